@@ -1,0 +1,16 @@
+//! When two numbers, or two places, count as the same.
+
+/// Values are right, and equations hold, to this much: absolute below 1, relative above.
+pub(crate) const VALUE: f64 = 1e-9;
+
+/// How far two values may differ and still be equal.
+#[inline]
+pub(crate) fn between(a: f64, b: f64) -> f64 {
+    VALUE * a.abs().max(b.abs()).max(1.0)
+}
+
+/// How close two things must be to coincide, in a model `size` across whose coordinates go up to
+/// `reach`: a billionth of the size, but never less than the rounding of the coordinates.
+pub(crate) fn coincidence(size: f64, reach: f64) -> f64 {
+    (VALUE * size).max(64.0 * f64::EPSILON * reach)
+}

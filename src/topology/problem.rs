@@ -1,0 +1,91 @@
+//! What the topological solver is asked, and what it answers.
+
+use serde::{Deserialize, Serialize};
+
+use crate::arena::{Arena, id};
+use crate::cells::{CellId, ConstructId, FaceId, Material};
+
+id!(RuleId);
+id!(
+    /// A node of the dependence graph: a feature instance, or a group of them.
+    FeatureId
+);
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Problem {
+    /// One entry for every construct; only those of volumes are read.
+    pub(crate) roles: Arena<ConstructId, Role>,
+    /// `(a, b)`: `a` depends on `b`. Dependence is transitive, and the graph may have cycles:
+    /// two features that depend on each other count as independent.
+    pub(crate) dependence: Vec<(FeatureId, FeatureId)>,
+    /// In an order that does not depend on how the model was written.
+    pub(crate) rules: Arena<RuleId, Formula>,
+}
+
+/// A volume's part in dominance. One that is both additive and subtractive has both natures.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Role {
+    pub(crate) additive: bool,
+    pub(crate) subtractive: bool,
+    pub(crate) neutral: bool,
+    /// `None` for a volume of the model itself, which depends on nothing.
+    pub(crate) feature: Option<FeatureId>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Formula {
+    Is(Property, ConstructId),
+    Disjoint(ConstructId, ConstructId),
+    OnePiece,
+    /// Something that the geometry has decided, by its index.
+    Fact(usize),
+    Not(Box<Formula>),
+    /// True if empty.
+    All(Vec<Formula>),
+    /// False if empty.
+    Any(Vec<Formula>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub(crate) enum Property {
+    OnBoundary,
+    OffBoundary,
+    PartlyOnBoundary,
+    PartlyOffBoundary,
+    NoObstruction,
+    Filled,
+    NoAbsorption,
+    NoSplitting,
+    NoDisconnection,
+    NoClosure,
+    Nonempty,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Outcome {
+    /// In a fixed order.
+    pub(crate) realisations: Vec<Material>,
+    /// False if there are more.
+    pub(crate) complete: bool,
+    /// With several realisations: the cells whose material is not the same in all of them.
+    pub(crate) contested: Vec<CellId>,
+    pub(crate) conflict: Option<Conflict>,
+}
+
+/// Why there is no realisation.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Conflict {
+    /// Rules that cannot hold together under the natures, none of them spare.
+    pub(crate) rules: Vec<RuleId>,
+    /// Material that obeys the natures and as many rules as it can.
+    pub(crate) nearest: Material,
+    /// Where `nearest` breaks a rule.
+    pub(crate) faults: Vec<Fault>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Fault {
+    pub(crate) rule: RuleId,
+    pub(crate) faces: Vec<FaceId>,
+    pub(crate) cells: Vec<CellId>,
+}
