@@ -1,23 +1,51 @@
 //! Which cells hold material. This module sees a graph of cells and faces, never a coordinate.
+//!
+//! ```text
+//! natures ─dominance→ fixed cells ─translate→ circuit ─tseitin→ clauses ─search→ realisations
+//! ```
 
+mod circuit;
+mod conflict;
+mod dimacs;
+mod dominance;
+mod encoding;
+mod enumerate;
+mod fault;
+mod graph;
+mod network;
 mod problem;
+mod sat;
+mod search;
+#[cfg(test)]
+mod tests;
+mod trail;
+mod translate;
+mod tseitin;
 
+pub(crate) use dominance::{Dependence, Verdict};
+pub(crate) use encoding::Encoding;
+use petgraph::unionfind::UnionFind;
 pub(crate) use problem::*;
 
 use crate::cells::{Complex, Material};
 use crate::interrupt::Interrupted;
 
 /// Up to `limit` realisations, or why there is none. `facts` gives each [`Formula::Fact`] its truth.
+///
+/// To solve one problem on many cellular models, keep its [`Dependence`] and use [`Encoding`].
 pub(crate) fn solve(
-    _complex: &Complex,
-    _problem: &Problem,
-    _facts: &[bool],
-    _limit: usize,
+    complex: &Complex,
+    problem: &Problem,
+    facts: &[bool],
+    limit: usize,
 ) -> Result<Outcome, Interrupted> {
-    todo!()
+    Encoding::new(complex, problem, &Dependence::new(problem), facts)?.solve(limit)
 }
 
 /// The number of connected parts of the material.
-pub(crate) fn pieces(_complex: &Complex, _material: &Material) -> usize {
-    todo!()
+pub(crate) fn pieces(complex: &Complex, material: &Material) -> usize {
+    let mut sets = UnionFind::new(material.len());
+    let filled = material.as_slice().iter().filter(|&&filled| filled).count();
+    let inner = complex.faces.as_slice().iter().filter(|&&[a, b]| material[a] && material[b]);
+    filled - inner.filter(|[a, b]| sets.union(a.0, b.0)).count()
 }

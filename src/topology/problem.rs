@@ -13,7 +13,7 @@ id!(
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Problem {
-    /// One entry for every construct; only those of volumes are read.
+    /// One entry for every construct.
     pub(crate) roles: Arena<ConstructId, Role>,
     /// `(a, b)`: `a` depends on `b`. Dependence is transitive, and the graph may have cycles:
     /// two features that depend on each other count as independent.
@@ -30,6 +30,8 @@ pub(crate) struct Role {
     pub(crate) neutral: bool,
     /// `None` for a volume of the model itself, which depends on nothing.
     pub(crate) feature: Option<FeatureId>,
+    /// It is a curve in space, so its points that stand alone are no part of it with any length.
+    pub(crate) curve: bool,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -63,11 +65,13 @@ pub(crate) enum Property {
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Outcome {
-    /// In a fixed order.
+    /// In lexicographic order of their cells. A cell's first value is empty, but filled where its
+    /// dominant volumes have no nature.
     pub(crate) realisations: Vec<Material>,
     /// False if there are more.
     pub(crate) complete: bool,
-    /// With several realisations: the cells whose material is not the same in all of them.
+    /// The cells whose material is not the same in all realisations, listed or not. Where thousands
+    /// of undecided cells hang together and the list is not complete, some may be missing.
     pub(crate) contested: Vec<CellId>,
     pub(crate) conflict: Option<Conflict>,
 }
@@ -77,15 +81,21 @@ pub(crate) struct Outcome {
 pub(crate) struct Conflict {
     /// Rules that cannot hold together under the natures, none of them spare.
     pub(crate) rules: Vec<RuleId>,
+    /// The cells that the natures leave open and that those rules quarrel over.
+    pub(crate) cells: Vec<CellId>,
     /// Material that obeys the natures and as many rules as it can.
     pub(crate) nearest: Material,
-    /// Where `nearest` breaks a rule.
+    /// Where `nearest` breaks a rule: one for each single constraint in it that is at fault.
     pub(crate) faults: Vec<Fault>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Fault {
     pub(crate) rule: RuleId,
+    /// A part of the rule without `Not`, `All` or `Any`, unless it has no parts.
+    pub(crate) constraint: Formula,
+    /// The truth that the rule needs of `constraint`.
+    pub(crate) needed: bool,
     pub(crate) faces: Vec<FaceId>,
     pub(crate) cells: Vec<CellId>,
 }

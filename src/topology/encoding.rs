@@ -1,0 +1,98 @@
+//! A problem on one cellular model, with the natures folded in.
+
+use super::circuit::{Bit, Circuit};
+use super::enumerate::{Odometer, is_satisfiable};
+use super::translate::Translator;
+use super::tseitin::Cnf;
+use super::{Dependence, Outcome, Problem, RuleId, Verdict};
+use crate::arena::Arena;
+use crate::cells::{CellId, Complex, Material};
+use crate::interrupt::{self, Interrupted};
+
+/// Each rule as an expression over the cells that the natures leave open.
+pub(crate) struct Encoding<'a> {
+    pub(super) complex: &'a Complex,
+    pub(super) problem: &'a Problem,
+    pub(super) facts: &'a [bool],
+    pub(super) circuit: Circuit,
+    /// Whether each cell holds material.
+    pub(super) cells: Arena<CellId, Bit>,
+    /// The value that each cell must have, or takes first.
+    first: Material,
+    pub(super) rules: Arena<RuleId, Bit>,
+}
+
+impl<'a> Encoding<'a> {
+    /// `dependence` is that of `problem`, and `facts` gives each [`super::Formula::Fact`] its truth.
+    pub(crate) fn new(
+        complex: &'a Complex,
+        problem: &'a Problem,
+        dependence: &Dependence,
+        facts: &'a [bool],
+    ) -> Result<Self, Interrupted> {
+        let mut circuit = Circuit::new();
+        let (mut cells, mut first) = (Arena::default(), Material::default());
+        for (cell, volumes) in complex.cells.iter() {
+            interrupt::check()?;
+            let verdict = dependence.verdict(problem, volumes);
+            first.push(matches!(verdict, Verdict::Filled | Verdict::Undecided));
+            cells.push(match verdict {
+                Verdict::Filled => Bit::TRUE,
+                Verdict::Empty => Bit::FALSE,
+                Verdict::Disputed | Verdict::Undecided | Verdict::Neutral => circuit.cell(cell),
+            });
+        }
+        let mut translator = Translator::new(complex, problem, facts, circuit, cells);
+        let mut rules = Arena::default();
+        for formula in problem.rules.as_slice() {
+            interrupt::check()?;
+            rules.push(translator.formula(formula));
+        }
+        let Translator { circuit, cells, .. } = translator;
+        Ok(Self { complex, problem, facts, circuit, cells, first, rules })
+    }
+
+    /// Whether there is a realisation. This is the cheapest question.
+    pub(crate) fn is_realisable(&self) -> Result<bool, Interrupted> {
+        let rules = self.rules.as_slice();
+        if rules.contains(&Bit::FALSE) {
+            return Ok(false);
+        }
+        if rules.iter().all(|&rule| rule == Bit::TRUE) {
+            return Ok(true);
+        }
+        is_satisfiable(Cnf::new(&self.circuit, &[], rules))
+    }
+
+    /// The first `limit` realisations, or why there is none.
+    pub(crate) fn solve(&self, limit: usize) -> Result<Outcome, Interrupted> {
+        let open: Vec<_> = self.cells.ids().filter(|&c| !self.cells[c].is_constant()).collect();
+        let mut rules = self.rules.as_slice().to_vec();
+        rules.retain(|&rule| rule != Bit::TRUE);
+        let cnf = Cnf::new(&self.circuit, &self.departures(&open), &rules);
+        let Some(mut odometer) = Odometer::new(cnf)? else {
+            let conflict = Some(self.conflict()?);
+            return Ok(Outcome { complete: true, conflict, ..Outcome::default() });
+        };
+        let (mut realisations, mut more) = (Vec::new(), true);
+        while more && realisations.len() < limit {
+            realisations.push(self.material(&open, &odometer.values()));
+            more = odometer.advance()?;
+        }
+        let contested = open.into_iter().zip(odometer.contested()?);
+        let contested = contested.filter_map(|(cell, differs)| differs.then_some(cell)).collect();
+        Ok(Outcome { realisations, complete: !more, contested, conflict: None })
+    }
+
+    /// For each of `cells`, that it does not have its first value.
+    pub(super) fn departures(&self, cells: &[CellId]) -> Vec<Bit> {
+        cells.iter().map(|&cell| self.cells[cell].negated_if(self.first[cell])).collect()
+    }
+
+    /// Each cell at its first value, but for those of `cells` that depart from it.
+    pub(super) fn material(&self, cells: &[CellId], departs: &[bool]) -> Material {
+        let mut material = self.first.clone();
+        cells.iter().zip(departs).for_each(|(&cell, departs)| material[cell] ^= departs);
+        material
+    }
+}
