@@ -3,7 +3,23 @@
 
 mod arena;
 mod cells;
+mod check;
+mod cli;
+mod diagnostic;
+mod export;
 mod geometry;
 mod interrupt;
+mod ir;
+mod library;
+mod limits;
 mod math;
+mod model;
+mod part;
+mod stack;
+mod syntax;
 mod topology;
+
+#[doc(hidden)]
+pub use cli::run as run_command_line;
+pub use diagnostic::Error;
+pub use part::{Model, Options, Realisation, Solution, Solved, Status};

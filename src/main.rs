@@ -1,1 +1,5 @@
-fn main(){}
+//! The `fam` command.
+
+fn main() -> std::process::ExitCode {
+    fam::run_command_line()
+}

@@ -1,0 +1,156 @@
+//! The types of `let`s and parameters, found when they are first needed.
+//!
+//! A definition that needs the type being looked for is abandoned and tried again later: with
+//! `x[0] = 1mm` beside it, `x[i] = 2 * x[i - 1]` is no cycle.
+
+use super::typed::Typed;
+use super::{Checker, JobId, SlotKey, Target};
+use crate::ir::{self, ItemRef, Meaning, SlotId, Stage, Type};
+use crate::syntax::ast::{ExprKind, StatementKind};
+
+/// Real models abandon a definition a few times; only a knot of cycles comes near this.
+const MOST_ABANDONED: usize = 1_000_000;
+
+impl Checker<'_> {
+    pub(super) fn member_type(&mut self, item: ItemRef, slot: SlotId) -> (Type, Stage) {
+        if item.module == self.program.root.id {
+            self.resolve((Some(item.item), slot));
+        }
+        let slot = &self.program.item(item).body.slots[slot];
+        (slot.ty, slot.stage)
+    }
+
+    /// Gives the slot its type, unless that takes a cycle, which is noted in `self.cycle`.
+    pub(super) fn resolve(&mut self, key: SlotKey) {
+        let Some(untyped) = self.untyped.get_mut(&key).filter(|_| self.cycle.is_none()) else {
+            return;
+        };
+        if std::mem::replace(&mut untyped.in_progress, true) {
+            self.cycle = Some(key);
+            return;
+        }
+        let mut waiting = untyped.jobs.clone();
+        let mut cycle = None;
+        while !waiting.is_empty() && self.abandoned < MOST_ABANDONED {
+            let before = waiting.len();
+            cycle = None;
+            waiting.retain(|job| {
+                let needs = self.try_define(*job);
+                cycle = cycle.filter(|&other| other != key).or(needs);
+                needs.is_some()
+            });
+            if waiting.len() == before {
+                break;
+            }
+        }
+        match (self.untyped.get_mut(&key), cycle) {
+            (None, _) => {}
+            (Some(untyped), Some(outer)) if outer != key && self.abandoned < MOST_ABANDONED => {
+                untyped.in_progress = false;
+                self.cycle = Some(outer);
+            }
+            (Some(_), _) => {
+                self.untyped.remove(&key);
+                let slot = &self.body(key.0).slots[key.1];
+                let message =
+                    format!("`{}` is defined in terms of itself: a cyclic definition", slot.name);
+                self.error(slot.span, message);
+            }
+        }
+    }
+
+    /// Checks a job's value, or leaves no trace and gives the slot that it must wait for.
+    pub(super) fn try_define(&mut self, id: JobId) -> Option<SlotKey> {
+        let (job, reported) = (self.jobs[id], self.diagnostics.len());
+        if job.defined {
+            return None;
+        }
+        self.jobs[id].defined = true;
+        let outer = std::mem::replace(&mut self.settled, reported);
+        let defined = match job.target {
+            Target::Parameter(index) => self.define_parameter(job.syntax, index),
+            Target::Statement(statement) => self.define_let(id, statement),
+        };
+        let cycle = self.cycle.take();
+        if cycle.is_some() {
+            // What a finished definition reported on the way stays, as it is not checked again.
+            self.diagnostics.truncate(self.settled);
+            self.jobs[id].defined = false;
+            self.abandoned += 1;
+        } else if let Some((slot, value)) = defined {
+            self.settle((job.context.owner, slot), value, job.target);
+        }
+        self.settled =
+            if self.diagnostics.len() > reported { self.diagnostics.len() } else { outer };
+        cycle
+    }
+
+    fn define_let(&mut self, job: JobId, statement: ir::StatementId) -> Option<(SlotId, Typed)> {
+        let (context, syntax) =
+            (self.jobs[job].context, &self.ast.statements[self.jobs[job].syntax]);
+        let StatementKind::Let { ty, value, .. } = syntax.kind else { return None };
+        let wanted = ty.map(|ty| self.named_type(ty, context));
+        let mut typed = match value {
+            Some(value) => match self.class_called(value) {
+                // The arguments can wait: two instances may well name each other.
+                Some(class) => {
+                    let ty = self.instance_type(class, self.ast.exprs[value].span, context);
+                    Typed { ty, stage: Stage::Built, ..Typed::unknown(self.ast.exprs[value].span) }
+                }
+                None => self.expr(value, context),
+            },
+            None => {
+                let hint = "an unknown for the solver is a `param` without a value";
+                self.error_with_hint(syntax.span, "a `let` needs a value", hint);
+                Typed::unknown(syntax.span)
+            }
+        };
+        if let Some(wanted) = wanted {
+            typed = self.coerce(typed, wanted);
+        }
+        let expr = self.emit(typed);
+        let ir::StatementKind::Define { slot, meaning, .. } =
+            &mut self.program.root.statements[statement].kind
+        else {
+            return None;
+        };
+        *meaning = Meaning::Value(expr);
+        Some((*slot, typed))
+    }
+
+    /// The class that an expression instantiates, if that is what it does.
+    pub(super) fn class_called(&self, value: crate::syntax::ast::ExprId) -> Option<ItemRef> {
+        let ExprKind::Call(callee, _) = self.ast.exprs[value].kind else { return None };
+        self.find_item(callee).filter(|&item| !self.program.item(item).is_interface)
+    }
+
+    /// Takes one definition's type as the slot's, or holds it against the type of the others.
+    fn settle(&mut self, key: SlotKey, value: Typed, target: Target) {
+        let first = self.untyped.remove(&key).is_some();
+        let is_only = matches!(target, Target::Statement(_)) && !self.shared.contains_key(&key);
+        if is_only && value.ty.is_scalar() {
+            self.names.constants.extend(value.value().map(|constant| (key, constant)));
+        }
+        let slot = &mut self.body_mut(key.0).slots[key.1];
+        slot.stage = slot.stage.max(value.stage);
+        match (slot.ty, value.ty) {
+            (_, ty) if first => slot.ty = ty,
+            (Type::Count, Type::NUMBER) => slot.ty = Type::NUMBER,
+            (Type::NUMBER, Type::Count) | (Type::Unknown, _) | (_, Type::Unknown) => {}
+            (there, here) if there == here => {}
+            (there, here) => {
+                let (name, span) = (slot.name.clone(), slot.span);
+                let (there, here) = (self.type_name(there), self.type_name(here));
+                let message =
+                    format!("`{name}` must have one type: expected {there}, found {here}");
+                let hint =
+                    "where classes differ, give each `let` one interface: `let name: Site = …`";
+                let fault =
+                    self.fault(value.span, message).label(self.place(span), "first declared here");
+                self.report(
+                    fault.maybe_hint(matches!(value.ty, Type::Instance(_)).then(|| hint.into())),
+                );
+            }
+        }
+    }
+}

@@ -1,0 +1,232 @@
+//! A checked expression, and when one type may stand for another.
+
+use rustc_hash::FxHashSet;
+
+use super::Checker;
+use crate::cells::Rank;
+use crate::ir::{Dimension, Expr, ExprId, ItemRef, Stage, Type};
+use crate::syntax::Span;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Typed {
+    pub(super) node: Node,
+    pub(super) ty: Type,
+    pub(super) stage: Stage,
+    pub(super) span: Span,
+    /// It is made of literals without units.
+    pub(super) bare: bool,
+    /// An equation with unknowns that it holds.
+    pub(super) equation: Option<Span>,
+}
+
+/// A constant stays out of the IR for as long as it can be folded further.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Node {
+    Constant(f64),
+    Emitted(ExprId),
+}
+
+impl Typed {
+    pub(super) fn constant(value: f64, ty: Type, span: Span) -> Self {
+        let node = Node::Constant(value);
+        Self { node, ty, stage: Stage::Constant, span, bare: false, equation: None }
+    }
+
+    pub(super) fn unknown(span: Span) -> Self {
+        Self::constant(0.0, Type::Unknown, span)
+    }
+
+    pub(super) fn is_unknown(self) -> bool {
+        self.ty == Type::Unknown
+    }
+
+    pub(super) fn value(self) -> Option<f64> {
+        match self.node {
+            Node::Constant(value) if !self.is_unknown() => Some(value),
+            _ => None,
+        }
+    }
+}
+
+/// Pairs of items whose match is being, or has been, looked into.
+type Assumed = FxHashSet<(ItemRef, ItemRef)>;
+
+impl Checker<'_> {
+    pub(super) fn emit(&mut self, typed: Typed) -> ExprId {
+        let expr = match typed.node {
+            Node::Emitted(id) => return id,
+            Node::Constant(value) if typed.ty == Type::Bool => Expr::Truth(value != 0.0),
+            Node::Constant(value) => Expr::Number(value),
+        };
+        self.program.root.exprs.push((expr, typed.span))
+    }
+
+    pub(super) fn node(&mut self, expr: Expr, ty: Type, stage: Stage, span: Span) -> Typed {
+        let node = Node::Emitted(self.program.root.exprs.push((expr, span)));
+        Typed { node, ty, stage: stage.max(Stage::Built), span, bare: false, equation: None }
+    }
+
+    /// `found` as a `wanted`, or unknown after saying why it is not one.
+    pub(super) fn coerce(&mut self, found: Typed, wanted: Type) -> Typed {
+        if found.is_unknown() || wanted == Type::Unknown {
+            return Typed::unknown(found.span);
+        }
+        let missing = match self.fits(found.ty, wanted, &mut Assumed::default()) {
+            Ok(()) => return Typed { ty: wanted, ..found },
+            Err(_) if found.bare && wanted == Type::LENGTH => {
+                return Typed { ty: wanted, bare: false, ..found };
+            }
+            Err(missing) => missing,
+        };
+        let (wanted_name, found_name) = (self.type_name(wanted), self.type_name(found.ty));
+        let message = match (missing, found.ty) {
+            (Some(why), _) => format!("expected {wanted_name}, found {found_name}, which {why}"),
+            (_, Type::Set(_)) if wanted_name == found_name => {
+                format!("expected a declared {wanted_name}, found a point set without a name")
+            }
+            _ => format!("expected {wanted_name}, found {found_name}"),
+        };
+        self.report(self.fault(found.span, message).maybe_hint(self.conversion(found, wanted)));
+        Typed::unknown(found.span)
+    }
+
+    /// The error may say what an instance lacks.
+    fn fits(
+        &mut self,
+        found: Type,
+        wanted: Type,
+        assumed: &mut Assumed,
+    ) -> Result<(), Option<String>> {
+        match (found, wanted) {
+            _ if found == wanted => Ok(()),
+            (Type::Unknown, _) | (_, Type::Unknown) | (Type::Count, Type::NUMBER) => Ok(()),
+            (Type::Instance(found), Type::Instance(wanted)) => {
+                let standard = |item: ItemRef| self.program.module(item.module).standard;
+                let (have, want) = (self.program.item(found), self.program.item(wanted));
+                // A compiled library keeps the `std` of the release that built it.
+                let same_class = have.name == want.name && standard(found) && standard(wanted);
+                if !(want.is_interface || same_class) {
+                    return Err(None);
+                }
+                if assumed.insert((found, wanted)) {
+                    self.satisfies(found, wanted, assumed)
+                } else {
+                    Ok(())
+                }
+            }
+            _ => Err(None),
+        }
+    }
+
+    fn satisfies(
+        &mut self,
+        found: ItemRef,
+        wanted: ItemRef,
+        assumed: &mut Assumed,
+    ) -> Result<(), Option<String>> {
+        let mut faults = Vec::new();
+        for (name, slot) in self.program.item(wanted).members.clone() {
+            let need = self.program.item(wanted).body.slots[slot].clone();
+            let Some(&member) = self.program.item(found).members.get(&name) else {
+                faults.push(format!("has no member `{name}`"));
+                continue;
+            };
+            let (ty, _) = self.member_type(found, member);
+            let indices = self.program.item(found).body.slots[member].indices;
+            if indices != need.indices {
+                faults.push(format!("has `{name}` only as an indexed name"));
+            } else if self.fits(ty, need.ty, assumed).is_err() {
+                let (has, needs) = (self.type_name(ty), self.type_name(need.ty));
+                faults.push(format!("has `{name}` as {has}, not {needs}"));
+            }
+        }
+        if faults.is_empty() {
+            Ok(())
+        } else {
+            Err(Some(crate::diagnostic::listed(&faults, "and")))
+        }
+    }
+
+    /// What to write to turn `found` into a `wanted`.
+    fn conversion(&self, found: Typed, wanted: Type) -> Option<String> {
+        let text = self.text(found.span);
+        let is_one_token = text.chars().all(|next| next.is_alphanumeric() || "._".contains(next));
+        let operand = if is_one_token { text.clone() } else { format!("({text})") };
+        Some(match (found.ty, wanted) {
+            (_, Type::ANGLE) if found.bare && text.parse::<f64>().is_ok() => {
+                format!("an angle needs its unit: write {text}deg")
+            }
+            (Type::NUMBER, Type::Count) => {
+                format!("write floor({text}), ceil({text}) or round({text})")
+            }
+            (Type::Set(_), Type::Construct(_)) => {
+                format!(
+                    "declare it, as in `{} name = {text}`",
+                    self.type_name(wanted).to_lowercase()
+                )
+            }
+            (Type::Instance(item), Type::Construct(Rank::Volume) | Type::Element(_)) => {
+                let item = self.program.item(item);
+                let fitting =
+                    item.members.iter().filter(|(_, slot)| item.body.slots[**slot].ty == wanted);
+                let members: Vec<String> =
+                    fitting.map(|(name, _)| format!("`{text}.{name}`")).collect();
+                members.first()?;
+                format!("write {}", crate::diagnostic::listed(&members, "or"))
+            }
+            (_, Type::Bool) if found.ty.dimension().is_some() => {
+                format!("compare it with something, as in `{text} = …`")
+            }
+            _ => {
+                let (have, want) = (found.ty.dimension()?, wanted.dimension()?);
+                let (operator, factor) = match (want.times(have, -1)?, have.times(want, -1)?) {
+                    (up, _) if up.length >= 0 && up.angle >= 0 => ('*', up),
+                    (_, down) if down.length >= 0 && down.angle >= 0 => ('/', down),
+                    _ => return None,
+                };
+                (factor != Dimension::NONE && wanted != Type::Count).then_some(())?;
+                format!("write {operand} {operator} {}", factor.spelled("1mm", "1deg"))
+            }
+        })
+    }
+
+    /// Brings numbers to one dimension, reading bare literals as millimetres beside a length.
+    /// Gives their common type.
+    pub(super) fn unify(&mut self, operands: &mut [Typed]) -> Type {
+        for operand in operands.iter_mut() {
+            *operand = self.numeric(*operand);
+        }
+        let types = || operands.iter().filter(|each| !each.is_unknown());
+        let dimensioned = types().find(|each| each.ty.dimension() != Some(Dimension::NONE));
+        let common = match dimensioned {
+            Some(first) => first.ty,
+            None if types().all(|each| each.ty == Type::Count) => Type::Count,
+            None => Type::NUMBER,
+        };
+        for operand in operands.iter_mut() {
+            *operand = self.coerce(*operand, common);
+        }
+        if operands.iter().any(|each| each.is_unknown()) { Type::Unknown } else { common }
+    }
+
+    /// `found`, if it is a number of any dimension.
+    pub(super) fn numeric(&mut self, found: Typed) -> Typed {
+        if found.is_unknown() || found.ty.dimension().is_some() {
+            return found;
+        }
+        let name = self.type_name(found.ty);
+        self.error(found.span, format!("expected a Number, Length or Angle, found {name}"));
+        Typed::unknown(found.span)
+    }
+
+    /// `found`, unless it needs the solved model. `role` says what it is for.
+    pub(super) fn before_solving(&mut self, found: Typed, role: &str) -> Typed {
+        if found.stage <= Stage::Built {
+            return found;
+        }
+        let message =
+            format!("{role} may depend on parameters only, not on a measure of the model");
+        self.error(found.span, message);
+        Typed::unknown(found.span)
+    }
+}

@@ -1,0 +1,146 @@
+//! The one type that every phase reports through.
+
+mod place;
+mod render;
+mod suggest;
+
+use std::fmt;
+
+pub(crate) use place::{Place, SourceFile};
+pub(crate) use suggest::nearest;
+
+use crate::interrupt::Interrupted;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Severity {
+    Error,
+    /// The input is well formed, but the model has no realisation.
+    Invalid,
+    Note,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Diagnostic {
+    pub(crate) severity: Severity,
+    pub(crate) message: String,
+    /// Places with what to say of each. The first is where the diagnostic is reported.
+    pub(crate) labels: Vec<(Place, String)>,
+    pub(crate) hints: Vec<String>,
+}
+
+impl Diagnostic {
+    pub(crate) fn new(severity: Severity, message: impl Into<String>) -> Self {
+        Self { severity, message: message.into(), labels: Vec::new(), hints: Vec::new() }
+    }
+
+    pub(crate) fn error(message: impl Into<String>) -> Self {
+        Self::new(Severity::Error, message)
+    }
+
+    pub(crate) fn at(self, place: Place) -> Self {
+        self.label(place, "")
+    }
+
+    pub(crate) fn label(mut self, place: Place, text: impl Into<String>) -> Self {
+        self.labels.push((place, text.into()));
+        self
+    }
+
+    pub(crate) fn hint(mut self, hint: impl Into<String>) -> Self {
+        self.hints.push(hint.into());
+        self
+    }
+
+    pub(crate) fn maybe_hint(mut self, hint: Option<String>) -> Self {
+        self.hints.extend(hint);
+        self
+    }
+
+    pub(crate) fn place(&self) -> Option<&Place> {
+        self.labels.first().map(|(place, _)| place)
+    }
+}
+
+/// On one line: `file:line:column: message (hint)`.
+impl fmt::Display for Diagnostic {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(place) = self.place() {
+            write!(out, "{place}: ")?;
+        }
+        out.write_str(&self.message)?;
+        self.hints.iter().try_for_each(|hint| write!(out, " ({hint})"))
+    }
+}
+
+/// Everything that is wrong with an input or a call.
+///
+/// It displays as one `file:line:column: message` line for each fault.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Error {
+    diagnostics: Vec<Diagnostic>,
+}
+
+impl Error {
+    pub(crate) fn new(message: impl Into<String>) -> Self {
+        Diagnostic::error(message).into()
+    }
+
+    pub(crate) fn diagnostics(&self) -> &[Diagnostic] {
+        &self.diagnostics
+    }
+
+    /// Each fault with its source lines and hints, as the command line shows it.
+    pub fn render(&self, colour: bool) -> String {
+        self.diagnostics.iter().map(|diagnostic| diagnostic.render(colour)).collect()
+    }
+}
+
+impl From<Diagnostic> for Error {
+    fn from(diagnostic: Diagnostic) -> Self {
+        Self { diagnostics: vec![diagnostic] }
+    }
+}
+
+/// Sorts by place, and keeps the first [`crate::limits::DIAGNOSTICS`].
+impl From<Vec<Diagnostic>> for Error {
+    fn from(mut diagnostics: Vec<Diagnostic>) -> Self {
+        diagnostics.sort_by(|a, b| a.place().map(Place::order).cmp(&b.place().map(Place::order)));
+        diagnostics.dedup();
+        if diagnostics.len() > crate::limits::DIAGNOSTICS {
+            diagnostics.truncate(crate::limits::DIAGNOSTICS);
+            diagnostics.push(Diagnostic::error("there are more errors than these"));
+        }
+        Self { diagnostics }
+    }
+}
+
+impl From<Interrupted> for Error {
+    fn from(interrupted: Interrupted) -> Self {
+        Self::new(interrupted.to_string())
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let lines: Vec<String> = self.diagnostics.iter().map(Diagnostic::to_string).collect();
+        out.write_str(&lines.join("\n"))
+    }
+}
+
+impl std::error::Error for Error {}
+
+/// `a`, `a and b`, `a, b and c`.
+pub(crate) fn listed<T: AsRef<str>>(items: &[T], conjunction: &str) -> String {
+    let words: Vec<&str> = items.iter().map(AsRef::as_ref).collect();
+    match words.split_last() {
+        Some((last, rest)) if !rest.is_empty() => {
+            format!("{} {conjunction} {last}", rest.join(", "))
+        }
+        _ => words.concat(),
+    }
+}
+
+/// `1 cell`, `2 cells`.
+pub(crate) fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

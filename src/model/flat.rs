@@ -1,0 +1,314 @@
+//! The flat model: the topological problem, and the names and sources of all that solvers number.
+
+use std::sync::Arc;
+
+use crate::arena::{Arena, Id, id};
+use crate::cells::{ConstructId, Scene};
+use crate::diagnostic::Place;
+use crate::geometry::{
+    Condition, ConstraintId, ElementId, Problem, Term, TermId, Variable, VariableId,
+};
+use crate::ir::{Program, Type, WORLD, apply_binary, apply_unary};
+use crate::math::Space;
+use crate::topology::{self, FeatureId, RuleId};
+
+id!(InstanceId);
+id!(
+    /// One pass of a loop.
+    PassId
+);
+id!(
+    /// A constraint as written, in one instance and one pass.
+    OriginId
+);
+
+/// A carrier's id in the scene is its element's id.
+#[derive(Clone, Debug)]
+pub(crate) struct Flat {
+    pub(crate) space: Space,
+    /// Sorted by name, like elements and declared constructs.
+    pub(crate) parameters: Arena<VariableId, Parameter>,
+    /// The model's own scalar `let`s, by name.
+    pub(crate) values: Vec<NamedValue>,
+    /// In no particular order, after [`InstanceId::MODEL`].
+    pub(crate) instances: Arena<InstanceId, Instance>,
+    pub(crate) elements: Arena<ElementId, Named>,
+    /// The declared ones, then those written within a constraint.
+    pub(crate) constructs: Arena<ConstructId, Named>,
+    pub(crate) origins: Arena<OriginId, Origin>,
+    pub(crate) constraints: Arena<ConstraintId, OriginId>,
+    pub(crate) rules: Arena<RuleId, OriginId>,
+    pub(crate) scene: Scene,
+    pub(crate) topology: topology::Problem,
+    /// What each `Formula::Fact` stands for.
+    pub(crate) facts: Vec<Condition>,
+    /// The model keeps this structure for as long as these come out the same.
+    pub(crate) decisions: Vec<Decision>,
+    /// Each term's value, where given parameters alone decide it; otherwise NaN.
+    pub(crate) known: Arena<TermId, f64>,
+    /// Directions that depend on a parameter, and must not become zero.
+    pub(super) directions: Vec<[TermId; 3]>,
+    /// A parameter's value or guess was computed from another's.
+    pub(super) linked_parameters: bool,
+    pub(super) passes: Arena<PassId, Pass>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Parameter {
+    pub(crate) name: Arc<str>,
+    pub(crate) ty: Type,
+    pub(crate) doc: Option<Arc<str>>,
+    pub(crate) place: Place,
+    /// What the model reads for it: its variable, unless it `follows`.
+    pub(crate) term: TermId,
+    /// Its default is an expression of other parameters, and no setting overrides that. Its own
+    /// variable is then unused: build with a setting to vary it.
+    pub(crate) follows: bool,
+    /// The closed ends, with the constraint that keeps it between them.
+    pub(crate) domain: Option<([TermId; 2], ConstraintId)>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct NamedValue {
+    pub(crate) name: String,
+    pub(crate) ty: Type,
+    pub(crate) reading: Reading,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Reading {
+    Number(TermId),
+    Truth(Condition),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Instance {
+    /// With its path: `pair.hole[1]`.
+    pub(crate) name: String,
+    pub(crate) class: Arc<str>,
+    pub(crate) parent: Option<InstanceId>,
+    pub(crate) place: Place,
+}
+
+impl InstanceId {
+    pub(crate) const MODEL: Self = Self(0);
+
+    /// Its node in the dependence graph, which its own volumes have.
+    pub(crate) fn own(self) -> FeatureId {
+        FeatureId(2 * self.0)
+    }
+
+    /// The node that depends on it and on every instance inside it.
+    pub(crate) fn whole(self) -> FeatureId {
+        FeatureId(2 * self.0 + 1)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Named {
+    /// With its path: `hole.bottom`.
+    pub(crate) name: String,
+    pub(crate) instance: InstanceId,
+    /// `None` for the world's.
+    pub(crate) place: Option<Place>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Origin {
+    pub(crate) kind: OriginKind,
+    pub(crate) instance: InstanceId,
+    pub(crate) place: Place,
+    pub(super) pass: PassId,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum OriginKind {
+    Unlabelled,
+    /// The label with its path, and its doc comment.
+    Labelled(Box<(String, Option<Arc<str>>)>),
+    /// Part of a declaration: `at`, `toward`, `radius` or `within`.
+    Clause,
+    /// A `let` that must have a value.
+    Definition,
+}
+
+/// What the structure took from parameter values.
+#[derive(Clone, Debug)]
+pub(crate) enum Decision {
+    /// An `if`.
+    Branch { condition: Condition, taken: bool, place: Place },
+    /// A loop's bound, or an index.
+    Count { term: TermId, value: f64, place: Place },
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Pass {
+    pub(super) parent: PassId,
+    pub(super) depth: u8,
+    pub(super) counter: crate::ir::SlotId,
+    pub(super) name: Arc<str>,
+    pub(super) value: i64,
+}
+
+impl PassId {
+    /// Outside any loop.
+    pub(super) const NONE: Self = Self(0);
+}
+
+impl Flat {
+    pub(super) fn new(program: &Program) -> Self {
+        let place = program.root.sources.place(Default::default());
+        let model = Instance { name: String::new(), class: "".into(), parent: None, place };
+        let world = |(name, _): (&str, _)| Named {
+            name: name.to_owned(),
+            instance: InstanceId::MODEL,
+            place: None,
+        };
+        let counter = crate::ir::SlotId(u32::MAX);
+        let space = program.root.space;
+        Self {
+            space,
+            parameters: Arena::default(),
+            values: Vec::new(),
+            instances: vec![model].into(),
+            elements: WORLD.into_iter().map(world).collect(),
+            constructs: Arena::default(),
+            origins: Arena::default(),
+            constraints: Arena::default(),
+            rules: Arena::default(),
+            scene: Scene { space, ..Scene::default() },
+            topology: topology::Problem::default(),
+            facts: Vec::new(),
+            decisions: Vec::new(),
+            known: Arena::default(),
+            directions: Vec::new(),
+            linked_parameters: false,
+            passes: vec![Pass {
+                parent: PassId::NONE,
+                depth: 0,
+                counter,
+                name: "".into(),
+                value: 0,
+            }]
+            .into(),
+        }
+    }
+
+    pub(crate) fn parameter(&self, name: &str) -> Option<VariableId> {
+        let found =
+            self.parameters.as_slice().binary_search_by(|it| super::natural(&it.name, name));
+        found.ok().map(VariableId::new)
+    }
+
+    /// A term's value, where given parameters alone decide it.
+    pub(crate) fn value(&self, term: TermId) -> Option<f64> {
+        Some(self.known[term]).filter(|value| !value.is_nan())
+    }
+
+    /// A condition's truth, where given parameters alone decide it.
+    pub(crate) fn truth(&self, condition: &Condition) -> Option<bool> {
+        let each = |parts: &[Condition]| {
+            parts.iter().map(|part| self.truth(part)).collect::<Option<Vec<_>>>()
+        };
+        match condition {
+            Condition::Compare(comparison, a, b) => {
+                Some(comparison.holds(self.value(*a)?, self.value(*b)?))
+            }
+            Condition::Positive(_) => None,
+            Condition::Not(inner) => self.truth(inner).map(|truth| !truth),
+            Condition::All(parts) => Some(each(parts)?.iter().all(|&truth| truth)),
+            Condition::Any(parts) => Some(each(parts)?.contains(&true)),
+        }
+    }
+
+    /// Brings the known values up to date after given parameters have changed in `problem`.
+    /// False if the model must be built anew, to change its structure or to report a fault.
+    pub(crate) fn revalue(&mut self, problem: &Problem) -> bool {
+        for (id, term) in problem.terms.iter() {
+            if self.known[id].is_nan() {
+                continue;
+            }
+            let value = match *term {
+                Term::Variable(variable) => match problem.variables[variable] {
+                    Variable::Given(value) => Ok(value),
+                    Variable::Unknown { .. } => return false,
+                },
+                Term::Unary(op, of) => apply_unary(op, self.known[of]),
+                Term::Binary(op, a, b) => apply_binary(op, self.known[a], self.known[b]),
+                Term::Constant(_) | Term::Measure(_) => continue,
+            };
+            let Ok(value) = value else { return false };
+            self.known[id] = value;
+        }
+        let stands = |decision: &Decision| match decision {
+            Decision::Branch { condition, taken, .. } => self.truth(condition) == Some(*taken),
+            Decision::Count { term, value, .. } => self.known[*term] == *value,
+        };
+        !self.linked_parameters
+            && self.decisions.iter().all(stands)
+            && !self
+                .directions
+                .iter()
+                .any(|parts| parts.iter().all(|&part| self.known[part] == 0.0))
+    }
+
+    /// The instance, then each one that it is inside; not the model.
+    pub(crate) fn ancestors(&self, instance: InstanceId) -> impl Iterator<Item = InstanceId> {
+        let chain = std::iter::successors(Some(instance), |&it| self.instances[it].parent);
+        chain.filter(|&it| it != InstanceId::MODEL)
+    }
+
+    /// A constraint's label with its path, or else its path and source text.
+    pub(crate) fn constraint_name(&self, origin: OriginId) -> String {
+        let origin = &self.origins[origin];
+        if let OriginKind::Labelled(label) = &origin.kind {
+            return label.0.clone();
+        }
+        let mut name = origin.place.one_line();
+        if origin.instance != InstanceId::MODEL {
+            name = format!("{}: {name}", self.instances[origin.instance].name);
+        }
+        if origin.pass != PassId::NONE {
+            name = format!("{name} where {}", self.pass_values(origin.pass));
+        }
+        name
+    }
+
+    /// The labelled constraint's doc comment.
+    pub(crate) fn constraint_doc(&self, origin: OriginId) -> Option<&str> {
+        match &self.origins[origin].kind {
+            OriginKind::Labelled(label) => label.1.as_deref(),
+            _ => None,
+        }
+    }
+
+    /// The constraint as written, without its label.
+    pub(crate) fn constraint_text(&self, origin: OriginId) -> String {
+        let text = self.origins[origin].place.one_line();
+        match (&self.origins[origin].kind, text.split_once(':')) {
+            (OriginKind::Labelled(_), Some((_, claim))) => claim.trim_start().to_owned(),
+            _ => text,
+        }
+    }
+
+    /// The statement of the model that a constraint comes from: itself, or an instantiation.
+    pub(crate) fn place_in_model(&self, origin: OriginId) -> &Place {
+        let origin = &self.origins[origin];
+        self.ancestors(origin.instance).last().map_or(&origin.place, |it| &self.instances[it].place)
+    }
+
+    /// Innermost first.
+    pub(super) fn enclosing_passes(&self, pass: PassId) -> impl Iterator<Item = &Pass> {
+        let chain =
+            std::iter::successors(Some(&self.passes[pass]), |it| Some(&self.passes[it.parent]));
+        chain.take_while(|it| it.depth > 0)
+    }
+
+    /// `i = 2, j = 0`.
+    pub(super) fn pass_values(&self, pass: PassId) -> String {
+        let mut values: Vec<String> =
+            self.enclosing_passes(pass).map(|it| format!("{} = {}", it.name, it.value)).collect();
+        values.reverse();
+        values.join(", ")
+    }
+}

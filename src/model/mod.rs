@@ -1,0 +1,242 @@
+//! From the IR and parameter values to a flat model: instances, patterns and dependence.
+//!
+//! Expansion first *opens* every instance and pattern, which declares all names. Elements and
+//! constructs are then numbered by name, so that the order of statements cannot reach a solver.
+//! Last, every definition and constraint is evaluated. Values are found on demand throughout,
+//! and parameters stay symbolic: what was decided from their values is listed as [`Decision`]s.
+
+mod claims;
+mod constraints;
+mod constructs;
+mod dependence;
+mod evaluate;
+mod flat;
+mod open;
+mod order;
+mod parameters;
+mod state;
+
+use std::collections::BTreeMap;
+
+pub(crate) use flat::*;
+pub(crate) use order::natural;
+use rustc_hash::FxHashSet;
+pub(crate) use state::Expansion;
+use state::{Cx, Env, Value};
+
+use crate::diagnostic::Diagnostic;
+use crate::geometry::{Constraint, ConstraintId, Problem, Solver};
+use crate::ir::{self, ModuleId, Program};
+use crate::syntax::Span;
+use crate::{interrupt, limits};
+
+/// A value given from outside the files, in mm or radians; `None` unsets the parameter.
+pub(crate) type Settings = BTreeMap<String, Option<f64>>;
+
+/// A model that could be built. `flat` names what `problem` numbers.
+#[derive(Clone, Debug)]
+pub(crate) struct Built {
+    pub(crate) flat: Flat,
+    pub(crate) problem: Problem,
+    pub(crate) expansion: Expansion,
+}
+
+/// Why a model cannot be built, with as much of it as was: its parameters, terms and decisions.
+#[derive(Debug)]
+pub(crate) struct Unbuilt {
+    pub(crate) diagnostics: Vec<Diagnostic>,
+    pub(crate) flat: Flat,
+    pub(crate) problem: Problem,
+}
+
+/// What an expression of a built model stands for.
+#[derive(Clone, Debug)]
+pub(crate) enum Denotation {
+    Scalar(Reading),
+    Element(crate::geometry::Operand),
+    Construct(crate::cells::ConstructId),
+    Instance(InstanceId),
+    /// A point set, an interface's value, or a constraint that is no mere test.
+    Other,
+}
+
+/// The fault has been reported.
+#[derive(Clone, Copy, Debug)]
+struct Failed;
+
+type Fallible<T> = Result<T, Failed>;
+
+/// A fault in a loop or class is shown once, and this many different ones at most.
+const MOST_FAULTS: usize = 20;
+
+struct Expander<'a> {
+    program: &'a Program,
+    settings: &'a Settings,
+    flat: &'a mut Flat,
+    state: &'a mut Expansion,
+    /// What is added to the geometric problem; `flat` knows how much it held before.
+    added: Problem,
+    diagnostics: Vec<Diagnostic>,
+    reported: FxHashSet<(ModuleId, Span)>,
+    /// A limit was reached, so nothing more is tried.
+    halted: bool,
+    steps: usize,
+    depth: usize,
+}
+
+pub(crate) fn build(program: &Program, settings: &Settings) -> Result<Built, Box<Unbuilt>> {
+    let (mut flat, mut expansion) = (Flat::new(program), Expansion::default());
+    let mut expander = Expander::new(program, settings, &mut flat, &mut expansion);
+    expander.open_model();
+    if expander.diagnostics.is_empty() {
+        expander.number_by_name();
+        expander.define_constructs();
+        expander.evaluate_definitions();
+        expander.impose_constraints();
+    }
+    let Expander { added: problem, diagnostics, .. } = expander;
+    if diagnostics.is_empty() {
+        Ok(Built { flat, problem, expansion })
+    } else {
+        Err(Box::new(Unbuilt { diagnostics, flat, problem }))
+    }
+}
+
+impl Expansion {
+    /// Adds a top-level geometric constraint to a built model, and gives what it became. After an
+    /// error the model must be built anew.
+    pub(crate) fn add(
+        &mut self,
+        program: &Program,
+        statement: ir::StatementId,
+        flat: &mut Flat,
+        solver: &mut Solver,
+    ) -> Result<Vec<ConstraintId>, Vec<Diagnostic>> {
+        let settings = Settings::new();
+        let mut expander = Expander::new(program, &settings, flat, self);
+        let _ = expander.impose_late(statement);
+        let constraints = expander.hand_over(solver)?;
+        Ok(constraints.into_iter().map(|constraint| solver.add(constraint)).collect())
+    }
+
+    /// Evaluates a top-level expression. It may add terms, but constrains nothing.
+    pub(crate) fn denote(
+        &mut self,
+        program: &Program,
+        expr: ir::ExprId,
+        flat: &mut Flat,
+        solver: &mut Solver,
+    ) -> Result<Denotation, Vec<Diagnostic>> {
+        let settings = Settings::new();
+        let mut expander = Expander::new(program, &settings, flat, self);
+        let cx = expander.cx(Env::MODEL);
+        let denotation = match expander.evaluate(expr, cx) {
+            Ok(Value::Element(binding, flipped)) => {
+                Denotation::Element(expander.operand(binding, flipped))
+            }
+            Ok(Value::Construct(binding)) => Denotation::Construct(expander.construct_id(binding)),
+            Ok(Value::Instance(instance)) => Denotation::Instance(instance),
+            Ok(value) => expander.reading(value).map_or(Denotation::Other, Denotation::Scalar),
+            Err(Failed) => Denotation::Other,
+        };
+        expander.hand_over(solver).map(|_| denotation)
+    }
+}
+
+impl<'a> Expander<'a> {
+    fn new(
+        program: &'a Program,
+        settings: &'a Settings,
+        flat: &'a mut Flat,
+        state: &'a mut Expansion,
+    ) -> Self {
+        Self {
+            program,
+            settings,
+            flat,
+            state,
+            added: Problem::new(program.root.space),
+            diagnostics: Vec::new(),
+            reported: FxHashSet::default(),
+            halted: false,
+            steps: 0,
+            depth: 0,
+        }
+    }
+
+    /// Gives the solver the new terms, and the caller the new constraints.
+    fn hand_over(self, solver: &mut Solver) -> Result<Vec<Constraint>, Vec<Diagnostic>> {
+        for term in self.added.terms.into_vec() {
+            solver.add_term(term);
+        }
+        if self.diagnostics.is_empty() {
+            Ok(self.added.constraints.into_vec())
+        } else {
+            Err(self.diagnostics)
+        }
+    }
+
+    fn fail<T>(&mut self, span: Span, cx: Cx, message: impl Into<String>) -> Fallible<T> {
+        self.report(span, cx, Diagnostic::error(message))
+    }
+
+    /// Puts the diagnostic at `span`, and shows the instantiations that led there.
+    fn report<T>(&mut self, span: Span, cx: Cx, mut diagnostic: Diagnostic) -> Fallible<T> {
+        if self.halted || !self.reported.insert((cx.module.id, span)) {
+            return Err(Failed);
+        }
+        let when = |pass| match self.flat.pass_values(pass) {
+            values if values.is_empty() => values,
+            values => format!("where {values}"),
+        };
+        diagnostic.labels.insert(0, (cx.module.sources.place(span), when(cx.env.pass)));
+        let ancestors: Vec<InstanceId> = self.flat.ancestors(cx.env.instance).collect();
+        // The innermost few, and the one in the model.
+        for &instance in ancestors.iter().take(3).chain(ancestors.iter().skip(3).last()) {
+            let instance = &self.flat.instances[instance];
+            let text = format!("in `{}`, the {} made here", instance.name, instance.class);
+            diagnostic.labels.push((instance.place.clone(), text));
+        }
+        self.diagnostics.push(diagnostic);
+        self.halted = self.diagnostics.len() >= MOST_FAULTS;
+        Err(Failed)
+    }
+
+    fn halt<T>(&mut self, span: Span, cx: Cx, message: String) -> Fallible<T> {
+        self.reported.remove(&(cx.module.id, span));
+        let failed = self.fail(span, cx, message);
+        self.halted = true;
+        failed
+    }
+
+    /// Counts `steps` of work against the limit.
+    #[inline]
+    fn spend(&mut self, steps: usize, span: Span, cx: Cx) -> Fallible<()> {
+        self.steps += steps;
+        if self.halted || self.steps > limits::EXPANSION_STEPS || interrupt::check().is_err() {
+            return self.give_up(span, cx);
+        }
+        Ok(())
+    }
+
+    #[cold]
+    fn give_up(&mut self, span: Span, cx: Cx) -> Fallible<()> {
+        if let Err(interrupted) = interrupt::check() {
+            self.diagnostics = vec![Diagnostic::error(interrupted.to_string())];
+            self.halted = true;
+        }
+        let limit = limits::EXPANSION_STEPS;
+        self.halt(
+            span,
+            cx,
+            format!(
+                "the model is too large: expanding it takes more than the limit of {limit} steps"
+            ),
+        )
+    }
+
+    /// The IR is not what the checker makes, so it came from a library that was tampered with.
+    fn ill_typed<T>(&mut self, span: Span, cx: Cx) -> Fallible<T> {
+        self.halt(span, cx, "the compiled library is damaged here; build it again".to_owned())
+    }
+}

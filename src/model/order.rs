@@ -1,0 +1,83 @@
+//! Numbering elements and constructs by name.
+
+use std::cmp::Ordering;
+
+use super::state::{BindingId, Source};
+use super::{Expander, Named};
+use crate::cells::{Construct, SetId};
+use crate::geometry::Element;
+use crate::ir::{Meaning, StatementKind};
+
+/// A total order in which `p2` comes before `p10`.
+pub(crate) fn natural(a: &str, b: &str) -> Ordering {
+    let (a, b) = (a.as_bytes(), b.as_bytes());
+    let common = a.iter().zip(b).take_while(|(a, b)| a == b).count();
+    let digits = |text: &[u8]| text[common..].iter().take_while(|it| it.is_ascii_digit()).count();
+    let (in_a, in_b) = (digits(a), digits(b));
+    let within_number = common > 0 && a[common - 1].is_ascii_digit();
+    let by_length =
+        if within_number || (in_a > 0 && in_b > 0) { in_a.cmp(&in_b) } else { Ordering::Equal };
+    by_length.then_with(|| a.get(common).cmp(&b.get(common)))
+}
+
+impl Expander<'_> {
+    pub(super) fn number_by_name(&mut self) {
+        let mut declared: Vec<(BindingId, Named)> = Vec::new();
+        for (id, binding) in self.state.bindings.iter() {
+            if matches!(binding.source, Source::Element(..) | Source::Construct(_)) {
+                let place = Some(self.cx(binding.env).module.sources.place(self.declaration(id)));
+                declared.push((
+                    id,
+                    Named { name: self.name_of(id), instance: binding.env.instance, place },
+                ));
+            }
+        }
+        // Names local to two loops can be the same.
+        let text = |named: &Named| named.place.as_ref().map(|place| place.one_line());
+        declared.sort_by(|(_, a), (_, b)| {
+            natural(&a.name, &b.name).then_with(|| text(a).cmp(&text(b)))
+        });
+        let mut previous = (String::new(), 1);
+        for (id, mut named) in declared {
+            if named.name == previous.0 {
+                previous.1 += 1;
+                named.name = format!("{}#{}", named.name, previous.1);
+            } else if named.name.contains('=') {
+                previous = (named.name.clone(), 1);
+            }
+            self.state.bindings[id].number = self.number(id, named);
+        }
+        self.state.numbered = true;
+    }
+
+    fn number(&mut self, id: BindingId, named: Named) -> u32 {
+        let binding = &self.state.bindings[id];
+        if let Source::Construct(statement) = binding.source
+            && let StatementKind::Define { meaning: Meaning::Construct(rank, _), .. } =
+                self.cx(binding.env).module.statements[statement].kind
+        {
+            // Its set is filled in when it is evaluated.
+            return self.add_construct(named, Construct { rank, set: SetId(0) }).0;
+        }
+        if let Some(kind) = self.kind(id) {
+            self.added.elements.push(Element::new(kind));
+        }
+        self.flat.elements.push(named).0
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_within_names_sort_by_value() {
+        let sorted =
+            ["a", "a.b", "a1", "a2", "a2x", "a10", "a10x", "a[2]", "a[2].z", "a[10]", "ab"];
+        for (i, a) in sorted.iter().enumerate() {
+            for (j, b) in sorted.iter().enumerate() {
+                assert_eq!(natural(a, b), i.cmp(&j), "{a} and {b}");
+            }
+        }
+    }
+}

@@ -1,0 +1,150 @@
+//! What is wrong with the geometry, in the designer's words.
+
+use rustc_hash::FxHashSet;
+
+use super::{Invalid, Solved};
+use crate::cells::ConstructId;
+use crate::diagnostic::{Diagnostic, Severity, listed};
+use crate::geometry::{ConstraintId, Diagnosis, Problem, Relation};
+use crate::model::{Flat, InstanceId, OriginId, OriginKind, natural};
+
+/// A message names this many constraints, and counts the rest.
+const MOST_NAMED: usize = 12;
+
+pub(super) fn reasons(solved: &Solved, problem: &Problem) -> Vec<Diagnostic> {
+    let flat = &solved.flat;
+    let complex =
+        solved.nearest.as_ref().and_then(|it| it.cells.as_ref()).map(|cells| cells.complex());
+    vec![match &solved.invalid {
+        None => return Vec::new(),
+        Some(Invalid::Geometry) => geometric_conflict(flat, problem, &solved.diagnosis),
+        Some(Invalid::Unbounded(volumes)) => unbounded_volumes(flat, volumes),
+        Some(Invalid::Topology(conflict)) => super::topological_conflict(flat, complex, conflict),
+    }]
+}
+
+/// The statements all of whose equations are redundant.
+pub(super) fn redundant(
+    flat: &Flat,
+    problem: &Problem,
+    equations: &[ConstraintId],
+) -> Vec<OriginId> {
+    let spare: FxHashSet<ConstraintId> = equations.iter().copied().collect();
+    let is_needed = |id: ConstraintId| problem.constraints[id].removable && !spare.contains(&id);
+    let mut origins = Vec::new();
+    for &equation in equations {
+        // The constraints of one statement are made one after another.
+        let origin = flat.constraints[equation];
+        let of_statement = |id: &ConstraintId| flat.constraints.get(*id) == Some(&origin);
+        let before = (0..equation.0).rev().map(ConstraintId).take_while(of_statement);
+        let after = (equation.0..).map(ConstraintId).take_while(of_statement);
+        if !before.chain(after).any(is_needed) {
+            origins.push(origin);
+        }
+    }
+    origins.sort_unstable();
+    origins.dedup();
+    origins
+}
+
+pub(crate) fn unbounded_volumes(flat: &Flat, volumes: &[ConstructId]) -> Diagnostic {
+    let names: Vec<&str> = volumes.iter().map(|&it| flat.constructs[it].name.as_str()).collect();
+    let verb = if names.len() == 1 { "is" } else { "are" };
+    let mut diagnostic =
+        Diagnostic::new(Severity::Invalid, format!("{} {verb} unbounded", some_of(&names)));
+    for named in volumes.iter().take(MOST_NAMED).map(|&it| &flat.constructs[it]) {
+        diagnostic.labels.extend(
+            named.place.clone().map(|place| (place, format!("{} reaches to infinity", named.name))),
+        );
+    }
+    diagnostic.hint("a plane's normal points out of what is `inside` it; close the open side, or `flip` a plane")
+}
+
+pub(crate) fn geometric_conflict(
+    flat: &Flat,
+    problem: &Problem,
+    diagnosis: &Diagnosis,
+) -> Diagnostic {
+    let mut origins: Vec<(String, OriginId)> = diagnosis
+        .conflict
+        .iter()
+        .map(|&it| flat.constraints[it])
+        .map(|it| (flat.constraint_name(it), it))
+        .collect();
+    let is_given = |origin: OriginId| matches!(flat.origins[origin].kind, OriginKind::Clause);
+    origins.sort_by(|a, b| {
+        is_given(a.1).cmp(&is_given(b.1)).then(natural(&a.0, &b.0)).then(a.1.cmp(&b.1))
+    });
+    origins.dedup();
+    let stated = origins.iter().filter(|(_, it)| !is_given(*it)).count();
+    let quoted = |(name, origin): &(String, OriginId)| match flat.origins[*origin].kind {
+        OriginKind::Labelled(_) => name.clone(),
+        _ => format!("`{name}`"),
+    };
+    let names: Vec<String> =
+        origins.iter().take(if stated > 0 { stated } else { usize::MAX }).map(quoted).collect();
+    let collapsed: Vec<&str> =
+        diagnosis.collapsed.iter().map(|&it| flat.elements[it].name.as_str()).collect();
+    let message = match (diagnosis.conflict.as_slice(), names.len()) {
+        _ if !collapsed.is_empty() => {
+            format!("the radius of {} would not be greater than zero", some_of(&collapsed))
+        }
+        (&[only], _) => alone(flat, problem, only, &names[0]),
+        (_, 0) => "the geometry has no solution".to_owned(),
+        (_, 1) => format!("{} cannot hold where its elements are fixed", names[0]),
+        _ => format!("{} cannot hold together", some_of(&names)),
+    };
+    let mut diagnostic = Diagnostic::new(Severity::Invalid, message);
+    for (name, origin) in origins.iter().take(4 * MOST_NAMED) {
+        let text = match &flat.origins[*origin] {
+            it if it.instance == InstanceId::MODEL && is_given(*origin) && stated > 0 => {
+                "given".to_owned()
+            }
+            it if it.instance == InstanceId::MODEL && *name == it.place.one_line() => String::new(),
+            it if it.instance != InstanceId::MODEL
+                && matches!(it.kind, OriginKind::Labelled(_)) =>
+            {
+                format!("{name}: {}", flat.constraint_text(*origin))
+            }
+            _ => name.clone(),
+        };
+        diagnostic.labels.push((flat.place_in_model(*origin).clone(), text));
+    }
+    let doubt = (!diagnosis.complete)
+        .then(|| "no solution was found, but that there is none is not proven".to_owned());
+    diagnostic.maybe_hint(doubt)
+}
+
+/// Words a conflict of one constraint.
+fn alone(flat: &Flat, problem: &Problem, constraint: ConstraintId, name: &str) -> String {
+    let mut parameters = flat.parameters.as_slice().iter();
+    if let Some(parameter) =
+        parameters.find(|it| it.domain.is_some_and(|(_, within)| within == constraint))
+        && let Some((ends, _)) = parameter.domain
+        && let [Some(value), Some(low), Some(high)] =
+            [parameter.term, ends[0], ends[1]].map(|it| flat.value(it))
+    {
+        let [value, low, high] = [value, low, high].map(|it| parameter.ty.show(it));
+        return format!("{} = {value} is outside its domain, {low} to {high}", parameter.name);
+    }
+    let origin = flat.constraints[constraint];
+    match (&problem.constraints[constraint].relation, &flat.origins[origin].kind) {
+        (Relation::Reads(_) | Relation::Tests(_), _) => {
+            format!(
+                "{name} has no value: it measures between things that are not parallel, or its arithmetic fails"
+            )
+        }
+        (_, OriginKind::Labelled(_)) => {
+            format!("{name} does not hold: {}", flat.constraint_text(origin))
+        }
+        _ => format!("{name} does not hold"),
+    }
+}
+
+fn some_of<T: AsRef<str>>(names: &[T]) -> String {
+    if names.len() <= MOST_NAMED {
+        return listed(names, "and");
+    }
+    let first: Vec<&str> = names[..MOST_NAMED].iter().map(AsRef::as_ref).collect();
+    format!("{} and {} more", first.join(", "), names.len() - MOST_NAMED)
+}

@@ -1,0 +1,237 @@
+//! The way from a flat model to its realisations: geometry, cells, topology.
+
+use std::ops::ControlFlow;
+use std::sync::Arc;
+use std::time::Instant;
+
+use super::solved::{Invalid, Realisation, Solution, Solved, Timings};
+use super::{Expanded, Model, timed};
+use crate::arena::Arena;
+use crate::cells::{CarrierId, CellModel, Complex, Failure, Material, Measures};
+use crate::diagnostic::{Diagnostic, Error, listed};
+use crate::geometry::{ElementId, Figure, Problem, Roots};
+use crate::interrupt::Interrupted;
+use crate::limits;
+use crate::math::Shape;
+use crate::model::{Flat, Reading};
+use crate::topology::{self, Dependence, Encoding};
+
+/// What to look for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Options {
+    /// Every root counts, not only the one that the prototype intends.
+    pub all: bool,
+    /// At most so many solutions, and so many realisations of each.
+    pub limit: usize,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self { all: false, limit: 100 }
+    }
+}
+
+impl Options {
+    pub(crate) fn roots(self) -> Roots {
+        if self.all { Roots::All } else { Roots::Intended }
+    }
+}
+
+impl Model {
+    /// Finds the intended solution and its realisations, or why there is none.
+    ///
+    /// An invalid model is no error: see [`Solved::status`].
+    pub fn solve(&mut self) -> Result<Solved, Error> {
+        self.solve_with(Options::default())
+    }
+
+    /// As [`solve`](Self::solve), with other options.
+    pub fn solve_with(&mut self, options: Options) -> Result<Solved, Error> {
+        self.expand()?;
+        let spent = std::mem::take(&mut self.spent);
+        self.expand()?.solve(options, spent)
+    }
+}
+
+/// The figures seen so far.
+struct Search<'a> {
+    flat: &'a Arc<Flat>,
+    limit: usize,
+    dependence: Option<Dependence>,
+    timings: Timings,
+    solutions: Vec<Solution>,
+    /// The first figure that has no realisation, and why.
+    rejected: Option<(Solution, Result<Invalid, Error>)>,
+    rejections: usize,
+    complete: bool,
+}
+
+impl Expanded {
+    fn solve(&mut self, options: Options, timings: Timings) -> Result<Solved, Error> {
+        let (flat, started) = (&self.flat, Instant::now());
+        let limit = options.limit.clamp(1, limits::RESULTS);
+        let mut search = Search {
+            flat,
+            limit,
+            dependence: None,
+            timings,
+            solutions: Vec::new(),
+            rejected: None,
+            rejections: 0,
+            complete: true,
+        };
+        // The solver holds the problem while it runs, and only facts need a copy of it.
+        let problem = (!flat.facts.is_empty()).then(|| self.solver.problem().clone());
+        let diagnosis = self
+            .solver
+            .solve(options.roots(), &mut |figure| search.visit(figure, problem.as_ref()))?;
+        let Search { mut solutions, rejected, mut timings, complete, .. } = search;
+        timings.geometry += started.elapsed().saturating_sub(timings.cells + timings.topology);
+        crate::interrupt::check()?;
+        let (invalid, nearest) = match rejected {
+            // A sample of a model with freedoms left need not be valid, or even have cells.
+            Some((sample, _)) if diagnosis.freedoms > 0 => {
+                solutions.push(sample);
+                (None, None)
+            }
+            Some((_, Err(error))) => return Err(error),
+            _ if !solutions.is_empty() => (None, None),
+            Some((nearest, Ok(invalid))) => (Some(invalid), Some(nearest)),
+            None => (Some(Invalid::Geometry), None),
+        };
+        let problem = self.solver.problem();
+        let mut solved = Solved {
+            flat: Arc::clone(flat),
+            complete: complete && diagnosis.complete,
+            redundant: super::conflict::redundant(flat, problem, &diagnosis.redundant),
+            reasons: Vec::new(),
+            diagnosis,
+            solutions,
+            invalid,
+            nearest,
+            timings,
+        };
+        for solution in solved.solutions.iter_mut().chain(&mut solved.nearest) {
+            solution.values = values(flat, problem, &solution.figure);
+        }
+        solved.reasons = super::conflict::reasons(&solved, problem);
+        Ok(solved)
+    }
+}
+
+impl Search<'_> {
+    fn visit(&mut self, figure: &Figure, problem: Option<&Problem>) -> ControlFlow<()> {
+        let mut solution = Solution::new(self.flat, figure.clone());
+        let facts = problem.map_or_else(Vec::new, |problem| facts(self.flat, problem, figure));
+        match self.realise(&mut solution, &facts) {
+            Ok(None) if self.solutions.len() == self.limit => {}
+            Ok(None) => {
+                self.solutions.push(solution);
+                return ControlFlow::Continue(());
+            }
+            Ok(Some(invalid)) => {
+                self.rejected.get_or_insert((solution, Ok(invalid)));
+                self.rejections += 1;
+                if self.rejections < limits::REJECTED_FIGURES.max(self.limit) {
+                    return ControlFlow::Continue(());
+                }
+            }
+            Err(error) => {
+                self.rejected = Some((solution, Err(error)));
+                return ControlFlow::Break(());
+            }
+        }
+        self.complete = false;
+        ControlFlow::Break(())
+    }
+
+    /// Gives the solution its cells and realisations, or says why it has none.
+    fn realise(
+        &mut self,
+        solution: &mut Solution,
+        facts: &[bool],
+    ) -> Result<Option<Invalid>, Error> {
+        let flat = self.flat;
+        if !flat.scene.constructs.is_empty() {
+            let build = || CellModel::build(&flat.scene, &carriers(&solution.figure));
+            solution.cells = match timed(&mut self.timings.cells, build) {
+                Ok(cells) => Some(Arc::new(cells)),
+                Err(Failure::Unbounded(volumes)) => return Ok(Some(Invalid::Unbounded(volumes))),
+                Err(failure) => return Err(kernel_error(flat, &failure)),
+            };
+        }
+        let only_outside = Complex { cells: vec![Default::default()].into(), ..Complex::default() };
+        let complex = solution.cells.as_deref().map_or(&only_outside, CellModel::complex);
+        let outcome = timed(&mut self.timings.topology, || {
+            let dependence = self.dependence.get_or_insert_with(|| Dependence::new(&flat.topology));
+            Encoding::new(complex, &flat.topology, dependence, facts)?.solve(self.limit)
+        })?;
+        self.complete &= outcome.complete || outcome.realisations.is_empty();
+        for material in outcome.realisations {
+            crate::interrupt::check()?;
+            let pieces = timed(&mut self.timings.topology, || topology::pieces(complex, &material));
+            let measures =
+                timed(&mut self.timings.cells, || measure(solution.cells.as_deref(), &material));
+            solution.realisations.push(Realisation { material, measures, pieces });
+        }
+        solution.contested = outcome.contested;
+        Ok(outcome.conflict.map(Invalid::Topology))
+    }
+}
+
+fn measure(cells: Option<&CellModel>, material: &Material) -> Measures {
+    let nothing = Measures { volume: 0.0, area: 0.0, centroid: None, bounds: None };
+    cells.map_or(nothing, |cells| cells.measure(material))
+}
+
+/// Parameters, then `let`s, as [`Solution::values`] names them.
+fn values(flat: &Flat, problem: &Problem, figure: &Figure) -> Vec<Option<f64>> {
+    let parameters =
+        flat.parameters.as_slice().iter().map(|parameter| problem.value(parameter.term, figure));
+    let lets = flat.values.iter().map(|value| match &value.reading {
+        Reading::Number(term) => flat.value(*term).or_else(|| problem.value(*term, figure)),
+        Reading::Truth(condition) => Some(f64::from(problem.holds(condition, figure, 0))),
+    });
+    parameters.chain(lets).collect()
+}
+
+/// A figure's shapes, as the kernel numbers them.
+pub(crate) fn carriers(figure: &Figure) -> Arena<CarrierId, Shape> {
+    figure.shapes.as_slice().to_vec().into()
+}
+
+/// The truth of each geometric condition that stands beside a topological constraint.
+pub(crate) fn facts(flat: &Flat, problem: &Problem, figure: &Figure) -> Vec<bool> {
+    flat.facts.iter().map(|fact| problem.holds(fact, figure, 0)).collect()
+}
+
+pub(crate) fn kernel_error(flat: &Flat, failure: &Failure) -> Error {
+    match failure {
+        Failure::Interrupted => Interrupted.into(),
+        Failure::Unbounded(volumes) => super::unbounded_volumes(flat, volumes).into(),
+        Failure::MeshTooLarge { limit } => {
+            let fault = Diagnostic::error(format!(
+                "the mesh would have more than the limit of {limit} triangles"
+            ));
+            fault.hint("give a larger --tolerance").into()
+        }
+        Failure::Kernel { carriers, what } => {
+            let named: Vec<_> =
+                carriers.iter().filter_map(|it| flat.elements.get(ElementId(it.0))).collect();
+            let names: Vec<&str> = named.iter().map(|it| it.name.as_str()).collect();
+            let round = if names.is_empty() {
+                String::new()
+            } else {
+                format!(" round {}", listed(&names, "and"))
+            };
+            let mut fault = Diagnostic::error(format!(
+                "cannot build the cellular model{round}: the kernel found {what}"
+            ));
+            for named in named {
+                fault.labels.extend(named.place.clone().map(|place| (place, named.name.clone())));
+            }
+            fault.hint("where carriers almost touch or coincide, make them do so exactly, or move them apart").into()
+        }
+    }
+}

@@ -1,0 +1,226 @@
+//! What solving gives.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use crate::arena::Id;
+use crate::cells::{CellId, CellModel, ConstructId, Material, Measures};
+use crate::diagnostic::Diagnostic;
+use crate::geometry::{Diagnosis, ElementId, Figure, Free};
+use crate::ir::{Type, WORLD};
+use crate::model::{Flat, OriginId, OriginKind, natural};
+use crate::topology::Conflict;
+
+/// Where a model stands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Status {
+    /// It has no freedom left, and at least one realisation.
+    Solved,
+    /// Something can still move.
+    UnderConstrained,
+    /// Its constraints cannot all hold.
+    Invalid,
+}
+
+/// The solutions of a model, or why it has none. It serialises as `fam solve --json` prints it.
+#[derive(Clone, Debug)]
+pub struct Solved {
+    pub(crate) flat: Arc<Flat>,
+    pub(crate) diagnosis: Diagnosis,
+    pub(crate) redundant: Vec<OriginId>,
+    pub(crate) complete: bool,
+    pub(crate) solutions: Vec<Solution>,
+    pub(crate) invalid: Option<Invalid>,
+    /// Why it is invalid, in the designer's words.
+    pub(crate) reasons: Vec<Diagnostic>,
+    /// The figure that `invalid` speaks of, if the geometry has one. It has no realisations.
+    pub(crate) nearest: Option<Solution>,
+    pub(crate) timings: Timings,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Invalid {
+    /// See the diagnosis.
+    Geometry,
+    Unbounded(Vec<ConstructId>),
+    Topology(Conflict),
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Timings {
+    pub(crate) compile: Duration,
+    pub(crate) geometry: Duration,
+    pub(crate) cells: Duration,
+    pub(crate) topology: Duration,
+}
+
+/// One placement of every element.
+#[derive(Clone, Debug)]
+pub struct Solution {
+    pub(crate) flat: Arc<Flat>,
+    pub(crate) figure: Figure,
+    /// In mm and radians.
+    pub(super) values: Vec<Option<f64>>,
+    /// `None` without constructs.
+    pub(crate) cells: Option<Arc<CellModel>>,
+    pub(crate) realisations: Vec<Realisation>,
+    pub(crate) contested: Vec<CellId>,
+}
+
+/// One choice of the cells that hold material.
+#[derive(Clone, Debug)]
+pub struct Realisation {
+    pub(crate) material: Material,
+    pub(crate) measures: Measures,
+    pub(crate) pieces: usize,
+}
+
+impl Solved {
+    /// Solved, under-constrained or invalid.
+    pub fn status(&self) -> Status {
+        match self.invalid {
+            Some(_) => Status::Invalid,
+            None if self.diagnosis.freedoms > 0 => Status::UnderConstrained,
+            None => Status::Solved,
+        }
+    }
+
+    /// Freedoms left, less the rigid motion of a model that never mentions the world.
+    pub fn freedoms(&self) -> usize {
+        self.diagnosis.freedoms
+    }
+
+    /// The names of the parameters and elements that can still move.
+    pub fn free(&self) -> Vec<String> {
+        let name = |free: &Free| match *free {
+            Free::Variable(variable) => self.flat.parameters[variable].name.to_string(),
+            Free::Element(element) => self.flat.elements[element].name.clone(),
+        };
+        self.diagnosis.free.iter().map(name).collect()
+    }
+
+    /// The names of a largest set of equations that can all go without adding a freedom.
+    pub fn redundant(&self) -> Vec<String> {
+        self.names(&self.redundant)
+    }
+
+    /// If it is invalid, the names of constraints that cannot hold together, none of them spare.
+    pub fn conflict(&self) -> Vec<String> {
+        match &self.invalid {
+            Some(Invalid::Unbounded(volumes)) => {
+                volumes.iter().map(|&it| self.flat.constructs[it].name.clone()).collect()
+            }
+            _ => self.names(&self.culprits().0),
+        }
+    }
+
+    /// False if solutions or realisations may be missing.
+    pub fn is_complete(&self) -> bool {
+        self.complete
+    }
+
+    /// Those with a realisation. An under-constrained model has one, close to its prototype.
+    pub fn solutions(&self) -> &[Solution] {
+        &self.solutions
+    }
+
+    /// The conflict's constraints, and apart from them the declarations that it takes as given.
+    pub(crate) fn culprits(&self) -> (Vec<OriginId>, Vec<OriginId>) {
+        let flat = &self.flat;
+        let mut origins: Vec<OriginId> = match &self.invalid {
+            Some(Invalid::Geometry) => {
+                self.diagnosis.conflict.iter().map(|&it| flat.constraints[it]).collect()
+            }
+            Some(Invalid::Topology(conflict)) => {
+                conflict.rules.iter().map(|&it| flat.rules[it]).collect()
+            }
+            _ => Vec::new(),
+        };
+        origins.sort_unstable();
+        origins.dedup();
+        match origins
+            .into_iter()
+            .partition(|&it| matches!(flat.origins[it].kind, OriginKind::Clause))
+        {
+            (given, stated) if Vec::is_empty(&stated) => (given, stated),
+            (given, stated) => (stated, given),
+        }
+    }
+
+    pub(crate) fn names(&self, origins: &[OriginId]) -> Vec<String> {
+        let mut names: Vec<String> =
+            origins.iter().map(|&it| self.flat.constraint_name(it)).collect();
+        names.sort_by(|a, b| natural(a, b));
+        names
+    }
+
+    /// Every realisation of every solution, in the order in which users count them from 1.
+    pub(crate) fn realisations(&self) -> impl Iterator<Item = (&Solution, &Realisation)> {
+        self.solutions
+            .iter()
+            .flat_map(|solution| solution.realisations.iter().map(move |it| (solution, it)))
+    }
+}
+
+impl Solution {
+    pub(super) fn new(flat: &Arc<Flat>, figure: Figure) -> Self {
+        let flat = Arc::clone(flat);
+        Self {
+            flat,
+            figure,
+            values: Vec::new(),
+            cells: None,
+            realisations: Vec::new(),
+            contested: Vec::new(),
+        }
+    }
+
+    /// A top-level parameter or scalar `let`, in mm or degrees. A `Bool` is 0 or 1.
+    pub fn value(&self, name: &str) -> Option<f64> {
+        let (_, ty, value) = self.values().find(|(it, ..)| *it == name)?;
+        Some(ty.outward(value?))
+    }
+
+    /// Where a point or centre is, or a point of a line, plane or axis, in mm. In 2D, z is 0.
+    pub fn position(&self, element: &str) -> Option<[f64; 3]> {
+        let named = &self.flat.elements.as_slice()[WORLD.len()..];
+        let index = named.binary_search_by(|it| natural(&it.name, element)).ok()?;
+        Some(self.figure.shapes[ElementId::new(WORLD.len() + index)].at.into())
+    }
+
+    /// The number of cells that lie in some volume.
+    pub fn cells(&self) -> usize {
+        self.cells.as_ref().map_or(0, |cells| cells.complex().cell_count())
+    }
+
+    /// In a fixed order. A model without volumes has one, which is empty.
+    pub fn realisations(&self) -> &[Realisation] {
+        &self.realisations
+    }
+
+    /// Parameters, then `let`s, in mm and radians.
+    pub(crate) fn values(&self) -> impl Iterator<Item = (&str, Type, Option<f64>)> {
+        let parameters = self.flat.parameters.as_slice().iter().map(|it| (&*it.name, it.ty));
+        let lets = self.flat.values.iter().map(|it| (it.name.as_str(), it.ty));
+        parameters.chain(lets).zip(&self.values).map(|((name, ty), value)| (name, ty, *value))
+    }
+}
+
+impl Realisation {
+    /// In mm³; in 2D, the area in mm².
+    pub fn volume(&self) -> f64 {
+        self.measures.volume
+    }
+
+    /// The area of its surface in mm²; in 2D, the perimeter in mm.
+    pub fn surface(&self) -> f64 {
+        self.measures.area
+    }
+
+    /// The number of connected parts of its material.
+    pub fn pieces(&self) -> usize {
+        self.pieces
+    }
+}

@@ -1,0 +1,28 @@
+//! Recursion as deep as the input, whatever the caller's stack.
+
+use std::thread;
+
+use crate::limits;
+
+/// Levels that any caller's stack is trusted to hold.
+const ON_CALLER: usize = 128;
+const LEVELS_PER_STACK: usize = 2048;
+const STACK_BYTES: usize = 8 << 20;
+
+/// Runs level number `depth` of a recursion, moving to a fresh stack at intervals.
+/// `None` past [`limits::DEFINITION_DEPTH`], or when no more stack can be had.
+#[inline]
+pub(crate) fn descend<R: Send>(depth: usize, level: impl FnOnce() -> R + Send) -> Option<R> {
+    if depth % LEVELS_PER_STACK == ON_CALLER { on_fresh_stack(depth, level) } else { Some(level()) }
+}
+
+#[cold]
+fn on_fresh_stack<R: Send>(depth: usize, level: impl FnOnce() -> R + Send) -> Option<R> {
+    if depth > limits::DEFINITION_DEPTH {
+        return None;
+    }
+    thread::scope(|scope| {
+        let worker = thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, level);
+        Some(worker.ok()?.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+    })
+}

@@ -1,0 +1,19 @@
+//! From bytes to an abstract syntax tree.
+
+pub(crate) mod ast;
+mod decode;
+mod layout;
+mod lexer;
+mod parse;
+mod span;
+mod token;
+
+pub(crate) use decode::{decode, read_limited};
+pub(crate) use parse::{decimal_comma_hint, parse};
+pub(crate) use span::{Sources, Span};
+
+lalrpop_util::lalrpop_mod!(
+    #[allow(clippy::all)]
+    grammar,
+    "/fam.rs"
+);
