@@ -46,6 +46,11 @@ pub(crate) struct Extent {
 pub(crate) type Material = Arena<CellId, bool>;
 
 impl Complex {
+    /// How many cells (the outside and voids included), faces, edges and vertices there are.
+    pub(crate) fn counts(&self) -> [usize; 4] {
+        [self.cells.len(), self.faces.len(), self.edges.len(), self.vertices.len()]
+    }
+
     /// The cells that lie in some volume.
     pub(crate) fn cell_count(&self) -> usize {
         self.cells.as_slice().iter().filter(|volumes| !volumes.is_empty()).count()

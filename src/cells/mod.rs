@@ -1,8 +1,20 @@
 //! The exact cellular model: from carriers and constructs to cells, their measures and their mesh.
+//!
+//! A [`Scene`] becomes a `plan` of formulas and boxes, then an `arrangement` of points, curves and
+//! tiles, and then the `minimal` [`Complex`]. A model that is built has passed its invariants.
 
+mod arrangement;
 mod complex;
+mod geometry;
+mod measure;
+mod mesh;
+mod minimal;
 mod model;
+mod plan;
 mod scene;
+mod signature;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use complex::*;
 pub(crate) use model::*;

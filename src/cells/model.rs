@@ -1,9 +1,17 @@
 //! The cellular model with its geometry.
 
-use nalgebra::Vector3;
+use std::sync::OnceLock;
 
-use super::*;
-use crate::arena::Arena;
+use nalgebra::Vector3;
+use smallvec::SmallVec;
+
+use super::arrangement::{Arrangement, Lists, TileId};
+use super::measure::Moments;
+use super::minimal::{Numbering, reduce};
+use super::plan::Plan;
+use super::{CarrierId, Complex, ConstructId, FaceId, Material, Scene};
+use crate::arena::{Arena, Id};
+use crate::interrupt::Interrupted;
 use crate::math::Shape;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -22,9 +30,21 @@ pub(crate) enum Failure {
     Interrupted,
 }
 
+impl From<Interrupted> for Failure {
+    fn from(_: Interrupted) -> Self {
+        Self::Interrupted
+    }
+}
+
 #[derive(Debug)]
 pub(crate) struct CellModel {
-    complex: Complex,
+    pub(super) complex: Complex,
+    pub(super) plan: Plan,
+    pub(super) arrangement: Arrangement,
+    pub(super) numbering: Numbering,
+    /// By tile, each found when it is first needed.
+    pub(super) moments: Vec<OnceLock<Moments>>,
+    carriers: OnceLock<Lists<CarrierId>>,
 }
 
 /// The size of some material. In 2D, `volume` is its area and `area` its perimeter.
@@ -50,22 +70,62 @@ pub(crate) struct Mesh {
 
 impl CellModel {
     pub(crate) fn build(
-        _scene: &Scene,
-        _carriers: &Arena<CarrierId, Shape>,
+        scene: &Scene,
+        carriers: &Arena<CarrierId, Shape>,
     ) -> Result<Self, Failure> {
-        todo!()
+        let plan = Plan::new(scene, carriers)?;
+        let arrangement = Arrangement::new(&plan)?;
+        let (complex, numbering) = reduce(&plan, &arrangement);
+        let moments = vec![OnceLock::new(); arrangement.tiles.len()];
+        Ok(Self { complex, plan, arrangement, numbering, moments, carriers: OnceLock::new() })
     }
 
     pub(crate) fn complex(&self) -> &Complex {
         &self.complex
     }
 
-    pub(crate) fn measure(&self, _material: &Material) -> Measures {
-        todo!()
+    /// The carriers that give a face to the constructs that own it, in rising order.
+    pub(crate) fn carriers_of(&self, face: FaceId) -> &[CarrierId] {
+        &self.carriers.get_or_init(|| self.find_carriers())[face.index()]
     }
 
-    /// A mesh that strays no more than `tolerance` from the surface.
-    pub(crate) fn mesh(&self, _material: &Material, _tolerance: f64) -> Result<Mesh, Failure> {
-        todo!()
+    fn find_carriers(&self) -> Lists<CarrierId> {
+        let (plan, model, mut found) = (&self.plan, &self.arrangement, Vec::new());
+        let named = plan.patches.iter().filter(|patch| Some(patch.slot) != plan.horizon);
+        let mut patches: Vec<_> =
+            named.map(|p| ((p.construct, model.surfaces.of[p.slot].0), p)).collect();
+        patches.sort_by_key(|&(key, _)| key);
+        for (i, wall) in model.walls.iter().enumerate() {
+            for key in model.covers.all[wall.cover].iter().map(|part| (part.0, wall.surface)) {
+                let from = &patches[patches.partition_point(|entry| entry.0 < key)..];
+                let mut own: SmallVec<[_; 2]> =
+                    from.iter().take_while(|e| e.0 == key).map(|e| e.1).collect();
+                // Carriers of one construct may coincide and yet bound it in different places.
+                if own.iter().any(|patch| patch.slot != own[0].slot) {
+                    let bounds = model.wall_bounds(i);
+                    own.retain(|patch| patch.bounds.overlaps(&bounds));
+                }
+                found.extend(
+                    own.iter()
+                        .map(|patch| (self.numbering.faces[i].index(), plan.names[patch.slot])),
+                );
+            }
+        }
+        found.sort_unstable();
+        found.dedup();
+        Lists::group(self.complex.faces.len(), found.into_iter())
+    }
+
+    /// The tiles with material on just one side, and whether that is the inside of their surface.
+    /// In 2D, those that hold material.
+    pub(super) fn boundary(&self, material: &Material) -> impl Iterator<Item = (TileId, bool)> {
+        let model = &self.arrangement;
+        model.tiles.ids().filter_map(|tile| {
+            let [inside, outside] = match model.sheet {
+                Some(_) => [material[model.region(tile)], false],
+                None => model.walls[tile.index()].cells.map(|cell| material[cell]),
+            };
+            (inside != outside).then_some((tile, inside))
+        })
     }
 }

@@ -1,0 +1,216 @@
+//! What lies round a curve, at one point of it.
+//!
+//! Each surface through the curve leaves it in two *blades*, and between neighbouring blades are
+//! sectors of space. Going counter-clockwise about the curve, place `2i` is blade `i` and place
+//! `2i + 1` the sector after it. Which constructs hold each place follows from that order alone,
+//! with no point sampled near the curve, so it is as sure at a tangency as anywhere.
+
+use smallvec::{SmallVec, smallvec};
+
+use super::cover::{Cover, Role};
+use super::surfaces::{SurfaceId, Surfaces};
+use crate::cells::geometry::{Precision, Vector, sort_round};
+use crate::cells::plan::{Formula, Literal, Relation, Slot, Step};
+use crate::cells::{ConstructId, Rank};
+
+pub(super) struct Blade {
+    /// The index of its surface among those through the curve.
+    pub surface: usize,
+    /// Whether it is on the curve's left, seen from outside its surface.
+    pub left: bool,
+    pub cover: Cover,
+}
+
+pub(super) struct Fan<'a> {
+    surfaces: &'a Surfaces,
+    through: &'a [SurfaceId],
+    point: Vector,
+    precision: Precision,
+    pub blades: SmallVec<[Blade; 4]>,
+    /// The places of each surface's left and right blade. Its outside is from the one to the other.
+    places: SmallVec<[[usize; 2]; 4]>,
+    /// The curves and vertex constructs that hold the curve itself.
+    pub curves: Cover,
+    /// Whether one of them holds nothing else here.
+    pub bare_curve: bool,
+    /// 1, unless the point is too near some other surface to be sure of its side.
+    pub clarity: f64,
+}
+
+/// Where the fan is, for one carrier.
+#[derive(Clone, Copy)]
+enum Side {
+    Inside,
+    Outside,
+    /// On it: the places from which and to which its outside runs.
+    Split([usize; 2]),
+}
+
+impl Side {
+    #[inline]
+    fn holds(self, relation: Relation, place: usize) -> bool {
+        match self {
+            Self::Inside => relation == Relation::Inside,
+            Self::Outside => relation == Relation::Outside,
+            Self::Split([from, to]) if place == from || place == to => true,
+            Self::Split([from, to]) => {
+                let outside = (from < place) ^ (place < to) ^ (from < to);
+                relation == if outside { Relation::Outside } else { Relation::Inside }
+            }
+        }
+    }
+}
+
+impl<'a> Fan<'a> {
+    pub fn new(
+        surfaces: &'a Surfaces,
+        through: &'a [SurfaceId],
+        [point, tangent]: [Vector; 2],
+        precision: Precision,
+    ) -> Self {
+        let order = order(surfaces, through, [point, tangent], precision);
+        let mut places: SmallVec<[[usize; 2]; 4]> = smallvec![[0; 2]; through.len()];
+        let mut blades = SmallVec::new();
+        for (i, &(surface, left)) in order.iter().enumerate() {
+            places[surface][usize::from(!left)] = 2 * i;
+            blades.push(Blade { surface, left, cover: Cover::new() });
+        }
+        let (curves, bare_curve, clarity) = (Cover::new(), false, 1.0);
+        Self { surfaces, through, point, precision, blades, places, curves, bare_curve, clarity }
+    }
+
+    #[inline]
+    fn side(&mut self, slot: Slot) -> Side {
+        let (surface, opposed) = self.surfaces.of[slot];
+        if let Some(i) = self.through.iter().position(|&s| s == surface) {
+            let [left, right] = self.places[i];
+            return Side::Split(if opposed { [right, left] } else { [left, right] });
+        }
+        let distance = self.surfaces.distance(slot, self.point);
+        if distance.abs() < self.precision.clear() {
+            self.clarity *= (distance.abs() / self.precision.clear()).max(1e-6);
+        }
+        if distance < 0.0 { Side::Inside } else { Side::Outside }
+    }
+
+    /// Notes the blades that belong to a construct. Constructs come in rising order.
+    pub fn add(&mut self, construct: ConstructId, rank: Rank, formula: &Formula) {
+        let count = self.blades.len();
+        let held = match formula {
+            Formula::Sides(sides) => self.sectors_within(sides),
+            Formula::Steps(steps) => Some(self.places_within(steps)),
+            Formula::Faces(_) => None,
+        };
+        let Some(held) = held else { return };
+        let mut any_blade = false;
+        for (i, blade) in self.blades.iter_mut().enumerate() {
+            let (before, after) = (held[(2 * (i + count) - 1) % (2 * count)], held[2 * i + 1]);
+            let role = match rank {
+                Rank::Volume if before == after => continue,
+                Rank::Volume if after == blade.left => Role::Outside,
+                Rank::Volume => Role::Inside,
+                _ if held[2 * i] => Role::Part,
+                _ => continue,
+            };
+            blade.cover.push((construct, role));
+            any_blade = true;
+        }
+        if rank < Rank::Surface && held[2 * count] {
+            self.curves.push((construct, Role::Part));
+            self.bare_curve |= !any_blade;
+        }
+    }
+
+    /// Which places are on the given sides, right for the sectors only; `None` if there are none.
+    fn sectors_within(&mut self, sides: &[Literal]) -> Option<SmallVec<[bool; 24]>> {
+        let mut held: SmallVec<[bool; 24]> = smallvec![true; 2 * self.blades.len()];
+        for literal in sides {
+            match self.side(literal.slot) {
+                side @ Side::Split(_) => {
+                    for place in (1..held.len()).step_by(2) {
+                        held[place] &= side.holds(literal.relation, place);
+                    }
+                }
+                side if side.holds(literal.relation, 0) => {}
+                _ => return None,
+            }
+        }
+        Some(held)
+    }
+
+    /// Which places are in the set of the last step, and after them whether the curve is.
+    fn places_within(&mut self, steps: &[Step]) -> SmallVec<[bool; 24]> {
+        let round = 2 * self.blades.len();
+        let width = round + 1;
+        let mut rows: SmallVec<[bool; 256]> = smallvec![false; width * steps.len()];
+        for (i, step) in steps.iter().enumerate() {
+            let (earlier, rest) = rows.split_at_mut(i * width);
+            let (row, of) = (&mut rest[..width], |set: usize| &earlier[set * width..][..width]);
+            let beside = |set: usize, blade: usize| {
+                [of(set)[(blade + round - 1) % round], of(set)[blade + 1]]
+            };
+            let side = match *step {
+                Step::Literal(Literal { slot, .. }) | Step::Face(_, _, slot) => self.side(slot),
+                _ => Side::Outside,
+            };
+            for place in 0..width {
+                let (is_curve, is_sector) = (place == round, place % 2 == 1);
+                row[place] = match *step {
+                    Step::Literal(_) if is_curve && matches!(side, Side::Split(_)) => true,
+                    Step::Literal(literal) => side.holds(literal.relation, place),
+                    Step::All(ref sets) => sets.iter().all(|&set| of(set)[place]),
+                    Step::Any(ref sets) => sets.iter().any(|&set| of(set)[place]),
+                    Step::Kept(set, _, Rank::Curve | Rank::Vertex) if is_curve => {
+                        of(set)[place] && of(set).contains(&false)
+                    }
+                    Step::Kept(..) | Step::Face(..) if is_curve => row.contains(&true),
+                    Step::Kept(set, _, Rank::Volume) if is_sector => of(set)[place],
+                    Step::Kept(set, _, Rank::Volume) => beside(set, place).contains(&true),
+                    Step::Kept(..) | Step::Face(..) if is_sector => false,
+                    Step::Kept(set, ..) => of(set)[place] && beside(set, place).contains(&false),
+                    Step::Face(volume, ..) => {
+                        let [before, after] = beside(volume, place);
+                        before != after && side.holds(Relation::On, place)
+                    }
+                };
+            }
+        }
+        SmallVec::from_slice(&rows[rows.len() - width..])
+    }
+}
+
+/// The blades in counter-clockwise order, each as its surface and whether it is the left one.
+fn order(
+    surfaces: &Surfaces,
+    through: &[SurfaceId],
+    [point, tangent]: [Vector; 2],
+    precision: Precision,
+) -> SmallVec<[(usize, bool); 4]> {
+    let surface = |i: usize| &surfaces.all[through[i]];
+    if through.len() == 1 {
+        return smallvec![(0, true), (0, false)];
+    }
+    let tangent = tangent.normalize();
+    let y = surface(0).normal(point);
+    let x = y.cross(&tangent);
+    if through.len() == 2 {
+        // The left blade of the second surface leaves on the outside of the first, or the inside.
+        let rise = -surface(1).normal(point).dot(&x);
+        if rise.abs() > 0.1 {
+            return smallvec![(0, true), (1, rise > 0.0), (0, false), (1, rise < 0.0)];
+        }
+    }
+    // Of two blades that leave in the same direction, the one that bends clockwise comes first.
+    let mut blades = SmallVec::<[(f64, (usize, bool, f64)); 8]>::new();
+    let mut sharpest: f64 = 0.0;
+    for i in 0..through.len() {
+        let left = surface(i).normal(point).cross(&tangent);
+        let (along, up, bend) = (left.dot(&x), left.dot(&y), surface(i).curvature(left));
+        blades.push((up.atan2(along), (i, true, -bend)));
+        blades.push(((-up).atan2(-along), (i, false, bend)));
+        sharpest = sharpest.max(bend);
+    }
+    let tie = precision.clear() * sharpest;
+    sort_round(&mut blades, tie, |a, b| a.2 < b.2);
+    blades.into_iter().map(|(_, (surface, left, _))| (surface, left)).collect()
+}

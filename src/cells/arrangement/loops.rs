@@ -1,0 +1,136 @@
+//! Linking the fins of each surface into loops, by their order round each point.
+
+use petgraph::unionfind::UnionFind;
+use smallvec::SmallVec;
+
+use super::cover::CoverId;
+use super::{Arrangement, Fault, FinId, Lists, PointId, SurfaceId};
+use crate::arena::Id;
+use crate::cells::geometry::{Vector, frame, solve_between, sort_round};
+use crate::interrupt;
+
+/// Edges that leave a point within this angle may be tangent, and are followed until they part.
+const TIE: f64 = 0.02;
+
+/// How far to follow a curve, in its parameter: far enough to part from one that touches it to a
+/// high order, and not so far that it turns back.
+const FOLLOW: f64 = 0.7;
+
+/// A closed chain of fins, which has a part of the model on its left.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Loop {
+    pub surface: SurfaceId,
+    pub cover: CoverId,
+    pub first: FinId,
+    /// Names the connected graph of edges, on its surface, of which it is part.
+    pub island: u32,
+}
+
+impl Arrangement {
+    /// Sets each fin's `next`, and checks that the edges of each surface form a planar graph.
+    pub(super) fn trace_loops(&mut self) -> Result<Vec<Loop>, Fault> {
+        // V − E + F, less 2 for each island.
+        let mut euler = vec![0i64; self.surfaces.all.len()];
+        let mut islands = UnionFind::<u32>::new(self.fins.len() / 2);
+        let starts = self.fins.ids().filter_map(|fin| Some((self.ends(fin)?[0].index(), fin)));
+        let mut spokes = Lists::group(self.points.len(), starts);
+        for point in self.points.ids() {
+            interrupt::check()?;
+            let all = &mut spokes[point.index()];
+            all.sort_unstable_by_key(|&fin| (self.fins[fin].surface, fin));
+            let mut rest = all;
+            while let Some(&first) = rest.first() {
+                let surface = self.fins[first].surface;
+                let count =
+                    rest.iter().take_while(|&&fin| self.fins[fin].surface == surface).count();
+                let run;
+                (run, rest) = rest.split_at_mut(count);
+                self.link(point, surface, run)?;
+                run.iter().for_each(|fin| _ = islands.union(first.0 / 2, fin.0 / 2));
+                euler[surface.index()] += 1;
+            }
+        }
+        self.spokes = spokes;
+        for fin in self.fins.ids() {
+            if self.ends(fin).is_none() {
+                self.fins[fin].next = fin;
+            }
+        }
+
+        let (mut loops, mut seen) = (Vec::new(), vec![false; self.fins.len()]);
+        for (first, fin) in self.fins.iter() {
+            let (island, tally) = (islands.find_mut(first.0 / 2), &mut euler[fin.surface.index()]);
+            if first.is_forward() {
+                *tally -=
+                    i64::from(self.ends(first).is_some()) + 2 * i64::from(island == first.0 / 2);
+            }
+            if !seen[first.index()] {
+                *tally += 1;
+                self.round(first).for_each(|fin| seen[fin.index()] = true);
+                if fin.cover != CoverId::BARE {
+                    loops.push(Loop { surface: fin.surface, cover: fin.cover, first, island });
+                }
+            }
+        }
+        match euler.iter().position(|&tally| tally != 0) {
+            Some(surface) => Err(Fault::new("edges that cross", [SurfaceId::new(surface)])),
+            None => Ok(loops),
+        }
+    }
+
+    /// Links the fins that leave a point on one surface to those that arrive.
+    fn link(
+        &mut self,
+        point: PointId,
+        surface: SurfaceId,
+        spokes: &mut [FinId],
+    ) -> Result<(), Fault> {
+        if spokes.len() > 2 {
+            self.sort_spokes(self.points[point], surface, spokes);
+        }
+        for (i, &leaving) in spokes.iter().enumerate() {
+            let arriving = spokes[(i + 1) % spokes.len()].twin();
+            if self.fins[arriving].cover != self.fins[leaving].cover {
+                let pieces = spokes.iter().map(|&fin| &self.pieces[self.fins[fin].piece]);
+                let around =
+                    pieces.flat_map(|piece| piece.fins()).map(|fin| self.fins[fin].surface);
+                return Err(Fault::new("a face whose edges do not close", around));
+            }
+            self.fins[arriving].next = leaving;
+        }
+        Ok(())
+    }
+
+    fn sort_spokes(&self, point: Vector, surface: SurfaceId, spokes: &mut [FinId]) {
+        let normal = self.surfaces.all[surface].normal(point);
+        let (u, v) = frame(normal);
+        let angle = |fin: FinId| {
+            let (curve, [start, end]) = self.course(fin);
+            let direction = curve.series::<2>(start)[1] * (end - start);
+            (direction.dot(&v).atan2(direction.dot(&u)), fin)
+        };
+        let mut angles: SmallVec<[_; 8]> = spokes.iter().copied().map(angle).collect();
+        sort_round(&mut angles, TIE, |&a, &b| {
+            let [a, b] = self.part(point, [a, b]);
+            a.cross(&b).dot(&normal) > 0.0
+        });
+        spokes.iter_mut().zip(angles).for_each(|(spoke, (_, fin))| *spoke = fin);
+    }
+
+    /// The chords, of equal length, from a point along two fins that leave it. Edges do not cross,
+    /// so they leave any disc round the point in the order in which they leave the point.
+    fn part(&self, point: Vector, fins: [FinId; 2]) -> [Vector; 2] {
+        let courses = fins.map(|fin| {
+            let (curve, [start, end]) = self.course(fin);
+            let half = (end - start) / 2.0;
+            let far = start + if curve.is_line() { half } else { half.clamp(-FOLLOW, FOLLOW) };
+            (curve, start, far, (curve.point(far) - point).norm())
+        });
+        let radius = courses[0].3.min(courses[1].3);
+        courses.map(|(curve, start, far, reach)| {
+            let beyond = |t: f64| (curve.point(t) - point).norm() - radius;
+            let t = solve_between((start, -radius), (far, reach - radius), beyond);
+            curve.point(t) - point
+        })
+    }
+}

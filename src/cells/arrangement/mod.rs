@@ -1,0 +1,307 @@
+//! The subdivision of space by the constructs of a plan.
+//!
+//! *Points* end *pieces* of curves. A piece has two *fins* on each surface that it lies on, one for
+//! each side; fins link into loops, and loops bound *tiles*. Every construct is a union of these
+//! parts. They may be finer than the model's own edges and faces, which are made from them.
+//!
+//! A 2D model is the subdivision of one surface, the *sheet*: its tiles are the regions.
+//!
+//! Each stage checks the one before: loops close with one cover, each surface obeys Euler's
+//! formula, and every path to a cell gives it the same volumes.
+
+mod cover;
+mod edges;
+mod fan;
+mod lists;
+mod loops;
+mod shells;
+mod surfaces;
+mod tiles;
+mod tracks;
+
+use std::ops::Range;
+
+pub(super) use cover::{CoverId, Covers, Role};
+pub(super) use lists::Lists;
+use smallvec::SmallVec;
+pub(super) use surfaces::{SurfaceId, Surfaces};
+
+use super::geometry::{Bounds, Curve, Form, Precision, Surface, Vector};
+use super::plan::{Plan, Slot};
+use super::{CellId, ConstructId, Failure};
+use crate::arena::{Arena, Id, id};
+use crate::interrupt::Interrupted;
+use crate::math::Space;
+
+id!(CurveId);
+id!(PointId);
+id!(PieceId);
+id!(FinId);
+id!(TileId);
+
+#[derive(Clone, Debug)]
+pub(super) struct Piece {
+    pub curve: CurveId,
+    /// Rising parameters.
+    pub range: [f64; 2],
+    /// `None` for a whole closed curve with no point on it.
+    pub ends: Option<[PointId; 2]>,
+    fins: Range<u32>,
+    /// One of the surfaces through it.
+    pub surface: SurfaceId,
+    /// The curve constructs that it is part of; in 2D, the cover of its surface.
+    pub label: CoverId,
+    void: bool,
+}
+
+/// One side of a piece on one surface, running so that this side is on its left, seen from outside.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Fin {
+    pub piece: PieceId,
+    pub surface: SurfaceId,
+    cover: CoverId,
+    /// Its rank, counter-clockwise about the piece.
+    pub turn: u32,
+    pub next: FinId,
+    /// `None` where this side is no part of the model.
+    pub tile: Option<TileId>,
+}
+
+/// A connected part of a surface, with no edge across it.
+#[derive(Clone, Debug)]
+pub(super) struct Tile {
+    pub surface: SurfaceId,
+    cover: CoverId,
+    /// A fin of each loop.
+    pub loops: SmallVec<[FinId; 2]>,
+    /// On a sphere, the point that stands for infinity.
+    pub pole: Vector,
+    /// Whether it holds that point; in 2D, whether it is the outside.
+    pub endless: bool,
+}
+
+/// What lies between two cells: a tile, or in 2D a piece, with the same index.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Wall {
+    pub surface: SurfaceId,
+    pub cover: CoverId,
+    /// Inside and outside its surface.
+    pub cells: [CellId; 2],
+}
+
+#[derive(Debug)]
+pub(super) struct Arrangement {
+    pub precision: Precision,
+    pub surfaces: Surfaces,
+    pub sheet: Option<SurfaceId>,
+    /// Farther from the origin than anything.
+    ceiling: f64,
+    pub covers: Covers,
+    pub curves: Arena<CurveId, Curve>,
+    pub points: Arena<PointId, Vector>,
+    pub pieces: Arena<PieceId, Piece>,
+    pub fins: Arena<FinId, Fin>,
+    pub tiles: Arena<TileId, Tile>,
+    pub walls: Vec<Wall>,
+    /// The volumes that each cell lies in.
+    pub cells: Arena<CellId, SmallVec<[ConstructId; 4]>>,
+    /// The fins that leave each point.
+    pub spokes: Lists<FinId>,
+    /// Points that lie within a tile, in rising order.
+    pub within: Vec<(PointId, TileId)>,
+    /// Points that may be all that a construct has there.
+    pub marked: Vec<(PointId, ConstructId)>,
+    /// Points that may lie within a tile of a surface.
+    touched: Vec<(PointId, SurfaceId)>,
+    whole_spheres: Vec<(SurfaceId, CoverId)>,
+}
+
+/// Why there is no arrangement at one precision.
+enum Fault {
+    Invariant(&'static str, Vec<SurfaceId>),
+    Interrupted,
+}
+
+impl Fault {
+    fn new(what: &'static str, surfaces: impl IntoIterator<Item = SurfaceId>) -> Self {
+        Self::Invariant(what, surfaces.into_iter().collect())
+    }
+}
+
+impl From<Interrupted> for Fault {
+    fn from(_: Interrupted) -> Self {
+        Self::Interrupted
+    }
+}
+
+impl FinId {
+    /// The other side of the same piece, on the same surface.
+    pub(super) fn twin(self) -> Self {
+        Self(self.0 ^ 1)
+    }
+
+    /// Whether it runs the way of its curve.
+    pub(super) fn is_forward(self) -> bool {
+        self.0.is_multiple_of(2)
+    }
+}
+
+impl Fin {
+    fn new(piece: PieceId, surface: SurfaceId, cover: CoverId, turn: usize) -> Self {
+        Self { piece, surface, cover, turn: turn as u32, next: FinId(0), tile: None }
+    }
+}
+
+impl Piece {
+    pub fn fins(&self) -> impl Iterator<Item = FinId> + use<> {
+        self.fins.clone().map(FinId)
+    }
+}
+
+impl Arrangement {
+    /// The arrangement at the first precision at which it is consistent.
+    pub fn new(plan: &Plan) -> Result<Self, Failure> {
+        let mut first = None;
+        for precision in Precision::ladder(plan.size, plan.reach) {
+            let mut model = Self::empty(plan, precision);
+            match model.build(plan) {
+                Ok(()) => return Ok(model),
+                Err(Fault::Interrupted) => break,
+                Err(Fault::Invariant(what, mut surfaces)) => {
+                    surfaces.sort_unstable();
+                    let at_fault =
+                        |slot| surfaces.binary_search(&model.surfaces.of[slot].0).is_ok();
+                    let carriers = plan.names.iter().filter(|&(slot, _)| at_fault(slot));
+                    let carriers = carriers.map(|(_, &name)| name).collect();
+                    first.get_or_insert(Failure::Kernel { carriers, what });
+                }
+            }
+        }
+        crate::interrupt::check()?;
+        Err(first.unwrap_or(Failure::Interrupted))
+    }
+
+    fn empty(plan: &Plan, precision: Precision) -> Self {
+        let mut surfaces = Surfaces::new(plan, precision);
+        Self {
+            precision,
+            sheet: (plan.space == Space::Two).then(|| surfaces.all.push(Surface::SHEET)),
+            surfaces,
+            ceiling: 2.0 * (plan.reach + plan.size),
+            covers: Covers::new(),
+            curves: Arena::default(),
+            points: Arena::default(),
+            pieces: Arena::default(),
+            fins: Arena::default(),
+            tiles: Arena::default(),
+            walls: Vec::new(),
+            cells: Arena::default(),
+            spokes: Lists::default(),
+            within: Vec::new(),
+            marked: Vec::new(),
+            touched: Vec::new(),
+            whole_spheres: Vec::new(),
+        }
+    }
+
+    fn build(&mut self, plan: &Plan) -> Result<(), Fault> {
+        self.find_edges(plan)?;
+        let loops = self.trace_loops()?;
+        self.nest_loops(loops)?;
+        self.locate_points()?;
+        self.find_cells()
+    }
+
+    /// A box round everything, unless something reaches the horizon.
+    pub fn bounds_within(&self, horizon: Option<Slot>) -> Option<Bounds> {
+        let horizon = horizon.map(|slot| self.surfaces.of[slot].0);
+        if self.walls.iter().any(|wall| Some(wall.surface) == horizon) {
+            return None;
+        }
+        Some(self.tiles.ids().fold(Bounds::EMPTY, |all, tile| all.hull(&self.tile_bounds(tile))))
+    }
+
+    /// The cell that a tile of a 2D model is part of.
+    pub fn region(&self, tile: TileId) -> CellId {
+        let fin = self.tiles[tile].loops[0];
+        self.walls[self.fins[fin].piece.index()].cells[usize::from(!fin.is_forward())]
+    }
+
+    pub fn wall_bounds(&self, wall: usize) -> Bounds {
+        if self.sheet.is_none() {
+            return self.tile_bounds(TileId::new(wall));
+        }
+        let piece = &self.pieces[PieceId::new(wall)];
+        self.curves[piece.curve].bounds(piece.range)
+    }
+
+    /// The least box round a tile.
+    pub fn tile_bounds(&self, id: TileId) -> Bounds {
+        let mut bounds = Bounds::EMPTY;
+        for piece in self.rim(id).map(|fin| &self.pieces[self.fins[fin].piece]) {
+            bounds = bounds.hull(&self.curves[piece.curve].bounds(piece.range));
+        }
+        let Surface { form, at, radius, .. } = self.surfaces.all[self.tiles[id].surface];
+        if form == Form::Sphere {
+            let tips = (0..3).flat_map(|axis| [radius, -radius].map(|r| at + Vector::ith(axis, r)));
+            tips.filter(|&tip| self.holds(id, tip) != Some(false)).for_each(|tip| bounds.add(tip));
+        }
+        bounds
+    }
+
+    /// The fins of the loop that starts with `first`.
+    pub fn round(&self, first: FinId) -> impl Iterator<Item = FinId> + Clone {
+        std::iter::successors(Some(first), move |&fin| {
+            Some(self.fins[fin].next).filter(|&n| n != first)
+        })
+    }
+
+    /// The fins of all the loops of a tile.
+    pub fn rim(&self, tile: TileId) -> impl Iterator<Item = FinId> {
+        self.tiles[tile].loops.iter().flat_map(|&first| self.round(first))
+    }
+
+    /// The points from which and to which a fin runs.
+    pub fn ends(&self, fin: FinId) -> Option<[PointId; 2]> {
+        let [start, end] = self.pieces[self.fins[fin].piece].ends?;
+        Some(if fin.is_forward() { [start, end] } else { [end, start] })
+    }
+
+    /// A fin's curve, and the parameters from which and to which it runs.
+    pub fn course(&self, fin: FinId) -> (&Curve, [f64; 2]) {
+        let Piece { curve, range: [start, end], .. } = self.pieces[self.fins[fin].piece];
+        (&self.curves[curve], if fin.is_forward() { [start, end] } else { [end, start] })
+    }
+
+    /// Where a piece starts and ends, exactly as its neighbours see it.
+    pub fn end_points(&self, piece: &Piece) -> [Vector; 2] {
+        match piece.ends {
+            Some(ends) => ends.map(|point| self.points[point]),
+            None => [self.curves[piece.curve].point(piece.range[0]); 2],
+        }
+    }
+
+    /// Integrates along a fin, like [`Curve::integrate`]. The hairline gaps between a curve and its
+    /// end points are included, so that what should cancel round a loop does.
+    pub fn integrate(
+        &self,
+        fin: FinId,
+        pole: Option<Vector>,
+        add: &mut impl FnMut(Vector, Vector),
+    ) {
+        let piece = &self.pieces[self.fins[fin].piece];
+        let (curve, sign) = (&self.curves[piece.curve], if fin.is_forward() { 1.0 } else { -1.0 });
+        let mut add = |point: Vector, step: Vector| add(point, step * sign);
+        if let Some([start, end]) = piece.ends.map(|ends| ends.map(|point| self.points[point])) {
+            if curve.is_line() {
+                let (middle, half) = ((start + end) / 2.0, (end - start) / 2.0);
+                let node = half / 3f64.sqrt();
+                add(middle - node, half);
+                return add(middle + node, half);
+            }
+            add(start, curve.point(piece.range[0]) - start);
+            add(end, end - curve.point(piece.range[1]));
+        }
+        curve.integrate(piece.range, pole, &mut add);
+    }
+}

@@ -1,0 +1,153 @@
+//! The curves along which patches may meet, each once, with every surface through it.
+
+use std::ops::Range;
+
+use smallvec::{SmallVec, smallvec};
+
+use super::surfaces::{SurfaceId, Surfaces};
+use super::{Fault, Lists};
+use crate::cells::geometry::{BoxIndex, Curve, Form, Precision, Surface, Vector, cluster, meet};
+use crate::cells::plan::Plan;
+use crate::interrupt;
+use crate::math::Space;
+
+/// More patches than this overlap only in a model whose cells would not fit in memory.
+const MOST_CONTACTS: usize = 20_000_000;
+
+pub(super) struct Track {
+    pub curve: Curve,
+    pub through: SmallVec<[SurfaceId; 4]>,
+    /// The contacts that gave it.
+    pub contacts: SmallVec<[Range<u32>; 2]>,
+    /// The parameters at which two of its surfaces meet in a crossing of curves.
+    pub nodes: SmallVec<[f64; 2]>,
+}
+
+/// Two patches whose boxes overlap. In 2D, one patch twice: it meets the sheet.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Contact {
+    pub surfaces: [SurfaceId; 2],
+    pub patches: [u32; 2],
+}
+
+pub(super) struct Tracks {
+    pub all: Vec<Track>,
+    /// The points where two surfaces only touch, with their contacts.
+    pub touches: Vec<(Vector, Range<u32>)>,
+    pub contacts: Vec<Contact>,
+    /// For each patch, those on other surfaces that it may meet.
+    pub neighbours: Lists<u32>,
+    pub index: BoxIndex,
+}
+
+impl Tracks {
+    pub fn new(plan: &Plan, surfaces: &Surfaces, precision: Precision) -> Result<Self, Fault> {
+        let boxes = plan.patches.iter().map(|patch| patch.bounds).collect();
+        let index = BoxIndex::new(boxes, plan.patches.len());
+        let mut contacts = overlaps(plan, surfaces, &index)?;
+        let both_ways =
+            |&Contact { patches: [a, b], .. }: &Contact| [(a as usize, b), (b as usize, a)];
+        let neighbours = Lists::group(plan.patches.len(), contacts.iter().flat_map(both_ways));
+        if plan.space == Space::Two {
+            let on = (0..).zip(&plan.patches).map(|(i, patch)| (i, surfaces.of[patch.slot].0));
+            let on = on.filter(|&(_, s)| surfaces.all[s] != Surface::VANISHED);
+            contacts = on.map(|(i, s)| Contact { surfaces: [s; 2], patches: [i; 2] }).collect();
+        }
+        contacts.sort_unstable();
+
+        let (mut all, mut touches, mut start) = (Vec::new(), Vec::new(), 0);
+        for run in contacts.chunk_by(|a, b| a.surfaces == b.surfaces) {
+            interrupt::check()?;
+            let range = start..start + run.len() as u32;
+            start = range.end;
+            let [a, b] = run[0].surfaces;
+            if a == b {
+                let (curve, through) = (trace(&surfaces.all[a]), smallvec![a]);
+                all.push(Track { curve, through, contacts: smallvec![range], nodes: smallvec![] });
+                continue;
+            }
+            let meeting = meet(&surfaces.all[a], &surfaces.all[b], precision);
+            if meeting.curves.is_empty() {
+                touches.extend(meeting.points.iter().map(|&point| (point, range.clone())));
+            }
+            for curve in meeting.curves {
+                let crossings = meeting.points.iter().filter_map(|&point| curve.parameter(point));
+                let nodes = crossings.chain(curve.nodes().iter().copied()).collect();
+                all.push(Track {
+                    curve,
+                    through: smallvec![a, b],
+                    contacts: smallvec![range.clone()],
+                    nodes,
+                });
+            }
+        }
+        if plan.space == Space::Three {
+            all = merge(all, plan.size, precision);
+        }
+        Ok(Self { all, touches, contacts, neighbours, index })
+    }
+
+    pub fn contacts_in(&self, range: &Range<u32>) -> &[Contact] {
+        &self.contacts[range.start as usize..range.end as usize]
+    }
+}
+
+fn overlaps(plan: &Plan, surfaces: &Surfaces, index: &BoxIndex) -> Result<Vec<Contact>, Fault> {
+    let mut contacts = Vec::with_capacity(4 * plan.patches.len());
+    for (i, patch) in (0..).zip(&plan.patches) {
+        interrupt::check()?;
+        let a = surfaces.of[patch.slot].0;
+        index.search(
+            |bounds| bounds.overlaps(&patch.bounds),
+            |j| {
+                let other = &plan.patches[j as usize];
+                let b = surfaces.of[other.slot].0;
+                if a < b {
+                    let common = patch.bounds.common(&other.bounds);
+                    if surfaces.all[a].may_meet(&common) && surfaces.all[b].may_meet(&common) {
+                        contacts.push(Contact { surfaces: [a, b], patches: [i, j] });
+                    }
+                }
+            },
+        );
+        if contacts.len() > MOST_CONTACTS {
+            return Err(Fault::new("more than 20 million pairs of faces that may meet", [a]));
+        }
+    }
+    Ok(contacts)
+}
+
+/// The curve that an upright surface leaves on the sheet, with its inside on the left.
+fn trace(surface: &Surface) -> Curve {
+    let Surface { at, axis, radius, .. } = *surface;
+    match surface.form {
+        Form::Plane => Curve::line(at, Vector::z().cross(&axis)),
+        _ => Curve::Conic { centre: at, major: Vector::x() * radius, minor: Vector::y() * radius },
+    }
+}
+
+/// Makes one track of those that coincide.
+fn merge(tracks: Vec<Track>, size: f64, precision: Precision) -> Vec<Track> {
+    let keys = tracks.iter().map(|track| track.curve.key(size));
+    let same = |a: usize, b: usize| tracks[a].curve.coincides(&tracks[b].curve, precision);
+    let (groups, firsts) = cluster(keys, 4.0 * precision.weld(), same);
+    if firsts.len() == tracks.len() {
+        return tracks;
+    }
+    let mut merged: Vec<Track> = Vec::with_capacity(firsts.len());
+    for (track, group) in tracks.into_iter().zip(groups) {
+        let Some(first) = merged.get_mut(group as usize) else {
+            merged.push(track);
+            continue;
+        };
+        for surface in track.through {
+            if !first.through.contains(&surface) {
+                first.through.push(surface);
+            }
+        }
+        first.contacts.extend(track.contacts);
+        let nodes = track.nodes.iter().filter_map(|&t| first.curve.parameter(track.curve.point(t)));
+        first.nodes.extend(nodes);
+    }
+    merged
+}

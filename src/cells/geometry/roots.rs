@@ -1,0 +1,178 @@
+//! Where a curve crosses or touches a surface.
+//!
+//! Each stretch of the curve that stays within the tolerance of the surface gives one point. A
+//! root of multiplicity `m` is placed at the simple root of the `(m − 1)`th derivative, so it is as
+//! precise as any other, and the three curves through it agree on where it is.
+
+use std::cell::OnceCell;
+use std::f64::consts::{PI, TAU};
+
+use smallvec::{SmallVec, smallvec};
+
+use super::{Curve, Form, Precision, Surface, Vector};
+
+/// A root of `function` between two `(argument, value)` pairs whose values differ in sign.
+pub(in crate::cells) fn solve_between(
+    mut a: (f64, f64),
+    mut b: (f64, f64),
+    function: impl Fn(f64) -> f64,
+) -> f64 {
+    // The Anderson–Björck method, with a bisection now and then to bound the slow cases.
+    for step in 1..200 {
+        let secant = b.0 - b.1 * (b.0 - a.0) / (b.1 - a.1);
+        if (secant - b.0).abs() <= 2.0 * f64::EPSILON * b.0.abs().max(a.0.abs()) {
+            return secant;
+        }
+        let inside = (secant - a.0) * (secant - b.0) <= 0.0 && (step < 8 || step % 3 != 0);
+        let t = if inside { secant } else { (a.0 + b.0) / 2.0 };
+        let value = function(t);
+        if (value < 0.0) != (b.1 < 0.0) {
+            a = b;
+        } else if inside {
+            let scale = 1.0 - value / b.1;
+            a.1 *= if scale > 0.0 { scale } else { 0.5 };
+        }
+        b = (t, value);
+    }
+    b.0
+}
+
+/// The level of a surface along a curve, with three derivatives.
+#[derive(Clone, Copy)]
+struct Sample {
+    t: f64,
+    level: [f64; 4],
+    /// Which of them it was found as a root of; `None` at a knot.
+    root_of: Option<usize>,
+}
+
+impl Sample {
+    /// How far the level, or with `order` 1 its slope, can move within `step`.
+    fn swing(&self, order: usize, step: f64) -> f64 {
+        let [_, a, b, c] = self.level.map(f64::abs);
+        1.5 * step * if order == 0 { a + step * (b + step * c) } else { 2.0 * b + 3.0 * step * c }
+    }
+
+    /// How well it stands for a multiple root: more is better.
+    fn merit(&self, tolerance: f64) -> (usize, f64) {
+        let vanishes = |&k: &usize| self.root_of == Some(k) || self.level[k].abs() <= tolerance;
+        let order = (1..4).take_while(vanishes).count();
+        // A still flatter contact comes of a symmetry of the curve, and so lies at a knot.
+        let flattest = order == 3 && self.root_of.is_none();
+        (order + usize::from(flattest), -self.level[order].abs())
+    }
+}
+
+/// Cuts one curve by many surfaces.
+pub(in crate::cells) struct Cutter<'a> {
+    curve: &'a Curve,
+    precision: Precision,
+    knots: OnceCell<Vec<(f64, [Vector; 4])>>,
+}
+
+impl<'a> Cutter<'a> {
+    pub fn new(curve: &'a Curve, precision: Precision) -> Self {
+        Self { curve, precision, knots: OnceCell::new() }
+    }
+
+    /// The parameters of the isolated common points; in [0, 2π] on a closed curve.
+    pub fn roots(&self, surface: &Surface) -> SmallVec<[f64; 2]> {
+        match self.curve {
+            Curve::Line { at, along } => surface.cut_line(*at, *along, self.precision),
+            Curve::Conic { centre, major, minor } if surface.form == Form::Plane => {
+                let [cos, sin] = [major, minor].map(|radius| surface.axis.dot(radius));
+                self.sinusoid(surface.distance(*centre), cos, sin)
+            }
+            Curve::Conic { centre, major, minor } => {
+                let [off, a, b] = [centre - surface.at, *major, *minor].map(|v| surface.across(v));
+                let (r, aa, bb) = (surface.radius, a.norm_squared(), b.norm_squared());
+                let second_harmonic = (aa - bb).abs() + a.dot(&b).abs();
+                if second_harmonic > 16.0 * f64::EPSILON * aa {
+                    return self.search(surface);
+                }
+                let mean = (off.norm_squared() + (aa + bb) / 2.0 - r * r) / (2.0 * r);
+                self.sinusoid(mean, off.dot(&a) / r, off.dot(&b) / r)
+            }
+            Curve::Quartic(_) => self.search(surface),
+        }
+    }
+
+    /// The roots of `mean + cos · cos t + sin · sin t`.
+    fn sinusoid(&self, mean: f64, cos: f64, sin: f64) -> SmallVec<[f64; 2]> {
+        let amplitude = (cos * cos + sin * sin).sqrt();
+        let depth = amplitude - mean.abs();
+        if amplitude <= self.precision.length || depth < -self.precision.length {
+            return smallvec![];
+        }
+        let crest = sin.atan2(cos);
+        if depth <= self.precision.length {
+            return smallvec![(crest + if mean > 0.0 { PI } else { 0.0 }).rem_euclid(TAU)];
+        }
+        let aside = (depth * (amplitude + mean.abs())).sqrt().atan2(-mean);
+        smallvec![(crest - aside).rem_euclid(TAU), (crest + aside).rem_euclid(TAU)]
+    }
+
+    fn search(&self, surface: &Surface) -> SmallVec<[f64; 2]> {
+        let knots = self.knots.get_or_init(|| {
+            let mut knots: Vec<_> =
+                self.curve.knots([0.0, TAU]).iter().map(|&t| (t, self.curve.series(t))).collect();
+            // The same values at both ends, so that a root there is found once.
+            let last = knots.len() - 1;
+            knots[last].1 = knots[0].1;
+            knots
+        });
+        let sample =
+            |(t, series): &(f64, _)| Sample { t: *t, level: surface.level(series), root_of: None };
+        let mut samples: SmallVec<[Sample; 64]> = smallvec![sample(&knots[0])];
+        for knot in &knots[1..] {
+            let first = samples.len() - 1;
+            samples.push(sample(knot));
+            self.refine(surface, &mut samples, first);
+        }
+        samples.pop();
+
+        let tolerance = self.precision.length;
+        let close = |s: &Sample| s.root_of == Some(0) || s.level[0].abs() <= tolerance;
+        let Some(start) = samples.iter().position(|s| !close(s)) else { return smallvec![] };
+        samples.rotate_left(start);
+        let better = |a: &&Sample, b: &&Sample| {
+            let (a, b) = (a.merit(tolerance), b.merit(tolerance));
+            a.0.cmp(&b.0).then(a.1.total_cmp(&b.1))
+        };
+        samples
+            .split(|s| !close(s))
+            .filter_map(|run| run.iter().max_by(better))
+            .map(|s| s.t)
+            .collect()
+    }
+
+    /// Adds the roots of the level and its derivatives between the last two samples. By Rolle's
+    /// theorem, those of each derivative part those of the one before.
+    fn refine(&self, surface: &Surface, samples: &mut SmallVec<[Sample; 64]>, first: usize) {
+        let (a, b) = (samples[first], samples[first + 1]);
+        let keeps_sign = |order: usize| {
+            let clear = |s: &Sample| {
+                s.level[order].abs() > s.swing(order, (b.t - a.t) / 2.0) + self.precision.length
+            };
+            a.level[order] * b.level[order] > 0.0 && clear(&a) && clear(&b)
+        };
+        if keeps_sign(0) {
+            return;
+        }
+        let level = |t: f64| surface.level(&self.curve.series::<4>(t));
+        for order in (0..if keeps_sign(1) { 1 } else { 4 }).rev() {
+            for i in (first..samples.len() - 1).rev() {
+                let [a, b] = [i, i + 1].map(|i| (samples[i].t, samples[i].level[order]));
+                if (a.1 < 0.0) == (b.1 < 0.0) {
+                    continue;
+                }
+                let t = match order {
+                    0 => solve_between(a, b, |t| surface.level(&self.curve.series::<1>(t))[0]),
+                    _ => solve_between(a, b, |t| level(t)[order]),
+                };
+                let t = t.clamp(a.0, b.0);
+                samples.insert(i + 1, Sample { t, level: level(t), root_of: Some(order) });
+            }
+        }
+    }
+}

@@ -1,0 +1,181 @@
+//! Triangles for the boundary of some material.
+//!
+//! Each piece is sampled once, and the tiles on both sides of it use those samples, so the mesh is
+//! closed by construction. Where the chords of a tile cross, as they may near a tangency, the
+//! pieces get more samples and their tiles are done again.
+
+mod flat;
+mod rounding;
+mod tile;
+
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+use super::arrangement::{Arrangement, PieceId, PointId, TileId};
+use super::geometry::{Form, Vector};
+use super::{CellModel, Failure, Material, Mesh};
+use crate::arena::{Arena, Id};
+use crate::interrupt;
+
+/// The most triangles in a mesh: half a gigabyte of STL.
+const MOST_TRIANGLES: usize = 10_000_000;
+
+/// How often samples are added before giving up. Each round can halve a chord.
+const MOST_ROUNDS: usize = 24;
+
+/// A corner of a triangle.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Node {
+    Point(PointId),
+    Sample(PieceId, u32),
+    /// Within one tile.
+    Inner,
+}
+
+/// The triangles of one tile, counter-clockwise seen from outside its surface.
+#[derive(Default)]
+struct Facets {
+    nodes: Vec<(Node, Vector)>,
+    triangles: Vec<[u32; 3]>,
+}
+
+/// Parameters at which pieces need another sample.
+type Splits = Vec<(PieceId, f64)>;
+
+struct Mesher<'a> {
+    model: &'a Arrangement,
+    tolerance: f64,
+    /// Rising parameters, with both ends.
+    samples: Arena<PieceId, Vec<f64>>,
+}
+
+impl CellModel {
+    /// A mesh that strays no more than `tolerance` from the surface. It stays closed, with no
+    /// triangle of zero area, when its points are rounded to 32 bits.
+    pub(crate) fn mesh(&self, material: &Material, tolerance: f64) -> Result<Mesh, Failure> {
+        let tiles: Vec<_> = self.boundary(material).collect();
+        self.mesh_tiles(&tiles, tolerance)
+    }
+
+    /// Meshes tiles, each facing out of its surface or else into it.
+    pub(super) fn mesh_tiles(
+        &self,
+        tiles: &[(TileId, bool)],
+        tolerance: f64,
+    ) -> Result<Mesh, Failure> {
+        let model = &self.arrangement;
+        let facets = Mesher::new(model, tiles, tolerance)?.run(tiles).map_err(|stuck| {
+            let what = "a face too thin to mesh";
+            let face =
+                stuck.filter(|_| model.sheet.is_none()).map(|t| self.numbering.faces[t.index()]);
+            let carriers = face.map_or_else(Vec::new, |face| self.carriers_of(face).to_vec());
+            if stuck.is_some() { Failure::Kernel { carriers, what } } else { Failure::Interrupted }
+        })?;
+
+        let (mut points, mut triangles, mut numbers) =
+            (Vec::new(), Vec::new(), FxHashMap::default());
+        for (&(tile, outward), facets) in tiles.iter().zip(facets) {
+            let mut own = vec![None; facets.nodes.len()];
+            let mut number = |corner: u32| {
+                let (node, point) = facets.nodes[corner as usize];
+                let mut add = || {
+                    points.push(point);
+                    points.len() as u32 - 1
+                };
+                *own[corner as usize].get_or_insert_with(|| match node {
+                    Node::Inner => add(),
+                    shared => *numbers.entry(shared).or_insert_with(add),
+                })
+            };
+            for &[a, b, c] in &facets.triangles {
+                triangles
+                    .push((if outward { [a, b, c] } else { [a, c, b] }.map(&mut number), tile));
+            }
+        }
+        let mut soup = rounding::Soup { points, triangles };
+        soup.part_doubled_edges(model);
+        soup.round(self.plan.origin);
+        let faces = soup.triangles.iter().filter(|_| model.sheet.is_none());
+        Ok(Mesh {
+            faces: faces.map(|(_, tile)| self.numbering.faces[tile.index()]).collect(),
+            triangles: soup.triangles.iter().map(|&(corners, _)| corners).collect(),
+            points: soup.points,
+        })
+    }
+}
+
+impl<'a> Mesher<'a> {
+    /// Samples the edges of the tiles, unless the mesh would be too large.
+    fn new(
+        model: &'a Arrangement,
+        tiles: &[(TileId, bool)],
+        tolerance: f64,
+    ) -> Result<Self, Failure> {
+        let too_large = Failure::MeshTooLarge { limit: MOST_TRIANGLES };
+        let mut mesher =
+            Self { model, tolerance, samples: vec![Vec::new(); model.pieces.len()].into() };
+        let mut estimate = 0.0;
+        for &(tile, _) in tiles {
+            interrupt::check()?;
+            estimate += 2.0 * flat::lattice_size(model, tile, tolerance);
+            for id in model.rim(tile).map(|fin| model.fins[fin].piece) {
+                let (piece, samples) = (&model.pieces[id], &mut mesher.samples[id]);
+                if samples.is_empty() {
+                    // On a sphere, the triangle beside a chord sags further than the chord.
+                    let on_sphere =
+                        |fin| model.surfaces.all[model.fins[fin].surface].form == Form::Sphere;
+                    let share = if piece.fins().any(on_sphere) { 0.5 } else { 1.0 };
+                    let found = model.curves[piece.curve].sample(
+                        piece.range,
+                        share * tolerance,
+                        MOST_TRIANGLES,
+                    );
+                    *samples = found.ok_or_else(|| too_large.clone())?;
+                }
+                estimate += samples.len() as f64;
+                if estimate > MOST_TRIANGLES as f64 {
+                    return Err(too_large);
+                }
+            }
+        }
+        if estimate <= MOST_TRIANGLES as f64 { Ok(mesher) } else { Err(too_large) }
+    }
+
+    /// Fails with a tile that cannot be meshed, or with none if interrupted.
+    fn run(mut self, tiles: &[(TileId, bool)]) -> Result<Vec<Facets>, Option<TileId>> {
+        let mut done: Vec<Facets> = tiles.iter().map(|_| Facets::default()).collect();
+        let mut pending: Vec<usize> = (0..tiles.len()).collect();
+        for round in 0..=MOST_ROUNDS {
+            let work = |&i: &usize| interrupt::check().ok().map(|()| self.tile(tiles[i].0, round));
+            let results: Option<Vec<_>> = pending.par_iter().map(work).collect();
+            let mut changed = vec![false; self.samples.len()];
+            for (&i, result) in pending.iter().zip(results.ok_or(None)?) {
+                match result {
+                    Ok(facets) => done[i] = facets,
+                    Err(splits) if splits.is_empty() || round == MOST_ROUNDS => {
+                        return Err(Some(tiles[i].0));
+                    }
+                    Err(splits) => {
+                        for (piece, t) in splits {
+                            self.samples[piece].push(t);
+                            changed[piece.index()] = true;
+                        }
+                    }
+                }
+            }
+            for (samples, _) in
+                self.samples.as_mut_slice().iter_mut().zip(&changed).filter(|s| *s.1)
+            {
+                samples.sort_by(f64::total_cmp);
+                samples.dedup_by(|a, b| *a - *b <= 1e-14);
+            }
+            let stale =
+                |tile| self.model.rim(tile).any(|fin| changed[self.model.fins[fin].piece.index()]);
+            pending = (0..tiles.len()).filter(|&i| stale(tiles[i].0)).collect();
+            if pending.is_empty() {
+                break;
+            }
+        }
+        Ok(done)
+    }
+}

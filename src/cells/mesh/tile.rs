@@ -1,0 +1,354 @@
+//! The triangles of one tile: a constrained Delaunay triangulation of its chart.
+
+use std::f64::consts::{PI, TAU};
+
+use rustc_hash::FxHashMap;
+use spade::handles::{FixedFaceHandle, FixedVertexHandle, InnerTag};
+use spade::{ConstrainedDelaunayTriangulation, HasPosition, Point2, Triangulation};
+
+use super::flat::{Chart, Flat};
+use super::{Facets, Mesher, Node, Splits};
+use crate::cells::arrangement::{PieceId, TileId};
+use crate::cells::geometry::{Bounds, BoxIndex, Form, Surface, Vector, solve_between};
+
+/// How often triangles that sag too far are split. Each round about halves them.
+const MOST_REFINEMENTS: usize = 30;
+
+/// A segment of a tile's rim, with the tile on its left.
+struct Chord {
+    piece: PieceId,
+    range: [f64; 2],
+    /// Indices of nodes.
+    ends: [u32; 2],
+    flat: [Flat; 2],
+}
+
+struct Corner {
+    flat: Flat,
+    node: u32,
+}
+
+impl HasPosition for Corner {
+    type Scalar = f64;
+
+    fn position(&self) -> Point2<f64> {
+        Point2::new(self.flat.x, self.flat.y)
+    }
+}
+
+type Delaunay = ConstrainedDelaunayTriangulation<Corner>;
+
+struct Layout {
+    chart: Chart,
+    nodes: Vec<(Node, Vector)>,
+    chords: Vec<Chord>,
+    /// The node for the sphere's pole, if that is within the tile.
+    pole: Option<u32>,
+}
+
+impl Mesher<'_> {
+    /// Fails with the samples that the tile lacks.
+    pub(super) fn tile(&self, id: TileId, round: usize) -> Result<Facets, Splits> {
+        let mut layout = self.lay_out(id);
+        if layout.chart.surface.form == Form::Cylinder {
+            self.cut_seam(&mut layout)?;
+        }
+        match layout.triangulate(self.tolerance) {
+            Some(triangles) => Ok(Facets { nodes: layout.nodes, triangles }),
+            None => Err(self.untangle(&layout, round)),
+        }
+    }
+
+    fn lay_out(&self, id: TileId) -> Layout {
+        let (model, tile) = (self.model, &self.model.tiles[id]);
+        let (mut nodes, mut chords, mut numbers) = (Vec::new(), Vec::new(), FxHashMap::default());
+        for fin in model.rim(id) {
+            let id = model.fins[fin].piece;
+            let (piece, samples) = (&model.pieces[id], &self.samples[id]);
+            let last = samples.len() - 1;
+            let mut number = |i: usize| {
+                let (node, point) = match piece.ends {
+                    Some(ends) if i.is_multiple_of(last) => {
+                        (Node::Point(ends[i / last]), model.points[ends[i / last]])
+                    }
+                    _ => (
+                        Node::Sample(id, (i % last) as u32),
+                        model.curves[piece.curve].point(samples[i % last]),
+                    ),
+                };
+                *numbers.entry(node).or_insert_with(|| {
+                    nodes.push((node, point));
+                    nodes.len() as u32 - 1
+                })
+            };
+            for i in 0..last {
+                let step = if fin.is_forward() { [i, i + 1] } else { [last - i, last - i - 1] };
+                let (range, ends) = (step.map(|i| samples[i]), step.map(&mut number));
+                chords.push(Chord { piece: id, range, ends, flat: [Flat::zeros(); 2] });
+            }
+        }
+        let (surface, mut pole) = (model.surfaces.all[tile.surface], None);
+        let chart = match surface.form {
+            Form::Plane => Chart::plane(surface),
+            Form::Cylinder => unroll(surface, &nodes, &chords, self.tolerance),
+            Form::Sphere => {
+                let far = model.pole(tile.surface, tile.loops.iter().copied());
+                if model.holds(id, far) == Some(true) {
+                    pole = Some(nodes.len() as u32);
+                    nodes.push((Node::Inner, far));
+                }
+                Chart::sphere(surface, far)
+            }
+        };
+        for chord in &mut chords {
+            chord.flat = chord.ends.map(|node| chart.flatten(nodes[node as usize].1));
+        }
+        Layout { chart, nodes, chords, pole }
+    }
+
+    /// Puts each end on the seam to the side where its chord is, or asks for samples on the seam.
+    fn cut_seam(&self, layout: &mut Layout) -> Result<(), Splits> {
+        let mut splits = Splits::new();
+        for Chord { piece, range, flat: [a, b], .. } in &mut layout.chords {
+            match (a.x == 0.0, b.x == 0.0) {
+                (true, true) if a.y < b.y => (a.x, b.x) = (TAU, TAU),
+                (true, false) if b.x > PI => a.x = TAU,
+                (false, true) if a.x > PI => b.x = TAU,
+                (false, false) if (a.x - b.x).abs() > PI => {
+                    let curve = &self.model.curves[self.model.pieces[*piece].curve];
+                    let off = |t: f64| layout.chart.off_seam(curve.point(t));
+                    let [from, to] = range.map(|t| (t, off(t)));
+                    if from.1 * to.1 < 0.0 && !curve.is_line() {
+                        splits.push((*piece, solve_between(from, to, off)));
+                    } else if (b.x - PI).abs() > (a.x - PI).abs() {
+                        // Only the welding of an end has put it across.
+                        b.x = if a.x > PI { TAU } else { 0.0 };
+                    } else {
+                        a.x = if b.x > PI { TAU } else { 0.0 };
+                    }
+                }
+                _ => {}
+            }
+        }
+        if splits.is_empty() { Ok(()) } else { Err(splits) }
+    }
+
+    /// Splits each chord beside the nodes that lie between it and its curve. Curves that run close
+    /// then have their samples side by side, and so their chords keep apart as they do.
+    fn untangle(&self, layout: &Layout, round: usize) -> Splits {
+        let raised = |flat: Flat| Vector::new(flat.x, flat.y, 0.0);
+        let corners: Vec<Flat> = layout.chords.iter().map(|chord| chord.flat[0]).collect();
+        let index =
+            BoxIndex::new(corners.iter().map(|&c| Bounds::at(raised(c))).collect(), corners.len());
+        let curve_of = |chord: &Chord| &self.model.curves[self.model.pieces[chord.piece].curve];
+        let curved = || layout.chords.iter().filter(|chord| !curve_of(chord).is_line());
+        let mut splits = Splits::new();
+        for chord @ &Chord { piece, range: [from, to], flat: [a, b], .. } in curved() {
+            let at = |t: f64| layout.chart.flatten(curve_of(chord).point(t));
+            let place = |p: Flat| {
+                Flat::new((b - a).dot(&(p - a)), (b - a).perp(&(p - a))) / (b - a).norm_squared()
+            };
+            let stations = [0.25, 0.5, 0.75].map(|share| place(at(from + share * (to - from))));
+            let bulge =
+                stations.iter().map(|s| 1.5 * s.y.abs() / (s.x * (1.0 - s.x))).fold(0.0, f64::max);
+            let near =
+                Bounds::at(raised(a)).hull(&Bounds::at(raised(b))).grown(bulge * (b - a).norm());
+            index.search(
+                |bounds| bounds.overlaps(&near),
+                |i| {
+                    let corner = place(corners[i as usize]);
+                    let room = corner.x * (1.0 - corner.x);
+                    if room > 1e-7 && corner.y.abs() <= bulge * room {
+                        let ahead = |t: f64| place(at(t)).x - corner.x;
+                        splits.push((
+                            piece,
+                            solve_between((from, -corner.x), (to, 1.0 - corner.x), ahead),
+                        ));
+                    }
+                },
+            );
+        }
+        if splits.is_empty() && round < 4 {
+            splits.extend(
+                curved().map(|chord| (chord.piece, (chord.range[0] + chord.range[1]) / 2.0)),
+            );
+        }
+        splits
+    }
+}
+
+/// A chart whose seam misses the tile, or else passes through its first node.
+fn unroll(surface: Surface, nodes: &[(Node, Vector)], chords: &[Chord], tolerance: f64) -> Chart {
+    let heights = nodes.iter().map(|node| surface.axis.dot(&(node.1 - nodes[0].1)).abs());
+    let length = heights.fold(f64::MIN_POSITIVE, f64::max).max(1e-6 * surface.radius);
+    let chart = Chart::cylinder(surface, nodes[0].1, length, tolerance);
+    let angles: Vec<f64> = nodes.iter().map(|node| chart.flatten(node.1).x).collect();
+    let mut spans = Vec::with_capacity(chords.len() + 2);
+    for [a, b] in chords.iter().map(|chord| chord.ends.map(|node| angles[node as usize])) {
+        let (lo, hi) = (a.min(b), a.max(b));
+        if hi - lo <= PI { spans.push((lo, hi)) } else { spans.extend([(0.0, lo), (hi, TAU)]) }
+    }
+    spans.push((TAU, TAU));
+    spans.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let mut reached = 0.0;
+    for (lo, hi) in spans {
+        if lo - reached > 1e-3 {
+            let seam = chart.lift(Flat::new((lo + reached) / 2.0, 0.0));
+            return Chart::cylinder(surface, seam, length, tolerance);
+        }
+        reached = hi.max(reached);
+    }
+    chart
+}
+
+impl Layout {
+    /// `None` if the chords cross, or enclose the wrong side.
+    fn triangulate(&mut self, tolerance: f64) -> Option<Vec<[u32; 3]>> {
+        let (mut delaunay, rim) = self.constrain(tolerance)?;
+        let mut inside = self.flood(&delaunay, &rim)?;
+        for _ in 0..MOST_REFINEMENTS {
+            let faces = delaunay.inner_faces().filter(|face| inside[face.index()]);
+            let deepest: Vec<Flat> =
+                faces.filter_map(|f| self.sagging(&delaunay, f.fix(), tolerance)).collect();
+            if deepest.is_empty() {
+                break;
+            }
+            for flat in deepest {
+                if delaunay.locate_vertex(Point2::new(flat.x, flat.y)).is_none() {
+                    delaunay.insert(self.add_inner(flat)).ok()?;
+                }
+            }
+            inside = self.flood(&delaunay, &rim)?;
+        }
+        let faces = delaunay.inner_faces().filter(|face| inside[face.index()]);
+        let mut triangles: Vec<_> =
+            faces.map(|face| face.vertices().map(|v| v.data().node)).collect();
+        if let Some(pole) = self.pole {
+            let open =
+                delaunay.convex_hull().map(|edge| [edge.from(), edge.to()].map(|v| v.data().node));
+            triangles.extend(open.map(|[a, b]| [a, b, pole]));
+        }
+        Some(triangles)
+    }
+
+    fn add_inner(&mut self, flat: Flat) -> Corner {
+        self.nodes.push((Node::Inner, self.chart.lift(flat)));
+        Corner { flat, node: self.nodes.len() as u32 - 1 }
+    }
+
+    /// The triangulation with each chord as an edge, and the ends of those edges.
+    fn constrain(&mut self, tolerance: f64) -> Option<(Delaunay, Vec<[FixedVertexHandle; 2]>)> {
+        let (mut corners, mut numbers) = (Vec::<Corner>::new(), FxHashMap::default());
+        let mut number = |flat: Flat, node: u32| {
+            let number =
+                *numbers.entry([flat.x.to_bits(), flat.y.to_bits()]).or_insert_with(|| {
+                    corners.push(Corner { flat, node });
+                    corners.len() - 1
+                });
+            (corners[number].node == node).then_some(number)
+        };
+        let mut edges = Vec::with_capacity(self.chords.len());
+        for chord in &self.chords {
+            edges.push([
+                number(chord.flat[0], chord.ends[0])?,
+                number(chord.flat[1], chord.ends[1])?,
+            ]);
+            // Both sides of the seam have the same corners, so their triangles fit.
+            let flat = chord.flat[0];
+            if self.chart.surface.form == Form::Cylinder && (flat.x == 0.0 || flat.x == TAU) {
+                number(Flat::new(TAU - flat.x, flat.y), chord.ends[0])?;
+            }
+        }
+        if self.chart.surface.form == Form::Sphere {
+            let lattice = self.lattice(tolerance);
+            corners.extend(lattice.into_iter().map(|flat| self.add_inner(flat)));
+        }
+        let rim = edges.iter().map(|ends| ends.map(FixedVertexHandle::from_index)).collect();
+        let (count, mut crossed) = (corners.len(), false);
+        let delaunay = Delaunay::try_bulk_load_cdt(corners, edges, |_| crossed = true).ok()?;
+        (!crossed && delaunay.num_vertices() == count).then_some((delaunay, rim))
+    }
+
+    /// Points of a sphere that cover the tile, and keep clear of its chords.
+    fn lattice(&self, tolerance: f64) -> Vec<Flat> {
+        let farthest = self.chords.iter().map(|chord| chord.flat[0].norm()).fold(0.0, f64::max);
+        let radius = if self.pole.is_some() { f64::INFINITY } else { farthest };
+        let (mut points, spacing) = self.chart.lattice(radius, tolerance);
+        let ball = |chord: &Chord| {
+            let [a, b] = chord.ends.map(|node| self.nodes[node as usize].1);
+            ((a + b) / 2.0, (a - b).norm() / 2.0 + 0.25 * spacing)
+        };
+        let balls: Vec<_> = self.chords.iter().map(ball).collect();
+        let index =
+            BoxIndex::new(balls.iter().map(|b| Bounds::at(b.0).grown(b.1)).collect(), points.len());
+        points.retain(|&flat| {
+            let (point, mut clear) = (self.chart.lift(flat), true);
+            let test = |i: u32| clear &= (point - balls[i as usize].0).norm() > balls[i as usize].1;
+            index.search(|bounds| bounds.contains(point), test);
+            clear
+        });
+        points
+    }
+
+    /// Which faces are within the tile. Face 0 is all that is beyond the convex hull.
+    fn flood(&self, delaunay: &Delaunay, rim: &[[FixedVertexHandle; 2]]) -> Option<Vec<bool>> {
+        let mut inside = vec![false; delaunay.num_all_faces()];
+        let mut is_rim = vec![false; delaunay.num_directed_edges()];
+        let mut pending = Vec::from_iter(self.pole.map(|_| delaunay.outer_face()));
+        for &[from, to] in rim {
+            let edge = delaunay.get_edge_from_neighbors(from, to)?;
+            if std::mem::replace(&mut is_rim[edge.index()], true) {
+                return None;
+            }
+            pending.push(edge.face());
+        }
+        let wraps = self.chart.surface.form == Form::Cylinder;
+        while let Some(face) = pending.pop() {
+            if std::mem::replace(&mut inside[face.index()], true) {
+                continue;
+            }
+            let first = face.adjacent_edge()?;
+            let sides = std::iter::successors(Some(first), |e| {
+                Some(e.next()).filter(|&next| next != first)
+            });
+            for edge in sides.filter(|edge| !is_rim[edge.index()]) {
+                let [a, b] = edge.positions();
+                if is_rim[edge.rev().index()] {
+                    return None;
+                } else if !(wraps && a.x == b.x && (a.x == 0.0 || a.x == TAU)) {
+                    pending.push(edge.rev().face());
+                }
+            }
+        }
+        (inside[delaunay.outer_face().index()] == self.pole.is_some()).then_some(inside)
+    }
+
+    /// Where to split a triangle that is too far from the surface.
+    fn sagging(
+        &self,
+        delaunay: &Delaunay,
+        face: FixedFaceHandle<InnerTag>,
+        tolerance: f64,
+    ) -> Option<Flat> {
+        let (surface, face) = (&self.chart.surface, delaunay.face(face));
+        let point = |corner: &Corner| self.nodes[corner.node as usize].1;
+        let mut worst = (1.001 * tolerance, None);
+        for edge in face.adjacent_edges().into_iter().filter(|edge| !edge.is_constraint_edge()) {
+            let [a, b] = edge.vertices();
+            let sag = -surface.distance((point(a.data()) + point(b.data())) / 2.0);
+            if sag > worst.0 && surface.form != Form::Plane {
+                worst = (sag, Some((a.data().flat + b.data().flat) / 2.0));
+            }
+        }
+        if worst.1.is_some() || surface.form != Form::Sphere {
+            return worst.1;
+        }
+        // An acute triangle sags most within, at the centre of its circle.
+        let [a, b, c] = face.vertices().map(|v| point(v.data()));
+        let acute =
+            [(a, b, c), (b, c, a), (c, a, b)].iter().all(|(a, b, c)| (b - a).dot(&(c - a)) > 0.0);
+        let sag = surface.radius - (b - a).cross(&(c - a)).normalize().dot(&(a - surface.at)).abs();
+        (acute && sag > worst.0)
+            .then(|| face.vertices().iter().map(|v| v.data().flat).sum::<Flat>() / 3.0)
+    }
+}

@@ -1,0 +1,310 @@
+//! A construct's set, flattened so that it is evaluated without recursion.
+
+use rustc_hash::FxHashMap;
+use smallvec::{SmallVec, smallvec};
+
+use crate::arena::id;
+use crate::cells::{CarrierId, ConstructId, Rank, Scene, Set, SetId};
+
+id!(
+    /// A carrier that some construct mentions, or the horizon.
+    Slot
+);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(in crate::cells) enum Relation {
+    Inside,
+    Outside,
+    On,
+    /// In a term: the carrier may bound it, on either side.
+    Either,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(in crate::cells) struct Literal {
+    pub slot: Slot,
+    pub relation: Relation,
+}
+
+/// An intersection of literals.
+pub(in crate::cells) type Term = SmallVec<[Literal; 6]>;
+
+/// A set, made of those of earlier steps.
+#[derive(Clone, Debug)]
+pub(in crate::cells) enum Step {
+    Literal(Literal),
+    All(SmallVec<[usize; 4]>),
+    Any(SmallVec<[usize; 4]>),
+    /// What a construct of this rank keeps of a set, closed.
+    Kept(usize, ConstructId, Rank),
+    /// The part of a volume's surface that lies on a carrier.
+    Face(usize, ConstructId, Slot),
+}
+
+#[derive(Clone, Debug)]
+pub(in crate::cells) enum Formula {
+    /// A volume that is to one side of each of its carriers, as most are.
+    Sides(Term),
+    /// The last step is the construct.
+    Steps(Vec<Step>),
+    /// A surface that is made of faces of volumes, and so adds nothing to the model.
+    Faces(SmallVec<[(ConstructId, Slot); 1]>),
+}
+
+/// Where a point is; the order makes intersection the least and union the greatest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(in crate::cells) enum Verdict {
+    Out,
+    /// It is on a carrier, and may be on the rim of the set.
+    Edge,
+    In,
+}
+
+impl Literal {
+    /// The verdict on a point this far outside the carrier.
+    #[inline]
+    pub fn verdict(self, distance: f64, tolerance: f64) -> Verdict {
+        match self.relation {
+            _ if distance.abs() <= tolerance => Verdict::Edge,
+            Relation::Inside if distance < 0.0 => Verdict::In,
+            Relation::Outside if distance > 0.0 => Verdict::In,
+            _ => Verdict::Out,
+        }
+    }
+}
+
+impl Formula {
+    pub fn compile(
+        scene: &Scene,
+        construct: ConstructId,
+        slot: &mut impl FnMut(CarrierId) -> Slot,
+    ) -> Self {
+        let own = scene.constructs[construct];
+        if own.rank == Rank::Volume
+            && let Some(sides) = leaves(scene, own.set, false, |set| side(set, slot))
+        {
+            return Self::Sides(sides);
+        }
+        let face = |set: &Set| match *set {
+            Set::Face(volume, carrier) => Some((volume, slot(carrier))),
+            _ => None,
+        };
+        if own.rank == Rank::Surface
+            && let Some(faces) = leaves(scene, own.set, true, face)
+        {
+            return Self::Faces(faces);
+        }
+        let mut steps = steps(scene, own.set, slot);
+        steps.push(Step::Kept(steps.len() - 1, construct, own.rank));
+        Self::Steps(steps)
+    }
+
+    /// Cuts the construct off at the horizon.
+    pub fn clip(&mut self, horizon: Slot) {
+        let within = Literal { slot: horizon, relation: Relation::Inside };
+        match self {
+            Self::Sides(sides) => sides.push(within),
+            Self::Steps(steps) => {
+                if let Some(Step::Kept(set, construct, rank)) = steps.pop() {
+                    let next = steps.len();
+                    steps.extend([Step::Literal(within), Step::All(smallvec![set, next])]);
+                    steps.push(Step::Kept(next + 1, construct, rank));
+                }
+            }
+            Self::Faces(_) => {}
+        }
+    }
+
+    /// The same set over other slots.
+    pub fn renumbered(&self, mut new: impl FnMut(Slot) -> Slot) -> Self {
+        let mut formula = self.clone();
+        let mut change = |slot: &mut Slot| *slot = new(*slot);
+        match &mut formula {
+            Self::Sides(sides) => sides.iter_mut().for_each(|side| change(&mut side.slot)),
+            Self::Faces(faces) => faces.iter_mut().for_each(|face| change(&mut face.1)),
+            Self::Steps(steps) => steps.iter_mut().for_each(|step| match step {
+                Step::Literal(Literal { slot, .. }) | Step::Face(_, _, slot) => change(slot),
+                _ => {}
+            }),
+        }
+        formula
+    }
+
+    /// Where a point is, given how far outside each carrier it lies.
+    pub fn verdict(&self, distance: impl Fn(Slot) -> f64, tolerance: f64) -> Verdict {
+        match self {
+            Self::Sides(sides) => {
+                let mut least = Verdict::In;
+                for side in sides {
+                    least = least.min(side.verdict(distance(side.slot), tolerance));
+                    if least == Verdict::Out {
+                        break;
+                    }
+                }
+                least
+            }
+            Self::Steps(steps) => verdicts(steps, distance, tolerance)[steps.len() - 1],
+            Self::Faces(_) => Verdict::Out,
+        }
+    }
+
+    /// Terms whose union holds the construct, each with every carrier that bounds it there.
+    pub fn terms(&self) -> SmallVec<[Term; 1]> {
+        let steps = match self {
+            Self::Sides(sides) => return smallvec![sides.clone()],
+            Self::Faces(_) => return smallvec![],
+            Self::Steps(steps) => steps,
+        };
+        let mut uses = vec![0; steps.len()];
+        steps.iter().flat_map(Step::operands).for_each(|&operand| uses[operand] += 1);
+        let mut all: Vec<Vec<Term>> = Vec::with_capacity(steps.len());
+        for step in steps {
+            let operands = step.operands().iter().map(|&i| {
+                uses[i] -= 1;
+                if uses[i] == 0 { std::mem::take(&mut all[i]) } else { all[i].clone() }
+            });
+            let terms = match *step {
+                Step::Literal(literal) => vec![smallvec![literal]],
+                Step::All(_) | Step::Kept(..) => {
+                    operands.reduce(product).unwrap_or_else(|| vec![smallvec![]])
+                }
+                Step::Any(_) => distinct(operands.flatten().collect()),
+                Step::Face(_, _, slot) => operands
+                    .fold(vec![smallvec![Literal { slot, relation: Relation::On }]], product),
+            };
+            all.push(terms);
+        }
+        distinct(all.pop().unwrap_or_default()).into()
+    }
+}
+
+impl Step {
+    fn operands(&self) -> &[usize] {
+        match self {
+            Self::Literal(_) => &[],
+            Self::All(operands) | Self::Any(operands) => operands,
+            Self::Kept(operand, ..) | Self::Face(operand, ..) => std::slice::from_ref(operand),
+        }
+    }
+}
+
+/// The verdict of each step on a point.
+pub(in crate::cells) fn verdicts(
+    steps: &[Step],
+    distance: impl Fn(Slot) -> f64,
+    tolerance: f64,
+) -> SmallVec<[Verdict; 32]> {
+    let mut found = SmallVec::<[Verdict; 32]>::with_capacity(steps.len());
+    for step in steps {
+        found.push(match *step {
+            Step::Literal(literal) => literal.verdict(distance(literal.slot), tolerance),
+            Step::All(ref sets) => sets.iter().map(|&i| found[i]).min().unwrap_or(Verdict::In),
+            Step::Any(ref sets) => sets.iter().map(|&i| found[i]).max().unwrap_or(Verdict::Out),
+            Step::Kept(set, _, Rank::Volume) => found[set],
+            Step::Kept(set, ..) if found[set] == Verdict::Edge => Verdict::Edge,
+            Step::Face(volume, _, slot)
+                if found[volume] == Verdict::Edge && distance(slot).abs() <= tolerance =>
+            {
+                Verdict::Edge
+            }
+            Step::Kept(..) | Step::Face(..) => Verdict::Out,
+        });
+    }
+    found
+}
+
+fn side(set: &Set, slot: &mut impl FnMut(CarrierId) -> Slot) -> Option<Literal> {
+    match *set {
+        Set::Inside(carrier) => Some(Literal { slot: slot(carrier), relation: Relation::Inside }),
+        Set::Outside(carrier) => Some(Literal { slot: slot(carrier), relation: Relation::Outside }),
+        _ => None,
+    }
+}
+
+/// The operands of nested intersections, or of nested unions, if `read` takes them all.
+fn leaves<A: smallvec::Array>(
+    scene: &Scene,
+    root: SetId,
+    union: bool,
+    mut read: impl FnMut(&Set) -> Option<A::Item>,
+) -> Option<SmallVec<A>> {
+    let (mut found, mut pending) = (SmallVec::new(), SmallVec::<[SetId; 8]>::from_slice(&[root]));
+    // Shared operands could make the nest far larger than the scene.
+    for _ in 0..=2 * scene.sets.len() {
+        let Some(set) = pending.pop() else { return Some(found) };
+        match (&scene.sets[set], union) {
+            (Set::All(sets), false) | (Set::Any(sets), true) => {
+                pending.extend(sets.iter().rev().copied())
+            }
+            (leaf, _) => found.push(read(leaf)?),
+        }
+    }
+    None
+}
+
+/// The steps that make a set, each shared operand once.
+fn steps(scene: &Scene, root: SetId, slot: &mut impl FnMut(CarrierId) -> Slot) -> Vec<Step> {
+    let (mut steps, mut made) = (Vec::new(), FxHashMap::<SetId, usize>::default());
+    let mut pending = vec![(root, false)];
+    while let Some((id, ready)) = pending.pop() {
+        if made.contains_key(&id) {
+            continue;
+        }
+        let set = &scene.sets[id];
+        let operands = match set {
+            Set::All(sets) | Set::Any(sets) => sets.as_slice(),
+            Set::Construct(c) | Set::Face(c, _) => std::slice::from_ref(&scene.constructs[*c].set),
+            _ => &[],
+        };
+        if !ready {
+            pending.push((id, true));
+            pending.extend(operands.iter().rev().map(|&operand| (operand, false)));
+            continue;
+        }
+        let operands: SmallVec<_> = operands.iter().map(|operand| made[operand]).collect();
+        let mut literal =
+            |carrier, relation| Step::Literal(Literal { slot: slot(carrier), relation });
+        let step = match *set {
+            Set::Inside(carrier) => literal(carrier, Relation::Inside),
+            Set::Outside(carrier) => literal(carrier, Relation::Outside),
+            Set::On(carrier) => literal(carrier, Relation::On),
+            Set::All(_) => Step::All(operands),
+            Set::Any(_) => Step::Any(operands),
+            Set::Construct(c) => Step::Kept(operands[0], c, scene.constructs[c].rank),
+            Set::Face(volume, carrier) => {
+                steps.push(Step::Kept(operands[0], volume, Rank::Volume));
+                Step::Face(steps.len() - 1, volume, slot(carrier))
+            }
+        };
+        made.insert(id, steps.len());
+        steps.push(step);
+    }
+    steps
+}
+
+fn distinct(mut terms: Vec<Term>) -> Vec<Term> {
+    for term in &mut terms {
+        term.sort_unstable();
+        term.dedup();
+    }
+    terms.sort_unstable();
+    terms.dedup();
+    terms
+}
+
+/// The terms of an intersection. Where they would be too many, the smaller operand no longer
+/// narrows the other, and only lends it its carriers.
+fn product(a: Vec<Term>, b: Vec<Term>) -> Vec<Term> {
+    const MOST_TERMS: usize = 64;
+    let (mut many, mut few) = if a.len() >= b.len() { (a, b) } else { (b, a) };
+    if few.len() > 1 && many.len() * few.len() > MOST_TERMS {
+        let loose = |literal: &Literal| Literal { relation: Relation::Either, ..*literal };
+        few = vec![few.iter().flatten().map(loose).collect()];
+    }
+    if let [only] = few.as_slice() {
+        many.iter_mut().for_each(|term| term.extend_from_slice(only));
+        return if many.len() > 1 || only.len() > 1 { distinct(many) } else { many };
+    }
+    let both = |(a, b): (&Term, &Term)| a.iter().chain(b).copied().collect();
+    distinct(many.iter().flat_map(|a| few.iter().map(move |b| (a, b))).map(both).collect())
+}

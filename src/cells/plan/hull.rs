@@ -1,0 +1,153 @@
+//! Boxes round a term, and round the part of each of its carriers that bounds it.
+//!
+//! A term is enclosed in a convex polyhedron: its planes, a square tube round each cylinder that it
+//! is in, and a cube round each sphere. Every box may be too large, and never too small.
+
+use smallvec::SmallVec;
+
+use super::{Literal, Relation, Slot};
+use crate::arena::Arena;
+use crate::cells::geometry::{Bounds, Form, Surface, Vector, frame};
+use crate::math::Space;
+
+/// Planes that part by less than this are parallel but for rounding, and close nothing off.
+pub(super) const PARALLEL: f64 = 1e-11;
+
+/// `normal · x ≤ offset`.
+#[derive(Clone, Copy)]
+struct Wall {
+    normal: Vector,
+    offset: f64,
+    /// The plane that it is.
+    slot: Option<Slot>,
+}
+
+pub(super) struct Hull {
+    /// The ends of each edge of the polyhedron, with the planes among the walls that meet in it.
+    edges: SmallVec<[([Vector; 2], [Option<Slot>; 2]); 12]>,
+    /// If it is unbounded, a box round its corners and some point of each edge.
+    pub bounds: Bounds,
+    pub bounded: bool,
+}
+
+impl Hull {
+    /// The hull of what a term has `within` a box, with each wall moved out by `slack`.
+    pub fn new(
+        term: &[Literal],
+        carriers: &Arena<Slot, Surface>,
+        space: Space,
+        within: Option<&Bounds>,
+        slack: f64,
+    ) -> Self {
+        let walls = walls(term, carriers, within);
+        let mut hull = Self { edges: SmallVec::new(), bounds: Bounds::EMPTY, bounded: true };
+        let sheet = Wall { normal: Vector::z(), offset: 0.0, slot: None };
+        let mut any_meet = false;
+        for (i, wall) in walls.iter().enumerate() {
+            // Neighbours in the list are often neighbours in space, and the first to cut a line off.
+            let others = || walls[i + 1..].iter().chain(&walls[..i]);
+            let partners =
+                if space == Space::Two { std::slice::from_ref(&sheet) } else { &walls[i + 1..] };
+            for partner in partners {
+                any_meet |= hull.add_edge([wall, partner], others(), slack);
+            }
+        }
+        hull.bounded &= any_meet;
+        hull
+    }
+
+    /// Adds what the other walls leave of the line in which two meet. False if they are parallel.
+    fn add_edge<'a>(
+        &mut self,
+        [a, b]: [&Wall; 2],
+        others: impl Iterator<Item = &'a Wall>,
+        slack: f64,
+    ) -> bool {
+        let cross = a.normal.cross(&(b.normal - a.normal * a.normal.dot(&b.normal).signum()));
+        let sine = cross.norm();
+        if sine <= PARALLEL {
+            return false;
+        }
+        let (along, foot) = (cross / sine, a.normal * a.offset);
+        let at = foot + along.cross(&a.normal) * ((b.offset - b.normal.dot(&foot)) / sine);
+        let (mut lo, mut hi) = (f64::NEG_INFINITY, f64::INFINITY);
+        for wall in others {
+            let (rate, room) =
+                (wall.normal.dot(&along), wall.offset + slack - wall.normal.dot(&at));
+            if rate > PARALLEL {
+                hi = hi.min(room / rate);
+            } else if rate < -PARALLEL {
+                lo = lo.max(room / rate);
+            } else if room < 0.0 {
+                return true;
+            }
+            if lo > hi {
+                return true;
+            }
+        }
+        self.bounded &= lo.is_finite() && hi.is_finite();
+        let ends =
+            [lo, hi].map(|t| at + along * if t.is_finite() { t } else { 0f64.clamp(lo, hi) });
+        ends.into_iter().for_each(|end| self.bounds.add(end));
+        self.edges.push((ends, [a.slot, b.slot]));
+        true
+    }
+
+    /// A box round the part of a carrier that is in a bounded hull.
+    pub fn patch(&self, literal: Literal, carrier: &Surface, slack: f64) -> Bounds {
+        let own = match carrier.form {
+            Form::Plane if literal.relation == Relation::Either => return self.bounds,
+            Form::Plane => {
+                let mut own = Bounds::EMPTY;
+                let edges = self.edges.iter().filter(|(_, on)| on.contains(&Some(literal.slot)));
+                edges.flat_map(|(ends, _)| ends).for_each(|&end| own.add(end));
+                return own;
+            }
+            Form::Sphere => Bounds::at(carrier.at).grown(carrier.radius),
+            Form::Cylinder => {
+                let ends = self.edges.iter().flat_map(|(ends, _)| ends);
+                let mut own = Bounds::EMPTY;
+                ends.for_each(|end| own.add(end - carrier.across(end - carrier.at)));
+                let [x, y, z] = carrier.axis.map(|c| c * c).into();
+                let half = Vector::new(y + z, z + x, x + y).map(f64::sqrt) * carrier.radius;
+                Bounds { lo: own.lo - half, hi: own.hi + half }
+            }
+        };
+        own.grown(slack).common(&self.bounds)
+    }
+}
+
+fn walls(
+    term: &[Literal],
+    carriers: &Arena<Slot, Surface>,
+    within: Option<&Bounds>,
+) -> SmallVec<[Wall; 12]> {
+    let mut walls = SmallVec::new();
+    let axes = [Vector::x(), Vector::y(), Vector::z()];
+    for &Literal { slot, relation } in term {
+        let Surface { form, at, axis, radius } = carriers[slot];
+        let mut wall = |normal: Vector| {
+            let slot = (form == Form::Plane).then_some(slot);
+            walls.push(Wall { normal, offset: normal.dot(&at) + radius, slot });
+        };
+        match (form, relation) {
+            (_, Relation::Either) => {}
+            (Form::Plane, Relation::Inside) => wall(axis),
+            (Form::Plane, Relation::Outside) => wall(-axis),
+            (Form::Plane, Relation::On) => [axis, -axis].into_iter().for_each(wall),
+            (_, Relation::Outside) => {}
+            (Form::Cylinder, _) => {
+                let (u, v) = frame(axis);
+                [u, v, -u, -v].into_iter().for_each(wall);
+            }
+            (Form::Sphere, _) => axes.into_iter().flat_map(|axis| [axis, -axis]).for_each(wall),
+        }
+    }
+    if let Some(Bounds { lo, hi }) = within {
+        for (i, normal) in axes.into_iter().enumerate() {
+            walls.push(Wall { normal, offset: hi[i], slot: None });
+            walls.push(Wall { normal: -normal, offset: -lo[i], slot: None });
+        }
+    }
+    walls
+}

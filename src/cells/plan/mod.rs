@@ -1,0 +1,230 @@
+//! A scene made ready: each construct as a formula, and a box round each place where a carrier
+//! bounds one. Nothing here depends on the precision at which the model is then built.
+//!
+//! Whatever reaches to infinity is cut off at the *horizon*, a sphere round everything else.
+
+mod formula;
+mod hull;
+
+pub(super) use formula::{Formula, Literal, Relation, Slot, Step, Verdict, verdicts};
+use hull::Hull;
+
+use super::arrangement::Arrangement;
+use super::geometry::{Bounds, Form, Precision, Surface, Vector};
+use super::{CarrierId, ConstructId, Failure, Rank, Scene};
+use crate::arena::{Arena, Id};
+use crate::interrupt;
+use crate::math::{Shape, Space, tolerance};
+
+/// The most unbounded volumes that are named.
+const MOST_UNBOUNDED: usize = 100;
+
+/// Where a carrier may bound a construct, or be part of it.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Patch {
+    pub construct: ConstructId,
+    pub slot: Slot,
+    pub bounds: Bounds,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Plan {
+    pub space: Space,
+    /// Where in the world the coordinates of `carriers` and `patches` start.
+    pub origin: Vector,
+    pub size: f64,
+    /// The greatest number that went into a coordinate.
+    pub reach: f64,
+    pub carriers: Arena<Slot, Surface>,
+    /// The scene's name for each slot but the horizon.
+    pub names: Arena<Slot, CarrierId>,
+    pub horizon: Option<Slot>,
+    pub formulas: Arena<ConstructId, Formula>,
+    pub ranks: Arena<ConstructId, Rank>,
+    pub patches: Vec<Patch>,
+}
+
+impl Plan {
+    pub fn new(scene: &Scene, shapes: &Arena<CarrierId, Shape>) -> Result<Self, Failure> {
+        let mut plan = Self::compile(scene, shapes)?;
+        let (volumes, others): (Vec<_>, Vec<_>) = (plan.formulas.ids())
+            .filter(|&c| !matches!(plan.formulas[c], Formula::Faces(_)))
+            .partition(|&c| plan.ranks[c] == Rank::Volume);
+        let mut anchors = Bounds::EMPTY;
+        for carrier in plan.carriers.as_slice() {
+            anchors = anchors.hull(&Bounds::at(carrier.at).grown(carrier.radius));
+        }
+        let (spread, reach) = (anchors.diagonal(), anchors.reach_from(Vector::zeros()));
+        let slack = hull::PARALLEL * spread + tolerance::coincidence(0.0, reach);
+        plan.place_volumes(&volumes, slack)?;
+
+        // Without a volume of any size, the carriers say how large the model is.
+        let mut core = plan.bounds();
+        if core.diagonal() <= 10.0 * slack {
+            core = if spread > 10.0 * slack { anchors } else { anchors.grown(reach.max(1.0)) };
+        }
+        if core.is_empty() {
+            core = Bounds::at(Vector::zeros()).grown(1.0);
+        }
+        plan.place_others(&others, &core, Precision::margin(core.diagonal(), reach))?;
+        plan.localise(&core);
+        Ok(plan)
+    }
+
+    fn compile(scene: &Scene, shapes: &Arena<CarrierId, Shape>) -> Result<Self, Failure> {
+        let mut names = Arena::default();
+        let mut slots = vec![None; shapes.len()];
+        let mut slot = |c: CarrierId| *slots[c.index()].get_or_insert_with(|| names.push(c));
+        let mut formulas = Vec::with_capacity(scene.constructs.len());
+        for construct in scene.constructs.ids() {
+            interrupt::check()?;
+            formulas.push(Formula::compile(scene, construct, &mut slot));
+        }
+        let carrier = |&name: &CarrierId| {
+            let what = "a carrier with no finite position";
+            Surface::of(&shapes[name]).ok_or_else(|| Failure::Kernel { carriers: vec![name], what })
+        };
+        Ok(Self {
+            space: scene.space,
+            carriers: names.as_slice().iter().map(carrier).collect::<Result<_, _>>()?,
+            names,
+            formulas: formulas.into(),
+            ranks: scene.constructs.as_slice().iter().map(|construct| construct.rank).collect(),
+            ..Self::default()
+        })
+    }
+
+    fn bounds(&self) -> Bounds {
+        self.patches.iter().fold(Bounds::EMPTY, |all, patch| all.hull(&patch.bounds))
+    }
+
+    /// Adds the patches of what a construct has `within` a box. If that may be unbounded it adds
+    /// none, and returns a box that meets each of its parts.
+    fn place(
+        &mut self,
+        construct: ConstructId,
+        within: Option<&Bounds>,
+        slack: f64,
+    ) -> Option<Bounds> {
+        let (first, mut seen, mut bounded) = (self.patches.len(), Bounds::EMPTY, true);
+        for term in self.formulas[construct].terms() {
+            let hull = Hull::new(&term, &self.carriers, self.space, within, slack);
+            (seen, bounded) = (seen.hull(&hull.bounds), bounded && hull.bounded);
+            if !hull.bounded {
+                for carrier in term.iter().map(|literal| &self.carriers[literal.slot]) {
+                    seen = seen.hull(&Bounds::at(carrier.at).grown(carrier.radius));
+                }
+            } else if !hull.bounds.is_empty() {
+                for &literal in &term {
+                    let bounds = hull.patch(literal, &self.carriers[literal.slot], slack);
+                    if !bounds.is_empty() {
+                        self.patches.push(Patch { construct, slot: literal.slot, bounds });
+                    }
+                }
+            }
+        }
+        if !bounded {
+            self.patches.truncate(first);
+        }
+        (!bounded).then_some(seen)
+    }
+
+    fn place_volumes(&mut self, volumes: &[ConstructId], slack: f64) -> Result<(), Failure> {
+        let mut unbounded = Vec::new();
+        for &volume in volumes {
+            interrupt::check()?;
+            let Some(seen) = self.place(volume, None, slack) else { continue };
+            match self.explore(volume, &seen, slack)? {
+                Some(bounds) if bounds.is_empty() => {}
+                Some(bounds) => _ = self.place(volume, Some(&bounds), slack),
+                None => unbounded.push(volume),
+            }
+            if unbounded.len() == MOST_UNBOUNDED {
+                break;
+            }
+        }
+        if unbounded.is_empty() { Ok(()) } else { Err(Failure::Unbounded(unbounded)) }
+    }
+
+    /// Builds a volume by itself, to find a box round it; `None` if it reaches the horizon.
+    fn explore(
+        &self,
+        volume: ConstructId,
+        seen: &Bounds,
+        slack: f64,
+    ) -> Result<Option<Bounds>, Failure> {
+        let mut alone = Self { space: self.space, ..Self::default() };
+        let mut slots = rustc_hash::FxHashMap::default();
+        let formula = self.formulas[volume].renumbered(|slot| {
+            *slots.entry(slot).or_insert_with(|| {
+                alone.names.push(self.names[slot]);
+                alone.carriers.push(self.carriers[slot])
+            })
+        });
+        let only = alone.formulas.push(formula);
+        alone.ranks.push(Rank::Volume);
+        let seen = if seen.is_empty() { Bounds::at(Vector::zeros()) } else { *seen };
+        let core = if seen.diagonal() > 10.0 * slack { seen } else { seen.grown(1.0) };
+        alone.add_horizon(&[only], core.centre(), core.diagonal(), slack);
+        alone.localise(&core);
+        let bounds = Arrangement::new(&alone)?.bounds_within(alone.horizon);
+        Ok(bounds.map(|bounds| bounds.shifted(alone.origin).grown(0.01 * bounds.diagonal())))
+    }
+
+    fn place_others(
+        &mut self,
+        others: &[ConstructId],
+        core: &Bounds,
+        slack: f64,
+    ) -> Result<(), Failure> {
+        let (mut endless, mut seen) = (Vec::new(), *core);
+        for &construct in others {
+            interrupt::check()?;
+            if let Some(bounds) = self.place(construct, None, slack) {
+                endless.push(construct);
+                seen = seen.hull(&bounds);
+            }
+        }
+        if !endless.is_empty() {
+            // Any farther, and the rounding out there would exceed the tolerance.
+            let farthest = seen.reach_from(core.centre()).min(1e4 * core.diagonal());
+            let radius = farthest.max(self.bounds().reach_from(core.centre()));
+            self.add_horizon(&endless, core.centre(), radius, slack);
+        }
+        Ok(())
+    }
+
+    /// Cuts constructs off well beyond `radius` from `centre`, and places what is left of them.
+    fn add_horizon(&mut self, endless: &[ConstructId], centre: Vector, radius: f64, slack: f64) {
+        let (form, axis) = match self.space {
+            Space::Two => (Form::Cylinder, Vector::z()),
+            Space::Three => (Form::Sphere, Vector::zeros()),
+        };
+        let radius = radius * std::f64::consts::E;
+        let horizon = self.carriers.push(Surface { form, at: centre, axis, radius });
+        self.horizon = Some(horizon);
+        for &construct in endless {
+            self.formulas[construct].clip(horizon);
+            self.place(construct, None, slack);
+        }
+    }
+
+    /// Moves the origin next to the model, by a round amount so that round coordinates stay so.
+    fn localise(&mut self, core: &Bounds) {
+        self.size = core.diagonal();
+        let grid = self.size.log2().ceil().exp2();
+        self.origin = core.centre().map(|x| (x / grid).round() * grid);
+        self.reach = self.bounds().hull(core).reach_from(Vector::zeros());
+        for patch in &self.patches {
+            let carrier = &self.carriers[patch.slot];
+            self.reach = self.reach.max(carrier.at.amax() + carrier.radius);
+        }
+        let margin = Precision::margin(self.size, self.reach);
+        for patch in &mut self.patches {
+            patch.bounds = patch.bounds.shifted(-self.origin).grown(margin);
+        }
+        for carrier in self.carriers.as_mut_slice() {
+            *carrier = carrier.relative_to(self.origin);
+        }
+    }
+}

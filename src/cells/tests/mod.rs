@@ -1,0 +1,7 @@
+//! The kernel against closed forms, and against other ways to the same answer.
+
+mod checks;
+mod constructs;
+mod random;
+mod solids;
+mod stage;
