@@ -46,6 +46,11 @@ pub(crate) struct Extent {
 pub(crate) type Material = Arena<CellId, bool>;
 
 impl Complex {
+    /// That of a model without constructs.
+    pub(crate) fn only_outside() -> Self {
+        Self { cells: vec![SmallVec::new()].into(), ..Self::default() }
+    }
+
     /// How many cells (the outside and voids included), faces, edges and vertices there are.
     pub(crate) fn counts(&self) -> [usize; 4] {
         [self.cells.len(), self.faces.len(), self.edges.len(), self.vertices.len()]

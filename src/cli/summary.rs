@@ -186,10 +186,7 @@ fn material(out: &mut String, solution: &Solution, numbered: bool, first: usize)
         out.push('\n');
     }
     table(out, rows);
-    if let Some(cells) = solution.cells.as_ref().filter(|_| !solution.contested.is_empty()) {
-        let lines = contests(&solution.flat, cells.complex(), &solution.contested);
-        out.extend(cut_short(lines, "").iter().map(|line| format!("  {line}\n")));
-    }
+    out.extend(cut_short(contests(solution), "").iter().map(|line| format!("  {line}\n")));
 }
 
 fn table(out: &mut String, rows: Vec<(String, String)>) {

@@ -141,7 +141,7 @@ fn alone(flat: &Flat, problem: &Problem, constraint: ConstraintId, name: &str) -
     }
 }
 
-fn some_of<T: AsRef<str>>(names: &[T]) -> String {
+pub(super) fn some_of<T: AsRef<str>>(names: &[T]) -> String {
     if names.len() <= MOST_NAMED {
         return listed(names, "and");
     }

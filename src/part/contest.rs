@@ -1,32 +1,126 @@
-//! Why there is no realisation, or more than one, in the designer's words.
+//! Which features contest which cells, and which constraint would settle it.
 
-use crate::cells::{CellId, Complex};
-use crate::diagnostic::{Diagnostic, Severity, listed};
+use std::collections::BTreeMap;
+
+use super::conflict::some_of;
+use super::{Model, Options, Solution};
+use crate::cells::{CellId, CellModel, Complex, ConstructId};
+use crate::diagnostic::{Error, counted};
 use crate::model::Flat;
-use crate::topology::Conflict;
+use crate::topology::{Dependence, Encoding, Role, Verdict};
 
-/// `complex` is `None` for a model without constructs.
-pub(crate) fn topological_conflict(
-    flat: &Flat,
-    _complex: Option<&Complex>,
-    conflict: &Conflict,
-) -> Diagnostic {
-    let origins = || conflict.rules.iter().map(|&rule| flat.rules[rule]);
-    let names: Vec<String> = origins().map(|origin| flat.constraint_name(origin)).collect();
-    let verb = if names.len() == 1 { "does not hold" } else { "cannot hold together" };
-    let diagnostic =
-        Diagnostic::new(Severity::Invalid, format!("{} {verb}", listed(&names, "and")));
-    origins()
-        .zip(names)
-        .fold(diagnostic, |it, (origin, name)| it.label(flat.place_in_model(origin).clone(), name))
+/// Each suggestion is tried on the whole model, so only this many contests get one.
+const MOST_SETTLED: usize = 8;
+
+/// Which volumes have the say in each cell.
+pub(super) struct Owners<'a> {
+    flat: &'a Flat,
+    pub(super) complex: &'a Complex,
+    dependence: Dependence,
+}
+
+impl<'a> Owners<'a> {
+    pub(super) fn new(flat: &'a Flat, complex: &'a Complex) -> Self {
+        Self { flat, complex, dependence: Dependence::new(&flat.topology) }
+    }
+
+    /// Its dominant volumes or, if it has none, its neutral ones.
+    fn of(&self, cell: CellId) -> Vec<ConstructId> {
+        let volumes = &self.complex.cells[cell];
+        let dominant: Vec<_> = self.dependence.dominant(&self.flat.topology, volumes).collect();
+        if dominant.is_empty() { volumes.to_vec() } else { dominant }
+    }
+
+    pub(super) fn of_all(&self, cells: impl IntoIterator<Item = CellId>) -> Vec<ConstructId> {
+        let mut volumes: Vec<_> = cells.into_iter().flat_map(|cell| self.of(cell)).collect();
+        volumes.sort_unstable();
+        volumes.dedup();
+        volumes
+    }
+
+    fn name(&self, volume: ConstructId) -> &str {
+        &self.flat.constructs[volume].name
+    }
+
+    pub(super) fn names(&self, volumes: &[ConstructId]) -> String {
+        some_of(&volumes.iter().map(|&volume| self.name(volume)).collect::<Vec<_>>())
+    }
+
+    fn verdict(&self, cell: CellId) -> Verdict {
+        self.dependence.verdict(&self.flat.topology, &self.complex.cells[cell])
+    }
+
+    /// A constraint that makes all that `volumes` share `filled` or empty, and leaves a realisation.
+    fn settlement(
+        &self,
+        encoding: &Encoding,
+        volumes: &[ConstructId],
+        filled: bool,
+    ) -> Option<String> {
+        let agrees = |role: Role| if filled { !role.subtractive } else { !role.additive };
+        let singles = volumes.chunks(1).filter(|it| agrees(self.flat.topology.roles[it[0]]));
+        let chosen = singles.chain([volumes]).find(|volumes| {
+            let cells = self.complex.extents[volumes[0]].cells.iter().copied();
+            let shared =
+                cells.filter(|&it| volumes.iter().all(|v| self.complex.cells[it].contains(v)));
+            encoding.admits(shared, filled) == Ok(true)
+        })?;
+        let names: Vec<_> = chosen.iter().map(|&volume| self.name(volume)).collect();
+        let (constraint, verb) =
+            if filled { ("filled", "fill") } else { ("no_obstruction", "empty") };
+        Some(format!("to {verb}, add `{constraint}({})`", names.join(" & ")))
+    }
 }
 
 /// A line for each group of volumes that contest some cells.
-pub(crate) fn contests(flat: &Flat, complex: &Complex, contested: &[CellId]) -> Vec<String> {
-    let owners = |&cell: &CellId| {
-        let names: Vec<&str> =
-            complex.cells[cell].iter().map(|&it| flat.constructs[it].name.as_str()).collect();
-        format!("{} contest a cell", listed(&names, "and"))
+pub(crate) fn contests(solution: &Solution) -> Vec<String> {
+    let Some(cells) = solution.cells.as_ref().filter(|_| !solution.contested.is_empty()) else {
+        return Vec::new();
     };
-    contested.iter().map(owners).collect()
+    let owners = Owners::new(&solution.flat, cells.complex());
+    let mut groups: BTreeMap<_, Vec<CellId>> = BTreeMap::new();
+    solution
+        .contested
+        .iter()
+        .for_each(|&cell| groups.entry(owners.of(cell)).or_default().push(cell));
+    let problem = &solution.flat.topology;
+    let encoding = Encoding::new(owners.complex, problem, &owners.dependence, &solution.facts).ok();
+
+    let line = |(index, (volumes, cells)): (usize, (&Vec<ConstructId>, &Vec<CellId>))| {
+        let (names, count) = (owners.names(volumes), counted(cells.len(), "cell"));
+        let mut line = match (owners.verdict(cells[0]), volumes.len()) {
+            (Verdict::Disputed, 1) => format!("{names} has both natures, and leaves {count} open"),
+            (Verdict::Disputed, _) => format!("{names} contest {count}"),
+            (Verdict::Neutral, _) => format!("only the neutral {names} covers {count}"),
+            _ => format!("no nature decides {count} of {names}"),
+        };
+        if let Some(encoding) = encoding.as_ref().filter(|_| index < MOST_SETTLED) {
+            let ways = [true, false].map(|filled| owners.settlement(encoding, volumes, filled));
+            for (way, mark) in ways.into_iter().flatten().zip([": ", "; "]) {
+                line.extend([mark, &way]);
+            }
+        }
+        line
+    };
+    groups.iter().enumerate().map(line).collect()
+}
+
+/// The topological problem of the first solution, or of the figure nearest to one, as DIMACS CNF.
+pub(crate) fn dimacs(model: &mut Model, options: Options) -> Result<String, Error> {
+    let solved = model.solve_with(Options { limit: 1, ..options })?;
+    let has_cells = |it: &&Solution| it.cells.is_some() || it.flat.scene.constructs.is_empty();
+    let Some(solution) = solved.solutions.first().or(solved.nearest.as_ref()).filter(has_cells)
+    else {
+        let reason = solved.reasons.first().map(|reason| format!(": {}", reason.message));
+        return Err(Error::new(format!("the model has no cells{}", reason.unwrap_or_default())));
+    };
+    let only_outside = Complex::only_outside();
+    let complex = solution.cells.as_deref().map_or(&only_outside, CellModel::complex);
+    let (flat, owners) = (&solution.flat, Owners::new(&solution.flat, complex));
+    let name = |cell: CellId| match &complex.cells[cell][..] {
+        [] if cell == CellId::OUTSIDE => "the outside".to_owned(),
+        [] => "a void in no volume".to_owned(),
+        volumes => volumes.iter().map(|&it| owners.name(it)).collect::<Vec<_>>().join(" & "),
+    };
+    Ok(Encoding::new(complex, &flat.topology, &owners.dependence, &solution.facts)?.dimacs(name))
 }

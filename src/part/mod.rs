@@ -1,5 +1,6 @@
 //! The public face of the library: a model that is compiled, edited, solved and exported.
 
+mod breach;
 mod conflict;
 mod contest;
 mod json;
@@ -11,7 +12,8 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 pub(crate) use conflict::{geometric_conflict, unbounded_volumes};
-pub(crate) use contest::{contests, topological_conflict};
+pub(crate) use breach::topological_conflict;
+pub(crate) use contest::{contests, dimacs};
 pub use solve::Options;
 pub(crate) use solve::{carriers, facts, kernel_error};
 pub(crate) use solved::{Invalid, Timings};

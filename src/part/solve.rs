@@ -123,8 +123,8 @@ impl Expanded {
 impl Search<'_> {
     fn visit(&mut self, figure: &Figure, problem: Option<&Problem>) -> ControlFlow<()> {
         let mut solution = Solution::new(self.flat, figure.clone());
-        let facts = problem.map_or_else(Vec::new, |problem| facts(self.flat, problem, figure));
-        match self.realise(&mut solution, &facts) {
+        solution.facts = problem.map_or_else(Vec::new, |problem| facts(self.flat, problem, figure));
+        match self.realise(&mut solution) {
             Ok(None) if self.solutions.len() == self.limit => {}
             Ok(None) => {
                 self.solutions.push(solution);
@@ -150,7 +150,6 @@ impl Search<'_> {
     fn realise(
         &mut self,
         solution: &mut Solution,
-        facts: &[bool],
     ) -> Result<Option<Invalid>, Error> {
         let flat = self.flat;
         if !flat.scene.constructs.is_empty() {
@@ -161,11 +160,11 @@ impl Search<'_> {
                 Err(failure) => return Err(kernel_error(flat, &failure)),
             };
         }
-        let only_outside = Complex { cells: vec![Default::default()].into(), ..Complex::default() };
+        let only_outside = Complex::only_outside();
         let complex = solution.cells.as_deref().map_or(&only_outside, CellModel::complex);
         let outcome = timed(&mut self.timings.topology, || {
             let dependence = self.dependence.get_or_insert_with(|| Dependence::new(&flat.topology));
-            Encoding::new(complex, &flat.topology, dependence, facts)?.solve(self.limit)
+            Encoding::new(complex, &flat.topology, dependence, &solution.facts)?.solve(self.limit)
         })?;
         self.complete &= outcome.complete || outcome.realisations.is_empty();
         for material in outcome.realisations {

@@ -67,6 +67,8 @@ pub struct Solution {
     pub(crate) cells: Option<Arc<CellModel>>,
     pub(crate) realisations: Vec<Realisation>,
     pub(crate) contested: Vec<CellId>,
+    /// The truth of each geometric condition that stands beside a topological constraint.
+    pub(super) facts: Vec<bool>,
 }
 
 /// One choice of the cells that hold material.
@@ -174,6 +176,7 @@ impl Solution {
             cells: None,
             realisations: Vec::new(),
             contested: Vec::new(),
+            facts: Vec::new(),
         }
     }
 

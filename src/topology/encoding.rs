@@ -54,14 +54,22 @@ impl<'a> Encoding<'a> {
 
     /// Whether there is a realisation. This is the cheapest question.
     pub(crate) fn is_realisable(&self) -> Result<bool, Interrupted> {
-        let rules = self.rules.as_slice();
-        if rules.contains(&Bit::FALSE) {
-            return Ok(false);
+        self.admits(std::iter::empty(), true)
+    }
+
+    /// Whether there is a realisation in which all of `cells` are `filled`, or else all empty.
+    pub(crate) fn admits(
+        &self,
+        cells: impl Iterator<Item = CellId>,
+        filled: bool,
+    ) -> Result<bool, Interrupted> {
+        let mut rules: Vec<_> = cells.map(|cell| self.cells[cell].negated_if(!filled)).collect();
+        rules.extend_from_slice(self.rules.as_slice());
+        rules.retain(|&rule| rule != Bit::TRUE);
+        if rules.is_empty() || rules.contains(&Bit::FALSE) {
+            return Ok(rules.is_empty());
         }
-        if rules.iter().all(|&rule| rule == Bit::TRUE) {
-            return Ok(true);
-        }
-        is_satisfiable(Cnf::new(&self.circuit, &[], rules))
+        is_satisfiable(Cnf::new(&self.circuit, &[], &rules))
     }
 
     /// The first `limit` realisations, or why there is none.
