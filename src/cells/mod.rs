@@ -10,12 +10,16 @@ mod measure;
 mod mesh;
 mod minimal;
 mod model;
+mod path;
 mod plan;
 mod scene;
 mod signature;
+mod skin;
 #[cfg(test)]
 mod tests;
 
 pub(crate) use complex::*;
 pub(crate) use model::*;
+pub(crate) use path::*;
 pub(crate) use scene::*;
+pub(crate) use skin::*;

@@ -7,7 +7,7 @@ use super::stage::Stage;
 use crate::arena::Id;
 use crate::cells::geometry::Surface;
 use crate::cells::*;
-use crate::math::Space;
+use crate::math::{Kind, Space};
 
 pub type Check = Result<(), String>;
 
@@ -126,4 +126,51 @@ pub fn volumes_add_up(stage: &Stage, model: &CellModel) -> Check {
         close("a sum of moments", off.norm(), 0.0, want.area * size * size)?;
     }
     Ok(())
+}
+
+/// Loops are closed, each edge is used once each way (in 2D, once), and the flat faces' loops
+/// enclose the right areas on the right sides.
+pub fn sound_skin(model: &CellModel, material: &Material) -> Check {
+    let (skin, size) = (model.skin(material), model.plan.size);
+    let mut uses = vec![[0, 0]; skin.edges.len()];
+    for face in &skin.faces {
+        for (i, steps) in face.loops.iter().enumerate() {
+            let mut area = 0.0;
+            for (k, &(edge, forward)) in steps.iter().enumerate() {
+                uses[edge][usize::from(forward)] += 1;
+                let (SkinEdge { path, ends }, (next, onward)) =
+                    (&skin.edges[edge], steps[(k + 1) % steps.len()]);
+                let end = ends.map(|ends| ends[usize::from(forward)]);
+                if end != skin.edges[next].ends.map(|ends| ends[usize::from(!onward)]) {
+                    return Err("a loop of the skin is open".into());
+                }
+                let tip = path.point(path.range[usize::from(forward)]);
+                close(
+                    "a gap",
+                    end.map_or(0.0, |end| (skin.vertices[end] - tip).norm()),
+                    0.0,
+                    10.0 * size,
+                )?;
+                let points: Vec<_> = path
+                    .sample(1e-6 * size)
+                    .iter()
+                    .map(|&t| path.point(t) - face.shape.at)
+                    .collect();
+                let swept: f64 =
+                    points.windows(2).map(|p| p[0].cross(&p[1]).dot(&face.shape.toward)).sum();
+                area += if forward == face.outward { swept } else { -swept };
+            }
+            if face.shape.kind == Kind::Plane
+                && area.abs() > 1e-4 * size * size
+                && (area > 0.0) != (i == 0)
+            {
+                return Err("a loop of the skin runs the wrong way".into());
+            }
+        }
+    }
+    let flat = model.arrangement.sheet.is_some();
+    let paired =
+        uses.iter().all(|&[back, on]| if flat { back + on == 1 } else { back == 1 && on == 1 });
+    let listed = flat || skin.solids.iter().flatten().flatten().count() == skin.faces.len();
+    if paired && listed { Ok(()) } else { Err("the skin is not a manifold".into()) }
 }

@@ -1,0 +1,99 @@
+//! An edge's exact curve, in world coordinates, for those who draw or export it.
+
+use nalgebra::Vector3;
+
+use super::arrangement::{CurveId, PieceId};
+use super::geometry::Curve;
+use super::{CellModel, FaceId, Failure, Mesh};
+use crate::arena::Id;
+
+/// A path is never sampled more finely than this, whatever the tolerance.
+const MOST_SAMPLES: usize = 1 << 20;
+
+/// A piece of a curve.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Path<'a> {
+    curve: &'a Curve,
+    origin: Vector3<f64>,
+    /// Rising parameters: lengths on a line, and otherwise radians, at most a full turn apart.
+    pub(crate) range: [f64; 2],
+}
+
+/// The curve that a path is part of.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum PathKind {
+    /// `at + along · t`, at unit speed.
+    Line { at: Vector3<f64>, along: Vector3<f64> },
+    /// `centre + x · cos t + y · sin t`. In 2D, `x` and `y` are along the world's axes.
+    Circle { centre: Vector3<f64>, x: Vector3<f64>, y: Vector3<f64> },
+    /// `centre + major · cos t + minor · sin t`.
+    Ellipse { centre: Vector3<f64>, major: Vector3<f64>, minor: Vector3<f64> },
+    /// Where a cylinder meets a cylinder or sphere. It is smooth in `t`, with no speed of zero.
+    Quartic,
+}
+
+impl Path<'_> {
+    pub(crate) fn kind(&self) -> PathKind {
+        match *self.curve {
+            Curve::Line { at, along } => PathKind::Line { at: at + self.origin, along },
+            Curve::Conic { centre, major, minor }
+                if major.norm() <= minor.norm() * (1.0 + 1e-12) =>
+            {
+                PathKind::Circle { centre: centre + self.origin, x: major, y: minor }
+            }
+            Curve::Conic { centre, major, minor } => {
+                PathKind::Ellipse { centre: centre + self.origin, major, minor }
+            }
+            Curve::Quartic(_) => PathKind::Quartic,
+        }
+    }
+
+    pub(crate) fn point(&self, t: f64) -> Vector3<f64> {
+        self.curve.point(t) + self.origin
+    }
+
+    /// The derivative of `point`.
+    pub(crate) fn velocity(&self, t: f64) -> Vector3<f64> {
+        self.curve.series::<2>(t)[1]
+    }
+
+    /// Parameters, with both ends, whose chords stay within `tolerance` of the path.
+    pub(crate) fn sample(&self, tolerance: f64) -> Vec<f64> {
+        let coarser = std::iter::successors(Some(tolerance.max(1e-300)), |t| Some(t * 4.0));
+        let mut samples = coarser.filter_map(|t| self.curve.sample(self.range, t, MOST_SAMPLES));
+        samples.next().unwrap_or_default()
+    }
+}
+
+impl CellModel {
+    pub(super) fn path(&self, curve: CurveId, range: [f64; 2]) -> Path<'_> {
+        Path { curve: &self.arrangement.curves[curve], origin: self.plan.origin, range }
+    }
+
+    /// The edges on some faces, each once; in 2D, the segments and arcs that they are made of.
+    pub(crate) fn outline(&self, faces: &[FaceId]) -> Vec<Path<'_>> {
+        let (model, chosen) = (&self.arrangement, self.chosen_walls(faces));
+        let wanted = |id: PieceId| match model.sheet {
+            Some(_) => chosen[id.index()],
+            None => model.pieces[id]
+                .fins()
+                .filter_map(|f| model.fins[f].tile)
+                .any(|t| chosen[t.index()]),
+        };
+        let pieces = model.pieces.iter().filter(|&(id, _)| wanted(id));
+        pieces.map(|(_, piece)| self.path(piece.curve, piece.range)).collect()
+    }
+
+    /// An open mesh of some faces of a 3D model, each facing from its first cell to its second.
+    pub(crate) fn mesh_faces(&self, faces: &[FaceId], tolerance: f64) -> Result<Mesh, Failure> {
+        let (model, chosen) = (&self.arrangement, self.chosen_walls(faces));
+        let tiles = model.tiles.ids().filter(|tile| model.sheet.is_none() && chosen[tile.index()]);
+        self.mesh_tiles(&tiles.map(|tile| (tile, true)).collect::<Vec<_>>(), tolerance)
+    }
+
+    fn chosen_walls(&self, faces: &[FaceId]) -> Vec<bool> {
+        let mut chosen = vec![false; self.complex.faces.len()];
+        faces.iter().for_each(|face| chosen[face.index()] = true);
+        self.numbering.faces.iter().map(|face| chosen[face.index()]).collect()
+    }
+}
