@@ -9,7 +9,7 @@ use std::ops::Range;
 use smallvec::SmallVec;
 
 use super::cover::{Cover, CoverId};
-use super::fan::Fan;
+use super::fan::{Fan, Place};
 use super::surfaces::SurfaceId;
 use super::tracks::{Track, Tracks};
 use super::{Arrangement, CurveId, Fault, Fin, FinId, Piece, PieceId, PointId};
@@ -28,10 +28,12 @@ pub(super) const STATIONS: [f64; 5] = [0.468_3, 0.723_6, 0.236_1, 0.901_7, 0.085
 struct Cut {
     t: f64,
     point: Vector,
+    /// How far along the track rounding may have moved it.
+    blur: f64,
     by: Option<(SurfaceId, ConstructId)>,
 }
 
-/// Cuts that coincide.
+/// Cuts that coincide, the sharpest first.
 struct Stop {
     cuts: Range<usize>,
     point: Option<PointId>,
@@ -47,13 +49,15 @@ struct Survey<'a> {
     crossing: Vec<(SurfaceId, u32)>,
     cuts: Vec<Cut>,
     stops: Vec<Stop>,
+    blurs: Vec<f64>,
 }
 
 impl Arrangement {
     pub(super) fn find_edges(&mut self, plan: &Plan) -> Result<(), Fault> {
         let tracks = Tracks::new(plan, &self.surfaces, self.precision)?;
-        let (own, crossing, cuts, stops) = Default::default();
-        let mut survey = Survey { plan, tracks: &tracks, model: self, own, crossing, cuts, stops };
+        let (own, crossing, cuts, stops, blurs) = Default::default();
+        let mut survey =
+            Survey { plan, tracks: &tracks, model: self, own, crossing, cuts, stops, blurs };
         for (id, track) in (0..).map(CurveId).zip(&tracks.all) {
             interrupt::check()?;
             survey.gather(track);
@@ -62,16 +66,20 @@ impl Arrangement {
         }
         survey.add_touches();
         survey.add_whole_spheres();
+        let blurs = survey.blurs;
         self.curves = tracks.all.into_iter().map(|track| track.curve).collect();
-        self.weld();
+        self.weld(&blurs);
         Ok(())
     }
 
     /// Makes one point of those that coincide, and drops the pieces that then have no length.
-    fn weld(&mut self) {
+    fn weld(&mut self, blurs: &[f64]) {
         let (points, weld) = (self.points.as_slice(), self.precision.weld());
         let keys = points.iter().map(|point| point.dot(&GENERIC[0]));
-        let (groups, firsts) = cluster(keys, weld, |a, b| (points[a] - points[b]).norm() <= weld);
+        let (groups, firsts) =
+            cluster(keys, weld + blurs.iter().fold(0.0, |a, &b| b.max(a)), |a, b| {
+                (points[a] - points[b]).norm() <= weld + blurs[a].min(blurs[b])
+            });
         self.points = firsts.iter().map(|&first| points[first as usize]).collect();
         let welded = |point: &mut PointId| *point = PointId(groups[point.index()]);
         self.touched.iter_mut().for_each(|(point, _)| welded(point));
@@ -136,10 +144,22 @@ impl Survey<'_> {
         patch.bounds.contains(point) && verdict() == Verdict::Edge
     }
 
+    fn blur(&self, track: &Track, cutter: SurfaceId, point: Vector) -> f64 {
+        let normal = |surface: SurfaceId| self.model.surfaces.all[surface].normal(point);
+        let side = normal(cutter).cross(&normal(track.through[0]));
+        let others = track.through[1..].iter().chain(&self.model.sheet);
+        self.model.precision.blur(others.map(|&s| side.dot(&normal(s)).abs()).fold(0.0, f64::max))
+    }
+
     fn cut(&mut self, track: &Track) {
         let (curve, mut cuts) = (&track.curve, std::mem::take(&mut self.cuts));
         cuts.clear();
-        cuts.extend(track.nodes.iter().map(|&t| Cut { t, point: curve.point(t), by: None }));
+        cuts.extend(track.nodes.iter().map(|&t| Cut {
+            t,
+            point: curve.point(t),
+            blur: 0.0,
+            by: None,
+        }));
         let cutter = Cutter::new(curve, self.model.precision);
         for run in self.crossing.chunk_by(|a, b| a.0 == b.0) {
             for t in cutter.roots(&self.model.surfaces.all[run[0].0]) {
@@ -147,7 +167,8 @@ impl Survey<'_> {
                 for &(surface, patch) in run {
                     let patch = &self.plan.patches[patch as usize];
                     if self.may_be_on(patch, point) {
-                        cuts.push(Cut { t, point, by: Some((surface, patch.construct)) });
+                        let blur = self.blur(track, surface, point);
+                        cuts.push(Cut { t, point, blur, by: Some((surface, patch.construct)) });
                     }
                 }
             }
@@ -157,7 +178,7 @@ impl Survey<'_> {
         // Cuts at one point may still have a whole lobe of the curve between them.
         let weld = self.model.precision.weld();
         let coincide = |a: &Cut, b: &Cut, lap: f64| {
-            let near = |point: Vector| (point - a.point).norm() <= weld;
+            let near = |point: Vector| (point - a.point).norm() <= weld + a.blur.max(b.blur);
             near(b.point) && (a.t == b.t + lap || near(curve.point((a.t + b.t + lap) / 2.0)))
         };
         if !curve.is_line() {
@@ -170,7 +191,9 @@ impl Survey<'_> {
             }
         }
         self.stops.clear();
-        for run in cuts.chunk_by(|a, b| coincide(a, b, 0.0)) {
+        for run in cuts.chunk_by_mut(|a, b| coincide(a, b, 0.0)) {
+            let sharpest = (0..run.len()).min_by(|&a, &b| run[a].blur.total_cmp(&run[b].blur));
+            run.swap(0, sharpest.unwrap_or(0));
             let start = self.stops.last().map_or(0, |stop| stop.cuts.end);
             self.stops.push(Stop { cuts: start..start + run.len(), point: None });
         }
@@ -220,6 +243,7 @@ impl Survey<'_> {
         *stop.point.get_or_insert_with(|| {
             let cuts = &self.cuts[stop.cuts.clone()];
             let point = self.model.points.push(cuts[0].point);
+            self.blurs.push(cuts[0].blur);
             if self.plan.space == Space::Three {
                 let surfaces = cuts.iter().filter_map(|cut| Some((point, cut.by?.0)));
                 self.model.touched.extend(surfaces);
@@ -247,12 +271,12 @@ impl Survey<'_> {
         found
     }
 
-    fn fan<'f>(&'f self, through: &'f [SurfaceId], series: [Vector; 2]) -> Option<Fan<'f>> {
-        let constructs = self.constructs_at(through, series[0]);
+    fn fan<'f>(&'f self, through: &'f [SurfaceId], place: Place<'f>) -> Option<Fan<'f>> {
+        let constructs = self.constructs_at(through, place.point);
         if constructs.is_empty() {
             return None;
         }
-        let mut fan = Fan::new(&self.model.surfaces, through, series, self.model.precision);
+        let mut fan = Fan::new(&self.model.surfaces, through, place, self.model.precision);
         for construct in constructs {
             fan.add(construct, self.plan.ranks[construct], &self.plan.formulas[construct]);
         }
@@ -263,11 +287,11 @@ impl Survey<'_> {
     fn clearest_fan<'f>(
         &'f self,
         through: &'f [SurfaceId],
-        places: impl Iterator<Item = [Vector; 2]>,
+        places: impl Iterator<Item = Place<'f>>,
     ) -> Option<Fan<'f>> {
         let mut best: Option<Fan> = None;
-        for series in places {
-            let fan = self.fan(through, series)?;
+        for place in places {
+            let fan = self.fan(through, place)?;
             if fan.clarity == 1.0 {
                 return Some(fan);
             }
@@ -277,7 +301,11 @@ impl Survey<'_> {
     }
 
     fn keep(&mut self, curve: CurveId, track: &Track, range: [f64; 2], stops: Option<[usize; 2]>) {
-        let station = |share: &f64| track.curve.series(range[0] + share * (range[1] - range[0]));
+        let station = |share: &f64| {
+            let t = range[0] + share * (range[1] - range[0]);
+            let [point, tangent] = track.curve.series(t);
+            Place { point, tangent, station: Some((&track.curve, t)) }
+        };
         let Some(fan) = self.clearest_fan(&track.through, STATIONS.iter().map(station)) else {
             return;
         };
@@ -324,6 +352,7 @@ impl Survey<'_> {
                 let patches = contact.patches.map(|patch| &self.plan.patches[patch as usize]);
                 if patches.iter().all(|patch| self.may_be_on(patch, *point)) {
                     let id = self.model.points.push(*point);
+                    self.blurs.push(0.0);
                     self.model.touched.extend(contact.surfaces.map(|surface| (id, surface)));
                     let thin =
                         patches.iter().filter(|p| self.plan.ranks[p.construct] < Rank::Surface);
@@ -346,7 +375,11 @@ impl Survey<'_> {
             let (through, sphere) = ([run[0].0], self.model.surfaces.all[run[0].0]);
             self.own.clear();
             self.own.extend(run.iter().map(|&(_, patch)| patch));
-            let place = |normal: Vector| [sphere.at + normal * sphere.radius, frame(normal).0];
+            let place = |normal: Vector| Place {
+                point: sphere.at + normal * sphere.radius,
+                tangent: frame(normal).0,
+                station: None,
+            };
             let places = GENERIC.into_iter().flat_map(|normal| [normal, -normal]).map(place);
             let cover = self.clearest_fan(&through, places).map(|fan| fan.blades[0].cover.clone());
             let cover = self.model.covers.id(&cover.unwrap_or_else(Cover::new));

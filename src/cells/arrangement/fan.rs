@@ -9,9 +9,17 @@ use smallvec::{SmallVec, smallvec};
 
 use super::cover::{Cover, Role};
 use super::surfaces::{SurfaceId, Surfaces};
-use crate::cells::geometry::{Precision, Vector, sort_round};
+use crate::cells::geometry::{Curve, Cutter, Precision, Vector, sort_round};
 use crate::cells::plan::{Formula, Literal, Relation, Slot, Step};
 use crate::cells::{ConstructId, Rank};
+
+/// A point and a direction; and the curve and parameter that they are from, if any.
+#[derive(Clone, Copy)]
+pub(super) struct Place<'a> {
+    pub point: Vector,
+    pub tangent: Vector,
+    pub station: Option<(&'a Curve, f64)>,
+}
 
 pub(super) struct Blade {
     /// The index of its surface among those through the curve.
@@ -25,6 +33,7 @@ pub(super) struct Fan<'a> {
     surfaces: &'a Surfaces,
     through: &'a [SurfaceId],
     point: Vector,
+    station: Option<(&'a Curve, f64)>,
     precision: Precision,
     pub blades: SmallVec<[Blade; 4]>,
     /// The places of each surface's left and right blade. Its outside is from the one to the other.
@@ -65,7 +74,7 @@ impl<'a> Fan<'a> {
     pub fn new(
         surfaces: &'a Surfaces,
         through: &'a [SurfaceId],
-        [point, tangent]: [Vector; 2],
+        Place { point, tangent, station }: Place<'a>,
         precision: Precision,
     ) -> Self {
         let order = order(surfaces, through, [point, tangent], precision);
@@ -76,7 +85,18 @@ impl<'a> Fan<'a> {
             blades.push(Blade { surface, left, cover: Cover::new() });
         }
         let (curves, bare_curve, clarity) = (Cover::new(), false, 1.0);
-        Self { surfaces, through, point, precision, blades, places, curves, bare_curve, clarity }
+        Self {
+            surfaces,
+            through,
+            point,
+            station,
+            precision,
+            blades,
+            places,
+            curves,
+            bare_curve,
+            clarity,
+        }
     }
 
     #[inline]
@@ -90,7 +110,14 @@ impl<'a> Fan<'a> {
         if distance.abs() < self.precision.clear() {
             self.clarity *= (distance.abs() / self.precision.clear()).max(1e-6);
         }
-        if distance < 0.0 { Side::Inside } else { Side::Outside }
+        let inside = match self.station {
+            Some((curve, t)) if distance.abs() <= self.precision.length => {
+                Cutter::new(curve, self.precision).is_inside(&self.surfaces.all[surface], t)
+                    != opposed
+            }
+            _ => distance < 0.0,
+        };
+        if inside { Side::Inside } else { Side::Outside }
     }
 
     /// Notes the blades that belong to a construct. Constructs come in rising order.

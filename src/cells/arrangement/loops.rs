@@ -110,27 +110,37 @@ impl Arrangement {
             (direction.dot(&v).atan2(direction.dot(&u)), fin)
         };
         let mut angles: SmallVec<[_; 8]> = spokes.iter().copied().map(angle).collect();
-        sort_round(&mut angles, TIE, |&a, &b| {
-            let [a, b] = self.part(point, [a, b]);
-            a.cross(&b).dot(&normal) > 0.0
-        });
+        sort_round(&mut angles, TIE, |&a, &b| self.parting(point, normal, [a, b]) > 0.0);
         spokes.iter_mut().zip(angles).for_each(|(spoke, (_, fin))| *spoke = fin);
     }
 
-    /// The chords, of equal length, from a point along two fins that leave it. Edges do not cross,
-    /// so they leave any disc round the point in the order in which they leave the point.
-    fn part(&self, point: Vector, fins: [FinId; 2]) -> [Vector; 2] {
+    /// Positive if the second of two fins that leave a point together is to the left of the first.
+    ///
+    /// Edges do not cross, so they leave any disc round the point in the order in which they leave
+    /// the point.
+    fn parting(&self, point: Vector, normal: Vector, fins: [FinId; 2]) -> f64 {
         let courses = fins.map(|fin| {
             let (curve, [start, end]) = self.course(fin);
             let half = (end - start) / 2.0;
             let far = start + if curve.is_line() { half } else { half.clamp(-FOLLOW, FOLLOW) };
             (curve, start, far, (curve.point(far) - point).norm())
         });
+        let exits = |radius: f64| {
+            courses.map(|(curve, start, far, reach)| {
+                let beyond = |t: f64| (curve.point(t) - point).norm() - radius;
+                let [exit, velocity] =
+                    curve.series(solve_between((start, -radius), (far, reach - radius), beyond));
+                (exit - point, velocity * (far - start))
+            })
+        };
         let radius = courses[0].3.min(courses[1].3);
-        courses.map(|(curve, start, far, reach)| {
-            let beyond = |t: f64| (curve.point(t) - point).norm() - radius;
-            let t = solve_between((start, -radius), (far, reach - radius), beyond);
-            curve.point(t) - point
-        })
+        let [(a, _), (b, _)] = exits(radius);
+        let gap = a.cross(&b).dot(&normal) / radius;
+        if gap.abs() > self.precision.clear() {
+            return gap;
+        }
+        // They are still within the tolerance of each other, but their directions say how they part.
+        let [(_, a), (_, b)] = exits(radius / 2.0);
+        a.cross(&b).dot(&normal)
     }
 }

@@ -118,7 +118,8 @@ impl<'a> Ray<'a> {
         if change == 0 {
             return Some(0);
         }
-        let crossing = from - step * (self.left.dot(&from) / self.left.dot(&step));
+        let [a, b] = ends.map(|end| self.left.dot(&(end - self.start)));
+        let crossing = from + step * (a / (a - b));
         let surface = self.surface;
         let far_side =
             surface.form == Form::Cylinder && surface.across(crossing).norm() > surface.radius;

@@ -8,6 +8,8 @@ pub(in crate::cells) struct Precision {
     pub length: f64,
     /// Directions this close are parallel: over the whole model they part by `length`.
     pub angle: f64,
+    /// The error in a computed distance.
+    noise: f64,
 }
 
 /// Multiples of the usual tolerance, in the order they are tried.
@@ -26,7 +28,7 @@ impl Precision {
             .into_iter()
             .map(move |step| (usual * step).max(rounding))
             .filter(move |&length| std::mem::replace(&mut last, length) != length)
-            .map(move |length| Self { length, angle: length / size })
+            .map(move |length| Self { length, angle: length / size, noise: rounding / 16.0 })
     }
 
     /// How far to widen a box so that it holds its contents at every precision of the ladder.
@@ -37,6 +39,13 @@ impl Precision {
     /// Points and curves this close are the same: each may be `length` from the true one.
     pub fn weld(self) -> f64 {
         2.0 * self.length
+    }
+
+    /// How far rounding may move the point where surfaces cross, if their normals span this volume.
+    pub fn blur(self, span: f64) -> f64 {
+        // Any flatter and they were found to be tangent, which places the point sharply.
+        const TANGENT: f64 = 3e-8;
+        if span > TANGENT { self.noise / span } else { 0.0 }
     }
 
     /// A point farther than this from a surface is clearly off it, even after welding.

@@ -97,6 +97,21 @@ impl<'a> Cutter<'a> {
         }
     }
 
+    /// Which side of a surface the curve is on at `t`, where it is within the tolerance of it. It
+    /// counts as on the surface at the nearest root, so the slope since then decides.
+    pub fn is_inside(&self, surface: &Surface, t: f64) -> bool {
+        let [level, slope] = surface.level(&self.curve.series(t));
+        let since = |root: f64| {
+            if self.curve.is_line() { t - root } else { (t - root + PI).rem_euclid(TAU) - PI }
+        };
+        let nearest =
+            self.roots(surface).into_iter().map(since).min_by(|a, b| a.abs().total_cmp(&b.abs()));
+        let grazes = |since: &f64| {
+            surface.distance(self.curve.point(t - since / 2.0)).abs() <= self.precision.length
+        };
+        nearest.filter(grazes).map_or(level, |since| since * slope) < 0.0
+    }
+
     /// The roots of `mean + cos · cos t + sin · sin t`.
     fn sinusoid(&self, mean: f64, cos: f64, sin: f64) -> SmallVec<[f64; 2]> {
         let amplitude = (cos * cos + sin * sin).sqrt();

@@ -45,6 +45,8 @@ type Splits = Vec<(PieceId, f64)>;
 struct Mesher<'a> {
     model: &'a Arrangement,
     tolerance: f64,
+    /// A part of a face that is thinner than this has no shape to keep.
+    hairline: f64,
     /// Rising parameters, with both ends.
     samples: Arena<PieceId, Vec<f64>>,
 }
@@ -64,7 +66,7 @@ impl CellModel {
         tolerance: f64,
     ) -> Result<Mesh, Failure> {
         let model = &self.arrangement;
-        let facets = Mesher::new(model, tiles, tolerance)?.run(tiles).map_err(|stuck| {
+        let facets = Mesher::new(self, tiles, tolerance)?.run(tiles).map_err(|stuck| {
             let what = "a face too thin to mesh";
             let face =
                 stuck.filter(|_| model.sheet.is_none()).map(|t| self.numbering.faces[t.index()]);
@@ -107,13 +109,18 @@ impl CellModel {
 impl<'a> Mesher<'a> {
     /// Samples the edges of the tiles, unless the mesh would be too large.
     fn new(
-        model: &'a Arrangement,
+        cells: &'a CellModel,
         tiles: &[(TileId, bool)],
         tolerance: f64,
     ) -> Result<Self, Failure> {
+        let (model, hairline) = (&cells.arrangement, cells.plan.size * f64::from(f32::EPSILON));
         let too_large = Failure::MeshTooLarge { limit: MOST_TRIANGLES };
-        let mut mesher =
-            Self { model, tolerance, samples: vec![Vec::new(); model.pieces.len()].into() };
+        let mut mesher = Self {
+            model,
+            tolerance,
+            hairline,
+            samples: vec![Vec::new(); model.pieces.len()].into(),
+        };
         let mut estimate = 0.0;
         for &(tile, _) in tiles {
             interrupt::check()?;

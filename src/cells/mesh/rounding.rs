@@ -156,6 +156,9 @@ impl Soup {
                 let tile = self.triangles[j].1;
                 (self.triangles[i], self.triangles[j]) = (([a, d, c], tile), ([d, b, c], tile));
                 (changed[i], changed[j]) = (true, true);
+            } else if !changed[i] && !sides.contains_key(&[b, a]) {
+                // It is on the rim of an open mesh, which does as well without it.
+                (self.triangles[i].0, changed[i]) = ([a; 3], true);
             }
         }
         changed.contains(&true)

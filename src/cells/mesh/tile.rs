@@ -1,5 +1,6 @@
 //! The triangles of one tile: a constrained Delaunay triangulation of its chart.
 
+use std::collections::VecDeque;
 use std::f64::consts::{PI, TAU};
 
 use rustc_hash::FxHashMap;
@@ -15,7 +16,10 @@ use crate::cells::geometry::{Bounds, BoxIndex, Form, Surface, Vector, solve_betw
 const MOST_REFINEMENTS: usize = 30;
 
 /// A segment of a tile's rim, with the tile on its left.
+#[derive(Clone, Copy)]
 struct Chord {
+    /// Whether it starts a loop.
+    first: bool,
     piece: PieceId,
     range: [f64; 2],
     /// Indices of nodes.
@@ -53,15 +57,23 @@ impl Mesher<'_> {
         if layout.chart.surface.form == Form::Cylinder {
             self.cut_seam(&mut layout)?;
         }
-        match layout.triangulate(self.tolerance) {
-            Some(triangles) => Ok(Facets { nodes: layout.nodes, triangles }),
-            None => Err(self.untangle(&layout, round)),
+        if let Some(triangles) = layout.triangulate(self.tolerance) {
+            return Ok(Facets { nodes: layout.nodes, triangles });
         }
+        let splits = self.untangle(&layout, round);
+        let mut triangles = layout.trim_spikes(self.hairline);
+        if !triangles.is_empty() && (!layout.chords.is_empty() || layout.pole.is_some()) {
+            triangles.extend(layout.triangulate(self.tolerance).ok_or(splits)?);
+        } else if triangles.is_empty() {
+            return Err(splits);
+        }
+        Ok(Facets { nodes: layout.nodes, triangles })
     }
 
     fn lay_out(&self, id: TileId) -> Layout {
         let (model, tile) = (self.model, &self.model.tiles[id]);
         let (mut nodes, mut chords, mut numbers) = (Vec::new(), Vec::new(), FxHashMap::default());
+        let mut firsts = tile.loops.iter().peekable();
         for fin in model.rim(id) {
             let id = model.fins[fin].piece;
             let (piece, samples) = (&model.pieces[id], &self.samples[id]);
@@ -84,7 +96,8 @@ impl Mesher<'_> {
             for i in 0..last {
                 let step = if fin.is_forward() { [i, i + 1] } else { [last - i, last - i - 1] };
                 let (range, ends) = (step.map(|i| samples[i]), step.map(&mut number));
-                chords.push(Chord { piece: id, range, ends, flat: [Flat::zeros(); 2] });
+                let first = i == 0 && firsts.next_if_eq(&&fin).is_some();
+                chords.push(Chord { first, piece: id, range, ends, flat: [Flat::zeros(); 2] });
             }
         }
         let (surface, mut pole) = (model.surfaces.all[tile.surface], None);
@@ -231,6 +244,39 @@ impl Layout {
         Some(triangles)
     }
 
+    /// Cuts off the corners that are thinner than `hairline`, as triangles. Their sides may cross,
+    /// where a gap within the tolerance has been closed.
+    fn trim_spikes(&mut self, hairline: f64) -> Vec<[u32; 3]> {
+        let (mut triangles, mut kept) = (Vec::new(), Vec::new());
+        let is_spike = |before: &Chord, after: &Chord| {
+            let [a, b, c] =
+                [before.ends[0], before.ends[1], after.ends[1]].map(|n| self.nodes[n as usize].1);
+            let (back, on) = (a - b, c - b);
+            let (short, long) = (back.norm().min(on.norm()), back.norm().max(on.norm()));
+            let thin = back.dot(&on) > 0.0 && back.cross(&on).norm() <= hairline * long;
+            before.flat[1] == after.flat[0] && (thin || short <= hairline)
+        };
+        for chords in self.chords.chunk_by(|_, next| !next.first) {
+            let (mut ring, mut since) = (VecDeque::from(chords.to_vec()), 0);
+            while ring.len() > 1 && since < ring.len() {
+                let (before, after) = (ring[ring.len() - 1], ring[0]);
+                ring.rotate_left(1);
+                since += 1;
+                if is_spike(&before, &after) {
+                    let (ends, flat) =
+                        ([before.ends[0], after.ends[1]], [before.flat[0], after.flat[1]]);
+                    triangles.push([ends[0], before.ends[1], ends[1]]);
+                    ring.truncate(ring.len() - 2);
+                    ring.extend((ends[0] != ends[1]).then_some(Chord { ends, flat, ..before }));
+                    since = 0;
+                }
+            }
+            kept.extend(ring);
+        }
+        self.chords = kept;
+        triangles
+    }
+
     fn add_inner(&mut self, flat: Flat) -> Corner {
         self.nodes.push((Node::Inner, self.chart.lift(flat)));
         Corner { flat, node: self.nodes.len() as u32 - 1 }
@@ -287,6 +333,16 @@ impl Layout {
             index.search(|bounds| bounds.contains(point), test);
             clear
         });
+        // The fan of triangles round the pole is not refined, so it needs a close ring of its own.
+        if let Some(pole) = self.pole.map(|node| self.nodes[node as usize].1) {
+            let room =
+                balls.iter().map(|ball| (ball.0 - pole).norm() - ball.1).fold(f64::MAX, f64::min);
+            if room < 1.5 * spacing {
+                let radius = (4.0 * self.chart.surface.radius / spacing).max(2.0 * farthest);
+                let ring = (0..8).map(|i| (f64::from(i) * TAU / 8.0).sin_cos());
+                points.extend(ring.map(|(sin, cos)| Flat::new(cos, sin) * radius));
+            }
+        }
         points
     }
 

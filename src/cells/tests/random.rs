@@ -160,7 +160,8 @@ fn is_consistent(dice: &mut Dice, style: Style, space: Space, boolean: bool) -> 
     let reach = scale * dice.pick(&[10.0, 1e3]);
     let moved = stage.moved(scale, &dice.motion(reach, space));
     let again = build(&moved, "moved")?;
-    if again.signature() != model.signature() {
+    // Which of a union's coincident carriers give it a face is judged by boxes, which do not turn.
+    if again.complex().counts() != counts || !boolean && again.signature() != model.signature() {
         return Err(format!("moved, {counts:?} became {:?}", again.complex().counts()));
     }
     let odd = material(&again, |volumes| volumes.len() % 2 == 1);
