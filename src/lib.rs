@@ -13,10 +13,13 @@ mod ir;
 mod library;
 mod limits;
 mod math;
+mod member;
 mod model;
 mod part;
+mod session;
 mod stack;
 mod syntax;
+mod table;
 mod topology;
 
 #[doc(hidden)]

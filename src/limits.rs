@@ -36,5 +36,8 @@ pub(crate) const RESULTS: usize = 100_000;
 /// Figures without a realisation that are tried before the search is given up as incomplete.
 pub(crate) const REJECTED_FIGURES: usize = 4_096;
 
+/// Rows of a design table.
+pub(crate) const TABLE_ROWS: usize = 100_000;
+
 /// Errors shown in one run.
 pub(crate) const DIAGNOSTICS: usize = 200;

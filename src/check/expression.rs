@@ -293,8 +293,7 @@ fn literal_value(literal: Literal, span: Span) -> Typed {
         Unit::Degree | Unit::Radian => Type::ANGLE,
         _ => Type::LENGTH,
     };
-    let bare = matches!(literal.unit, Unit::Whole | Unit::None);
-    Typed { bare, ..Typed::constant(literal.value(), ty, span) }
+    Typed { bare: literal.is_bare(), ..Typed::constant(literal.value(), ty, span) }
 }
 
 /// What is wrong with reading a slot with so many indices.

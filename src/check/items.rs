@@ -128,7 +128,7 @@ impl Checker<'_> {
             for name in names.iter().map(|&name| &ast.exprs[name]) {
                 match name.kind {
                     ExprKind::Name(symbol) => {
-                        drop(self.declare_input(Name { symbol, span: name.span }, ty, context))
+                        self.declare_input(Name { symbol, span: name.span }, ty, context);
                     }
                     _ => self.error(name.span, "an interface's member is a plain name"),
                 }

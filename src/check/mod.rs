@@ -189,6 +189,21 @@ impl Names {
         self.scopes[Context::MODEL.scope].names.get(&name).copied()
     }
 
+    /// The model's names that are in scope, in no order.
+    pub(crate) fn declared(&self) -> impl Iterator<Item = SlotId> {
+        self.scopes[Context::MODEL.scope].names.values().copied()
+    }
+
+    /// Declaring it would hide nothing.
+    pub(crate) fn is_unused(&self, name: Symbol, ast: &Ast) -> bool {
+        let word = &**ast.word(name);
+        let is_built_in = word == "pi" || ir::WORLD.iter().any(|(it, _)| *it == word);
+        self.slot(name).is_none()
+            && !self.aliases.contains_key(&name)
+            && !self.imported.contains_key(word)
+            && !is_built_in
+    }
+
     /// Takes a name out of the model's scope.
     pub(crate) fn forget(&mut self, name: Symbol) {
         self.scopes[Context::MODEL.scope].names.remove(&name);

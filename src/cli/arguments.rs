@@ -25,25 +25,43 @@ impl Values {
     pub(super) fn open(&self, file: &Path) -> Result<Model, Error> {
         let mut model = Model::open(file)?;
         for assignment in &self.set {
-            let Some((name, value)) = assignment.split_once('=') else {
-                let fault =
-                    Diagnostic::error(format!("--set takes NAME=VALUE, found `{assignment}`"));
-                return Err(fault.hint("write it without spaces, as in --set depth=8mm").into());
-            };
-            model.set(name.trim(), value)?;
+            let (name, value) = split(assignment)?;
+            model.set(name, value)?;
         }
         self.unset.iter().try_for_each(|name| model.unset(name))?;
         Ok(model)
     }
 
+    /// The statements that do the same to a model.
+    pub(super) fn statements(&self, model: &Model) -> Result<Vec<String>, Error> {
+        let set = self.set.iter().map(|assignment| {
+            let (name, value) = split(assignment)?;
+            let ty = model.parameter_type(name)?;
+            Ok(format!("set {name} = {}", ty.literal(crate::check::setting(value, ty, name)?)))
+        });
+        set.chain(
+            self.unset
+                .iter()
+                .map(|name| model.parameter_type(name).map(|_| format!("unset {name}"))),
+        )
+        .collect()
+    }
+
     /// The parameters that `--set` names, each once.
     pub(super) fn names_set(&self) -> Vec<&str> {
         let mut names: Vec<&str> =
-            self.set.iter().filter_map(|it| Some(it.split_once('=')?.0.trim())).collect();
+            self.set.iter().filter_map(|it| Some(split(it).ok()?.0)).collect();
         names.sort_unstable();
         names.dedup();
         names
     }
+}
+
+fn split(assignment: &str) -> Result<(&str, &str), Error> {
+    assignment.split_once('=').map(|(name, value)| (name.trim(), value)).ok_or_else(|| {
+        let fault = Diagnostic::error(format!("--set takes NAME=VALUE, found `{assignment}`"));
+        fault.hint("write it without spaces, as in --set depth=8mm").into()
+    })
 }
 
 #[derive(Args, Clone, Copy)]
@@ -55,6 +73,12 @@ pub(super) struct Search {
     #[arg(long, value_name = "N", default_value_t = Options::default().limit)]
     #[arg(value_parser = RangedU64ValueParser::<usize>::new().range(1..))]
     limit: usize,
+}
+
+impl Default for Search {
+    fn default() -> Self {
+        Self { all: false, limit: Options::default().limit }
+    }
 }
 
 impl Search {

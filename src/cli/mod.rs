@@ -2,9 +2,13 @@
 
 mod arguments;
 mod check;
+mod library;
+mod member;
 mod output;
+mod repl;
 mod solve;
 mod summary;
+mod table;
 
 use std::process::ExitCode;
 
@@ -29,13 +33,18 @@ Examples:
 Exit status: 0 for a result, 1 for an invalid model or an empty range, 2 for an error.")]
 struct Arguments {
     #[command(subcommand)]
-    command: Command,
+    command: Option<Command>,
 }
 
 #[derive(Subcommand)]
 enum Command {
     Check(check::Arguments),
     Solve(solve::Arguments),
+    Member(member::Arguments),
+    Table(table::Arguments),
+    Build(library::Build),
+    Doc(library::Doc),
+    Repl(repl::Arguments),
     /// Print a completion script for a shell
     #[command(
         after_help = "Example:\n  fam completions bash > ~/.local/share/bash-completion/completions/fam"
@@ -60,6 +69,11 @@ impl Command {
         match self {
             Self::Check(arguments) => check::run(&arguments),
             Self::Solve(arguments) => solve::run(&arguments),
+            Self::Member(arguments) => member::run(&arguments),
+            Self::Table(arguments) => table::run(&arguments),
+            Self::Build(arguments) => library::build(&arguments),
+            Self::Doc(arguments) => library::doc(&arguments),
+            Self::Repl(arguments) => repl::run(&arguments),
             Self::Completions { shell } => {
                 let mut script = Vec::new();
                 clap_complete::generate(shell, &mut Arguments::command(), "fam", &mut script);
@@ -78,10 +92,12 @@ pub fn run() -> ExitCode {
         output::note(&format!("Error: fam has met a fault of its own, at {place}: {what}\n"));
     }));
     let work = || {
-        arguments.command.run().unwrap_or_else(|error| {
-            output::error(&error);
-            Exit::Error
-        })
+        arguments.command.unwrap_or_else(|| Command::Repl(Default::default())).run().unwrap_or_else(
+            |error| {
+                output::error(&error);
+                Exit::Error
+            },
+        )
     };
     let exit = match std::thread::Builder::new().stack_size(STACK_BYTES).spawn(work) {
         Ok(worker) => worker.join().unwrap_or(Exit::Error),

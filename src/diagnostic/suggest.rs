@@ -13,7 +13,7 @@ pub(crate) fn nearest<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) 
         .into_iter()
         .filter(|known| known.len().abs_diff(word.len()) <= 2 * allowed && *known != word)
         .map(|known| (strsim::osa_distance(&lower, &known.to_lowercase()), known))
-        .filter(|&(distance, _)| distance <= allowed)
+        .filter(|&(distance, _)| distance <= allowed && distance < word.chars().count())
         .min()?;
     Some(format!("did you mean `{best}`?"))
 }

@@ -128,6 +128,17 @@ impl Type {
         }
     }
 
+    /// An internal value as source text, at full precision.
+    pub(crate) fn literal(self, value: f64) -> String {
+        match self {
+            Self::Quantity(Dimension::NONE) => format!("{value:?}"),
+            Self::LENGTH | Self::ANGLE => format!("{}{}", self.outward(value), self.unit()),
+            Self::Quantity(it) => format!("{value:?} * {}", it.spelled("1mm", "1rad")),
+            Self::Count => value.to_string(),
+            _ => self.show(value),
+        }
+    }
+
     /// An internal value for a person to read: `6 mm`, `30 deg`, `true`.
     pub(crate) fn show(self, value: f64) -> String {
         match self {

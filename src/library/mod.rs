@@ -1,8 +1,13 @@
 //! Reading a file with all that it uses and extends.
 
+mod famlib;
+mod reference;
+mod validate;
+
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+pub(crate) use reference::{help, markdown};
 use rustc_hash::FxHashMap;
 
 use crate::check::{self, Import, Names};
@@ -71,6 +76,30 @@ pub(crate) fn compile(input: &Input) -> Result<Compiled, Error> {
     }
 }
 
+/// A library by itself: a source, a compiled one, or `std`.
+pub(crate) fn open(path: &Path) -> Result<Program, Error> {
+    if !is_compiled(path) {
+        let input = if path == Path::new("std") { std_input() } else { Input::read(path)? };
+        return Ok(compile(&input)?.program);
+    }
+    let mut loader = Loader::default();
+    let id = loader.compiled_library(path)?;
+    let root = loader.libraries.remove(&id).map(Arc::unwrap_or_clone).unwrap_or_default();
+    Ok(Program { root, libraries: loader.libraries })
+}
+
+/// The bytes of a `.famlib`.
+pub(crate) fn encode(program: &Program) -> Result<Vec<u8>, Error> {
+    match famlib::encode(program) {
+        Ok(bytes) if bytes.len() <= limits::FILE_BYTES => Ok(bytes),
+        Ok(_) => Err(Error::new(format!(
+            "the library would be larger than the limit of {} MiB",
+            limits::FILE_BYTES >> 20
+        ))),
+        Err(error) => Err(Error::new(format!("cannot store the library: {error}"))),
+    }
+}
+
 /// Whether `use std` would bring in a class or interface of this name.
 pub(crate) fn is_in_std(name: &str) -> bool {
     let heads = STD
@@ -79,7 +108,7 @@ pub(crate) fn is_in_std(name: &str) -> bool {
     heads.filter_map(|head| head.split(['(', ' ']).next()).any(|declared| declared == name)
 }
 
-pub(crate) fn std_input() -> Input {
+fn std_input() -> Input {
     Input { file: SourceFile::new("std", STD), path: PathBuf::new() }
 }
 
@@ -164,10 +193,31 @@ impl Loader {
         let (path, place) = resolve(name, from, ast);
         self.within(&path, &place, |loader| {
             loader.once(canonical(&path), |loader| {
+                if is_compiled(&path) {
+                    let module = loader.compiled_library(&path);
+                    return loader.noting(module, &place);
+                }
                 let input = loader.noting(Input::read(&path), &place)?;
                 loader.source_library(&input, false)
             })
         })
+    }
+
+    fn compiled_library(&mut self, path: &Path) -> Result<ModuleId, Diagnostic> {
+        let fault = |why: &str| Diagnostic::error(format!("cannot read {}: {why}", path.display()));
+        let rebuild = format!("`fam build {}` makes it", path.with_extension("fam").display());
+        let modules = syntax::read_limited(path).and_then(|bytes| famlib::decode(&bytes));
+        let modules = modules.map_err(|why| fault(&why).hint(&rebuild))?;
+        let (ids, mut all): (Vec<ModuleId>, _) =
+            (modules.iter().map(|it| it.id).collect(), self.libraries.clone());
+        for module in modules {
+            all.entry(module.id).or_insert_with(|| Arc::new(module));
+        }
+        if !ids.iter().all(|id| validate::is_sound(&all[id], &all)) {
+            return Err(fault(famlib::MALFORMED).hint(rebuild));
+        }
+        self.libraries = all;
+        Ok(ids[0])
     }
 
     fn source_library(&mut self, input: &Input, standard: bool) -> Option<ModuleId> {

@@ -257,7 +257,8 @@ impl<'a> Expander<'a> {
     }
 }
 
-pub(super) fn comparisons(condition: &Condition) -> Vec<(Comparison, [TermId; 2])> {
+/// Every comparison in a condition, with its two sides.
+pub(crate) fn comparisons(condition: &Condition) -> Vec<(Comparison, [TermId; 2])> {
     let (mut found, mut rest) = (Vec::new(), vec![condition]);
     while let Some(next) = rest.pop() {
         match next {

@@ -35,6 +35,7 @@ pub(crate) struct Flat {
     pub(crate) elements: Arena<ElementId, Named>,
     /// The declared ones, then those written within a constraint.
     pub(crate) constructs: Arena<ConstructId, Named>,
+    pub(crate) declared_constructs: usize,
     pub(crate) origins: Arena<OriginId, Origin>,
     pub(crate) constraints: Arena<ConstraintId, OriginId>,
     pub(crate) rules: Arena<RuleId, OriginId>,
@@ -46,6 +47,8 @@ pub(crate) struct Flat {
     pub(crate) decisions: Vec<Decision>,
     /// Each term's value, where given parameters alone decide it; otherwise NaN.
     pub(crate) known: Arena<TermId, f64>,
+    /// In rising order.
+    pub(super) parameter_bounds: Vec<ConstraintId>,
     /// Directions that depend on a parameter, and must not become zero.
     pub(super) directions: Vec<[TermId; 3]>,
     /// A parameter's value or guess was computed from another's.
@@ -173,6 +176,7 @@ impl Flat {
             instances: vec![model].into(),
             elements: WORLD.into_iter().map(world).collect(),
             constructs: Arena::default(),
+            declared_constructs: 0,
             origins: Arena::default(),
             constraints: Arena::default(),
             rules: Arena::default(),
@@ -181,6 +185,7 @@ impl Flat {
             facts: Vec::new(),
             decisions: Vec::new(),
             known: Arena::default(),
+            parameter_bounds: Vec::new(),
             directions: Vec::new(),
             linked_parameters: false,
             passes: vec![Pass {
@@ -198,6 +203,11 @@ impl Flat {
         let found =
             self.parameters.as_slice().binary_search_by(|it| super::natural(&it.name, name));
         found.ok().map(VariableId::new)
+    }
+
+    /// The constraint is a parameter's domain, or keeps a `Count` whole.
+    pub(crate) fn bounds_parameter(&self, constraint: ConstraintId) -> bool {
+        self.parameter_bounds.binary_search(&constraint).is_ok()
     }
 
     /// A term's value, where given parameters alone decide it.

@@ -18,6 +18,7 @@ mod state;
 
 use std::collections::BTreeMap;
 
+pub(crate) use claims::comparisons;
 pub(crate) use flat::*;
 pub(crate) use order::natural;
 use rustc_hash::FxHashSet;

@@ -8,12 +8,14 @@ use std::sync::Arc;
 use super::state::{Binding, BindingId, Cx, Env, Frame, Indices, Progress, Source, Task, Value};
 use super::{Expander, Failed, Fallible, Instance, InstanceId, Pass, PassId};
 use crate::arena::Id;
+use crate::cells::Rank;
 use crate::diagnostic::Diagnostic;
 use crate::ir::{
     Control, ExprId, ItemRef, Meaning, Pattern, SlotId, Statement, StatementId, StatementKind,
     WORLD,
 };
 use crate::limits;
+use crate::math::{Kind, Space};
 use crate::syntax::Span;
 
 impl<'a> Expander<'a> {
@@ -215,7 +217,15 @@ impl<'a> Expander<'a> {
         else {
             return self.ill_typed(cx.module.statements[id].span, cx);
         };
+        let flat = self.flat.space == Space::Two;
         let source = match meaning {
+            Meaning::Element(Kind::Circle, _) if !flat => return self.ill_typed(*span, cx),
+            Meaning::Element(Kind::Plane | Kind::Sphere | Kind::Cylinder, _)
+            | Meaning::Construct(Rank::Vertex, _)
+                if flat =>
+            {
+                return self.ill_typed(*span, cx);
+            }
             Meaning::Element(kind, _) => Source::Element(*kind, id),
             Meaning::Construct(..) => Source::Construct(id),
             Meaning::Value(expr) => Source::Let(id, *expr),

@@ -47,6 +47,7 @@ impl Expander<'_> {
             }
             self.state.bindings[id].number = self.number(id, named);
         }
+        self.flat.declared_constructs = self.flat.constructs.len();
         self.state.numbered = true;
     }
 

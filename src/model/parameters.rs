@@ -101,11 +101,9 @@ impl<'a> Expander<'a> {
             let label =
                 (format!("{} is a whole number", self.flat.parameters[variable].name), None);
             let origin = self.origin(OriginKind::Labelled(Box::new(label)), name, cx);
-            self.constrain(
-                Relation::Holds(Condition::Compare(Comparison::Equal, term, whole)),
-                origin,
-                false,
-            );
+            let is_whole = Relation::Holds(Condition::Compare(Comparison::Equal, term, whole));
+            let constraint = self.constrain(is_whole, origin, false);
+            self.flat.parameter_bounds.push(constraint);
         }
         let Some(([low, high], clause)) = declared.domain else { return Ok(()) };
         let ends = [self.evaluate_term(low, cx)?, self.evaluate_term(high, cx)?];
@@ -122,6 +120,7 @@ impl<'a> Expander<'a> {
             cx,
         );
         let constraint = self.constrain(Relation::Holds(within), origin, false);
+        self.flat.parameter_bounds.push(constraint);
         self.flat.parameters[variable].domain = Some((ends, constraint));
         Ok(())
     }

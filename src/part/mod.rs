@@ -3,6 +3,7 @@
 mod breach;
 mod conflict;
 mod contest;
+mod edit;
 mod json;
 mod solve;
 mod solved;
@@ -11,9 +12,10 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-pub(crate) use conflict::{geometric_conflict, unbounded_volumes};
 pub(crate) use breach::topological_conflict;
+pub(crate) use conflict::{geometric_conflict, unbounded_volumes};
 pub(crate) use contest::{contests, dimacs};
+pub(crate) use json::{ScalarJson, ShapeJson};
 pub use solve::Options;
 pub(crate) use solve::{carriers, facts, kernel_error};
 pub(crate) use solved::{Invalid, Timings};

@@ -147,10 +147,7 @@ impl Search<'_> {
     }
 
     /// Gives the solution its cells and realisations, or says why it has none.
-    fn realise(
-        &mut self,
-        solution: &mut Solution,
-    ) -> Result<Option<Invalid>, Error> {
+    fn realise(&mut self, solution: &mut Solution) -> Result<Option<Invalid>, Error> {
         let flat = self.flat;
         if !flat.scene.constructs.is_empty() {
             let build = || CellModel::build(&flat.scene, &carriers(&solution.figure));

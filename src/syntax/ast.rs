@@ -110,6 +110,10 @@ pub(crate) enum Unit {
 }
 
 impl Literal {
+    pub(crate) fn is_bare(self) -> bool {
+        matches!(self.unit, Unit::Whole | Unit::None)
+    }
+
     /// In mm or radians. Each factor is an exact integer, so that `3in` is the double nearest 76.2.
     pub(crate) fn value(self) -> f64 {
         match self.unit {

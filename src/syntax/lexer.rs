@@ -5,7 +5,7 @@ use unicode_ident::{is_xid_continue, is_xid_start};
 
 use super::Span;
 use super::ast::{Ast, Literal, Unit};
-use super::token::{Spanned, Token, UNITS};
+use super::token::{Spanned, Token, UNITS, unit_meant};
 use crate::diagnostic::{Diagnostic, nearest};
 use crate::limits;
 use crate::math::{Comparison, Space};
@@ -272,19 +272,7 @@ fn is_digit_or_dot(next: char) -> bool {
 }
 
 fn unit_hint(digits: &str, word: &str) -> String {
-    let lower = word.to_lowercase();
-    let meant = match lower.trim_end_matches('s') {
-        "º" | "˚" | "degree" => "deg",
-        "\"" | "″" | "inch" | "inche" => "in",
-        "'" | "′" | "foot" | "feet" => "ft",
-        "radian" => "rad",
-        "millimetre" | "millimeter" => "mm",
-        "centimetre" | "centimeter" => "cm",
-        "metre" | "meter" => "m",
-        "micron" | "micrometre" | "micrometer" => "um",
-        other => other,
-    };
-    if UNITS.iter().any(|(name, _)| *name == meant) {
+    if let Some((meant, _)) = unit_meant(word) {
         return format!("write {digits}{meant}");
     }
     let units = "the units are um, mm, cm, m, in, ft, deg (or °) and rad";

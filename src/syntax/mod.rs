@@ -4,13 +4,16 @@ pub(crate) mod ast;
 mod decode;
 mod layout;
 mod lexer;
+mod lines;
 mod parse;
 mod span;
 mod token;
 
 pub(crate) use decode::{decode, read_limited};
+pub(crate) use lines::{Open, Word, words};
 pub(crate) use parse::{decimal_comma_hint, parse};
 pub(crate) use span::{Sources, Span};
+pub(crate) use token::{KEYWORDS, unit_meant};
 
 lalrpop_util::lalrpop_mod!(
     #[allow(clippy::all)]

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use lalrpop_util::ParseError;
 
 use super::ast::{Ast, Block};
-use super::token::{Spanned, Token};
+use super::token::{KEYWORDS, Spanned, Token};
 use super::{Span, grammar, layout, lexer};
 use crate::diagnostic::{Diagnostic, Place, SourceFile, listed, nearest};
 use crate::limits;
@@ -155,9 +155,6 @@ fn wanted(expected: &[String]) -> String {
     listed(&words, "or")
 }
 
-const FIRST_WORDS: &str = "space use extends param let set unset feature interface for if point \
-                           line plane circle sphere cylinder volume region surface curve vertex";
-
 fn advice(
     before: &[Spanned],
     found: Option<Token>,
@@ -178,7 +175,8 @@ fn advice(
             "`toward` follows `at (…)` or `near (…)`, and comes before `radius`".to_owned()
         }
         ([Token::Name(word)], Token::Name(_) | Token::Text(_)) => {
-            nearest(ast.word(*word), FIRST_WORDS.split_whitespace())?
+            let begins = |it: &&str| Token::keyword(it).is_some_and(Token::begins_statement);
+            nearest(ast.word(*word), KEYWORDS.split_whitespace().filter(begins))?
         }
         ([Token::Feature, Token::Name(name)], Token::OpenBrace) => {
             format!("write `feature {}() {{ … }}`", ast.word(*name))

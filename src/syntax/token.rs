@@ -137,3 +137,24 @@ pub(super) const UNITS: [(&str, Unit); 11] = [
     ("\u{b5}m", Unit::Micrometre),
     ("\u{3bc}m", Unit::Micrometre),
 ];
+
+pub(crate) const KEYWORDS: &str = "space use as extends param within let set unset feature interface \
+    for in if else at near toward not and or implies true false point line plane circle sphere \
+    cylinder volume region surface curve vertex";
+
+/// The unit that a person means by a word, however they spell it, with its name in `fam`.
+pub(crate) fn unit_meant(word: &str) -> Option<(&'static str, Unit)> {
+    let lower = word.to_lowercase();
+    let meant = match lower.trim_end_matches('.').trim_end_matches('s') {
+        "º" | "˚" | "degree" => "deg",
+        "\"" | "″" | "”" | "inch" | "inche" => "in",
+        "'" | "′" | "foot" | "feet" => "ft",
+        "radian" => "rad",
+        "millimetre" | "millimeter" => "mm",
+        "centimetre" | "centimeter" => "cm",
+        "metre" | "meter" => "m",
+        "micron" | "micrometre" | "micrometer" => "um",
+        _ => lower.trim_end_matches('.'),
+    };
+    UNITS.into_iter().find(|(name, _)| *name == meant)
+}
