@@ -14,7 +14,7 @@ use super::surfaces::SurfaceId;
 use super::tracks::{Track, Tracks};
 use super::{Arrangement, CurveId, Fault, Fin, FinId, Piece, PieceId, PointId};
 use crate::arena::Id;
-use crate::cells::geometry::{Cutter, Form, GENERIC, Vector, cluster, frame};
+use crate::cells::geometry::{Cutter, Form, GENERIC, Vector, cluster, frame, polish};
 use crate::cells::plan::{Patch, Plan, Verdict};
 use crate::cells::{ConstructId, Rank};
 use crate::interrupt;
@@ -67,7 +67,9 @@ impl Arrangement {
         survey.add_touches();
         survey.add_whole_spheres();
         let blurs = survey.blurs;
-        self.curves = tracks.all.into_iter().map(|track| track.curve).collect();
+        let parts = tracks.all.into_iter().map(|track| (track.curve, track.through));
+        let (curves, through): (Vec<_>, Vec<_>) = parts.unzip();
+        (self.curves, self.through) = (curves.into(), through.into());
         self.weld(&blurs);
         Ok(())
     }
@@ -161,9 +163,17 @@ impl Survey<'_> {
             by: None,
         }));
         let cutter = Cutter::new(curve, self.model.precision);
+        // Surfaces that are nearly parallel meet in a vast curve, whose points are coarsely rounded.
+        let coarse = curve.reach() > 16.0 * self.plan.size;
         for run in self.crossing.chunk_by(|a, b| a.0 == b.0) {
             for t in cutter.roots(&self.model.surfaces.all[run[0].0]) {
-                let point = curve.point(t);
+                let point = match track.through[..] {
+                    [a, b, ..] if coarse => polish(
+                        curve.point(t),
+                        [a, b, run[0].0].map(|s| &self.model.surfaces.all[s]),
+                    ),
+                    _ => curve.point(t),
+                };
                 for &(surface, patch) in run {
                     let patch = &self.plan.patches[patch as usize];
                     if self.may_be_on(patch, point) {
@@ -179,7 +189,8 @@ impl Survey<'_> {
         let weld = self.model.precision.weld();
         let coincide = |a: &Cut, b: &Cut, lap: f64| {
             let near = |point: Vector| (point - a.point).norm() <= weld + a.blur.max(b.blur);
-            near(b.point) && (a.t == b.t + lap || near(curve.point((a.t + b.t + lap) / 2.0)))
+            let between = || curve.point((a.t + b.t + lap) / 2.0);
+            near(b.point) && (b.t + lap - a.t <= 1e-13 || near(between()))
         };
         if !curve.is_line() {
             for _ in 1..cuts.len() {
@@ -304,7 +315,7 @@ impl Survey<'_> {
         let station = |share: &f64| {
             let t = range[0] + share * (range[1] - range[0]);
             let [point, tangent] = track.curve.series(t);
-            Place { point, tangent, station: Some((&track.curve, t)) }
+            Place { point, tangent, station: Some((track, t)) }
         };
         let Some(fan) = self.clearest_fan(&track.through, STATIONS.iter().map(station)) else {
             return;
@@ -341,8 +352,8 @@ impl Survey<'_> {
             self.model.covers.id(&curves)
         };
         let ends = stops.map(|stops| stops.map(|stop| self.point(stop)));
-        let (fins, surface) = (start as u32..self.model.fins.len() as u32, track.through[0]);
-        self.model.pieces.push(Piece { curve, range, ends, fins, surface, label, void: false });
+        let fins = start as u32..self.model.fins.len() as u32;
+        self.model.pieces.push(Piece { curve, range, ends, fins, label, void: false });
     }
 
     /// Adds the points where two surfaces touch and do not cross.

@@ -9,16 +9,17 @@ use smallvec::{SmallVec, smallvec};
 
 use super::cover::{Cover, Role};
 use super::surfaces::{SurfaceId, Surfaces};
-use crate::cells::geometry::{Curve, Cutter, Precision, Vector, sort_round};
+use super::tracks::Track;
+use crate::cells::geometry::{Cutter, Precision, Vector, sort_round};
 use crate::cells::plan::{Formula, Literal, Relation, Slot, Step};
 use crate::cells::{ConstructId, Rank};
 
-/// A point and a direction; and the curve and parameter that they are from, if any.
+/// A point and a direction; and the track and parameter that they are from, if any.
 #[derive(Clone, Copy)]
 pub(super) struct Place<'a> {
     pub point: Vector,
     pub tangent: Vector,
-    pub station: Option<(&'a Curve, f64)>,
+    pub station: Option<(&'a Track, f64)>,
 }
 
 pub(super) struct Blade {
@@ -33,7 +34,7 @@ pub(super) struct Fan<'a> {
     surfaces: &'a Surfaces,
     through: &'a [SurfaceId],
     point: Vector,
-    station: Option<(&'a Curve, f64)>,
+    station: Option<(&'a Track, f64)>,
     precision: Precision,
     pub blades: SmallVec<[Blade; 4]>,
     /// The places of each surface's left and right blade. Its outside is from the one to the other.
@@ -77,7 +78,8 @@ impl<'a> Fan<'a> {
         Place { point, tangent, station }: Place<'a>,
         precision: Precision,
     ) -> Self {
-        let order = order(surfaces, through, [point, tangent], precision);
+        let crossing = station.map_or(&[][..], |(track, _)| &track.crossing);
+        let order = order(surfaces, through, crossing, [point, tangent], precision);
         let mut places: SmallVec<[[usize; 2]; 4]> = smallvec![[0; 2]; through.len()];
         let mut blades = SmallVec::new();
         for (i, &(surface, left)) in order.iter().enumerate() {
@@ -111,8 +113,8 @@ impl<'a> Fan<'a> {
             self.clarity *= (distance.abs() / self.precision.clear()).max(1e-6);
         }
         let inside = match self.station {
-            Some((curve, t)) if distance.abs() <= self.precision.length => {
-                Cutter::new(curve, self.precision).is_inside(&self.surfaces.all[surface], t)
+            Some((track, t)) if distance.abs() <= self.precision.length => {
+                Cutter::new(&track.curve, self.precision).is_inside(&self.surfaces.all[surface], t)
                     != opposed
             }
             _ => distance < 0.0,
@@ -210,6 +212,7 @@ impl<'a> Fan<'a> {
 fn order(
     surfaces: &Surfaces,
     through: &[SurfaceId],
+    crossing: &[[SurfaceId; 2]],
     [point, tangent]: [Vector; 2],
     precision: Precision,
 ) -> SmallVec<[(usize, bool); 4]> {
@@ -227,17 +230,22 @@ fn order(
             return smallvec![(0, true), (1, rise > 0.0), (0, false), (1, rise < 0.0)];
         }
     }
-    // Of two blades that leave in the same direction, the one that bends clockwise comes first.
-    let mut blades = SmallVec::<[(f64, (usize, bool, f64)); 8]>::new();
+    let mut blades = SmallVec::<[(f64, (usize, bool, Vector, f64)); 8]>::new();
     let mut sharpest: f64 = 0.0;
     for i in 0..through.len() {
         let left = surface(i).normal(point).cross(&tangent);
         let (along, up, bend) = (left.dot(&x), left.dot(&y), surface(i).curvature(left));
-        blades.push((up.atan2(along), (i, true, -bend)));
-        blades.push(((-up).atan2(-along), (i, false, bend)));
+        blades.push((up.atan2(along), (i, true, left, -bend)));
+        blades.push(((-up).atan2(-along), (i, false, -left, bend)));
         sharpest = sharpest.max(bend);
     }
-    let tie = precision.clear() * sharpest;
-    sort_round(&mut blades, tie, |a, b| a.2 < b.2);
-    blades.into_iter().map(|(_, (surface, left, _))| (surface, left)).collect()
+    // Blades at an angle θ, whose curvatures differ by κ, are θ² / 2κ apart where they are parallel.
+    // If that is within the tolerance they only touch, and the one that bends clockwise is first.
+    let touching = |bends: f64| (2.0 * bends * precision.clear()).sqrt();
+    sort_round(&mut blades, touching(2.0 * sharpest), |a, b| {
+        let (angle, pair) = (a.2.cross(&b.2).dot(&tangent), [through[a.0], through[b.0]]);
+        let cross = crossing.contains(&pair) || crossing.contains(&[pair[1], pair[0]]);
+        if cross || angle.abs() > touching((a.3 - b.3).abs()) { angle > 0.0 } else { a.3 < b.3 }
+    });
+    blades.into_iter().map(|(_, (surface, left, ..))| (surface, left)).collect()
 }

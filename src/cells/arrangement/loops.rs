@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 use super::cover::CoverId;
 use super::{Arrangement, Fault, FinId, Lists, PointId, SurfaceId};
 use crate::arena::Id;
-use crate::cells::geometry::{Vector, frame, solve_between, sort_round};
+use crate::cells::geometry::{Cutter, Vector, frame, solve_between, sort_round};
 use crate::interrupt;
 
 /// Edges that leave a point within this angle may be tangent, and are followed until they part.
@@ -125,22 +125,34 @@ impl Arrangement {
             let far = start + if curve.is_line() { half } else { half.clamp(-FOLLOW, FOLLOW) };
             (curve, start, far, (curve.point(far) - point).norm())
         });
-        let exits = |radius: f64| {
-            courses.map(|(curve, start, far, reach)| {
-                let beyond = |t: f64| (curve.point(t) - point).norm() - radius;
-                let [exit, velocity] =
-                    curve.series(solve_between((start, -radius), (far, reach - radius), beyond));
-                (exit - point, velocity * (far - start))
-            })
-        };
         let radius = courses[0].3.min(courses[1].3);
-        let [(a, _), (b, _)] = exits(radius);
+        let exits = courses.map(|(curve, start, far, reach)| {
+            let beyond = |t: f64| (curve.point(t) - point).norm() - radius;
+            solve_between((start, -radius), (far, reach - radius), beyond)
+        });
+        let [a, b] = [0, 1].map(|k| courses[k].0.point(exits[k]) - point);
         let gap = a.cross(&b).dot(&normal) / radius;
         if gap.abs() > self.precision.clear() {
             return gap;
         }
-        // They are still within the tolerance of each other, but their directions say how they part.
-        let [(_, a), (_, b)] = exits(radius / 2.0);
-        a.cross(&b).dot(&normal)
+        // They are still within the tolerance of each other. Ask, as the cutting did, which side
+        // one is on of a surface that carries the other: the one most steeply across this surface.
+        let left = normal
+            .cross(&(courses[0].0.series::<2>(exits[0])[1] * (courses[0].2 - courses[0].1)))
+            .normalize();
+        let through = fins.map(|fin| &self.through[self.pieces[self.fins[fin].piece].curve]);
+        let carriers = [0, 1].into_iter().flat_map(|k| {
+            let own = through[1 - k].iter().filter(move |surface| !through[k].contains(surface));
+            own.map(move |&id| {
+                (k, &self.surfaces.all[id], self.surfaces.all[id].normal(point).dot(&left))
+            })
+        });
+        match carriers.max_by(|a, b| a.2.abs().total_cmp(&b.2.abs())) {
+            Some((k, carrier, rise)) if rise.abs() > TIE => {
+                let inside = Cutter::new(courses[k].0, self.precision).is_inside(carrier, exits[k]);
+                if inside == (k == 0) { rise } else { -rise }
+            }
+            _ => gap,
+        }
     }
 }

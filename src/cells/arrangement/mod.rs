@@ -47,8 +47,6 @@ pub(super) struct Piece {
     /// `None` for a whole closed curve with no point on it.
     pub ends: Option<[PointId; 2]>,
     fins: Range<u32>,
-    /// One of the surfaces through it.
-    pub surface: SurfaceId,
     /// The curve constructs that it is part of; in 2D, the cover of its surface.
     pub label: CoverId,
     void: bool,
@@ -98,6 +96,8 @@ pub(super) struct Arrangement {
     ceiling: f64,
     pub covers: Covers,
     pub curves: Arena<CurveId, Curve>,
+    /// The surfaces that each curve lies on, but for the sheet.
+    through: Arena<CurveId, SmallVec<[SurfaceId; 4]>>,
     pub points: Arena<PointId, Vector>,
     pub pieces: Arena<PieceId, Piece>,
     pub fins: Arena<FinId, Fin>,
@@ -190,6 +190,7 @@ impl Arrangement {
             ceiling: 2.0 * (plan.reach + plan.size),
             covers: Covers::new(),
             curves: Arena::default(),
+            through: Arena::default(),
             points: Arena::default(),
             pieces: Arena::default(),
             fins: Arena::default(),

@@ -30,7 +30,7 @@ impl Arrangement {
             for piece in self.pieces.as_slice() {
                 let sides =
                     [0, 1].map(|k| self.fins[FinId(piece.fins.start + k)].tile.map_or(0, region));
-                walls.push((wall(piece.surface, piece.label), sides));
+                walls.push((wall(self.through[piece.curve][0], piece.label), sides));
             }
         } else {
             self.join_shells(&mut spaces)?;

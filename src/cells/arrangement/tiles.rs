@@ -221,9 +221,8 @@ impl Arrangement {
             let (at, mut tiles) = (self.points[point], SmallVec::<[TileId; 8]>::new());
             index.search(|bounds| bounds.contains(at), |tile| tiles.push(TileId(tile)));
             for tile in tiles.into_iter().filter(|&tile| self.tiles[tile].surface == surface) {
-                let missed =
-                    || Fault::new("a vertex on an edge that does not end there", [surface]);
-                if self.holds(tile, at).ok_or_else(missed)? {
+                // It can be on an edge that runs within the tolerance of another for some way.
+                if self.holds(tile, at) != Some(false) {
                     self.within.push((point, tile));
                 }
             }

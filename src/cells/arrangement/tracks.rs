@@ -17,6 +17,8 @@ const MOST_CONTACTS: usize = 20_000_000;
 pub(super) struct Track {
     pub curve: Curve,
     pub through: SmallVec<[SurfaceId; 4]>,
+    /// Pairs of them, not both flat, that cross here. Others may only pass within the tolerance.
+    pub crossing: SmallVec<[[SurfaceId; 2]; 2]>,
     /// The contacts that gave it.
     pub contacts: SmallVec<[Range<u32>; 2]>,
     /// The parameters at which two of its surfaces meet in a crossing of curves.
@@ -63,19 +65,27 @@ impl Tracks {
             let [a, b] = run[0].surfaces;
             if a == b {
                 let (curve, through) = (trace(&surfaces.all[a]), smallvec![a]);
-                all.push(Track { curve, through, contacts: smallvec![range], nodes: smallvec![] });
+                all.push(Track {
+                    curve,
+                    through,
+                    crossing: smallvec![],
+                    contacts: smallvec![range],
+                    nodes: smallvec![],
+                });
                 continue;
             }
             let meeting = meet(&surfaces.all[a], &surfaces.all[b], precision);
             if meeting.curves.is_empty() {
                 touches.extend(meeting.points.iter().map(|&point| (point, range.clone())));
             }
+            let flat = [a, b].iter().all(|&s| surfaces.all[s].form == Form::Plane);
             for curve in meeting.curves {
                 let crossings = meeting.points.iter().filter_map(|&point| curve.parameter(point));
                 let nodes = crossings.chain(curve.nodes().iter().copied()).collect();
                 all.push(Track {
                     curve,
                     through: smallvec![a, b],
+                    crossing: if flat || meeting.tangent { smallvec![] } else { smallvec![[a, b]] },
                     contacts: smallvec![range.clone()],
                     nodes,
                 });
@@ -145,6 +155,7 @@ fn merge(tracks: Vec<Track>, size: f64, precision: Precision) -> Vec<Track> {
                 first.through.push(surface);
             }
         }
+        first.crossing.extend(track.crossing);
         first.contacts.extend(track.contacts);
         let nodes = track.nodes.iter().filter_map(|&t| first.curve.parameter(track.curve.point(t)));
         first.nodes.extend(nodes);

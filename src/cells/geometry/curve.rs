@@ -58,6 +58,15 @@ impl Curve {
         self.series::<1>(t)[0]
     }
 
+    /// About how far it reaches from the origin, which sets the rounding of its points.
+    pub fn reach(&self) -> f64 {
+        match self {
+            Self::Line { at, .. } => at.amax(),
+            Self::Conic { major, .. } => major.amax(),
+            Self::Quartic(quartic) => quartic.speed,
+        }
+    }
+
     /// The parameters at which it crosses itself.
     pub fn nodes(&self) -> &'static [f64] {
         match self {

@@ -13,15 +13,21 @@ pub(in crate::cells) struct Meeting {
     pub curves: SmallVec<[Curve; 2]>,
     /// The points where the two curves cross; without curves, a point where the surfaces touch.
     pub points: SmallVec<[Vector; 2]>,
+    /// Whether they only touch along the curve.
+    pub tangent: bool,
 }
 
 impl Meeting {
     fn along(curves: impl IntoIterator<Item = Curve>) -> Self {
-        Self { curves: curves.into_iter().collect(), points: smallvec![] }
+        Self { curves: curves.into_iter().collect(), ..Self::default() }
     }
 
     fn at(point: Vector) -> Self {
-        Self { curves: smallvec![], points: smallvec![point] }
+        Self { points: smallvec![point], ..Self::default() }
+    }
+
+    fn touching(curve: Curve) -> Self {
+        Self { tangent: true, ..Self::along([curve]) }
     }
 }
 
@@ -91,8 +97,10 @@ fn ring(centre: Vector, axis: Vector, radius: Option<f64>) -> Meeting {
 
 /// The lines `aside` to either side of `middle`: one, if that is zero.
 fn rulings(middle: Vector, aside: Vector, along: Vector) -> Meeting {
-    let count = if aside == Vector::zeros() { 1 } else { 2 };
-    Meeting::along([aside, -aside][..count].iter().map(|to| Curve::line(middle + to, along)))
+    if aside == Vector::zeros() {
+        return Meeting::touching(Curve::line(middle, along));
+    }
+    Meeting::along([aside, -aside].map(|to| Curve::line(middle + to, along)))
 }
 
 /// The sine of the angle from `a` to `b`, and the unit vector square to both.
@@ -150,6 +158,7 @@ fn cylinders(thin: &Surface, thick: &Surface, precision: Precision) -> Meeting {
         return Meeting {
             curves: smallvec![ellipse(steep), ellipse(-1.0 / steep)],
             points: smallvec![centre + u * r, centre - u * r],
+            tangent: false,
         };
     }
     let heights = Heights {
@@ -171,7 +180,7 @@ fn cylinder_and_sphere(cylinder: &Surface, sphere: &Surface, precision: Precisio
     if distance <= precision.length {
         return match half_chord(big, r, precision) {
             None => Meeting::default(),
-            Some(0.0) => Meeting::along([circle(centre, w, r)]),
+            Some(0.0) => Meeting::touching(circle(centre, w, r)),
             Some(half) => Meeting::along([half, -half].map(|h| circle(centre + w * h, w, r))),
         };
     }

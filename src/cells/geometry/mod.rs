@@ -22,6 +22,6 @@ pub(super) use curve::Curve;
 pub(super) use meet::meet;
 pub(super) use precision::Precision;
 pub(super) use roots::{Cutter, solve_between};
-pub(super) use surface::{Form, Surface, frame};
+pub(super) use surface::{Form, Surface, frame, polish};
 
 pub(super) type Vector = nalgebra::Vector3<f64>;

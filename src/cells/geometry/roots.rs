@@ -18,13 +18,17 @@ pub(in crate::cells) fn solve_between(
     function: impl Fn(f64) -> f64,
 ) -> f64 {
     // The Anderson–Björck method, with a bisection now and then to bound the slow cases.
+    let scale = (a.0 - b.0).abs() / 16.0;
     for step in 1..200 {
-        let secant = b.0 - b.1 * (b.0 - a.0) / (b.1 - a.1);
-        if (secant - b.0).abs() <= 2.0 * f64::EPSILON * b.0.abs().max(a.0.abs()) {
-            return secant;
+        let (width, least) = (a.0 - b.0, f64::EPSILON * b.0.abs().max(scale));
+        let share = b.1 / (b.1 - a.1);
+        if b.1 == 0.0 || width.abs() <= 2.0 * least {
+            return b.0 + width * if (0.0..=1.0).contains(&share) { share } else { 0.0 };
         }
-        let inside = (secant - a.0) * (secant - b.0) <= 0.0 && (step < 8 || step % 3 != 0);
-        let t = if inside { secant } else { (a.0 + b.0) / 2.0 };
+        // A tiny step may only mean that the far end is steep, so it is made long enough to cross.
+        let inside = (0.0..=1.0).contains(&share) && (step < 10 || step % 2 != 0);
+        let t = b.0
+            + if inside { (share * width.abs()).max(least).copysign(width) } else { width / 2.0 };
         let value = function(t);
         if (value < 0.0) != (b.1 < 0.0) {
             a = b;

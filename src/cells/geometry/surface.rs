@@ -30,6 +30,18 @@ pub(in crate::cells) fn frame(axis: Vector) -> (Vector, Vector) {
     (u, axis.cross(&u))
 }
 
+/// A better estimate of the point where three surfaces cross, unless they are nearly tangent there.
+pub(in crate::cells) fn polish(point: Vector, surfaces: [&Surface; 3]) -> Vector {
+    let [a, b, c] = surfaces.map(|surface| surface.normal(point));
+    let [x, y, z] = surfaces.map(|surface| surface.distance(point));
+    let span = a.dot(&b.cross(&c));
+    if span.abs() < 1e-5 {
+        point
+    } else {
+        point - (b.cross(&c) * x + c.cross(&a) * y + a.cross(&b) * z) / span
+    }
+}
+
 impl Surface {
     /// The plane in which a 2D model lies.
     pub const SHEET: Self = Self {
