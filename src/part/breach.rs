@@ -65,9 +65,11 @@ impl Words<'_> {
                 format!("{name} does not hold: {}", some_of(&findings))
             }
         };
+        let doc = self.flat.constraint_doc(origin);
+        let intent = doc.map(|doc| format!("{name} says: {}", doc.replace('\n', " ")));
         let diagnostic = Diagnostic::new(Severity::Invalid, message)
             .label(self.flat.place_in_model(origin).clone(), self.statement(origin))
-            .maybe_hint(self.flat.constraint_doc(origin).map(|doc| doc.replace('\n', " ")));
+            .maybe_hint(intent);
         (diagnostic, involved)
     }
 
