@@ -34,9 +34,20 @@ pub(in crate::cells) struct Covers {
     ids: FxHashMap<Cover, CoverId>,
 }
 
-impl Covers {
-    pub fn new() -> Self {
+impl Default for Covers {
+    fn default() -> Self {
         Self { all: vec![Cover::new(); 2].into(), ids: FxHashMap::default() }
+    }
+}
+
+impl Covers {
+    /// Takes in the covers of another table, and returns what each is called here.
+    pub fn absorb(&mut self, other: &Self) -> Arena<CoverId, CoverId> {
+        other
+            .all
+            .iter()
+            .map(|(id, cover)| if cover.is_empty() { id } else { self.id(cover) })
+            .collect()
     }
 
     pub fn id(&mut self, cover: &Cover) -> CoverId {

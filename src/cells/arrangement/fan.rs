@@ -14,35 +14,37 @@ use crate::cells::geometry::{Cutter, Precision, Vector, sort_round};
 use crate::cells::plan::{Formula, Literal, Relation, Slot, Step};
 use crate::cells::{ConstructId, Rank};
 
-/// A point and a direction; and the track and parameter that they are from, if any.
-#[derive(Clone, Copy)]
+/// A point on some surfaces, and a direction along them all.
+#[derive(Clone, Copy, Default)]
 pub(super) struct Place<'a> {
+    pub through: &'a [SurfaceId],
     pub point: Vector,
     pub tangent: Vector,
+    /// The track that it is on, if any, and its parameter there.
     pub station: Option<(&'a Track, f64)>,
 }
 
 pub(super) struct Blade {
     /// The index of its surface among those through the curve.
-    pub surface: usize,
+    surface: usize,
     /// Whether it is on the curve's left, seen from outside its surface.
-    pub left: bool,
+    left: bool,
     pub cover: Cover,
 }
 
 pub(super) struct Fan<'a> {
     surfaces: &'a Surfaces,
-    through: &'a [SurfaceId],
-    point: Vector,
-    station: Option<(&'a Track, f64)>,
     precision: Precision,
-    pub blades: SmallVec<[Blade; 4]>,
+    place: Place<'a>,
+    pub blades: Vec<Blade>,
     /// The places of each surface's left and right blade. Its outside is from the one to the other.
-    places: SmallVec<[[usize; 2]; 4]>,
+    places: Vec<[usize; 2]>,
+    /// Which places, and after them whether the curve, are in each step of the latest construct.
+    rows: Vec<bool>,
     /// The curves and vertex constructs that hold the curve itself.
     pub curves: Cover,
     /// Whether one of them holds nothing else here.
-    pub bare_curve: bool,
+    bare_curve: bool,
     /// 1, unless the point is too near some other surface to be sure of its side.
     pub clarity: f64,
 }
@@ -72,47 +74,62 @@ impl Side {
 }
 
 impl<'a> Fan<'a> {
-    pub fn new(
-        surfaces: &'a Surfaces,
-        through: &'a [SurfaceId],
-        Place { point, tangent, station }: Place<'a>,
-        precision: Precision,
-    ) -> Self {
-        let crossing = station.map_or(&[][..], |(track, _)| &track.crossing);
-        let order = order(surfaces, through, crossing, [point, tangent], precision);
-        let mut places: SmallVec<[[usize; 2]; 4]> = smallvec![[0; 2]; through.len()];
-        let mut blades = SmallVec::new();
-        for (i, &(surface, left)) in order.iter().enumerate() {
-            places[surface][usize::from(!left)] = 2 * i;
-            blades.push(Blade { surface, left, cover: Cover::new() });
-        }
-        let (curves, bare_curve, clarity) = (Cover::new(), false, 1.0);
+    pub fn new(surfaces: &'a Surfaces, precision: Precision) -> Self {
+        let (place, blades, places, rows, curves) = Default::default();
         Self {
             surfaces,
-            through,
-            point,
-            station,
             precision,
+            place,
             blades,
             places,
+            rows,
             curves,
-            bare_curve,
-            clarity,
+            bare_curve: false,
+            clarity: 1.0,
         }
+    }
+
+    /// Starts afresh at a place, with no construct.
+    pub fn open(&mut self, place: Place<'a>) {
+        (self.place, self.bare_curve, self.clarity) = (place, false, 1.0);
+        self.curves.clear();
+        self.blades.clear();
+        self.places.resize(place.through.len(), [0; 2]);
+        for (i, &(surface, left)) in order(self.surfaces, place, self.precision).iter().enumerate()
+        {
+            self.places[surface][usize::from(!left)] = 2 * i;
+            self.blades.push(Blade { surface, left, cover: Cover::new() });
+        }
+    }
+
+    /// The indices of the left and the right blade of one of the surfaces.
+    pub fn turns(&self, surface: usize) -> [usize; 2] {
+        self.places[surface].map(|place| place / 2)
+    }
+
+    /// Whether there is more here than one face running on, or nothing.
+    pub fn is_edge(&self) -> bool {
+        let mut covered = self.blades.iter().filter(|blade| !blade.cover.is_empty());
+        self.bare_curve
+            || match (covered.next(), covered.next(), covered.next()) {
+                (None, ..) => false,
+                (Some(a), Some(b), None) => a.surface != b.surface || a.cover != b.cover,
+                _ => true,
+            }
     }
 
     #[inline]
     fn side(&mut self, slot: Slot) -> Side {
         let (surface, opposed) = self.surfaces.of[slot];
-        if let Some(i) = self.through.iter().position(|&s| s == surface) {
+        if let Some(i) = self.place.through.iter().position(|&s| s == surface) {
             let [left, right] = self.places[i];
             return Side::Split(if opposed { [right, left] } else { [left, right] });
         }
-        let distance = self.surfaces.distance(slot, self.point);
+        let distance = self.surfaces.distance(slot, self.place.point);
         if distance.abs() < self.precision.clear() {
             self.clarity *= (distance.abs() / self.precision.clear()).max(1e-6);
         }
-        let inside = match self.station {
+        let inside = match self.place.station {
             Some((track, t)) if distance.abs() <= self.precision.length => {
                 Cutter::new(&track.curve, self.precision).is_inside(&self.surfaces.all[surface], t)
                     != opposed
@@ -125,15 +142,15 @@ impl<'a> Fan<'a> {
     /// Notes the blades that belong to a construct. Constructs come in rising order.
     pub fn add(&mut self, construct: ConstructId, rank: Rank, formula: &Formula) {
         let count = self.blades.len();
-        let held = match formula {
-            Formula::Sides(sides) => self.sectors_within(sides),
-            Formula::Steps(steps) => Some(self.places_within(steps)),
-            Formula::Faces(_) => None,
-        };
-        let Some(held) = held else { return };
+        match formula {
+            Formula::Sides(sides) if self.fill_sectors(sides) => {}
+            Formula::Steps(steps) => self.fill_places(steps),
+            _ => return,
+        }
+        let held = &self.rows[self.rows.len() - 2 * count - 1..];
         let mut any_blade = false;
         for (i, blade) in self.blades.iter_mut().enumerate() {
-            let (before, after) = (held[(2 * (i + count) - 1) % (2 * count)], held[2 * i + 1]);
+            let (before, after) = (held[2 * if i == 0 { count } else { i } - 1], held[2 * i + 1]);
             let role = match rank {
                 Rank::Volume if before == after => continue,
                 Rank::Volume if after == blade.left => Role::Outside,
@@ -150,38 +167,40 @@ impl<'a> Fan<'a> {
         }
     }
 
-    /// Which places are on the given sides, right for the sectors only; `None` if there are none.
-    fn sectors_within(&mut self, sides: &[Literal]) -> Option<SmallVec<[bool; 24]>> {
-        let mut held: SmallVec<[bool; 24]> = smallvec![true; 2 * self.blades.len()];
+    /// Makes one row, for the sectors only. False if a carrier cuts them all off.
+    fn fill_sectors(&mut self, sides: &[Literal]) -> bool {
+        self.rows.clear();
+        self.rows.resize(2 * self.blades.len() + 1, true);
         for literal in sides {
             match self.side(literal.slot) {
                 side @ Side::Split(_) => {
-                    for place in (1..held.len()).step_by(2) {
-                        held[place] &= side.holds(literal.relation, place);
+                    for place in (0..self.blades.len()).map(|i| 2 * i + 1) {
+                        self.rows[place] &= side.holds(literal.relation, place);
                     }
                 }
                 side if side.holds(literal.relation, 0) => {}
-                _ => return None,
+                _ => return false,
             }
         }
-        Some(held)
+        true
     }
 
-    /// Which places are in the set of the last step, and after them whether the curve is.
-    fn places_within(&mut self, steps: &[Step]) -> SmallVec<[bool; 24]> {
+    fn fill_places(&mut self, steps: &[Step]) {
         let round = 2 * self.blades.len();
         let width = round + 1;
-        let mut rows: SmallVec<[bool; 256]> = smallvec![false; width * steps.len()];
+        self.rows.clear();
+        self.rows.resize(width * steps.len(), false);
         for (i, step) in steps.iter().enumerate() {
-            let (earlier, rest) = rows.split_at_mut(i * width);
-            let (row, of) = (&mut rest[..width], |set: usize| &earlier[set * width..][..width]);
-            let beside = |set: usize, blade: usize| {
-                [of(set)[(blade + round - 1) % round], of(set)[blade + 1]]
-            };
             let side = match *step {
                 Step::Literal(Literal { slot, .. }) | Step::Face(_, _, slot) => self.side(slot),
                 _ => Side::Outside,
             };
+            let (earlier, rest) = self.rows.split_at_mut(i * width);
+            let (row, of) = (&mut rest[..width], |set: usize| &earlier[set * width..][..width]);
+            let beside = |set: usize, blade: usize| {
+                [of(set)[(blade + round - 1) % round], of(set)[blade + 1]]
+            };
+
             for place in 0..width {
                 let (is_curve, is_sector) = (place == round, place % 2 == 1);
                 row[place] = match *step {
@@ -204,16 +223,13 @@ impl<'a> Fan<'a> {
                 };
             }
         }
-        SmallVec::from_slice(&rows[rows.len() - width..])
     }
 }
 
 /// The blades in counter-clockwise order, each as its surface and whether it is the left one.
 fn order(
     surfaces: &Surfaces,
-    through: &[SurfaceId],
-    crossing: &[[SurfaceId; 2]],
-    [point, tangent]: [Vector; 2],
+    Place { through, point, tangent, station }: Place,
     precision: Precision,
 ) -> SmallVec<[(usize, bool); 4]> {
     let surface = |i: usize| &surfaces.all[through[i]];
@@ -239,6 +255,7 @@ fn order(
         blades.push(((-up).atan2(-along), (i, false, -left, bend)));
         sharpest = sharpest.max(bend);
     }
+    let crossing = station.map_or(&[][..], |(track, _)| &track.crossing);
     // Blades at an angle θ, whose curvatures differ by κ, are θ² / 2κ apart where they are parallel.
     // If that is within the tolerance they only touch, and the one that bends clockwise is first.
     let touching = |bends: f64| (2.0 * bends * precision.clear()).sqrt();

@@ -10,12 +10,14 @@
 //! formula, and every path to a cell gives it the same volumes.
 
 mod cover;
+mod cuts;
 mod edges;
 mod fan;
 mod lists;
 mod loops;
 mod shells;
 mod surfaces;
+mod survey;
 mod tiles;
 mod tracks;
 
@@ -49,7 +51,6 @@ pub(super) struct Piece {
     fins: Range<u32>,
     /// The curve constructs that it is part of; in 2D, the cover of its surface.
     pub label: CoverId,
-    void: bool,
 }
 
 /// One side of a piece on one surface, running so that this side is on its left, seen from outside.
@@ -188,7 +189,7 @@ impl Arrangement {
             sheet: (plan.space == Space::Two).then(|| surfaces.all.push(Surface::SHEET)),
             surfaces,
             ceiling: 2.0 * (plan.reach + plan.size),
-            covers: Covers::new(),
+            covers: Covers::default(),
             curves: Arena::default(),
             through: Arena::default(),
             points: Arena::default(),

@@ -4,7 +4,7 @@ use petgraph::unionfind::UnionFind;
 use smallvec::SmallVec;
 
 use super::cover::Role;
-use super::edges::STATIONS;
+use super::survey::STATIONS;
 use super::{Arrangement, CoverId, Fault, FinId, Lists, TileId, Wall};
 use crate::arena::Id;
 use crate::cells::geometry::{BoxIndex, Form, GENERIC, Vector};

@@ -4,8 +4,8 @@ use std::f64::consts::TAU;
 
 use smallvec::{SmallVec, smallvec};
 
-use super::edges::STATIONS;
 use super::loops::Loop;
+use super::survey::STATIONS;
 use super::{Arrangement, Fault, FinId, SurfaceId, Tile, TileId};
 use crate::arena::Id;
 use crate::cells::geometry::{Bounds, BoxIndex, Form, Ray, Vector, farthest_pole};
@@ -74,44 +74,36 @@ impl Arrangement {
     fn nest(&mut self, loops: &[Loop], pole: Vector, closed: bool) -> Result<(), Fault> {
         let id = loops[0].surface;
         let (mut rims, mut holes) = (Vec::new(), Vec::new());
-        for l in loops {
-            let area = self.enclosed(l.first, pole)?;
-            if area >= 0.0 {
-                rims.push((area, l, self.add_tile(l, pole, false)))
-            } else {
-                holes.push(l)
+        for rim in loops {
+            match self.enclosed(rim.first, pole)? {
+                area @ 0.0.. => rims.push((area, rim, self.add_tile(rim, pole, false))),
+                area => holes.push((-area, rim)),
             }
         }
         rims.sort_by(|a, b| a.0.total_cmp(&b.0));
         // On a curved surface a loop encloses points that are far from its box.
-        let flat = self.surfaces.all[id].form == Form::Plane && rims.len() > 1 && holes.len() > 1;
-        let bounds = |l: &Loop| match flat {
-            true => self.loose_bounds([l.first].iter()),
-            false => Bounds::at(Vector::zeros()).grown(f64::MAX),
-        };
-        let index = BoxIndex::new(
-            rims.iter().map(|rim| bounds(rim.1)).collect(),
-            if flat { holes.len() } else { 0 },
-        );
-        let (mut endless, mut candidates) = (None, Vec::new());
-        for hole in holes {
+        let flat = self.surfaces.all[id].form == Form::Plane && rims.len().min(holes.len()) > 8;
+        let boxes = rims.iter().map(|rim| self.loose_bounds(&[rim.1.first]));
+        let index = flat.then(|| BoxIndex::new(boxes.collect(), holes.len()));
+        let (mut endless, mut near) = (None, Vec::new());
+        for (area, hole) in holes {
             interrupt::check()?;
-            let (curve, [start, end]) = self.course(hole.first);
-            let station = |share: f64| curve.point(start + share * (end - start));
-            let point = station(STATIONS[0]);
-            candidates.clear();
-            index.search(|bounds| bounds.contains(point), |i| candidates.push(i as usize));
-            candidates.retain(|&i| rims[i].1.island != hole.island);
-            candidates.sort_unstable();
+            near.clear();
+            let larger = rims.partition_point(|rim| rim.0 < area * (1.0 - 1e-6))..rims.len();
+            if let Some(index) = &index {
+                let point = self.end_points(&self.pieces[self.fins[hole.first].piece])[0];
+                index.search(|bounds| bounds.contains(point), |i| near.push(i as usize));
+                near.retain(|i| larger.contains(i));
+                near.sort_unstable();
+            }
+            let candidates =
+                near.iter().copied().chain(larger.take(if flat { 0 } else { rims.len() }));
+            let mut candidates =
+                candidates.map(|i| &rims[i]).filter(|rim| rim.1.island != hole.island).peekable();
             let mut home = None;
-            for &i in &candidates {
-                let winding = |share| self.winding(id, &[rims[i].1.first], pole, station(share));
-                let winding = || STATIONS.into_iter().find_map(winding);
-                let blurred = || Fault::new("edges that run too close to tell apart", [id]);
-                if !closed && candidates.len() == 1 || winding().ok_or_else(blurred)? != 0 {
-                    home = Some(rims[i].2);
-                    break;
-                }
+            while let (None, Some(&(_, rim, tile))) = (home, candidates.next()) {
+                let last = !closed && candidates.peek().is_none();
+                home = (last || self.surrounds(rim, hole, pole)?).then_some(tile);
             }
             match home.or(endless) {
                 Some(tile) => self.tiles[tile].loops.push(hole.first),
@@ -120,6 +112,15 @@ impl Arrangement {
             }
         }
         Ok(())
+    }
+
+    /// Whether one loop goes round another, which it does not touch.
+    fn surrounds(&self, rim: &Loop, hole: &Loop, pole: Vector) -> Result<bool, Fault> {
+        let (curve, [start, end]) = self.course(hole.first);
+        let station = |share: f64| curve.point(start + share * (end - start));
+        let winding = |share| self.winding(rim.surface, &[rim.first], pole, station(share));
+        let blurred = || Fault::new("edges that run too close to tell apart", [rim.surface]);
+        Ok(STATIONS.into_iter().find_map(winding).ok_or_else(blurred)? != 0)
     }
 
     /// The area that a loop encloses: negative if that is on its right.
@@ -131,7 +132,7 @@ impl Arrangement {
         let mut fins: SmallVec<[FinId; 8]> = self.round(first).collect();
         fins.sort_unstable();
         if fins.chunks(2).all(|pair| pair == [pair[0], pair[0].twin()]) {
-            return Ok(-1.0);
+            return Ok(-f64::MIN_POSITIVE);
         }
         let beside = fins.iter().find_map(|fin| self.clear_area(fin.twin(), pole));
         let surface = self.fins[first].surface;
@@ -185,8 +186,9 @@ impl Arrangement {
         Some(self.winding(surface, loops, pole, point)? + i32::from(endless) > 0)
     }
 
-    fn loose_bounds<'a>(&self, loops: impl Iterator<Item = &'a FinId>) -> Bounds {
+    fn loose_bounds(&self, loops: &[FinId]) -> Bounds {
         let pieces = loops
+            .iter()
             .flat_map(|&first| self.round(first))
             .map(|fin| &self.pieces[self.fins[fin].piece]);
         let boxes = pieces.map(|piece| self.curves[piece.curve].loose_bounds(piece.range));
@@ -199,7 +201,7 @@ impl Arrangement {
             sphere if sphere.form == Form::Sphere => {
                 Bounds::at(sphere.at).grown(sphere.radius + self.precision.clear())
             }
-            _ => self.loose_bounds(tile.loops.iter()),
+            _ => self.loose_bounds(&tile.loops),
         };
         BoxIndex::new(self.tiles.as_slice().iter().map(bounds).collect(), searches)
     }

@@ -7,7 +7,7 @@ use smallvec::{SmallVec, smallvec};
 use super::surfaces::{SurfaceId, Surfaces};
 use super::{Fault, Lists};
 use crate::cells::geometry::{BoxIndex, Curve, Form, Precision, Surface, Vector, cluster, meet};
-use crate::cells::plan::Plan;
+use crate::cells::plan::{Patch, Plan, Verdict};
 use crate::interrupt;
 use crate::math::Space;
 
@@ -32,7 +32,10 @@ pub(super) struct Contact {
     pub patches: [u32; 2],
 }
 
-pub(super) struct Tracks {
+pub(super) struct Tracks<'a> {
+    pub plan: &'a Plan,
+    pub surfaces: &'a Surfaces,
+    pub precision: Precision,
     pub all: Vec<Track>,
     /// The points where two surfaces only touch, with their contacts.
     pub touches: Vec<(Vector, Range<u32>)>,
@@ -42,8 +45,12 @@ pub(super) struct Tracks {
     pub index: BoxIndex,
 }
 
-impl Tracks {
-    pub fn new(plan: &Plan, surfaces: &Surfaces, precision: Precision) -> Result<Self, Fault> {
+impl<'a> Tracks<'a> {
+    pub fn new(
+        plan: &'a Plan,
+        surfaces: &'a Surfaces,
+        precision: Precision,
+    ) -> Result<Self, Fault> {
         let boxes = plan.patches.iter().map(|patch| patch.bounds).collect();
         let index = BoxIndex::new(boxes, plan.patches.len());
         let mut contacts = overlaps(plan, surfaces, &index)?;
@@ -94,7 +101,26 @@ impl Tracks {
         if plan.space == Space::Three {
             all = merge(all, plan.size, precision);
         }
-        Ok(Self { all, touches, contacts, neighbours, index })
+        Ok(Self { plan, surfaces, precision, all, touches, contacts, neighbours, index })
+    }
+
+    #[inline]
+    pub fn patch(&self, patch: u32) -> &Patch {
+        &self.plan.patches[patch as usize]
+    }
+
+    #[inline]
+    pub fn surface_of(&self, patch: u32) -> SurfaceId {
+        self.surfaces.of[self.patch(patch).slot].0
+    }
+
+    /// Whether a point may be on a patch, and not just on its carrier.
+    pub fn may_be_on(&self, patch: u32, point: Vector) -> bool {
+        let Patch { construct, bounds, .. } = self.patch(patch);
+        let distance = |slot| self.surfaces.distance(slot, point);
+        bounds.contains(point)
+            && self.plan.formulas[*construct].verdict(distance, self.precision.clear())
+                == Verdict::Edge
     }
 
     pub fn contacts_in(&self, range: &Range<u32>) -> &[Contact] {

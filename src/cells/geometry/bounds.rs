@@ -11,12 +11,23 @@ pub(in crate::cells) struct Bounds {
     pub hi: Vector,
 }
 
+#[inline]
+fn least(a: Vector, b: Vector) -> Vector {
+    Vector::new(a.x.min(b.x), a.y.min(b.y), a.z.min(b.z))
+}
+
+#[inline]
+fn greatest(a: Vector, b: Vector) -> Vector {
+    Vector::new(a.x.max(b.x), a.y.max(b.y), a.z.max(b.z))
+}
+
 impl Bounds {
     pub const EMPTY: Self = Self {
         lo: Vector::new(f64::INFINITY, f64::INFINITY, f64::INFINITY),
         hi: Vector::new(f64::NEG_INFINITY, f64::NEG_INFINITY, f64::NEG_INFINITY),
     };
 
+    #[inline]
     pub fn at(point: Vector) -> Self {
         Self { lo: point, hi: point }
     }
@@ -29,16 +40,19 @@ impl Bounds {
         !(self.lo.x <= self.hi.x && self.lo.y <= self.hi.y && self.lo.z <= self.hi.z)
     }
 
+    #[inline]
     pub fn add(&mut self, point: Vector) {
         *self = self.hull(&Self::at(point));
     }
 
+    #[inline]
     pub fn hull(&self, other: &Self) -> Self {
-        Self { lo: self.lo.inf(&other.lo), hi: self.hi.sup(&other.hi) }
+        Self { lo: least(self.lo, other.lo), hi: greatest(self.hi, other.hi) }
     }
 
+    #[inline]
     pub fn common(&self, other: &Self) -> Self {
-        Self { lo: self.lo.sup(&other.lo), hi: self.hi.inf(&other.hi) }
+        Self { lo: greatest(self.lo, other.lo), hi: least(self.hi, other.hi) }
     }
 
     pub fn grown(&self, margin: f64) -> Self {

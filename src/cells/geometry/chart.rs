@@ -37,7 +37,7 @@ impl Surface {
     ///
     /// `anchor` is the pole of a sphere; otherwise it is near the loop, and on a cylinder the area
     /// of a loop that goes right round is measured up to it.
-    #[inline]
+    #[inline(always)]
     pub fn area_step(&self, anchor: Vector, point: Vector, step: Vector) -> f64 {
         let from = point - anchor;
         match self.form {
