@@ -3,8 +3,11 @@
 mod arguments;
 mod check;
 mod library;
+mod map;
 mod member;
+mod number_line;
 mod output;
+mod range;
 mod repl;
 mod solve;
 mod summary;
@@ -45,6 +48,8 @@ enum Command {
     Build(library::Build),
     Doc(library::Doc),
     Repl(repl::Arguments),
+    Range(range::Arguments),
+    Map(map::Arguments),
     /// Print a completion script for a shell
     #[command(
         after_help = "Example:\n  fam completions bash > ~/.local/share/bash-completion/completions/fam"
@@ -74,6 +79,8 @@ impl Command {
             Self::Build(arguments) => library::build(&arguments),
             Self::Doc(arguments) => library::doc(&arguments),
             Self::Repl(arguments) => repl::run(&arguments),
+            Self::Range(arguments) => range::run(&arguments),
+            Self::Map(arguments) => map::run(&arguments),
             Self::Completions { shell } => {
                 let mut script = Vec::new();
                 clap_complete::generate(shell, &mut Arguments::command(), "fam", &mut script);

@@ -6,9 +6,10 @@ use clap::builder::RangedU64ValueParser;
 use serde::Serialize;
 
 use super::arguments::{Search, Tolerance, Values};
-use super::{Exit, output, summary};
+use super::{Exit, output, range, summary};
 use crate::diagnostic::{Error, counted};
 use crate::part::{Solved, Status, Timings};
+use crate::range::Range;
 
 /// Solve a model, summarise it, and export it
 #[derive(clap::Args)]
@@ -41,6 +42,8 @@ struct Reply<'a> {
     solved: &'a Solved,
     #[serde(skip_serializing_if = "Option::is_none")]
     timings: Option<Timings>,
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    ranges: &'a [Range],
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<Exit, Error> {
@@ -58,10 +61,13 @@ pub(super) fn run(arguments: &Arguments) -> Result<Exit, Error> {
     }
     let outputs = if valid { arguments.outputs.as_slice() } else { &[] };
     outputs.iter().try_for_each(|path| solved.export(path, chosen, tolerance))?;
+    let ranges =
+        if valid { Vec::new() } else { model.hints(&arguments.values.names_set(), options) };
     if arguments.json {
         output::print_json(&Reply {
             solved: &solved,
             timings: arguments.timings.then_some(solved.timings),
+            ranges: &ranges,
         })?;
     } else {
         let mut text = format!("{}: {}", arguments.file.display(), summary::summary(&solved));
@@ -72,7 +78,9 @@ pub(super) fn run(arguments: &Arguments) -> Result<Exit, Error> {
             if count > 1 { format!(" (realisation {chosen} of {count})") } else { String::new() };
         text.extend(outputs.iter().map(|path| format!("wrote {}{which}\n", path.display())));
         output::print(&text)?;
-        summary::notes(&solved).iter().for_each(output::diagnostic);
+        let mut notes = summary::notes(&solved);
+        notes.iter_mut().take(1).for_each(|note| note.hints.extend(ranges.iter().map(range::hint)));
+        notes.iter().for_each(output::diagnostic);
     }
     // The process is about to end, which frees a large model faster than dropping it does.
     std::mem::forget((model, solved));

@@ -1,5 +1,7 @@
 //! Scalars, tolerance, root finding, and carriers as shapes. Lengths are in mm, angles in radians.
 
+pub(crate) mod bracket;
+pub(crate) mod chebyshev;
 pub(crate) mod scalar;
 pub(crate) mod shape;
 pub(crate) mod tolerance;

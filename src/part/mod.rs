@@ -166,6 +166,11 @@ impl Model {
         &self.compiled.paths
     }
 
+    /// What [`expand`](Self::expand) last gave, unless an edit has undone it.
+    pub(crate) fn expanded(&self) -> Option<&Expanded> {
+        self.expanded.as_ref()
+    }
+
     /// Builds the model at its current values, unless that has been done.
     pub(crate) fn expand(&mut self) -> Result<&mut Expanded, Error> {
         let expanded = match self.expanded.take() {

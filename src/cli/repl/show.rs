@@ -3,12 +3,13 @@
 use serde_json::{Value, json};
 
 use super::reply::Reply;
-use crate::cli::summary;
+use crate::cli::{range, summary};
 use crate::diagnostic::{Diagnostic, Error, counted};
 use crate::geometry::Problem;
 use crate::ir::Type;
 use crate::model::{Denotation, Reading};
 use crate::part::{ScalarJson, ShapeJson, Solution};
+use crate::range::{Request, of_term};
 use crate::session::Session;
 
 pub(super) fn list(session: &Session) -> Reply {
@@ -144,8 +145,26 @@ fn in_solution(
     })
 }
 
-pub(super) fn range(_session: &mut Session, _argument: &str) -> Result<Reply, Error> {
-    Err(Error::new("range"))
+/// The range of a parameter or a measure; without an argument, of every parameter that has one.
+pub(super) fn range(session: &mut Session, argument: &str) -> Result<Reply, Error> {
+    let options = session.options;
+    let model = session.model()?;
+    let mut names = model.parameters();
+    names.retain(|name| argument.is_empty() || name == argument);
+    let (ranges, skipped) = if argument.is_empty() || !names.is_empty() {
+        let requests: Vec<Request> = names.iter().map(|name| Request::of(name)).collect();
+        range::find(model, &requests, options, argument.is_empty())?
+    } else {
+        let (Denotation::Scalar(Reading::Number(term)), ty) = model.denote(argument)? else {
+            let fault = Diagnostic::error(format!("`{argument}` has no range"));
+            return Err(fault
+                .hint("name a parameter, or a measure such as `distance(a, b)`")
+                .into());
+        };
+        (vec![of_term(model.expand()?, term, ty, argument, options)?], Vec::new())
+    };
+    let reply = range::Reply::new(ranges, skipped);
+    Ok(Reply::Ranged(reply.text(), json!(reply)))
 }
 
 pub(super) fn explain(_session: &mut Session) -> Result<Reply, Error> {

@@ -1,0 +1,281 @@
+//! The parameter's values, cut into pieces over each of which the same figures exist and follow the
+//! same formulas.
+//!
+//! The model is traced at one value of a gap, and the tape's guards say how far that holds. What
+//! is left of the gap is treated likewise, nearest the current value first, until none is left.
+
+use std::ops::ControlFlow;
+use std::sync::Arc;
+
+use super::extent::{Edge, Guards};
+use super::motion::Motion;
+use super::replay::Replay;
+use super::subject::{DECIDED, Frame, Stage, Subject, holds, parameters, varies};
+use super::tape::Tape;
+use super::traced::Traced;
+use super::verdict::{Fault, Pose, Snapshot, TOO_MANY_FIGURES, figures_wanted};
+use super::zeros::{Ruler, Window, Zero};
+use crate::geometry::{Diagnosis, Figure};
+use crate::interrupt::{self, Interrupted};
+use crate::math::Scalar;
+use crate::model::{Decision, Unbuilt};
+use crate::part::Options;
+
+/// A cover has at most this many pieces, and fewer of a large model: `floor(k)` has no end of them.
+const MOST_PIECES: usize = 4096;
+const MOST_ELEMENTS_TRACED: usize = 400_000;
+
+pub(super) const TOO_MANY_PIECES: &str = "the geometry has too many cases to follow";
+pub(super) const UNRESOLVED: &str = "the geometry varies too wildly to follow";
+const UNPROVEN: &str = "the solver cannot prove that it has found every solution";
+
+/// One figure of a piece.
+pub(super) struct Moving {
+    /// `None` in a model without constructs.
+    pub(super) motion: Option<Motion>,
+    pub(super) facts: Vec<bool>,
+}
+
+pub(super) struct Piece {
+    /// It holds between them, not at them.
+    pub(super) edges: [Edge; 2],
+    pub(super) frame: Arc<Frame>,
+    pub(super) figures: Result<Vec<Moving>, Fault>,
+    pub(super) ruler: Ruler,
+}
+
+pub(super) struct Cover<'a> {
+    pub(super) subject: &'a Subject<'a>,
+    /// In rising order, each beginning where the last ends.
+    pub(super) pieces: Vec<Piece>,
+    pub(super) unsure: Vec<(Window, String)>,
+    /// A loop's bound or an index follows the parameter, which therefore has only whole values.
+    pub(super) discrete: bool,
+    stages: Vec<Stage>,
+}
+
+/// What one trace of a stage gives.
+struct Trace {
+    figures: Vec<(Figure<Traced>, Vec<bool>)>,
+    diagnosis: Diagnosis,
+}
+
+impl Piece {
+    pub(super) fn window(&self) -> Window {
+        Window { lo: self.edges[0].zero.at, hi: self.edges[1].zero.at }
+    }
+
+    /// The figures at a value within it.
+    pub(super) fn snapshot(&self, at: f64) -> Snapshot {
+        let pose = |figure: &Moving| Pose {
+            carriers: figure.motion.as_ref().map(|motion| motion.shapes(at)).unwrap_or_default(),
+            facts: figure.facts.clone(),
+        };
+        let poses =
+            self.figures.as_ref().map(|figures| figures.iter().map(pose).collect::<Vec<_>>());
+        Snapshot {
+            frame: Arc::clone(&self.frame),
+            poses: poses.map_err(Fault::clone),
+            partial: false,
+        }
+    }
+}
+
+impl Stage {
+    fn trace(&mut self, parameter: Traced, options: Options) -> Result<Trace, Interrupted> {
+        let (Frame { flat, variable, .. }, mut figures) = (&*self.frame, Vec::new());
+        let wanted = figures_wanted(flat, options);
+        let diagnosis = untraced(*variable, parameter, options.roots(), &mut |figure| {
+            figures.push(figure.clone());
+            if figures.len() < wanted { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+        })?;
+        let problem = self.solver.problem();
+        // It does; asking puts the reasons on the tape.
+        self.stands(parameter);
+        let with_facts = |figure: Figure<Traced>| {
+            let facts =
+                flat.facts.iter().map(|fact| problem.holds(fact, &figure, DECIDED)).collect();
+            (figure, facts)
+        };
+        Ok(Trace { figures: figures.into_iter().map(with_facts).collect(), diagnosis })
+    }
+}
+
+impl<'a> Cover<'a> {
+    pub(super) fn new(subject: &'a Subject<'a>, window: Window) -> Result<Self, Interrupted> {
+        let stages = vec![subject.first.clone()];
+        let mut cover =
+            Self { subject, pieces: Vec::new(), unsure: Vec::new(), discrete: false, stages };
+        let mut gaps = vec![[window.lo, window.hi].map(Zero::exact)];
+        let distance =
+            |gap: &[Zero; 2]| (gap[0].at - subject.centre()).max(subject.centre() - gap[1].at);
+        let most =
+            (MOST_ELEMENTS_TRACED / subject.first.frame.flat.elements.len()).min(MOST_PIECES);
+        for _ in 0..subject.afford(most).max(16) {
+            interrupt::check()?;
+            gaps.sort_by(|a, b| distance(b).total_cmp(&distance(a)));
+            let Some(gap) = gaps.pop().filter(|_| !cover.discrete) else { break };
+            let probe = subject.ruler.generic(Window { lo: gap[0].at, hi: gap[1].at })[0];
+            let piece = cover.piece(probe, gap)?;
+            let ends = piece.edges.map(|edge| edge.zero);
+            // A probe that lands on a zero sees formulas that hold there alone.
+            let struck = ends.into_iter().find(|end| end.merges(Zero::exact(probe), subject.ruler));
+            let struck =
+                struck.filter(|end| !gap.iter().any(|limit| limit.merges(*end, subject.ruler)));
+            let [lo, hi] = struck.map_or(ends, |zero| [zero; 2]);
+            cover.pieces.extend(struck.is_none().then_some(piece));
+            gaps.extend(
+                [[gap[0], lo], [hi, gap[1]]]
+                    .into_iter()
+                    .filter(|[a, b]| a.at < b.at && !a.merges(*b, subject.ruler)),
+            );
+        }
+        for gap in gaps {
+            let (frame, figures) =
+                (Arc::clone(&subject.first.frame), Err(Fault::Unknown(TOO_MANY_PIECES.to_owned())));
+            cover.pieces.push(Piece {
+                edges: gap.map(Edge::plain),
+                frame,
+                figures,
+                ruler: subject.ruler,
+            });
+        }
+        cover.pieces.sort_by(|a, b| a.window().lo.total_cmp(&b.window().lo));
+        Ok(cover)
+    }
+
+    /// A stage that stands at `value`.
+    pub(super) fn stage(&self, value: f64) -> Result<Stage, Box<Unbuilt>> {
+        match self.stages.iter().rev().find(|stage| stage.stands(value)) {
+            Some(stage) => Ok(stage.clone()),
+            None => self.subject.stage(value),
+        }
+    }
+
+    /// Solves the model afresh at a value.
+    pub(super) fn snapshot(&self, value: f64) -> Result<Snapshot, Interrupted> {
+        match self.stage(value) {
+            Ok(mut stage) => stage.snapshot(value, self.subject.options),
+            Err(unbuilt) => interrupt::check()
+                .map(|()| Snapshot::failed(&self.subject.first.frame, Fault::unbuilt(&unbuilt))),
+        }
+    }
+
+    /// The stage of one of its pieces.
+    pub(super) fn stage_of(&self, frame: &Arc<Frame>) -> Option<&Stage> {
+        self.stages.iter().find(|stage| Arc::ptr_eq(&stage.frame, frame))
+    }
+
+    /// The piece round `probe`, within a gap.
+    fn piece(&mut self, probe: f64, gap: [Zero; 2]) -> Result<Piece, Interrupted> {
+        let ruler = self.subject.ruler;
+        let ruler = Ruler { reach: ruler.reach.max(4.0 * probe.abs()), ..ruler };
+        let place = match self.stages.iter().rposition(|stage| stage.stands(probe)) {
+            Some(place) => place,
+            None => match self.subject.stage(probe) {
+                Ok(stage) => {
+                    self.stages.push(stage);
+                    self.stages.len() - 1
+                }
+                Err(unbuilt) => return self.unbuilt_piece(&unbuilt, probe, gap, ruler),
+            },
+        };
+        let (stage, options, mut tape) =
+            (&mut self.stages[place], self.subject.options, Tape::default());
+        let frame = Arc::clone(&stage.frame);
+        self.discrete |=
+            varies(stage.solver.problem(), frame.variable, probe, counts(&frame.flat.decisions));
+        let (trace, run) = tape.record(probe, |parameter| stage.trace(parameter, options));
+        let Trace { figures, diagnosis } = trace?;
+        let guards = Guards::new(&tape, &run, |tag| tag == DECIDED);
+        let mut iterate = |tape: &mut Tape, at: f64| {
+            let (trace, run) = tape.record(at, |parameter| stage.trace(parameter, options));
+            trace.map(|_| run.opaque)
+        };
+        let (edges, unsure) = guards.edges(probe, gap, ruler, &mut |at| iterate(&mut tape, at))?;
+        self.unsure.extend(unsure.into_iter().map(|window| (window, UNRESOLVED.to_owned())));
+        let window = Window::between(edges[0].zero.at, edges[1].zero.at);
+        let wanted = figures_wanted(&frame.flat, options);
+        if wanted > 1 && figures.len() == wanted {
+            self.unsure.push((window, TOO_MANY_FIGURES.to_owned()));
+        } else if !diagnosis.complete && figures.len() < wanted {
+            self.unsure.push((window, UNPROVEN.to_owned()));
+        }
+        if figures.is_empty() || diagnosis.freedoms > 0 {
+            let fault = if figures.is_empty() {
+                Fault::NoFigure(None)
+            } else {
+                Fault::Free(Arc::new(diagnosis))
+            };
+            return Ok(Piece { edges, frame, figures: Err(fault), ruler });
+        }
+        let mut moving = Vec::new();
+        for (figure, facts) in figures {
+            let mut motion = None;
+            if let Some(window) =
+                window.meet(ruler.horizon()).filter(|_| !frame.flat.scene.constructs.is_empty())
+            {
+                let (outline, curved) =
+                    Motion::outline(&tape, &frame.flat.scene, figure.shapes.as_slice(), window);
+                let replay = Replay::new(&tape, curved.iter().copied());
+                let followed = motion.insert(outline);
+                followed.follow(&replay, &curved, ruler, &mut |at| iterate(&mut tape, at))?;
+                self.unsure.extend(followed.unsure.map(|window| (window, UNRESOLVED.to_owned())));
+            }
+            moving.push(Moving { motion, facts });
+        }
+        Ok(Piece { edges, frame, figures: Ok(moving), ruler })
+    }
+
+    /// The piece round a value at which the model cannot be expanded. The fault lasts as long as
+    /// the decisions that led to it, and as its operands stay outside an operation's domain.
+    fn unbuilt_piece(
+        &mut self,
+        unbuilt: &Unbuilt,
+        probe: f64,
+        gap: [Zero; 2],
+        ruler: Ruler,
+    ) -> Result<Piece, Interrupted> {
+        let (Unbuilt { flat, problem, .. }, mut tape) = (unbuilt, Tape::default());
+        let variable = self.subject.first.frame.variable;
+        self.discrete |= varies(problem, variable, probe, counts(&flat.decisions));
+        let ((), run) = tape.record(probe, |parameter| {
+            let values = parameters(problem, variable, parameter);
+            for decision in &flat.decisions {
+                holds(decision, problem, &values);
+            }
+            let known = problem.terms.ids().filter(|&term| flat.value(term).is_some());
+            for value in known.filter_map(|term| problem.value(term, &values)) {
+                [-1.0, 0.0, 1.0]
+                    .into_iter()
+                    .for_each(|limit| (value - Traced::constant(limit)).watch(DECIDED));
+            }
+        });
+        let (edges, unsure) =
+            Guards::new(&tape, &run, |_| true).edges(probe, gap, ruler, &mut |_| Ok(Vec::new()))?;
+        self.unsure.extend(unsure.into_iter().map(|window| (window, UNRESOLVED.to_owned())));
+        Ok(Piece {
+            edges,
+            frame: Arc::clone(&self.subject.first.frame),
+            figures: Err(Fault::unbuilt(unbuilt)),
+            ruler,
+        })
+    }
+}
+
+fn untraced(
+    _: crate::geometry::VariableId,
+    _: Traced,
+    _: crate::geometry::Roots,
+    _: &mut dyn FnMut(&Figure<Traced>) -> ControlFlow<()>,
+) -> Result<Diagnosis, Interrupted> {
+    Err(Interrupted)
+}
+
+/// The terms of loop bounds and indices.
+fn counts(decisions: &[Decision]) -> impl Iterator<Item = crate::geometry::TermId> {
+    decisions.iter().filter_map(|decision| match decision {
+        Decision::Count { term, .. } => Some(*term),
+        Decision::Branch { .. } => None,
+    })
+}

@@ -1,0 +1,238 @@
+//! Boxes that hold a set of points while the parameter crosses a window.
+//!
+//! Each side of a box is linear in the parameter, and comes from a dual solution of a linear
+//! programme over the set's half-spaces. Any dual solution gives a true bound, so one that was
+//! found at a single value holds over the whole window.
+
+use nalgebra::Matrix3;
+use smallvec::SmallVec;
+
+use super::carrier::{Carrier, Vector, frame};
+use crate::cells::CarrierId;
+use crate::range::motion::{Band, Motion};
+use crate::range::zeros::Window;
+
+/// Less than this is rounding error, in a weight or among the parts of a unit vector.
+const TRACE: f64 = 1e-12;
+
+/// `offset + slope × parameter`.
+#[derive(Clone, Copy, Debug)]
+struct Bound {
+    offset: f64,
+    slope: f64,
+}
+
+impl Bound {
+    const NONE: Self = Self { offset: f64::INFINITY, slope: 0.0 };
+
+    fn at(self, value: f64) -> f64 {
+        self.offset + self.slope * value
+    }
+
+    fn most(self, window: Window) -> f64 {
+        self.at(window.lo).max(self.at(window.hi))
+    }
+
+    /// A bound that is no less than either, over `window`.
+    fn above(self, other: Self, window: Window) -> Self {
+        let [lo, hi] = [window.lo, window.hi].map(|end| self.at(end).max(other.at(end)));
+        let covers = |one: Self| one.at(window.lo) >= lo && one.at(window.hi) >= hi;
+        [self, other].into_iter().find(|&one| covers(one)).unwrap_or_else(|| {
+            let slope = (hi - lo) / window.width();
+            Self { offset: lo - slope * window.lo + 4.0 * f64::EPSILON * lo.abs(), slope }
+        })
+    }
+}
+
+/// Upper bounds on x, −x, y, −y, z and −z.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Hull([Bound; 6]);
+
+impl Hull {
+    pub(crate) const EMPTY: Self = Self([Bound { offset: f64::NEG_INFINITY, slope: 0.0 }; 6]);
+
+    pub(crate) fn union(self, other: Self, window: Window) -> Self {
+        Self(std::array::from_fn(|side| self.0[side].above(other.0[side], window)))
+    }
+
+    /// A box round what both hold, as tight as it can be at the value `at`.
+    pub(super) fn intersection(self, other: Self, at: f64) -> Self {
+        let lower = |a: Bound, b: Bound| if b.at(at) < a.at(at) { b } else { a };
+        Self(std::array::from_fn(|side| lower(self.0[side], other.0[side])))
+    }
+
+    /// The box at one value, standing still.
+    pub(crate) fn frozen(self, at: f64) -> Self {
+        Self(self.0.map(|bound| Bound { offset: bound.at(at), slope: 0.0 }))
+    }
+
+    /// The least and the greatest coordinate along an axis, over `window`.
+    pub(super) fn span(&self, axis: usize, window: Window) -> [f64; 2] {
+        [-self.0[2 * axis + 1].most(window), self.0[2 * axis].most(window)]
+    }
+
+    /// The part of `window` in which the two boxes are within `gap` of each other.
+    pub(crate) fn overlap(&self, other: &Self, gap: f64, mut window: Window) -> Option<Window> {
+        for side in 0..6 {
+            let (mine, theirs) = (self.0[side], other.0[side ^ 1]);
+            let (room, slope) = (mine.offset + theirs.offset + gap, mine.slope + theirs.slope);
+            if room == f64::INFINITY {
+                continue;
+            } else if slope > 0.0 {
+                window.lo = window.lo.max(-room / slope);
+            } else if slope < 0.0 {
+                window.hi = window.hi.min(-room / slope);
+            }
+            if room.is_nan() || slope == 0.0 && room < 0.0 || window.lo > window.hi {
+                return None;
+            }
+        }
+        Some(window)
+    }
+}
+
+/// A half-space `normal · x ≤ bound + wobble × |x − centre|`, in the greatest coordinate's norm.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Half {
+    normal: Vector,
+    bound: Bound,
+    wobble: f64,
+}
+
+/// What bounds are worked out for.
+pub(super) struct Sweep<'a> {
+    pub(super) motion: &'a Motion,
+    pub(super) window: Window,
+    /// The value of the window at which they should be tightest.
+    pub(super) best: f64,
+    /// A point near the set. The error from carriers that turn grows with the distance from it.
+    pub(super) centre: Vector,
+    pub(super) flat: bool,
+}
+
+impl Sweep<'_> {
+    /// Half-spaces that hold the inside of a carrier, or with `outside` its outside.
+    pub(super) fn halves(&self, id: CarrierId, outside: bool) -> SmallVec<[Half; 6]> {
+        let bands = self.motion.bands(id, self.window);
+        let mut shape = self.motion.shape(id, self.window.along(0.5));
+        let mut turn = 0.0;
+        for (i, band) in bands[3..6].iter().enumerate().filter(|(_, band)| band.lo < band.hi) {
+            turn += (band.hi - shape.toward[i]).max(shape.toward[i] - band.lo);
+        }
+        if outside {
+            shape = shape.flipped();
+        }
+        let carrier = Carrier::from(shape);
+        if carrier.is_plane() {
+            return [self.half(carrier.axis, turn, &bands)].into_iter().collect();
+        }
+        let normals: SmallVec<[Vector; 3]> = match carrier.axis.norm_squared() > 0.0 {
+            _ if outside => SmallVec::new(),
+            true => frame(carrier.axis).into_iter().collect(),
+            false => [Vector::x(), Vector::y(), Vector::z()].into(),
+        };
+        // A normal at right angles to the axis leans by no more than the axis does.
+        let turn = turn * 3f64.sqrt();
+        normals
+            .into_iter()
+            .flat_map(|normal| [normal, -normal])
+            .map(|n| self.half(n, turn, &bands))
+            .collect()
+    }
+
+    /// `normal · (x − at) ≤ radius`, for a normal whose parts stray by `turn` in all.
+    fn half(&self, normal: Vector, turn: f64, bands: &[Band; 7]) -> Half {
+        let mut bound = Bound { offset: bands[6].hi, slope: bands[6].slope };
+        let mut arm: f64 = 0.0;
+        for (i, band) in bands[..3].iter().enumerate() {
+            bound.offset += (normal[i] * band.lo).max(normal[i] * band.hi);
+            bound.slope += normal[i] * band.slope;
+            for end in [self.window.lo, self.window.hi] {
+                let moved = band.slope * end - self.centre[i];
+                arm = arm.max((moved + band.lo).abs()).max((moved + band.hi).abs());
+            }
+        }
+        bound.offset += turn * arm;
+        Half { normal, bound, wobble: turn }
+    }
+
+    /// A box round the intersection of half-spaces.
+    pub(super) fn hull(&self, halves: &[Half]) -> Hull {
+        let side = |side: usize| match side {
+            4 | 5 if self.flat => (Bound { offset: 0.0, slope: 0.0 }, 0.0),
+            _ => self.support(halves, side / 2, if side.is_multiple_of(2) { 1.0 } else { -1.0 }),
+        };
+        let sides: [(Bound, f64); 6] = std::array::from_fn(side);
+        let wobble = sides.iter().map(|side| side.1).fold(0.0, f64::max);
+        let reach = |i: usize| {
+            sides[i].0.most(self.window)
+                - self.centre[i / 2] * if i.is_multiple_of(2) { 1.0 } else { -1.0 }
+        };
+        // |x − centre| ≤ reach + wobble × |x − centre|, which bounds it if the wobble is small.
+        let radius = (0..6).map(reach).fold(0.0, f64::max) / (1.0 - wobble).max(0.0);
+        Hull(sides.map(|(bound, wobble)| match radius.is_finite() {
+            _ if wobble == 0.0 => bound,
+            true => Bound { offset: bound.offset + wobble * radius, ..bound },
+            false => Bound::NONE,
+        }))
+    }
+
+    /// A bound on `sign × x[axis]`, and its wobble, by the dual simplex method.
+    fn support(&self, halves: &[Half], axis: usize, sign: f64) -> (Bound, f64) {
+        let far =
+            1e6 * halves.iter().map(|half| half.bound.at(self.best).abs()).fold(1.0, f64::max);
+        // The basis starts as three walls far away. `edges` is the inverse of its normals.
+        let mut basis: [Option<usize>; 3] = [None; 3];
+        let mut edges = Matrix3::identity() * sign;
+        let mut passed: SmallVec<[usize; 4]> = SmallVec::new();
+        for _ in 0..32 {
+            let limits = Vector::from_fn(|i, _| {
+                basis[i].map_or(far, |half| halves[half].bound.at(self.best))
+            });
+            let Some(worst) = self.most_broken(halves, edges * limits, &passed) else { break };
+            let parts = edges.tr_mul(&halves[worst].normal);
+            let ratio = |i: usize| sign * edges[(axis, i)] / parts[i];
+            // A tie sends a far wall out of the basis first.
+            let order = |&i: &usize, &j: &usize| {
+                ratio(i).total_cmp(&ratio(j)).then(basis[i].cmp(&basis[j]))
+            };
+            let Some(leaving) = (0..3).filter(|&i| parts[i] > 1e-9).min_by(order) else {
+                // The set is empty at this value; it need not be at others.
+                passed.push(worst);
+                continue;
+            };
+            let pivot = edges.column(leaving) / parts[leaving];
+            edges -= pivot * parts.transpose();
+            edges.set_column(leaving, &pivot);
+            basis[leaving] = Some(worst);
+        }
+        let (mut bound, mut wobble) = (Bound { offset: 0.0, slope: 0.0 }, 0.0);
+        for (i, half) in basis.into_iter().enumerate() {
+            let weight = sign * edges[(axis, i)];
+            match half.map(|half| halves[half]) {
+                _ if weight <= TRACE => {}
+                None => return (Bound::NONE, 0.0),
+                Some(half) => {
+                    bound.offset += weight * half.bound.offset;
+                    bound.slope += weight * half.bound.slope;
+                    wobble += weight * half.wobble;
+                }
+            }
+        }
+        if bound.at(self.best).is_nan() { (Bound::NONE, 0.0) } else { (bound, wobble) }
+    }
+
+    fn most_broken(&self, halves: &[Half], point: Vector, passed: &[usize]) -> Option<usize> {
+        let (mut worst, mut most) = (None, 0.0);
+        for (i, half) in halves.iter().enumerate() {
+            let excess = half.normal.dot(&point) - half.bound.at(self.best);
+            if excess > most
+                && excess > TRACE * half.normal.abs().dot(&point.abs())
+                && !passed.contains(&i)
+            {
+                (worst, most) = (Some(i), excess);
+            }
+        }
+        worst
+    }
+}

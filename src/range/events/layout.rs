@@ -1,0 +1,244 @@
+//! The constructs of a scene as point sets that move: what each may hold, and a box round it.
+//!
+//! Every answer errs towards holding more.
+
+use rustc_hash::FxHashSet;
+
+use super::carrier::{Carrier, Slack, Vector};
+use super::hull::{Half, Hull, Sweep};
+use super::locus::pierce;
+use crate::arena::Arena;
+use crate::cells::{CarrierId, ConstructId, Scene, Set, SetId};
+use crate::math::{Space, tolerance};
+use crate::range::motion::Motion;
+use crate::range::zeros::{Ruler, Window};
+
+/// Sets are looked into this deep and this often, and beyond that taken to hold everything.
+/// Constructs that are built from constructs can name one set exponentially often.
+const MOST_DEPTH: usize = 200;
+const MOST_VISITS: usize = 100_000;
+
+/// A construct that adds something to the cellular model.
+#[derive(Debug)]
+pub(crate) struct Body {
+    pub(crate) construct: ConstructId,
+    pub(super) carriers: Vec<CarrierId>,
+    pub(crate) moves: bool,
+    /// At the layout's reference value.
+    pub(crate) hull: Hull,
+}
+
+#[derive(Debug)]
+pub(crate) struct Layout<'a> {
+    scene: &'a Scene,
+    pub(super) motion: &'a Motion,
+    pub(super) ruler: Ruler,
+    pub(super) reference: f64,
+    pub(crate) bodies: Vec<Body>,
+    /// The model's size, and the tolerance that goes with it.
+    pub(super) size: f64,
+    pub(super) slack: Slack,
+}
+
+/// Whether a set is nothing but faces of volumes.
+fn is_faces(scene: &Scene, set: SetId) -> bool {
+    let is_face = |&set: &SetId| matches!(scene.sets[set], Set::Face(..));
+    is_face(&set) || matches!(&scene.sets[set], Set::Any(sets) if sets.iter().all(is_face))
+}
+
+fn carriers_of(scene: &Scene, set: SetId) -> Vec<CarrierId> {
+    let (mut carriers, mut open, mut seen) = (Vec::new(), vec![set], FxHashSet::default());
+    while let Some(set) = open.pop() {
+        match &scene.sets[set] {
+            Set::Inside(carrier) | Set::Outside(carrier) | Set::On(carrier) => {
+                carriers.push(*carrier)
+            }
+            Set::Construct(construct) | Set::Face(construct, _) => {
+                open.extend(seen.insert(*construct).then(|| scene.constructs[*construct].set));
+            }
+            Set::All(sets) | Set::Any(sets) => open.extend(sets),
+        }
+    }
+    carriers.sort_unstable();
+    carriers.dedup();
+    carriers
+}
+
+impl<'a> Layout<'a> {
+    /// Boxes will be tightest at `reference`, a value in the motion's window.
+    pub(crate) fn new(scene: &'a Scene, motion: &'a Motion, ruler: Ruler, reference: f64) -> Self {
+        let slack = Slack { length: 0.0, angle: tolerance::VALUE };
+        let mut layout =
+            Self { scene, motion, ruler, reference, bodies: Vec::new(), size: 0.0, slack };
+        let here = Window::between(reference, reference);
+        let mut ends = [[f64::INFINITY, f64::NEG_INFINITY]; 3];
+        for (construct, definition) in
+            scene.constructs.iter().filter(|(_, c)| !is_faces(scene, c.set))
+        {
+            let carriers = carriers_of(scene, definition.set);
+            let moves = carriers.iter().any(|&carrier| motion.moves(carrier));
+            let mut body = Body { construct, carriers, moves, hull: Hull::EMPTY };
+            body.hull = layout.hull(&body, None, here).frozen(reference);
+            for (axis, [lo, hi]) in ends.iter_mut().enumerate() {
+                for end in body.hull.span(axis, here).into_iter().filter(|end| end.is_finite()) {
+                    (*lo, *hi) = (lo.min(end), hi.max(end));
+                }
+            }
+            layout.bodies.push(body);
+        }
+        let size = Vector::from(ends.map(|[lo, hi]| (hi - lo).max(0.0))).norm();
+        let reach = ends
+            .iter()
+            .flatten()
+            .filter(|end| end.is_finite())
+            .fold(0.0, |most, end| end.abs().max(most));
+        layout.size = if size > 0.0 { size } else { 1.0 };
+        layout.slack.length = tolerance::coincidence(layout.size, reach);
+        layout
+    }
+
+    /// Boxes that are no farther apart than this may touch.
+    pub(crate) fn gap(&self) -> f64 {
+        100.0 * self.slack.length
+    }
+
+    pub(super) fn carrier(&self, carrier: CarrierId, at: f64) -> Carrier {
+        self.motion.shape(carrier, at).into()
+    }
+
+    /// A box round the body at one value.
+    pub(crate) fn hull_at(&self, body: &Body, at: f64) -> Hull {
+        if body.moves {
+            self.hull(body, None, Window::between(at, at)).frozen(at)
+        } else {
+            body.hull
+        }
+    }
+
+    /// A box round the body over a window, or round its part `on` a carrier.
+    pub(super) fn hull(&self, body: &Body, on: Option<CarrierId>, window: Window) -> Hull {
+        let best = self.reference.clamp(window.lo, window.hi);
+        let places = body.carriers.iter().map(|&carrier| self.motion.shape(carrier, best).at);
+        let centre = places.sum::<Vector>() / body.carriers.len().max(1) as f64;
+        let flat = self.scene.space == Space::Two;
+        let sweep = Sweep { motion: self.motion, window, best, centre, flat };
+        let sides =
+            on.into_iter().flat_map(|on| [false, true].map(|outside| sweep.halves(on, outside)));
+        let mut halves: Vec<Half> = sides.flatten().collect();
+        let mut visits = MOST_VISITS;
+        self.hull_within(
+            &sweep,
+            self.scene.constructs[body.construct].set,
+            &mut halves,
+            0,
+            &mut visits,
+        )
+    }
+
+    /// A box round the part of `set` that lies in all the `halves`.
+    fn hull_within(
+        &self,
+        sweep: &Sweep,
+        set: SetId,
+        halves: &mut Vec<Half>,
+        depth: usize,
+        visits: &mut usize,
+    ) -> Hull {
+        let given = halves.len();
+        let (mut open, mut unions) = (vec![set], Vec::new());
+        while let Some(set) = open.pop().filter(|_| *visits > 0) {
+            *visits -= 1;
+            match &self.scene.sets[set] {
+                &Set::Inside(carrier) => halves.extend(sweep.halves(carrier, false)),
+                &Set::Outside(carrier) => halves.extend(sweep.halves(carrier, true)),
+                &Set::On(carrier) => halves
+                    .extend([false, true].into_iter().flat_map(|side| sweep.halves(carrier, side))),
+                &Set::Construct(construct) | &Set::Face(construct, _) => {
+                    open.push(self.scene.constructs[construct].set)
+                }
+                Set::All(sets) => open.extend(sets),
+                Set::Any(sets) => unions.push(sets),
+            }
+        }
+        let mut hull = sweep.hull(halves);
+        for sets in unions.into_iter().filter(|_| depth < MOST_DEPTH) {
+            let parts =
+                sets.iter().map(|&set| self.hull_within(sweep, set, halves, depth + 1, visits));
+            hull = hull.intersection(
+                parts.fold(Hull::EMPTY, |all, part| all.union(part, sweep.window)),
+                sweep.best,
+            );
+        }
+        halves.truncate(given);
+        hull
+    }
+
+    /// Whether the body, with its thin parts, comes within `slack` of the point.
+    pub(super) fn holds(&self, body: &Body, point: Vector, at: f64, slack: f64) -> bool {
+        let distance = |carrier: CarrierId| self.carrier(carrier, at).distance(point) / slack;
+        self.set_holds(self.scene.constructs[body.construct].set, &distance, 0, &mut {
+            MOST_VISITS
+        })
+    }
+
+    fn set_holds(
+        &self,
+        set: SetId,
+        distance: &dyn Fn(CarrierId) -> f64,
+        depth: usize,
+        visits: &mut usize,
+    ) -> bool {
+        if *visits == 0 || depth == MOST_DEPTH {
+            return true;
+        }
+        *visits -= 1;
+        let mut holds = |set: SetId| self.set_holds(set, distance, depth + 1, visits);
+        let constructs: &Arena<_, _> = &self.scene.constructs;
+        match &self.scene.sets[set] {
+            &Set::Inside(carrier) => distance(carrier) <= 1.0,
+            &Set::Outside(carrier) => distance(carrier) >= -1.0,
+            &Set::On(carrier) => distance(carrier).abs() <= 1.0,
+            &Set::Construct(construct) => holds(constructs[construct].set),
+            &Set::Face(construct, carrier) => {
+                distance(carrier).abs() <= 1.0 && holds(constructs[construct].set)
+            }
+            Set::All(sets) => sets.iter().all(|&set| holds(set)),
+            Set::Any(sets) => sets.iter().any(|&set| holds(set)),
+        }
+    }
+
+    /// The stretch of the line `from + s × along` that holds all that the body has of it.
+    pub(super) fn clip(
+        &self,
+        body: &Body,
+        from: Vector,
+        along: Vector,
+        at: f64,
+        slack: Slack,
+    ) -> Option<Window> {
+        let mut stops = vec![0.0];
+        for carrier in body.carriers.iter().map(|&carrier| self.carrier(carrier, at)) {
+            if !carrier.is_plane() {
+                let (middle, discriminant, slant) = pierce(from, along, &carrier);
+                let (middle, half) =
+                    ((middle - from).dot(&along), discriminant.max(0.0).sqrt() / slant);
+                stops.extend(
+                    (slant > slack.angle * slack.angle)
+                        .then_some([middle - half, middle + half])
+                        .into_iter()
+                        .flatten(),
+                );
+            } else if carrier.axis.dot(&along).abs() > slack.angle {
+                stops.push(-carrier.distance(from) / carrier.axis.dot(&along));
+            }
+        }
+        let beyond =
+            self.size + 2.0 * stops.iter().fold(0.0, |most: f64, stop| most.max(stop.abs()));
+        let held = stops
+            .into_iter()
+            .chain([-beyond, beyond])
+            .filter(|&s| self.holds(body, from + along * s, at, slack.length));
+        let endless = |s: f64| if s.abs() == beyond { s * f64::INFINITY } else { s };
+        held.map(|s| Window::between(s, endless(s)).widened(slack.length)).reduce(Window::hull)
+    }
+}

@@ -1,0 +1,251 @@
+//! The events of every two, three and four linked sheets.
+
+use rayon::prelude::*;
+use smallvec::SmallVec;
+
+use super::carrier::{Carrier, Site, Slack};
+use super::cut::{Cut, Triple, in_order};
+use super::locus::Meeting;
+use super::network::{Link, Network};
+use super::pair::{Stance, contact};
+use super::{Event, Events, What};
+use crate::interrupt::{self, Interrupted};
+use crate::range::zeros::{Signal, Values, Window, Zero, scan};
+
+/// Fewer links than this are not worth handing to another thread.
+const LINKS_PER_TASK: usize = 16;
+
+/// The stretches in which the sheets of a link meet, and how.
+type Stretches = SmallVec<[(Window, Meeting); 2]>;
+
+/// One locus of two sheets, and a third sheet.
+#[derive(Clone, Copy)]
+struct Junction {
+    sheets: [usize; 3],
+    meeting: Meeting,
+    index: usize,
+}
+
+struct Search<'a> {
+    network: &'a Network<'a>,
+    window: Window,
+    events: Events,
+}
+
+/// The events within `window`, over which the network was built.
+pub(super) fn search(network: &Network, window: Window) -> Result<Events, Interrupted> {
+    let start = || Search { network, window, events: Events::default() };
+    let links = || network.links.par_iter().with_min_len(LINKS_PER_TASK);
+    let pair = |link: &Link| {
+        let mut search = start();
+        (search.pair(link), search.events)
+    };
+    let (stretches, of_pairs): (Vec<Stretches>, Vec<Events>) = links().map(pair).unzip();
+    let beyond = |link: &Link| {
+        let mut search = start();
+        search.triples(link, &stretches).map(|()| search.events)
+    };
+    let of_more: Vec<Events> = links().map(beyond).collect::<Result<_, _>>()?;
+    let mut events = Events::default();
+    of_pairs.into_iter().chain(of_more).for_each(|more| events.absorb(more));
+    Ok(events)
+}
+
+impl Search<'_> {
+    fn carrier(&self, sheet: usize, at: f64, disturbed: bool) -> Carrier {
+        let (motion, carrier) = (self.network.layout.motion, self.network.sheets[sheet].carrier);
+        if disturbed { motion.disturbed(carrier, at) } else { motion.shape(carrier, at) }.into()
+    }
+
+    fn loose(&self, sheets: &[usize], at: f64) -> Slack {
+        let carriers: SmallVec<[Carrier; 4]> =
+            sheets.iter().map(|&sheet| self.carrier(sheet, at, false)).collect();
+        self.network.layout.slack.loose(&carriers)
+    }
+
+    /// Faces may be near each other for a mere instant; what holds throughout shows only over more.
+    fn round(&self, window: Window) -> Window {
+        let margin = |end: f64| 0.103 * end.abs().max(self.network.layout.ruler.scale);
+        let (lo, hi) = (window.lo - margin(window.lo), window.hi + margin(window.hi));
+        Window { lo: lo.max(self.window.lo), hi: hi.min(self.window.hi) }
+    }
+
+    fn zeros(
+        &mut self,
+        sheets: &[usize],
+        window: Window,
+        smooth: bool,
+        values: &dyn Fn(f64, bool) -> Values,
+    ) -> Vec<Zero> {
+        let layout = self.network.layout;
+        let carriers = || sheets.iter().map(|&sheet| self.network.sheets[sheet].carrier);
+        if !carriers().any(|carrier| layout.motion.moves(carrier)) {
+            return Vec::new();
+        }
+        let linear = carriers().all(|carrier| layout.motion.is_linear(carrier));
+        let seams = if linear { &[][..] } else { &layout.motion.seams };
+        let zeros =
+            scan(&Signal { values, seams, algebraic: linear && smooth }, window, layout.ruler);
+        self.events.unsure.extend(zeros.unsure);
+        zeros.found
+    }
+
+    fn note(&mut self, what: What, sheets: &[usize], site: Site, zero: Zero, slack: Slack) -> bool {
+        let Some(mut carriers) = self.network.witness(sheets, site, zero, slack) else {
+            return false;
+        };
+        if let What::Contact(_) = what {
+            carriers.sort_by_key(|&carrier| !self.network.layout.motion.moves(carrier));
+        }
+        self.events.found.push(Event { zero, what, carriers });
+        true
+    }
+
+    /// A search that only reads, for the functions whose zeros this one notes.
+    fn reader(&self) -> Self {
+        Self { network: self.network, window: self.window, events: Events::default() }
+    }
+
+    fn pair(&mut self, link: &Link) -> Stretches {
+        let (layout, reader, window) =
+            (self.network.layout, self.reader(), self.round(link.window));
+        let both = |at: f64, disturbed: bool| {
+            link.sheets.map(|sheet| reader.carrier(sheet, at, disturbed))
+        };
+        let samples = layout.ruler.generic(window).map(|at| both(at, false));
+        let stance = Stance::of(&samples, layout.slack);
+        let zeros = self.zeros(&link.sheets, window, true, &|at, disturbed| {
+            let [a, b] = both(at, disturbed);
+            stance.gaps(&a, &b)
+        });
+        for &zero in &zeros {
+            let ([a, b], slack) = (both(zero.at, false), self.loose(&link.sheets, zero.at));
+            if let Some((contact, site)) = contact(&a, &b, stance, slack) {
+                self.note(What::Contact(contact), &link.sheets, site, zero, slack);
+            }
+        }
+        let stretch = |part: Window| {
+            let here = both(layout.ruler.generic(part)[0], false);
+            Some((part, stance.meeting(&samples, &here, layout.slack)?))
+        };
+        window.parted(&zeros, layout.ruler).into_iter().filter_map(stretch).collect()
+    }
+
+    /// The events of the link's two sheets with each later one, and with each two later ones.
+    fn triples(&mut self, link: &Link, stretches: &[Stretches]) -> Result<(), Interrupted> {
+        let (network, [a, b]) = (self.network, link.sheets);
+        let Some(ab) = network.link(a, b).filter(|&ab| !stretches[ab].is_empty()) else {
+            return Ok(());
+        };
+        let meets = |link: usize, window: Window| {
+            window.meet(network.links[link].window).filter(|_| !stretches[link].is_empty())
+        };
+        let common = network.sheets[b].later.iter().filter_map(|&(c, bc)| {
+            let ac = network.link(a, c)?;
+            Some((c, ac, bc, meets(ac, meets(bc, link.window)?)?))
+        });
+        let common: Vec<_> = common.collect();
+        for (place, &(c, ac, bc, window)) in common.iter().enumerate() {
+            interrupt::check()?;
+            let fourths = common[place + 1..].iter().filter_map(|&(d, _, _, with)| {
+                Some((d, meets(network.link(c, d)?, window.meet(with)?)?))
+            });
+            let fourths: Vec<(usize, Window)> = fourths.collect();
+            let moves = |&sheet: &usize| network.layout.motion.moves(network.sheets[sheet].carrier);
+            if ![a, b, c].iter().chain(fourths.iter().map(|fourth| &fourth.0)).any(moves) {
+                continue;
+            }
+            let window = self.round(window);
+            let within = |link: usize| {
+                stretches[link]
+                    .iter()
+                    .filter_map(move |&(part, meeting)| Some((part.meet(window)?, meeting)))
+            };
+            let ways = [(ab, [a, b, c]), (ac, [a, c, b]), (bc, [b, c, a])];
+            let simplest =
+                ways.into_iter().min_by_key(|way| within(way.0).map(|stretch| stretch.1).max());
+            let Some((link, sheets)) = simplest else { continue };
+            for (part, meeting) in
+                within(link).filter(|(part, _)| part.width() > network.layout.ruler.apart(part.lo))
+            {
+                (0..meeting.count()).for_each(|index| {
+                    self.junction(Junction { sheets, meeting, index }, part, &fourths)
+                });
+            }
+        }
+        Ok(())
+    }
+
+    fn triple(&self, junction: Junction, at: f64, disturbed: bool) -> Triple {
+        let [a, b, carrier] = junction.sheets.map(|sheet| self.carrier(sheet, at, disturbed));
+        let (locus, weight) = junction.meeting.locus(&a, &b, junction.index);
+        Triple { locus, weight, carrier }
+    }
+
+    fn junction(&mut self, junction: Junction, window: Window, fourths: &[(usize, Window)]) {
+        let (layout, reader, sheets) = (self.network.layout, self.reader(), junction.sheets);
+        let samples = layout.ruler.generic(window).map(|at| reader.triple(junction, at, false));
+        let cut = Cut::of(&samples, layout.slack);
+        let margins =
+            |at: f64, disturbed: bool| cut.margins(&reader.triple(junction, at, disturbed));
+        let zeros = self.zeros(&sheets, window, !matches!(cut, Cut::Often { .. }), &margins);
+        for &zero in &zeros {
+            let slack = self.loose(&sheets, zero.at);
+            for site in cut.sites(&reader.triple(junction, zero.at, false), slack) {
+                let what = match site {
+                    Site::Point(_) => What::Touch,
+                    Site::Line(..) | Site::Spread => What::Lie,
+                    Site::Infinity => What::Escape,
+                };
+                if self.note(what, &sheets, site, zero, slack) {
+                    break;
+                }
+            }
+        }
+        if cut == Cut::Level || fourths.is_empty() {
+            return;
+        }
+        for part in window.parted(&zeros, layout.ruler) {
+            if cut.has_corners(&reader.triple(junction, layout.ruler.generic(part)[0], false)) {
+                for &(fourth, near) in fourths {
+                    let window = near.meet(part).and(self.round(near).meet(part));
+                    window
+                        .into_iter()
+                        .for_each(|window| self.corner(junction, cut, fourth, window));
+                }
+            }
+        }
+    }
+
+    /// The values at which a corner of the junction crosses a fourth sheet.
+    fn corner(&mut self, junction: Junction, cut: Cut, fourth: usize, window: Window) {
+        let (layout, reader, [a, b, c]) = (self.network.layout, self.reader(), junction.sheets);
+        let corners =
+            |at: f64, disturbed: bool| cut.corners(&reader.triple(junction, at, disturbed));
+        let touching = |at: f64, slack: Slack| {
+            let carrier = reader.carrier(fourth, at, false);
+            let points = corners(at, false).into_iter().map(|corner| corner.0);
+            points.filter(move |&point| carrier.distance(point).abs() <= slack.length)
+        };
+        let unordered = matches!(cut, Cut::Often { .. });
+        let lasting = unordered
+            .then(|| layout.ruler.generic(window).map(|at| touching(at, layout.slack).count()));
+        let sheets = [a, b, c, fourth];
+        let zeros = self.zeros(&sheets, window, !unordered, &|at, disturbed| {
+            let carrier = reader.carrier(fourth, at, disturbed);
+            let levels = corners(at, disturbed)
+                .into_iter()
+                .map(|(point, weight)| carrier.level(point, weight))
+                .collect();
+            match lasting.into_iter().flatten().min() {
+                Some(lasting) => in_order(levels, lasting),
+                None => levels,
+            }
+        });
+        for zero in zeros {
+            let slack = self.loose(&sheets, zero.at);
+            touching(zero.at, slack)
+                .any(|point| self.note(What::Corner, &sheets, Site::Point(point), zero, slack));
+        }
+    }
+}

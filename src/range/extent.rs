@@ -1,0 +1,273 @@
+//! How far from the value at which it was recorded a tape holds: up to the first zero of a guard.
+//!
+//! A linear guard's zero is known outright. The others are read panel by panel, outwards. On each
+//! panel every quotient, root and trigonometric node must be resolved relative to its own size,
+//! so no spike can hide in a guard for being low and narrow.
+
+use std::cell::LazyCell;
+
+use smallvec::SmallVec;
+
+use super::replay::{Iterate, Replay, Step};
+use super::tape::{NodeId, Run, Tape};
+use super::zeros::{Panel, Reading, Ruler, Window, Zero, read};
+use crate::interrupt::{self, Interrupted};
+use crate::math::BinaryOp;
+use crate::math::chebyshev::{self, Samples, TERMS};
+
+/// A march gives up after this many panels, or a tenth as many where each needs solves.
+const MOST_PANELS: usize = 3000;
+
+/// A node is smooth on a panel if its series has converged to this part of its size.
+const SMOOTH: f64 = 1e-5;
+
+/// How far out the zeros of a comparison that the model spells out are looked for. Unlike the
+/// solver's own decisions, it still means something beyond the ruler's horizon.
+const FARTHEST: f64 = 1e18;
+
+/// Where a tape stops holding.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Edge {
+    pub(super) zero: Zero,
+    /// The solver's name for the guard that vanishes.
+    pub(super) tag: Option<u64>,
+    /// The branch of a numeric block ends here.
+    pub(super) fold: bool,
+}
+
+impl Edge {
+    pub(super) fn plain(zero: Zero) -> Self {
+        Self { zero, tag: None, fold: false }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Guard {
+    node: NodeId,
+    tag: Option<u64>,
+    /// The model spells it out.
+    stated: bool,
+}
+
+/// The guards of one run.
+pub(super) struct Guards {
+    /// The zero of each linear one.
+    linear: Vec<(f64, Guard)>,
+    /// In the order of their nodes.
+    curved: Vec<Guard>,
+    replay: Replay,
+}
+
+impl Guards {
+    pub(super) fn new(tape: &Tape, run: &Run, is_stated: impl Fn(u64) -> bool) -> Self {
+        let guard = |&(node, tag): &(NodeId, Option<u64>)| Guard {
+            node,
+            tag,
+            stated: tag.is_some_and(&is_stated),
+        };
+        let mut all: Vec<Guard> = run.guards.iter().map(guard).collect();
+        all.sort_by_key(|guard| (guard.node, !guard.stated, guard.tag.is_none()));
+        all.dedup_by_key(|guard| guard.node);
+        let (mut linear, mut curved) = (Vec::new(), Vec::new());
+        for guard in all {
+            match tape.line(guard.node) {
+                Some([offset, slope]) => linear.push((-offset / slope + 0.0, guard)),
+                None => curved.push(guard),
+            }
+        }
+        let opaque = run.opaque.iter().map(|found| found.0);
+        let replay = Replay::new(tape, curved.iter().map(|guard| guard.node).chain(opaque));
+        Self { linear, curved, replay }
+    }
+
+    /// The first edge on either side of `probe`, within `limits`, and the stretches that could not
+    /// be examined and are taken to hold none.
+    pub(super) fn edges(
+        &self,
+        probe: f64,
+        limits: [Zero; 2],
+        ruler: Ruler,
+        iterate: &mut Iterate,
+    ) -> Result<([Edge; 2], Vec<Window>), Interrupted> {
+        let (lo, below) = self.edge(probe, Edge::plain(limits[0]), ruler, iterate)?;
+        let (hi, above) = self.edge(probe, Edge::plain(limits[1]), ruler, iterate)?;
+        Ok(([lo, hi], below.into_iter().chain(above).collect()))
+    }
+
+    fn edge(
+        &self,
+        probe: f64,
+        limit: Edge,
+        ruler: Ruler,
+        iterate: &mut Iterate,
+    ) -> Result<(Edge, Option<Window>), Interrupted> {
+        let rising = limit.zero.at > probe;
+        let mut march = March { guards: self, from: probe, limit, rising, ruler, iterate };
+        for &(at, guard) in &self.linear {
+            if guard.stated || ruler.horizon().contains(at) {
+                let zero = Zero { at, error: 4.0 * f64::EPSILON * at.abs() };
+                march.stop_at(Edge { zero, tag: guard.tag, fold: false });
+            }
+        }
+        let mut unsure = None;
+        if !self.replay.steps.is_empty() {
+            unsure = march.run(ruler.reach, false)?;
+            if unsure.is_none() && !self.replay.iterates() && self.curved.iter().any(|g| g.stated) {
+                unsure = march.run(FARTHEST, true)?;
+            }
+        }
+        Ok((march.limit, unsure))
+    }
+}
+
+struct March<'a, 'b> {
+    guards: &'a Guards,
+    /// The tape holds up to here.
+    from: f64,
+    limit: Edge,
+    rising: bool,
+    ruler: Ruler,
+    iterate: &'a mut Iterate<'b>,
+}
+
+enum Finding {
+    Clear,
+    Split(SmallVec<[Panel; 3]>),
+    /// The limit has come nearer.
+    Stopped,
+}
+
+impl March<'_, '_> {
+    /// Brings the limit to `edge` if that lies on the way, and says whether it did.
+    fn stop_at(&mut self, edge: Edge) -> bool {
+        if edge.zero.merges(self.limit.zero, self.ruler) {
+            self.limit.zero = self.limit.zero.sharper(edge.zero);
+            self.limit.tag = self.limit.tag.or(edge.tag);
+            return false;
+        }
+        let on_the_way = Window::between(self.from, self.limit.zero.at).contains(edge.zero.at)
+            || edge.zero.merges(Zero::exact(self.from), self.ruler);
+        if on_the_way {
+            self.limit = edge;
+        }
+        on_the_way
+    }
+
+    /// The panels from here to the limit or to ±`reach`, the nearest last.
+    fn panels(&self, reach: f64) -> Vec<Panel> {
+        let end = self.limit.zero.at.clamp(-reach, reach);
+        let ahead = if self.rising { end - self.from } else { self.from - end };
+        if ahead <= self.ruler.apart(end) {
+            return Vec::new();
+        }
+        let window = Window::between(self.from, end);
+        let mut panels = Panel::cover(window, [!self.rising, self.rising], &[], self.ruler);
+        if self.rising {
+            panels.reverse();
+        }
+        panels
+    }
+
+    fn run(&mut self, reach: f64, stated_only: bool) -> Result<Option<Window>, Interrupted> {
+        let mut panels = self.panels(reach);
+        for _ in 0..MOST_PANELS / if self.guards.replay.iterates() { 10 } else { 1 } {
+            interrupt::check()?;
+            let Some(panel) = panels.pop() else { return Ok(None) };
+            if Zero::exact(self.from).merges(self.limit.zero, self.ruler) {
+                return Ok(None);
+            }
+            match self.examine(panel, stated_only)? {
+                Finding::Clear => {
+                    self.from = if self.rising { panel.window.hi } else { panel.window.lo }
+                }
+                Finding::Split(parts) if self.rising => panels.extend(parts.into_iter().rev()),
+                Finding::Split(parts) => panels.extend(parts),
+                Finding::Stopped => panels = self.panels(reach),
+            }
+        }
+        Ok(Some(Window::between(self.from, self.limit.zero.at)))
+    }
+
+    /// Goes through the nodes in order: a node means nothing past a zero of an earlier guard.
+    fn examine(&mut self, panel: Panel, stated_only: bool) -> Result<Finding, Interrupted> {
+        let Guards { replay, curved, .. } = self.guards;
+        let at = panel.nodes();
+        let plain = replay.run(&at, self.iterate)?;
+        let disturbed = LazyCell::new(|| replay.disturbed(&at, &plain));
+        let mut guards = curved.iter().map(|guard| (replay.slot(guard.node), guard)).peekable();
+        for (slot, (values, &step)) in plain.iter().zip(&replay.steps).enumerate() {
+            let guard = guards.next_if(|guard| guard.0 == slot).map(|guard| guard.1);
+            if values.iter().any(|value| !value.is_finite()) {
+                // Out there an overflow says no more than that the numbers have run out.
+                return if stated_only {
+                    Ok(Finding::Clear)
+                } else {
+                    self.find_loss(&at, values, slot)
+                };
+            }
+            if !is_smooth(step, values, || disturbed[slot]) {
+                if !panel.is_least(self.ruler) {
+                    return Ok(Finding::Split(panel.halves()));
+                }
+                let zero = Zero { at: panel.at(0.0), error: panel.window.width() };
+                if self.stop_at(Edge::plain(zero)) {
+                    return Ok(Finding::Stopped);
+                }
+            }
+            let Some(guard) = guard.filter(|g| !stated_only || g.stated || g.tag.is_none()) else {
+                continue;
+            };
+            match read(panel, values, || disturbed[slot], self.ruler) {
+                Reading::Split(parts) => return Ok(Finding::Split(parts)),
+                Reading::Zeros(zeros) => {
+                    let edges =
+                        zeros.into_iter().map(|zero| Edge { zero, tag: guard.tag, fold: false });
+                    if edges.filter(|&edge| self.stop_at(edge)).count() > 0 {
+                        return Ok(Finding::Stopped);
+                    }
+                }
+            }
+        }
+        Ok(Finding::Clear)
+    }
+
+    /// Stops where the node in `slot` ceases to have a value: where iteration loses its branch.
+    fn find_loss(
+        &mut self,
+        at: &Samples,
+        values: &Samples,
+        slot: usize,
+    ) -> Result<Finding, Interrupted> {
+        let outwards = (0..TERMS).map(|lane| if self.rising { lane } else { TERMS - 1 - lane });
+        let (mut kept, mut lost) = (self.from, self.from);
+        for lane in outwards {
+            lost = at[lane];
+            if !values[lane].is_finite() {
+                break;
+            }
+            kept = lost;
+        }
+        while (lost - kept).abs() > 0.1 * self.ruler.sharp(kept) {
+            let middle = 0.5 * (kept + lost);
+            let value = self.guards.replay.run(&[middle; TERMS], self.iterate)?[slot][0];
+            *(if value.is_finite() { &mut kept } else { &mut lost }) = middle;
+        }
+        let zero = Zero { at: kept, error: self.ruler.sharp(kept) };
+        let fold = matches!(self.guards.replay.steps[slot], Step::Opaque);
+        Ok(if self.stop_at(Edge { zero, tag: None, fold }) {
+            Finding::Stopped
+        } else {
+            Finding::Clear
+        })
+    }
+}
+
+fn is_smooth(step: Step, values: &Samples, disturbed: impl FnOnce() -> Samples) -> bool {
+    use BinaryOp::{Add, Mul, Sub};
+    if matches!(step, Step::Linear(..) | Step::Binary(Add | Sub | Mul, ..)) {
+        return true;
+    }
+    let tail = chebyshev::tail(values);
+    tail <= SMOOTH * chebyshev::height(values)
+        || values.iter().zip(disturbed()).any(|(value, other)| tail <= 8.0 * (value - other).abs())
+}

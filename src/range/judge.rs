@@ -1,0 +1,248 @@
+//! Solving the model within each span and at each mark.
+//!
+//! Spans and marks are *sites*, numbered by turns: span `i` is site `2i`, and mark `i` site `2i + 1`.
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::Progress;
+use super::cover::{Cover, Piece};
+use super::marks::Marks;
+use super::verdict::{Fault, Trial, Verdict};
+use super::vicinity::{Scope, Vicinity};
+use super::zeros::Window;
+use crate::interrupt::Interrupted;
+
+/// The marks of one range are judged outwards from the current value until their models come to
+/// this many bodies, which takes of the order of ten seconds; but never fewer than so many marks.
+const MOST_BODIES_BUILT: usize = 60_000;
+const FEWEST_MARKS: usize = 64;
+
+const TOO_MANY_MARKS: &str = "there are too many critical values to examine them all";
+
+pub(super) struct Judged {
+    /// For each site; `None` outside the domain.
+    pub(super) verdicts: Vec<Option<Verdict>>,
+    /// For each mark: whether the geometry or the cellular model changes there, or may.
+    pub(super) critical: Vec<bool>,
+}
+
+struct Judge<'a> {
+    cover: &'a Cover<'a>,
+    marks: &'a Marks<'a>,
+    /// For each piece that has one figure, in which little moves.
+    vicinities: Vec<Option<Vicinity<'a>>>,
+    progress: &'a Progress<'a>,
+    judged: Judged,
+}
+
+/// Judges the marks within `domain`, the spans beside them, and the spans that reach into it.
+pub(super) fn judge(
+    cover: &Cover,
+    marks: &Marks,
+    domain: Window,
+    progress: &Progress,
+) -> Result<Judged, Interrupted> {
+    let vicinities =
+        cover.pieces.iter().zip(&marks.layouts).map(|(piece, layouts)| match layouts.as_slice() {
+            [layout] => Vicinity::new(&piece.frame.flat, layout),
+            _ => None,
+        });
+    let judged = Judged {
+        verdicts: vec![None; 2 * marks.marks.len() + 1],
+        critical: vec![false; marks.marks.len()],
+    };
+    let mut judge = Judge { cover, marks, vicinities: vicinities.collect(), progress, judged };
+    let within: Vec<usize> =
+        (0..marks.marks.len()).filter(|&mark| domain.contains(marks.marks[mark].zero.at)).collect();
+    let mut sites: Vec<usize> = within.iter().flat_map(|mark| 2 * mark..2 * mark + 3).collect();
+    if within.is_empty() {
+        sites.push(2 * marks.marks.partition_point(|mark| mark.zero.at < domain.lo));
+    }
+    sites.dedup();
+    let chosen = judge.choose(within, &sites);
+    let unsettled = judge.by_excerpts(&chosen)?;
+    // A mark's signature can be compared only with others of the whole model.
+    for site in unsettled.iter().flat_map(|mark| 2 * mark..2 * mark + 3) {
+        judge.judged.verdicts[site]
+            .take_if(|verdict| !matches!(verdict.fault, Some(Fault::Unknown(_))));
+    }
+    sites.retain(|&site| judge.judged.verdicts[site].is_none());
+    judge.by_whole(&sites)?;
+    for mark in unsettled {
+        let [before, at, after] = [0, 1, 2].map(|i| {
+            judge.judged.verdicts[2 * mark + i].as_ref().and_then(|it| it.signatures.as_ref())
+        });
+        judge.judged.critical[mark] =
+            at.is_none() || [before, after].into_iter().flatten().any(|beside| Some(beside) != at);
+    }
+    Ok(judge.judged)
+}
+
+impl Judge<'_> {
+    fn piece(&self, site: usize) -> &Piece {
+        &self.cover.pieces[self.marks.spans[site / 2].piece]
+    }
+
+    fn value(&self, site: usize) -> f64 {
+        if site.is_multiple_of(2) {
+            self.marks.spans[site / 2].sample
+        } else {
+            self.marks.marks[site / 2].zero.at
+        }
+    }
+
+    fn unknown(&self, site: usize, because: &str) -> Option<Verdict> {
+        let frame = Arc::clone(&self.piece(site).frame);
+        Some(Verdict { frame, fault: Some(Fault::Unknown(because.to_owned())), signatures: None })
+    }
+
+    /// The marks that are to be judged, each with its scope if an excerpt will do. Those `sites`
+    /// that are not to be are set down as unknown.
+    fn choose(&mut self, mut marks: Vec<usize>, sites: &[usize]) -> Vec<(usize, Option<Scope>)> {
+        let (subject, spans) = (self.cover.subject, &self.marks.spans);
+        let centre = subject.centre();
+        marks.retain(|&mark| spans[mark].unexamined.or(spans[mark + 1].unexamined).is_none());
+        marks.sort_by(|&a, &b| {
+            (self.value(2 * a + 1) - centre)
+                .abs()
+                .total_cmp(&(self.value(2 * b + 1) - centre).abs())
+        });
+        let (mut chosen, mut bodies) = (Vec::new(), 0);
+        for &mark in &marks {
+            if bodies > subject.afford(MOST_BODIES_BUILT)
+                && chosen.len() >= subject.afford(FEWEST_MARKS)
+            {
+                self.judged.verdicts[2 * mark + 1] = self.unknown(2 * mark + 1, TOO_MANY_MARKS);
+                continue;
+            }
+            let vicinity =
+                self.marks.piece_round(mark).and_then(|piece| self.vicinities[piece].as_ref());
+            let scope = vicinity
+                .and_then(|vicinity| vicinity.scope([0, 1, 2].map(|i| self.value(2 * mark + i))));
+            let all = || {
+                self.marks.layouts[spans[mark].piece].iter().map(|layout| layout.bodies.len()).sum()
+            };
+            bodies += 2 * scope.as_ref().map_or_else(all, |scope| scope.bodies.len());
+            chosen.push((mark, scope));
+        }
+        let skipped: Vec<bool> = self.judged.verdicts.iter().map(Option::is_some).collect();
+        for &site in sites {
+            let beside = [site.saturating_sub(1), site + 1]
+                .into_iter()
+                .filter(|other| sites.binary_search(other).is_ok());
+            let because = match spans[site / 2].unexamined.or(spans[site.div_ceil(2)].unexamined) {
+                Some(because) => because,
+                None if sites.len() > 1
+                    && site.is_multiple_of(2)
+                    && beside.clone().all(|mark| skipped[mark]) =>
+                {
+                    TOO_MANY_MARKS
+                }
+                None => continue,
+            };
+            self.judged.verdicts[site] = self.unknown(site, because);
+        }
+        chosen
+    }
+
+    /// Judges what excerpts can, and gives the marks of which they cannot say if they are critical.
+    fn by_excerpts(
+        &mut self,
+        chosen: &[(usize, Option<Scope>)],
+    ) -> Result<Vec<usize>, Interrupted> {
+        let local = || chosen.par_iter().filter_map(|(mark, scope)| Some((*mark, scope.as_ref()?)));
+        self.progress.expect(local().count());
+        let trials = || {
+            local()
+                .map(|(mark, scope)| Ok((mark, self.try_excerpt(mark, scope)?)))
+                .collect::<Result<Vec<_>, Interrupted>>()
+        };
+        let is_used = |piece: usize| local().any(|(mark, _)| self.marks.spans[mark].piece == piece);
+        let sound = |piece: usize| Ok(is_used(piece) && self.is_background_sound(piece)?);
+        let backgrounds = || {
+            (0..self.vicinities.len())
+                .into_par_iter()
+                .map(sound)
+                .collect::<Result<Vec<bool>, Interrupted>>()
+        };
+        let (backgrounds, trials) = rayon::join(backgrounds, trials);
+        let backgrounds = backgrounds?;
+        let mut unsettled: Vec<usize> =
+            chosen.iter().filter(|(_, scope)| scope.is_none()).map(|it| it.0).collect();
+        for (mark, trials) in trials? {
+            if trials.is_empty() || trials.iter().any(|trial| trial.signature.is_none()) {
+                unsettled.push(mark);
+                continue;
+            }
+            self.judged.critical[mark] =
+                trials.iter().any(|trial| trial.signature != trials[0].signature);
+            for (site, trial) in (2 * mark..).zip(trials) {
+                if trial.decided
+                    && (trial.fault.is_some() || backgrounds[self.marks.spans[mark].piece])
+                {
+                    let frame = Arc::clone(&self.piece(site).frame);
+                    self.judged.verdicts[site] =
+                        Some(Verdict { frame, fault: trial.fault, signatures: None });
+                }
+            }
+        }
+        Ok(unsettled)
+    }
+
+    /// One excerpt before the mark, at it and after it.
+    fn try_excerpt(&self, mark: usize, scope: &Scope) -> Result<Vec<Trial>, Interrupted> {
+        let piece = self.marks.spans[mark].piece;
+        let Some(vicinity) = &self.vicinities[piece] else { return Ok(Vec::new()) };
+        let excerpt = vicinity.excerpt(scope);
+        let trials = (0..3).filter_map(|i| {
+            excerpt.try_at(&self.cover.pieces[piece], self.value(2 * mark + i)).transpose()
+        });
+        let trials = trials.collect();
+        self.progress.advance();
+        trials
+    }
+
+    fn is_background_sound(&self, piece: usize) -> Result<bool, Interrupted> {
+        let Some(background) = self.vicinities[piece].as_ref().and_then(Vicinity::background)
+        else {
+            return Ok(false);
+        };
+        let piece = &self.cover.pieces[piece];
+        let trial = background.try_at(piece, piece.ruler.generic(piece.window())[0])?;
+        Ok(trial.is_some_and(|trial| trial.decided && trial.fault.is_none()))
+    }
+
+    fn by_whole(&mut self, sites: &[usize]) -> Result<(), Interrupted> {
+        self.progress.expect(sites.len());
+        let verdict = |&site: &usize| {
+            let verdict = self.whole(site);
+            self.progress.advance();
+            verdict
+        };
+        let verdicts: Vec<Verdict> =
+            sites.par_iter().with_max_len(1).map(verdict).collect::<Result<_, _>>()?;
+        for (&site, verdict) in sites.iter().zip(verdicts) {
+            self.judged.verdicts[site] = Some(verdict);
+        }
+        Ok(())
+    }
+
+    fn whole(&self, site: usize) -> Result<Verdict, Interrupted> {
+        let (piece, is_span) = (self.piece(site), site.is_multiple_of(2));
+        if !is_span && self.marks.piece_round(site / 2).is_none() {
+            return self.cover.snapshot(self.value(site))?.judge();
+        }
+        let mut verdict = piece.snapshot(self.value(site)).judge()?;
+        if is_span && piece.figures.is_ok() {
+            // The kernel may fail at one value of a span and not at the next.
+            for other in &piece.ruler.generic(self.marks.window(site / 2))[1..] {
+                if verdict.signatures.is_none() {
+                    verdict = piece.snapshot(*other).judge()?;
+                }
+            }
+        }
+        Ok(verdict)
+    }
+}

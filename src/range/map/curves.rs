@@ -1,0 +1,97 @@
+//! Ends and critical values of neighbouring lines, joined into curves.
+
+use super::{Axis, Line};
+use crate::range::Range;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Role {
+    /// A critical value that is no end.
+    Critical,
+    OpenEnd,
+    ClosedEnd,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Point<'a> {
+    pub(super) value: f64,
+    role: Role,
+    because: &'a str,
+}
+
+impl<'a> Point<'a> {
+    /// Points of one kind on neighbouring lines lie on one curve.
+    pub(super) fn kind(&self) -> (Role, &'a str) {
+        (self.role, self.because)
+    }
+}
+
+pub(super) struct Curve<'a> {
+    pub(super) role: Role,
+    pub(super) because: &'a str,
+    /// The value along the lines, then the line's own.
+    pub(super) points: Vec<[f64; 2]>,
+}
+
+/// The ends and critical values of a range, short of its domain's ends, in rising order.
+pub(super) fn points(range: &Range) -> Vec<Point<'_>> {
+    let ends = range.intervals.iter().flat_map(|it| {
+        [(it.lo, it.lo_closed, &it.lo_because), (it.hi, it.hi_closed, &it.hi_because)]
+    });
+    let end = |(value, closed, because)| Point {
+        value,
+        role: if closed { Role::ClosedEnd } else { Role::OpenEnd },
+        because: String::as_str(because),
+    };
+    let critical = range.critical.iter().map(|it| Point {
+        value: it.value,
+        role: Role::Critical,
+        because: &it.because,
+    });
+    let is_inner = |point: &Point| range.domain.is_none_or(|domain| !domain.contains(&point.value));
+    let mut points: Vec<Point> = ends.map(end).chain(critical).filter(is_inner).collect();
+    points.sort_by(|a, b| a.value.total_cmp(&b.value));
+    points.dedup_by(|next, kept| next.value == kept.value);
+    points
+}
+
+/// The curves through lines that run `along` an axis. Points are joined if they are of one kind
+/// and `joins` accepts the step, given as shares of the two axes.
+pub(super) fn curves<'a>(
+    lines: &'a [Line],
+    [along, other]: [&Axis; 2],
+    joins: impl Fn(f64, f64) -> bool,
+) -> Vec<Curve<'a>> {
+    let (mut done, mut open): (Vec<Curve>, Vec<Curve>) = (Vec::new(), Vec::new());
+    for line in lines {
+        let points = points(&line.range);
+        let mut steps: Vec<(f64, usize, usize)> = Vec::new();
+        for (c, curve) in open.iter().enumerate() {
+            let [value, at] = curve.points[curve.points.len() - 1];
+            let alike = points
+                .iter()
+                .enumerate()
+                .filter(|(_, point)| point.kind() == (curve.role, curve.because));
+            let lengths = alike.map(|(p, point)| (along.share(point.value, value), c, p));
+            steps.extend(lengths.filter(|step| joins(step.0, other.share(line.at, at))));
+        }
+        steps.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let mut before: Vec<Option<Curve>> = open.drain(..).map(Some).collect();
+        let mut after: Vec<Option<Curve>> = points.iter().map(|_| None).collect();
+        for (_, curve, point) in steps {
+            after[point] = after[point].take().or_else(|| before[curve].take());
+        }
+        done.extend(before.into_iter().flatten());
+        for (curve, point) in after.into_iter().zip(points) {
+            let mut curve = curve.unwrap_or(Curve {
+                role: point.role,
+                because: point.because,
+                points: Vec::new(),
+            });
+            curve.points.push([point.value, line.at]);
+            open.push(curve);
+        }
+    }
+    done.extend(open);
+    done.retain(|curve| curve.points.len() > 1);
+    done
+}

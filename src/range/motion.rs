@@ -1,0 +1,278 @@
+//! How the carriers of one figure move while a tape holds.
+//!
+//! Each coordinate is linear in the parameter, or else a chain of Chebyshev series that follow it
+//! to rounding error. So a carrier can be placed, or bounded, without the plan or the tape.
+
+use std::array::from_fn;
+
+use nalgebra::Vector3;
+
+use super::replay::{Iterate, Replay};
+use super::tape::{NodeId, Tape};
+use super::traced::Traced;
+use super::zeros::{Panel, Ruler, Window, jitter};
+use crate::arena::{Arena, Id};
+use crate::cells::{CarrierId, Scene, Set};
+use crate::interrupt::{self, Interrupted};
+use crate::math::chebyshev::{self, Series};
+use crate::math::{Kind, Scalar, Shape};
+
+/// Following a motion gives up after this many panels.
+const MOST_PANELS: usize = 1000;
+
+/// A slope that moves a carrier by less than this part of its coordinates, over values of the size
+/// in use, is rounding error: it comes from the cosine of a right angle.
+const STILL: f64 = 1e-14;
+
+#[derive(Clone, Copy, Debug)]
+enum Coordinate {
+    /// Offset and slope.
+    Linear(f64, f64),
+    /// By its place among the series of each [`Link`].
+    Curved(usize),
+}
+
+/// The place, then the direction, then the radius.
+type Path = [Coordinate; 7];
+
+#[derive(Debug)]
+struct Link {
+    panel: Panel,
+    /// Each curved coordinate, with its error.
+    series: Vec<(Series, f64)>,
+}
+
+/// Bounds on a coordinate over a window: it lies from `lo` to `hi` above `slope × parameter`.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Band {
+    pub(super) slope: f64,
+    pub(super) lo: f64,
+    pub(super) hi: f64,
+}
+
+#[derive(Debug)]
+pub(super) struct Motion {
+    /// Where it is known.
+    pub(super) window: Window,
+    /// Where two links meet.
+    pub(super) seams: Vec<f64>,
+    /// Where it could not be followed closely.
+    pub(super) unsure: Option<Window>,
+    /// At the value of the recording.
+    shapes: Arena<CarrierId, Shape>,
+    paths: Arena<CarrierId, Option<Box<Path>>>,
+    links: Vec<Link>,
+}
+
+fn coordinates<S: Scalar>(shape: &Shape<S>) -> [S; 7] {
+    let (at, toward) = (shape.at, shape.toward);
+    [at[0], at[1], at[2], toward[0], toward[1], toward[2], shape.radius]
+}
+
+fn assemble(kind: Kind, c: [f64; 7]) -> Shape {
+    Shape {
+        kind,
+        at: Vector3::new(c[0], c[1], c[2]),
+        toward: Vector3::new(c[3], c[4], c[5]),
+        radius: c[6],
+    }
+}
+
+impl Motion {
+    /// Where the carriers are over a finite `window` in which `tape` holds, with the curved
+    /// coordinates still to be [followed](Self::follow).
+    pub(super) fn outline(
+        tape: &Tape,
+        scene: &Scene,
+        carriers: &[Shape<Traced>],
+        window: Window,
+    ) -> (Self, Vec<NodeId>) {
+        // Other elements are left where they are.
+        let mut used = vec![None; carriers.len()];
+        for set in scene.sets.as_slice() {
+            if let Set::Inside(id) | Set::Outside(id) | Set::On(id) | Set::Face(_, id) = *set {
+                used[id.index()] = Some(&carriers[id.index()]);
+            }
+        }
+        let nodes = used.iter().flatten().copied().flat_map(coordinates).filter_map(Traced::node);
+        let mut curved: Vec<NodeId> = nodes.filter(|&node| tape.line(node).is_none()).collect();
+        curved.sort_unstable();
+        curved.dedup();
+        let coordinate = |number: Traced| match number.node().map(|node| (node, tape.line(node))) {
+            None => Coordinate::Linear(number.value(), 0.0),
+            Some((_, Some([offset, slope]))) => Coordinate::Linear(offset, slope),
+            Some((node, None)) => Coordinate::Curved(curved.partition_point(|&other| other < node)),
+        };
+        let path = |shape: &Shape<Traced>| {
+            let numbers = coordinates(shape);
+            numbers
+                .iter()
+                .any(|number| number.node().is_some())
+                .then(|| Box::new(numbers.map(coordinate)))
+        };
+        let shape =
+            |shape: &Shape<Traced>| assemble(shape.kind, coordinates(shape).map(Traced::value));
+        let (shapes, paths) = (
+            carriers.iter().map(shape).collect(),
+            used.iter().map(|shape| shape.and_then(path)).collect(),
+        );
+        (Self { window, seams: Vec::new(), unsure: None, shapes, paths, links: Vec::new() }, curved)
+    }
+
+    /// Fits the `curved` nodes, and finds which carriers only seem to move.
+    pub(super) fn follow(
+        &mut self,
+        replay: &Replay,
+        curved: &[NodeId],
+        ruler: Ruler,
+        iterate: &mut Iterate,
+    ) -> Result<(), Interrupted> {
+        let mut panels = if curved.is_empty() {
+            Vec::new()
+        } else {
+            Panel::cover(self.window, [true; 2], &[], ruler)
+        };
+        panels.reverse();
+        while let Some(panel) = panels.pop() {
+            interrupt::check()?;
+            let at = panel.nodes();
+            let plain = replay.run(&at, iterate)?;
+            let disturbed = replay.disturbed(&at, &plain);
+            let mut resolved = true;
+            let fit = |&node: &NodeId| {
+                let (values, again) = (&plain[replay.slot(node)], &disturbed[replay.slot(node)]);
+                let noise = chebyshev::height(&from_fn(|i| values[i] - again[i]));
+                let error = noise + 8.0 * f64::EPSILON * chebyshev::height(values);
+                let tail = chebyshev::tail(values);
+                resolved &= tail <= 2.0 * error && values.iter().all(|value| value.is_finite());
+                (Series::through(values).truncated(error / 8.0), error.max(tail))
+            };
+            let series = curved.iter().map(fit).collect();
+            if resolved || panel.window.width() <= ruler.apart(panel.window.lo) {
+                self.links.push(Link { panel, series });
+            } else if self.links.len() + panels.len()
+                < MOST_PANELS / if replay.iterates() { 5 } else { 1 }
+            {
+                panels.extend(panel.halves().into_iter().rev());
+            } else {
+                self.unsure = Some(self.unsure.unwrap_or(panel.window).hull(panel.window));
+                self.links.push(Link { panel, series });
+            }
+        }
+        self.seams = self.links.iter().skip(1).map(|link| link.panel.window.lo).collect();
+        self.simplify(ruler);
+        Ok(())
+    }
+
+    fn simplify(&mut self, ruler: Ruler) {
+        for (carrier, shape) in self.shapes.iter() {
+            let Some(path) = &mut self.paths[carrier] else { continue };
+            let now = coordinates(shape);
+            for (coordinate, now) in path.iter_mut().zip(now) {
+                let steady = |link: &Link, track: usize| {
+                    let (series, error) = &link.series[track];
+                    (series.mean() - now).abs() + series.spread() <= 4.0 * error
+                };
+                if matches!(*coordinate, Coordinate::Curved(track) if self.links.iter().all(|link| steady(link, track)))
+                {
+                    *coordinate = Coordinate::Linear(now, 0.0);
+                }
+            }
+            stop_sliding(path, shape, ruler);
+            if path.iter().all(|coordinate| matches!(coordinate, Coordinate::Linear(_, 0.0))) {
+                self.paths[carrier] = None;
+            }
+        }
+    }
+
+    pub(super) fn moves(&self, carrier: CarrierId) -> bool {
+        self.paths[carrier].is_some()
+    }
+
+    /// Whether the carrier keeps its direction, and moves and grows at a steady rate.
+    pub(super) fn is_linear(&self, carrier: CarrierId) -> bool {
+        let linear = |coordinate: &Coordinate| matches!(coordinate, Coordinate::Linear(..));
+        self.paths[carrier].as_ref().is_none_or(|path| path.iter().all(linear))
+    }
+
+    fn link(&self, at: f64) -> Option<&Link> {
+        self.links.get(self.seams.partition_point(|&seam| seam < at))
+    }
+
+    pub(super) fn shape(&self, carrier: CarrierId, at: f64) -> Shape {
+        let Some(path) = &self.paths[carrier] else { return self.shapes[carrier] };
+        let link = self.link(at).map(|link| (link, link.panel.place(at)));
+        let value = |coordinate: Coordinate| match coordinate {
+            Coordinate::Linear(offset, slope) => offset + slope * at,
+            Coordinate::Curved(track) => {
+                link.map_or(f64::NAN, |(link, x)| link.series[track].0.at(x))
+            }
+        };
+        assemble(self.shapes[carrier].kind, path.map(value))
+    }
+
+    pub(super) fn shapes(&self, at: f64) -> Arena<CarrierId, Shape> {
+        self.shapes.ids().map(|carrier| self.shape(carrier, at)).collect()
+    }
+
+    /// The shape, disturbed by about its error.
+    pub(super) fn disturbed(&self, carrier: CarrierId, at: f64) -> Shape {
+        let shape = self.shape(carrier, at);
+        let size = shape.at.amax() + shape.radius.abs();
+        let own = |i: usize| match self.paths[carrier].as_ref().map(|path| path[i]) {
+            Some(Coordinate::Curved(track)) => {
+                self.link(at).map_or(0.0, |link| link.series[track].1)
+            }
+            Some(Coordinate::Linear(_, slope)) => 2.0 * f64::EPSILON * (slope * at).abs(),
+            None => 0.0,
+        };
+        let rounding = |i: usize| 2.0 * f64::EPSILON * if (3..6).contains(&i) { 1.0 } else { size };
+        let plain = coordinates(&shape);
+        let salt = 7 * carrier.index();
+        assemble(
+            shape.kind,
+            from_fn(|i| plain[i] + (own(i) + rounding(i)) * jitter(at, (salt + i) as u64)),
+        )
+    }
+
+    /// Bounds on the place, the direction and the radius.
+    pub(super) fn bands(&self, carrier: CarrierId, window: Window) -> [Band; 7] {
+        let fixed =
+            || coordinates(&self.shapes[carrier]).map(|value| Coordinate::Linear(value, 0.0));
+        let path = self.paths[carrier].as_deref().copied().unwrap_or_else(fixed);
+        path.map(|coordinate| match coordinate {
+            Coordinate::Linear(offset, slope) => Band { slope, lo: offset, hi: offset },
+            Coordinate::Curved(track) => self.band(track, window),
+        })
+    }
+
+    fn band(&self, track: usize, window: Window) -> Band {
+        let first = self.seams.partition_point(|&seam| seam <= window.lo);
+        let last = self.seams.partition_point(|&seam| seam < window.hi).max(first);
+        let mut band = Band { slope: 0.0, lo: f64::INFINITY, hi: f64::NEG_INFINITY };
+        for Link { panel, series } in &self.links[first..=last] {
+            let (series, error) = &series[track];
+            let [lo, hi] = series.bounds(panel.place(window.lo), panel.place(window.hi));
+            (band.lo, band.hi) = (band.lo.min(lo - error), band.hi.max(hi + error));
+        }
+        band
+    }
+}
+
+/// Removes the part of a steady motion that only slides a carrier along itself.
+fn stop_sliding(path: &mut Path, shape: &Shape, ruler: Ruler) {
+    let line = |i: usize| match path[i] {
+        Coordinate::Linear(offset, slope) => Some([offset, slope]),
+        Coordinate::Curved(_) => None,
+    };
+    let Some(lines) = (0..6).map(line).collect::<Option<Vec<_>>>() else { return };
+    let (velocity, toward) = (Vector3::from_fn(|i, _| lines[i][1]), shape.toward);
+    let along = toward * toward.dot(&velocity);
+    let kept = if shape.kind == Kind::Plane { along } else { velocity - along };
+    let still = STILL * (velocity.amax() + shape.at.amax() / ruler.scale);
+    for i in 0..3 {
+        path[i] =
+            Coordinate::Linear(lines[i][0], if kept[i].abs() <= still { 0.0 } else { kept[i] });
+        path[3 + i] = Coordinate::Linear(toward[i], 0.0);
+    }
+}

@@ -1,0 +1,94 @@
+//! Random frameworks of bars, of which one or two change length.
+
+use nalgebra::Vector3;
+
+use super::{Dice, check};
+use crate::part::Options;
+
+struct Framework {
+    points: Vec<Vector3<f64>>,
+    text: String,
+}
+
+impl Framework {
+    fn new(dice: &mut Dice, count: usize, dimensions: usize) -> Self {
+        let mut point = || {
+            Vector3::from_fn(
+                |axis, _| if axis < dimensions { dice.between(-5.0, 5.0) } else { 0.0 },
+            )
+        };
+        let points: Vec<Vector3<f64>> = (0..count).map(|_| point()).collect();
+        let mut text = format!("space {dimensions}d\nparam t = 0.0 within [-8, 8]\n");
+        for (index, point) in points.iter().enumerate() {
+            let parts: Vec<String> = point.iter().take(dimensions).map(f64::to_string).collect();
+            text += &format!("point p{index} near ({})\n", parts.join(", "));
+        }
+        Self { points, text }
+    }
+
+    /// Bars that have their prototype's lengths where `t` is zero.
+    fn with_bars(mut self, dice: &mut Dice, bars: &[[usize; 2]]) -> String {
+        let varied = [dice.below(bars.len()), dice.below(3 * bars.len())];
+        for (index, &[a, b]) in bars.iter().enumerate() {
+            let change = dice.pick(&[
+                " + t * 1mm",
+                " - t * 1mm",
+                " + t * t * 0.3mm - t * 1mm",
+                " + 4mm * sin(t * 40deg)",
+            ]);
+            let change = if varied.contains(&index) { change } else { "" };
+            self.text += &format!(
+                "distance(p{a}, p{b}) = {}mm{change}\n",
+                (self.points[a] - self.points[b]).norm()
+            );
+        }
+        if dice.below(3) == 0 {
+            let last = self.points.len() - 1;
+            self.text += &format!(
+                "distance(p0, p{last}) < {}mm\n",
+                1.2 * (self.points[0] - self.points[last]).norm()
+            );
+        }
+        self.text
+    }
+}
+
+/// Each point is joined to as many earlier ones as it has coordinates.
+fn constructible(dice: &mut Dice, dimensions: usize) -> String {
+    let count = dimensions + 2 + dice.below(3);
+    let mut bars = Vec::new();
+    for point in 1..count {
+        let mut earlier: Vec<usize> = (0..point).collect();
+        for _ in 0..dimensions.min(point) {
+            bars.push([earlier.swap_remove(dice.below(earlier.len())), point]);
+        }
+    }
+    Framework::new(dice, count, dimensions).with_bars(dice, &bars)
+}
+
+/// Two triangles joined by three bars, which only iteration solves, and a point hung from them.
+fn prism(dice: &mut Dice) -> String {
+    let bars =
+        [[0, 1], [1, 2], [0, 2], [3, 4], [4, 5], [3, 5], [0, 3], [1, 4], [2, 5], [0, 6], [4, 6]];
+    Framework::new(dice, 7, 2).with_bars(dice, &bars)
+}
+
+#[test]
+fn flat_frameworks() {
+    check(0..40, Options::default(), |dice| constructible(dice, 2));
+}
+
+#[test]
+fn frameworks_in_space() {
+    check(0..25, Options::default(), |dice| constructible(dice, 3));
+}
+
+#[test]
+fn any_solution_of_flat_frameworks() {
+    check(0..25, Options { all: true, ..Options::default() }, |dice| constructible(dice, 2));
+}
+
+#[test]
+fn frameworks_that_no_rule_reduces() {
+    check(0..4, Options::default(), prism);
+}

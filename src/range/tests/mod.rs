@@ -1,0 +1,113 @@
+//! Ranges of random models, held against fresh solves.
+//!
+//! `FAM_RANGE_SEEDS=100..400` runs other seeds than the usual few.
+
+mod linkages;
+mod parts;
+
+use crate::part::{Model, Options, Status};
+use crate::range::Range;
+
+/// The SplitMix64 generator.
+struct Dice(u64);
+
+impl Dice {
+    fn between(&mut self, lo: f64, hi: f64) -> f64 {
+        self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
+        let mut bits = (self.0 ^ (self.0 >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+        bits = (bits ^ (bits >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
+        lo + (hi - lo) * ((bits ^ (bits >> 31)) >> 11) as f64 / (1u64 << 53) as f64
+    }
+
+    fn below(&mut self, count: usize) -> usize {
+        self.between(0.0, count as f64) as usize
+    }
+
+    fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
+        choices[self.below(choices.len())]
+    }
+}
+
+/// Whether the model is valid at a value of `t`, and the counts and signature of its cellular model.
+type State = (bool, Option<([usize; 4], u64)>);
+
+/// `None` if the kernel refuses the model.
+fn solve_afresh(model: &Model, value: f64, options: Options) -> Option<State> {
+    let mut model = model.clone();
+    model.set_number("t", value).unwrap();
+    let solved = model.solve_with(options).ok()?;
+    let cells =
+        solved.solutions.first().or(solved.nearest.as_ref()).and_then(|it| it.cells.as_ref());
+    Some((
+        solved.status() == Status::Solved,
+        cells.map(|it| (it.complex().counts(), it.signature())),
+    ))
+}
+
+/// How the range of `t`, which has a domain, disagrees with fresh solves.
+fn disagreement(model: &Model, range: &Range, options: Options, dice: &mut Dice) -> Option<String> {
+    let [lo, hi] = range.domain.unwrap();
+    let is_sure = |value: f64| range.unsure.iter().all(|it| value < it.lo || it.hi < value);
+    let state = |value: f64| solve_afresh(model, value, options).filter(|_| is_sure(value));
+    let ends = range.intervals.iter().flat_map(|interval| [interval.lo, interval.hi]);
+    let critical = || range.critical.iter().map(|critical| critical.value);
+    // Far enough from a tangency that the gap, which grows as its square, exceeds the tolerance.
+    let step = 3e-4 * (hi - lo);
+    let mut values: Vec<f64> = (0..24).map(|_| dice.between(lo, hi)).collect();
+    values.extend(ends.clone().chain(critical()).flat_map(|end| [end - step, end + step]));
+    let is_clear =
+        |value: f64| ends.clone().chain(critical()).all(|end| (end - value).abs() > 0.5 * step);
+    values.retain(|&value| lo < value && value < hi && is_clear(value));
+    values.sort_by(f64::total_cmp);
+    let states: Vec<(f64, State)> =
+        values.into_iter().filter_map(|at| Some((at, state(at)?))).collect();
+    let at_ends = ends.clone().filter_map(|at| Some((at, state(at)?)));
+    if let Some((at, _)) =
+        states.iter().copied().chain(at_ends).find(|(at, state)| state.0 != range.contains(*at))
+    {
+        return Some(format!("a solve at {at} disagrees"));
+    }
+    states.windows(2).find_map(|pair| {
+        let [(below, before), (above, after)] = [pair[0], pair[1]];
+        let between: Vec<f64> =
+            critical().filter(|&value| below < value && value < above).collect();
+        let is_idle =
+            |value: f64| before.1.is_some() && state(value).is_some_and(|at| at.1 == before.1);
+        match between.as_slice() {
+            [] if before.1 != after.1 && range.complete => {
+                Some(format!("the cells change from {below} to {above}: {before:?} {after:?}"))
+            }
+            &[value] if before.1 == after.1 && is_idle(value) => {
+                Some(format!("nothing changes at {value}"))
+            }
+            _ => None,
+        }
+    })
+}
+
+/// Checks the model that `write` makes of each seed.
+fn check(seeds: std::ops::Range<u64>, options: Options, write: impl Fn(&mut Dice) -> String) {
+    let asked = std::env::var("FAM_RANGE_SEEDS").ok();
+    let asked = asked.as_ref().and_then(|text| text.split_once(".."));
+    let seeds = asked.map_or(seeds, |(from, to)| from.parse().unwrap()..to.parse().unwrap());
+    let (count, mut faults, mut marks, mut incomplete) =
+        (seeds.clone().count(), Vec::new(), 0, Vec::new());
+    for seed in seeds {
+        let mut dice = Dice(seed);
+        let text = write(&mut dice);
+        let mut model = Model::from_source(&text, "random.fam")
+            .unwrap_or_else(|error| panic!("{error}\n{text}"));
+        let range =
+            model.range_with("t", options).unwrap_or_else(|error| panic!("{error}\n{text}"));
+        marks += range.critical.len();
+        incomplete
+            .extend(range.unsure.first().map(|unsure| format!("seed {seed}: {unsure:?}\n{text}")));
+        let fault = disagreement(&model, &range, options, &mut dice);
+        faults.extend(
+            fault.map(|fault| format!("seed {seed}: {fault}, with the range {range}\n{text}")),
+        );
+    }
+    assert!(faults.is_empty(), "{} of {count} failed\n{}", faults.len(), faults.join("\n"));
+    assert!(incomplete.len() <= count / 10, "{}", incomplete.join("\n"));
+    assert!(marks >= count / 2, "the models hardly change");
+}

@@ -1,0 +1,256 @@
+//! The scalar that writes a tape.
+
+use std::ops;
+
+use num_traits::{Num, One, Zero};
+
+use super::tape::{Node, NodeId, Tape, recording};
+use crate::math::{BinaryOp, Scalar, UnaryOp};
+
+/// A number and, unless it is a constant, how it follows from the parameter.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Traced {
+    value: f64,
+    node: Option<NodeId>,
+}
+
+impl Traced {
+    pub(super) fn new(value: f64, node: NodeId) -> Self {
+        Self { value, node: Some(node) }
+    }
+
+    pub(super) fn node(self) -> Option<NodeId> {
+        self.node
+    }
+
+    fn on(self, tape: &mut Tape) -> NodeId {
+        self.node.unwrap_or_else(|| tape.intern(Node::linear(self.value, 0.0)))
+    }
+
+    fn line(self, tape: &Tape) -> Option<[f64; 2]> {
+        self.node.map_or(Some([self.value, 0.0]), |node| tape.line(node))
+    }
+
+    fn is(self, constant: f64) -> bool {
+        self.node.is_none() && self.value == constant
+    }
+
+    fn guard(self) {
+        if let Some(node) = self.node {
+            recording(|tape| tape.guard(node, None));
+        }
+    }
+
+    /// Guards that it stays from `lo` to `hi`.
+    fn guard_between(self, lo: f64, hi: f64) {
+        (self - Self::constant(lo)).guard();
+        (self - Self::constant(hi)).guard();
+    }
+
+    fn arithmetic(self, op: BinaryOp, right: Self) -> Self {
+        let value = self.value.binary(op, right.value);
+        match op {
+            BinaryOp::Add | BinaryOp::Sub if right.is(0.0) => return self,
+            BinaryOp::Add if self.is(0.0) => return right,
+            BinaryOp::Sub if self.node == right.node => return Self::constant(0.0),
+            BinaryOp::Mul if self.is(0.0) || right.is(0.0) => return Self::constant(value),
+            BinaryOp::Mul | BinaryOp::Div | BinaryOp::Pow if right.is(1.0) => return self,
+            BinaryOp::Mul if self.is(1.0) => return right,
+            BinaryOp::Div if self.is(0.0) || self.node == right.node => {
+                return Self::constant(value);
+            }
+            _ => {}
+        }
+        recording(|tape| {
+            let lines = self.line(tape).zip(right.line(tape));
+            match lines.and_then(|(left, right)| combine_lines(op, left, right)) {
+                Some([offset, 0.0]) if value.is_finite() => Self::constant(offset),
+                Some([offset, slope]) => Self::new(value, tape.intern(Node::linear(offset, slope))),
+                None => {
+                    let (mut a, mut b) = (self.on(tape), right.on(tape));
+                    if matches!(op, BinaryOp::Add | BinaryOp::Mul) && b < a {
+                        (a, b) = (b, a);
+                    }
+                    Self::new(value, tape.intern(Node::Binary(op, a, b)))
+                }
+            }
+        })
+    }
+
+    /// The number of which this is the square, if it was made so.
+    fn squared(self) -> Option<Self> {
+        match recording(|tape| self.node.map(|node| tape.nodes[node]))? {
+            Node::Binary(BinaryOp::Mul, a, b) if a == b => {
+                let [offset, slope] = recording(|tape| tape.line(a))?;
+                let root =
+                    self.value.sqrt().copysign(offset + slope * recording(|tape| tape.value));
+                Some(Self::new(root, a))
+            }
+            _ => None,
+        }
+    }
+}
+
+/// The result of an operation on two linear functions, if that is linear too.
+fn combine_lines(op: BinaryOp, [a, b]: [f64; 2], [c, d]: [f64; 2]) -> Option<[f64; 2]> {
+    // What is left when terms cancel is rounding error, and would put a zero far out.
+    let sum =
+        |x: f64, y: f64| if (x + y).abs() <= 32.0 * f64::EPSILON * x.abs() { 0.0 } else { x + y };
+    let line = match op {
+        BinaryOp::Add => [sum(a, c), sum(b, d)],
+        BinaryOp::Sub => [sum(a, -c), sum(b, -d)],
+        BinaryOp::Mul if b == 0.0 || d == 0.0 => [a * c, a * d + b * c],
+        BinaryOp::Div if d == 0.0 => [a / c, b / c],
+        BinaryOp::Div if sum(a * d, -b * c) == 0.0 => [b / d, 0.0],
+        _ => return None,
+    };
+    line.iter().all(|part| part.is_finite()).then_some(line)
+}
+
+impl Scalar for Traced {
+    #[inline]
+    fn constant(value: f64) -> Self {
+        Self { value, node: None }
+    }
+
+    #[inline]
+    fn value(self) -> f64 {
+        self.value
+    }
+
+    fn unary(self, op: UnaryOp) -> Self {
+        let value = self.value.unary(op);
+        let Some(node) = self.node else { return Self::constant(value) };
+        let step = |lo: f64| {
+            self.guard_between(value + lo, value + lo + 1.0);
+            Self::constant(value)
+        };
+        match op {
+            UnaryOp::Neg => return self * Self::constant(-1.0),
+            UnaryOp::Abs => {
+                self.guard();
+                return if self.value < 0.0 { -self } else { self };
+            }
+            UnaryOp::Floor => return step(0.0),
+            UnaryOp::Ceil => return step(-1.0),
+            UnaryOp::Round => return step(-0.5),
+            UnaryOp::Sqrt => match self.squared() {
+                Some(root) => return root.abs(),
+                None => self.guard(),
+            },
+            UnaryOp::Tan => self.cos().guard(),
+            UnaryOp::Asin | UnaryOp::Acos => self.guard_between(-1.0, 1.0),
+            UnaryOp::Sin | UnaryOp::Cos | UnaryOp::Atan => {}
+        }
+        Self::new(value, recording(|tape| tape.intern(Node::Unary(op, node))))
+    }
+
+    #[inline]
+    fn binary(self, op: BinaryOp, right: Self) -> Self {
+        if self.node.is_none() && right.node.is_none() {
+            return Self::constant(self.value.binary(op, right.value));
+        }
+        match op {
+            BinaryOp::Add | BinaryOp::Sub | BinaryOp::Mul => {}
+            BinaryOp::Div => right.guard(),
+            BinaryOp::Mod => return self - right * (self / right).unary(UnaryOp::Floor),
+            BinaryOp::Min | BinaryOp::Max => {
+                (self - right).guard();
+                return if (self.value <= right.value) == (op == BinaryOp::Min) {
+                    self
+                } else {
+                    right
+                };
+            }
+            BinaryOp::Pow if right.is(2.0) => return self * self,
+            BinaryOp::Pow if right.is(0.0) => return Self::constant(1.0),
+            BinaryOp::Pow
+                if right.node.is_none() && right.value > 0.0 && right.value.fract() == 0.0 => {}
+            BinaryOp::Pow => self.guard(),
+            BinaryOp::Atan2 => {
+                // The cut lies along the negative x axis. The piece ends before reaching it from
+                // the right half plane, and only in the left does the sign of y matter.
+                right.guard();
+                if right.value <= 0.0 {
+                    self.guard();
+                }
+            }
+        }
+        self.arithmetic(op, right)
+    }
+
+    fn watch(self, tag: u64) {
+        if let Some(node) = self.node {
+            recording(|tape| tape.guard(node, Some(tag)));
+        }
+    }
+
+    fn opaque(value: f64, inputs: &[Self]) -> Self {
+        if inputs.iter().all(|input| input.node.is_none()) {
+            return Self::constant(value);
+        }
+        recording(|tape| {
+            let inputs = inputs.iter().map(|input| input.on(tape)).collect();
+            Self::new(value, tape.opaque(value, inputs))
+        })
+    }
+}
+
+macro_rules! operator {
+    ($plain:ident, $method:ident, $assign:ident, $assign_method:ident, $op:ident) => {
+        impl ops::$plain for Traced {
+            type Output = Self;
+
+            #[inline]
+            fn $method(self, right: Self) -> Self {
+                self.binary(BinaryOp::$op, right)
+            }
+        }
+
+        impl ops::$assign for Traced {
+            #[inline]
+            fn $assign_method(&mut self, right: Self) {
+                *self = self.binary(BinaryOp::$op, right);
+            }
+        }
+    };
+}
+
+operator!(Add, add, AddAssign, add_assign, Add);
+operator!(Sub, sub, SubAssign, sub_assign, Sub);
+operator!(Mul, mul, MulAssign, mul_assign, Mul);
+operator!(Div, div, DivAssign, div_assign, Div);
+operator!(Rem, rem, RemAssign, rem_assign, Mod);
+
+impl ops::Neg for Traced {
+    type Output = Self;
+
+    #[inline]
+    fn neg(self) -> Self {
+        self.unary(UnaryOp::Neg)
+    }
+}
+
+impl Zero for Traced {
+    fn zero() -> Self {
+        Self::constant(0.0)
+    }
+
+    fn is_zero(&self) -> bool {
+        self.is(0.0)
+    }
+}
+
+impl One for Traced {
+    fn one() -> Self {
+        Self::constant(1.0)
+    }
+}
+
+impl Num for Traced {
+    type FromStrRadixErr = <f64 as Num>::FromStrRadixErr;
+
+    fn from_str_radix(text: &str, radix: u32) -> Result<Self, Self::FromStrRadixErr> {
+        f64::from_str_radix(text, radix).map(Self::constant)
+    }
+}

@@ -1,0 +1,238 @@
+//! Why a range ends and what happens at a critical value, in the model's names.
+
+use super::events::{Contact, Event, What};
+use super::excerpt::{closure, named};
+use super::extent::Edge;
+use super::subject::Stage;
+use super::verdict::Fault;
+use crate::cells::{CarrierId, ConstructId};
+use crate::diagnostic::listed;
+use crate::geometry::{Diagnosis, ElementId, Free};
+use crate::math::Space;
+use crate::model::{Flat, OriginId, OriginKind, natural};
+use crate::topology::{Formula, Property, RuleId};
+
+/// A reason names this many things, and counts the rest.
+const MOST_NAMED: usize = 6;
+
+pub(super) fn some_of(mut names: Vec<String>) -> String {
+    names.sort_by(|a, b| natural(a, b));
+    names.dedup();
+    if names.len() > MOST_NAMED {
+        let more = names.split_off(MOST_NAMED - 1).len();
+        names.push(format!("{more} more"));
+    }
+    listed(&names, "and")
+}
+
+/// What happens, of all the events at one value. Those at the constructs of `fault` come first.
+pub(super) fn happening<'a>(
+    events: impl Iterator<Item = (&'a Flat, &'a Event)>,
+    fault: Option<(&Flat, &Fault)>,
+) -> Option<String> {
+    let blamed: Vec<CarrierId> = match fault {
+        Some((flat, Fault::Rules(rules, _))) => {
+            closure(&flat.scene, rules.iter().flat_map(|&rule| named(&flat.topology.rules[rule]))).2
+        }
+        Some((flat, Fault::Unbounded(volumes))) => closure(&flat.scene, volumes.iter().copied()).2,
+        _ => Vec::new(),
+    };
+    let (flat, event) = events.min_by_key(|(_, event)| {
+        let is_idle = matches!(event.what, What::Contact(Contact::Parallel) | What::Escape);
+        (
+            is_idle,
+            !event.carriers.iter().any(|carrier| blamed.contains(carrier)),
+            event.what,
+            &event.carriers,
+        )
+    })?;
+    let names: Vec<&str> = event
+        .carriers
+        .iter()
+        .map(|carrier| flat.elements[ElementId(carrier.0)].name.as_str())
+        .collect();
+    let (last, others) = names.split_last()?;
+    let others = listed(others, "and");
+    Some(match (event.what, flat.space) {
+        (What::Contact(Contact::Coincident), _) => format!("{others} meets {last}"),
+        (What::Contact(Contact::Tangent), _) => format!("{others} is tangent to {last}"),
+        (What::Contact(Contact::Parallel), _) => format!("{others} turns parallel to {last}"),
+        (What::Corner, _) | (_, Space::Two) => format!("the corner of {others} meets {last}"),
+        (What::Lie, _) => format!("the edge between {others} lies on {last}"),
+        (What::Touch, _) => format!("the edge between {others} touches {last}"),
+        (What::Escape, _) => format!("the edge between {others} turns parallel to {last}"),
+    })
+}
+
+/// Why the model is invalid past a value at which something `happens`.
+pub(super) fn limit(flat: &Flat, fault: &Fault, happens: Option<&str>) -> String {
+    let after = |consequence: String| match happens {
+        Some(happens) => format!("{happens}, so {consequence}"),
+        None => consequence,
+    };
+    match fault {
+        Fault::Unbuilt(message) => format!("the model cannot be built: {message}"),
+        Fault::NoFigure(Some(diagnosis)) => conflict(flat, diagnosis, happens),
+        Fault::NoFigure(None) => after("the geometry has no solution".to_owned()),
+        Fault::Free(diagnosis) => after(format!("{} can move freely", free(flat, diagnosis))),
+        Fault::Unbounded(volumes) => {
+            let names =
+                volumes.iter().map(|&volume| flat.constructs[volume].name.clone()).collect();
+            after(format!(
+                "{} {} unbounded",
+                some_of(names),
+                if volumes.len() == 1 { "is" } else { "are" }
+            ))
+        }
+        Fault::Rules(rules, constraint) => {
+            let names = rules.iter().map(|&rule| flat.constraint_name(flat.rules[rule])).collect();
+            format!("{}: {}", some_of(names), after(breach(flat, rules, constraint.as_ref())))
+        }
+        Fault::Unknown(because) => format!("not known beyond here: {because}"),
+    }
+}
+
+/// Why the model is invalid at a value, with no valid one beside it to compare.
+pub(super) fn obstacle(flat: &Flat, fault: &Fault) -> String {
+    let origins: Vec<OriginId> = match fault {
+        Fault::NoFigure(Some(diagnosis)) if diagnosis.collapsed.is_empty() => {
+            origins(flat, diagnosis)
+        }
+        Fault::NoFigure(Some(diagnosis)) => {
+            return format!("the radius of {} is not positive", collapsed(flat, diagnosis));
+        }
+        Fault::Rules(rules, _) => rules.iter().map(|&rule| flat.rules[rule]).collect(),
+        Fault::Unknown(because) => return because.clone(),
+        _ => Vec::new(),
+    };
+    let names = some_of(origins.iter().map(|&origin| flat.constraint_name(origin)).collect());
+    match origins.len() {
+        0 => limit(flat, fault, None),
+        1 => format!("{names} does not hold"),
+        _ => format!("{names} cannot hold together"),
+    }
+}
+
+/// What the geometry does at the edge of one of the stage's pieces.
+pub(super) fn degeneracy(stage: &Stage, edge: Edge) -> Option<String> {
+    None
+}
+
+/// What can still move.
+pub(super) fn free(flat: &Flat, diagnosis: &Diagnosis) -> String {
+    let name = |free: &Free| match *free {
+        Free::Variable(variable) => {
+            flat.parameters.get(variable).map(|parameter| parameter.name.to_string())
+        }
+        Free::Element(element) => Some(flat.elements[element].name.clone()),
+    };
+    match diagnosis.free.iter().filter_map(name).collect::<Vec<_>>() {
+        names if names.is_empty() => "part of the figure".to_owned(),
+        names => some_of(names),
+    }
+}
+
+fn collapsed(flat: &Flat, diagnosis: &Diagnosis) -> String {
+    some_of(
+        diagnosis.collapsed.iter().map(|&element| flat.elements[element].name.clone()).collect(),
+    )
+}
+
+/// The statements of a conflict, without the clauses that only fix elements.
+fn origins(flat: &Flat, diagnosis: &Diagnosis) -> Vec<OriginId> {
+    // The equation that sets a measure is no constraint of the model's, and has no origin.
+    let mut origins: Vec<OriginId> =
+        diagnosis.conflict.iter().filter_map(|&it| flat.constraints.get(it)).copied().collect();
+    origins.sort_unstable();
+    origins.dedup();
+    let is_clause = |origin: &OriginId| matches!(flat.origins[*origin].kind, OriginKind::Clause);
+    if !origins.iter().all(is_clause) {
+        origins.retain(|origin| !is_clause(origin));
+    }
+    origins
+}
+
+fn conflict(flat: &Flat, diagnosis: &Diagnosis, happens: Option<&str>) -> String {
+    if !diagnosis.collapsed.is_empty() {
+        return format!("the radius of {} reaches zero", collapsed(flat, diagnosis));
+    }
+    let origins = origins(flat, diagnosis);
+    let names = some_of(origins.iter().map(|&origin| flat.constraint_name(origin)).collect());
+    match (origins.as_slice(), happens) {
+        ([], _) => happens.unwrap_or("the geometry has no solution").to_owned(),
+        (&[only], _) if diagnosis.conflict.len() == 1 || happens.is_none() => {
+            match flat.origins[only].kind {
+                OriginKind::Labelled(_) if !names.contains(' ') => {
+                    format!("{names}: {}", flat.constraint_text(only))
+                }
+                OriginKind::Definition => format!("{names} has no value"),
+                _ => names,
+            }
+        }
+        (_, Some(happens)) => format!("{names}: {happens}"),
+        (_, None) => format!("{names} can no longer hold together"),
+    }
+}
+
+/// What no longer holds when the rules fail.
+fn breach(flat: &Flat, rules: &[RuleId], constraint: Option<&Formula>) -> String {
+    let &[rule] = rules else { return "they can no longer hold together".to_owned() };
+    let name = |construct: ConstructId| flat.constructs[construct].name.as_str();
+    flat.constraint_doc(flat.rules[rule]).and_then(denied).unwrap_or_else(|| match constraint {
+        Some(&Formula::Is(property, construct)) => {
+            let (before, after) = match property {
+                Property::OnBoundary => ("", " is no longer all on the boundary"),
+                Property::OffBoundary => ("part of ", " comes onto the boundary"),
+                Property::PartlyOnBoundary => ("none of ", " is left on the boundary"),
+                Property::PartlyOffBoundary => ("all of ", " is on the boundary"),
+                Property::NoObstruction => ("", " is no longer clear of material"),
+                Property::Filled => ("", " is no longer filled"),
+                Property::NoAbsorption => ("", " is absorbed"),
+                Property::NoSplitting => ("the surface of ", " is split"),
+                Property::NoDisconnection => ("", " comes loose"),
+                Property::NoClosure => ("", " is closed off"),
+                Property::Nonempty => ("", " is empty"),
+            };
+            format!("{before}{}{after}", name(construct))
+        }
+        Some(&Formula::Disjoint(a, b)) => format!("{} and {} overlap", name(a), name(b)),
+        Some(Formula::OnePiece) => "the material is no longer in one piece".to_owned(),
+        _ => "it no longer holds".to_owned(),
+    })
+}
+
+/// "the hole is no longer blind", from a doc comment that begins "The hole is blind." Only a plain
+/// statement can be turned round by rule.
+fn denied(doc: &str) -> Option<String> {
+    const LONGEST: usize = 9;
+    let sentence = doc.trim().split(". ").next()?.trim_end_matches('.');
+    let words: Vec<&str> = sentence.split_whitespace().collect();
+    let is_verb = |word: &&str| matches!(*word, "is" | "are");
+    let is_hedge = |word: &&str| {
+        ["not", "no", "never", "and", "or", "but", "so", "if", "that", "which"].contains(word)
+            || word.contains([',', ':', ';'])
+    };
+    let verb = words.iter().position(is_verb).filter(|&verb| verb + 1 < words.len())?;
+    let plain = words[0] == "The"
+        && words.len() <= LONGEST
+        && !words.iter().any(is_hedge)
+        && !words[verb + 1..].iter().any(is_verb);
+    plain.then(|| {
+        format!("the {} no longer {}", words[1..=verb].join(" "), words[verb + 1..].join(" "))
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::denied;
+
+    #[test]
+    fn only_a_plain_statement_is_denied() {
+        assert_eq!(
+            denied("The hole is blind. It needs a floor.").unwrap(),
+            "the hole is no longer blind"
+        );
+        assert_eq!(denied("The wall is not pierced."), None);
+        assert_eq!(denied("The shaft needs material all round it."), None);
+    }
+}

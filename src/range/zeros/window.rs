@@ -1,0 +1,120 @@
+//! Stretches of a parameter's values, and the scale on which they are judged.
+
+use crate::math::tolerance;
+
+/// The values from `lo` to `hi`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Window {
+    pub(crate) lo: f64,
+    pub(crate) hi: f64,
+}
+
+impl Window {
+    pub(crate) const ALL: Self = Self { lo: f64::NEG_INFINITY, hi: f64::INFINITY };
+
+    pub(crate) fn between(a: f64, b: f64) -> Self {
+        Self { lo: a.min(b), hi: a.max(b) }
+    }
+
+    pub(crate) fn width(self) -> f64 {
+        self.hi - self.lo
+    }
+
+    pub(crate) fn contains(self, value: f64) -> bool {
+        self.lo <= value && value <= self.hi
+    }
+
+    /// The value that lies `part` of the way from `lo` to `hi`.
+    pub(crate) fn along(self, part: f64) -> f64 {
+        self.lo + part * self.width()
+    }
+
+    pub(crate) fn meet(self, other: Self) -> Option<Self> {
+        let (lo, hi) = (self.lo.max(other.lo), self.hi.min(other.hi));
+        (lo <= hi).then_some(Self { lo, hi })
+    }
+
+    pub(crate) fn hull(self, other: Self) -> Self {
+        Self { lo: self.lo.min(other.lo), hi: self.hi.max(other.hi) }
+    }
+
+    pub(crate) fn widened(self, by: f64) -> Self {
+        Self { lo: self.lo - by, hi: self.hi + by }
+    }
+
+    /// The parts between the `zeros`, which are in rising order, less any too thin to look into.
+    pub(crate) fn parted(self, zeros: &[Zero], ruler: Ruler) -> Vec<Self> {
+        let cuts = zeros.iter().map(|zero| zero.at).filter(|&at| self.contains(at));
+        let mut lo = self.lo;
+        let parts = cuts.chain([self.hi]).map(|hi| Self { lo: std::mem::replace(&mut lo, hi), hi });
+        parts.filter(|part| part.width() > ruler.apart(part.lo)).collect()
+    }
+}
+
+/// A value at which something vanishes, to within `error`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Zero {
+    pub(crate) at: f64,
+    pub(crate) error: f64,
+}
+
+impl Zero {
+    pub(crate) fn exact(at: f64) -> Self {
+        Self { at, error: 0.0 }
+    }
+
+    /// Whether the two cannot be told apart.
+    pub(crate) fn merges(self, other: Self, ruler: Ruler) -> bool {
+        let finite = self.at.is_finite() && other.at.is_finite();
+        let reach = self.error + other.error + ruler.apart(self.at);
+        if finite { (self.at - other.at).abs() <= reach } else { self.at == other.at }
+    }
+
+    /// The better known of two that merge.
+    pub(crate) fn sharper(self, other: Self) -> Self {
+        if other.error < self.error { other } else { self }
+    }
+}
+
+/// The sizes that a parameter's values are measured against.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Ruler {
+    /// Below this, errors are absolute; above it, relative.
+    pub(crate) unit: f64,
+    /// The size of the values in use. Panels grow geometrically beyond it.
+    pub(crate) scale: f64,
+    /// Beyond this the features of a model sink into the tolerance of its size, so a zero of a
+    /// geometric quantity there says more about rounding than about the model.
+    pub(crate) reach: f64,
+}
+
+impl Ruler {
+    /// Zeros are placed this exactly: far within the tolerance at which things coincide, so that
+    /// a model solved at one is seen to be degenerate.
+    pub(crate) fn sharp(self, at: f64) -> f64 {
+        1e-3 * tolerance::VALUE * at.abs().max(self.unit)
+    }
+
+    /// Values closer than this are one.
+    pub(crate) fn apart(self, at: f64) -> f64 {
+        0.5 * tolerance::VALUE * at.abs().max(self.unit)
+    }
+
+    pub(crate) fn horizon(self) -> Window {
+        Window { lo: -self.reach, hi: self.reach }
+    }
+
+    /// The part of `window` where the numbers are tamest.
+    pub(crate) fn core(self, window: Window) -> Window {
+        let nearest = 0f64.clamp(window.lo, window.hi);
+        let reach = self.scale.max(nearest.abs());
+        Window { lo: window.lo.max(nearest - reach), hi: window.hi.min(nearest + reach) }
+    }
+
+    /// Three values of `window` at which nothing is likely to be special. What holds of analytic
+    /// functions at all three holds throughout.
+    pub(crate) fn generic(self, window: Window) -> [f64; 3] {
+        let core = self.core(window);
+        [0.527_864_045, 0.171_572_875, 0.859_140_914].map(|part| core.along(part))
+    }
+}
