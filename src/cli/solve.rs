@@ -1,13 +1,14 @@
 //! `fam solve`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::builder::RangedU64ValueParser;
 use serde::Serialize;
 
 use super::arguments::{Search, Tolerance, Values};
 use super::{Exit, output, range, summary};
-use crate::diagnostic::{Error, counted};
+use crate::diagnostic::{Diagnostic, Error, Severity, counted, listed};
+use crate::export::{Format, write_file};
 use crate::part::{Solved, Status, Timings};
 use crate::range::Range;
 
@@ -16,7 +17,7 @@ use crate::range::Range;
 #[command(after_help = "Example:\n  fam solve bracket.fam --set thickness=5mm -o bracket.stl")]
 pub(super) struct Arguments {
     file: PathBuf,
-    /// Export to OUT, in the format that its ending names
+    /// Export to OUT, in the format that its ending names: stl, 3mf, obj, step, svg, dxf or png
     #[arg(short, long = "output", value_name = "OUT")]
     outputs: Vec<PathBuf>,
     /// The realisation to export, counting from 1
@@ -48,6 +49,8 @@ struct Reply<'a> {
 
 pub(super) fn run(arguments: &Arguments) -> Result<Exit, Error> {
     let tolerance = arguments.tolerance.millimetres()?;
+    let formats = arguments.outputs.iter().map(|path| Ok((path.as_path(), Format::of_path(path)?)));
+    let formats: Vec<(&Path, Format)> = formats.collect::<Result<_, Error>>()?;
     let mut model = arguments.values.open(&arguments.file)?;
     let (mut options, chosen) = (arguments.search.options(), arguments.realisation.unwrap_or(1));
     options.limit = options.limit.max(chosen);
@@ -59,8 +62,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<Exit, Error> {
             counted(count, "realisation")
         )));
     }
-    let outputs = if valid { arguments.outputs.as_slice() } else { &[] };
-    outputs.iter().try_for_each(|path| solved.export(path, chosen, tolerance))?;
+    let (outputs, withheld) = export(&solved, &formats, chosen, tolerance)?;
     let ranges =
         if valid { Vec::new() } else { model.hints(&arguments.values.names_set(), options) };
     if arguments.json {
@@ -82,7 +84,32 @@ pub(super) fn run(arguments: &Arguments) -> Result<Exit, Error> {
         notes.iter_mut().take(1).for_each(|note| note.hints.extend(ranges.iter().map(range::hint)));
         notes.iter().for_each(output::diagnostic);
     }
+    if !withheld.is_empty() {
+        let message = format!("did not write {}: the model is invalid", listed(&withheld, "or"));
+        output::diagnostic(&Diagnostic::new(Severity::Note, message));
+    }
     // The process is about to end, which frees a large model faster than dropping it does.
     std::mem::forget((model, solved));
     Ok(if valid { Exit::Yes } else { Exit::No })
+}
+
+/// Writes nothing until every file's bytes are ready. Returns the files written, and the names of
+/// those that an invalid model does not get.
+fn export<'a>(
+    solved: &Solved,
+    outputs: &[(&'a Path, Format)],
+    realisation: usize,
+    tolerance: Option<f64>,
+) -> Result<(Vec<&'a Path>, Vec<String>), Error> {
+    outputs.iter().try_for_each(|&(_, format)| solved.check_fit(format))?;
+    let (mut ready, mut withheld) = (Vec::new(), Vec::new());
+    for &(path, format) in outputs {
+        if solved.withholds(format) {
+            withheld.push(path.display().to_string());
+        } else {
+            ready.push((path, solved.encode(format, realisation, tolerance)?));
+        }
+    }
+    let written = ready.into_iter().map(|(path, bytes)| write_file(path, &bytes).map(|()| path));
+    Ok((written.collect::<Result<_, _>>()?, withheld))
 }

@@ -1,17 +1,43 @@
-//! Writing a realisation to a file, in the format that its ending names.
+//! Writing a result to a file, in the format that its ending names.
+//!
+//! ```text
+//! Solved ─→ subject ─┬─ mesh ────→ STL, 3MF, OBJ
+//!                    ├─ skin ────→ STEP
+//!                    └─ drawing ─→ SVG, DXF, PNG
+//! ```
+//!
+//! The bytes depend on the model alone: never on the clock, the machine's fonts or the path written.
 
+mod drawing;
+mod dxf;
+mod file;
+mod format;
+mod manifold;
+mod obj;
+mod png;
+mod prototype;
+mod step;
 mod stl;
+mod subject;
+mod svg;
+mod three_mf;
 
-use std::io::Write;
 use std::path::Path;
 
-use crate::diagnostic::{Diagnostic, Error};
-use crate::part::{Solved, kernel_error};
+pub(crate) use file::write_file;
+pub(crate) use format::Format;
+use subject::Subject;
+
+use crate::diagnostic::{Diagnostic, Error, listed};
+use crate::part::{Solved, Status};
 
 impl Solved {
     /// Writes realisation number `realisation`, counting from 1 through all solutions, in the
-    /// format that the path's ending names. A mesh strays at most `tolerance` mm from the surface;
-    /// by default, 1/5000 of the part's diagonal. On failure an existing file stays as it was.
+    /// format that the path's ending names: `stl`, `3mf`, `obj`, `step`, `svg`, `dxf` or `png`.
+    ///
+    /// A mesh strays at most `tolerance` mm from the surface; by default, 1/5000 of the part's
+    /// diagonal. Of an invalid model there are only pictures, with the fault marked. On failure an
+    /// existing file stays as it was.
     pub fn export(
         &self,
         path: impl AsRef<Path>,
@@ -19,51 +45,69 @@ impl Solved {
         tolerance: Option<f64>,
     ) -> Result<(), Error> {
         let path = path.as_ref();
-        if !path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("stl")) {
+        write_file(path, &self.encode(Format::of_path(path)?, realisation, tolerance)?)
+    }
+
+    /// The formats that this result can be written in.
+    pub(crate) fn formats(&self) -> Vec<Format> {
+        Format::ALL.into_iter().filter(|it| it.fits(&self.flat) && !self.withholds(*it)).collect()
+    }
+
+    /// Whether the format is one to make a part from, and the model is invalid.
+    pub(crate) fn withholds(&self, format: Format) -> bool {
+        self.status() == Status::Invalid && !format.is_picture()
+    }
+
+    /// Fails if the format cannot hold this kind of model, valid or not.
+    pub(crate) fn check_fit(&self, format: Format) -> Result<(), Error> {
+        if format.fits(&self.flat) {
+            return Ok(());
+        }
+        let fitting = Format::ALL.into_iter().filter(|it| it.fits(&self.flat));
+        let endings: Vec<String> = fitting.map(|it| format!(".{}", it.ending())).collect();
+        let fault = format!("cannot write {} as {format}", format::kind_of(&self.flat));
+        Err(Diagnostic::error(fault).hint(format!("write {}", listed(&endings, "or"))).into())
+    }
+
+    /// The bytes that [`export`](Self::export) writes.
+    pub(crate) fn encode(
+        &self,
+        format: Format,
+        realisation: usize,
+        tolerance: Option<f64>,
+    ) -> Result<Vec<u8>, Error> {
+        self.check_fit(format)?;
+        if self.withholds(format) {
+            return Err(Error::new(format!("cannot write {format}: the model is invalid")));
+        }
+        if let Some(length) = tolerance.filter(|it| it.is_nan() || *it <= 0.0) {
             return Err(Error::new(format!(
-                "cannot tell the format of {} from its ending",
-                path.display()
+                "a tolerance must be greater than zero, found {length}"
             )));
         }
-        let Some((solution, chosen)) =
-            realisation.checked_sub(1).and_then(|it| self.realisations().nth(it))
-        else {
-            return Err(Error::new(format!("there is no realisation {realisation}")));
-        };
-        let (Some(cells), Some([low, high])) = (&solution.cells, chosen.measures.bounds) else {
-            return Err(Error::new("there is no material to export"));
-        };
-        let tolerance = tolerance.unwrap_or((high - low).norm() / 5000.0);
-        let mesh =
-            cells.mesh(&chosen.material, tolerance).map_err(|it| kernel_error(&self.flat, &it))?;
-        write_file(path, &stl::bytes(&mesh))
+        let subject = Subject::new(self, realisation)?;
+        let name = subject.name();
+        Ok(match format {
+            Format::Stl => stl::bytes(&subject.mesh(tolerance)?),
+            Format::Obj => obj::text(&manifold::parted(subject.mesh(tolerance)?), &name).into(),
+            Format::ThreeMf => three_mf::bytes(&manifold::parted(subject.mesh(tolerance)?), &name)?,
+            Format::Step => step::text(&subject.skin()?, subject.diagonal()?, &name)?.into(),
+            Format::Svg => self.svg(realisation)?.into(),
+            Format::Dxf if format::has_volumes(&self.flat) => {
+                dxf::text(&drawing::outline(&subject)?).into()
+            }
+            Format::Dxf => dxf::text(&drawing::picture(&subject)?).into(),
+            Format::Png => png::bytes(drawing::picture(&subject)?)?,
+        })
     }
-}
 
-/// Replaces the file whole or not at all.
-pub(crate) fn write_file(path: &Path, bytes: &[u8]) -> Result<(), Error> {
-    let write = || {
-        // Through a link, the file that it points to is the one to replace.
-        let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-        let existing = target.metadata().ok();
-        if existing.as_ref().is_some_and(|it| !it.is_file()) {
-            return std::fs::write(&target, bytes);
-        }
-        let folder =
-            target.parent().filter(|it| !it.as_os_str().is_empty()).unwrap_or(Path::new("."));
-        let create = |path: &Path| std::fs::File::create_new(path);
-        let mut draft = tempfile::Builder::new().prefix(".fam-").make_in(folder, create)?;
-        draft.write_all(bytes)?;
-        if let Some(existing) = existing {
-            draft.as_file().set_permissions(existing.permissions())?;
-        }
-        draft.persist(&target).map(drop).map_err(|failure| failure.error)
-    };
-    write().map_err(|error| {
-        let why = match error.kind() {
-            std::io::ErrorKind::NotFound => "its folder does not exist".to_owned(),
-            kind => kind.to_string(),
-        };
-        Diagnostic::error(format!("cannot write {}: {why}", path.display())).into()
-    })
+    /// The bare outline of a solved 2D part, at its true size; otherwise an annotated picture.
+    pub(crate) fn svg(&self, realisation: usize) -> Result<String, Error> {
+        self.check_fit(Format::Svg)?;
+        let subject = Subject::new(self, realisation)?;
+        let finished = self.status() == Status::Solved && subject.body().is_ok();
+        let drawing =
+            if finished { drawing::outline(&subject) } else { drawing::picture(&subject) };
+        Ok(svg::text(&drawing?))
+    }
 }

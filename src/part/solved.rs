@@ -6,7 +6,7 @@ use std::time::Duration;
 use crate::arena::Id;
 use crate::cells::{CellId, CellModel, ConstructId, Material, Measures};
 use crate::diagnostic::Diagnostic;
-use crate::geometry::{Diagnosis, ElementId, Figure, Free};
+use crate::geometry::{Diagnosis, ElementId, Figure, Free, Problem};
 use crate::ir::{Type, WORLD};
 use crate::model::{Flat, OriginId, OriginKind, natural};
 use crate::topology::Conflict;
@@ -28,6 +28,7 @@ pub enum Status {
 #[derive(Clone, Debug)]
 pub struct Solved {
     pub(crate) flat: Arc<Flat>,
+    pub(crate) problem: Arc<Problem>,
     pub(crate) diagnosis: Diagnosis,
     pub(crate) redundant: Vec<OriginId>,
     pub(crate) complete: bool,

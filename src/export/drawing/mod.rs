@@ -1,0 +1,100 @@
+//! Flat pictures of a model, as marks that SVG, DXF and PNG can each write.
+//!
+//! A drawing is in the model's own millimetres, with y upwards, so that its arcs stay exact. What
+//! should keep its size on the screen, such as lettering, is measured in [`Page::pixel`]s.
+
+mod caption;
+mod depth;
+mod dimensions;
+pub(super) mod font;
+mod labels;
+mod marks;
+mod page;
+mod relations;
+mod shading;
+mod sketch;
+
+pub(super) use marks::*;
+pub(super) use page::Page;
+use page::{Camera, Frame};
+
+use super::subject::Subject;
+use crate::cells::{Path, Skin};
+use crate::diagnostic::Error;
+use crate::math::Space;
+use crate::part::Status;
+
+pub(super) struct Drawing {
+    pub title: String,
+    pub page: Page,
+    /// It is to be printed or cut at the model's size, and has no paper behind it.
+    pub true_size: bool,
+    /// Shading to lie under the marks, [`Page::DENSITY`] points to a pixel.
+    pub backdrop: Option<tiny_skia::Pixmap>,
+    /// From the bottom to the top.
+    pub marks: Vec<Mark>,
+}
+
+/// The material of a 2D model, and nothing else that a machine might take for a cut.
+pub(super) fn outline(subject: &Subject) -> Result<Drawing, Error> {
+    let skin = subject.skin()?;
+    let page = Page::round(Frame::of_paths(Camera::flat(), skin.edges.iter().map(|it| it.path)));
+    let marks = material(&skin, &page).collect();
+    Ok(Drawing { title: subject.name(), page, true_size: true, backdrop: None, marks })
+}
+
+/// The material or the sketch, with a caption, and with what is free or at fault marked.
+pub(super) fn picture(subject: &Subject) -> Result<Drawing, Error> {
+    let space = subject.solved.flat.space;
+    let camera = if space == Space::Two { Camera::flat() } else { Camera::oblique() };
+    let (skin, faults) = (subject.skin().ok(), subject.faults());
+    let (wires, blamed) = subject.cells.as_deref().map_or_else(Default::default, |cells| {
+        let faces: Vec<_> = cells.complex().faces.ids().filter(|_| skin.is_none()).collect();
+        (cells.outline(&faces), cells.outline(&faults))
+    });
+    let sketched = skin.is_none() || subject.solved.status() == Status::UnderConstrained;
+    let sketch =
+        sketched.then(|| sketch::Sketch::new(subject, camera, !wires.is_empty() || skin.is_some()));
+
+    let edges = skin.iter().flat_map(|it| &it.edges).map(|it| it.path);
+    let mut frame = Frame::of_paths(camera, edges.chain(wires.iter().chain(&blamed).copied()));
+    if skin.is_some() && space == Space::Three {
+        let mesh = subject.mesh(Some(subject.diagonal()? / 500.0))?;
+        mesh.points.iter().for_each(|&point| frame.add(camera.project(point)));
+    }
+    sketch.iter().for_each(|sketch| sketch.widen(&mut frame));
+    let caption = caption::Caption::new(subject);
+    let page = Page::screen(camera, frame, caption.height());
+
+    let (mut marks, mut backdrop) = (Vec::new(), None);
+    match &skin {
+        Some(skin) if space == Space::Two => marks.extend(material(skin, &page)),
+        Some(skin) => backdrop = Some(shading::shade(subject, skin, &faults, &page, &mut marks)?),
+        None => marks.extend(traced(&wires, &page, Ink::Material, Pen::Thin)),
+    }
+    let pen = if space == Space::Two { Pen::Heavy } else { Pen::Medium };
+    marks.extend(traced(&blamed, &page, Ink::Fault, pen));
+    if let Some(sketch) = &sketch {
+        sketch.draw(&page, &mut marks)?;
+    }
+    caption.draw(&page, &mut marks);
+    marks.sort_by_key(Mark::layer);
+    Ok(Drawing { title: subject.name(), page, true_size: false, backdrop, marks })
+}
+
+/// One area for each piece of a 2D skin.
+fn material(skin: &Skin, page: &Page) -> impl Iterator<Item = Mark> {
+    let follow = |&(edge, forward): &(usize, bool)| {
+        let pieces = page.trace(&skin.edges[edge].path).into_iter();
+        pieces.map(move |it| if forward { it } else { it.reversed() })
+    };
+    skin.faces.iter().map(move |face| {
+        let loops = face.loops.iter().map(|steps| steps.iter().flat_map(follow).collect());
+        Mark { ink: Ink::Material, form: Form::Area(loops.collect()) }
+    })
+}
+
+fn traced(paths: &[Path], page: &Page, ink: Ink, pen: Pen) -> Option<Mark> {
+    let pieces = paths.iter().flat_map(|path| page.trace(path)).collect();
+    (!paths.is_empty()).then(|| Mark::stroke(ink, pen, pieces))
+}

@@ -1,0 +1,154 @@
+//! From where a model is seen, and which part of the plane a drawing shows.
+
+use std::f64::consts::FRAC_PI_2;
+
+use nalgebra::Vector3;
+
+use super::{Piece, Point, polyline};
+use crate::cells::{Path, PathKind};
+
+/// A parallel projection. The three directions are a right-handed frame.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Camera {
+    pub right: Vector3<f64>,
+    pub up: Vector3<f64>,
+    /// Towards the viewer.
+    pub back: Vector3<f64>,
+}
+
+impl Camera {
+    pub fn flat() -> Self {
+        Self { right: Vector3::x(), up: Vector3::y(), back: Vector3::z() }
+    }
+
+    /// From the front, the right and above. Unlike an isometric view, it lines up no cube's corners.
+    pub fn oblique() -> Self {
+        let back = Vector3::new(0.5, -0.72, 0.56).normalize();
+        let right = Vector3::z().cross(&back).normalize();
+        Self { right, up: back.cross(&right), back }
+    }
+
+    pub fn is_flat(self) -> bool {
+        self == Self::flat()
+    }
+
+    pub fn project(self, point: Vector3<f64>) -> Point {
+        Point::new(point.dot(&self.right), point.dot(&self.up))
+    }
+}
+
+/// An upright box in the drawing's plane.
+#[derive(Clone, Copy)]
+pub(in crate::export) struct Frame {
+    pub low: Point,
+    pub high: Point,
+}
+
+impl Frame {
+    pub(super) fn of_paths<'a>(camera: Camera, paths: impl Iterator<Item = Path<'a>>) -> Self {
+        let mut frame = Self { low: Point::repeat(f64::MAX), high: Point::repeat(f64::MIN) };
+        for path in paths {
+            let [start, end] = path.range;
+            // A circle of a 2D model is at its extremes at whole quarters.
+            let steps = if let PathKind::Line { .. } = path.kind() { 0 } else { 32 };
+            let between = (0..steps).map(|it| f64::from(it) * FRAC_PI_2 / 4.0);
+            for t in between.filter(|t| (start..end).contains(t)).chain(path.range) {
+                frame.add(camera.project(path.point(t)));
+            }
+        }
+        frame
+    }
+
+    pub(super) fn add(&mut self, point: Point) {
+        (self.low, self.high) = (self.low.inf(&point), self.high.sup(&point));
+    }
+
+    pub fn size(self) -> Point {
+        self.high - self.low
+    }
+
+    pub fn centre(self) -> Point {
+        self.low.lerp(&self.high, 0.5)
+    }
+
+    /// The part of an endless line that lies within it.
+    pub(super) fn clip(self, at: Point, along: Point) -> Option<[Point; 2]> {
+        let (mut from, mut to) = (f64::NEG_INFINITY, f64::INFINITY);
+        for axis in 0..2 {
+            let [a, b] = [self.low, self.high].map(|side| (side[axis] - at[axis]) / along[axis]);
+            (from, to) = (from.max(a.min(b)), to.min(a.max(b)));
+        }
+        (from < to && (to - from).is_finite()).then(|| [at + along * from, at + along * to])
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(in crate::export) struct Page {
+    pub(super) camera: Camera,
+    pub window: Frame,
+    /// The part of the window above the caption.
+    pub(super) field: Frame,
+    /// The length that shows as one pixel.
+    pub pixel: f64,
+}
+
+impl Page {
+    /// The width and height of a picture, in pixels.
+    pub const SIZE: [f64; 2] = [800.0, 600.0];
+    /// How many points of a raster there are along one pixel.
+    pub const DENSITY: f64 = 2.0;
+    /// Pixels left round the model, for its lettering.
+    const MARGINS: [f64; 2] = [72.0, 48.0];
+
+    /// Just large enough for `content` and the width of its outline.
+    pub(super) fn round(content: Frame) -> Self {
+        let pixel = content.size().max() / Self::SIZE[0];
+        let margin = Point::repeat(10f64.powf((4.0 * pixel).log10().ceil()));
+        let window = Frame { low: content.low - margin, high: content.high + margin };
+        Self { camera: Camera::flat(), window, field: window, pixel }
+    }
+
+    /// A picture that shows `content` above a caption so many pixels high.
+    pub(super) fn screen(camera: Camera, content: Frame, caption: f64) -> Self {
+        let field = Point::new(Self::SIZE[0], Self::SIZE[1] - caption);
+        let room = field - 2.0 * Point::from(Self::MARGINS);
+        let (centre, needed) = (content.centre(), content.size().component_div(&room).max());
+        // Nothing, or one point, has no size of its own.
+        let pixel = if needed > 1e-15 * centre.amax() && needed.is_finite() { needed } else { 0.1 };
+        let pixel = pixel.max(1e-14 * centre.amax());
+        let field = Frame { low: centre - field * pixel / 2.0, high: centre + field * pixel / 2.0 };
+        let window = Frame { low: field.low - Point::y() * caption * pixel, ..field };
+        Self { camera, window, field, pixel }
+    }
+
+    /// In pixels from the top left corner, with y downwards.
+    pub fn locate(&self, point: Point) -> Point {
+        Point::new(point.x - self.window.low.x, self.window.high.y - point.y) / self.pixel
+    }
+
+    /// The point so many pixels from the bottom left corner.
+    pub(super) fn spot(&self, right: f64, up: f64) -> Point {
+        self.window.low + Point::new(right, up) * self.pixel
+    }
+
+    /// How far a chord may stray from its curve unseen.
+    pub(super) fn sag(&self) -> f64 {
+        self.pixel / 16.0
+    }
+
+    /// In 2D, one exact piece.
+    pub(super) fn trace(&self, path: &Path) -> Vec<Piece> {
+        let (project, [start, end]) = (|it| self.camera.project(it), path.range);
+        match path.kind() {
+            PathKind::Circle { centre, x, .. } if self.camera.is_flat() => {
+                vec![Piece::Arc {
+                    centre: project(centre),
+                    radius: x.norm(),
+                    start,
+                    sweep: end - start,
+                }]
+            }
+            _ => polyline(path.sample(self.sag()).into_iter().map(|t| project(path.point(t)))),
+        }
+    }
+}

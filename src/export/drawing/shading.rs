@@ -1,0 +1,153 @@
+//! A solid, lit by the exact normals of its surfaces, with the edges and silhouettes in view.
+//!
+//! The shading is one sample to a raster point. Every step in it lies under an anti-aliased line.
+
+use nalgebra::Vector3;
+use rustc_hash::FxHashMap;
+use tiny_skia::{ColorU8, Pixmap};
+
+use super::depth::Depths;
+use super::{Ink, Mark, Page, Pen, Piece};
+use crate::cells::{FaceId, Mesh, Skin, SkinFace};
+use crate::diagnostic::Error;
+use crate::export::subject::Subject;
+use crate::interrupt;
+use crate::math::Kind;
+use crate::part::kernel_error;
+
+type Vector = Vector3<f64>;
+
+/// The colour of the material in full light.
+const METAL: Vector = Vector::new(188.0, 207.0, 229.0);
+
+/// How much of the colour of a fault covers a face that is in view, and one that is hidden.
+const TINTS: [f64; 2] = [0.7, 0.28];
+
+/// With more edges than this, they are drawn finer.
+const DENSE: usize = 1_500;
+
+/// Faces whose normals part by less than this many radians meet without a crease.
+const SMOOTH: f64 = 1e-3;
+
+/// Adds the lines to `marks`, and returns the shading.
+pub(super) fn shade(
+    subject: &Subject,
+    skin: &Skin,
+    faults: &[FaceId],
+    page: &Page,
+    marks: &mut Vec<Mark>,
+) -> Result<Pixmap, Error> {
+    let mesh = subject.mesh(Some(page.sag()))?;
+    let parts = skin.faces.iter().flat_map(|face| face.parts.iter().map(move |&part| (part, face)));
+    let parts: FxHashMap<FaceId, &SkinFace> = parts.collect();
+    let faces: Vec<&SkinFace> = mesh.faces.iter().map(|part| parts[part]).collect();
+    let view = View { page, depths: Depths::new(&mesh, page)? };
+    let blamed = subject.body()?.0.mesh_faces(faults, page.sag());
+    let blamed = blamed.map_err(|failure| kernel_error(&subject.solved.flat, &failure))?;
+    let blamed = Depths::new(&blamed, page)?;
+
+    let size = [view.depths.width, view.depths.height].map(|it| it as u32);
+    let mut pixmap = Pixmap::new(size[0], size[1]).expect("a page has an area");
+    let [paper, red] = [Ink::PAPER, Ink::Fault.colour()].map(|it| Vector3::from(it).cast::<f64>());
+    for (index, pixel) in pixmap.pixels_mut().iter_mut().enumerate() {
+        let lit = |(triangle, point): (usize, Vector)| view.light(normal(faces[triangle], point));
+        let mut colour = view.depths.seen(index).map_or(paper, lit);
+        if let Some((_, point)) = blamed.seen(index) {
+            let tint = TINTS[usize::from(!view.depths.shows(point))];
+            colour = colour.lerp(&(red * (0.55 + 0.6 * colour.z / 255.0)), tint);
+        }
+        let [r, g, b] = <[f64; 3]>::from(colour).map(|it| it.round() as u8);
+        *pixel = ColorU8::from_rgba(r, g, b, u8::MAX).premultiply();
+    }
+    let [mut sharp, smooth] = view.edges(skin)?;
+    view.silhouettes(&mesh, &faces, &mut sharp);
+    let pen = if skin.edges.len() > DENSE { Pen::Thin } else { Pen::Medium };
+    marks.push(Mark::stroke(Ink::Material, pen, sharp));
+    marks.push(Mark::stroke(Ink::Dimension, Pen::Thin, smooth));
+    Ok(pixmap)
+}
+
+/// Out of the material.
+fn normal(face: &SkinFace, point: Vector) -> Vector {
+    let (shape, radius) = (&face.shape, point - face.shape.at);
+    let normal = match shape.kind {
+        Kind::Sphere => radius.normalize(),
+        Kind::Cylinder => (radius - shape.toward * shape.toward.dot(&radius)).normalize(),
+        _ => shape.toward,
+    };
+    if face.outward { normal } else { -normal }
+}
+
+struct View<'a> {
+    page: &'a Page,
+    depths: Depths,
+}
+
+impl View<'_> {
+    /// A key light above the viewer's left shoulder, a weak one at the right, and a sheen.
+    fn light(&self, normal: Vector) -> Vector {
+        let camera = self.page.camera;
+        let normal = camera.project(normal).push(normal.dot(&camera.back));
+        let facing =
+            |x: f64, y: f64, z: f64| normal.dot(&Vector::new(x, y, z).normalize()).max(0.0);
+        let diffuse = 0.42 + 0.56 * facing(-0.35, 0.65, 0.67) + 0.12 * facing(0.8, 0.1, 0.6);
+        METAL * diffuse + Vector::repeat(38.0 * facing(-0.3, 0.25, 0.92).powi(16))
+    }
+
+    /// Adds the parts of a segment that are in view when it is moved by `lift`.
+    fn trace(&self, [from, to]: [Vector; 2], lift: Vector, pieces: &mut Vec<Piece>) {
+        let flat = Piece::Line(self.page.camera.project(from), self.page.camera.project(to));
+        let steps = (flat.length() / self.page.pixel * Page::DENSITY).ceil().clamp(1.0, 1e4);
+        let share = |step: usize| step as f64 / steps;
+        let is_seen = |step| self.depths.shows(from.lerp(&to, share(step) + 0.5 / steps) + lift);
+        let (seen, mut start): (Vec<bool>, _) = ((0..steps as usize).map(is_seen).collect(), 0);
+        for run in seen.chunk_by(|a, b| a == b) {
+            let ends = [start, start + run.len()].map(|it| flat.point(share(it)));
+            pieces.extend(run[0].then_some(Piece::Line(ends[0], ends[1])));
+            start += run.len();
+        }
+    }
+
+    /// Those with a crease, and those without.
+    fn edges(&self, skin: &Skin) -> Result<[Vec<Piece>; 2], Error> {
+        let mut creases = vec![Vector::zeros(); skin.edges.len()];
+        for face in &skin.faces {
+            for &(edge, forward) in face.loops.iter().flatten() {
+                // Not the middle, where symmetry often puts a lone point of tangency.
+                let (path, [start, end]) = (skin.edges[edge].path, skin.edges[edge].path.range);
+                let normal = normal(face, path.point(start + 0.382 * (end - start)));
+                creases[edge] += if forward { normal } else { -normal };
+            }
+        }
+        let mut pieces = [Vec::new(), Vec::new()];
+        for (edge, crease) in skin.edges.iter().zip(creases) {
+            interrupt::check()?;
+            for step in edge.path.sample(self.page.sag()).windows(2) {
+                let ends = [step[0], step[1]].map(|t| edge.path.point(t));
+                self.trace(ends, Vector::zeros(), &mut pieces[usize::from(crease.norm() < SMOOTH)]);
+            }
+        }
+        Ok(pieces)
+    }
+
+    /// Adds the lines along which curved faces turn from the viewer.
+    fn silhouettes(&self, mesh: &Mesh, faces: &[&SkinFace], pieces: &mut Vec<Piece>) {
+        let curved =
+            mesh.triangles.iter().zip(faces).filter(|(_, it)| it.shape.kind != Kind::Plane);
+        for (triangle, face) in curved {
+            let corners = triangle.map(|corner| {
+                let point = mesh.points[corner as usize];
+                (point, normal(face, point).dot(&self.page.camera.back))
+            });
+            let mut ends = (0..3).filter_map(|i| {
+                let ((a, before), (b, after)) = (corners[i], corners[(i + 1) % 3]);
+                ((before < 0.0) != (after < 0.0)).then(|| a.lerp(&b, before / (before - after)))
+            });
+            if let (Some(from), Some(to)) = (ends.next(), ends.next()) {
+                // The surface is edge-on here, so the test is made just beside it.
+                let lift = normal(face, from) * self.page.pixel / Page::DENSITY / 2.0;
+                self.trace([from, to], lift, pieces);
+            }
+        }
+    }
+}

@@ -1,0 +1,157 @@
+//! Where a cylinder's or sphere's parameters start, and where its poles are.
+//!
+//! Readers trim a face in the plane of its parameters, so the poles, and the meridian where the
+//! longitude starts, are put well clear of the face's vertices and across the fewest edges.
+
+use std::f64::consts::{PI, TAU};
+
+use nalgebra::Vector3;
+
+use crate::cells::{PathKind, Skin, SkinFace};
+use crate::math::{Kind, Shape};
+
+type Vector = Vector3<f64>;
+
+/// A loop is followed by chords that stray by this share of the surface's radius.
+const SAG: f64 = 2e-4;
+
+/// A pole or meridian this many radians from all that matters is as good as any.
+const AMPLE: f64 = 0.2;
+
+/// How many places are tried for a meridian, and how many loops suggest places for a pole.
+const MOST_TRIED: usize = 16;
+
+/// A frame on a surface, with `z` along its axis or normal and longitude zero at `x`.
+#[derive(Clone, Copy)]
+pub(super) struct Chart {
+    pub shape: Shape,
+    pub x: Vector,
+    pub z: Vector,
+}
+
+/// A short piece of an edge, with the face on its left as seen from outside the surface.
+#[derive(Clone, Copy)]
+pub(super) struct Chord {
+    pub edge: usize,
+    pub parameters: [f64; 2],
+    pub points: [Vector; 2],
+}
+
+/// The chords of each loop, edge by edge.
+pub(super) fn chords(skin: &Skin, face: &SkinFace) -> Vec<Vec<Chord>> {
+    let of_edge = |&(edge, forward): &(usize, bool)| {
+        let path = skin.edges[edge].path;
+        let mut samples = path.sample(SAG * face.shape.radius);
+        if forward != face.outward {
+            samples.reverse();
+        }
+        let chord = |ends: &[f64]| {
+            let parameters = [ends[0], ends[1]];
+            Chord { edge, parameters, points: parameters.map(|t| path.point(t)) }
+        };
+        samples.windows(2).map(chord).collect::<Vec<_>>()
+    };
+    face.loops.iter().map(|steps| steps.iter().flat_map(of_edge).collect()).collect()
+}
+
+/// The least turn that equals `angle`.
+pub(super) fn wrapped(angle: f64) -> f64 {
+    (angle + PI).rem_euclid(TAU) - PI
+}
+
+impl Chart {
+    /// With `x` as near to one of the world's axes as it can be.
+    pub fn about(shape: Shape, z: Vector) -> Self {
+        let world = if z.x.abs() < 0.9 { Vector::x() } else { Vector::y() };
+        Self { shape, x: (world - z * z.dot(&world)).normalize(), z }
+    }
+
+    /// The best one for a curved face with these loops.
+    pub fn new(skin: &Skin, face: &SkinFace, loops: &[Vec<Chord>]) -> Self {
+        let z = match face.shape.kind {
+            Kind::Sphere => pole(skin, face, loops),
+            _ => face.shape.toward,
+        };
+        let plain = Self::about(face.shape, z);
+        let (sin, cos) = plain.meridian(skin, loops).sin_cos();
+        Self { x: plain.x * cos + z.cross(&plain.x) * sin, ..plain }
+    }
+
+    pub fn longitude(&self, point: Vector) -> f64 {
+        let radius = point - self.shape.at;
+        radius.dot(&self.z.cross(&self.x)).atan2(radius.dot(&self.x))
+    }
+
+    pub fn height(&self, point: Vector) -> f64 {
+        (point - self.shape.at).dot(&self.z)
+    }
+
+    /// The change of longitude along a chord.
+    pub fn turn(&self, chord: &Chord) -> f64 {
+        wrapped(self.longitude(chord.points[1]) - self.longitude(chord.points[0]))
+    }
+
+    /// The longitude that crosses the fewest edges, away from where they end or turn back.
+    fn meridian(&self, skin: &Skin, loops: &[Vec<Chord>]) -> f64 {
+        let chords = || loops.iter().flatten();
+        let turns: Vec<(f64, f64)> =
+            chords().map(|chord| (self.longitude(chord.points[0]), self.turn(chord))).collect();
+        let ends = chords().filter_map(|chord| skin.edges[chord.edge].ends).flatten();
+        let mut stops: Vec<f64> = ends.map(|it| self.longitude(skin.vertices[it])).collect();
+        for edge in loops.iter().flat_map(|chords| chords.chunk_by(|a, b| a.edge == b.edge)) {
+            let pairs = edge.iter().zip(edge.iter().cycle().skip(1));
+            let bends = pairs.filter(|(a, b)| self.turn(a) * self.turn(b) <= 0.0);
+            stops.extend(bends.map(|(a, _)| self.longitude(a.points[1])));
+        }
+        stops.sort_by(f64::total_cmp);
+        stops.dedup();
+        let following = stops.iter().copied().skip(1).chain(stops.first().map(|it| it + TAU));
+        let mut gaps: Vec<(f64, f64)> =
+            stops.iter().zip(following).map(|(&a, b)| (b - a, a)).collect();
+        gaps.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let middles = gaps.iter().take(MOST_TRIED).map(|(width, start)| start + width / 2.0);
+        let cost = |longitude: f64| {
+            let crosses = |&&(from, turn): &&(f64, f64)| {
+                let start = wrapped(from - longitude);
+                (start < 0.0) != (start + turn < 0.0)
+            };
+            let room = stops.iter().map(|it| wrapped(it - longitude).abs()).fold(AMPLE, f64::min);
+            turns.iter().filter(crosses).count() as f64 + 0.01 * AMPLE / room
+        };
+        let costs = [0.0].into_iter().chain(middles).map(|it| (cost(it), it));
+        costs.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(0.0, |(_, longitude)| longitude)
+    }
+}
+
+/// A direction that leads off the face, with both its ends far from every edge.
+fn pole(skin: &Skin, face: &SkinFace, loops: &[Vec<Chord>]) -> Vector {
+    let unit = |point: Vector| (point - face.shape.at).normalize();
+    let arcs: Vec<[Vector; 2]> = loops.iter().flatten().map(|it| it.points.map(unit)).collect();
+    let mut tried = Vec::new();
+    for &(edge, _) in face.loops.iter().flatten().take(MOST_TRIED) {
+        if let PathKind::Circle { x, y, .. } = skin.edges[edge].path.kind() {
+            tried.extend([x.cross(&y).normalize(), y.cross(&x).normalize()]);
+        }
+    }
+    for chords in loops.iter().take(MOST_TRIED) {
+        let sum: Vector = chords.iter().map(|it| unit(it.points[0])).sum();
+        tried.extend(sum.try_normalize(1e-9).into_iter().flat_map(|it| [it, -it]));
+    }
+    // However thin the rest of the sphere is, there is some of it to the right of each edge.
+    for [a, b] in arcs.iter().step_by(arcs.len() / MOST_TRIED + 1) {
+        let Some(right) = b.cross(a).try_normalize(0.0) else { continue };
+        tried
+            .extend([2.0, 0.5, 0.1, 1e-2, 1e-3, 1e-4].map(|aside| (a + right * aside).normalize()));
+    }
+    let room = |pole: &Vector| arcs.iter().map(|[a, _]| a.cross(pole).norm()).fold(AMPLE, f64::min);
+    // Triangles from the opposite point add up to the face's area, less the whole sphere's if the
+    // face holds the pole.
+    let is_off_face = |pole: &Vector| {
+        let half_area = |[a, b]: &[Vector; 2]| {
+            (-pole.dot(&a.cross(b))).atan2(1.0 + a.dot(b) - pole.dot(&(a + b)))
+        };
+        arcs.iter().map(half_area).sum::<f64>() > 0.0
+    };
+    let rooms = tried.into_iter().filter(is_off_face).map(|pole| (room(&pole), pole));
+    rooms.min_by(|a, b| b.0.total_cmp(&a.0)).map_or(Vector::z(), |(_, pole)| pole)
+}

@@ -1,0 +1,92 @@
+//! Seams for the faces that go right round a cylinder or sphere.
+//!
+//! A seam runs up the chart's first meridian, from the loop or pole below the face to the loop
+//! above it, by way of any holes between. It only ever joins two different loops, so the face
+//! stays one face, and it can then be laid flat.
+
+use std::f64::consts::PI;
+
+use super::chart::{Chart, Chord, chords};
+use crate::cells::{Skin, SkinFace};
+use crate::math::Kind;
+
+/// A place on an edge of the skin.
+#[derive(Clone, Copy)]
+pub(super) struct Cut {
+    pub edge: usize,
+    pub parameter: f64,
+}
+
+/// How a face is to be written.
+pub(super) struct Layout {
+    pub chart: Chart,
+    /// Each from below to above. `None` is the south pole.
+    pub seams: Vec<(Option<Cut>, Cut)>,
+    /// The index of the outer loop, or of one that the seams make a part of it.
+    pub outer: usize,
+}
+
+struct Crossing {
+    cut: Cut,
+    height: f64,
+    owner: usize,
+}
+
+pub(super) fn layout(skin: &Skin, face: &SkinFace) -> Layout {
+    if face.shape.kind == Kind::Plane {
+        let chart = Chart::about(face.shape, face.shape.toward);
+        return Layout { chart, seams: Vec::new(), outer: 0 };
+    }
+    let loops = chords(skin, face);
+    let chart = Chart::new(skin, face, &loops);
+    let sum = |index: usize, weight: &dyn Fn(&Chord) -> f64| -> f64 {
+        loops[index].iter().map(|chord| chart.turn(chord) * weight(chord)).sum()
+    };
+    let going = |way: f64| (0..loops.len()).find(|&index| way * sum(index, &|_| 1.0) > PI);
+    let Some(top) = going(-1.0) else {
+        let area =
+            |index| -sum(index, &|it| chart.height(it.points[0]) + chart.height(it.points[1]));
+        let outer = (0..loops.len()).max_by(|&a, &b| area(a).total_cmp(&area(b)));
+        return Layout { chart, seams: Vec::new(), outer: outer.unwrap_or(0) };
+    };
+    let (crossings, mut seams, mut reached) =
+        (crossings(skin, &chart, &loops), Vec::new(), going(1.0));
+    while reached != Some(top) {
+        let from = crossings.iter().rposition(|it| Some(it.owner) == reached);
+        let Some(to) = crossings.get(from.map_or(0, |it| it + 1)) else { break };
+        seams.push((from.map(|it| crossings[it].cut), to.cut));
+        reached = Some(to.owner);
+    }
+    Layout { chart, seams, outer: top }
+}
+
+/// Where the loops cross longitude zero, from below to above.
+fn crossings(skin: &Skin, chart: &Chart, loops: &[Vec<Chord>]) -> Vec<Crossing> {
+    // A closed edge often starts just on the meridian, and both its ends must be on one side.
+    const ON_MERIDIAN: f64 = 1e-7;
+    let mut found = Vec::new();
+    for (owner, chord) in
+        loops.iter().enumerate().flat_map(|(i, it)| it.iter().map(move |it| (i, it)))
+    {
+        let (path, [from, to]) =
+            (skin.edges[chord.edge].path, chord.points.map(|it| chart.longitude(it)));
+        if (from < ON_MERIDIAN) == (to < ON_MERIDIAN) || (to - from).abs() > PI {
+            continue;
+        }
+        let [mut west, mut east] = chord.parameters;
+        if from > to {
+            (west, east) = (east, west);
+        }
+        if from.min(to) < 0.0 {
+            for _ in 0..f64::MANTISSA_DIGITS {
+                let middle = west.midpoint(east);
+                *if chart.longitude(path.point(middle)) < 0.0 { &mut west } else { &mut east } =
+                    middle;
+            }
+        }
+        let cut = Cut { edge: chord.edge, parameter: west };
+        found.push(Crossing { cut, height: chart.height(path.point(west)), owner });
+    }
+    found.sort_by(|a, b| a.height.total_cmp(&b.height));
+    found
+}

@@ -1,0 +1,233 @@
+//! The vertices, edges, faces and shells of the solids.
+
+use std::f64::consts::TAU;
+
+use nalgebra::Vector3;
+
+use super::chart::Chart;
+use super::records::{Flag, List, Real, Records, Ref, Text, record};
+use super::seams::{Cut, Layout, layout};
+use crate::cells::{Skin, SkinEdge, SkinFace};
+use crate::interrupt::{self, Interrupted};
+use crate::math::Kind;
+
+/// The seams of two faces that cut an edge at parameters this close share one vertex.
+const SAME_CUT: f64 = 1e-9;
+
+/// A vertex that has been written.
+#[derive(Clone, Copy)]
+struct Corner {
+    name: Ref,
+    at: Vector3<f64>,
+}
+
+/// An edge that has been written, as a loop follows it.
+#[derive(Clone, Copy)]
+struct Step {
+    edge: Ref,
+    forward: bool,
+    ends: [Ref; 2],
+}
+
+impl Step {
+    fn reversed(self) -> Self {
+        Self { edge: self.edge, forward: !self.forward, ends: [self.ends[1], self.ends[0]] }
+    }
+}
+
+/// An edge of the skin, in pieces between its cuts.
+struct Chain {
+    cuts: Vec<(f64, Corner)>,
+    steps: Vec<Step>,
+}
+
+struct Writer<'a> {
+    out: &'a mut Records,
+    chains: Vec<Chain>,
+}
+
+/// Writes one solid for each piece. Splines stay within `tolerance`.
+pub(super) fn solids(
+    out: &mut Records,
+    skin: &Skin,
+    name: &str,
+    tolerance: f64,
+) -> Result<Vec<Ref>, Interrupted> {
+    let layouts = skin.faces.iter().map(|face| interrupt::check().map(|()| layout(skin, face)));
+    let layouts: Vec<Layout> = layouts.collect::<Result<_, _>>()?;
+    let mut cuts = vec![Vec::new(); skin.edges.len()];
+    for &(from, to) in layouts.iter().flat_map(|it| &it.seams) {
+        from.into_iter().chain([to]).for_each(|cut| cuts[cut.edge].push(cut.parameter));
+    }
+    let mut writer = Writer { out, chains: Vec::new() };
+    let corners: Vec<Corner> = skin.vertices.iter().map(|&at| writer.corner(at)).collect();
+    for (edge, cuts) in skin.edges.iter().zip(cuts) {
+        interrupt::check()?;
+        let chain = writer.chain(edge, cuts, &corners, tolerance);
+        writer.chains.push(chain);
+    }
+    let mut solids = Vec::new();
+    for shells in &skin.solids {
+        interrupt::check()?;
+        let mut written = Vec::new();
+        for (index, faces) in shells.iter().enumerate() {
+            // A void is written as a solid of its own shape, and then turned inside out.
+            let face = |&it: &usize| writer.face(&skin.faces[it], &layouts[it], index > 0);
+            let faces: Vec<Ref> = faces.iter().map(face).collect();
+            let shell = record!(writer.out, "CLOSED_SHELL('',{})", List(&faces));
+            written.push(match index {
+                0 => shell,
+                _ => record!(writer.out, "ORIENTED_CLOSED_SHELL('',*,{shell},.F.)"),
+            });
+        }
+        let name = match skin.solids.len() {
+            1 => name.to_owned(),
+            _ => format!("{name} {}", solids.len() + 1),
+        };
+        let (name, outer) = (Text(&name), written[0]);
+        solids.push(match &written[1..] {
+            [] => record!(writer.out, "MANIFOLD_SOLID_BREP({name},{outer})"),
+            voids => record!(writer.out, "BREP_WITH_VOIDS({name},{outer},{})", List(voids)),
+        });
+    }
+    Ok(solids)
+}
+
+/// Whether two parameters of a curved edge are at one place.
+fn same_cut(a: f64, b: f64) -> bool {
+    super::chart::wrapped(a - b).abs() <= SAME_CUT
+}
+
+impl Writer<'_> {
+    fn corner(&mut self, at: Vector3<f64>) -> Corner {
+        let point = self.out.point(at);
+        Corner { name: record!(self.out, "VERTEX_POINT('',{point})"), at }
+    }
+
+    fn edge(&mut self, curve: Ref, ends: [Corner; 2]) -> Step {
+        let ends @ [from, to] = ends.map(|it| it.name);
+        Step {
+            edge: record!(self.out, "EDGE_CURVE('',{from},{to},{curve},.T.)"),
+            forward: true,
+            ends,
+        }
+    }
+
+    fn chain(
+        &mut self,
+        edge: &SkinEdge,
+        mut cuts: Vec<f64>,
+        corners: &[Corner],
+        tolerance: f64,
+    ) -> Chain {
+        let (mut path, [start, end]) = (edge.path, edge.path.range);
+        if edge.ends.is_none() {
+            cuts.iter_mut().filter(|it| same_cut(**it, start)).for_each(|it| *it = start);
+            cuts.extend(cuts.is_empty().then_some(start));
+        }
+        cuts.sort_by(f64::total_cmp);
+        cuts.dedup_by(|a, b| same_cut(*a, *b));
+        let cuts: Vec<_> = cuts.into_iter().map(|it| (it, self.corner(path.point(it)))).collect();
+        let mut stops = cuts.clone();
+        match edge.ends {
+            Some([from, to]) => {
+                stops.insert(0, (start, corners[from]));
+                stops.push((end, corners[to]));
+            }
+            None => stops.push((cuts[0].0 + TAU, cuts[0].1)),
+        }
+        let piece = |ends: &[(f64, Corner)]| {
+            path.range = [ends[0].0, ends[1].0];
+            let curve = self.out.curve(&path, tolerance);
+            self.edge(curve, [ends[0].1, ends[1].1])
+        };
+        Chain { steps: stops.windows(2).map(piece).collect(), cuts }
+    }
+
+    fn cut(&self, cut: Cut) -> Corner {
+        let apart = |it: &&(f64, Corner)| super::chart::wrapped(it.0 - cut.parameter).abs();
+        let cuts = &self.chains[cut.edge].cuts;
+        cuts.iter().min_by(|a, b| apart(a).total_cmp(&apart(b))).unwrap_or(&cuts[0]).1
+    }
+
+    fn south_pole(&mut self, chart: &Chart) -> Corner {
+        self.corner(chart.shape.at - chart.z * chart.shape.radius)
+    }
+
+    fn seam(&mut self, chart: &Chart, from: Option<Cut>, to: Cut) -> Step {
+        let from = match from {
+            Some(cut) => self.cut(cut),
+            None => self.south_pole(chart),
+        };
+        let curve = match chart.shape.kind {
+            Kind::Sphere => {
+                let south = -chart.z * chart.shape.radius;
+                self.out.circle(chart.shape.at, south, chart.x.cross(&chart.z))
+            }
+            _ => self.out.line(from.at, chart.z),
+        };
+        self.edge(curve, [from, self.cut(to)])
+    }
+
+    /// The loops with their seams, the outer one first.
+    fn loops(&mut self, face: &SkinFace, layout: &Layout) -> Vec<Vec<Step>> {
+        let follow = |&(edge, forward): &(usize, bool)| {
+            let steps = self.chains[edge].steps.iter().copied();
+            if forward {
+                steps.collect()
+            } else {
+                steps.rev().map(Step::reversed).collect::<Vec<_>>()
+            }
+        };
+        let mut loops: Vec<Vec<Step>> =
+            face.loops.iter().map(|steps| steps.iter().flat_map(follow).collect()).collect();
+        if !loops.is_empty() {
+            loops.swap(0, layout.outer);
+        }
+        for &(from, to) in layout.seams.iter().rev() {
+            let seam = self.seam(&layout.chart, from, to);
+            let leaving =
+                |steps: &[Step], k| steps.iter().position(|it| it.ends[0] == seam.ends[k]);
+            let mut detour = vec![seam.reversed()];
+            let below = (1..loops.len()).find_map(|i| Some((i, leaving(&loops[i], 0)?)));
+            if let Some((index, start)) = below {
+                loops[index].rotate_left(start);
+                detour.extend(loops.remove(index));
+            }
+            detour.push(seam);
+            let above = leaving(&loops[0], 1).unwrap_or(0);
+            loops[0].splice(above..above, detour);
+        }
+        loops
+    }
+
+    fn face(&mut self, face: &SkinFace, layout: &Layout, inside_out: bool) -> Ref {
+        let mut bounds = Vec::new();
+        for mut steps in self.loops(face, layout) {
+            if inside_out {
+                steps = steps.into_iter().rev().map(Step::reversed).collect();
+            }
+            let oriented = |it: Step| {
+                record!(self.out, "ORIENTED_EDGE('',*,*,{},{})", it.edge, Flag(it.forward))
+            };
+            let edges: Vec<Ref> = steps.into_iter().map(oriented).collect();
+            let rim = record!(self.out, "EDGE_LOOP('',{})", List(&edges));
+            let kind = if bounds.is_empty() { "FACE_OUTER_BOUND" } else { "FACE_BOUND" };
+            bounds.push(record!(self.out, "{kind}('',{rim},.T.)"));
+        }
+        let chart @ Chart { shape, x, z } = layout.chart;
+        if bounds.is_empty() {
+            let pole = self.south_pole(&chart).name;
+            let rim = record!(self.out, "VERTEX_LOOP('',{pole})");
+            bounds.push(record!(self.out, "FACE_BOUND('',{rim},.T.)"));
+        }
+        let (frame, radius) = (self.out.placement(shape.at, z, x), Real(shape.radius));
+        let surface = match shape.kind {
+            Kind::Cylinder => record!(self.out, "CYLINDRICAL_SURFACE('',{frame},{radius})"),
+            Kind::Sphere => record!(self.out, "SPHERICAL_SURFACE('',{frame},{radius})"),
+            _ => record!(self.out, "PLANE('',{frame})"),
+        };
+        let sense = Flag(face.outward != inside_out);
+        record!(self.out, "ADVANCED_FACE('',{},{surface},{sense})", List(&bounds))
+    }
+}

@@ -1,0 +1,108 @@
+//! What an export shows: one realisation, or the nearest that an invalid model comes to one.
+
+use std::borrow::Cow;
+use std::path::Path;
+use std::sync::Arc;
+
+use crate::cells::{CellModel, FaceId, Material, Mesh, Skin};
+use crate::diagnostic::{Error, counted};
+use crate::geometry::Figure;
+use crate::model::InstanceId;
+use crate::part::{Invalid, Solved, carriers, kernel_error};
+
+/// Unless a tolerance is given, a mesh strays by at most this share of the part's diagonal.
+const MESH_TOLERANCE: f64 = 1.0 / 5000.0;
+
+pub(super) struct Subject<'a> {
+    pub solved: &'a Solved,
+    /// Where the geometry has no solution, a stand-in that breaks some constraints.
+    pub figure: Cow<'a, Figure>,
+    pub cells: Option<Arc<CellModel>>,
+    material: Option<&'a Material>,
+}
+
+impl<'a> Subject<'a> {
+    /// `realisation` counts from 1, and does not matter to an invalid model.
+    pub fn new(solved: &'a Solved, realisation: usize) -> Result<Self, Error> {
+        let chosen = realisation.checked_sub(1).and_then(|it| solved.realisations().nth(it));
+        let (solution, material) = match (&solved.invalid, chosen) {
+            (Some(Invalid::Topology(conflict)), _) => {
+                (solved.nearest.as_ref(), Some(&conflict.nearest))
+            }
+            (Some(_), _) => (solved.nearest.as_ref(), None),
+            (None, Some((solution, chosen))) => (Some(solution), Some(&chosen.material)),
+            // The sample of an under-constrained model need not have a realisation.
+            (None, None) if realisation == 1 => (solved.solutions.first(), None),
+            (None, None) => {
+                let count = counted(solved.realisations().count(), "realisation");
+                let fault = format!("there is no realisation {realisation}: the model has {count}");
+                return Err(Error::new(fault));
+            }
+        };
+        if let Some(solution) = solution {
+            let (figure, cells) = (Cow::Borrowed(&solution.figure), solution.cells.clone());
+            return Ok(Self { solved, figure, cells, material });
+        }
+        let (figure, scene) = (super::prototype::figure(solved)?, &solved.flat.scene);
+        let build = || CellModel::build(scene, &carriers(&figure)).ok().map(Arc::new);
+        let cells = if scene.constructs.is_empty() { None } else { build() };
+        Ok(Self { solved, figure: Cow::Owned(figure), cells, material })
+    }
+
+    /// The model's file name without its folder and ending, on one line.
+    pub fn name(&self) -> String {
+        let file = &self.solved.flat.instances[InstanceId::MODEL].place.file().name;
+        let stem = Path::new(file).file_stem().map_or("part".into(), |it| it.to_string_lossy());
+        // XML has no way to write the last two.
+        stem.replace(|it: char| it.is_control() || matches!(it, '\u{fffe}' | '\u{ffff}'), " ")
+    }
+
+    /// Fails unless some cell holds material.
+    pub fn body(&self) -> Result<(&CellModel, &'a Material), Error> {
+        match (self.cells.as_deref(), self.material) {
+            (Some(cells), Some(material)) if material.as_slice().contains(&true) => {
+                Ok((cells, material))
+            }
+            (_, Some(_)) => Err(Error::new("there is no material to export")),
+            (_, None) => Err(Error::new(
+                "there is no material to export: the model is under-constrained, \
+                 and the figure near its prototype has no realisation",
+            )),
+        }
+    }
+
+    /// The length of the diagonal of the box round the material.
+    pub fn diagonal(&self) -> Result<f64, Error> {
+        let (cells, material) = self.body()?;
+        Ok(cells.measure(material).bounds.map_or(0.0, |[low, high]| (high - low).norm()))
+    }
+
+    pub fn skin(&self) -> Result<Skin<'_>, Error> {
+        self.body().map(|(cells, material)| cells.skin(material))
+    }
+
+    pub fn mesh(&self, tolerance: Option<f64>) -> Result<Mesh, Error> {
+        let (cells, material) = self.body()?;
+        let tolerance = tolerance.unwrap_or(MESH_TOLERANCE * self.diagonal()?);
+        cells.mesh(material, tolerance).map_err(|it| kernel_error(&self.solved.flat, &it))
+    }
+
+    /// The faces at which the material breaks a constraint, and those round the cells that do.
+    pub fn faults(&self) -> Vec<FaceId> {
+        let (Some(Invalid::Topology(conflict)), Some(cells)) = (&self.solved.invalid, &self.cells)
+        else {
+            return Vec::new();
+        };
+        let (complex, mut faces) = (cells.complex(), Vec::new());
+        let mut blamed: Material = vec![false; complex.cells.len()].into();
+        for fault in &conflict.faults {
+            faces.extend(&fault.faces);
+            fault.cells.iter().for_each(|&cell| blamed[cell] = true);
+        }
+        let round = complex.faces.iter().filter(|&(_, &[a, b])| blamed[a] != blamed[b]);
+        faces.extend(round.map(|(face, _)| face));
+        faces.sort_unstable();
+        faces.dedup();
+        faces
+    }
+}
