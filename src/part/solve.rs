@@ -213,6 +213,10 @@ pub(crate) fn kernel_error(flat: &Flat, failure: &Failure) -> Error {
             ));
             fault.hint("give a larger --tolerance").into()
         }
+        Failure::TooLarge(why) => {
+            let fault = Diagnostic::error(format!("the model is too large: {why}"));
+            fault.hint("give each feature of a pattern a volume of its own").into()
+        }
         Failure::Kernel { carriers, what } => {
             let named: Vec<_> =
                 carriers.iter().filter_map(|it| flat.elements.get(ElementId(it.0))).collect();

@@ -1,10 +1,12 @@
-//! Cutting a track at the patches that cross it.
+//! Cutting a track at the sites that cross it.
 
 use std::f64::consts::TAU;
 use std::ops::Range;
 
+use super::sites::SiteId;
 use super::surfaces::SurfaceId;
 use super::tracks::{Track, Tracks};
+use crate::arena::Id;
 use crate::cells::ConstructId;
 use crate::cells::geometry::{Curve, Cutter, Vector, polish};
 
@@ -12,7 +14,7 @@ use crate::cells::geometry::{Curve, Cutter, Vector, polish};
 /// that are nearly parallel meet in such a curve.
 const VAST: f64 = 16.0;
 
-/// A place where a patch crosses a track, or else one of its nodes.
+/// A place where a site crosses a track, or else one of its nodes.
 #[derive(Clone, Copy)]
 pub(super) struct Cut {
     pub t: f64,
@@ -25,7 +27,7 @@ pub(super) struct Cut {
 /// The cuts of one track after another.
 #[derive(Default)]
 pub(super) struct Cuts {
-    crossing: Vec<(SurfaceId, u32)>,
+    crossing: Vec<(SurfaceId, SiteId)>,
     all: Vec<Cut>,
     /// Runs of cuts that coincide, the sharpest first.
     stops: Vec<Range<usize>>,
@@ -54,33 +56,26 @@ impl Cuts {
                     _ => curve.point(t),
                 };
                 let mut known = None;
-                for &(_, patch) in run.iter().filter(|&&(_, patch)| tracks.may_be_on(patch, point))
-                {
+                for construct in run.iter().flat_map(|&(_, site)| tracks.touched_by(site, point)) {
                     let blur = *known.get_or_insert_with(|| blur(tracks, track, surface, point));
-                    self.all.push(Cut {
-                        t,
-                        point,
-                        blur,
-                        by: Some((surface, tracks.patch(patch).construct)),
-                    });
+                    self.all.push(Cut { t, point, blur, by: Some((surface, construct)) });
                 }
             }
         }
         self.group(curve, tracks.precision.weld());
     }
 
-    /// Finds the patches that may cross a track: those near both patches of one of its contacts.
+    /// Finds the sites that may cross a track: those near both sites of one of its contacts.
     fn gather(&mut self, tracks: &Tracks, track: &Track) {
         self.crossing.clear();
         for contact in track.contacts.iter().flat_map(|range| tracks.contacts_in(range)) {
-            let [a, b] = contact.patches;
-            let common = tracks.patch(a).bounds.common(&tracks.patch(b).bounds);
-            let [a, b] = contact.patches.map(|patch| &tracks.neighbours[patch as usize]);
-            for &other in if a.len() <= b.len() { a } else { b } {
-                let surface = tracks.surface_of(other);
-                if !track.through.contains(&surface) && tracks.patch(other).bounds.overlaps(&common)
-                {
-                    self.crossing.push((surface, other));
+            let [a, b] = contact.sites.map(|site| &tracks.sites.all[site]);
+            let common = a.bounds.common(&b.bounds);
+            let [a, b] = contact.sites.map(|site| &tracks.neighbours[site.index()]);
+            for &id in if a.len() <= b.len() { a } else { b } {
+                let other = &tracks.sites.all[id];
+                if !track.through.contains(&other.surface) && other.bounds.overlaps(&common) {
+                    self.crossing.push((other.surface, id));
                 }
             }
         }

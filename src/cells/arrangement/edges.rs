@@ -48,8 +48,7 @@ impl Arrangement {
     fn add_edgeless(&self, tracks: &Tracks, found: Findings) -> Findings {
         let mut has_edges = vec![false; self.surfaces.all.len()];
         found.fins.as_slice().iter().for_each(|fin| has_edges[fin.surface.index()] = true);
-        let on =
-            (0..tracks.plan.patches.len() as u32).map(|patch| (tracks.surface_of(patch), patch));
+        let on = tracks.sites.all.iter().map(|(id, site)| (site.surface, id));
         let mut whole: Vec<_> = on
             .filter(|&(s, _)| !has_edges[s.index()] && self.surfaces.all[s].form == Form::Sphere)
             .collect();

@@ -92,8 +92,7 @@ impl Arrangement {
             let arriving = spokes[(i + 1) % spokes.len()].twin();
             if self.fins[arriving].cover != self.fins[leaving].cover {
                 let pieces = spokes.iter().map(|&fin| &self.pieces[self.fins[fin].piece]);
-                let around =
-                    pieces.flat_map(|piece| piece.fins()).map(|fin| self.fins[fin].surface);
+                let around = pieces.flat_map(|piece| self.through[piece.curve].iter().copied());
                 return Err(Fault::new("a face whose edges do not close", around));
             }
             self.fins[arriving].next = leaving;

@@ -16,6 +16,7 @@ mod fan;
 mod lists;
 mod loops;
 mod shells;
+mod sites;
 mod surfaces;
 mod survey;
 mod tiles;
@@ -120,6 +121,8 @@ pub(super) struct Arrangement {
 /// Why there is no arrangement at one precision.
 enum Fault {
     Invariant(&'static str, Vec<SurfaceId>),
+    /// The model is too large for any precision.
+    Crowded,
     Interrupted,
 }
 
@@ -167,19 +170,35 @@ impl Arrangement {
             let mut model = Self::empty(plan, precision);
             match model.build(plan) {
                 Ok(()) => return Ok(model),
-                Err(Fault::Interrupted) => break,
-                Err(Fault::Invariant(what, mut surfaces)) => {
-                    surfaces.sort_unstable();
-                    let at_fault =
-                        |slot| surfaces.binary_search(&model.surfaces.of[slot].0).is_ok();
-                    let carriers = plan.names.iter().filter(|&(slot, _)| at_fault(slot));
-                    let carriers = carriers.map(|(_, &name)| name).collect();
-                    first.get_or_insert(Failure::Kernel { carriers, what });
+                Err(Fault::Interrupted) => return Err(Failure::Interrupted),
+                Err(Fault::Crowded) => {
+                    return Err(Failure::TooLarge("more than 20 million pairs of faces may meet"));
+                }
+                Err(Fault::Invariant(what, surfaces)) => {
+                    first.get_or_insert_with(|| model.failure(plan, what, surfaces));
                 }
             }
         }
-        crate::interrupt::check()?;
-        Err(first.unwrap_or(Failure::Interrupted))
+        Err(first.expect("the ladder has a first step"))
+    }
+
+    /// Blames some surfaces, and those that meet at the shortest piece on them: a gap that is
+    /// neither open nor closed leaves a very short piece beside it.
+    fn failure(&self, plan: &Plan, what: &'static str, mut surfaces: Vec<SurfaceId>) -> Failure {
+        let on =
+            |piece: &&Piece| piece.fins().any(|fin| surfaces.contains(&self.fins[fin].surface));
+        let length = |piece: &Piece| self.curves[piece.curve].ball(piece.range).1;
+        let shortest =
+            self.pieces.as_slice().iter().filter(on).min_by(|a, b| length(a).total_cmp(&length(b)));
+        if let Some(tips) = shortest.and_then(|piece| piece.ends) {
+            let meets = |piece: &&Piece| piece.ends.iter().flatten().any(|end| tips.contains(end));
+            let near = self.pieces.as_slice().iter().filter(meets);
+            surfaces.extend(near.flat_map(|piece| &self.through[piece.curve]));
+        }
+        surfaces.sort_unstable();
+        let at_fault = |slot| surfaces.binary_search(&self.surfaces.of[slot].0).is_ok();
+        let carriers = plan.names.iter().filter(|&(slot, _)| at_fault(slot));
+        Failure::Kernel { carriers: carriers.map(|(_, &name)| name).collect(), what }
     }
 
     fn empty(plan: &Plan, precision: Precision) -> Self {

@@ -183,9 +183,10 @@ impl Arrangement {
                 }
             }
         }
-        let all = self.walls.iter().map(|wall| wall.surface);
+        let lost = |wall: &&Wall| found[wall.cells[0].index()].is_none();
+        let lost = self.walls.iter().find(lost).map(|wall| wall.surface);
         let cells = found.into_iter().collect::<Option<_>>();
-        self.cells = cells.ok_or_else(|| Fault::new("a cell that nothing surrounds", all))?;
+        self.cells = cells.ok_or_else(|| Fault::new("a cell that nothing surrounds", lost))?;
         Ok(())
     }
 

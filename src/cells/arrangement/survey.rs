@@ -10,17 +10,18 @@ use smallvec::SmallVec;
 use super::cover::{CoverId, Covers};
 use super::cuts::Cuts;
 use super::fan::{Fan, Place};
+use super::sites::SiteId;
 use super::surfaces::SurfaceId;
 use super::tracks::{Track, Tracks};
 use super::{CurveId, Fin, FinId, Piece, PieceId, PointId};
 use crate::arena::{Arena, Id};
-use crate::cells::geometry::{GENERIC, Vector, frame};
+use crate::cells::geometry::{Bounds, GENERIC, Vector, frame};
 use crate::cells::{ConstructId, Rank};
 
 /// How far along a piece to look at it. None is a simple fraction, where a tangency might be.
 pub(super) const STATIONS: [f64; 5] = [0.468_3, 0.723_6, 0.236_1, 0.901_7, 0.085_4];
 
-/// With more patches than this along a track, the index finds those at a point sooner than a scan.
+/// With more sites than this along a track, the index finds those at a point sooner than a scan.
 const WORTH_A_SEARCH: usize = 48;
 
 /// What some tracks add to the arrangement, numbered from zero. Its points are not yet welded.
@@ -39,8 +40,8 @@ pub(super) struct Findings {
 pub(super) struct Survey<'a> {
     tracks: &'a Tracks<'a>,
     sheet: Option<SurfaceId>,
-    /// The patches on the surfaces of the present track, by construct.
-    own: Vec<(ConstructId, u32)>,
+    /// The sites on the surfaces of the present track, by construct.
+    own: Vec<(ConstructId, SiteId)>,
     cuts: Cuts,
     /// The point at each of its stops, once one is needed.
     stops: Vec<Option<PointId>>,
@@ -65,7 +66,7 @@ impl<'a> Survey<'a> {
     pub fn add_track(&mut self, id: CurveId) {
         let (tracks, track) = (self.tracks, &self.tracks.all[id.index()]);
         let contacts = track.contacts.iter().flat_map(|range| tracks.contacts_in(range));
-        self.adopt(contacts.flat_map(|contact| contact.patches));
+        self.adopt(contacts.flat_map(|contact| contact.sites));
         self.cuts.find(tracks, track);
         let (count, closed) = (self.cuts.stops(), !track.curve.is_line());
         self.stops.clear();
@@ -84,9 +85,11 @@ impl<'a> Survey<'a> {
         }
     }
 
-    fn adopt(&mut self, patches: impl Iterator<Item = u32>) {
+    fn adopt(&mut self, sites: impl Iterator<Item = SiteId>) {
         self.own.clear();
-        self.own.extend(patches.map(|patch| (self.tracks.patch(patch).construct, patch)));
+        for site in sites {
+            self.own.extend(self.tracks.sites.owners(site).iter().map(|&owner| (owner, site)));
+        }
         self.own.sort_unstable();
         self.own.dedup();
     }
@@ -120,9 +123,12 @@ impl<'a> Survey<'a> {
     /// Whether a construct's own carriers make the track at a point.
     fn runs_along(&self, construct: ConstructId, point: Vector) -> bool {
         let from = &self.own[self.own.partition_point(|own| own.0 < construct)..];
-        let patches = from.iter().take_while(|own| own.0 == construct).map(|own| own.1);
-        let here = patches.filter(|&patch| self.tracks.patch(patch).bounds.contains(point));
-        let mut surfaces = here.map(|patch| self.tracks.surface_of(patch));
+        let sites = from
+            .iter()
+            .take_while(|own| own.0 == construct)
+            .map(|own| &self.tracks.sites.all[own.1]);
+        let mut surfaces =
+            sites.filter(|site| site.bounds.contains(point)).map(|site| site.surface);
         surfaces.next().is_some_and(|first| self.sheet.is_some() || surfaces.any(|s| s != first))
     }
 
@@ -131,14 +137,14 @@ impl<'a> Survey<'a> {
         let (tracks, mut constructs) = (self.tracks, SmallVec::<[ConstructId; 8]>::new());
         if self.own.len() < WORTH_A_SEARCH {
             let here =
-                self.own.iter().filter(|own| tracks.patch(own.1).bounds.contains(place.point));
+                self.own.iter().filter(|own| tracks.sites.all[own.1].bounds.contains(place.point));
             here.for_each(|own| constructs.push(own.0));
         } else {
-            let on = |patch: &u32| place.through.contains(&tracks.surface_of(*patch));
-            let note = |patch| {
-                constructs.extend(Some(patch).filter(on).map(|p| tracks.patch(p).construct))
-            };
-            tracks.index.search(|bounds| bounds.contains(place.point), note);
+            tracks.sites.overlapping(&Bounds::at(place.point), |site| {
+                if place.through.contains(&tracks.sites.all[site].surface) {
+                    constructs.extend_from_slice(tracks.sites.owners(site));
+                }
+            });
             constructs.sort_unstable();
         }
         if constructs.is_empty() {
@@ -210,11 +216,13 @@ impl<'a> Survey<'a> {
         let (tracks, found) = (self.tracks, &mut self.found);
         for &(point, ref contacts) in &tracks.touches {
             for contact in tracks.contacts_in(contacts) {
-                if contact.patches.iter().all(|&patch| tracks.may_be_on(patch, point)) {
+                if contact.sites.iter().all(|&site| tracks.touched_by(site, point).next().is_some())
+                {
                     let id = found.points.push((point, 0.0));
                     found.touched.extend(contact.surfaces.map(|surface| (id, surface)));
-                    let owners = contact.patches.map(|patch| tracks.patch(patch).construct);
-                    let thin = owners.into_iter().filter(|&c| tracks.plan.ranks[c] < Rank::Surface);
+                    let owners =
+                        contact.sites.iter().flat_map(|&site| tracks.touched_by(site, point));
+                    let thin = owners.filter(|&c| tracks.plan.ranks[c] < Rank::Surface);
                     found.marked.extend(thin.map(|construct| (id, construct)));
                 }
             }
@@ -225,9 +233,9 @@ impl<'a> Survey<'a> {
     pub fn add_whole_sphere(
         &mut self,
         through: &'a [SurfaceId],
-        patches: impl Iterator<Item = u32>,
+        sites: impl Iterator<Item = SiteId>,
     ) {
-        self.adopt(patches);
+        self.adopt(sites);
         let sphere = self.tracks.surfaces.all[through[0]];
         let place = |normal: Vector| Place {
             through,

@@ -1,18 +1,18 @@
-//! The curves along which patches may meet, each once, with every surface through it.
+//! The curves along which sites may meet, each once, with every surface through it.
 
 use std::ops::Range;
 
 use smallvec::{SmallVec, smallvec};
 
+use super::sites::{Contact, Site, SiteId, Sites};
 use super::surfaces::{SurfaceId, Surfaces};
 use super::{Fault, Lists};
-use crate::cells::geometry::{BoxIndex, Curve, Form, Precision, Surface, Vector, cluster, meet};
-use crate::cells::plan::{Patch, Plan, Verdict};
+use crate::arena::Id;
+use crate::cells::ConstructId;
+use crate::cells::geometry::{Curve, Form, Precision, Surface, Vector, cluster, meet};
+use crate::cells::plan::{Plan, Verdict};
 use crate::interrupt;
 use crate::math::Space;
-
-/// More patches than this overlap only in a model whose cells would not fit in memory.
-const MOST_CONTACTS: usize = 20_000_000;
 
 pub(super) struct Track {
     pub curve: Curve,
@@ -25,13 +25,6 @@ pub(super) struct Track {
     pub nodes: SmallVec<[f64; 2]>,
 }
 
-/// Two patches whose boxes overlap. In 2D, one patch twice: it meets the sheet.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Contact {
-    pub surfaces: [SurfaceId; 2],
-    pub patches: [u32; 2],
-}
-
 pub(super) struct Tracks<'a> {
     pub plan: &'a Plan,
     pub surfaces: &'a Surfaces,
@@ -40,9 +33,9 @@ pub(super) struct Tracks<'a> {
     /// The points where two surfaces only touch, with their contacts.
     pub touches: Vec<(Vector, Range<u32>)>,
     pub contacts: Vec<Contact>,
-    /// For each patch, those on other surfaces that it may meet.
-    pub neighbours: Lists<u32>,
-    pub index: BoxIndex,
+    /// For each site, those on other surfaces that it may meet.
+    pub neighbours: Lists<SiteId>,
+    pub sites: Sites,
 }
 
 impl<'a> Tracks<'a> {
@@ -51,16 +44,16 @@ impl<'a> Tracks<'a> {
         surfaces: &'a Surfaces,
         precision: Precision,
     ) -> Result<Self, Fault> {
-        let boxes = plan.patches.iter().map(|patch| patch.bounds).collect();
-        let index = BoxIndex::new(boxes, plan.patches.len());
-        let mut contacts = overlaps(plan, surfaces, &index)?;
-        let both_ways =
-            |&Contact { patches: [a, b], .. }: &Contact| [(a as usize, b), (b as usize, a)];
-        let neighbours = Lists::group(plan.patches.len(), contacts.iter().flat_map(both_ways));
+        let sites = Sites::new(plan, surfaces);
+        let mut contacts = sites.contacts(surfaces)?;
+        let both_ways = |&Contact { sites: [a, b], .. }: &Contact| [(a.index(), b), (b.index(), a)];
+        let neighbours = Lists::group(sites.all.len(), contacts.iter().flat_map(both_ways));
         if plan.space == Space::Two {
-            let on = (0..).zip(&plan.patches).map(|(i, patch)| (i, surfaces.of[patch.slot].0));
-            let on = on.filter(|&(_, s)| surfaces.all[s] != Surface::VANISHED);
-            contacts = on.map(|(i, s)| Contact { surfaces: [s; 2], patches: [i; 2] }).collect();
+            let with_sheet = |(id, site): (SiteId, &Site)| Contact {
+                surfaces: [site.surface; 2],
+                sites: [id; 2],
+            };
+            contacts = sites.all.iter().map(with_sheet).collect();
         }
         contacts.sort_unstable();
 
@@ -101,56 +94,22 @@ impl<'a> Tracks<'a> {
         if plan.space == Space::Three {
             all = merge(all, plan.size, precision);
         }
-        Ok(Self { plan, surfaces, precision, all, touches, contacts, neighbours, index })
+        Ok(Self { plan, surfaces, precision, all, touches, contacts, neighbours, sites })
     }
 
-    #[inline]
-    pub fn patch(&self, patch: u32) -> &Patch {
-        &self.plan.patches[patch as usize]
-    }
-
-    #[inline]
-    pub fn surface_of(&self, patch: u32) -> SurfaceId {
-        self.surfaces.of[self.patch(patch).slot].0
-    }
-
-    /// Whether a point may be on a patch, and not just on its carrier.
-    pub fn may_be_on(&self, patch: u32, point: Vector) -> bool {
-        let Patch { construct, bounds, .. } = self.patch(patch);
-        let distance = |slot| self.surfaces.distance(slot, point);
-        bounds.contains(point)
-            && self.plan.formulas[*construct].verdict(distance, self.precision.clear())
-                == Verdict::Edge
+    /// The constructs of a site whose rims a point may be on, and not just on their carriers.
+    pub fn touched_by(&self, site: SiteId, point: Vector) -> impl Iterator<Item = ConstructId> {
+        let owners =
+            if self.sites.all[site].bounds.contains(point) { self.sites.owners(site) } else { &[] };
+        owners.iter().copied().filter(move |&construct| {
+            let distance = |slot| self.surfaces.distance(slot, point);
+            self.plan.formulas[construct].verdict(distance, self.precision.clear()) == Verdict::Edge
+        })
     }
 
     pub fn contacts_in(&self, range: &Range<u32>) -> &[Contact] {
         &self.contacts[range.start as usize..range.end as usize]
     }
-}
-
-fn overlaps(plan: &Plan, surfaces: &Surfaces, index: &BoxIndex) -> Result<Vec<Contact>, Fault> {
-    let mut contacts = Vec::with_capacity(4 * plan.patches.len());
-    for (i, patch) in (0..).zip(&plan.patches) {
-        interrupt::check()?;
-        let a = surfaces.of[patch.slot].0;
-        index.search(
-            |bounds| bounds.overlaps(&patch.bounds),
-            |j| {
-                let other = &plan.patches[j as usize];
-                let b = surfaces.of[other.slot].0;
-                if a < b {
-                    let common = patch.bounds.common(&other.bounds);
-                    if surfaces.all[a].may_meet(&common) && surfaces.all[b].may_meet(&common) {
-                        contacts.push(Contact { surfaces: [a, b], patches: [i, j] });
-                    }
-                }
-            },
-        );
-        if contacts.len() > MOST_CONTACTS {
-            return Err(Fault::new("more than 20 million pairs of faces that may meet", [a]));
-        }
-    }
-    Ok(contacts)
 }
 
 /// The curve that an upright surface leaves on the sheet, with its inside on the left.

@@ -99,6 +99,15 @@ impl Formula {
         Self::Steps(steps)
     }
 
+    /// How many literals or steps it has.
+    pub fn length(&self) -> usize {
+        match self {
+            Self::Sides(sides) => sides.len(),
+            Self::Steps(steps) => steps.len(),
+            Self::Faces(faces) => faces.len(),
+        }
+    }
+
     /// Cuts the construct off at the horizon.
     pub fn clip(&mut self, horizon: Slot) {
         let within = Literal { slot: horizon, relation: Relation::Inside };
@@ -168,11 +177,12 @@ impl Formula {
                 Step::All(_) | Step::Kept(..) => {
                     operands.reduce(product).unwrap_or_else(|| vec![smallvec![]])
                 }
-                Step::Any(_) => distinct(operands.flatten().collect()),
+                Step::Any(_) => operands.reduce(sum).unwrap_or_default(),
                 Step::Face(_, _, slot) => operands
                     .fold(vec![smallvec![Literal { slot, relation: Relation::On }]], product),
             };
-            all.push(terms);
+            // Only what is shared can come back twice, and double at each step.
+            all.push(if uses[all.len()] > 1 { distinct(terms) } else { terms });
         }
         distinct(all.pop().unwrap_or_default()).into()
     }
@@ -236,6 +246,9 @@ fn leaves<A: smallvec::Array>(
             (Set::All(sets), false) | (Set::Any(sets), true) => {
                 pending.extend(sets.iter().rev().copied())
             }
+            (&Set::Construct(volume), false) if scene.constructs[volume].rank == Rank::Volume => {
+                pending.push(scene.constructs[volume].set);
+            }
             (leaf, _) => found.push(read(leaf)?),
         }
     }
@@ -292,6 +305,12 @@ fn distinct(mut terms: Vec<Term>) -> Vec<Term> {
     terms
 }
 
+fn sum(a: Vec<Term>, b: Vec<Term>) -> Vec<Term> {
+    let (mut many, few) = if a.len() >= b.len() { (a, b) } else { (b, a) };
+    many.extend(few);
+    many
+}
+
 /// The terms of an intersection. Where they would be too many, the smaller operand no longer
 /// narrows the other, and only lends it its carriers.
 fn product(a: Vec<Term>, b: Vec<Term>) -> Vec<Term> {
@@ -303,7 +322,7 @@ fn product(a: Vec<Term>, b: Vec<Term>) -> Vec<Term> {
     }
     if let [only] = few.as_slice() {
         many.iter_mut().for_each(|term| term.extend_from_slice(only));
-        return if many.len() > 1 || only.len() > 1 { distinct(many) } else { many };
+        return many;
     }
     let both = |(a, b): (&Term, &Term)| a.iter().chain(b).copied().collect();
     distinct(many.iter().flat_map(|a| few.iter().map(move |b| (a, b))).map(both).collect())

@@ -19,6 +19,10 @@ use crate::math::{Shape, Space, tolerance};
 /// The most unbounded volumes that are named.
 const MOST_UNBOUNDED: usize = 100;
 
+/// A formula is evaluated at each of its own edges, so its cost is the square of its length. This
+/// allows one construct of 30,000 carriers, or a chain of 600 that each add to the one before.
+const MOST_WORK: u64 = 1_000_000_000;
+
 /// Where a carrier may bound a construct, or be part of it.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Patch {
@@ -76,9 +80,15 @@ impl Plan {
         let mut slots = vec![None; shapes.len()];
         let mut slot = |c: CarrierId| *slots[c.index()].get_or_insert_with(|| names.push(c));
         let mut formulas = Vec::with_capacity(scene.constructs.len());
+        let mut work = 0;
         for construct in scene.constructs.ids() {
             interrupt::check()?;
-            formulas.push(Formula::compile(scene, construct, &mut slot));
+            let formula = Formula::compile(scene, construct, &mut slot);
+            work += (formula.length() as u64).pow(2);
+            if work > MOST_WORK {
+                return Err(Failure::TooLarge("its constructs have too many carriers each"));
+            }
+            formulas.push(formula);
         }
         let carrier = |&name: &CarrierId| {
             let what = "a carrier with no finite position";
