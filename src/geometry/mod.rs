@@ -1,9 +1,27 @@
 //! The geometric solver: from elements and constraints to figures.
+//!
+//! `system` takes a problem apart into nodes and atoms, `plan` finds the order in which to place
+//! them, `run` works each step out in closed form, `numeric` solves what no rule reduces, and
+//! `diagnosis` says what is free, redundant or in conflict.
 
+mod diagnosis;
+mod event;
+mod measure;
+mod numeric;
 mod outcome;
+mod plan;
 mod problem;
+mod run;
 mod solver;
+mod symmetry;
+mod system;
+mod term;
+mod tolerance;
+mod trace;
+mod vector;
 
+pub(crate) use event::{Degeneracy, Event};
 pub(crate) use outcome::*;
 pub(crate) use problem::*;
 pub(crate) use solver::Solver;
+pub(crate) use trace::Traced;

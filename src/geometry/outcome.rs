@@ -35,6 +35,8 @@ pub(crate) struct Diagnosis {
     pub(crate) redundant: Vec<ConstraintId>,
     /// With no figure: constraints that cannot hold together, none of them spare.
     pub(crate) conflict: Vec<ConstraintId>,
+    /// The conflict was too large to thin out to the end, so some of it may be spare.
+    pub(crate) has_spares: bool,
     /// With no figure: elements whose radius the conflict forces to zero or less.
     pub(crate) collapsed: Vec<ElementId>,
     /// False if there may be figures other than those visited.

@@ -1,66 +1,205 @@
 //! A problem with its plan, kept between edits.
 
 use std::ops::ControlFlow;
+use std::sync::Arc;
 
+use super::diagnosis::Record;
+use super::plan::Planner;
+use super::run::{Ending, Search, Store};
+use super::system::{Context, Law, NodeId, Owner, Reach, System};
 use super::*;
 use crate::interrupt::Interrupted;
 use crate::math::Scalar;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Solver {
-    problem: Problem,
+    problem: Arc<Problem>,
+    /// `None` before the first solve, and after an edit that changes the nodes.
+    pub(super) session: Option<Session>,
+    /// The plan in which a variable is given, for tracing it.
+    pub(super) tracing: Option<(VariableId, System, Planner)>,
+}
+
+/// A problem's plan and its numbers.
+#[derive(Clone, Debug)]
+pub(super) struct Session {
+    pub(super) system: System,
+    pub(super) planner: Planner,
+    pub(super) store: Store<f64>,
+    /// The roots that the store was filled for.
+    roots: Roots,
+    /// A variable has been set since the last run.
+    is_stale: bool,
+    figure: Figure,
 }
 
 impl Solver {
     pub(crate) fn new(problem: Problem) -> Self {
-        Self { problem }
+        Self { problem: Arc::new(problem), session: None, tracing: None }
     }
 
     pub(crate) fn problem(&self) -> &Problem {
         &self.problem
     }
 
+    pub(crate) fn shared_problem(&self) -> Arc<Problem> {
+        Arc::clone(&self.problem)
+    }
+
     pub(crate) fn set(&mut self, variable: VariableId, to: Variable) {
-        self.problem.variables[variable] = to;
+        if self.problem.variables[variable] == to {
+            return;
+        }
+        let old = std::mem::replace(&mut Arc::make_mut(&mut self.problem).variables[variable], to);
+        if std::mem::discriminant(&old) != std::mem::discriminant(&to) {
+            (self.session, self.tracing) = (None, None);
+        } else if let Some(session) = &mut self.session {
+            session.is_stale = true;
+        }
     }
 
     pub(crate) fn add_term(&mut self, term: Term) -> TermId {
-        self.problem.terms.push(term)
+        self.tracing = None;
+        Arc::make_mut(&mut self.problem).terms.push(term)
     }
 
     pub(crate) fn add(&mut self, constraint: Constraint) -> ConstraintId {
-        self.problem.constraints.push(constraint)
+        let id = Arc::make_mut(&mut self.problem).constraints.push(constraint);
+        self.tracing = None;
+        self.session.take_if(|session| {
+            session.system.follow_terms(&self.problem);
+            let is_plain = session.system.is_plain(&self.problem, id);
+            if is_plain {
+                session.system.lower(&self.problem, id);
+            }
+            !(is_plain && session.disturb(id))
+        });
+        id
     }
 
     /// Other constraints keep their ids.
     pub(crate) fn remove(&mut self, constraint: ConstraintId) {
-        self.problem.constraints[constraint].relation = Relation::Nothing;
+        self.tracing = None;
+        self.session.take_if(|session| {
+            let is_local =
+                session.system.is_plain(&self.problem, constraint) && session.disturb(constraint);
+            session.system.detach(constraint);
+            !is_local
+        });
+        Arc::make_mut(&mut self.problem).constraints[constraint].relation = Relation::Nothing;
     }
 
     /// Shows `visit` each distinct figure, lazily and in a fixed order, until it breaks. With
     /// freedoms left there is one figure, near the prototype. Each has been checked.
     pub(crate) fn solve(
         &mut self,
-        _roots: Roots,
-        _visit: &mut dyn FnMut(&Figure) -> ControlFlow<()>,
+        roots: Roots,
+        visit: &mut dyn FnMut(&Figure) -> ControlFlow<()>,
     ) -> Result<Diagnosis, Interrupted> {
-        todo!()
+        let problem = &*self.problem;
+        let session = self.session.get_or_insert_with(|| Session::new(problem));
+        session.prepare(problem, roots);
+        let Session { system, planner, store, figure, .. } = session;
+        let cx = Context { problem, system };
+        let mut first = None;
+        let ending = figures(cx, planner, store, roots, &mut |record, count| {
+            if first.is_none() {
+                let free = if count.freedoms > 0 { record.free() } else { Vec::new() };
+                first = Some(record.redundant(count.surplus).map(|redundant| Diagnosis {
+                    freedoms: count.freedoms,
+                    free,
+                    redundant,
+                    ..Diagnosis::default()
+                }));
+            }
+            record.store.read_figure(cx, figure);
+            visit(figure)
+        })?;
+        let diagnosis = first
+            .unwrap_or_else(|| Record { cx, planner, store }.conflict(&ending.failures, roots))?;
+        Ok(Diagnosis { complete: !ending.incomplete || diagnosis.freedoms > 0, ..diagnosis })
     }
 }
 
-impl Problem {
-    /// The term's value in a figure, or `None` where it has none.
-    pub(crate) fn value<S: Scalar>(&self, _term: TermId, _figure: &Figure<S>) -> Option<S> {
-        todo!()
+/// Searches for figures, and shows `visit` those that count: each once, and just one with freedoms.
+pub(super) fn figures<S: Scalar>(
+    cx: Context,
+    planner: &mut Planner,
+    store: &mut Store<S>,
+    roots: Roots,
+    visit: &mut dyn FnMut(Record<S>, diagnosis::Count) -> ControlFlow<()>,
+) -> Result<Ending, Interrupted> {
+    let mut shown = symmetry::Shown::default();
+    Search::new(cx, planner, store, roots).run(&mut |planner, store| {
+        let record = Record { cx, planner, store };
+        let count = record.count();
+        match count.broken {
+            Some(check) if count.freedoms == 0 => Err(check),
+            _ if count.freedoms > 0 => {
+                let _ = visit(record, count);
+                Ok(ControlFlow::Break(()))
+            }
+            _ if shown.is_new(record) => Ok(visit(record, count)),
+            _ => Ok(ControlFlow::Continue(())),
+        }
+    })
+}
+
+impl Session {
+    pub(super) fn new(problem: &Problem) -> Self {
+        let system = System::new(problem, None);
+        let planner = Planner::new(&system);
+        let store = Store::new(Context { problem, system: &system }, None);
+        let figure = Figure { shapes: Default::default(), values: Default::default() };
+        Self { system, planner, store, roots: Roots::Intended, is_stale: false, figure }
     }
 
-    /// Watches every comparison in the condition, under `tag`.
-    pub(crate) fn holds<S: Scalar>(
-        &self,
-        _condition: &Condition,
-        _figure: &Figure<S>,
-        _tag: u64,
-    ) -> bool {
-        todo!()
+    fn prepare(&mut self, problem: &Problem, roots: Roots) {
+        self.system.follow_terms(problem);
+        let cx = Context { problem, system: &self.system };
+        self.store.follow_terms(cx);
+        if std::mem::take(&mut self.is_stale) {
+            self.store.refresh(cx);
+        }
+        if std::mem::replace(&mut self.roots, roots) != roots {
+            self.store.forget();
+        }
+    }
+
+    /// Winds the plan back for a constraint that comes or goes. Says whether that is enough: it is
+    /// not for one that may change the order in which the very first nodes are placed.
+    fn disturb(&mut self, constraint: ConstraintId) -> bool {
+        let is_local = |id| {
+            let atom = &self.system.atoms[id];
+            atom.reach != Reach::World && !matches!(atom.law, Law::Formula { .. })
+        };
+        let is_local = self.system.atoms_of(constraint).all(is_local);
+        for atom in self.system.atoms_of(constraint).filter(|_| is_local) {
+            self.planner.disturb(&self.system, atom);
+        }
+        is_local
+    }
+
+    /// Looks for one figure, and gives its freedoms.
+    pub(super) fn probe(
+        &mut self,
+        problem: &Problem,
+        roots: Roots,
+    ) -> Result<(Ending, Option<usize>), Interrupted> {
+        let (cx, mut freedoms) = (Context { problem, system: &self.system }, None);
+        let ending = figures(cx, &mut self.planner, &mut self.store, roots, &mut |_, count| {
+            freedoms = Some(count.freedoms);
+            ControlFlow::Break(())
+        })?;
+        Ok((ending, freedoms))
+    }
+
+    /// How much has been worked out so far, in simple steps.
+    pub(super) fn effort(&self) -> usize {
+        self.store.work
+    }
+
+    pub(super) fn owner(&self, node: NodeId) -> Owner {
+        self.system.nodes[node].owner
     }
 }

@@ -1,0 +1,152 @@
+//! Narrowing a failure down to constraints that cannot hold together, none of them spare.
+
+use rustc_hash::FxHashSet;
+
+use super::excerpt::sorted;
+use super::{EFFORT, Record};
+use crate::geometry::plan::ClusterId;
+use crate::geometry::run::Failure;
+use crate::geometry::solver::Session;
+use crate::geometry::system::Owner;
+use crate::geometry::{ConstraintId, Diagnosis, ElementId, Relation, Roots};
+use crate::interrupt::Interrupted;
+
+struct Inquiry<'a> {
+    record: Record<'a>,
+    roots: Roots,
+    effort: usize,
+    /// The radii that collapsed in the last excerpt to fail.
+    collapsed: Vec<ElementId>,
+}
+
+impl Record<'_> {
+    pub(in crate::geometry) fn conflict(
+        self,
+        failures: &[(usize, Failure)],
+        roots: Roots,
+    ) -> Result<Diagnosis, Interrupted> {
+        let mut inquiry = Inquiry { record: self, roots, effort: 0, collapsed: Vec::new() };
+        let suspects = inquiry.narrow(self.suspects(failures))?;
+        let (mut conflict, is_minimal) = inquiry.minimise(suspects)?;
+        conflict.sort_unstable_by_key(|&id| (self.cx.problem.constraints[id].key, id));
+        let (collapsed, has_spares) = (inquiry.collapsed, !is_minimal);
+        Ok(Diagnosis { conflict, collapsed, has_spares, ..Diagnosis::default() })
+    }
+
+    /// The constraints that the failures depend on, nearest first.
+    fn suspects(&self, failures: &[(usize, Failure)]) -> Vec<ConstraintId> {
+        let (cx, plan, frames) = (self.cx, &self.planner.plan, &self.planner.frames);
+        let (mut atoms, mut steps) = (Vec::new(), Vec::new());
+        for &(step, failure) in failures.iter().rev() {
+            let Some(atom) = failure.atom else {
+                steps.push(step);
+                continue;
+            };
+            let cluster = plan.steps.get(step).map_or(ClusterId::WORLD, |step| step.cluster);
+            let slots =
+                cx.atoms[atom].nodes.iter().filter_map(|&node| frames.slot(&cx, cluster, node));
+            atoms.push(atom);
+            steps.extend(slots.filter_map(|slot| frames.maker(slot)));
+        }
+        let sources = self.ancestors(steps).into_iter().flat_map(|step| plan.sources(step));
+        atoms.extend(sources.flat_map(|source| source.atoms()));
+        let mut seen = FxHashSet::default();
+        atoms
+            .iter()
+            .filter_map(|&atom| cx.atoms[atom].constraint)
+            .filter(|&id| seen.insert(id))
+            .collect()
+    }
+
+    /// An `at` or `toward`. These stay while the other constraints are thinned out.
+    fn is_setting(&self, id: ConstraintId) -> bool {
+        matches!(self.cx.problem.constraints[id].relation, Relation::At(..) | Relation::Toward(..))
+    }
+
+    /// The constraints, and the settings of the elements that they name.
+    fn with_settings(&self, constraints: &[ConstraintId]) -> Vec<ConstraintId> {
+        let cx = self.cx;
+        let mut seen: FxHashSet<_> = constraints.iter().copied().collect();
+        let elements = sorted(constraints.iter().flat_map(|&id| cx.problem.elements_of(id)));
+        let nodes = elements.into_iter().filter(|e| !e.is_world()).flat_map(|e| cx.nodes_of(e));
+        let owners =
+            nodes.flat_map(|node| &cx.incident[node]).filter_map(|&atom| cx.atoms[atom].constraint);
+        let mut settings: Vec<_> =
+            owners.filter(|&id| self.is_setting(id) && seen.insert(id)).collect();
+        settings.sort_by_key(|&id| cx.problem.constraints[id].key);
+        [constraints, &settings].concat()
+    }
+}
+
+impl Inquiry<'_> {
+    fn fails(&mut self, constraints: &[ConstraintId]) -> Result<bool, Interrupted> {
+        let excerpt = self.record.excerpt(constraints, false);
+        let mut session = Session::new(&excerpt.problem);
+        let (ending, _) = session.probe(&excerpt.problem, self.roots)?;
+        self.effort += constraints.len() + session.effort();
+        if ending.figures == 0 {
+            let collapsed = ending.failures.iter().filter_map(|(_, failure)| failure.collapsed);
+            self.collapsed = sorted(collapsed.filter_map(|node| match session.owner(node) {
+                Owner::Element(element) => Some(excerpt.elements[element.0 as usize]),
+                _ => None,
+            }));
+        }
+        Ok(ending.figures == 0)
+    }
+
+    /// The nearest suspects that fail by themselves; failing that, every constraint.
+    fn narrow(
+        &mut self,
+        mut suspects: Vec<ConstraintId>,
+    ) -> Result<Vec<ConstraintId>, Interrupted> {
+        let doubling = std::iter::successors(Some(1), |&count| Some(count * 2));
+        for count in doubling.take_while(|&count| count < suspects.len()).chain([suspects.len()]) {
+            let nearest = self.record.with_settings(&suspects[..count]);
+            if self.fails(&nearest)? {
+                return Ok(nearest);
+            }
+        }
+        let (constraints, seen) =
+            (&self.record.cx.problem.constraints, FxHashSet::from_iter(suspects.clone()));
+        let is_other = |id: &ConstraintId| {
+            !seen.contains(id) && constraints[*id].relation != Relation::Nothing
+        };
+        let mut others: Vec<_> = constraints.ids().filter(is_other).collect();
+        others.sort_by_key(|&id| constraints[id].key);
+        suspects.append(&mut others);
+        Ok(suspects)
+    }
+
+    /// Deletes what can go, furthest first, in ever smaller batches. Says whether it got to the end.
+    fn minimise(
+        &mut self,
+        suspects: Vec<ConstraintId>,
+    ) -> Result<(Vec<ConstraintId>, bool), Interrupted> {
+        let (settings, others) = suspects.iter().partition(|&&id| self.record.is_setting(id));
+        let mut groups: [Vec<_>; 2] = [others, settings];
+        for group in 0..2 {
+            let mut batch = groups[group].len().div_ceil(4).max(1);
+            loop {
+                let before = groups[group].len();
+                let mut end = before;
+                while end > 0 {
+                    if self.effort > EFFORT {
+                        return Ok((groups.concat(), false));
+                    }
+                    let (start, mut fewer) = (end.saturating_sub(batch), groups.clone());
+                    fewer[group].drain(start..end);
+                    if self.fails(&fewer.concat())? {
+                        groups = fewer;
+                    }
+                    end = start;
+                }
+                // With prototypes, a deletion can make a constraint spare that was not before.
+                if batch == 1 && groups[group].len() == before {
+                    break;
+                }
+                batch = batch.div_ceil(4);
+            }
+        }
+        Ok((groups.concat(), true))
+    }
+}

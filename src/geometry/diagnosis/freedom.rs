@@ -1,0 +1,109 @@
+//! The freedoms of a figure.
+
+use nalgebra::{Matrix6, Vector6};
+
+use super::Record;
+use crate::geometry::Free;
+use crate::geometry::plan::Action;
+use crate::geometry::system::{AtomId, NodeId, Owner, Part};
+use crate::geometry::tolerance::RANK;
+use crate::geometry::vector::*;
+use crate::math::Scalar;
+
+/// The sums of the steps' tallies.
+#[derive(Clone, Copy, Debug, Default)]
+pub(in crate::geometry) struct Count {
+    /// Less the rigid motion of a problem that never mentions the world.
+    pub(in crate::geometry) freedoms: usize,
+    /// The equations beyond those that it takes to leave these freedoms.
+    pub(in crate::geometry) surplus: usize,
+    /// A check that the figure fails, though only on what a step took for a sample.
+    pub(in crate::geometry) broken: Option<AtomId>,
+}
+
+impl<S: Scalar> Record<'_, S> {
+    pub(in crate::geometry) fn count(&self) -> Count {
+        let (mut freedoms, mut pinched, mut broken) = (0, 0, None);
+        let steps = &self.planner.plan.steps;
+        let mut root = 0;
+        for (index, run) in self.store.runs[..steps.len()].iter().enumerate() {
+            let moves = run.tally.freedoms as usize;
+            if moves > 0 && matches!(steps[index].action, Action::Fit { root: true, .. }) {
+                root = moves;
+            }
+            freedoms += moves;
+            pinched += run.tally.pinched as usize;
+            broken = broken.or(run.tally.broken);
+        }
+        let surplus = (freedoms + pinched).saturating_add_signed(self.cx.excess);
+        let rigid = match self.cx.anchored {
+            true => 0,
+            false
+                if root == freedoms
+                    || root == self.cx.dimensions + usize::from(self.cx.spins()) =>
+            {
+                root
+            }
+            false => self.rigid_motions(false).max(self.rigid_motions(true)),
+        };
+        Count { freedoms: freedoms.saturating_sub(rigid), surplus, broken }
+    }
+
+    /// How many independent rigid motions move the figure; or, if `moved`, a neighbour of it, which
+    /// has no symmetry by chance.
+    fn rigid_motions(&self, moved: bool) -> usize {
+        let cx = self.cx;
+        let at = |node: NodeId| {
+            plain(if moved {
+                self.store.elsewhere(node)
+            } else {
+                self.store.values[node.0 as usize]
+            })
+        };
+        let is_own =
+            |&node: &NodeId| matches!(cx.nodes[node].owner, Owner::Element(e) if !e.is_world());
+        let nodes = || cx.nodes.ids().filter(is_own).filter(|&node| !cx.part(node).is_number());
+        let positions = || nodes().filter(|&node| cx.part(node) != Part::Direction).map(at);
+        let Some(centre) = positions().next() else { return 0 };
+        let size = positions().map(|other| (other - centre).norm()).fold(0.0, f64::max);
+        let size = if size > RANK * reach(centre).max(RANK) { size } else { 1.0 };
+        let mut gram = Matrix6::<f64>::zeros();
+        for node in nodes() {
+            let velocity = |motion: usize| match (cx.part(node), motion < 3) {
+                _ if cx.dimensions == 2 && (2..5).contains(&motion) => Vector::zeros(),
+                (Part::Direction, true) => Vector::zeros(),
+                (Part::Direction, false) => axis::<f64>(motion - 3).cross(&at(node)),
+                (part, is_shift) => {
+                    let turn = axis::<f64>(motion % 3).cross(&((at(node) - centre) / size));
+                    let velocity = if is_shift { axis(motion) } else { turn };
+                    match part {
+                        Part::Axis => across(velocity, at(node.toward())),
+                        Part::Plane => single(velocity.dot(&at(node.toward()))),
+                        _ => velocity,
+                    }
+                }
+            };
+            let velocities: [Vector; 6] = std::array::from_fn(velocity);
+            for row in [0, 1, 2].map(|row| Vector6::from_fn(|motion, _| velocities[motion][row])) {
+                gram += row * row.transpose();
+            }
+        }
+        let least = RANK * RANK * gram.trace() / 64.0;
+        gram.symmetric_eigenvalues().iter().filter(|&&value| value > least).count()
+    }
+
+    /// What can still move; in a problem that never mentions the world, against its main cluster.
+    pub(in crate::geometry) fn free(&self) -> Vec<Free> {
+        let loose =
+            self.cx.nodes.as_slice().iter().zip(&self.store.loose).filter(|(_, loose)| **loose);
+        let mut free: Vec<_> = loose
+            .filter_map(|(node, _)| match node.owner {
+                Owner::Element(element) => Some(Free::Element(element)),
+                Owner::Variable(variable) => Some(Free::Variable(variable)),
+                _ => None,
+            })
+            .collect();
+        free.dedup();
+        free
+    }
+}

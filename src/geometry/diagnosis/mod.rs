@@ -1,0 +1,46 @@
+//! What a run says about its problem: what is free, what is redundant, and what conflicts.
+//!
+//! The plan names suspects. Where it cannot settle a question by itself, small excerpts of the
+//! problem are solved afresh, so an answer means just what solving those constraints would show.
+
+mod conflict;
+mod excerpt;
+mod freedom;
+mod redundancy;
+
+use std::collections::VecDeque;
+
+pub(super) use freedom::Count;
+
+use super::plan::Planner;
+use super::run::Store;
+use super::system::Context;
+use crate::math::Scalar;
+
+/// A plan that has been run.
+#[derive(Clone, Copy)]
+pub(super) struct Record<'a, S: Scalar = f64> {
+    pub(super) cx: Context<'a>,
+    pub(super) planner: &'a Planner,
+    pub(super) store: &'a Store<S>,
+}
+
+/// How many simple steps, summed over all the excerpts, may be spent on one question.
+const EFFORT: usize = 2_000_000;
+
+impl<S: Scalar> Record<'_, S> {
+    /// The steps, and all that they depend on, nearest first.
+    fn ancestors(&self, steps: impl IntoIterator<Item = usize>) -> Vec<usize> {
+        let Planner { plan, frames, .. } = self.planner;
+        let mut is_seen = vec![false; plan.steps.len()];
+        let (mut queue, mut ancestors) = (VecDeque::from_iter(steps), Vec::new());
+        while let Some(step) = queue.pop_front() {
+            if is_seen.get(step) == Some(&false) {
+                is_seen[step] = true;
+                ancestors.push(step);
+                queue.extend(plan.inputs(step).iter().filter_map(|&slot| frames.maker(slot)));
+            }
+        }
+        ancestors
+    }
+}

@@ -1,0 +1,399 @@
+//! A block's unknowns and equations, and their first-order form.
+//!
+//! Every column is a length: a turn is measured by how far it carries something of the block's
+//! size. Every row is scaled to unit length, so its value is a distance from where it holds.
+
+use nalgebra::Rotation3;
+use smallvec::{SmallVec, smallvec};
+
+use super::dual::Dual;
+use super::sparse::{Row, elimination_order};
+use crate::geometry::run::Motion;
+use crate::geometry::system::*;
+use crate::geometry::vector::*;
+use crate::geometry::{TermId, tolerance};
+use crate::math::Scalar;
+
+/// Where everything in a block is.
+#[derive(Clone, Debug)]
+pub(super) struct State {
+    /// The unknowns, then the inputs.
+    pub(super) nodes: Vec<Vector>,
+    pub(super) poses: Vec<Motion>,
+    /// Each tie's node, in its cluster's frame.
+    pub(super) held: Vec<Vector>,
+}
+
+/// A node must be where a cluster's pose puts it.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Tie {
+    pub(super) pose: usize,
+    pub(super) node: usize,
+    /// The direction of an axis or plane; otherwise the node again.
+    pub(super) toward: usize,
+}
+
+/// An atom, with where each of its nodes is in a state.
+#[derive(Clone, Debug)]
+pub(super) struct Equation {
+    pub(super) id: AtomId,
+    pub(super) places: SmallVec<[usize; 4]>,
+}
+
+/// The smooth form of every equation, and the direction that each tie is measured across.
+pub(super) struct Modes {
+    equations: Vec<Mode>,
+    ties: Vec<Vector>,
+}
+
+pub(super) struct Block<'a> {
+    pub(super) cx: Context<'a>,
+    pub(super) given: &'a dyn Fn(TermId) -> f64,
+    pub(super) nodes: Vec<NodeId>,
+    pub(super) unknowns: usize,
+    /// Whether each pose has a scale.
+    pub(super) scalable: Vec<bool>,
+    pub(super) equations: Vec<Equation>,
+    pub(super) ties: Vec<Tie>,
+    /// The first column of each unknown, then of each pose.
+    pub(super) starts: Vec<usize>,
+    pub(super) columns: usize,
+    pub(super) size: f64,
+    pub(super) reach: f64,
+}
+
+/// One equation's nodes, of which one may be moving.
+pub(super) struct Local<'a> {
+    block: &'a Block<'a>,
+    equation: &'a Equation,
+    state: &'a State,
+    moving: Option<(usize, Vector)>,
+}
+
+impl Local<'_> {
+    #[inline]
+    fn place(&self, node: NodeId) -> Option<usize> {
+        let index = self.block.cx.atoms[self.equation.id].nodes.binary_search(&node).ok()?;
+        Some(self.equation.places[index])
+    }
+}
+
+impl Reading<f64> for Local<'_> {
+    #[inline]
+    fn node(&self, node: NodeId) -> Vector {
+        self.place(node).map_or_else(missing, |place| self.state.nodes[place])
+    }
+
+    fn given(&self, term: TermId) -> f64 {
+        (self.block.given)(term)
+    }
+}
+
+impl Reading<Dual> for Local<'_> {
+    #[inline]
+    fn node(&self, node: NodeId) -> Vector<Dual> {
+        match (self.place(node), self.moving) {
+            (Some(place), Some((moving, velocity))) if place == moving => {
+                moving_at(self.state.nodes[place], velocity)
+            }
+            (place, _) => place.map_or_else(missing, |place| lift(self.state.nodes[place])),
+        }
+    }
+
+    fn given(&self, term: TermId) -> Dual {
+        Dual::constant((self.block.given)(term))
+    }
+}
+
+fn moving_at(at: Vector, velocity: Vector) -> Vector<Dual> {
+    at.zip_map(&velocity, |value, slope| Dual { value, slope })
+}
+
+impl Block<'_> {
+    pub(super) fn part(&self, place: usize) -> Part {
+        self.cx.part(self.nodes[place])
+    }
+
+    pub(super) fn owner(&self, place: usize) -> Owner {
+        self.cx.nodes[self.nodes[place]].owner
+    }
+
+    pub(super) fn local<'a>(&'a self, equation: &'a Equation, state: &'a State) -> Local<'a> {
+        Local { block: self, equation, state, moving: None }
+    }
+
+    /// The columns of an unknown, or of a pose if the index is beyond the unknowns.
+    pub(super) fn span(&self, group: usize) -> std::ops::Range<usize> {
+        let width = match group.checked_sub(self.unknowns) {
+            None => self.cx.freedoms(self.nodes[group]),
+            Some(pose) => {
+                self.cx.dimensions + usize::from(self.cx.spins()) + usize::from(self.scalable[pose])
+            }
+        };
+        self.starts[group]..self.starts[group] + width
+    }
+
+    /// Numbers the columns so that the factorisation stays sparse.
+    pub(super) fn arrange(&mut self) {
+        let unknown = |places: &[usize]| -> Vec<usize> {
+            places.iter().copied().filter(|&place| place < self.unknowns).collect()
+        };
+        let tied =
+            |tie: &Tie| [unknown(&[tie.node, tie.toward]), vec![self.unknowns + tie.pose]].concat();
+        let cliques =
+            self.equations.iter().map(|e| unknown(&e.places)).chain(self.ties.iter().map(tied));
+        let order = elimination_order(self.unknowns + self.scalable.len(), cliques);
+        self.starts = vec![0; order.len()];
+        for group in order {
+            self.starts[group] = self.columns;
+            self.columns = self.span(group).end;
+        }
+    }
+
+    /// How an unknown moves with each of its columns.
+    fn velocities(&self, place: usize, state: &State) -> SmallVec<[Vector; 3]> {
+        let toward = || state.nodes[self.place_of(self.nodes[place].toward())];
+        match (self.part(place), self.owner(place)) {
+            (Part::Point, _) => (0..self.cx.dimensions).map(axis).collect(),
+            (Part::Direction, _) if self.cx.dimensions == 2 => {
+                smallvec![left(state.nodes[place]) / self.size]
+            }
+            (Part::Direction, _) => {
+                complement(state.nodes[place]).iter().map(|e| e / self.size).collect()
+            }
+            (Part::Axis, _) => SmallVec::from_slice(&complement(toward())),
+            (Part::Plane, _) => smallvec![toward()],
+            (_, Owner::Measure(link)) if matches!(self.cx.atoms[link].law, Law::Angle { .. }) => {
+                smallvec![single(1.0 / self.size)]
+            }
+            _ => smallvec![single(1.0)],
+        }
+    }
+
+    pub(super) fn place_of(&self, node: NodeId) -> usize {
+        let (unknowns, inputs) = self.nodes.split_at(self.unknowns);
+        let input = |_| inputs.binary_search(&node).map(|index| index + self.unknowns);
+        unknowns
+            .binary_search(&node)
+            .or_else(input)
+            .expect("a block holds every node that it reads")
+    }
+
+    /// A pose's shift, turn and growth for a step.
+    fn twist(&self, step: &[f64]) -> (Vector, Vector, f64) {
+        let (shift, rest) = step.split_at(self.cx.dimensions);
+        let (turn, growth) = rest.split_at(usize::from(self.cx.spins()));
+        let shift = Vector::from_fn(|i, _| shift.get(i).copied().unwrap_or(0.0));
+        let turn = if let [about_z] = *turn {
+            Vector::z() * about_z
+        } else {
+            Vector::from_row_slice(turn)
+        };
+        (shift, turn / self.size, growth.first().map_or(0.0, |growth| growth / self.size))
+    }
+
+    pub(super) fn advanced(&self, state: &State, step: &[f64]) -> State {
+        let mut next = state.clone();
+        for (place, node) in next.nodes[..self.unknowns].iter_mut().enumerate() {
+            let velocities = self.velocities(place, state);
+            *node +=
+                velocities.iter().zip(&step[self.span(place)]).map(|(v, s)| v * *s).sum::<Vector>();
+            if self.part(place) == Part::Direction {
+                node.normalize_mut();
+            }
+        }
+        for (index, pose) in next.poses.iter_mut().enumerate() {
+            let (shift, turn, growth) = self.twist(&step[self.span(self.unknowns + index)]);
+            pose.to += shift;
+            pose.rotation = Rotation3::new(turn).matrix() * pose.rotation;
+            pose.scale *= growth.exp();
+        }
+        next
+    }
+
+    pub(super) fn image(&self, index: usize, state: &State) -> Vector {
+        let tie = self.ties[index];
+        state.poses[tie.pose].apply(self.part(tie.node), state.held[index])
+    }
+
+    pub(super) fn modes(&self, state: &State) -> Modes {
+        let mode =
+            |equation: &Equation| self.cx.mode::<f64>(equation.id, &self.local(equation, state));
+        let ties = self.ties.iter().map(|tie| state.nodes[tie.toward]).collect();
+        Modes { equations: self.equations.iter().map(mode).collect(), ties }
+    }
+
+    fn tie_residuals<S: Scalar>(
+        &self,
+        tie: Tie,
+        [node, toward, image]: [Vector<S>; 3],
+        reference: Vector,
+    ) -> Rows<S> {
+        match self.part(tie.node) {
+            Part::Direction => {
+                let is_oriented = self.cx.nodes[self.nodes[tie.node]].oriented;
+                let image = signed(image, is_oriented || node.dot(&image).value() >= 0.0);
+                misalignment(self.cx.dimensions, node, image, reference)
+            }
+            Part::Axis => offsets_across(toward, image - node, reference),
+            Part::Plane => smallvec![toward.dot(&(image - node))],
+            _ => SmallVec::from_slice(&(image - node).as_slice()[..self.cx.dimensions]),
+        }
+    }
+
+    /// The residuals of each tie and then each equation, unscaled.
+    pub(super) fn residuals<'a>(
+        &'a self,
+        state: &'a State,
+        modes: &'a Modes,
+    ) -> impl Iterator<Item = Rows<f64>> {
+        let ties = self.ties.iter().enumerate().map(|(index, &tie)| {
+            let vectors =
+                [state.nodes[tie.node], state.nodes[tie.toward], self.image(index, state)];
+            self.tie_residuals(tie, vectors, modes.ties[index])
+        });
+        let equations = self.equations.iter().zip(&modes.equations);
+        ties.chain(equations.map(|(e, mode)| self.cx.residuals(e.id, mode, &self.local(e, state))))
+    }
+
+    /// The rows for the residuals less `goals`, and the factor that each was scaled by.
+    pub(super) fn linearise(
+        &self,
+        state: &State,
+        modes: &Modes,
+        goals: &[f64],
+    ) -> (Vec<Row>, Vec<f64>) {
+        let velocities: Vec<_> =
+            (0..self.unknowns).map(|place| self.velocities(place, state)).collect();
+        let moves = |place: usize| {
+            let columns = velocities.get(place).into_iter().flatten();
+            columns
+                .enumerate()
+                .map(move |(index, &velocity)| (self.starts[place] + index, velocity))
+        };
+        let mut rows: Vec<Row> = Vec::new();
+        for (index, values) in self.residuals(state, modes).enumerate() {
+            let first = rows.len();
+            rows.extend(values.iter().map(|&value| Row { entries: Vec::new(), value }));
+            let mut add = |column: usize, slopes: Rows<Dual>| {
+                for (row, Dual { slope, .. }) in rows[first..].iter_mut().zip(slopes) {
+                    row.entries.push((column as u32, if slope.is_finite() { slope } else { 0.0 }));
+                }
+            };
+            let Some(index) = index.checked_sub(self.ties.len()) else {
+                self.tie_slopes(index, state, modes.ties[index], moves, add);
+                continue;
+            };
+            let (equation, mode) = (&self.equations[index], &modes.equations[index]);
+            for &place in equation.places.iter().filter(|_| !values.is_empty()) {
+                for (column, velocity) in moves(place) {
+                    let local =
+                        Local { moving: Some((place, velocity)), ..self.local(equation, state) };
+                    add(column, self.cx.residuals(equation.id, mode, &local));
+                }
+            }
+        }
+        let goals = goals.iter().copied().chain(std::iter::repeat(0.0));
+        let weights = rows.iter_mut().zip(goals).map(|(row, goal)| normalise(row, goal)).collect();
+        (rows, weights)
+    }
+
+    fn tie_slopes<M: Iterator<Item = (usize, Vector)>>(
+        &self,
+        index: usize,
+        state: &State,
+        reference: Vector,
+        moves: impl Fn(usize) -> M,
+        mut add: impl FnMut(usize, Rows<Dual>),
+    ) {
+        let (tie, image) = (self.ties[index], self.image(index, state));
+        let still = [state.nodes[tie.node], state.nodes[tie.toward], image];
+        let mut add = |column, moving: usize, velocity| {
+            let mut vectors = still.map(lift);
+            vectors[moving] = moving_at(still[moving], velocity);
+            add(column, self.tie_residuals(tie, vectors, reference));
+        };
+        moves(tie.node).for_each(|(column, velocity)| add(column, 0, velocity));
+        if tie.toward != tie.node {
+            moves(tie.toward).for_each(|(column, velocity)| add(column, 1, velocity));
+        }
+        let span = self.span(self.unknowns + tie.pose);
+        for column in span.clone() {
+            let step: SmallVec<[f64; 7]> =
+                span.clone().map(|other| f64::from(other == column)).collect();
+            let (shift, turn, growth) = self.twist(&step);
+            let arm = image - state.poses[tie.pose].to;
+            let is_direction = self.part(tie.node) == Part::Direction;
+            add(
+                column,
+                2,
+                if is_direction {
+                    turn.cross(&image)
+                } else {
+                    shift + turn.cross(&arm) + arm * growth
+                },
+            );
+        }
+    }
+
+    /// How near to zero every row must come.
+    pub(super) fn precision(&self) -> f64 {
+        tolerance::CONVERGED * self.size + tolerance::rounding(self.reach) / 8.0
+    }
+
+    /// Whether every atom holds as it is written, and every radius is positive.
+    pub(super) fn is_valid(&self, state: &State) -> bool {
+        let holds = |equation: &Equation| {
+            self.cx.holds::<f64>(equation.id, false, &self.local(equation, state))
+        };
+        let is_sized =
+            |pose: &Motion| pose.scale.is_finite() && pose.scale > tolerance::slack(0.0, 0.0);
+        self.collapsed(state).is_none()
+            && state.poses.iter().all(is_sized)
+            && self.equations.iter().all(holds)
+    }
+
+    pub(super) fn collapsed(&self, state: &State) -> Option<NodeId> {
+        let is_collapsed = |&place: &usize| {
+            self.part(place) == Part::Radius && state.nodes[place].x <= tolerance::slack(0.0, 0.0)
+        };
+        (0..self.unknowns).find(is_collapsed).map(|place| self.nodes[place])
+    }
+
+    /// How far apart two values of a node are, as a length.
+    pub(super) fn distance(
+        &self,
+        node: NodeId,
+        [a, b]: [Vector; 2],
+        toward: impl FnOnce() -> Vector,
+    ) -> f64 {
+        match self.cx.part(node) {
+            Part::Direction if self.cx.nodes[node].oriented => (a - b).norm() * self.size,
+            Part::Direction => a.cross(&b).norm() * self.size,
+            Part::Axis => across(a - b, toward()).norm(),
+            Part::Plane => (a - b).dot(&toward()).abs(),
+            _ => (a - b).norm(),
+        }
+    }
+
+    pub(super) fn are_same_root(&self, a: &State, b: &State) -> bool {
+        let is_near = |place: usize, values| {
+            let toward = || a.nodes[self.place_of(self.nodes[place].toward())];
+            self.distance(self.nodes[place], values, toward) < tolerance::SAME_ROOT * self.size
+        };
+        let mut ties = self.ties.iter().enumerate();
+        (0..self.unknowns).all(|place| is_near(place, [a, b].map(|state| state.nodes[place])))
+            && ties
+                .all(|(index, tie)| is_near(tie.node, [a, b].map(|state| self.image(index, state))))
+    }
+}
+
+fn normalise(row: &mut Row, goal: f64) -> f64 {
+    row.entries.sort_unstable_by_key(|entry| entry.0);
+    let length = row.entries.iter().map(|entry| entry.1 * entry.1).sum::<f64>().sqrt();
+    // What is left of a row that says nothing is rounding, which must not be scaled up.
+    let weight = if length > tolerance::LEVEL { length.recip() } else { 1.0 };
+    row.entries.iter_mut().for_each(|entry| entry.1 *= weight);
+    row.value = (row.value - goal) * weight;
+    weight
+}

@@ -1,0 +1,160 @@
+//! Finding the roots of a block that count.
+
+use super::block::{Equation, State};
+use super::mobility::Mobility;
+use super::start::{Dice, Setup};
+use crate::geometry::system::{Law, NodeId};
+use crate::geometry::{Roots, tolerance};
+use crate::interrupt::Interrupted;
+
+/// How boldly a descent from a rough state begins.
+const FIRST_DAMPING: f64 = 0.1;
+
+/// For how many iterations of such a descent rays are laid through their points.
+const ROAMING: usize = 12;
+
+/// A block of up to this many columns is searched through, to see whether it has just one root.
+const SMALL: usize = 6;
+
+/// Scattered starts: the least, how many more for each column, and the most times the columns.
+const STARTS: (usize, usize, usize) = (40, 30, 60_000);
+
+pub(super) struct Hunt<'a> {
+    setup: &'a Setup<'a>,
+    /// The columns that move nothing, because a cluster is symmetric.
+    idle: usize,
+    pub(super) found: Vec<(State, Mobility)>,
+    dice: Dice,
+    /// A radius that was not positive at a root.
+    pub(super) collapsed: Option<NodeId>,
+}
+
+impl<'a> Hunt<'a> {
+    pub(super) fn new(setup: &'a Setup<'a>, idle: usize) -> Self {
+        Self { setup, idle, found: Vec::new(), dice: Dice(0), collapsed: None }
+    }
+
+    /// Finds the roots that count, and says whether they are surely all.
+    pub(super) fn run(&mut self, roots: Roots) -> Result<bool, Interrupted> {
+        let (setup, block) = (self.setup, &self.setup.block);
+        let is_intended = roots == Roots::Intended && setup.has_prototype();
+        let start = self.start()?;
+        let mut asked = State { poses: start.poses.clone(), ..setup.asked.clone() };
+        asked.nodes[..block.unknowns].copy_from_slice(&start.nodes[..block.unknowns]);
+        if setup.has_prototype()
+            && let Some(root) = block.follow(&start, &asked)?
+        {
+            self.consider(root)?;
+        }
+        if self.is_loose() || is_intended && !self.found.is_empty() {
+            return Ok(true);
+        }
+        let (triangle, freedoms) = (block.factorise(&start)?, block.columns - self.idle);
+        let has_branch = is_intended && [triangle.pivots.len(), triangle.rank()] == [freedoms; 2];
+        // A prototype that is exactly flat or symmetric gives descent no way to go.
+        let jolt: Vec<_> =
+            (0..block.columns).map(|_| 1e-3 * block.size * self.dice.roll()).collect();
+        for state in [asked.clone(), block.advanced(&asked, &jolt)] {
+            if self.found.is_empty() && !has_branch {
+                self.descend(state)?;
+            }
+        }
+        if self.is_loose() || is_intended && !self.found.is_empty() || self.is_linear(&asked) {
+            return Ok(true);
+        }
+        let is_short = triangle.rank() < freedoms;
+        if !is_intended || is_short || block.columns <= SMALL {
+            self.scour(&asked, is_intended, triangle.pivots.len() < freedoms)?;
+            if is_intended && self.found.len() > 1 && !self.is_loose() {
+                self.found.clear();
+            }
+        }
+        Ok(self.is_loose() || has_branch)
+    }
+
+    /// The prototype, with whatever it lacks fitted to the rest.
+    fn start(&mut self) -> Result<State, Interrupted> {
+        let (setup, frozen) = (self.setup, self.setup.drawn_columns());
+        let start = setup.scatter(&setup.drawn, false, &mut self.dice);
+        if frozen.contains(&true) && frozen.contains(&false) {
+            return Ok(setup.block.descend(start, &frozen, FIRST_DAMPING, 0)?.0);
+        }
+        Ok(start)
+    }
+
+    /// Whether the last root to be found can move.
+    pub(super) fn is_loose(&self) -> bool {
+        self.found.last().is_some_and(|(_, mobility)| mobility.freedoms > self.idle)
+    }
+
+    /// Whether the Jacobian is the same everywhere, so that descent finds any root there is.
+    fn is_linear(&mut self, asked: &State) -> bool {
+        let block = &self.setup.block;
+        let is_signed = |equation: &Equation| {
+            let law = &block.cx.atoms[equation.id].law;
+            !block.cx.is_unsigned(law) && !matches!(law, Law::Formula { modular: true, .. })
+        };
+        let mut slopes = || {
+            let state = self.setup.scatter(asked, true, &mut self.dice);
+            let (rows, weights) = block.linearise(&state, &block.modes(&state), &[]);
+            let entries = rows.into_iter().flat_map(|row| row.entries).map(|entry| entry.1);
+            entries.chain(weights).collect::<Vec<_>>()
+        };
+        let first = slopes();
+        let is_same = |other: Vec<f64>| {
+            first.iter().zip(other).all(|(a, b)| (a - b).abs() <= tolerance::LEVEL * a.abs())
+        };
+        block.equations.iter().all(is_signed) && (0..8).all(|_| is_same(slopes()))
+    }
+
+    /// Descends from scattered states, until new roots have long stopped turning up. If the block
+    /// `is_short` of equations, any root will do.
+    fn scour(
+        &mut self,
+        asked: &State,
+        is_intended: bool,
+        is_short: bool,
+    ) -> Result<(), Interrupted> {
+        let block = &self.setup.block;
+        let least = STARTS.0 + if is_short { 0 } else { STARTS.1 * block.columns };
+        let most = (if is_short { STARTS.2 / 20 } else { STARTS.2 } / block.columns).max(1);
+        let (first, mut latest) =
+            (self.found.len().min(usize::from(self.setup.has_prototype())), 0);
+        for attempt in 0..most {
+            let known = self.found.len();
+            if attempt >= least.max(4 * latest) || self.is_loose() || is_intended && known > 1 {
+                break;
+            }
+            let state = self.setup.scatter(asked, true, &mut self.dice);
+            self.descend(state)?;
+            latest = if self.found.len() > known { attempt } else { latest };
+        }
+        if !self.is_loose() {
+            let grain = tolerance::SAME_ROOT * block.size;
+            let numbers = |state: &State| {
+                state.nodes.iter().flatten().map(|x| (x / grain).round() as i64).collect::<Vec<_>>()
+            };
+            self.found[first..].sort_by_cached_key(|(state, _)| numbers(state));
+        }
+        Ok(())
+    }
+
+    fn descend(&mut self, state: State) -> Result<(), Interrupted> {
+        match self.setup.block.descend(state, &[], FIRST_DAMPING, ROAMING)? {
+            (root, true) => self.consider(root),
+            _ => Ok(()),
+        }
+    }
+
+    fn consider(&mut self, root: State) -> Result<(), Interrupted> {
+        let block = &self.setup.block;
+        self.collapsed = self.collapsed.or(block.collapsed(&root));
+        if block.is_valid(&root)
+            && !self.found.iter().any(|(other, _)| block.are_same_root(&root, other))
+        {
+            let mobility = block.mobility(&root)?;
+            self.found.push((root, mobility));
+        }
+        Ok(())
+    }
+}

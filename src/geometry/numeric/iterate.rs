@@ -1,0 +1,183 @@
+//! Two ways to a block's root: along the prototype's branch, or downhill from anywhere.
+
+use super::block::{Block, Modes, State};
+use super::sparse::Triangle;
+use crate::geometry::system::{Law, Owner, Part};
+use crate::geometry::tolerance::LEVEL;
+use crate::geometry::vector::*;
+use crate::interrupt::Interrupted;
+
+/// Keeps the steps of a block with freedoms shortest, without slowing them.
+const LEAST_DAMPING: f64 = 1e-8;
+
+/// A corrector that shrinks its steps less than this may be heading for another branch.
+const CONTRACTION: f64 = 0.25;
+
+/// The most that one step along a branch may move anything, as a share of the block's size.
+const STRIDE: f64 = 0.25;
+
+/// The branch has ended where the path cannot be advanced by this much of its length.
+const SHORTEST_STEP: f64 = 1e-13;
+
+const MOST_STEPS: usize = 2000;
+const MOST_ITERATIONS: usize = 150;
+
+fn longest(numbers: impl Iterator<Item = f64>) -> f64 {
+    numbers.fold(0.0, |most, x| if x.is_nan() { f64::INFINITY } else { most.max(x.abs()) })
+}
+
+/// The path from the problem that the prototype solves to the one that was asked. The inputs and
+/// the clusters' shapes move from their shadows to their values, while the residuals fade.
+struct Path<'a> {
+    block: &'a Block<'a>,
+    ends: [&'a State; 2],
+    modes: Modes,
+    residuals: Vec<f64>,
+    /// The sign that the determinant keeps, if the block is square.
+    sign: Option<bool>,
+    damping: f64,
+}
+
+impl Path<'_> {
+    fn set_inputs(&self, state: &mut State, t: f64) {
+        let block = self.block;
+        let blend = |place: usize, [from, to]: [Vector; 2]| match block.part(place) {
+            _ if t == 1.0 || from == to => to,
+            Part::Direction => from.lerp(&to, t).try_normalize(0.0).unwrap_or(to),
+            _ => from.lerp(&to, t),
+        };
+        for place in block.unknowns..block.nodes.len() {
+            state.nodes[place] = blend(place, self.ends.map(|end| end.nodes[place]));
+        }
+        for (index, tie) in block.ties.iter().enumerate() {
+            state.held[index] = blend(tie.node, self.ends.map(|end| end.held[index]));
+        }
+    }
+
+    /// The point of the path at `t`, if Newton's method goes straight there from `from`.
+    fn reach(&self, from: &State, t: f64) -> Result<Option<State>, Interrupted> {
+        let (block, mut state) = (self.block, from.clone());
+        self.set_inputs(&mut state, t);
+        let goals: Vec<_> = self.residuals.iter().map(|residual| residual * (1.0 - t)).collect();
+        let moves = from.nodes[..block.unknowns].iter().zip(&self.ends[0].nodes);
+        let size = longest(moves.map(|(now, first)| reach(now - first))).max(block.size);
+        let (mut first, mut last) = (f64::NAN, f64::INFINITY);
+        loop {
+            let (rows, _) = block.linearise(&state, &self.modes, &goals);
+            let triangle = Triangle::new(&rows, block.columns, self.damping, LEVEL)?;
+            let step = triangle.step(|_| 0.0);
+            let length = longest(step.iter().copied());
+            let is_settled = longest(rows.iter().map(|row| row.value)) <= block.precision() / 16.0;
+            let has_turned =
+                self.sign.is_some() && self.sign != triangle.determinant().map(|d| d.0);
+            if has_turned || !(length < CONTRACTION * last || is_settled) {
+                return Ok(None);
+            }
+            if is_settled || length <= 1e-3 * first {
+                let is_linear = first == last && length <= 1e-7 * first;
+                return Ok((is_linear || first.is_nan() || first <= STRIDE * size).then_some(state));
+            }
+            state = block.advanced(&state, &step);
+            (first, last) = (if first.is_nan() { length } else { first }, length);
+        }
+    }
+}
+
+impl Block<'_> {
+    /// The root that is reached continuously from `start`, with the inputs of `end`.
+    pub(super) fn follow(&self, start: &State, end: &State) -> Result<Option<State>, Interrupted> {
+        let modes = self.modes(start);
+        let residuals = self.residuals(start, &modes).flatten().collect();
+        let triangle =
+            Triangle::new(&self.linearise(start, &modes, &[]).0, self.columns, 0.0, LEVEL)?;
+        let damping = if triangle.rank() == self.columns { 0.0 } else { LEAST_DAMPING };
+        let sign = triangle.determinant().map(|(sign, _)| sign);
+        let path = Path { block: self, ends: [start, end], modes, residuals, sign, damping };
+        // Only a square block has a branch to keep to the end of; any other is soon left to descent.
+        let shortest = if sign.is_some() { SHORTEST_STEP } else { 1e-3 };
+        let (mut state, mut t, mut step) = (start.clone(), 0.0, 1.0);
+        for _ in 0..MOST_STEPS {
+            let next = f64::min(t + step, 1.0);
+            match path.reach(&state, next)? {
+                Some(reached) => (state, step, t) = (reached, 2.0 * (next - t), next),
+                None => step = (next - t) / 3.0,
+            }
+            if t == 1.0 || step < shortest {
+                break;
+            }
+        }
+        // A path that ends on a fold comes ever closer to its end, and never gets there.
+        if 1.0 - t > shortest.sqrt() {
+            return Ok(None);
+        }
+        path.set_inputs(&mut state, 1.0);
+        let (state, has_converged) = self.descend(state, &[], LEAST_DAMPING, 0)?;
+        Ok(has_converged.then_some(state))
+    }
+
+    /// Levenberg and Marquardt's method, with the `frozen` columns left alone, until it comes no
+    /// closer. For the first `roaming` iterations, rays follow their points instead of turning.
+    pub(super) fn descend(
+        &self,
+        mut state: State,
+        frozen: &[bool],
+        mut damping: f64,
+        roaming: usize,
+    ) -> Result<(State, bool), Interrupted> {
+        let (mut stalls, mut worst) = (0, f64::INFINITY);
+        for iteration in 0..MOST_ITERATIONS {
+            let (mut rows, weights) = self.linearise(&state, &self.modes(&state), &[]);
+            let is_frozen = |column: u32| frozen.get(column as usize) == Some(&true);
+            rows.iter_mut().for_each(|row| row.entries.retain(|entry| !is_frozen(entry.0)));
+            worst = longest(rows.iter().map(|row| row.value));
+            let error: f64 = rows.iter().map(|row| row.value * row.value).sum();
+            if worst <= f64::EPSILON * self.size || !worst.is_finite() || stalls > 5 {
+                break;
+            }
+            let is_polishing = worst <= self.precision();
+            let (next, left) = loop {
+                let step = Triangle::new(&rows, self.columns, damping, 0.0)?.step(|_| 0.0);
+                let mut next = self.advanced(&state, &step);
+                if iteration < roaming {
+                    self.lay_rays(&mut next);
+                }
+                let left = self.error(&next, &weights);
+                if left < error * if is_polishing { 0.5 } else { 1.0 } {
+                    break (next, left);
+                } else if is_polishing || damping > 1e3 {
+                    return Ok((state, is_polishing));
+                }
+                damping = (damping * 5.0).max(1e-6);
+            };
+            stalls = if left > 0.98 * error { stalls + 1 } else { 0 };
+            let relief = if left < 0.25 * error { 20.0 } else { 3.0 };
+            (state, damping) = (next, (damping / relief).max(LEAST_DAMPING));
+        }
+        Ok((state, worst <= self.precision()))
+    }
+
+    fn error(&self, state: &State, weights: &[f64]) -> f64 {
+        let modes = self.modes(state);
+        let residuals = self.residuals(state, &modes).flatten();
+        residuals.zip(weights).map(|(residual, weight)| (residual * weight).powi(2)).sum()
+    }
+
+    /// Lays each unknown ray through its points; and any other line too that runs the wrong way.
+    pub(super) fn lay_rays(&self, state: &mut State) {
+        for equation in &self.equations {
+            let Law::Heading { line, from, to } = self.cx.atoms[equation.id].law else { continue };
+            let [place, from, to] = [line, from, to].map(|node| self.place_of(node));
+            let course = self.cx.bearing(state.nodes[to] - state.nodes[from]);
+            let is_ray = matches!(self.owner(place), Owner::Ray(..));
+            if place < self.unknowns
+                && is_known(course)
+                && (is_ray || course.dot(&state.nodes[place]) < 0.0)
+            {
+                state.nodes[place] = course;
+                if self.nodes[..self.unknowns].get(place + 1) == Some(&line.next()) {
+                    state.nodes[place + 1] = state.nodes[from];
+                }
+            }
+        }
+    }
+}

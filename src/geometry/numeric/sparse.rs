@@ -1,0 +1,179 @@
+//! Sparse least squares of any shape and rank, by rotating one row at a time into a triangle
+//! (George and Heath's method). The one factorisation gives steps, ranks and determinants.
+
+use std::cmp::Reverse;
+use std::collections::{BTreeSet, BinaryHeap};
+
+use crate::interrupt::{self, Interrupted};
+
+/// One equation, to first order.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Row {
+    /// By column, rising.
+    pub(super) entries: Vec<(u32, f64)>,
+    pub(super) value: f64,
+}
+
+pub(super) struct Triangle {
+    /// The row that starts in each column; empty if none does.
+    rows: Vec<Row>,
+    /// For each row that was given, the column it came to start in, unless it depends on others.
+    pub(super) pivots: Vec<Option<u32>>,
+}
+
+impl Triangle {
+    /// With `damping`, each column is also pulled towards zero by that much. A row starts in no
+    /// column where less than `least` of it is left.
+    pub(super) fn new(
+        rows: &[Row],
+        columns: usize,
+        damping: f64,
+        least: f64,
+    ) -> Result<Self, Interrupted> {
+        let pull = |column: usize| {
+            let entries = if damping > 0.0 { vec![(column as u32, damping)] } else { Vec::new() };
+            Row { entries, value: 0.0 }
+        };
+        let mut triangle =
+            Self { rows: vec![Row::default(); columns], pivots: vec![None; rows.len()] };
+        // In this order a row soon meets a column that is still empty, and stops there.
+        let mut order: Vec<_> = (0..rows.len()).collect();
+        order.sort_by_key(|&row| rows[row].entries.first().map(|entry| entry.0));
+        let mut order = order.into_iter().peekable();
+        let mut scratch = [Vec::new(), Vec::new()];
+        for column in 0..columns {
+            interrupt::check()?;
+            let is_due =
+                |&row: &usize| rows[row].entries.first().is_none_or(|e| e.0 as usize <= column);
+            while let Some(row) = order.next_if(is_due) {
+                triangle.pivots[row] = triangle.insert(rows[row].clone(), least, &mut scratch);
+            }
+            triangle.insert(pull(column), least.min(damping / 2.0), &mut scratch);
+        }
+        Ok(triangle)
+    }
+
+    fn insert(
+        &mut self,
+        mut row: Row,
+        least: f64,
+        scratch: &mut [Vec<(u32, f64)>; 2],
+    ) -> Option<u32> {
+        while let Some(&(column, lead)) = row.entries.first() {
+            let held = &mut self.rows[column as usize];
+            if held.entries.is_empty() && lead.abs() > least {
+                *held = row;
+                return Some(column);
+            } else if held.entries.is_empty() || lead == 0.0 {
+                row.entries.remove(0);
+            } else {
+                rotate(held, &mut row, scratch);
+            }
+        }
+        None
+    }
+
+    /// The columns that no row determines.
+    pub(super) fn free_columns(&self) -> impl Iterator<Item = usize> {
+        (0..self.rows.len()).filter(|&column| self.rows[column].entries.is_empty())
+    }
+
+    pub(super) fn rank(&self) -> usize {
+        self.rows.len() - self.free_columns().count()
+    }
+
+    /// The step that zeroes the rows' values as nearly as can be, given those of the free columns.
+    pub(super) fn step(&self, mut free: impl FnMut(usize) -> f64) -> Vec<f64> {
+        let mut step = vec![0.0; self.rows.len()];
+        for (column, row) in self.rows.iter().enumerate().rev() {
+            step[column] = match row.entries.split_first() {
+                Some((&(_, pivot), rest)) => {
+                    let known: f64 =
+                        rest.iter().map(|&(other, entry)| entry * step[other as usize]).sum();
+                    -(row.value + known) / pivot
+                }
+                None => free(column),
+            };
+        }
+        step
+    }
+
+    /// The determinant's sign and the logarithm of its size, if the rows were square and regular.
+    pub(super) fn determinant(&self) -> Option<(bool, f64)> {
+        let mut columns: Vec<_> = self.pivots.iter().copied().collect::<Option<_>>()?;
+        (columns.len() == self.rows.len()).then_some(())?;
+        let diagonal = || self.rows.iter().map(|row| row.entries[0].1);
+        let mut flips = diagonal().filter(|&pivot| pivot < 0.0).count();
+        for row in 0..columns.len() {
+            while columns[row] as usize != row {
+                let other = columns[row] as usize;
+                columns.swap(row, other);
+                flips += 1;
+            }
+        }
+        Some((flips % 2 == 0, diagonal().map(|pivot| pivot.abs().ln()).sum()))
+    }
+}
+
+/// Turns two rows that start in the same column until the second no longer does.
+fn rotate(held: &mut Row, row: &mut Row, [upper, lower]: &mut [Vec<(u32, f64)>; 2]) {
+    let (a, b) = (held.entries[0].1, row.entries[0].1);
+    let size =
+        Some((a * a + b * b).sqrt()).filter(|size| size.is_normal()).unwrap_or_else(|| a.hypot(b));
+    let (cos, sin) = (a / size, b / size);
+    upper.clear();
+    lower.clear();
+    upper.push((held.entries[0].0, size));
+    let (mut first, mut second) = (&held.entries[1..], &row.entries[1..]);
+    while !(first.is_empty() && second.is_empty()) {
+        let next = |entries: &[(u32, f64)]| entries.first().map_or(u32::MAX, |entry| entry.0);
+        let column = next(first).min(next(second));
+        let take = |entries: &mut &[(u32, f64)]| {
+            let is_due = next(entries) == column;
+            is_due.then(|| entries.split_off_first()).flatten().map_or(0.0, |entry| entry.1)
+        };
+        let (x, y) = (take(&mut first), take(&mut second));
+        upper.push((column, cos * x + sin * y));
+        lower.push((column, cos * y - sin * x));
+    }
+    std::mem::swap(&mut held.entries, upper);
+    std::mem::swap(&mut row.entries, lower);
+    (held.value, row.value) =
+        (cos * held.value + sin * row.value, cos * row.value - sin * held.value);
+}
+
+/// An order in which to eliminate groups that keeps the triangle sparse: fewest neighbours first.
+pub(super) fn elimination_order(
+    count: usize,
+    cliques: impl Iterator<Item = Vec<usize>>,
+) -> Vec<usize> {
+    /// Groups with this many neighbours are as good as dense, and are not told apart.
+    const DENSE: usize = 200;
+    let mut neighbours = vec![BTreeSet::new(); count];
+    let join = |neighbours: &mut [BTreeSet<usize>], clique: &[usize]| {
+        for &group in clique {
+            neighbours[group].extend(clique.iter().filter(|&&other| other != group));
+        }
+    };
+    for clique in cliques.filter(|clique| clique.len() < DENSE) {
+        join(&mut neighbours, &clique);
+    }
+    let mut queue: BinaryHeap<_> = (0..count).map(|g| Reverse((neighbours[g].len(), g))).collect();
+    let (mut order, mut is_gone) = (Vec::with_capacity(count), vec![false; count]);
+    while let Some(Reverse((degree, group))) = queue.pop() {
+        if is_gone[group] || degree != neighbours[group].len() {
+            continue;
+        }
+        is_gone[group] = true;
+        order.push(group);
+        if degree < DENSE {
+            let clique: Vec<_> = std::mem::take(&mut neighbours[group]).into_iter().collect();
+            join(&mut neighbours, &clique);
+            for &other in &clique {
+                neighbours[other].remove(&group);
+                queue.push(Reverse((neighbours[other].len(), other)));
+            }
+        }
+    }
+    order
+}

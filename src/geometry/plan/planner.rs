@@ -1,0 +1,374 @@
+//! The planner's state, and how steps change it and are taken back.
+
+use rustc_hash::FxHashMap;
+
+use super::blocks::Block;
+use super::merge::Overlap;
+use super::queue::{Queue, Urgency};
+use super::seeds::{Cursor, Phase};
+use super::*;
+use crate::arena::Arena;
+use crate::geometry::system::{Context, Law, Reach, System};
+
+/// A node with more atoms than this does not wake them all when it starts a cluster, and a cluster
+/// with more members than this is not searched on behalf of a smaller one.
+pub(super) const CROWD: usize = 64;
+
+/// What a step that was found open was about. It is not tried again with the same sources.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Probe {
+    Place { cluster: ClusterId, target: NodeId, joint: bool, gauged: bool, sources: usize },
+    Merge { cluster: ClusterId, from: ClusterId, sources: usize },
+    Rescale { from: ClusterId, source: Option<AtomId>, shared: NodeId },
+}
+
+#[derive(Clone, Debug)]
+pub(in crate::geometry) struct Planner {
+    pub(in crate::geometry) plan: Plan,
+    pub(in crate::geometry) frames: Frames,
+    pub(super) cursor: Cursor,
+    /// Earlier cursors, each under the moment it was changed: twice the step's index while that
+    /// step was proposed, and one more while it was accepted.
+    history: Vec<(usize, Cursor)>,
+    /// Holds at least every node that a step could be about.
+    pub(super) queue: Queue,
+    /// Whether a step has solved or checked the atom.
+    pub(super) settled: Arena<AtomId, bool>,
+    /// How many of the node's atoms are not settled.
+    pub(super) unsettled: Arena<NodeId, u32>,
+    /// No step before this one would change with the node's atoms.
+    pub(super) first_seen: Arena<NodeId, u32>,
+    /// Each with the step that was found open.
+    pub(super) probes: FxHashMap<Probe, usize>,
+    /// What other clusters share with the current one, as far as that has been asked.
+    pub(super) overlaps: FxHashMap<ClusterId, Overlap>,
+    /// The blocks of this phase that are still to come, last first.
+    pub(super) blocks: Option<Vec<Block>>,
+    /// The sources of the step being considered.
+    pub(super) found: Vec<Source>,
+}
+
+impl Planner {
+    pub(in crate::geometry) fn new(system: &System) -> Self {
+        let seen = |node| if system.is_given(node) { 0 } else { u32::MAX };
+        let mut planner = Self {
+            plan: Plan::default(),
+            frames: Frames::new(system),
+            cursor: Cursor::default(),
+            history: Vec::new(),
+            queue: Queue::new(system.nodes.len()),
+            settled: vec![false; system.atoms.len()].into(),
+            unsettled: system.incident.as_slice().iter().map(|atoms| atoms.len() as u32).collect(),
+            first_seen: system.nodes.ids().map(seen).collect(),
+            probes: FxHashMap::default(),
+            overlaps: FxHashMap::default(),
+            blocks: None,
+            found: Vec::new(),
+        };
+        planner.plan.steps.reserve(system.nodes.len());
+        planner.plan.sources.reserve(system.atoms.len());
+        planner.plan.inputs.reserve(system.atoms.len());
+        for (id, node) in system.nodes.iter() {
+            if node.pinned {
+                planner.queue.push(id, Urgency::Now);
+            }
+        }
+        for atom in system.atoms.as_slice().iter().filter(|atom| atom.reach == Reach::World) {
+            planner.wake_all(system, &atom.nodes);
+        }
+        planner
+    }
+
+    /// Adds a step to the plan and returns its index, or `None` once every node is in the world.
+    /// It may first take back the last few steps, if they led nowhere.
+    pub(in crate::geometry) fn propose(&mut self, cx: Context) -> Option<usize> {
+        while self.cursor.phase != Phase::Done {
+            if self.grow(cx) || self.advance(cx) {
+                return Some(self.plan.steps.len() - 1);
+            }
+        }
+        None
+    }
+
+    fn grow(&mut self, cx: Context) -> bool {
+        while let Some((node, urgency)) = self.queue.pop() {
+            let is_placed = self.holds(&cx, node);
+            if if is_placed { self.review(cx, node) } else { self.locate(cx, node, urgency) } {
+                return true;
+            }
+        }
+        false
+    }
+
+    /// Records how a step came out. If it once came out otherwise, all later steps are dropped.
+    pub(in crate::geometry) fn accept(&mut self, cx: Context, index: usize, verdict: Verdict) {
+        if self.plan.steps[index].verdict.is_some() {
+            self.rewind(&cx, index + 1);
+            self.retract(&cx, index);
+            self.restore(2 * index + 1);
+        }
+        self.plan.steps[index].verdict = Some(verdict);
+        let Step { action, cluster, .. } = self.plan.steps[index];
+        let Verdict::Done(spent) = verdict else {
+            if let Some(probe) = self.probe(index) {
+                self.probes.insert(probe, index);
+            }
+            if let Action::Rescale { .. } = action {
+                self.frames.clusters[cluster].absorbed = true;
+            }
+            return self.wake_trigger(&cx, action);
+        };
+        self.settle(&cx, index, true);
+        for &node in self.plan.outputs(index) {
+            self.frames.place(cx.part(node), cluster, node, index);
+            self.first_seen[node] = self.first_seen[node].min(index as u32);
+        }
+        if let (Action::Place { target, .. }, true) = (action, spent != Spent::default()) {
+            let frame = &mut self.frames.clusters[cluster];
+            frame.slide -= spent.slide;
+            frame.spin -= spent.spin;
+            frame.pins.extend((spent.slide > 0).then_some(target));
+        }
+        if !matches!(action, Action::Apex(_)) {
+            self.follow(&cx, index);
+        }
+        if cluster == self.cursor.cluster {
+            for position in self.plan.span(index, 2, self.plan.outputs.len()) {
+                self.announce(cx, self.plan.outputs[position]);
+            }
+        }
+    }
+
+    /// Marks the step's atoms as settled and its clusters as absorbed, or undoes that.
+    #[inline]
+    fn settle(&mut self, system: &System, index: usize, done: bool) {
+        for source in self.plan.sources(index) {
+            match *source {
+                Source::Atom(atom) => {
+                    self.settled[atom] = done;
+                    for &node in &system.atoms[atom].nodes {
+                        let count = &mut self.unsettled[node];
+                        *count = if done { *count - 1 } else { *count + 1 };
+                    }
+                }
+                Source::Pose(cluster) => self.frames.clusters[cluster].absorbed = done,
+                _ => {}
+            }
+        }
+        if let Action::Merge { from, .. }
+        | Action::Rescale { from, .. }
+        | Action::Fit { from, .. } = self.plan.steps[index].action
+        {
+            self.frames.clusters[from].absorbed = done;
+        }
+    }
+
+    /// Moves on to the cluster that absorbed the current one, and notes new numbers.
+    fn follow(&mut self, system: &System, index: usize) {
+        let Step { action, cluster, .. } = self.plan.steps[index];
+        let mut cursor = self.cursor;
+        if self.frames.clusters[cursor.cluster].absorbed {
+            let outputs = self.plan.outputs(index).len();
+            cursor.cluster = cluster;
+            cursor.spell = (self.frames.clusters[cluster].members.len() - outputs) as u32;
+            cursor.trial = cursor.trial.filter(|_| matches!(action, Action::Rescale { .. }));
+        }
+        cursor.again |= cursor.phase == Phase::Seeds
+            && self.plan.outputs(index).iter().any(|&node| system.part(node).is_number());
+        self.steer(2 * index + 1, cursor);
+        self.wake_trigger(system, action);
+    }
+
+    /// Wakes whatever a node that has just joined the current cluster may have made possible.
+    #[inline]
+    fn announce(&mut self, cx: Context, node: NodeId) {
+        let is_hub_of_seed = cx.incident[node].len() > CROWD
+            && self.frames.clusters[self.cursor.cluster].members == [node];
+        if self.unsettled[node] > 0 && !is_hub_of_seed {
+            for &id in &cx.incident[node] {
+                if !self.settled[id] && self.wake_missing(&cx, &cx.atoms[id].nodes) {
+                    self.queue.push(node, Urgency::Now);
+                }
+            }
+        }
+        if self.frames.clusters.len() > 1 && !cx.part(node).is_number() {
+            for other in self.frames.holders(node, self.cursor.cluster) {
+                self.note_overlap(cx, other, node);
+            }
+        }
+    }
+
+    /// Says whether none was missing.
+    #[inline]
+    fn wake_missing(&mut self, system: &System, nodes: &[NodeId]) -> bool {
+        let mut is_complete = true;
+        for &node in nodes {
+            if !self.holds(system, node) {
+                is_complete = false;
+                self.wake(system, node);
+            }
+        }
+        is_complete
+    }
+
+    #[inline]
+    pub(super) fn wake(&mut self, system: &System, node: NodeId) {
+        self.queue.push(node, if system.nodes[node].pinned { Urgency::Now } else { Urgency::Soon });
+    }
+
+    pub(super) fn wake_all(&mut self, system: &System, nodes: &[NodeId]) {
+        for &node in nodes {
+            if self.holds(system, node) {
+                self.queue.push(node, Urgency::Now);
+            } else {
+                self.wake(system, node);
+            }
+        }
+    }
+
+    fn wake_trigger(&mut self, system: &System, action: Action) {
+        match action {
+            Action::Place { target, .. } | Action::Apex(target) if self.holds(system, target) => {}
+            Action::Place { target, .. } | Action::Apex(target) => self.wake(system, target),
+            Action::Check(node)
+            | Action::Merge { shared: node, .. }
+            | Action::Rescale { shared: node, .. } => self.queue.push(node, Urgency::Now),
+            Action::Fit { .. } | Action::Block { .. } => {}
+        }
+    }
+
+    /// Whether the current cluster holds the node.
+    #[inline]
+    pub(super) fn holds(&self, system: &System, node: NodeId) -> bool {
+        self.frames.slot(system, self.cursor.cluster, node).is_some()
+    }
+
+    pub(super) fn probe(&self, index: usize) -> Option<Probe> {
+        let Step { action, cluster, .. } = self.plan.steps[index];
+        Probe::of(action, cluster, self.plan.sources(index))
+    }
+
+    /// Starts a step from the sources that have been found, unless it was open before.
+    #[inline]
+    pub(super) fn begin(&mut self, cx: Context, action: Action, cluster: ClusterId) -> bool {
+        if !self.probes.is_empty()
+            && Probe::of(action, cluster, &self.found).is_some_and(|p| self.probes.contains_key(&p))
+        {
+            return false;
+        }
+        self.plan.begin(action, cluster);
+        self.plan.sources.extend_from_slice(&self.found);
+        let is_varying = |atom: AtomId| !cx.atoms[atom].varying.is_empty();
+        let varying = self.found.iter().any(|source| source.atoms().any(is_varying));
+        self.plan.steps.last_mut().expect("it was just begun").varying = varying;
+        true
+    }
+
+    /// Makes the step read those of the nodes that the cluster holds.
+    #[inline]
+    pub(super) fn read(&mut self, system: &System, cluster: ClusterId, nodes: &[NodeId]) {
+        for &node in nodes {
+            if let Some(slot) = self.frames.slot(system, cluster, node) {
+                self.plan.inputs.push(slot);
+            }
+        }
+    }
+
+    /// Changes the cursor so that the change can be taken back.
+    pub(super) fn steer(&mut self, moment: usize, cursor: Cursor) {
+        if cursor == self.cursor {
+            return;
+        }
+        if self.history.last().is_none_or(|(last, _)| *last != moment) {
+            self.history.push((moment, self.cursor));
+        }
+        if cursor.cluster != self.cursor.cluster {
+            self.overlaps.clear();
+        }
+        self.cursor = cursor;
+    }
+
+    fn restore(&mut self, moment: usize) {
+        while let Some((_, cursor)) = self.history.pop_if(|(changed, _)| *changed >= moment) {
+            self.cursor = cursor;
+        }
+        self.overlaps.clear();
+    }
+
+    /// Undoes `accept` for the last step.
+    fn retract(&mut self, system: &System, index: usize) {
+        let Step { action, cluster, .. } = self.plan.steps[index];
+        match self.plan.steps[index].verdict.take() {
+            Some(Verdict::Done(spent)) => {
+                self.settle(system, index, false);
+                for &node in self.plan.outputs(index).iter().rev() {
+                    self.frames.unplace(system.part(node), cluster, node);
+                }
+                let frame = &mut self.frames.clusters[cluster];
+                frame.slide += spent.slide;
+                frame.spin += spent.spin;
+                frame.pins.truncate(frame.pins.len() - usize::from(spent.slide > 0));
+            }
+            Some(Verdict::Open) => {
+                self.probe(index).and_then(|probe| self.probes.remove(&probe));
+                if let Action::Rescale { .. } = action {
+                    self.frames.clusters[cluster].absorbed = false;
+                }
+            }
+            None => {}
+        }
+    }
+
+    /// Takes back every step from `index` on.
+    pub(super) fn rewind(&mut self, system: &System, index: usize) {
+        for last in (index..self.plan.steps.len()).rev() {
+            self.retract(system, last);
+            match self.plan.steps[last].action {
+                Action::Place { target, .. } | Action::Apex(target) => self.wake(system, target),
+                action => self.wake_trigger(system, action),
+            }
+            self.plan.pop();
+        }
+        self.frames.forget(index);
+        self.restore(2 * index);
+        self.blocks = None;
+    }
+
+    /// Takes back the steps that an atom may have a say in, before it is taken off its nodes or
+    /// after it has been put on them.
+    pub(in crate::geometry) fn disturb(&mut self, system: &System, id: AtomId) {
+        let atom = &system.atoms[id];
+        debug_assert!(!matches!(atom.law, Law::Fix(..) | Law::Aim(..) | Law::Formula { .. }));
+        let seen = atom.nodes.iter().map(|&node| self.first_seen[node] as usize);
+        self.rewind(system, seen.fold(self.plan.steps.len(), usize::min));
+        self.wake_all(system, &atom.nodes);
+        let is_new = id.0 as usize == self.settled.len();
+        if is_new {
+            self.settled.push(false);
+        }
+        for &node in &atom.nodes {
+            let count = &mut self.unsettled[node];
+            *count = if is_new { *count + 1 } else { *count - 1 };
+        }
+    }
+}
+
+impl Probe {
+    fn of(action: Action, cluster: ClusterId, found: &[Source]) -> Option<Self> {
+        let sources = found.len();
+        match action {
+            Action::Place { target, joint, gauge } => {
+                let gauged = gauge != Gauge::default();
+                Some(Self::Place { cluster, target, joint, gauged, sources })
+            }
+            Action::Apex(target) => {
+                Some(Self::Place { cluster, target, joint: false, gauged: false, sources })
+            }
+            Action::Merge { from, .. } => Some(Self::Merge { cluster, from, sources }),
+            Action::Rescale { from, shared } => {
+                Some(Self::Rescale { from, source: found[0].atoms().next(), shared })
+            }
+            Action::Check(_) | Action::Fit { .. } | Action::Block { .. } => None,
+        }
+    }
+}

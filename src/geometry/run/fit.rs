@@ -1,0 +1,142 @@
+//! Rigid motions, and the one that lays a cluster closest to its prototype.
+
+use nalgebra::Matrix3;
+
+use super::*;
+use crate::geometry::system::Part;
+use crate::geometry::vector::*;
+
+/// Turns and scales about `from`, and takes that to `to`.
+#[derive(Clone, Copy, Debug)]
+pub(in crate::geometry) struct Motion<S: Scalar = f64> {
+    pub(in crate::geometry) rotation: Matrix3<S>,
+    pub(in crate::geometry) from: Vector<S>,
+    pub(in crate::geometry) to: Vector<S>,
+    pub(in crate::geometry) scale: S,
+}
+
+impl<S: Scalar> Motion<S> {
+    pub(in crate::geometry) fn none() -> Self {
+        let zero = Vector::zeros();
+        Self { rotation: Matrix3::identity(), from: zero, to: zero, scale: S::one() }
+    }
+
+    #[inline]
+    pub(in crate::geometry) fn apply(&self, part: Part, value: Vector<S>) -> Vector<S> {
+        match part {
+            Part::Direction => self.rotation * value,
+            Part::Radius | Part::Scalar => value,
+            _ => self.to + self.rotation * (value - self.from) * self.scale,
+        }
+    }
+}
+
+/// Sums over nodes and where each is wanted, from which the best motion follows (Kabsch's method).
+#[derive(Default)]
+pub(in crate::geometry) struct Likeness {
+    /// The first point and its goal. Sums are taken from there, to keep their precision.
+    origins: [Vector; 2],
+    points: f64,
+    sums: [Vector; 2],
+    squares: [f64; 2],
+    products: Matrix3<f64>,
+    directions: Matrix3<f64>,
+    /// A point of each axis or plane, its goal, and the projection onto what holds it in place.
+    carriers: Vec<(Vector, Vector, Matrix3<f64>)>,
+}
+
+impl Likeness {
+    /// `toward` gives the direction that is wanted of an axis or plane.
+    #[inline]
+    pub(in crate::geometry) fn add(
+        &mut self,
+        part: Part,
+        value: Vector,
+        goal: Vector,
+        toward: impl FnOnce() -> Vector,
+    ) {
+        match part {
+            _ if !is_known(goal) => {}
+            Part::Point => {
+                if self.points == 0.0 {
+                    self.origins = [value, goal];
+                }
+                let (value, goal) = (value - self.origins[0], goal - self.origins[1]);
+                self.points += 1.0;
+                self.sums = [self.sums[0] + value, self.sums[1] + goal];
+                self.squares = [self.squares[0] + square(value), self.squares[1] + square(goal)];
+                self.products += goal * value.transpose();
+            }
+            Part::Direction => self.directions += goal * value.transpose(),
+            Part::Axis | Part::Plane => {
+                let along = Some(toward()).filter(|&u| is_known(u)).map(|u| u * u.transpose());
+                let held =
+                    along.map(|a| if part == Part::Plane { a } else { Matrix3::identity() - a });
+                self.carriers.push((value, goal, held.unwrap_or_else(Matrix3::identity)));
+            }
+            Part::Radius | Part::Scalar => {}
+        }
+    }
+
+    pub(in crate::geometry) fn motion(&self, dimensions: usize, may_scale: bool) -> Motion {
+        /// How much staying put counts for, to settle what the nodes leave open.
+        const INERTIA: f64 = 1e-9;
+        let count = self.points.max(1.0);
+        let means = self.sums.map(|sum| sum / count);
+        let spreads = [0, 1].map(|side| self.squares[side] / count - square(means[side]));
+        let size = (spreads[0] * spreads[1]).sqrt();
+        let size = if size > 0.0 { size } else { 1.0 };
+        let products = (self.products - self.sums[1] * means[0].transpose()) / size;
+        let rotation = nearest_rotation(products + self.directions, dimensions);
+        let is_sized = may_scale && spreads[0] > 0.0 && spreads[1] > 0.0;
+        let scale = if is_sized { (spreads[1] / spreads[0]).sqrt() } else { 1.0 };
+        let [from, to] = [0, 1].map(|side| self.origins[side] + means[side]);
+        let mut motion = Motion { rotation, from, to, scale };
+        if !self.carriers.is_empty() {
+            let mut stiffness = Matrix3::identity() * (self.points + INERTIA);
+            let mut pull = Vector::zeros();
+            for &(value, goal, held) in &self.carriers {
+                stiffness += held;
+                pull += held * (goal - motion.apply(Part::Point, value));
+            }
+            motion.to += stiffness.try_inverse().map_or(Vector::zeros(), |inverse| inverse * pull);
+        }
+        motion
+    }
+}
+
+fn nearest_rotation(matrix: Matrix3<f64>, dimensions: usize) -> Matrix3<f64> {
+    if matrix.norm() == 0.0 || !matrix.norm().is_finite() {
+        return Matrix3::identity();
+    }
+    if dimensions == 2 {
+        let turn = Vector::new(matrix.m11 + matrix.m22, matrix.m21 - matrix.m12, 0.0);
+        let first = turn.try_normalize(0.0).unwrap_or_else(Vector::x);
+        return Matrix3::from_columns(&[first, left(first), Vector::z()]);
+    }
+    let svd = matrix.svd(true, true);
+    let (Some(u), Some(v_t)) = (svd.u, svd.v_t) else { return Matrix3::identity() };
+    let handed = Vector::new(1.0, 1.0, (u * v_t).determinant().signum());
+    u * Matrix3::from_diagonal(&handed) * v_t
+}
+
+impl<S: Scalar> Job<'_, S> {
+    /// The motion is a constant even in a trace: any other would serve as well.
+    pub(super) fn fit(&self, from: ClusterId, root: bool) -> Outcome<S> {
+        let (frame, shadows) = (&self.frames.clusters[from], self.shadows().of(from));
+        let mut likeness = Likeness::default();
+        let slots = self.plan.inputs(self.index).iter().map(|slot| slot.0 as usize);
+        for (&node, slot) in
+            self.outputs().iter().zip(slots).filter(|_| self.store.has_prototypes())
+        {
+            let (value, goal) = (plain(self.store.values[slot]), plain(self.store.shadows[slot]));
+            likeness.add(self.cx.part(node), value, goal, || plain(shadows.node(node.toward())));
+        }
+        let Motion { rotation, from: centre, to, scale } =
+            likeness.motion(self.cx.dimensions, frame.is_scalable());
+        let (rotation, scale) = (rotation.map(S::constant), S::constant(scale));
+        let motion = Motion { rotation, from: lift(centre), to: lift(to), scale };
+        let tally = Tally { freedoms: frame.freedoms(&self.cx) as u32, ..Tally::default() };
+        self.carry(from, &motion, !root, tally)
+    }
+}

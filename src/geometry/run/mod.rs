@@ -1,0 +1,203 @@
+//! Running a plan over a scalar type: each kind of step, and the search over their roots.
+//!
+//! Beside its value, every slot has a *shadow*: where the node is in the prototype. That is its
+//! `near`, or else what the same step makes of its inputs' shadows. A step with several roots
+//! takes the one with the signs that the shadows have.
+
+mod apex;
+mod fit;
+mod intersect;
+mod isolate;
+mod loci;
+mod motion;
+mod place;
+mod search;
+mod sketch;
+mod store;
+
+pub(super) use fit::{Likeness, Motion};
+pub(super) use search::{Ending, Search};
+use smallvec::{SmallVec, smallvec};
+pub(super) use store::Store;
+
+use super::plan::{ClusterId, Frames, Plan, Source, Spent};
+use super::system::{AtomId, Context, NodeId, Reading};
+use super::vector::{Vector, missing};
+use super::{Roots, TermId};
+use crate::math::Scalar;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Placed<S: Scalar> {
+    pub(super) value: Vector<S>,
+    pub(super) shadow: Vector<S>,
+    /// It is only a sample: the node can still move.
+    pub(super) loose: bool,
+}
+
+/// What a root of a step means for the diagnosis.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) struct Tally {
+    /// The sources that placed something, as bits. The last bit stands for all further sources.
+    pub(super) used: u64,
+    pub(super) freedoms: u32,
+    /// The freedoms that went beyond the count of equations, because roots met.
+    pub(super) pinched: u32,
+    /// A check that fails, but only of a sample.
+    pub(super) broken: Option<AtomId>,
+}
+
+impl Tally {
+    pub(super) fn bit(source: usize) -> u64 {
+        1 << source.min(63)
+    }
+
+    pub(super) fn using(used: u64) -> Self {
+        Self { used, ..Self::default() }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Root<S: Scalar> {
+    /// One for each of the step's outputs.
+    pub(super) placed: SmallVec<[Placed<S>; 2]>,
+    pub(super) spent: Spent,
+    pub(super) tally: Tally,
+}
+
+/// The roots of a step that count. There is at least one.
+#[derive(Clone, Debug)]
+pub(super) struct Choice<S: Scalar> {
+    pub(super) roots: SmallVec<[Root<S>; 1]>,
+    /// The prototype could not tell them apart, so the first that leads to a figure is intended.
+    pub(super) first_only: bool,
+    /// False if there may be others.
+    pub(super) complete: bool,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) struct Failure {
+    /// The one atom at fault, where the step only checks.
+    pub(super) atom: Option<AtomId>,
+    /// A radius that would not be positive.
+    pub(super) collapsed: Option<NodeId>,
+    /// Roots may have been missed.
+    pub(super) unsure: bool,
+}
+
+#[derive(Clone, Debug)]
+pub(super) enum Outcome<S: Scalar> {
+    Open,
+    Failed(Failure),
+    Found(Choice<S>),
+}
+
+impl<S: Scalar> Outcome<S> {
+    pub(super) fn only(placed: SmallVec<[Placed<S>; 2]>, tally: Tally) -> Self {
+        let roots = smallvec![Root { placed, spent: Spent::default(), tally }];
+        Self::Found(Choice { roots, first_only: false, complete: true })
+    }
+
+    pub(super) fn failed() -> Self {
+        Self::Failed(Failure::default())
+    }
+}
+
+/// One step, with all that it may read.
+#[derive(Clone, Copy)]
+pub(super) struct Job<'a, S: Scalar> {
+    pub(super) cx: Context<'a>,
+    pub(super) frames: &'a Frames,
+    pub(super) plan: &'a Plan,
+    pub(super) store: &'a Store<S>,
+    pub(super) index: usize,
+    pub(super) roots: Roots,
+}
+
+impl<'a, S: Scalar> Job<'a, S> {
+    pub(super) fn cluster(&self) -> ClusterId {
+        self.plan.steps[self.index].cluster
+    }
+
+    pub(super) fn sources(&self) -> &'a [Source] {
+        self.plan.sources(self.index)
+    }
+
+    pub(super) fn outputs(&self) -> &'a [NodeId] {
+        self.plan.outputs(self.index)
+    }
+
+    pub(super) fn values(&self) -> View<'a, S> {
+        self.view(&self.store.values)
+    }
+
+    pub(super) fn shadows(&self) -> View<'a, S> {
+        self.view(&self.store.shadows)
+    }
+
+    fn view(&self, slots: &'a [Vector<S>]) -> View<'a, S> {
+        let (cx, frames, terms) = (self.cx, self.frames, &self.store.terms[..]);
+        View { cx, frames, cluster: self.cluster(), slots, terms, trial: [None; 2] }
+    }
+
+    /// Whether the node is only a sample.
+    fn is_loose(&self, node: NodeId) -> bool {
+        let slot = self.frames.slot(&self.cx, self.cluster(), node);
+        slot.is_some_and(|slot| self.store.loose[slot.0 as usize])
+    }
+
+    /// A check on things that can still move is noted, not enforced.
+    fn check(&self) -> Outcome<S> {
+        let mut tally = Tally::default();
+        for id in self.plan.atoms(self.index).filter(|&id| !self.cx.holds(id, true, &self.values()))
+        {
+            let atom = &self.cx.atoms[id];
+            if atom.rows > 0 || !atom.nodes.iter().any(|&node| self.is_loose(node)) {
+                return Outcome::Failed(Failure { atom: Some(id), ..Failure::default() });
+            }
+            tally.broken = Some(id);
+        }
+        Outcome::only(SmallVec::new(), tally)
+    }
+}
+
+/// The values or the shadows of one cluster, with up to two nodes on trial.
+#[derive(Clone, Copy)]
+pub(super) struct View<'a, S: Scalar> {
+    cx: Context<'a>,
+    frames: &'a Frames,
+    cluster: ClusterId,
+    slots: &'a [Vector<S>],
+    terms: &'a [S],
+    trial: [Option<(NodeId, Vector<S>)>; 2],
+}
+
+impl<S: Scalar> View<'_, S> {
+    pub(super) fn of(self, cluster: ClusterId) -> Self {
+        Self { cluster, trial: [None; 2], ..self }
+    }
+
+    fn trying(self, nodes: impl IntoIterator<Item = (NodeId, Vector<S>)>) -> Self {
+        let mut nodes = nodes.into_iter();
+        Self { trial: [nodes.next(), nodes.next()], ..self }
+    }
+}
+
+impl<S: Scalar> Reading<S> for View<'_, S> {
+    #[inline]
+    fn node(&self, node: NodeId) -> Vector<S> {
+        match self.trial {
+            [Some((tried, value)), _] | [_, Some((tried, value))] if tried == node => value,
+            _ => {
+                let slot = self.frames.slot(&self.cx, self.cluster, node);
+                slot.and_then(|slot| self.slots.get(slot.0 as usize))
+                    .copied()
+                    .unwrap_or_else(missing)
+            }
+        }
+    }
+
+    #[inline]
+    fn given(&self, term: TermId) -> S {
+        self.terms[term.0 as usize]
+    }
+}

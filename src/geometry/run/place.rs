@@ -1,0 +1,464 @@
+//! Placing a point, a direction or a carrier's position, and choosing among its roots.
+//!
+//! A root has a sign for each source with two forms (the side of a carrier, inner or outer
+//! tangency), and one for the orientation of its loci. The intended root has the prototype's signs;
+//! if there is no such root but just one other, that one counts.
+
+use smallvec::{SmallVec, smallvec};
+
+use super::intersect::*;
+use super::loci::{Loci, Target};
+use super::*;
+use crate::geometry::event::Degeneracy;
+use crate::geometry::plan::Gauge;
+use crate::geometry::system::{Law, Part};
+use crate::geometry::tolerance::{self, LEVEL, PARALLEL};
+use crate::geometry::vector::*;
+
+/// No more sources than this are read in both forms. It takes at most four to place anything.
+const MOST_FORKS: usize = 6;
+
+/// What the prototype says of a sign.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Lean {
+    Toward(bool),
+    /// The prototype is on the boundary.
+    Level,
+    Unknown,
+}
+
+impl Lean {
+    pub(super) fn of<S: Scalar>(side: S, scale: f64, target: NodeId) -> Self {
+        if !side.value().is_finite() {
+            return Self::Unknown;
+        }
+        side.watch(target.tag(Degeneracy::Prototype));
+        if side.value().abs() > LEVEL * scale {
+            Self::Toward(side.value() > 0.0)
+        } else {
+            Self::Level
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Candidate<S: Scalar> {
+    /// The target's value and its partner's.
+    values: [Vector<S>; 2],
+    /// The forks' forms as bits, and which root of those loci it is.
+    signs: u32,
+    root: usize,
+    /// Whether its orientation is the prototype's.
+    agrees: Lean,
+    spent: Spent,
+    tally: Tally,
+}
+
+type Candidates<S> = SmallVec<[Candidate<S>; 2]>;
+
+/// Loci, each with the source that it comes from.
+struct Setting<S: Scalar> {
+    loci: Loci<S>,
+    origins: SmallVec<[Option<usize>; 6]>,
+    /// Where the loci that use up sliding are in the list.
+    slides: std::ops::Range<usize>,
+    pivot: Vector<S>,
+}
+
+struct Placing<'a, S: Scalar> {
+    job: &'a Job<'a, S>,
+    target: Target<'a, S>,
+    /// The target among the shadows, with its prototype on trial.
+    shadow: Target<'a, S>,
+    gauge: Gauge,
+    /// The source that gives the value outright, if one does.
+    outright: Option<usize>,
+    forks: SmallVec<[(usize, Lean); MOST_FORKS]>,
+    failure: Failure,
+    /// A sign was wanted that no prototype gives.
+    is_undecided: bool,
+}
+
+impl<S: Scalar> Job<'_, S> {
+    pub(super) fn place(&self, node: NodeId, joint: bool, gauge: Gauge) -> Outcome<S> {
+        let mut placing = Placing::new(self, node, joint, gauge);
+        let is_strict = self.roots == Roots::Intended && self.store.has_prototypes();
+        let Some(mut found) = placing.collect(is_strict) else { return Outcome::Open };
+        if found.is_empty() && is_strict {
+            found = placing.collect(false).filter(|all| all.len() == 1).unwrap_or_default();
+        }
+        if found.is_empty() {
+            return Outcome::Failed(placing.failure);
+        }
+        let first_only = is_strict && found.len() > 1 && placing.sort_by_nearness(&mut found);
+        let roots = found.iter().map(|candidate| placing.root(candidate)).collect();
+        Outcome::Found(Choice { roots, first_only, complete: true })
+    }
+
+    /// A line without a prototype of its own has that of the points that it runs through.
+    fn prototype(&self, node: NodeId) -> Vector<S> {
+        let own = self.store.prototype(node);
+        for source in self.sources().iter().rev().filter(|_| !is_known(own)) {
+            if let Source::Hint { heading, placed } = *source
+                && let Law::Heading { line, from, to } = self.cx.atoms[heading].law
+                && line == node
+                && self.store.has_prototypes()
+            {
+                let end = |end, is_placed| {
+                    if is_placed { self.shadows().node(end) } else { self.store.prototype(end) }
+                };
+                let course = end(to, placed[1]) - end(from, placed[0]);
+                return if reach(course) > 0.0 { self.cx.bearing(course) } else { own };
+            }
+        }
+        own
+    }
+}
+
+impl<'a, S: Scalar> Placing<'a, S> {
+    fn new(job: &'a Job<'a, S>, node: NodeId, joint: bool, gauge: Gauge) -> Self {
+        let target = Target { node, joint, view: job.values() };
+        let prototypes = job.outputs().iter().map(|&output| (output, job.prototype(output)));
+        let shadow = Target { view: job.shadows().trying(prototypes), ..target };
+        let sources = || job.sources().iter().copied().enumerate();
+        let gives = |forked: bool| {
+            let mut alike = sources().filter(|&(_, source)| target.is_forked(source) == forked);
+            alike
+                .find(|&(_, source)| target.outright(source, true).is_some())
+                .map(|(index, _)| index)
+        };
+        let outright = gives(false).or_else(|| gives(true));
+        let is_fork = |&(index, source): &(usize, Source)| {
+            outright.is_none_or(|only| only == index) && target.is_forked(source)
+        };
+        let lean = |source| match job.store.has_prototypes() {
+            true => Lean::of(shadow.side(source), 1.0, node),
+            false => Lean::Unknown,
+        };
+        let forks: SmallVec<_> =
+            sources().filter(is_fork).take(MOST_FORKS).map(|(index, s)| (index, lean(s))).collect();
+        let is_undecided = forks.iter().any(|&(_, lean)| lean == Lean::Unknown);
+        let failure = Failure::default();
+        Self { job, target, shadow, gauge, outright, forks, failure, is_undecided }
+    }
+
+    fn part(&self) -> Part {
+        self.job.cx.part(self.target.node)
+    }
+
+    fn room(&self) -> Room {
+        Room { dimensions: self.job.cx.dimensions, has_fourth: self.target.joint }
+    }
+
+    /// The distinct roots, the prototype's first; if `strict`, only those. `None` if there is
+    /// freedom left.
+    fn collect(&mut self, strict: bool) -> Option<Candidates<S>> {
+        let bits = |wanted: fn(Lean) -> bool| -> u32 {
+            (0..).zip(&self.forks).map(|(bit, &(_, lean))| u32::from(wanted(lean)) << bit).sum()
+        };
+        let preferred = bits(|lean| lean != Lean::Toward(false));
+        let decided = bits(|lean| matches!(lean, Lean::Toward(_)));
+        let mut found = Candidates::new();
+        for flips in (0..1 << self.forks.len()).filter(|flips| !strict || flips & decided == 0) {
+            let mut candidates = self.candidates(self.target, preferred ^ flips, true)?;
+            candidates.sort_by_key(|candidate| candidate.agrees == Lean::Toward(false));
+            for candidate in candidates {
+                self.is_undecided |= candidate.agrees == Lean::Unknown;
+                let is_wanted = !strict || candidate.agrees != Lean::Toward(false);
+                if is_wanted
+                    && !found.iter().any(|other| self.are_one(other, &candidate))
+                    && self.is_valid(&candidate)
+                {
+                    found.push(candidate);
+                }
+            }
+        }
+        Some(found)
+    }
+
+    /// The form in which to read a source, or `None` if it only checks the result.
+    fn form(&self, index: usize, signs: u32) -> Option<bool> {
+        match self.forks.iter().position(|&(fork, _)| fork == index) {
+            Some(bit) => Some(signs >> bit & 1 == 1),
+            None => (!self.target.is_forked(self.job.sources()[index])).then_some(true),
+        }
+    }
+
+    fn candidates(&self, target: Target<S>, signs: u32, orient: bool) -> Option<Candidates<S>> {
+        let (spent, tally, agrees) = (Spent::default(), Tally::default(), Lean::Toward(true));
+        let plain =
+            Candidate { values: [Vector::zeros(); 2], signs, root: 0, agrees, spent, tally };
+        if let Some(index) = self.outright {
+            let value = target.outright(self.job.sources()[index], self.form(index, signs)?)?;
+            let tally = Tally::using(Tally::bit(index));
+            return Some(smallvec![Candidate { values: [value; 2], tally, ..plain }]);
+        } else if self.gauge.stretch {
+            let spent = Spent { slide: 0, spin: self.gauge.spin.min(2) };
+            return Some(smallvec![Candidate { values: [axis(0); 2], spent, ..plain }]);
+        } else if self.part() == Part::Plane {
+            let normal = target.view.node(target.node.toward());
+            let moves = |free: &Vector<S>| free.dot(&normal).value().abs() > PARALLEL;
+            let spent = Spent { slide: 1, spin: 0 };
+            return self
+                .slides(target)
+                .iter()
+                .any(moves)
+                .then(|| smallvec![Candidate { spent, ..plain }]);
+        }
+        let setting = self.setting(target, signs);
+        let meeting = intersect(self.room(), &setting.loci, target.node)?;
+        let picked =
+            meeting.picks.iter().flat_map(|pick| pick.less.into_iter().chain([pick.locus]));
+        let used =
+            picked.filter_map(|locus| setting.origins[locus]).map(Tally::bit).fold(0, |a, b| a | b);
+        let tally = Tally { pinched: meeting.pinched as u32, ..Tally::using(used) };
+        let slide =
+            meeting.picks.iter().filter(|pick| setting.slides.contains(&pick.locus)).count();
+        let is_oriented = orient && meeting.roots.len() == 2 && self.gauge == Gauge::default();
+        let lean = if is_oriented { self.first_agrees(&meeting, &setting, signs) } else { agrees };
+        let candidate = |(root, &z): (usize, &Unknown<S>)| {
+            let agrees = match lean {
+                Lean::Toward(first) if is_oriented => Lean::Toward(first == (root == 0)),
+                other => other,
+            };
+            let (value, spent) =
+                (spatial(z), Spent { slide: slide as u8, spin: self.spin_spent(z)? });
+            let is_plane = self.part() == Part::Direction;
+            let partner = if is_plane { setting.pivot + value * z.w } else { single(z.w) };
+            Some(Candidate { values: [value, partner], signs, root, agrees, spent, tally })
+        };
+        Some(meeting.roots.iter().enumerate().filter_map(candidate).collect())
+    }
+
+    /// Whether the first of two roots has the orientation that the prototype has.
+    fn first_agrees(&self, meeting: &Meeting<S>, setting: &Setting<S>, signs: u32) -> Lean {
+        let (node, view) = (self.target.node, &self.shadow.view);
+        if !self.job.store.has_prototypes() || !is_known(view.node(node)) {
+            return Lean::Unknown;
+        }
+        let has_radius = self.target.joint && self.part() != Part::Direction;
+        let prototype =
+            extend(view.node(node), if has_radius { view.node(node.next()).x } else { S::zero() });
+        let shadows = self.setting(self.shadow, signs).loci;
+        let wanted = meeting.orientation(self.room(), &shadows, prototype);
+        let first = meeting.orientation(self.room(), &setting.loci, meeting.roots[0]);
+        match (wanted.map(|(side, scale)| Lean::of(side, scale, node)), first) {
+            (Some(Lean::Toward(wanted)), Some((first, _))) => {
+                Lean::Toward(wanted == (first.value() > 0.0))
+            }
+            (lean, _) => lean.unwrap_or(Lean::Level),
+        }
+    }
+
+    fn setting(&self, target: Target<S>, signs: u32) -> Setting<S> {
+        let (cx, sources, zero) = (self.job.cx, self.job.sources(), Vector::zeros());
+        let pivot = sources.iter().find_map(|source| match cx.atoms[source.atoms().next()?].law {
+            Law::Offset { plane, other, .. } if plane == target.node.next() => Some(other),
+            _ => None,
+        });
+        let pivot = pivot.map_or(zero, |other| target.view.node(other));
+        let (mut loci, mut origins) = (Loci::new(), SmallVec::new());
+        for (index, &source) in sources.iter().enumerate() {
+            if let Some(positive) = self.form(index, signs) {
+                target.loci(source, positive, pivot, &mut loci);
+                origins.resize(loci.len(), Some(index));
+            }
+        }
+        if self.part() == Part::Direction {
+            loci.push(Locus::sphere(zero, S::one()));
+        } else if self.part() == Part::Axis {
+            // Any point of an axis would do. This one is level with what placed it.
+            let anchor = loci.first().filter(|_| !self.gauge.slide).map_or(zero, Locus::anchor);
+            loci.insert(0, Locus::plane(target.view.node(target.node.toward()), anchor, S::zero()));
+            origins.insert(0, None);
+        }
+        let first = loci.len();
+        loci.extend(
+            self.slides(target).into_iter().map(|free| Locus::plane(free, zero, S::zero())),
+        );
+        let slides = first..loci.len();
+        let turned = self.spin_axis().map_or(0..0, |kept| kept + 1..cx.dimensions);
+        loci.extend(turned.map(|index| Locus::plane(axis(index), zero, S::zero())));
+        origins.resize(loci.len(), None);
+        Setting { loci, origins, slides, pivot }
+    }
+
+    /// The directions in which the frame can still slide.
+    fn slides(&self, target: Target<S>) -> SmallVec<[Vector<S>; 3]> {
+        if !self.gauge.slide {
+            return SmallVec::new();
+        }
+        let mut basis = SmallVec::<[Vector<S>; 3]>::new();
+        let mut add = |v: Vector<S>, least: f64| {
+            let rest = basis.iter().fold(v, |rest, &known| across(rest, known));
+            let is_new = plain(rest).norm() > least;
+            basis.extend(is_new.then(|| unit(rest)));
+            usize::from(is_new)
+        };
+        let mut held = 0;
+        for source in self.job.sources() {
+            match *source {
+                Source::Pin(pin) if self.job.cx.part(pin) == Part::Axis => {
+                    let normals = complement(target.view.node(pin.toward()));
+                    held += add(normals[0], PARALLEL) + add(normals[1], PARALLEL);
+                }
+                Source::Pin(pin) => held += add(target.view.node(pin.toward()), PARALLEL),
+                _ => {}
+            }
+        }
+        // Some axis always has half its length outside the span so far.
+        (0..self.job.cx.dimensions).for_each(|index| _ = add(axis(index), 0.5));
+        basis.drain(held..).collect()
+    }
+
+    /// The axis toward which the frame is turned to bring the target.
+    fn spin_axis(&self) -> Option<usize> {
+        (self.gauge.spin > 0).then(|| usize::from(self.gauge.spin < self.job.cx.spins()))
+    }
+
+    /// `None` for the root that is the other turned half round. One on the axis spends nothing.
+    fn spin_spent(&self, z: Unknown<S>) -> Option<u8> {
+        let Some(index) = self.spin_axis() else { return Some(0) };
+        let (height, least) = (z[index].value(), LEVEL * reach(spatial(z)));
+        (height >= -least).then_some(if height > least { self.gauge.spin.min(2) } else { 0 })
+    }
+
+    fn on_trial(&self, candidate: &Candidate<S>) -> Target<'a, S> {
+        let values = self.job.outputs().iter().copied().zip(candidate.values);
+        Target { view: self.target.view.trying(values), ..self.target }
+    }
+
+    fn is_valid(&mut self, candidate: &Candidate<S>) -> bool {
+        let (cx, trial) = (self.job.cx, self.on_trial(candidate));
+        if !is_known(candidate.values[0]) {
+            return false;
+        }
+        let radius = trial.node.next();
+        if trial.joint
+            && self.part() != Part::Direction
+            && !is_positive(radius, candidate.values[1].x)
+        {
+            self.failure.collapsed = Some(radius);
+            return false;
+        }
+        self.job.sources().iter().enumerate().all(|(index, source)| {
+            let surplus = candidate.tally.used & Tally::bit(index) == 0 || index >= 63;
+            match *source {
+                Source::Atom(id) => cx.holds(id, surplus, &trial.view),
+                Source::Cone { angle, heading } => {
+                    cx.holds(angle, surplus, &trial.sighting(&[heading]))
+                }
+                Source::Arc { angle, headings } => {
+                    cx.holds(angle, surplus, &trial.sighting(&headings))
+                }
+                Source::Gap { cluster, a, b } => {
+                    let span = |view: View<S>| length(view.node(b) - view.node(a));
+                    let (here, there) = (span(trial.view), span(trial.view.of(cluster)));
+                    let slack = tolerance::slack(there.value(), reach(candidate.values[0]));
+                    agree(here, there, slack, surplus.then_some(b))
+                }
+                Source::Bearing { cluster, other } => {
+                    let cos = |view: View<S>| view.node(other).dot(&view.node(trial.node));
+                    let (here, there) = (cos(trial.view), cos(trial.view.of(cluster)));
+                    agree(here, there, PARALLEL, surplus.then_some(other))
+                }
+                _ => true,
+            }
+        })
+    }
+
+    fn are_one(&self, a: &Candidate<S>, b: &Candidate<S>) -> bool {
+        let node = self.target.node;
+        let [a, b] = [a, b].map(|candidate| candidate.values.map(plain));
+        let is_near = |gap: f64, at: Vector| gap.abs() <= tolerance::slack(0.0, reach(at));
+        let is_same = match self.part() {
+            Part::Direction => {
+                let is_opposite = is_near((a[0] + b[0]).norm(), a[0]);
+                is_near((a[0] - b[0]).norm(), a[0])
+                    || is_opposite && !self.job.cx.nodes[node].oriented
+            }
+            Part::Plane => {
+                is_near(plain(self.target.view.node(node.toward())).dot(&(a[0] - b[0])), a[0])
+            }
+            _ => is_near((a[0] - b[0]).norm(), a[0]),
+        };
+        is_same && (!self.target.joint || is_near((a[1] - b[1]).norm(), a[1]))
+    }
+
+    /// Orders roots that no sign tells apart by their distance from what prototype there is. Says
+    /// whether that settles which is intended.
+    fn sort_by_nearness(&self, found: &mut Candidates<S>) -> bool {
+        let outputs = self.job.outputs();
+        let prototypes = || outputs.iter().map(|&node| self.shadow.view.node(node)).enumerate();
+        let is_world = self.job.cluster() == ClusterId::WORLD;
+        if !is_world || !prototypes().any(|(_, prototype)| is_known(prototype)) {
+            return !self.is_undecided;
+        }
+        let distance = |candidate: &Candidate<S>| {
+            let known = prototypes().filter(|&(_, prototype)| is_known(prototype));
+            known.fold(S::zero(), |sum, (index, prototype)| {
+                let gap = candidate.values[index] - prototype;
+                let is_plane = index == 1 && self.part() == Part::Direction;
+                let off = gap.dot(&candidate.values[0]);
+                sum + if is_plane { off * off } else { square(gap) }
+            })
+        };
+        // Roots that are equally near but for rounding keep their order.
+        found.sort_by(|a, b| (distance(a).value() as f32).total_cmp(&(distance(b).value() as f32)));
+        for other in &found[1..] {
+            (distance(other) - distance(&found[0]))
+                .watch(self.target.node.tag(Degeneracy::Prototype));
+        }
+        true
+    }
+
+    fn root(&self, candidate: &Candidate<S>) -> Root<S> {
+        let (job, is_world) = (self.job, self.job.cluster() == ClusterId::WORLD);
+        let mut derived = None;
+        let mut placed = SmallVec::new();
+        for (index, &node) in job.outputs().iter().enumerate() {
+            let value = candidate.values[index];
+            let mut shadow = self.shadow.view.node(node);
+            if job.store.has_prototypes() && !is_known(shadow) {
+                shadow = derived.get_or_insert_with(|| self.derive(candidate))[index];
+            }
+            let stands_in = !is_known(shadow) && (is_world || job.cx.part(node).is_number());
+            placed.push(Placed {
+                value,
+                shadow: if stands_in { value } else { shadow },
+                loose: false,
+            });
+        }
+        Root { placed, spent: candidate.spent, tally: candidate.tally }
+    }
+
+    /// The same root, from the shadows of the step's inputs.
+    fn derive(&self, candidate: &Candidate<S>) -> [Vector<S>; 2] {
+        let (job, inputs) = (self.job, self.job.plan.inputs(self.job.index));
+        if job.cluster() == ClusterId::WORLD && job.store.are_unmoved(inputs) {
+            return candidate.values;
+        }
+        let is_drawn = inputs.iter().all(|slot| is_known(job.store.shadows[slot.0 as usize]));
+        let roots = (is_drawn && self.gauge == Gauge::default())
+            .then(|| self.candidates(self.shadow, candidate.signs, false))
+            .flatten()
+            .unwrap_or_default();
+        roots.get(candidate.root).or(roots.first()).map_or([missing(); 2], |root| root.values)
+    }
+}
+
+/// Whether a radius is greater than zero.
+pub(super) fn is_positive<S: Scalar>(node: NodeId, radius: S) -> bool {
+    if radius.value().is_finite() {
+        radius.watch(node.tag(Degeneracy::Collapsed));
+    }
+    radius.value() > tolerance::slack(0.0, 0.0)
+}
+
+/// Whether two clusters agree on a number. Where nothing made them, it is watched for `surplus`.
+pub(super) fn agree<S: Scalar>(here: S, there: S, slack: f64, surplus: Option<NodeId>) -> bool {
+    if let Some(node) = surplus {
+        (here - there).watch(node.tag(Degeneracy::Surplus));
+    }
+    (here - there).value().abs() <= slack
+}

@@ -1,0 +1,155 @@
+//! The prototypes that a problem states: its `near`s, its `at`s, and what follows from those alone.
+
+use super::Store;
+use crate::geometry::system::{Context, Dependence, Law, NodeId, Owner, Reading};
+use crate::geometry::term::Leaves;
+use crate::geometry::vector::*;
+use crate::geometry::{Element, ElementId, Relation, TermId, Variable, VariableId};
+use crate::math::{Scalar, Shape};
+
+struct Sketch<'a, S: Scalar> {
+    cx: Context<'a>,
+    terms: &'a [S],
+    nodes: Vec<Vector<S>>,
+    varies: bool,
+}
+
+impl<S: Scalar> Reading<S> for Sketch<'_, S> {
+    fn node(&self, node: NodeId) -> Vector<S> {
+        self.nodes[node.0 as usize]
+    }
+
+    fn given(&self, term: TermId) -> S {
+        self.terms[term.0 as usize]
+    }
+}
+
+/// In a prototype, an unknown stands for its guess, and a measure has no value.
+impl<S: Scalar> Leaves<S> for Sketch<'_, S> {
+    fn shape(&self, element: ElementId) -> Shape<S> {
+        self.cx.shape(element, |_| missing())
+    }
+
+    fn variable(&self, variable: VariableId) -> S {
+        self.node(NodeId(variable.0)).x
+    }
+
+    fn ready(&self, term: TermId) -> Option<S> {
+        (self.cx.dependence[term] != Dependence::Unknown).then(|| self.given(term))
+    }
+}
+
+impl<S: Scalar> Sketch<'_, S> {
+    #[inline]
+    fn number(&mut self, term: TermId) -> S {
+        if self.cx.dependence[term] == Dependence::Constant {
+            return self.given(term);
+        }
+        self.varies = true;
+        self.cx.problem.evaluate(term, self)
+    }
+
+    #[inline]
+    fn vector(&mut self, terms: [TermId; 3]) -> Vector<S> {
+        Vector::new(self.number(terms[0]), self.number(terms[1]), self.number(terms[2]))
+    }
+
+    #[inline]
+    fn set(&mut self, node: NodeId, value: Vector<S>) {
+        self.nodes[node.0 as usize] = if is_known(value) { value } else { missing() };
+    }
+
+    fn element(&mut self, id: ElementId, element: &Element) {
+        let at = self.cx.positions[id];
+        if let Some(near) = element.near {
+            let near = self.vector(near);
+            self.set(at, near);
+        }
+        if let Some(toward) = element.near_toward.filter(|_| element.kind.has_direction()) {
+            let toward = self.vector(toward);
+            self.set(at.toward(), self.cx.bearing(toward));
+        }
+        if let Some(radius) = element.near_radius.filter(|_| element.kind.has_radius()) {
+            let radius = self.number(radius);
+            self.set(at.next(), single(radius));
+        }
+    }
+
+    /// An `at` or `toward` with unknowns has a prototype in their guesses.
+    fn guess(&mut self, relation: &Relation) {
+        let (&Relation::At(element, terms) | &Relation::Toward(element, terms)) = relation else {
+            return;
+        };
+        let (at, value) = (self.cx.positions[element], self.vector(terms));
+        match relation {
+            Relation::At(..) => self.set(at, value),
+            _ => self.set(at.toward(), self.cx.bearing(value)),
+        }
+    }
+
+    /// What is fixed needs no prototype, and a line through two points has theirs.
+    fn derive(&mut self, node: NodeId) {
+        let cx = self.cx;
+        let is_source = |id: &_| match cx.atoms[*id].law {
+            Law::Fix(fixed, _) | Law::Aim(fixed, _) | Law::Heading { line: fixed, .. } => {
+                fixed == node
+            }
+            _ => false,
+        };
+        let source =
+            cx.incident[node].iter().copied().filter(is_source).min_by(|&a, &b| cx.order(a, b));
+        let value = match source.map(|id| cx.atoms[id].law) {
+            Some(Law::Fix(_, terms)) => self.vector(terms),
+            Some(Law::Aim(_, terms)) => cx.bearing(self.vector(terms)),
+            Some(Law::Heading { from, to, .. }) => {
+                if !is_known(self.node(node.next())) {
+                    self.set(node.next(), self.node(from));
+                }
+                cx.bearing(self.node(to) - self.node(from))
+            }
+            _ => return,
+        };
+        self.set(node, value);
+    }
+}
+
+impl<S: Scalar> Store<S> {
+    /// Works out `sketch`, and the shadows of the given nodes.
+    pub(super) fn draw(&mut self, cx: Context) {
+        let has_prototype = |e: &Element| e.near.is_some() || e.near_radius.is_some();
+        let has_unknowns = cx.given.as_slice().contains(&false);
+        if !has_unknowns && !cx.problem.elements.as_slice().iter().any(has_prototype) {
+            return;
+        }
+        let nodes = vec![missing(); cx.nodes.len()];
+        let mut sketch = Sketch { cx, terms: &self.terms, nodes, varies: has_unknowns };
+        for (id, variable) in cx.problem.variables.iter().filter(|&(id, _)| !cx.given[id]) {
+            if let Variable::Unknown { guess: Some(guess) } = *variable {
+                sketch.set(NodeId(id.0), single(S::constant(guess)));
+            }
+        }
+        self.shadows.resize(self.values.len(), missing());
+        for (id, element) in cx.problem.elements.iter() {
+            sketch.element(id, element);
+        }
+        for node in (0..=ElementId::XY.0).flat_map(|id| cx.nodes_of(ElementId(id))) {
+            sketch.set(node, self.values[node.0 as usize]);
+            self.shadows[node.0 as usize] = self.values[node.0 as usize];
+        }
+        for constraint in cx.problem.constraints.as_slice().iter().filter(|_| has_unknowns) {
+            sketch.guess(&constraint.relation);
+        }
+        for (node, _) in cx.nodes.iter().filter(|(_, node)| node.pinned) {
+            sketch.derive(node);
+        }
+        for (id, node) in cx.nodes.iter() {
+            if let Owner::Measure(link) = node.owner {
+                let measured = cx.measured(link, &sketch);
+                sketch.set(id, single(measured));
+            } else if node.oriented && !is_known(sketch.node(id)) {
+                sketch.derive(id);
+            }
+        }
+        (self.sketch, self.sketch_varies) = (sketch.nodes, sketch.varies);
+    }
+}

@@ -1,0 +1,230 @@
+//! The numbers of a run, kept so that the next run repeats only what has changed.
+//!
+//! Every change is stamped with a clock. A step is fresh if it ran after all that it reads last
+//! changed.
+
+use rustc_hash::FxHashMap;
+
+use super::{Choice, Placed, Tally};
+use crate::geometry::plan::{Action, Plan, SlotId};
+use crate::geometry::system::{Context, Dependence, NodeId};
+use crate::geometry::vector::*;
+use crate::geometry::{ElementId, Figure, Term, TermId, Variable, VariableId, term};
+use crate::math::Scalar;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(in crate::geometry) struct Run {
+    /// When the step last ran, or zero if its result is not to be reused.
+    pub(super) stamp: u64,
+    /// It had several roots, or may have; they are in `Store::choices`.
+    pub(super) has_choice: bool,
+    pub(in crate::geometry) tally: Tally,
+}
+
+#[derive(Clone, Debug)]
+pub(in crate::geometry) struct Store<S: Scalar> {
+    /// NaN for a term with unknowns.
+    pub(super) terms: Vec<S>,
+    term_stamps: Vec<u64>,
+    /// By slot.
+    pub(in crate::geometry) values: Vec<Vector<S>>,
+    /// By slot; empty if nothing has a prototype.
+    pub(super) shadows: Vec<Vector<S>>,
+    pub(in crate::geometry) loose: Vec<bool>,
+    stamps: Vec<u64>,
+    /// The prototypes that the problem states, by node; empty if there are none.
+    pub(super) sketch: Vec<Vector<S>>,
+    pub(super) sketch_varies: bool,
+    sketch_stamp: u64,
+    /// By step.
+    pub(in crate::geometry) runs: Vec<Run>,
+    pub(super) choices: FxHashMap<usize, Choice<S>>,
+    pub(super) clock: u64,
+    /// How many steps have been worked out, rather than found fresh.
+    pub(in crate::geometry) work: usize,
+}
+
+fn is_same<S: Scalar>(a: S, b: S) -> bool {
+    a == b || a.value().is_nan() && b.value().is_nan()
+}
+
+#[inline]
+fn are_same<S: Scalar>(a: Vector<S>, b: Vector<S>) -> bool {
+    is_same(a.x, b.x) && is_same(a.y, b.y) && is_same(a.z, b.z)
+}
+
+impl<S: Scalar> Store<S> {
+    /// A `traced` variable has that value, whatever the problem says.
+    pub(in crate::geometry) fn new(cx: Context, traced: Option<(VariableId, S)>) -> Self {
+        let count = cx.nodes.len();
+        let mut store = Self {
+            terms: Vec::with_capacity(cx.problem.terms.len()),
+            term_stamps: Vec::new(),
+            values: vec![missing(); count],
+            shadows: Vec::new(),
+            loose: vec![false; count],
+            stamps: vec![0; count],
+            sketch: Vec::new(),
+            sketch_varies: false,
+            sketch_stamp: 0,
+            runs: Vec::with_capacity(count),
+            choices: FxHashMap::default(),
+            clock: 1,
+            work: 0,
+        };
+        store.read_variables(cx);
+        if let Some((variable, value)) = traced {
+            store.values[variable.0 as usize] = single(value);
+        }
+        store.place_world(cx);
+        store.follow_terms(cx);
+        store.draw(cx);
+        store
+    }
+
+    fn read_variables(&mut self, cx: Context) {
+        for (id, variable) in cx.problem.variables.iter() {
+            if let Variable::Given(value) = *variable {
+                self.values[id.0 as usize] = single(S::constant(value));
+            }
+        }
+    }
+
+    fn place_world(&mut self, cx: Context) {
+        for element in (0..=ElementId::XY.0).map(ElementId) {
+            let at = cx.positions[element];
+            self.values[at.0 as usize] = Vector::zeros();
+            if element != ElementId::ORIGIN {
+                let toward = axis::<S>((element.0 as usize - 1) % 3);
+                let is_line = element <= ElementId::Y_AXIS;
+                self.values[at.toward().0 as usize] =
+                    if is_line { cx.bearing(toward) } else { toward };
+            }
+        }
+    }
+
+    fn work_out(&self, cx: Context, id: TermId) -> S {
+        match cx.problem.terms[id] {
+            Term::Constant(value) if value.is_finite() => S::constant(value),
+            _ if cx.dependence[id] == Dependence::Unknown => S::constant(f64::NAN),
+            Term::Variable(variable) => self.values[variable.0 as usize].x,
+            other => term::apply(id, other, |operand| self.terms[operand.0 as usize]),
+        }
+    }
+
+    /// Works out the terms that have been added since the last call.
+    pub(in crate::geometry) fn follow_terms(&mut self, cx: Context) {
+        for id in self.terms.len()..cx.problem.terms.len() {
+            let value = self.work_out(cx, TermId(id as u32));
+            self.terms.push(value);
+        }
+        self.term_stamps.resize(self.terms.len(), 0);
+    }
+
+    /// Takes in the variables' new values and guesses.
+    pub(in crate::geometry) fn refresh(&mut self, cx: Context) {
+        self.clock += 1;
+        self.read_variables(cx);
+        for &id in &cx.varying {
+            let (value, index) = (self.work_out(cx, id), id.0 as usize);
+            if !is_same(value, self.terms[index]) {
+                self.terms[index] = value;
+                self.term_stamps[index] = self.clock;
+            }
+        }
+        if self.sketch_varies {
+            let old = self.sketch.clone();
+            self.draw(cx);
+            let is_kept = old.len() == self.sketch.len()
+                && old.iter().zip(&self.sketch).all(|(&a, &b)| are_same(a, b));
+            if !is_kept {
+                self.sketch_stamp = self.clock;
+            }
+        }
+    }
+
+    /// Makes every step stale.
+    pub(in crate::geometry) fn forget(&mut self) {
+        self.runs.iter_mut().for_each(|run| run.stamp = 0);
+    }
+
+    #[inline]
+    pub(super) fn is_fresh(&self, cx: Context, plan: &Plan, index: usize) -> bool {
+        let (since, step) = (self.runs[index].stamp, &plan.steps[index]);
+        let is_term_fresh = |term: &TermId| self.term_stamps[term.0 as usize] <= since;
+        let atoms = || plan.sources(index).iter().flat_map(|source| source.atoms());
+        let is_prototype_fresh = || match step.action {
+            Action::Check(_) => true,
+            _ => self.sketch_stamp <= since,
+        };
+        since > 0
+            && plan.inputs(index).iter().all(|slot| self.stamps[slot.0 as usize] <= since)
+            && is_prototype_fresh()
+            && (!step.varying || atoms().all(|id| cx.atoms[id].varying.iter().all(is_term_fresh)))
+    }
+
+    #[inline]
+    pub(super) fn make_room(&mut self, slots: usize) {
+        if slots > self.values.len() {
+            let slots = slots + slots / 2;
+            self.values.resize(slots, missing());
+            self.loose.resize(slots, false);
+            self.stamps.resize(slots, 0);
+            if !self.shadows.is_empty() {
+                self.shadows.resize(slots, missing());
+            }
+        }
+    }
+
+    #[inline]
+    pub(super) fn write(&mut self, slot: SlotId, placed: &Placed<S>) {
+        let slot = slot.0 as usize;
+        let mut is_kept =
+            are_same(self.values[slot], placed.value) && self.loose[slot] == placed.loose;
+        if let Some(shadow) = self.shadows.get_mut(slot) {
+            is_kept = is_kept && are_same(*shadow, placed.shadow);
+            *shadow = placed.shadow;
+        }
+        self.values[slot] = placed.value;
+        self.loose[slot] = placed.loose;
+        if !is_kept {
+            self.stamps[slot] = self.clock;
+        }
+    }
+
+    /// The node's own prototype, or NaN.
+    #[inline]
+    pub(in crate::geometry) fn prototype(&self, node: NodeId) -> Vector<S> {
+        self.sketch.get(node.0 as usize).copied().unwrap_or_else(missing)
+    }
+
+    /// Where a loose node could also be, as far as that is known; otherwise where it is.
+    pub(in crate::geometry) fn elsewhere(&self, node: NodeId) -> Vector<S> {
+        let slot = node.0 as usize;
+        let shadow = self.shadows.get(slot).copied();
+        shadow.filter(|_| self.loose[slot]).unwrap_or(self.values[slot])
+    }
+
+    pub(in crate::geometry) fn given(&self, term: TermId) -> S {
+        self.terms[term.0 as usize]
+    }
+
+    pub(super) fn has_prototypes(&self) -> bool {
+        !self.sketch.is_empty()
+    }
+
+    /// Whether every slot is just where the prototype has it.
+    pub(super) fn are_unmoved(&self, slots: &[SlotId]) -> bool {
+        slots.iter().all(|slot| self.values[slot.0 as usize] == self.shadows[slot.0 as usize])
+    }
+
+    /// Copies the world's slots into a figure, reusing its memory.
+    pub(in crate::geometry) fn read_figure(&self, cx: Context, figure: &mut Figure<S>) {
+        let node = |node: NodeId| self.values[node.0 as usize];
+        let mut shapes = std::mem::take(&mut figure.shapes).into_vec();
+        shapes.clear();
+        shapes.extend(cx.problem.elements.ids().map(|element| cx.shape(element, node)));
+        figure.shapes = shapes.into();
+        figure.values = cx.problem.variables.ids().map(|id| node(NodeId(id.0)).x).collect();
+    }
+}

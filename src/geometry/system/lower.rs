@@ -1,0 +1,319 @@
+//! From constraints to atoms.
+
+use std::collections::BTreeSet;
+
+use super::*;
+use crate::geometry::{Condition, Operand, Relation, Term};
+
+/// Adds the atoms of one constraint, or those that belong to none.
+pub(super) struct Lowering<'a> {
+    pub(super) system: &'a mut System,
+    problem: &'a Problem,
+    constraint: Option<ConstraintId>,
+}
+
+impl System {
+    /// Ties rays and measures to their elements.
+    pub(super) fn define(
+        &mut self,
+        problem: &Problem,
+        rays: &BTreeSet<(ElementId, ElementId)>,
+        measures: &BTreeSet<Measure>,
+    ) {
+        let mut lowering = Lowering { system: self, problem, constraint: None };
+        for &(from, to) in rays {
+            let line = lowering.system.rays[&(from, to)].next();
+            lowering.through(line, lowering.at(from), lowering.at(to));
+        }
+        for measure in measures {
+            let node = lowering.system.measures[measure];
+            let link = AtomId(lowering.system.atoms.len() as u32);
+            lowering.system.nodes[node].owner = Owner::Measure(link);
+            lowering.measure(*measure, Amount::Node(node), false);
+        }
+    }
+
+    /// Adds the atoms of the next constraint.
+    pub(in crate::geometry) fn lower(&mut self, problem: &Problem, id: ConstraintId) {
+        let first = self.atoms.len() as u32;
+        Lowering { system: self, problem, constraint: Some(id) }.relation(id);
+        self.spans.push(first..self.atoms.len() as u32);
+    }
+
+    /// The atom for a law, but for the nodes that its terms read.
+    fn outline(&self, law: Law) -> (SmallVec<[NodeId; 4]>, usize, Reach) {
+        let of = |nodes: &[NodeId]| SmallVec::from_slice(nodes);
+        let turns = self.dimensions - 1;
+        match law {
+            Law::Fix(node, _) | Law::Aim(node, _) => {
+                (of(&[node]), self.freedoms(node), Reach::World)
+            }
+            Law::Along(u, v, _) => (of(&[u, v]), turns, Reach::Shape),
+            Law::Square(u, v) | Law::Angle { u, v, .. } => (of(&[u, v]), 1, Reach::Shape),
+            Law::Meet(a, b) => (of(&[a, b]), self.freedoms(b), Reach::Shape),
+            Law::Offset { plane, other, amount: Amount::Zero, .. } => {
+                (of(&[plane, other]), 1, Reach::Shape)
+            }
+            Law::Apart { a, b, .. } | Law::Offset { plane: a, other: b, .. } => {
+                (of(&[a, b]), 1, Reach::Size)
+            }
+            Law::Coordinate { point, .. } => (of(&[point]), 1, Reach::World),
+            Law::Mirror { a, b, mirror } => (of(&[a, b, mirror]), self.freedoms(b), Reach::Shape),
+            Law::MirrorToward { u, v, mirror } => (of(&[u, v, mirror]), turns, Reach::Shape),
+            Law::Heading { line, from, to } => (of(&[line, from, to]), 0, Reach::Shape),
+            Law::Formula { .. } => (of(&[]), 1, Reach::Shape),
+            Law::Check(_) => (of(&[]), 0, Reach::Size),
+        }
+    }
+}
+
+impl Lowering<'_> {
+    pub(super) fn at(&self, element: ElementId) -> NodeId {
+        self.system.positions[element]
+    }
+
+    pub(super) fn part(&self, node: NodeId) -> Part {
+        self.system.part(node)
+    }
+
+    pub(super) fn add(&mut self, law: Law) {
+        let (mut nodes, rows, reach) = self.system.outline(law);
+        for index in 0..nodes.len() {
+            if self.part(nodes[index]).is_directed() {
+                nodes.push(nodes[index].toward());
+            }
+        }
+        let constraint = self.constraint;
+        let (varying, rows) = (SmallVec::new(), rows as u8);
+        let mut atom = Atom { law, nodes, varying, constraint, rows, reach, tangled: false };
+        match law {
+            Law::Fix(_, terms) | Law::Aim(_, terms) => self.read(&mut atom, terms),
+            Law::Formula { left, right, .. } => {
+                self.read_amount(&mut atom, left);
+                self.read_amount(&mut atom, right);
+            }
+            Law::Check(id) => self.read_check(&mut atom, &self.problem.constraints[id].relation),
+            _ => self.read_amount(&mut atom, law.amount().unwrap_or(Amount::Zero)),
+        }
+        let named = atom.nodes.len();
+        atom.nodes.sort_unstable();
+        atom.nodes.dedup();
+        atom.tangled = atom.nodes.len() < named && !matches!(law, Law::Formula { .. });
+        if atom.nodes.iter().any(|&node| self.system.is_given(node)) {
+            atom.reach = Reach::World;
+        }
+        self.attach(atom);
+    }
+
+    fn attach(&mut self, mut atom: Atom) {
+        let only_reads = matches!(atom.law, Law::Check(id)
+            if !matches!(self.problem.constraints[id].relation, Relation::Holds(_)));
+        self.system.anchored |= atom.reach == Reach::World && !only_reads;
+        let is_pin = match atom.law {
+            Law::Fix(..) | Law::Aim(..) => true,
+            Law::Formula { .. } => atom.nodes.len() == 1,
+            _ => false,
+        };
+        if atom.nodes.is_empty() {
+            atom.nodes.push(self.at(ElementId::ORIGIN));
+            atom.reach = Reach::World;
+        }
+        let id = AtomId(self.system.atoms.len() as u32);
+        for &node in &atom.nodes {
+            self.system.incident[node].push(id);
+            if is_pin {
+                self.system.nodes[node].pinned = true;
+            }
+        }
+        self.system.excess += isize::from(atom.rows);
+        self.system.atoms.push(atom);
+    }
+
+    fn read_amount(&self, atom: &mut Atom, amount: Amount) {
+        match amount {
+            Amount::Zero => {}
+            Amount::Term(term) if self.system.dependence[term] == Dependence::Constant => {}
+            Amount::Term(term) => self.read(atom, [term]),
+            Amount::Node(node) => atom.nodes.push(node),
+            Amount::Radii(a, b) => atom.nodes.extend([a, b]),
+        }
+    }
+
+    /// A check reads measures off their elements; a formula reads them from their nodes.
+    fn read(&self, atom: &mut Atom, terms: impl IntoIterator<Item = TermId>) {
+        self.problem.walk(terms, |id, term| {
+            match (self.system.dependence[id], term) {
+                (Dependence::Constant, _) => return false,
+                (Dependence::Varying, _) => {
+                    atom.varying.push(id);
+                    return false;
+                }
+                (_, Term::Variable(variable)) => atom.nodes.push(NodeId(variable.0)),
+                (_, Term::Measure(measure)) => match (atom.law, measure) {
+                    (Law::Formula { .. }, _) | (_, Measure::Radius(_)) => {
+                        atom.nodes.extend(self.system.measure_node(measure));
+                    }
+                    _ => {
+                        if matches!(measure, Measure::Coordinate(..)) {
+                            atom.reach = Reach::World;
+                        }
+                        atom.nodes.extend(measure.elements().flat_map(|e| self.system.nodes_of(e)));
+                    }
+                },
+                _ => {}
+            }
+            true
+        });
+    }
+
+    fn read_check(&self, atom: &mut Atom, relation: &Relation) {
+        self.read(atom, relation.terms());
+        if let Relation::Holds(condition) | Relation::Tests(condition) = relation {
+            condition.each_test(&mut |test| {
+                if let Condition::Positive(points) = test {
+                    atom.nodes.extend(points.iter().map(|&point| self.at(point)));
+                }
+            });
+        }
+    }
+
+    fn relation(&mut self, id: ConstraintId) {
+        match self.problem.constraints[id].relation {
+            Relation::Equation(left, right) => self.equation(left, right),
+            Relation::At(element, terms) => self.fix(element, terms),
+            Relation::Toward(element, terms) => self.aim(element, terms),
+            Relation::Pair(pairing, a, b) => self.pair(pairing, a, b),
+            Relation::Midpoint(middle, a, b) => {
+                self.symmetric(self.at(a), self.at(b), self.at(middle));
+            }
+            Relation::Symmetric(a, b, mirror) => {
+                let [a, b, mirror] = [a, b, mirror].map(|operand| self.at(operand.element));
+                self.symmetric(a, b, mirror);
+                self.equal_radii(a, b);
+            }
+            Relation::Through(line, a, b) => {
+                let (from, to) = if line.flipped { (b, a) } else { (a, b) };
+                self.through(self.at(line.element), self.at(from), self.at(to));
+            }
+            Relation::Holds(_) | Relation::Reads(_) | Relation::Tests(_) => {
+                self.add(Law::Check(id));
+            }
+            Relation::Nothing => {}
+        }
+    }
+
+    fn equation(&mut self, left: TermId, right: TermId) {
+        // A measure that a formula reads gets its value through its node, so that the formula has
+        // it before anything is placed.
+        if let Some((measure, negated, value)) = self.system.dimension(self.problem, [left, right])
+            && (self.system.measures.is_empty()
+                || !self.system.measures.contains_key(&measure.normalised()))
+        {
+            self.make_parallel(measure);
+            return self.measure(measure, Amount::Term(value), negated);
+        }
+        let modular = self.constrain_measures([left, right]);
+        self.add(Law::Formula { left: Amount::Term(left), right: Amount::Term(right), modular });
+    }
+
+    /// Makes parallel what the measures need to be. Says whether the terms are sums and multiples
+    /// of a turn.
+    fn constrain_measures(&mut self, terms: [TermId; 2]) -> bool {
+        use crate::math::{BinaryOp::*, UnaryOp::Neg};
+        let mut measures = BTreeSet::new();
+        self.system.each_measure(self.problem, terms, |m| _ = measures.insert(m.normalised()));
+        measures.into_iter().for_each(|measure| self.make_parallel(measure));
+        let is_unknown = |term| self.system.dependence[term] == Dependence::Unknown;
+        let mut modular = false;
+        self.problem.walk(terms, |id, term| {
+            modular |= matches!(term, Term::Measure(Measure::Turn(..)));
+            match term {
+                Term::Unary(Neg, _) | Term::Binary(Add | Sub, ..) => is_unknown(id),
+                Term::Binary(Mul, left, right) => is_unknown(left) != is_unknown(right),
+                Term::Binary(Div, left, right) => is_unknown(left) && !is_unknown(right),
+                _ => false,
+            }
+        });
+        modular
+    }
+
+    fn make_parallel(&mut self, measure: Measure) {
+        if let Measure::Distance(a, b) | Measure::Offset(a, b) = measure {
+            let (a, b) = (self.at(a.element), self.at(b.element));
+            if self.part(a) == Part::Plane || self.part(b) == Part::Plane {
+                self.parallel(a, b);
+            }
+        }
+    }
+
+    fn measure(&mut self, measure: Measure, amount: Amount, negated: bool) {
+        let law = match measure {
+            Measure::Distance(a, b) => {
+                return self.apart(self.at(a.element), self.at(b.element), amount, false);
+            }
+            Measure::Offset(plane, other) => {
+                let sense = if plane.flipped == negated { Sense::Plus } else { Sense::Minus };
+                let (plane, other) = (self.at(plane.element), self.at(other.element));
+                Law::Offset { plane, other, amount, sense }
+            }
+            Measure::AngleAt(a, b, c) => self.corner([a, b, c], amount, AngleForm::Between),
+            Measure::Turn(a, b, c) => self.corner([a, b, c], amount, AngleForm::Turn),
+            Measure::AngleBetween(a, b) => self.angle(a, b, amount),
+            Measure::Radius(element) => {
+                let left = Amount::Node(self.at(element).next());
+                Law::Formula { left, right: amount, modular: false }
+            }
+            Measure::Coordinate(point, axis) => {
+                Law::Coordinate { point: self.at(point), axis, amount }
+            }
+        };
+        self.add(law);
+    }
+
+    fn corner(&self, [a, b, c]: [ElementId; 3], amount: Amount, form: AngleForm) -> Law {
+        let [u, v] = [a, c].map(|end| self.system.rays[&(end.min(b), end.max(b))]);
+        Law::Angle { u, v, amount, form, flipped: (a < b) != (c < b) }
+    }
+
+    fn angle(&self, a: Operand, b: Operand, amount: Amount) -> Law {
+        let (u, v) = (self.at(a.element), self.at(b.element));
+        let is_alike = self.part(u) == self.part(v);
+        let form = if is_alike { AngleForm::Between } else { AngleForm::Elevation };
+        Law::Angle { u: u.toward(), v: v.toward(), amount, form, flipped: a.flipped != b.flipped }
+    }
+
+    fn fix(&mut self, element: ElementId, terms: [TermId; 3]) {
+        let at = self.at(element);
+        match self.system.coordinates.get(&(element, false)) {
+            None => self.add(Law::Fix(at, terms)),
+            Some(&first) if self.part(at) == Part::Point => self.coordinates(first, at, terms),
+            Some(&first) => {
+                let point = NodeId(first.0 + self.system.dimensions as u32);
+                self.coordinates(first, point, terms);
+                self.coincide(point, at);
+            }
+        }
+    }
+
+    fn aim(&mut self, element: ElementId, terms: [TermId; 3]) {
+        let toward = self.at(element).toward();
+        let Some(&first) = self.system.coordinates.get(&(element, true)) else {
+            return self.add(Law::Aim(toward, terms));
+        };
+        let tip = NodeId(first.0 + self.system.dimensions as u32);
+        let ray = tip.next();
+        self.coordinates(first, tip, terms);
+        self.through(ray.next(), self.at(ElementId::ORIGIN), tip);
+        self.add(Law::Along(toward, ray, Sense::Plus));
+    }
+
+    /// Gives each coordinate of the point a node of its own, from `first` on, equal to its term.
+    fn coordinates(&mut self, first: NodeId, point: NodeId, terms: [TermId; 3]) {
+        for (axis, &term) in (0..).zip(&terms[..self.system.dimensions]) {
+            let amount = Amount::Node(NodeId(first.0 + u32::from(axis)));
+            self.constrain_measures([term; 2]);
+            self.add(Law::Formula { left: amount, right: Amount::Term(term), modular: false });
+            self.add(Law::Coordinate { point, axis, amount });
+        }
+    }
+}
