@@ -24,12 +24,15 @@ impl Values {
     /// The model in a file, with these values.
     pub(super) fn open(&self, file: &Path) -> Result<Model, Error> {
         let mut model = Model::open(file)?;
-        for assignment in &self.set {
-            let (name, value) = split(assignment)?;
-            model.set(name, value)?;
-        }
-        self.unset.iter().try_for_each(|name| model.unset(name))?;
-        Ok(model)
+        self.apply(&mut model).into_iter().next().map_or(Ok(model), Err)
+    }
+
+    /// Gives a model those of the values that fit it, and says why the others do not.
+    pub(super) fn apply(&self, model: &mut Model) -> Vec<Error> {
+        let set = |it: &String| split(it).and_then(|(name, value)| model.set(name, value)).err();
+        let mut errors: Vec<Error> = self.set.iter().filter_map(set).collect();
+        errors.extend(self.unset.iter().filter_map(|name| model.unset(name).err()));
+        errors
     }
 
     /// The statements that do the same to a model.
@@ -57,7 +60,7 @@ impl Values {
     }
 }
 
-fn split(assignment: &str) -> Result<(&str, &str), Error> {
+pub(super) fn split(assignment: &str) -> Result<(&str, &str), Error> {
     assignment.split_once('=').map(|(name, value)| (name.trim(), value)).ok_or_else(|| {
         let fault = Diagnostic::error(format!("--set takes NAME=VALUE, found `{assignment}`"));
         fault.hint("write it without spaces, as in --set depth=8mm").into()

@@ -12,6 +12,7 @@ mod repl;
 mod solve;
 mod summary;
 mod table;
+mod view;
 
 use std::process::ExitCode;
 
@@ -50,6 +51,7 @@ enum Command {
     Repl(repl::Arguments),
     Range(range::Arguments),
     Map(map::Arguments),
+    View(view::Arguments),
     /// Print a completion script for a shell
     #[command(
         after_help = "Example:\n  fam completions bash > ~/.local/share/bash-completion/completions/fam"
@@ -81,6 +83,7 @@ impl Command {
             Self::Repl(arguments) => repl::run(&arguments),
             Self::Range(arguments) => range::run(&arguments),
             Self::Map(arguments) => map::run(&arguments),
+            Self::View(arguments) => view::run(&arguments),
             Self::Completions { shell } => {
                 let mut script = Vec::new();
                 clap_complete::generate(shell, &mut Arguments::command(), "fam", &mut script);

@@ -15,6 +15,7 @@ mod format;
 mod manifold;
 mod obj;
 mod png;
+mod preview;
 mod prototype;
 mod step;
 mod stl;
@@ -26,6 +27,7 @@ use std::path::Path;
 
 pub(crate) use file::write_file;
 pub(crate) use format::Format;
+pub(crate) use preview::Preview;
 use subject::Subject;
 
 use crate::diagnostic::{Diagnostic, Error, listed};

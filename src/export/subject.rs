@@ -7,7 +7,7 @@ use std::sync::Arc;
 use crate::cells::{CellModel, FaceId, Material, Mesh, Skin};
 use crate::diagnostic::{Error, counted};
 use crate::geometry::Figure;
-use crate::model::InstanceId;
+use crate::model::{InstanceId, Named};
 use crate::part::{Invalid, Solved, carriers, kernel_error};
 
 /// Unless a tolerance is given, a mesh strays by at most this share of the part's diagonal.
@@ -18,7 +18,7 @@ pub(super) struct Subject<'a> {
     /// Where the geometry has no solution, a stand-in that breaks some constraints.
     pub figure: Cow<'a, Figure>,
     pub cells: Option<Arc<CellModel>>,
-    material: Option<&'a Material>,
+    pub material: Option<&'a Material>,
 }
 
 impl<'a> Subject<'a> {
@@ -47,6 +47,16 @@ impl<'a> Subject<'a> {
         let build = || CellModel::build(scene, &carriers(&figure)).ok().map(Arc::new);
         let cells = if scene.constructs.is_empty() { None } else { build() };
         Ok(Self { solved, figure: Cow::Owned(figure), cells, material })
+    }
+
+    /// The figure and material of `other`, if that is a valid model of the same structure.
+    pub fn borrowing(solved: &'a Solved, other: &'a Solved) -> Option<Self> {
+        let (ours, theirs) = (&solved.flat, &other.flat);
+        let agree = |a: &[Named], b: &[Named]| a.iter().map(|it| &it.name).eq(b.iter().map(|it| &it.name));
+        let fits = other.invalid.is_none()
+            && agree(ours.elements.as_slice(), theirs.elements.as_slice())
+            && agree(ours.constructs.as_slice(), theirs.constructs.as_slice());
+        Some(Self { solved, ..fits.then(|| Self::new(other, 1))?.ok()? })
     }
 
     /// The model's file name without its folder and ending, on one line.

@@ -3,6 +3,7 @@
 mod breach;
 mod conflict;
 mod contest;
+mod controls;
 mod edit;
 mod json;
 mod solve;
@@ -15,6 +16,7 @@ use std::time::{Duration, Instant};
 pub(crate) use breach::topological_conflict;
 pub(crate) use conflict::{geometric_conflict, unbounded_volumes};
 pub(crate) use contest::{contests, dimacs};
+pub(crate) use controls::Control;
 pub(crate) use json::{ScalarJson, ShapeJson};
 pub use solve::Options;
 pub(crate) use solve::{carriers, facts, kernel_error};

@@ -21,6 +21,7 @@ mod motion;
 mod progress;
 mod replay;
 mod result;
+mod stretches;
 mod subject;
 mod tape;
 mod traced;
@@ -154,11 +155,7 @@ pub(crate) fn of_term(
 fn find(subject: &Subject, progress: &Progress) -> Result<Range, Error> {
     let (name, ty, domain) =
         (&subject.name, subject.ty, subject.domain.as_ref().map(|domain| domain.0));
-    let kind = match ty {
-        Type::Count => ValueKind::Count,
-        Type::Bool => ValueKind::Bool,
-        _ => ValueKind::Continuous,
-    };
+    let kind = ValueKind::of(ty);
     let findings = match (kind, domain) {
         (_, Some(domain)) if domain.width() < 0.0 => Findings::default(),
         (ValueKind::Continuous, _) => {

@@ -95,6 +95,16 @@ pub struct Unsure {
     pub because: String,
 }
 
+impl ValueKind {
+    pub(crate) fn of(ty: Type) -> Self {
+        match ty {
+            Type::Count => Self::Count,
+            Type::Bool => Self::Bool,
+            _ => Self::Continuous,
+        }
+    }
+}
+
 impl Interval {
     /// Whether `value` belongs to it.
     pub fn contains(&self, value: f64) -> bool {

@@ -20,9 +20,9 @@ pub(super) fn figures(value: f64) -> String {
 }
 
 /// An angle's corner, and its two legs.
-struct Corner {
-    at: Vector,
-    legs: [Vector; 2],
+pub(super) struct Corner {
+    pub at: Vector,
+    pub legs: [Vector; 2],
 }
 
 impl Sketch<'_> {
@@ -43,7 +43,7 @@ impl Sketch<'_> {
     }
 
     /// The ends of the shortest way between two elements.
-    fn span(&self, a: Operand, b: Operand) -> [Vector; 2] {
+    pub(super) fn span(&self, a: Operand, b: Operand) -> [Vector; 2] {
         let freedoms =
             |it: &Shape| u8::from(it.kind.has_direction()) + u8::from(it.kind == Kind::Plane);
         let mut shapes = [self.shape(a.element), self.shape(b.element)];
@@ -54,7 +54,7 @@ impl Sketch<'_> {
         [from, foot(b, from)]
     }
 
-    fn corner(&self, measure: Measure) -> Option<Corner> {
+    pub(super) fn corner(&self, measure: Measure) -> Option<Corner> {
         match measure {
             Measure::AngleAt(a, b, c) | Measure::Turn(a, b, c) => {
                 let at = self.shape(b).at;
@@ -88,7 +88,7 @@ impl Sketch<'_> {
             false if ink == Ink::Dimension => Pen::Thin,
             false => Pen::Medium,
         };
-        let (places, value) = match measure {
+        let places = match measure {
             Measure::Distance(a, b) | Measure::Offset(a, b) => {
                 let [from, to] = self.span(a, b).map(|it| self.camera.project(it));
                 let along = (to - from).try_normalize(0.0).unwrap_or(Point::x());
@@ -100,28 +100,39 @@ impl Sketch<'_> {
                 });
                 let sides =
                     |share| [1.0, -1.0].map(|side| (from.lerp(&to, share), left_of(along) * side));
-                let places = [0.5, 0.38, 0.62, 0.27, 0.73].into_iter().flat_map(sides).collect();
-                (places, self.value(dimension).map(|it| figures(it.abs())))
+                [0.5, 0.38, 0.62, 0.27, 0.73].into_iter().flat_map(sides).collect()
             }
             Measure::AngleAt(..) | Measure::Turn(..) | Measure::AngleBetween(..) => {
-                let places = self.angle(measure, ink, pen, page, marks)?;
-                (places, self.value(dimension).map(|it| figures(it.to_degrees()) + "°"))
+                self.angle(measure, ink, pen, page, marks)?
             }
             Measure::Radius(_) | Measure::Coordinate(..) => return None,
         };
+        let text = self.legend(measure, dimension)?;
+        Some(Label { ink, size: LETTERING, text, places, gap: 4.0 })
+    }
+
+    /// What is written beside a distance or an angle.
+    pub(super) fn legend(&self, measure: Measure, dimension: &Dimension) -> Option<String> {
+        let value = self.value(dimension).map(|value| match measure {
+            Measure::Distance(..) | Measure::Offset(..) => figures(value.abs()),
+            _ => figures(value.to_degrees()) + "°",
+        });
         let text = match (&dimension.name, value) {
             (Some(name), Some(value)) => format!("{name} = {value}"),
             (name, value) => value.or_else(|| name.clone())?,
         };
-        let text = if dimension.reference { format!("({text})") } else { text };
-        Some(Label { ink, size: LETTERING, text, places, gap: 4.0 })
+        Some(if dimension.reference { format!("({text})") } else { text })
     }
 
     /// A bar moves if either end does.
-    fn bar(&self, ends: [Operand; 2], ink: Ink, line: Piece) -> Mark {
+    pub(super) fn bar_ink(&self, ends: [Operand; 2], ink: Ink) -> Ink {
         let moves = ends.iter().any(|it| self.relations.elements[it.element].ink == Ink::Free);
+        if moves { ink.max(Ink::Free) } else { ink }
+    }
+
+    fn bar(&self, ends: [Operand; 2], ink: Ink, line: Piece) -> Mark {
         let pen = if self.dense && ink == Ink::Sketch { Pen::Thin } else { Pen::Heavy };
-        Mark::stroke(if moves { ink.max(Ink::Free) } else { ink }, pen, vec![line])
+        Mark::stroke(self.bar_ink(ends, ink), pen, vec![line])
     }
 
     /// Draws the arc, and returns the places for its label.

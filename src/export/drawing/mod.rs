@@ -13,10 +13,13 @@ mod page;
 mod relations;
 mod shading;
 mod sketch;
+mod strokes;
 
 pub(super) use marks::*;
 pub(super) use page::Page;
 use page::{Camera, Frame};
+pub(super) use sketch::foot;
+pub(super) use strokes::{Stroke, in_conflict, strokes};
 
 use super::subject::Subject;
 use crate::cells::{Path, Skin};

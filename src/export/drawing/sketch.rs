@@ -27,7 +27,7 @@ pub(super) struct Sketch<'a> {
     pub camera: Camera,
     pub relations: Relations,
     /// In rising order.
-    shown: Vec<ElementId>,
+    pub shown: Vec<ElementId>,
     /// The middle of the figure. Endless things are drawn where they come nearest to it.
     pub centre: Vector,
     /// Half the length at which a plane or cylinder is cut off.
@@ -36,13 +36,13 @@ pub(super) struct Sketch<'a> {
 }
 
 /// The point of a line, axis or plane that is nearest to another; of all else, the centre.
-pub(super) fn foot(shape: &Shape, point: Vector) -> Vector {
+pub(in crate::export) fn foot(shape: &Shape, point: Vector) -> Vector {
     let along = shape.toward * shape.toward.dot(&(point - shape.at));
     if shape.kind == Kind::Plane { point - along } else { shape.at + along }
 }
 
 /// Two unit vectors square to a third and to each other, the first of them level.
-fn across(axis: Vector) -> [Vector; 2] {
+pub(super) fn across(axis: Vector) -> [Vector; 2] {
     let level = Vector::z().cross(&axis).try_normalize(1e-6).unwrap_or(Vector::x());
     [level, axis.cross(&level)]
 }
@@ -151,16 +151,21 @@ impl<'a> Sketch<'a> {
         polyline(angles.map(|it| self.camera.project(centre + u * it.x + v * it.y)))
     }
 
+    /// An element's name, with its radius if that is a dimension, and its ink.
+    pub fn title(&self, element: ElementId) -> (String, Ink) {
+        let name = self.subject.solved.flat.elements[element].name.clone();
+        let ink = self.relations.elements[element].ink;
+        let Some(radius) = self.relations.dimensions.get(&Measure::Radius(element)) else {
+            return (name, ink);
+        };
+        let value = self.value(radius).map(|it| format!(", R{}", figures(it)));
+        (name + &value.unwrap_or_default(), ink.max(radius.ink))
+    }
+
     fn element(&self, element: ElementId, page: &Page, marks: &mut Vec<Mark>) -> Option<Label> {
         let (shape, standing) = (self.shape(element), self.relations.elements[element]);
-        let (at, mut ink) = (self.camera.project(foot(shape, self.centre)), standing.ink);
+        let (at, (text, ink)) = (self.camera.project(foot(shape, self.centre)), self.title(element));
         let compass = [1, 3, 7, 5, 2, 0, 4, 6].map(|it| polar(1.0, f64::from(it) * FRAC_PI_4));
-        let mut text = self.subject.solved.flat.elements[element].name.clone();
-        let radius = self.relations.dimensions.get(&Measure::Radius(element));
-        if let Some(dimension) = radius {
-            let value = self.value(dimension).map(|it| format!(", R{}", figures(it)));
-            (text, ink) = (text + &value.unwrap_or_default(), ink.max(dimension.ink));
-        }
         let mut stroke = |pen, pieces| marks.push(Mark::stroke(ink, pen, pieces));
         let (places, gap) = match shape.kind {
             Kind::Point => {

@@ -1,0 +1,113 @@
+//! `fam view`: a page on which to explore a family, served to this machine alone.
+//!
+//! The server keeps no values. Each request carries those that the page has changed, so an answer
+//! depends only on the request, the command line and the files.
+
+mod assets;
+mod http;
+mod jobs;
+mod member;
+mod routes;
+mod source;
+
+use std::io::{self, IsTerminal};
+use std::net::{Ipv4Addr, TcpListener};
+use std::path::PathBuf;
+use std::process::{Command, Stdio};
+use std::sync::{Arc, mpsc};
+use std::thread;
+
+use routes::Site;
+use source::Source;
+use tiny_http::Server;
+
+use super::arguments::{Search, Tolerance, Values};
+use super::{Exit, STACK_BYTES, output};
+use crate::diagnostic::{Diagnostic, Error};
+
+/// Requests under way at once. A browser makes at most six.
+const HANDLERS: usize = 16;
+
+/// Explore a family in the browser, with a slider for each parameter
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  fam view bracket.fam --set thickness=5mm")]
+pub(super) struct Arguments {
+    file: PathBuf,
+    /// The port to serve on, at 127.0.0.1 [default: any free one]
+    #[arg(long, value_name = "N")]
+    port: Option<u16>,
+    /// Only print the address, and open no browser
+    #[arg(long)]
+    no_open: bool,
+    #[command(flatten)]
+    values: Values,
+    #[command(flatten)]
+    search: Search,
+    #[command(flatten)]
+    tolerance: Tolerance,
+}
+
+pub(super) fn run(arguments: &Arguments) -> Result<Exit, Error> {
+    let tolerance = arguments.tolerance.millimetres()?;
+    let source = Source::new(&arguments.file, &arguments.values)?;
+    let site = Site::new(source, arguments.search.options(), tolerance);
+    let (server, address) = listen(arguments.port.unwrap_or(0))?;
+    output::print(&format!("{address}\n"))?;
+    if io::stdout().is_terminal() {
+        output::note(&format!("Showing {}; Ctrl-C stops.\n", arguments.file.display()));
+        if !arguments.no_open {
+            thread::spawn(move || open_browser(&address));
+        }
+    }
+    Err(Error::new(format!("cannot go on serving: {}", serve(server, site))))
+}
+
+fn listen(port: u16) -> Result<(Server, String), Error> {
+    let refused = |why: String| {
+        let fault = Diagnostic::error(format!("cannot listen on port {port}: {why}"));
+        Error::from(fault.maybe_hint((port != 0).then(|| "leave out --port to take a free one".into())))
+    };
+    let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, port)).map_err(|error| {
+        let is_taken = error.kind() == io::ErrorKind::AddrInUse;
+        refused(if is_taken { "it is in use".to_owned() } else { error.to_string() })
+    })?;
+    let server = Server::from_listener(listener, None).map_err(|it| refused(it.to_string()))?;
+    let address = format!("http://{}/", server.server_addr());
+    Ok((server, address))
+}
+
+/// Returns only with what stopped it.
+fn serve(server: Server, site: Site) -> io::Error {
+    let (shared, (report, failures)) = (Arc::new((server, site)), mpsc::channel());
+    for _ in 0..HANDLERS {
+        let (shared, report) = (Arc::clone(&shared), report.clone());
+        let handle = move || {
+            let (server, site) = &*shared;
+            loop {
+                match server.recv() {
+                    Ok(request) => http::exchange(request, |path, query| site.answer(path, query)),
+                    Err(error) => return report.send(error),
+                }
+            }
+        };
+        if let Err(error) = thread::Builder::new().stack_size(STACK_BYTES).spawn(handle) {
+            return error;
+        }
+    }
+    drop(report);
+    failures.recv().unwrap_or_else(io::Error::other)
+}
+
+fn open_browser(address: &str) {
+    let opener = match std::env::consts::OS {
+        "macos" => "open",
+        "windows" => "explorer",
+        _ => "xdg-open",
+    };
+    let mut command = Command::new(opener);
+    command.arg(address).stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::null());
+    // Explorer reports failure whatever it has done.
+    if !command.status().is_ok_and(|status| status.success() || cfg!(windows)) {
+        output::note("No browser could be started: open the address yourself.\n");
+    }
+}

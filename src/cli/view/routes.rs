@@ -1,0 +1,117 @@
+//! What is served. No part of a request ever names a file.
+//!
+//! | Path | Answer |
+//! |---|---|
+//! | `/`, `/page/…` | The page. |
+//! | `/model` | The revision of the files. |
+//! | `/member`, `/member.ENDING` | The member to show, or as an export. |
+//! | `/range?param=NAME` | A parameter's range. |
+//!
+//! The last three take `set=NAME=VALUE` and `unset=NAME`. The JSON is the page's own affair, and is
+//! described in `viewer/page/answers.d.ts`.
+
+use serde_json::{Map, Value, json};
+
+use super::http::{Query, Refusal, Reply};
+use super::jobs::{self, Jobs, Turn};
+use super::member::{Member, Wanted};
+use super::source::{Source, Version};
+use super::assets;
+use crate::cli::arguments::split;
+use crate::export::Format;
+use crate::part::{Model, Options};
+
+pub(super) struct Site {
+    source: Source,
+    options: Options,
+    /// For downloads.
+    tolerance: Option<f64>,
+    jobs: Jobs,
+}
+
+impl Site {
+    pub(super) fn new(source: Source, options: Options, tolerance: Option<f64>) -> Self {
+        Self { source, options, tolerance, jobs: Jobs::default() }
+    }
+
+    pub(super) fn answer(&self, path: &str, query: &Query) -> Result<Reply, Refusal> {
+        let switch = self.jobs.begin(Turn::of(query)?);
+        // The files are compiled outside the job, since other pages share the result.
+        let solving = |work: &(dyn Fn(&Version) -> Result<Reply, Refusal> + Sync)| {
+            let version = self.source.current();
+            jobs::run(&switch, || work(&version))
+        };
+        let format = path.strip_prefix("/member.").and_then(Format::from_ending);
+        match (path, format) {
+            ("/model", _) => Ok(self.revision()),
+            ("/member", _) => solving(&|version| self.member(version, query)),
+            ("/range", _) => solving(&|version| self.range(version, query)),
+            (_, Some(format)) => solving(&|version| self.download(version, query, format)),
+            _ => {
+                let name = if path == "/" { Some("index.html") } else { path.strip_prefix("/page/") };
+                name.and_then(assets::find).ok_or_else(|| Refusal::new(404, "there is no such page"))
+            }
+        }
+    }
+
+    fn revision(&self) -> Reply {
+        let version = self.source.current();
+        let defaults = version.controls.iter().map(|it| (it.name.clone(), json!(it.value)));
+        let defaults = version.model.is_ok().then(|| defaults.collect::<Map<String, Value>>());
+        let file = self.source.name();
+        Reply::json(&json!({ "revision": version.revision, "file": file, "defaults": defaults }))
+    }
+
+    fn member(&self, version: &Version, query: &Query) -> Result<Reply, Refusal> {
+        if let Err(error) = &version.model {
+            return Ok(Reply::json(&Member::uncompiled(error)));
+        }
+        let wanted = Wanted {
+            options: self.options,
+            realisation: realisation(query)?,
+            near: query.get("near").map(split).transpose()?,
+            coarse: query.get("coarse").is_some(),
+        };
+        Ok(Reply::json(&Member::new(model(version, query)?, &version.controls, &wanted)))
+    }
+
+    fn range(&self, version: &Version, query: &Query) -> Result<Reply, Refusal> {
+        let (mut model, name) = (model(version, query)?, query.get("param").unwrap_or_default());
+        model.parameter_type(name)?;
+        Ok(Reply::json(&match model.range_with(name, self.options) {
+            Ok(range) => {
+                let doubt = if range.complete { "" } else { ", as far as is known" };
+                let words = range.validity() + doubt;
+                json!({ "range": range, "words": words, "stretches": range.stretches() })
+            }
+            Err(error) => {
+                let because = error.diagnostics().first().map_or("", |it| &it.message);
+                json!({ "range": null, "words": format!("no range: {because}") })
+            }
+        }))
+    }
+
+    fn download(&self, version: &Version, query: &Query, format: Format) -> Result<Reply, Refusal> {
+        let solved = model(version, query)?.solve_with(self.options)?;
+        let bytes = solved.encode(format, realisation(query)?, self.tolerance)?;
+        Ok(Reply::new(format.media_type(), bytes))
+    }
+}
+
+fn realisation(query: &Query) -> Result<usize, Refusal> {
+    Ok(query.number("realisation")?.map_or(1, |it| it.try_into().unwrap_or(usize::MAX)))
+}
+
+/// With the values of the request.
+fn model(version: &Version, query: &Query) -> Result<Model, Refusal> {
+    let mut model = version.model.clone()?;
+    let blame = |name: &str, error| Refusal { status: 400, error, param: Some(name.to_owned()) };
+    for assignment in query.all("set") {
+        let (name, value) = split(assignment)?;
+        model.set(name, value).map_err(|error| blame(name, error))?;
+    }
+    for name in query.all("unset") {
+        model.unset(name).map_err(|error| blame(name, error))?;
+    }
+    Ok(model)
+}

@@ -1,0 +1,29 @@
+//! The faces to mark when a model is invalid.
+
+use crate::cells::{CarrierId, CellModel, FaceId};
+use crate::export::drawing::in_conflict;
+use crate::export::subject::Subject;
+use crate::geometry::ElementId;
+use crate::model::InstanceId;
+use crate::part::Invalid;
+
+/// A conflict of the geometry has no faces of its own. Those stand for it that lie on its carriers
+/// or, if it names none, on the carriers of the features whose constraints it holds.
+pub(super) fn faulty_faces(subject: &Subject, cells: &CellModel) -> Vec<FaceId> {
+    let (solved, flat) = (subject.solved, &subject.solved.flat);
+    if !matches!(solved.invalid, Some(Invalid::Geometry)) {
+        return subject.faults();
+    }
+    let mut blamed = in_conflict(solved);
+    if blamed.is_empty() {
+        let owners = solved.culprits().0.into_iter().map(|it| flat.origins[it].instance);
+        let owners: Vec<InstanceId> = owners.filter(|&it| it != InstanceId::MODEL).collect();
+        let is_owned = |&element: &ElementId| {
+            flat.ancestors(flat.elements[element].instance).any(|it| owners.contains(&it))
+        };
+        blamed = flat.elements.ids().filter(is_owned).collect();
+    }
+    let is_blamed = |carrier: &CarrierId| blamed.binary_search(&ElementId(carrier.0)).is_ok();
+    let faces = cells.complex().faces.ids();
+    faces.filter(|&face| cells.carriers_of(face).iter().any(is_blamed)).collect()
+}

@@ -1,0 +1,81 @@
+//! A model's parameters, for those who set them by hand.
+
+use serde::Serialize;
+
+use super::Model;
+use crate::ir::Type;
+use crate::model::{self, Flat, Parameter};
+use crate::range::ValueKind;
+
+/// A parameter as it stands before solving, in mm and degrees.
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct Control {
+    pub(crate) name: String,
+    kind: ValueKind,
+    unit: String,
+    doc: Option<String>,
+    pub(crate) value: Option<f64>,
+    source: Provenance,
+    domain: Option<[f64; 2]>,
+    #[serde(skip)]
+    ty: Type,
+}
+
+/// Where a value comes from.
+#[derive(Clone, Copy, Debug, Serialize)]
+#[serde(rename_all = "snake_case")]
+enum Provenance {
+    Given,
+    /// Its default is an expression of other parameters.
+    Follows,
+    Solver,
+}
+
+impl Model {
+    /// In the order of the file. Where the model cannot be built at its values, they are taken from
+    /// `before`, or without those from as much of it as can be.
+    pub(crate) fn controls(&mut self, before: &[Control]) -> Vec<Control> {
+        let mut controls = match self.expand() {
+            Ok(expanded) => return Control::all(&expanded.flat),
+            Err(_) if !before.is_empty() => before.to_vec(),
+            Err(_) => match model::build(self.program(), &self.settings) {
+                Ok(built) => Control::all(&built.flat),
+                Err(unbuilt) => Control::all(&unbuilt.flat),
+            },
+        };
+        for control in &mut controls {
+            if let Some(setting) = self.settings.get(&control.name) {
+                control.value = setting.map(|value| control.ty.outward(value));
+                control.source = setting.map_or(Provenance::Solver, |_| Provenance::Given);
+            }
+        }
+        controls
+    }
+}
+
+impl Control {
+    fn all(flat: &Flat) -> Vec<Self> {
+        let mut parameters: Vec<&Parameter> = flat.parameters.as_slice().iter().collect();
+        parameters.sort_by_key(|it| it.place.order());
+        parameters.into_iter().map(|it| Self::new(flat, it)).collect()
+    }
+
+    fn new(flat: &Flat, parameter: &Parameter) -> Self {
+        let ty = parameter.ty;
+        let value = |term| flat.value(term).map(|it| ty.outward(it));
+        Self {
+            name: parameter.name.to_string(),
+            kind: ValueKind::of(ty),
+            unit: ty.unit(),
+            doc: parameter.doc.as_deref().map(str::to_owned),
+            value: value(parameter.term),
+            source: match value(parameter.term) {
+                _ if parameter.follows => Provenance::Follows,
+                Some(_) => Provenance::Given,
+                None => Provenance::Solver,
+            },
+            domain: parameter.domain.and_then(|([lo, hi], _)| Some([value(lo)?, value(hi)?])),
+            ty,
+        }
+    }
+}
