@@ -96,7 +96,9 @@ export class Projection {
    */
   constructor(camera, scene, size) {
     const [right, up, back] = basis(camera);
-this.right = right; this.up = up; this.back = back;
+    this.right = right;
+    this.up = up;
+    this.back = back;
     /** The point in the middle of the picture. */
     this.middle = plus(camera.target, scene.origin, -1);
     this.pixel = camera.pixel;

@@ -52,7 +52,9 @@ export class Gallery {
    * @param {() => void} notify
    */
   constructor(family, stage, notify) {
-    this.#family = family; this.#stage = stage; this.#notify = notify;
+    this.#family = family;
+    this.#stage = stage;
+    this.#notify = notify;
     byId("gallery-close").addEventListener("click", () => this.toggle(null));
     stage.onRest = () => this.#cards.forEach((card) => this.#paint(card));
   }

@@ -24,7 +24,8 @@ export class Parameters {
    * @param {Gallery} gallery
    */
   constructor(family, gallery) {
-    this.#family = family; this.#gallery = gallery;
+    this.#family = family;
+    this.#gallery = gallery;
     byId("reset").addEventListener("click", () => family.reset());
   }
 
@@ -64,7 +65,8 @@ class Row {
    * @param {Gallery} gallery
    */
   constructor(parameter, family, gallery) {
-    this.#family = family; this.#gallery = gallery;
+    this.#family = family;
+    this.#gallery = gallery;
     const { name, kind, unit } = parameter;
     const move = (/** @type {number} */ value) => family.set(name, spell({ parameter, value }));
     this.#control = kind === "bool" ? new Switch(name, move) : new Slider(parameter, move);

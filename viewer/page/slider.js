@@ -40,7 +40,8 @@ export class Slider {
    * @param {(value: number) => void} onMove
    */
   constructor(parameter, onMove) {
-    this.#parameter = parameter; this.#onMove = onMove;
+    this.#parameter = parameter;
+    this.#onMove = onMove;
     const { element } = this;
     element.append(this.#track, this.#thumb, ...this.#labels);
     Object.assign(element, { role: "slider", tabIndex: 0, ariaLabel: parameter.name });

@@ -176,7 +176,7 @@ export class Stage {
 
   #redraw() {
     if (this.#frame) return;
-this.#frame = requestAnimationFrame(() => {
+    this.#frame = requestAnimationFrame(() => {
       this.#frame = 0;
       this.#paint();
     });
