@@ -52,7 +52,8 @@ impl<'a> Subject<'a> {
     /// The figure and material of `other`, if that is a valid model of the same structure.
     pub fn borrowing(solved: &'a Solved, other: &'a Solved) -> Option<Self> {
         let (ours, theirs) = (&solved.flat, &other.flat);
-        let agree = |a: &[Named], b: &[Named]| a.iter().map(|it| &it.name).eq(b.iter().map(|it| &it.name));
+        let agree =
+            |a: &[Named], b: &[Named]| a.iter().map(|it| &it.name).eq(b.iter().map(|it| &it.name));
         let fits = other.invalid.is_none()
             && agree(ours.elements.as_slice(), theirs.elements.as_slice())
             && agree(ours.constructs.as_slice(), theirs.constructs.as_slice());

@@ -61,7 +61,8 @@ impl Range {
 
     fn bounded(&self, [lo, hi]: [f64; 2]) -> [f64; 2] {
         let now = self.value.unwrap_or(0.0);
-        let size = |end: f64| [end.abs(), now.abs()].into_iter().find(|&it| it > 0.0).unwrap_or(NOMINAL);
+        let size =
+            |end: f64| [end.abs(), now.abs()].into_iter().find(|&it| it > 0.0).unwrap_or(NOMINAL);
         match (lo.is_finite(), hi.is_finite()) {
             (true, true) => [lo, hi],
             (true, false) => [lo, lo + size(lo)],

@@ -90,7 +90,8 @@ impl Outcome {
         let realisations = solved.realisations().count();
         let realisation = wanted.realisation.clamp(1, realisations.max(1));
         let chosen = solved.realisations().nth(realisation - 1);
-        let solution = chosen.map(|it| it.0).or(solved.solutions.first()).or(solved.nearest.as_ref());
+        let solution =
+            chosen.map(|it| it.0).or(solved.solutions.first()).or(solved.nearest.as_ref());
         for control in controls.iter_mut().filter(|it| it.value.is_none()) {
             control.value = solution.and_then(|it| it.value(&control.name));
         }

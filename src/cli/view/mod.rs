@@ -65,7 +65,9 @@ pub(super) fn run(arguments: &Arguments) -> Result<Exit, Error> {
 fn listen(port: u16) -> Result<(Server, String), Error> {
     let refused = |why: String| {
         let fault = Diagnostic::error(format!("cannot listen on port {port}: {why}"));
-        Error::from(fault.maybe_hint((port != 0).then(|| "leave out --port to take a free one".into())))
+        Error::from(
+            fault.maybe_hint((port != 0).then(|| "leave out --port to take a free one".into())),
+        )
     };
     let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, port)).map_err(|error| {
         let is_taken = error.kind() == io::ErrorKind::AddrInUse;

@@ -12,11 +12,11 @@
 
 use serde_json::{Map, Value, json};
 
+use super::assets;
 use super::http::{Query, Refusal, Reply};
 use super::jobs::{self, Jobs, Turn};
 use super::member::{Member, Wanted};
 use super::source::{Source, Version};
-use super::assets;
 use crate::cli::arguments::split;
 use crate::export::Format;
 use crate::part::{Model, Options};
@@ -48,8 +48,10 @@ impl Site {
             ("/range", _) => solving(&|version| self.range(version, query)),
             (_, Some(format)) => solving(&|version| self.download(version, query, format)),
             _ => {
-                let name = if path == "/" { Some("index.html") } else { path.strip_prefix("/page/") };
-                name.and_then(assets::find).ok_or_else(|| Refusal::new(404, "there is no such page"))
+                let name =
+                    if path == "/" { Some("index.html") } else { path.strip_prefix("/page/") };
+                name.and_then(assets::find)
+                    .ok_or_else(|| Refusal::new(404, "there is no such page"))
             }
         }
     }

@@ -164,7 +164,8 @@ impl<'a> Sketch<'a> {
 
     fn element(&self, element: ElementId, page: &Page, marks: &mut Vec<Mark>) -> Option<Label> {
         let (shape, standing) = (self.shape(element), self.relations.elements[element]);
-        let (at, (text, ink)) = (self.camera.project(foot(shape, self.centre)), self.title(element));
+        let (at, (text, ink)) =
+            (self.camera.project(foot(shape, self.centre)), self.title(element));
         let compass = [1, 3, 7, 5, 2, 0, 4, 6].map(|it| polar(1.0, f64::from(it) * FRAC_PI_4));
         let mut stroke = |pen, pieces| marks.push(Mark::stroke(ink, pen, pieces));
         let (places, gap) = match shape.kind {

@@ -2,11 +2,11 @@
 
 use serde::{Serialize, Serializer};
 
+use super::Ink;
 use super::dimensions::Corner;
 use super::page::Camera;
 use super::relations::{Dimension, Relations};
 use super::sketch::{Sketch, Vector, across, foot};
-use super::Ink;
 use crate::export::subject::Subject;
 use crate::geometry::{ElementId, Measure, Operand};
 use crate::math::Kind;
@@ -26,17 +26,36 @@ pub(in crate::export) struct Stroke {
 #[derive(Serialize)]
 #[serde(tag = "form", rename_all = "snake_case")]
 enum Outline {
-    Point { fixed: bool },
+    Point {
+        fixed: bool,
+    },
     /// It has no ends.
-    Line { toward: [f64; 3] },
+    Line {
+        toward: [f64; 3],
+    },
     /// A circle or sphere.
-    Round { radius: f64 },
-    Plane { sides: [[f64; 3]; 2] },
-    Cylinder { half: [f64; 3], radius: f64 },
+    Round {
+        radius: f64,
+    },
+    Plane {
+        sides: [[f64; 3]; 2],
+    },
+    Cylinder {
+        half: [f64; 3],
+        radius: f64,
+    },
     /// A distance: a bar if it holds two points apart.
-    Span { run: [f64; 3], bar: bool, reference: bool },
+    Span {
+        run: [f64; 3],
+        bar: bool,
+        reference: bool,
+    },
     /// If it is `bounded`, its legs end at points; otherwise they are directions.
-    Angle { legs: [[f64; 3]; 2], bounded: bool, reference: bool },
+    Angle {
+        legs: [[f64; 3]; 2],
+        bounded: bool,
+        reference: bool,
+    },
 }
 
 fn by_name<S: Serializer>(ink: &Ink, serializer: S) -> Result<S::Ok, S::Error> {
@@ -83,7 +102,9 @@ impl Sketch<'_> {
             Kind::Plane => {
                 Outline::Plane { sides: across(shape.toward).map(|it| (it * self.reach).into()) }
             }
-            Kind::Cylinder => Outline::Cylinder { half: (shape.toward * self.reach).into(), radius },
+            Kind::Cylinder => {
+                Outline::Cylinder { half: (shape.toward * self.reach).into(), radius }
+            }
         };
         Stroke { ink, text, at: foot(shape, self.centre).into(), form }
     }

@@ -1,7 +1,7 @@
 //! A result as triangles, lines and strokes, for a viewer to draw from any side.
 //!
-//! Positions are measured from the middle of it all, so they keep their precision in the 32 bits of
-//! a graphics card, however far from the origin the part lies.
+//! Positions are measured from the middle of it all, so that a part far from the origin does not
+//! tremble when a graphics card turns it in 32 bits.
 
 mod faults;
 mod features;
@@ -69,7 +69,8 @@ impl Solved {
         let is_sketched = !solid.as_ref().is_some_and(Solid::has_material)
             || self.status() == Status::UnderConstrained
             || (is_adrift && (flat || !is_marked));
-        let mut sketch = if is_sketched { strokes(&subject, !corners.is_empty()) } else { Vec::new() };
+        let mut sketch =
+            if is_sketched { strokes(&subject, !corners.is_empty()) } else { Vec::new() };
         corners.extend(sketch.iter().flat_map(|it| it.corners(flat)));
 
         let low = corners.iter().copied().reduce(|a, b| a.inf(&b)).unwrap_or_default();

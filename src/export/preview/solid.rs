@@ -63,7 +63,14 @@ impl<'a> Solid<'a> {
         let material = subject.material.cloned().unwrap_or_else(|| features.natural_material());
         let is_empty = !material.as_slice().contains(&true);
         let wires = cells.complex().faces.ids().filter(|_| is_empty).collect();
-        Some(Self { subject, cells, features, material, faults: faulty_faces(subject, cells), wires })
+        Some(Self {
+            subject,
+            cells,
+            features,
+            material,
+            faults: faulty_faces(subject, cells),
+            wires,
+        })
     }
 
     pub fn has_material(&self) -> bool {
@@ -79,7 +86,8 @@ impl<'a> Solid<'a> {
         let paths = self.cells.outline(&[&self.faults[..], &self.wires].concat());
         let along = paths.iter().flat_map(|path| {
             let ([start, end], steps) = (path.range, f64::from(EXTENT_STEPS));
-            (0..=EXTENT_STEPS).map(move |it| path.point(start + (end - start) * f64::from(it) / steps))
+            (0..=EXTENT_STEPS)
+                .map(move |it| path.point(start + (end - start) * f64::from(it) / steps))
         });
         along.chain(self.cells.measure(&self.material).bounds.into_iter().flatten()).collect()
     }
@@ -87,7 +95,8 @@ impl<'a> Solid<'a> {
     /// Adds itself to a preview that has its origin and tolerance.
     pub fn draw(self, preview: &mut Preview) -> Result<(), Error> {
         let gauge = Gauge { origin: preview.origin.into(), tolerance: preview.tolerance };
-        let drawn = if preview.flat { self.sheet(gauge, preview) } else { self.body(gauge, preview) };
+        let drawn =
+            if preview.flat { self.sheet(gauge, preview) } else { self.body(gauge, preview) };
         drawn.map_err(|failure| kernel_error(&self.subject.solved.flat, &failure))?;
         if !self.wires.is_empty() {
             let points = gauge.segments(self.cells.outline(&self.wires));
@@ -130,14 +139,19 @@ impl<'a> Solid<'a> {
         let rim = complex.faces.iter().filter(|&(_, &[a, b])| self.material[a] != self.material[b]);
         let maker = |face| features.maker(face, &self.material).map(|it| features.index(it));
         for (feature, faces) in grouped(rim.map(|(face, _)| (maker(face), face))) {
-            preview.edges.push(Edges { feature, points: gauge.segments(self.cells.outline(&faces)) });
+            preview
+                .edges
+                .push(Edges { feature, points: gauge.segments(self.cells.outline(&faces)) });
         }
         Ok(())
     }
 
     fn faces(&self, mesh: &Mesh, gauge: Gauge) -> Vec<Face> {
         let by_face = grouped(mesh.faces.iter().copied().zip(mesh.triangles.iter().copied()));
-        by_face.into_iter().map(|(face, it)| self.face(face, it.as_flattened(), mesh, gauge)).collect()
+        by_face
+            .into_iter()
+            .map(|(face, it)| self.face(face, it.as_flattened(), mesh, gauge))
+            .collect()
     }
 
     fn face(&self, face: FaceId, corners: &[u32], mesh: &Mesh, gauge: Gauge) -> Face {
@@ -181,7 +195,10 @@ fn grouped<K: Ord, V>(pairs: impl Iterator<Item = (K, V)>) -> BTreeMap<K, Vec<V>
 
 impl Gauge {
     fn flattened(self, points: impl IntoIterator<Item = Vector>) -> Vec<f32> {
-        points.into_iter().flat_map(|it| <[f32; 3]>::from((it - self.origin).cast::<f32>())).collect()
+        points
+            .into_iter()
+            .flat_map(|it| <[f32; 3]>::from((it - self.origin).cast::<f32>()))
+            .collect()
     }
 
     fn segments<'a>(self, paths: impl IntoIterator<Item = Path<'a>>) -> Vec<f32> {
