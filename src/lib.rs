@@ -1,4 +1,33 @@
 //! A language, compiler and REPL for families of CAD parts.
+//!
+//! A [`Model`] is a checked `.fam` file. Give its parameters values, solve it, and export the result.
+//!
+//! ```
+//! use fam::{Model, Status};
+//!
+//! let source = "
+//!     use std
+//!     param depth = 6mm
+//!     let base = Block(length: 80mm, width: 40mm, height: 10mm)
+//!     let hole = BlindHole(site: base, x: 20mm, y: 20mm, diameter: 8mm, depth: depth)
+//! ";
+//! let mut plate = Model::from_source(source, "plate.fam")?;
+//!
+//! let solved = plate.solve()?;
+//! let part = &solved.solutions()[0].realisations()[0];
+//! let drilled = std::f64::consts::PI * 4.0 * 4.0 * 6.0;
+//! assert!((part.volume() - (80.0 * 40.0 * 10.0 - drilled)).abs() < 1e-6);
+//! # let folder = tempfile::tempdir().unwrap();
+//! # let folder = folder.path();
+//! solved.export(folder.join("plate.stl"), 1, None)?;
+//!
+//! // Too deep: the hole is no longer blind.
+//! plate.set("depth", "12mm")?;
+//! let solved = plate.solve()?;
+//! assert_eq!(solved.status(), Status::Invalid);
+//! assert_eq!(solved.conflict(), ["hole.floor"]);
+//! # Ok::<(), fam::Error>(())
+//! ```
 #![allow(dead_code, unused_imports)]
 
 mod arena;
@@ -16,8 +45,8 @@ mod math;
 mod member;
 mod model;
 mod part;
-mod session;
 mod range;
+mod session;
 mod stack;
 mod syntax;
 mod table;
@@ -26,5 +55,7 @@ mod topology;
 #[doc(hidden)]
 pub use cli::run as run_command_line;
 pub use diagnostic::Error;
+#[cfg(fuzzing)]
+pub use library::probe;
 pub use part::{Model, Options, Realisation, Solution, Solved, Status};
 pub use range::{Critical, Interval, Range, Unsure, ValueKind};

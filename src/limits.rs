@@ -9,6 +9,9 @@ pub(crate) const EXPRESSION_DEPTH: usize = 2_000;
 /// Blocks within blocks.
 pub(crate) const BLOCK_DEPTH: usize = 64;
 
+/// So many `else if` branches count as one level of blocks.
+pub(crate) const BRANCHES_PER_BLOCK: usize = 8;
+
 /// Instances within instances.
 pub(crate) const CLASS_DEPTH: usize = 100;
 

@@ -5,6 +5,8 @@
 
 #[path = "support/facts.rs"]
 mod facts;
+#[path = "support/words.rs"]
+mod words;
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -39,7 +41,7 @@ fn fam(folder: &Path) -> Command {
 
 fn run_command(name: &str, (command, facts): &Step, folder: &Path) -> Vec<String> {
     let mut words: Vec<String> =
-        facts::words(command).iter().map(|it| it.replace("{}", name)).collect();
+        words::words(command).iter().map(|it| it.replace("{}", name)).collect();
     if ["solve", "range", "member"].contains(&words[0].as_str()) {
         words.push("--json".to_owned());
     }

@@ -6,7 +6,7 @@ use serde_json::json;
 
 use super::{Exit, output};
 use crate::diagnostic::{Diagnostic, Error, counted};
-use crate::part::Model;
+use crate::library;
 
 /// Parse and type-check files, and report every error found
 #[derive(clap::Args)]
@@ -22,7 +22,7 @@ pub(super) struct Arguments {
 pub(super) fn run(arguments: &Arguments) -> Result<Exit, Error> {
     let mut errors = Vec::new();
     for file in &arguments.files {
-        let error = Model::open(file).err();
+        let error = library::open(file).err();
         error.iter().for_each(output::error);
         let found = error.as_ref().map_or(&[][..], Error::diagnostics);
         errors.extend(found.iter().map(as_json));

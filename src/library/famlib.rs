@@ -10,7 +10,7 @@ use crate::ir::{Module, Program};
 const MAGIC: &[u8; 8] = b"\x89FAMLIB\n";
 const VERSION: u32 = 1;
 /// The magic number, the version, the payload's length and the checksum.
-const HEADER_BYTES: usize = 24;
+pub(super) const HEADER_BYTES: usize = 24;
 
 /// The library, then every module that it uses, by id.
 pub(crate) fn encode(program: &Program) -> Result<Vec<u8>, postcard::Error> {

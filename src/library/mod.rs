@@ -1,7 +1,11 @@
 //! Reading a file with all that it uses and extends.
 
 mod famlib;
+#[cfg(any(test, fuzzing))]
+pub mod probe;
 mod reference;
+#[cfg(test)]
+mod tests;
 mod validate;
 
 use std::path::{Path, PathBuf};
@@ -204,17 +208,21 @@ impl Loader {
     }
 
     fn compiled_library(&mut self, path: &Path) -> Result<ModuleId, Diagnostic> {
-        let fault = |why: &str| Diagnostic::error(format!("cannot read {}: {why}", path.display()));
-        let rebuild = format!("`fam build {}` makes it", path.with_extension("fam").display());
-        let modules = syntax::read_limited(path).and_then(|bytes| famlib::decode(&bytes));
-        let modules = modules.map_err(|why| fault(&why).hint(&rebuild))?;
-        let (ids, mut all): (Vec<ModuleId>, _) =
-            (modules.iter().map(|it| it.id).collect(), self.libraries.clone());
+        syntax::read_limited(path).and_then(|bytes| self.adopt(&bytes)).map_err(|why| {
+            let fault = Diagnostic::error(format!("cannot read {}: {why}", path.display()));
+            fault.hint(format!("`fam build {}` makes it", path.with_extension("fam").display()))
+        })
+    }
+
+    /// Takes in the modules of a `.famlib`, or none of them.
+    fn adopt(&mut self, bytes: &[u8]) -> Result<ModuleId, String> {
+        let (modules, mut all) = (famlib::decode(bytes)?, self.libraries.clone());
+        let ids: Vec<ModuleId> = modules.iter().map(|it| it.id).collect();
         for module in modules {
             all.entry(module.id).or_insert_with(|| Arc::new(module));
         }
         if !ids.iter().all(|id| validate::is_sound(&all[id], &all)) {
-            return Err(fault(famlib::MALFORMED).hint(rebuild));
+            return Err(famlib::MALFORMED.to_owned());
         }
         self.libraries = all;
         Ok(ids[0])

@@ -26,7 +26,7 @@ pub(crate) use state::Expansion;
 use state::{Cx, Env, Value};
 
 use crate::diagnostic::Diagnostic;
-use crate::geometry::{Constraint, ConstraintId, Problem, Solver};
+use crate::geometry::{Constraint, ConstraintId, Problem, Relation, Solver};
 use crate::ir::{self, ModuleId, Program};
 use crate::syntax::Span;
 use crate::{interrupt, limits};
@@ -101,6 +101,22 @@ pub(crate) fn build(program: &Program, settings: &Settings) -> Result<Built, Box
     } else {
         Err(Box::new(Unbuilt { diagnostics, flat, problem }))
     }
+}
+
+/// The parameters and their domains alone, if some value is outside its own. That makes a model
+/// invalid, even where the value also keeps it from being built.
+pub(crate) fn build_domains(program: &Program, settings: &Settings) -> Option<Built> {
+    let (mut flat, mut expansion) = (Flat::new(program), Expansion::default());
+    let mut expander = Expander::new(program, settings, &mut flat, &mut expansion);
+    expander.open_parameters();
+    expander.evaluate_definitions();
+    let problem = expander.added;
+    let is_broken = |it: &Constraint| matches!(&it.relation, Relation::Holds(it) if flat.truth(it) == Some(false));
+    problem.constraints.as_slice().iter().any(is_broken).then_some(Built {
+        flat,
+        problem,
+        expansion,
+    })
 }
 
 impl Expansion {

@@ -19,7 +19,7 @@ use crate::math::{Kind, Space};
 use crate::syntax::Span;
 
 impl<'a> Expander<'a> {
-    pub(super) fn open_model(&mut self) {
+    pub(super) fn open_parameters(&mut self) {
         for (number, (_, kind)) in (0..).zip(WORLD) {
             let (env, source, progress) = (
                 Env::MODEL,
@@ -35,11 +35,13 @@ impl<'a> Expander<'a> {
                 number,
             });
         }
-        let root = &self.program.root;
-        self.new_frame(None, root.model.slots.len(), 0);
-        let cx = self.cx(Env::MODEL);
-        self.declare_parameters(cx);
-        let _ = self.open_block(&root.model.statements, cx);
+        self.new_frame(None, self.program.root.model.slots.len(), 0);
+        self.declare_parameters(self.cx(Env::MODEL));
+    }
+
+    pub(super) fn open_model(&mut self) {
+        self.open_parameters();
+        let _ = self.open_block(&self.program.root.model.statements, self.cx(Env::MODEL));
         // Both lists grow as they are gone through.
         let (mut frame, mut binding) = (0, 0);
         while !self.halted {

@@ -53,6 +53,12 @@ pub(crate) struct Expanded {
     expansion: Expansion,
 }
 
+impl Expanded {
+    fn new(model::Built { flat, problem, expansion }: model::Built) -> Self {
+        Self { flat: Arc::new(flat), solver: Solver::new(problem), expansion }
+    }
+}
+
 impl Model {
     /// Reads and checks a file, with those that it uses.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
@@ -181,8 +187,7 @@ impl Model {
                 let build = || model::build(&self.compiled.program, &self.settings);
                 let built =
                     timed(&mut self.spent.compile, build).map_err(|unbuilt| unbuilt.diagnostics)?;
-                let solver = timed(&mut self.spent.geometry, || Solver::new(built.problem));
-                Expanded { flat: Arc::new(built.flat), solver, expansion: built.expansion }
+                timed(&mut self.spent.geometry, || Expanded::new(built))
             }
         };
         Ok(self.expanded.insert(expanded))

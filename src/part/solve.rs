@@ -48,7 +48,11 @@ impl Model {
 
     /// As [`solve`](Self::solve), with other options.
     pub fn solve_with(&mut self, options: Options) -> Result<Solved, Error> {
-        self.expand()?;
+        if let Err(error) = self.expand() {
+            let domains =
+                crate::model::build_domains(self.program(), &self.settings).ok_or(error)?;
+            return Expanded::new(domains).solve(options, std::mem::take(&mut self.spent));
+        }
         let spent = std::mem::take(&mut self.spent);
         self.expand()?.solve(options, spent)
     }

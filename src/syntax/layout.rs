@@ -44,7 +44,8 @@ fn bracketed_line_ends(tokens: &[Spanned]) -> Result<Vec<usize>, TooDeep> {
     let mut undecided = Vec::new();
     // For each open bracket, how many line ends were undecided before it.
     let mut open = Vec::new();
-    let mut blocks = 0_usize;
+    // How deep each open block is, and the last one that was closed. An `else if` nests.
+    let (mut blocks, mut closed, mut chained) = (Vec::new(), 0, None);
     for (index, &(token, span)) in tokens.iter().enumerate() {
         let mut ends_statement = false;
         match token {
@@ -56,11 +57,18 @@ fn bracketed_line_ends(tokens: &[Spanned]) -> Result<Vec<usize>, TooDeep> {
                 bracketed.extend(undecided.drain(open.pop().unwrap_or(undecided.len())..));
             }
             Token::LineEnd if !open.is_empty() => undecided.push(index),
-            Token::OpenBrace if blocks == limits::BLOCK_DEPTH => {
-                return Err((span, "blocks", limits::BLOCK_DEPTH));
+            Token::OpenBrace => {
+                let depth = chained
+                    .take()
+                    .unwrap_or(blocks.last().copied().unwrap_or(0) + limits::BRANCHES_PER_BLOCK);
+                if depth > limits::BLOCK_DEPTH * limits::BRANCHES_PER_BLOCK {
+                    return Err((span, "blocks", limits::BLOCK_DEPTH));
+                }
+                blocks.push(depth);
+                ends_statement = true;
             }
-            Token::OpenBrace => (blocks, ends_statement) = (blocks + 1, true),
-            Token::CloseBrace => (blocks, ends_statement) = (blocks.saturating_sub(1), true),
+            Token::CloseBrace => (closed, ends_statement) = (blocks.pop().unwrap_or(0), true),
+            Token::Else => chained = Some(closed + 1),
             _ if token.begins_statement() => {
                 let after = tokens.get(index + 1).map(|&(token, _)| token);
                 ends_statement = matches!(after, Some(Token::Name(_)));

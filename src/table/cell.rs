@@ -34,15 +34,14 @@ impl Style {
         self.delimiter == Some(b',')
     }
 
-    /// The decimal mark of a number such as `1.250` or `1,250`, if the sheet leaves no doubt.
-    fn mark(self, written: char) -> Option<char> {
-        match (self.point, self.comma, self.delimiter) {
-            (true, true, _) => None,
-            (true, false, _) => Some('.'),
-            (false, true, _) => Some(','),
+    /// The sheet leaves no doubt that the mark in a number such as `1.250` or `1,250` is a decimal one.
+    fn is_decimal(self, written: char) -> bool {
+        match (self.point, self.comma) {
+            (true, true) => false,
+            (true, false) => written == '.',
+            (false, true) => written == ',',
             // Semicolons are what a spreadsheet falls back on where commas are decimal marks.
-            (_, _, Some(b';')) => Some(',').filter(|_| written == ','),
-            _ => Some('.').filter(|_| written == '.'),
+            _ => written == if self.delimiter == Some(b';') { ',' } else { '.' },
         }
     }
 }
@@ -116,12 +115,8 @@ pub(super) fn value(
         [Some(point), Some(comma)] if point != comma => {
             let written = if digits.contains('.') { '.' } else { ',' };
             let (small, large) = (point.min(comma), point.max(comma));
-            // Thousands of millimetres are rare, and a thousandfold error is not to be risked.
-            let is_decimal = style.mark(written) == Some(written);
-            if !is_decimal
-                && (style.mark(written).is_none()
-                    || style.delimiter == Some(b'\t') && written == '.')
-            {
+            // Where the mark is not surely a decimal one, a thousandfold error is not to be risked.
+            if !style.is_decimal(written) {
                 let hint = format!("write {large}, or {digits}0 for the fraction");
                 return Err((
                     format!(
@@ -130,7 +125,7 @@ pub(super) fn value(
                     Some(hint),
                 ));
             }
-            if is_decimal { small } else { large }
+            small
         }
         [point, comma] => point.or(comma).ok_or_else(|| {
             expected(

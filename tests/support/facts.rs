@@ -5,6 +5,8 @@ use std::path::Path;
 
 use serde_json::Value;
 
+use crate::words::words;
+
 /// The tolerance of every mesh asked for, in mm.
 pub const CHORD: f64 = 0.002;
 
@@ -14,21 +16,6 @@ pub struct Outcome<'a> {
     /// `None` for a line of the REPL.
     pub exit: Option<i32>,
     pub message: String,
-}
-
-/// Splits at spaces outside quotes.
-pub fn words(line: &str) -> Vec<String> {
-    let (mut words, mut quote) = (vec![String::new()], None);
-    for next in line.chars() {
-        match (next, quote) {
-            ('"' | '\'', None) => quote = Some(next),
-            _ if Some(next) == quote => quote = None,
-            (' ', None) => words.push(String::new()),
-            _ => words.last_mut().unwrap().push(next),
-        }
-    }
-    words.retain(|word| !word.is_empty());
-    words
 }
 
 fn each(list: &Value) -> impl Iterator<Item = &Value> {
