@@ -47,6 +47,7 @@ fn a_sheet_reads_alike_however_it_was_saved() {
     ] {
         assert_volumes(sheet, &[12.5, 2500.0]);
     }
+    assert_volumes("length,copies\n-,-\n1,1\nTotal,1\n```\n", &[2.0]);
     assert_volumes("length\n1,5\n2\n", &[3.0, 4.0]);
     assert_volumes("copies;double\n3.0;TRUE\n2;nein\n", &[120.0, 40.0]);
 }
@@ -80,6 +81,8 @@ fn a_number_with_two_readings_is_refused_unless_the_sheet_settles_it() {
     }
     assert_volumes("length,copies\n1.250,1\n", &[2.5]);
     assert_volumes("length;copies\n1,250;1\n", &[2.5]);
+    assert_volumes("length;copies\n1,5;1.000\n", &[3000.0]);
+    assert_volumes("length;copies\n1.250;1\n1.000,5;1\n", &[2500.0, 2001.0]);
     assert_volumes("length;copies\n1.250;1\n1.5;1\n", &[2.5, 3.0]);
 }
 

@@ -14,6 +14,8 @@ pub(super) struct Style {
     /// Some cell can only be read with this decimal mark.
     point: bool,
     comma: bool,
+    /// Some cell has both marks, so the sheet groups thousands.
+    grouped: bool,
 }
 
 impl Style {
@@ -21,6 +23,7 @@ impl Style {
         let mut style = Self { delimiter, ..Self::default() };
         for cell in cells {
             let digits = split(&cell).1;
+            style.grouped |= digits.contains('.') && digits.contains(',');
             match ['.', ','].map(|mark| read(&digits, mark)) {
                 [Some(_), None] => style.point = true,
                 [None, Some(_)] => style.comma = true,
@@ -115,8 +118,9 @@ pub(super) fn value(
         [Some(point), Some(comma)] if point != comma => {
             let written = if digits.contains('.') { '.' } else { ',' };
             let (small, large) = (point.min(comma), point.max(comma));
-            // Where the mark is not surely a decimal one, a thousandfold error is not to be risked.
-            if !style.is_decimal(written) {
+            // Unless the sheet shows which it is, a thousandfold error is not to be risked.
+            let is_grouped = style.point != style.comma && (style.grouped || ty == Type::Count);
+            if !style.is_decimal(written) && !is_grouped {
                 let hint = format!("write {large}, or {digits}0 for the fraction");
                 return Err((
                     format!(
@@ -125,7 +129,7 @@ pub(super) fn value(
                     Some(hint),
                 ));
             }
-            small
+            if style.is_decimal(written) { small } else { large }
         }
         [point, comma] => point.or(comma).ok_or_else(|| {
             expected(

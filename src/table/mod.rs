@@ -83,6 +83,11 @@ impl Table {
         {
             records = rest;
         }
+        let mut notes = Vec::new();
+        if let Some((last, rest)) = records.split_last().filter(|(last, rest)| !rest.is_empty() && is_total(last)) {
+            notes.push(Diagnostic::new(Severity::Note, format!("{}: this row is taken for a total, and passed over", last.place)));
+            records = rest;
+        }
         if records.is_empty() {
             return Err(Diagnostic::error("the table has a header, but no rows")
                 .at(sheet.header.place)
@@ -108,7 +113,7 @@ impl Table {
                 .zip(1..)
                 .map(|(record, number)| row(record, number, &columns, name, style))
                 .collect(),
-            notes: carried(&texts, name, &sheet.header),
+            notes: [carried(&texts, name, &sheet.header), notes].concat(),
             texts,
         })
     }
@@ -209,6 +214,11 @@ fn row(record: &Record, number: usize, columns: &[Column], name: usize, style: c
     let name =
         texts.get(name).filter(|it| !it.is_empty()).cloned().unwrap_or_else(|| number.to_string());
     Row { place: record.place.clone(), name, texts, values }
+}
+
+fn is_total(record: &Record) -> bool {
+    let first = record.cells.iter().find(|cell| !cell.is_empty()).map(|cell| cell.trim_end_matches(':').to_lowercase());
+    first.is_some_and(|it| ["total", "totals", "grand total", "sum", "summe", "totale", "totaal"].contains(&it.as_str()))
 }
 
 /// Says which columns set nothing, in case one was meant to.

@@ -90,6 +90,8 @@ pub(super) fn read(file: &Arc<SourceFile>, known: &[(String, Type)]) -> Result<S
     let header = rows.remove(0);
     // A printed table repeats its header on each page.
     rows.retain(|row| row.cells != header.cells);
+    // Nor is a rule of dashes, or the like, a row.
+    rows.retain(|row| row.cells.iter().any(|cell| cell.contains(|it: char| it.is_alphanumeric() || it == '°')));
     Ok(Sheet { delimiter: (header.cells.len() > 1).then_some(delimiter), header, records: rows })
 }
 
