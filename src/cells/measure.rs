@@ -3,8 +3,6 @@
 //! The divergence theorem takes a volume to its faces, and Green's or Stokes' theorem takes each
 //! face to its edges.
 
-use std::f64::consts::PI;
-
 use super::arrangement::{Arrangement, TileId};
 use super::geometry::{Bounds, Curve, Form, Vector};
 use super::{CellModel, Material, Measures};
@@ -116,7 +114,7 @@ impl Moments {
         let sphere = &model.surfaces.all[tile.surface];
         let (centre, r) = (sphere.at, sphere.radius);
         let (mut normal, mut rim) = (Vector::zeros(), Vector::zeros());
-        self.area = if tile.endless { 4.0 * PI * r * r } else { 0.0 };
+        self.area = if tile.endless { sphere.sphere_area() } else { 0.0 };
         let anchor = self.bounds.centre();
         for fin in model.rim(id) {
             model.integrate(fin, Some(tile.pole), &mut |point, step| {

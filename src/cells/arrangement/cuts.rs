@@ -8,7 +8,7 @@ use super::surfaces::SurfaceId;
 use super::tracks::{Track, Tracks};
 use crate::arena::Id;
 use crate::cells::ConstructId;
-use crate::cells::geometry::{Curve, Cutter, Vector, polish};
+use crate::cells::geometry::{Curve, Vector, polish};
 
 /// A curve that is this many times the size of the model has coarsely rounded points. Surfaces
 /// that are nearly parallel meet in such a curve.
@@ -44,7 +44,7 @@ impl Cuts {
             blur: 0.0,
             by: None,
         }));
-        let cutter = Cutter::new(curve, tracks.precision);
+        let cutter = tracks.surfaces.cutter(curve, &track.through, tracks.precision);
         let coarse = curve.reach() > VAST * tracks.plan.size;
         for run in self.crossing.chunk_by(|a, b| a.0 == b.0) {
             let surface = run[0].0;
@@ -122,8 +122,14 @@ impl Cuts {
 
 fn blur(tracks: &Tracks, track: &Track, cutter: SurfaceId, point: Vector) -> f64 {
     let normal = |surface: SurfaceId| tracks.surfaces.all[surface].normal(point);
-    let side = normal(cutter).cross(&normal(track.through[0]));
-    let spans = track.through[1..].iter().map(|&surface| side.dot(&normal(surface)).abs());
+    let (a, b) = (normal(cutter), normal(track.through[0]));
+    // About the least singular value of the three normals.
+    let steepness = |c: Vector| {
+        let widest = [a.cross(&b), b.cross(&c), c.cross(&a)].map(|cross| cross.norm_squared());
+        a.cross(&b).dot(&c).abs() / widest.into_iter().fold(f64::MIN_POSITIVE, f64::max).sqrt()
+    };
+    let steepest =
+        track.through[1..].iter().map(|&surface| steepness(normal(surface))).reduce(f64::max);
     // Only a track of a 2D model has one surface, and the sheet is its other.
-    tracks.precision.blur(spans.reduce(f64::max).unwrap_or(side.z.abs()))
+    tracks.precision.blur(steepest.unwrap_or_else(|| a.cross(&b).z.abs()))
 }

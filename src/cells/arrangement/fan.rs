@@ -10,7 +10,7 @@ use smallvec::{SmallVec, smallvec};
 use super::cover::{Cover, Role};
 use super::surfaces::{SurfaceId, Surfaces};
 use super::tracks::Track;
-use crate::cells::geometry::{Cutter, Precision, Vector, sort_round};
+use crate::cells::geometry::{Precision, Vector, sort_round};
 use crate::cells::plan::{Formula, Literal, Relation, Slot, Step};
 use crate::cells::{ConstructId, Rank};
 
@@ -131,7 +131,9 @@ impl<'a> Fan<'a> {
         }
         let inside = match self.place.station {
             Some((track, t)) if distance.abs() <= self.precision.length => {
-                Cutter::new(&track.curve, self.precision).is_inside(&self.surfaces.all[surface], t)
+                self.surfaces
+                    .cutter(&track.curve, &track.through, self.precision)
+                    .is_inside(&self.surfaces.all[surface], t)
                     != opposed
             }
             _ => distance < 0.0,

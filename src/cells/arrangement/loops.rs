@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 use super::cover::CoverId;
 use super::{Arrangement, Fault, FinId, Lists, PointId, SurfaceId};
 use crate::arena::Id;
-use crate::cells::geometry::{Cutter, Vector, frame, solve_between, sort_round};
+use crate::cells::geometry::{Vector, frame, solve_between, sort_round};
 use crate::interrupt;
 
 /// Edges that leave a point within this angle may be tangent, and are followed until they part.
@@ -148,7 +148,10 @@ impl Arrangement {
         });
         match carriers.max_by(|a, b| a.2.abs().total_cmp(&b.2.abs())) {
             Some((k, carrier, rise)) if rise.abs() > TIE => {
-                let inside = Cutter::new(courses[k].0, self.precision).is_inside(carrier, exits[k]);
+                let inside = self
+                    .surfaces
+                    .cutter(courses[k].0, through[k], self.precision)
+                    .is_inside(carrier, exits[k]);
                 if inside == (k == 0) { rise } else { -rise }
             }
             _ => gap,

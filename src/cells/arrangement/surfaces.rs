@@ -1,7 +1,7 @@
 //! The distinct surfaces among the carriers.
 
 use crate::arena::{Arena, id};
-use crate::cells::geometry::{Form, Precision, Surface, Vector, cluster};
+use crate::cells::geometry::{Curve, Cutter, Form, Precision, Surface, Vector, cluster};
 use crate::cells::plan::{Plan, Slot};
 
 id!(SurfaceId);
@@ -28,6 +28,15 @@ impl Surfaces {
         let all: Arena<_, _> = firsts.iter().map(surface).collect();
         let of = groups.into_iter().map(SurfaceId).zip(carriers);
         Self { of: of.map(|(id, carrier)| (id, carrier.opposes(&all[id]))).collect(), all }
+    }
+
+    pub fn cutter<'a>(
+        &'a self,
+        curve: &'a Curve,
+        through: &[SurfaceId],
+        precision: Precision,
+    ) -> Cutter<'a> {
+        Cutter::new(curve, through.iter().map(|&surface| &self.all[surface]), precision)
     }
 
     /// How far outside a carrier a point is.

@@ -23,14 +23,18 @@ impl Arrangement {
             } else {
                 Vector::zeros()
             };
+            let mut area = 0.0;
             for alike in on_surface.chunk_by(|a, b| a.cover == b.cover) {
                 // An island gives a tile at most one loop, so without a second there are no holes.
                 let simple = alike.iter().all(|l| l.island == alike[0].island);
                 if simple && !closed && self.sheet.is_none() {
                     alike.iter().for_each(|l| _ = self.add_tile(l, pole, false));
                 } else {
-                    self.nest(alike, pole, closed || self.sheet.is_some())?;
+                    area += self.nest(alike, pole, closed || self.sheet.is_some())?;
                 }
+            }
+            if closed && area > self.surfaces.all[id].sphere_area() * (1.0 + 1e-9) {
+                return Err(Fault::new("faces that overlap", [id]));
             }
         }
         for (surface, cover) in std::mem::take(&mut self.whole_spheres) {
@@ -70,8 +74,8 @@ impl Arrangement {
     }
 
     /// Gives each hole to the least loop round it. If the surface is `closed` at infinity, one tile
-    /// may have no loop round it.
-    fn nest(&mut self, loops: &[Loop], pole: Vector, closed: bool) -> Result<(), Fault> {
+    /// may have no loop round it. Returns the area of the tiles, on a sphere.
+    fn nest(&mut self, loops: &[Loop], pole: Vector, closed: bool) -> Result<f64, Fault> {
         let id = loops[0].surface;
         let (mut rims, mut holes) = (Vec::new(), Vec::new());
         for rim in loops {
@@ -80,6 +84,8 @@ impl Arrangement {
                 area => holes.push((-area, rim)),
             }
         }
+        let total = rims.iter().map(|rim| rim.0).sum::<f64>()
+            - holes.iter().map(|hole| hole.0).sum::<f64>();
         rims.sort_by(|a, b| a.0.total_cmp(&b.0));
         // On a curved surface a loop encloses points that are far from its box.
         let flat = self.surfaces.all[id].form == Form::Plane && rims.len().min(holes.len()) > 8;
@@ -111,7 +117,7 @@ impl Arrangement {
                 None => return Err(Fault::new("a hole in no face", [id])),
             }
         }
-        Ok(())
+        Ok(total + endless.map_or(0.0, |_| self.surfaces.all[id].sphere_area()))
     }
 
     /// Whether one loop goes round another, which it does not touch.
@@ -144,11 +150,16 @@ impl Arrangement {
         let surface = &self.surfaces.all[self.fins[first].surface];
         let (curve, [start, _]) = self.course(first);
         let pole = (surface.form == Form::Sphere).then_some(pole);
-        let anchor = pole.unwrap_or_else(|| curve.point(start));
+        let near = curve.point(start);
+        let anchor = pole.unwrap_or(near);
         let (mut area, mut turn, mut length) = (0.0, 0.0, 0.0);
         for fin in self.round(first) {
             self.integrate(fin, pole, &mut |point, step| {
                 area += surface.area_step(anchor, point, step);
+                if pole.is_some() {
+                    // This sums to nothing round the loop, but takes the rounding of a small one with it.
+                    area -= surface.area_step(anchor, near, step);
+                }
                 length += step.abs().sum();
                 if surface.form == Form::Cylinder {
                     turn += surface.turn_step(point, step);

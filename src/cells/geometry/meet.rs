@@ -50,6 +50,29 @@ pub(in crate::cells) fn meet(a: &Surface, b: &Surface, precision: Precision) -> 
     }
 }
 
+/// Two surfaces that touch along a line or circle.
+pub(super) struct Tangency {
+    /// It cuts both squarely along that curve.
+    pub plane: Surface,
+    /// Whether the first is inside the second.
+    pub inside: bool,
+}
+
+pub(super) fn tangency(a: &Surface, b: &Surface, precision: Precision) -> Option<Tangency> {
+    let possible = match (a.form.min(b.form), a.form.max(b.form)) {
+        (Form::Plane, Form::Cylinder) => a.axis.dot(&b.axis).abs() <= precision.angle,
+        (Form::Cylinder, Form::Cylinder) => common_normal(a.axis, b.axis).0 <= precision.angle,
+        (Form::Cylinder, Form::Sphere) => (a.radius - b.radius).abs() <= precision.length,
+        _ => false,
+    };
+    let meeting = possible.then(|| meet(a, b, precision)).filter(|meeting| meeting.tangent)?;
+    let [at, along] = meeting.curves[0].series(0.0);
+    let normal = a.normal(at);
+    let axis = normal.cross(&along).normalize();
+    let inside = b.curvature(axis) < a.curvature(axis) * normal.dot(&b.normal(at));
+    Some(Tangency { plane: Surface { form: Form::Plane, at, axis, radius: 0.0 }, inside })
+}
+
 /// Half the chord that a line cuts from a circle, `height` from its centre: zero for a tangent.
 fn half_chord(radius: f64, height: f64, precision: Precision) -> Option<f64> {
     let depth = radius - height.abs();

@@ -41,11 +41,11 @@ impl Precision {
         2.0 * self.length
     }
 
-    /// How far rounding may move the point where surfaces cross, if their normals span this volume.
-    pub fn blur(self, span: f64) -> f64 {
+    /// How far rounding may move the point where surfaces cross, if they do so this steeply.
+    pub fn blur(self, steepness: f64) -> f64 {
         // Any flatter and they were found to be tangent, which places the point sharply.
         const TANGENT: f64 = 3e-8;
-        if span > TANGENT { self.noise / span } else { 0.0 }
+        if steepness > TANGENT { self.noise / steepness } else { 0.0 }
     }
 
     /// A point farther than this from a surface is clearly off it, even after welding.

@@ -9,6 +9,7 @@ use std::f64::consts::{PI, TAU};
 
 use smallvec::{SmallVec, smallvec};
 
+use super::meet::{Tangency, tangency};
 use super::{Curve, Form, Precision, Surface, Vector};
 
 /// A root of `function` between two `(argument, value)` pairs whose values differ in sign.
@@ -57,30 +58,50 @@ impl Sample {
         1.5 * step * if order == 0 { a + step * (b + step * c) } else { 2.0 * b + 3.0 * step * c }
     }
 
-    /// How well it stands for a multiple root: more is better.
+    /// How well it stands for a multiple root: how many derivatives vanish, and how nearly the last.
     fn merit(&self, tolerance: f64) -> (usize, f64) {
         let vanishes = |&k: &usize| self.root_of == Some(k) || self.level[k].abs() <= tolerance;
         let order = (1..4).take_while(vanishes).count();
-        // A still flatter contact comes of a symmetry of the curve, and so lies at a knot.
-        let flattest = order == 3 && self.root_of.is_none();
-        (order + usize::from(flattest), -self.level[order].abs())
+        (order, -self.level[order].abs())
     }
 }
 
 /// Cuts one curve by many surfaces.
 pub(in crate::cells) struct Cutter<'a> {
     curve: &'a Curve,
+    /// The surfaces that it lies on.
+    hosts: SmallVec<[&'a Surface; 4]>,
     precision: Precision,
     knots: OnceCell<Vec<(f64, [Vector; 4])>>,
 }
 
 impl<'a> Cutter<'a> {
-    pub fn new(curve: &'a Curve, precision: Precision) -> Self {
-        Self { curve, precision, knots: OnceCell::new() }
+    pub fn new(
+        curve: &'a Curve,
+        hosts: impl Iterator<Item = &'a Surface>,
+        precision: Precision,
+    ) -> Self {
+        Self { curve, hosts: hosts.collect(), precision, knots: OnceCell::new() }
+    }
+
+    fn tangency(&self, surface: &Surface) -> Option<Tangency> {
+        self.hosts.iter().find_map(|host| tangency(host, surface, self.precision))
     }
 
     /// The parameters of the isolated common points; in [0, 2π] on a closed curve.
     pub fn roots(&self, surface: &Surface) -> SmallVec<[f64; 2]> {
+        // A surface that touches a host has every root twice over. Their plane has it once.
+        let Some(Tangency { plane, .. }) =
+            (!self.curve.is_line()).then(|| self.tangency(surface)).flatten()
+        else {
+            return self.plain_roots(surface);
+        };
+        let mut roots = self.plain_roots(&plane);
+        roots.retain(|t| surface.distance(self.curve.point(*t)).abs() <= self.precision.clear());
+        roots
+    }
+
+    fn plain_roots(&self, surface: &Surface) -> SmallVec<[f64; 2]> {
         match self.curve {
             Curve::Line { at, along } => surface.cut_line(*at, *along, self.precision),
             Curve::Conic { centre, major, minor } if surface.form == Form::Plane => {
@@ -104,6 +125,9 @@ impl<'a> Cutter<'a> {
     /// Which side of a surface the curve is on at `t`, where it is within the tolerance of it. It
     /// counts as on the surface at the nearest root, so the slope since then decides.
     pub fn is_inside(&self, surface: &Surface, t: f64) -> bool {
+        if let Some(tangency) = self.tangency(surface) {
+            return tangency.inside;
+        }
         let [level, slope] = surface.level(&self.curve.series(t));
         let since = |root: f64| {
             if self.curve.is_line() { t - root } else { (t - root + PI).rem_euclid(TAU) - PI }
@@ -161,8 +185,30 @@ impl<'a> Cutter<'a> {
         samples
             .split(|s| !close(s))
             .filter_map(|run| run.iter().max_by(better))
-            .map(|s| s.t)
+            .map(|best| self.sharpen(surface, best.t, best.merit(tolerance).0))
             .collect()
+    }
+
+    /// Moves a root at which `known` derivatives vanish to where still more do, if they do nearby.
+    /// Three quadrics meet at most eight times, so no root is flatter than that.
+    fn sharpen(&self, surface: &Surface, t: f64, known: usize) -> f64 {
+        /// No root is placed worse than the fifth root of the rounding.
+        const NEARBY: f64 = 0.02;
+        let level = |t: f64| surface.level(&self.curve.series::<9>(t));
+        let flatter = |order: usize| {
+            let newton = |at: f64, _| {
+                let level = level(at);
+                let next = at - level[order] / (level[order + 1] * (order + 1) as f64);
+                ((next - t).abs() < NEARBY).then_some(next)
+            };
+            let at = (0..6).try_fold(t, newton)?;
+            level(at)[..=order].iter().all(|term| term.abs() <= self.precision.length).then_some(at)
+        };
+        if known < 2 {
+            t
+        } else {
+            (known + 1..8).rev().find_map(flatter).map_or(t, |t| t.rem_euclid(TAU))
+        }
     }
 
     /// Adds the roots of the level and its derivatives between the last two samples. By Rolle's

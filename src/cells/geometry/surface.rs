@@ -132,6 +132,11 @@ impl Surface {
         }
     }
 
+    /// The area of a sphere of its radius.
+    pub fn sphere_area(&self) -> f64 {
+        4.0 * std::f64::consts::PI * self.radius * self.radius
+    }
+
     /// False only if the surface misses the box.
     pub fn may_meet(&self, bounds: &Bounds) -> bool {
         let reach = match self.form {

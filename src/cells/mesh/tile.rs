@@ -121,25 +121,29 @@ impl Mesher<'_> {
 
     /// Puts each end on the seam to the side where its chord is, or asks for samples on the seam.
     fn cut_seam(&self, layout: &mut Layout) -> Result<(), Splits> {
-        let mut splits = Splits::new();
-        for Chord { piece, range, flat: [a, b], .. } in &mut layout.chords {
+        let (mut splits, mut on_seam) = (Splits::new(), vec![false; layout.nodes.len()]);
+        for &Chord { piece, range, ends, flat: [a, b], .. } in &layout.chords {
+            if a.x == 0.0 || b.x == 0.0 || (a.x - b.x).abs() <= PI {
+                continue;
+            }
+            let curve = &self.model.curves[self.model.pieces[piece].curve];
+            let off = ends.map(|node| layout.chart.off_seam(layout.nodes[node as usize].1));
+            let nearer = usize::from(off[1].abs() < off[0].abs());
+            if off[nearer].abs() <= self.hairline || curve.is_line() {
+                on_seam[ends[nearer] as usize] = true;
+            } else {
+                let off_seam = |t: f64| layout.chart.off_seam(curve.point(t));
+                splits
+                    .push((piece, solve_between((range[0], off[0]), (range[1], off[1]), off_seam)));
+            }
+        }
+        for Chord { ends, flat, .. } in &mut layout.chords {
+            (0..2).filter(|&k| on_seam[ends[k] as usize]).for_each(|k| flat[k].x = 0.0);
+            let [a, b] = flat;
             match (a.x == 0.0, b.x == 0.0) {
                 (true, true) if a.y < b.y => (a.x, b.x) = (TAU, TAU),
                 (true, false) if b.x > PI => a.x = TAU,
                 (false, true) if a.x > PI => b.x = TAU,
-                (false, false) if (a.x - b.x).abs() > PI => {
-                    let curve = &self.model.curves[self.model.pieces[*piece].curve];
-                    let off = |t: f64| layout.chart.off_seam(curve.point(t));
-                    let [from, to] = range.map(|t| (t, off(t)));
-                    if from.1 * to.1 < 0.0 && !curve.is_line() {
-                        splits.push((*piece, solve_between(from, to, off)));
-                    } else if (b.x - PI).abs() > (a.x - PI).abs() {
-                        // Only the welding of an end has put it across.
-                        b.x = if a.x > PI { TAU } else { 0.0 };
-                    } else {
-                        a.x = if b.x > PI { TAU } else { 0.0 };
-                    }
-                }
                 _ => {}
             }
         }

@@ -3,5 +3,7 @@
 mod checks;
 mod constructs;
 mod random;
+mod scenes;
 mod solids;
 mod stage;
+mod tangencies;

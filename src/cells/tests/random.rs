@@ -1,120 +1,13 @@
 //! Properties of random scenes. `FAM_SEEDS=first..last` runs other seeds than the usual few.
 
-use nalgebra::{Isometry3, Vector3};
+use nalgebra::Vector3;
 
 use super::checks::*;
+use super::scenes::*;
 use super::stage::*;
 use crate::cells::geometry::Surface;
 use crate::cells::*;
 use crate::math::Space;
-
-struct Dice(u64);
-
-impl Dice {
-    fn unit(&mut self) -> f64 {
-        self.0 =
-            self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
-        let mixed = (self.0 ^ self.0 >> 32).wrapping_mul(0xd6e8_feb8_6659_fd93);
-        (mixed >> 11) as f64 / (1u64 << 53) as f64
-    }
-
-    fn between(&mut self, lo: f64, hi: f64) -> f64 {
-        lo + (hi - lo) * self.unit()
-    }
-
-    fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
-        choices[(self.unit() * choices.len() as f64) as usize]
-    }
-
-    fn vector(&mut self, reach: f64, space: Space) -> Vector3<f64> {
-        Vector3::from_fn(
-            |i, _| if i < space.dimensions() { self.between(-reach, reach) } else { 0.0 },
-        )
-    }
-
-    fn motion(&mut self, reach: f64, space: Space) -> Isometry3<f64> {
-        let turn = self.vector(3.0, Space::Three);
-        Isometry3::new(
-            self.vector(reach, space),
-            if space == Space::Two { Vector3::z() * turn.x } else { turn },
-        )
-    }
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum Style {
-    Oblique,
-    /// On a grid, where things are flush, coaxial and tangent.
-    Snapped,
-    /// On a small grid with diagonal axes and radii: many carriers through one curve or point.
-    Crowded,
-}
-
-fn solid(stage: &mut Stage, dice: &mut Dice, style: Style) -> Vec<Set> {
-    const DIAGONALS: [[f64; 3]; 5] =
-        [[1., 1., 0.], [1., -1., 0.], [0., 1., 1.], [1., 0., 1.], [1., 1., 1.]];
-    let space = stage.scene.space;
-    let mut triple = |choices: &[f64]| [(); 3].map(|()| dice.pick(choices));
-    let (mut centre, half) = match style {
-        Style::Snapped => (triple(&[-4.0, -2.0, 0.0, 2.0, 4.0]), triple(&[2.0, 4.0, 6.0, 8.0])),
-        Style::Crowded => (triple(&[-2.0, 0.0, 0.0, 0.0, 2.0]), triple(&[2.0, 2.0, 4.0, 4.0, 6.0])),
-        Style::Oblique => {
-            (dice.vector(6.0, space).into(), [(); 3].map(|()| dice.between(2.0, 9.0)))
-        }
-    };
-    centre[2] *= (space.dimensions() - 2) as f64;
-    let crowded = style == Style::Crowded;
-    let radius =
-        half[0] * if crowded { dice.pick(&[1.0, 1.0, 1.0, 0.5, 2f64.sqrt()]) } else { 1.0 };
-    let axis =
-        if crowded && dice.unit() < 0.4 { dice.pick(&DIAGONALS) } else { dice.pick(&[X, Y, Z]) };
-    let first = stage.shapes.len();
-    let mut sides = match (dice.pick(&[0, 1, 1, 2]), space) {
-        (0, _) => stage.block_sides(half.map(|x| -x), half),
-        (1, Space::Three) => stage.drum_sides(O, axis, radius, half[2]),
-        _ => vec![Set::Inside(stage.sphere(O, radius))],
-    };
-    if crowded && dice.unit() < 0.2 {
-        sides.push(Set::Inside(stage.plane(O, dice.pick(&DIAGONALS[..space.dimensions()]))));
-    }
-    let turn =
-        if style == Style::Oblique { dice.motion(0.0, space) } else { Isometry3::identity() };
-    for shape in &mut stage.shapes.as_mut_slice()[first..] {
-        (shape.at, shape.toward) = (turn * shape.at + Vector3::from(centre), turn * shape.toward);
-    }
-    sides
-}
-
-/// With `boolean`, some volumes are unions and differences, and some constructs have no thickness.
-fn scene(dice: &mut Dice, style: Style, space: Space, boolean: bool) -> Stage {
-    let mut stage = if space == Space::Two { Stage::flat() } else { Stage::default() };
-    for _ in 0..dice.pick(if boolean { &[2, 3, 3, 4] } else { &[3, 4, 5, 6] }) {
-        let mut sides = solid(&mut stage, dice, style);
-        if boolean {
-            let other = solid(&mut stage, dice, style);
-            let outside =
-                |set: &Set| if let Set::Inside(c) = set { Set::Outside(*c) } else { set.clone() };
-            match dice.pick(&[0, 1, 2]) {
-                0 => sides.extend(other),
-                1 => sides.push(stage.any(other.iter().map(outside))),
-                _ => {
-                    let both = [stage.all(sides), stage.all(other)];
-                    sides = vec![stage.any(both)];
-                }
-            }
-        }
-        stage.volume(sides);
-    }
-    let (carriers, volumes): (Vec<_>, Vec<_>) =
-        (stage.shapes.ids().collect(), stage.scene.constructs.ids().collect());
-    let ranks = [Rank::Surface, Rank::Curve, Rank::Vertex].into_iter().take(space.dimensions());
-    for (count, rank) in (1..).zip(ranks).filter(|_| boolean) {
-        let mut sets: Vec<Set> = (0..count).map(|_| Set::On(dice.pick(&carriers))).collect();
-        sets.push(Set::Construct(dice.pick(&volumes)));
-        stage.construct(rank, sets);
-    }
-    stage
-}
 
 /// Points classify the same by the cells' mesh as by the carriers.
 fn points_agree(stage: &Stage, model: &CellModel, dice: &mut Dice) -> Check {
@@ -153,6 +46,12 @@ fn is_consistent(dice: &mut Dice, style: Style, space: Space, boolean: bool) -> 
     let stage = scene(dice, style, space, boolean);
     let model = build(&stage, "as given")?;
     let counts = model.complex().counts();
+    if style == Style::Oblique && space == Space::Three && !boolean {
+        let all = material(&model, |volumes| !volumes.is_empty());
+        if !sound_mesh(&stage, &model, &all, dice.pick(&[0.5, 0.05]))?.1 {
+            return Err("the mesh of a manifold has an edge with four triangles".into());
+        }
+    }
     volumes_add_up(&stage, &model)?;
     points_agree(&stage, &model, dice)?;
 
@@ -160,6 +59,11 @@ fn is_consistent(dice: &mut Dice, style: Style, space: Space, boolean: bool) -> 
     let reach = scale * dice.pick(&[10.0, 1e3]);
     let moved = stage.moved(scale, &dice.motion(reach, space));
     let again = build(&moved, "moved")?;
+    let first_step =
+        |model: &CellModel| (model.arrangement.precision.angle / 1e-9 - 1.0).abs() < 0.01;
+    if !first_step(&model) || !first_step(&again) {
+        return Err("it took another tolerance than the usual".into());
+    }
     // Which of a union's coincident carriers give it a face is judged by boxes, which do not turn.
     if again.complex().counts() != counts || !boolean && again.signature() != model.signature() {
         return Err(format!("moved, {counts:?} became {:?}", again.complex().counts()));
@@ -207,6 +111,32 @@ fn survives_a_nudge(dice: &mut Dice, style: Style, space: Space, step: f64) -> C
     sound_mesh(&stage, &model, &odd(&model), 0.02).map(|_| ())
 }
 
+/// A quicker check, for more scenes: the same structure and volume after a turn, also far from the
+/// origin, and the same volume as a small detail of something large.
+fn keeps_its_structure(dice: &mut Dice) -> Check {
+    let style = dice.pick(&EXACT);
+    let mut stage = scene(dice, style, Space::Three, false);
+    let own = stage.scene.constructs.len() as u32;
+    let volume = |model: &CellModel| {
+        model
+            .measure(&material(model, |v| v.iter().filter(|id| id.0 < own).count() % 2 == 1))
+            .volume
+    };
+    let model = build(&stage, "as given")?;
+    let reach = dice.pick(&[10.0, 10.0, 1e5]);
+    let moved = build(&stage.moved(1.0, &dice.motion(reach, Space::Three)), "moved")?;
+    if moved.signature() != model.signature() {
+        return Err(format!(
+            "{:?} became {:?}",
+            model.complex().counts(),
+            moved.complex().counts()
+        ));
+    }
+    close("the moved volume", volume(&moved), volume(&model), 1e3)?;
+    stage.block([0.0, -20.0, -20.0], [dice.pick(&[1e3, 1e5]); 3]);
+    close("the volume as a detail", volume(&build(&stage, "as a detail")?), volume(&model), 1e6)
+}
+
 fn for_seeds(usual: u64, property: impl Fn(&mut Dice) -> Check) {
     let asked = std::env::var("FAM_SEEDS").ok();
     let ends = asked.as_deref().and_then(|range| range.split_once(".."));
@@ -238,9 +168,24 @@ fn crowded_scenes() {
 }
 
 #[test]
+fn kissing_scenes() {
+    for_seeds(30, |dice| is_consistent(dice, Style::Kissing, Space::Three, false));
+}
+
+#[test]
+fn whole_scenes() {
+    for_seeds(20, |dice| is_consistent(dice, Style::Whole, Space::Three, false));
+}
+
+#[test]
+fn tangent_scenes_far_off_and_as_details() {
+    for_seeds(150, keeps_its_structure);
+}
+
+#[test]
 fn boolean_scenes() {
     for_seeds(20, |dice| {
-        let style = dice.pick(&[Style::Oblique, Style::Snapped, Style::Crowded]);
+        let style = dice.style();
         is_consistent(dice, style, Space::Three, true)
     });
 }
@@ -248,8 +193,7 @@ fn boolean_scenes() {
 #[test]
 fn flat_scenes() {
     for_seeds(200, |dice| {
-        let (style, boolean) =
-            (dice.pick(&[Style::Oblique, Style::Snapped, Style::Crowded]), dice.unit() < 0.5);
+        let (style, boolean) = (dice.style(), dice.unit() < 0.5);
         is_consistent(dice, style, Space::Two, boolean)
     });
 }
@@ -257,10 +201,8 @@ fn flat_scenes() {
 #[test]
 fn scenes_a_millionth_from_tangent() {
     for_seeds(40, |dice| {
-        let (style, space) = (
-            dice.pick(&[Style::Snapped, Style::Crowded]),
-            dice.pick(&[Space::Three, Space::Three, Space::Two]),
-        );
+        let (style, space) =
+            (dice.pick(&EXACT), dice.pick(&[Space::Three, Space::Three, Space::Two]));
         survives_a_nudge(dice, style, space, 1e-6)
     });
 }
@@ -268,10 +210,8 @@ fn scenes_a_millionth_from_tangent() {
 #[test]
 fn scenes_tangent_but_for_rounding() {
     for_seeds(40, |dice| {
-        let (style, space) = (
-            dice.pick(&[Style::Snapped, Style::Crowded]),
-            dice.pick(&[Space::Three, Space::Three, Space::Two]),
-        );
+        let (style, space) =
+            (dice.pick(&EXACT), dice.pick(&[Space::Three, Space::Three, Space::Two]));
         survives_a_nudge(dice, style, space, 1e-12)
     });
 }
