@@ -38,9 +38,9 @@ EXAMPLES = Path(__file__).resolve().parent.parent / "examples"
 SVG = "{http://www.w3.org/2000/svg}"
 
 # Open CASCADE integrates over its own approximations of each edge on each face.
-STEP_ACCURACY = 1e-5
+STEP_ACCURACY = 1e-7
 # It widens the tolerance of an edge until the edge's faces meet, which would hide a gap. In mm.
-STEP_GAP = 1e-3
+STEP_GAP = 1e-4
 EXACT = 1e-8
 
 

@@ -53,7 +53,8 @@ pub(super) fn place(mut labels: Vec<Label>, page: &Page, marks: &mut Vec<Mark>) 
     for Label { ink, size, text, places, gap } in labels {
         let half = Point::new(font::room(&text, size), size) / 2.0;
         let beside = |&(point, toward): &(Point, Point)| {
-            point + toward * (gap + toward.abs().dot(&half)) * page.pixel
+            let corner = half.component_mul(&(toward * 2.5).map(|it| it.clamp(-1.0, 1.0)));
+            point + (toward * gap + corner) * page.pixel
         };
         let costs =
             places.iter().map(beside).zip(0..).map(|(it, rank)| (map.cost(it, half) + rank, it));

@@ -90,7 +90,7 @@ impl View<'_> {
         let normal = camera.project(normal).push(normal.dot(&camera.back));
         let facing =
             |x: f64, y: f64, z: f64| normal.dot(&Vector::new(x, y, z).normalize()).max(0.0);
-        let diffuse = 0.42 + 0.56 * facing(-0.35, 0.65, 0.67) + 0.12 * facing(0.8, 0.1, 0.6);
+        let diffuse = 0.47 + 0.54 * facing(-0.45, 0.45, 0.77) + 0.16 * facing(0.7, 0.3, 0.6);
         METAL * diffuse + Vector::repeat(38.0 * facing(-0.3, 0.25, 0.92).powi(16))
     }
 

@@ -1,94 +1,166 @@
 //! The curves of edges: exact lines and conics, and a B-spline for a quartic.
+//!
+//! Where an edge runs aslant on a curved face, its course in that face's parameters is given too.
+//! A reader that has to find it by projection can be wrong by hundredths of a millimetre.
+
+use std::f64::consts::TAU;
 
 use nalgebra::Vector3;
 
+use super::chart::{Chart, wrapped};
 use super::records::{List, Real, Records, Ref, record};
+use super::spline::{DEGREE, Smooth, Spline};
 use crate::cells::{Path, PathKind};
+use crate::math::{Kind, tolerance};
 
-/// A span is halved no more often than this, should rounding keep it from the tolerance.
-const MOST_HALVINGS: u32 = 12;
+type Vector = Vector3<f64>;
+
+/// A surface that has been written.
+#[derive(Clone, Copy)]
+pub(super) struct Surface {
+    pub name: Ref,
+    pub chart: Chart,
+}
+
+impl Smooth for Path<'_> {
+    fn way(&self, from: f64, to: f64) -> Vector {
+        self.point(to) - self.point(from)
+    }
+
+    fn velocity(&self, t: f64) -> Vector {
+        Path::velocity(self, t)
+    }
+}
+
+/// A path on a chart, with angles as lengths at the surface's radius.
+struct Course<'a>(&'a Path<'a>, &'a Chart);
+
+impl Course<'_> {
+    /// The surface's own two parameters.
+    fn place(&self, t: f64) -> Vector {
+        let (point, chart) = (self.0.point(t), self.1);
+        let (height, aside) =
+            (chart.height(point), chart.z.cross(&(point - chart.shape.at)).norm());
+        let rise = if chart.shape.kind == Kind::Sphere { height.atan2(aside) } else { height };
+        Vector::new(chart.longitude(point), rise, 0.0)
+    }
+
+    fn scale(&self) -> Vector {
+        let shape = self.1.shape;
+        Vector::new(shape.radius, if shape.kind == Kind::Sphere { shape.radius } else { 1.0 }, 1.0)
+    }
+}
+
+impl Smooth for Course<'_> {
+    fn way(&self, from: f64, to: f64) -> Vector {
+        let way = self.place(to) - self.place(from);
+        Vector::new(wrapped(way.x), way.y, 0.0).component_mul(&self.scale())
+    }
+
+    fn velocity(&self, t: f64) -> Vector {
+        let (velocity, Chart { shape, z, .. }) = (self.0.velocity(t), self.1);
+        let east = z.cross(&(self.0.point(t) - shape.at));
+        let stretch = shape.radius / east.norm();
+        let north = velocity.dot(z) * if shape.kind == Kind::Sphere { stretch } else { 1.0 };
+        Vector::new(velocity.dot(&east.normalize()) * stretch, north, 0.0)
+    }
+}
+
+fn is_aslant(path: &Path, chart: &Chart) -> bool {
+    match (chart.shape.kind, path.kind()) {
+        (Kind::Plane, _) | (_, PathKind::Line { .. }) => false,
+        (_, PathKind::Circle { x, y, .. }) => {
+            x.cross(&y).normalize().cross(&chart.z).norm() > tolerance::VALUE
+        }
+        _ => true,
+    }
+}
 
 impl Records {
-    /// A spline stays within `tolerance` of the path; all else is exact.
-    pub(super) fn curve(&mut self, path: &Path, tolerance: f64) -> Ref {
-        match path.kind() {
-            PathKind::Line { along, .. } => self.line(path.point(path.range[0]), along),
-            PathKind::Circle { centre, x, y } => self.circle(centre, x, x.cross(&y)),
+    /// The curve of a path between two surfaces. Splines stay within `tolerance` of it.
+    pub(super) fn curve(&mut self, path: &Path, sides: &[Surface], tolerance: f64) -> Ref {
+        let start = path.point(path.range[0]);
+        // Readers count a conic's angles within one turn, and its courses must count the same.
+        let lead = match path.kind() {
+            PathKind::Circle { .. } => path.range[0],
+            PathKind::Ellipse { .. } => TAU * (path.range[0] / TAU).floor(),
+            PathKind::Line { .. } | PathKind::Quartic => 0.0,
+        };
+        let curve = match path.kind() {
+            PathKind::Line { along, .. } => self.line(start, along),
+            PathKind::Circle { centre, x, y } => {
+                self.circle(centre, x * lead.cos() + y * lead.sin(), x.cross(&y))
+            }
             PathKind::Ellipse { centre, major, minor } => {
                 let frame = self.placement(centre, major.cross(&minor), major);
                 record!(self, "ELLIPSE('',{frame},{},{})", Real(major.norm()), Real(minor.norm()))
             }
-            PathKind::Quartic => self.spline(path, tolerance),
+            PathKind::Quartic => {
+                let spline = Spline::fit(path, &path.sample(f64::MAX), tolerance);
+                let points: Vec<Ref> =
+                    spline.points.iter().map(|it| self.point(start + it)).collect();
+                self.spline(&spline, &points)
+            }
+        };
+        if !sides.iter().any(|side| is_aslant(path, &side.chart)) {
+            return curve;
         }
+        let side = |side: &Surface| match is_aslant(path, &side.chart) {
+            true => self.course(path, lead, side, tolerance),
+            false => side.name,
+        };
+        let sides: Vec<Ref> = sides.iter().map(side).collect();
+        record!(self, "SURFACE_CURVE('',{curve},{},.CURVE_3D.)", List(&sides))
     }
 
-    pub(super) fn line(&mut self, from: Vector3<f64>, along: Vector3<f64>) -> Ref {
+    pub(super) fn line(&mut self, from: Vector, along: Vector) -> Ref {
         let (from, along) = (self.point(from), self.direction(along));
         let vector = record!(self, "VECTOR('',{along},1.)");
         record!(self, "LINE('',{from},{vector})")
     }
 
     /// From the end of `radius`, counter-clockwise about `axis`.
-    pub(super) fn circle(
-        &mut self,
-        centre: Vector3<f64>,
-        radius: Vector3<f64>,
-        axis: Vector3<f64>,
-    ) -> Ref {
+    pub(super) fn circle(&mut self, centre: Vector, radius: Vector, axis: Vector) -> Ref {
         let frame = self.placement(centre, axis, radius);
         record!(self, "CIRCLE('',{frame},{})", Real(radius.norm()))
     }
 
-    /// Quintic spans that join with the path's own velocity, so each inner knot counts four times.
-    fn spline(&mut self, path: &Path, tolerance: f64) -> Ref {
-        let mut spans = Vec::new();
-        for step in path.sample(f64::MAX).windows(2) {
-            fit(path, [step[0], step[1]], tolerance, MOST_HALVINGS, &mut spans);
-        }
-        let mut points = vec![self.point(path.point(path.range[0]))];
-        let (mut knots, mut counts) = (vec![Real(path.range[0])], vec![6]);
-        for (index, (end, span)) in spans.iter().enumerate() {
-            let last = index + 1 == spans.len();
-            points.extend(span[1..5 + usize::from(last)].iter().map(|&it| self.point(it)));
-            knots.push(Real(*end));
-            counts.push(if last { 6 } else { 4 });
-        }
-        let (points, counts, knots) = (List(&points), List(&counts), List(&knots));
+    /// Its parameter is the path's, less `lead`.
+    fn course(&mut self, path: &Path, lead: f64, surface: &Surface, tolerance: f64) -> Ref {
+        let course = Course(path, &surface.chart);
+        let mut spline = Spline::fit(&course, &path.sample(f64::MAX), tolerance);
+        spline.knots.iter_mut().for_each(|knot| *knot -= lead);
+        let ways: Vec<Vector> =
+            spline.points.iter().map(|it| it.component_div(&course.scale())).collect();
+        let mut start = course.place(path.range[0]);
+        // The middle of the course belongs to the first lap.
+        start.x -= TAU * ((start.x + ways[ways.len() / 2].x) / TAU).floor();
+        let point = |way: &Vector| {
+            record!(
+                self,
+                "CARTESIAN_POINT('',({},{}))",
+                Real(start.x + way.x),
+                Real(start.y + way.y)
+            )
+        };
+        let points: Vec<Ref> = ways.iter().map(point).collect();
+        let curve = self.spline(&spline, &points);
+        let plane = record!(
+            self,
+            "(GEOMETRIC_REPRESENTATION_CONTEXT(2)PARAMETRIC_REPRESENTATION_CONTEXT()REPRESENTATION_CONTEXT('',''))"
+        );
+        let definition = record!(self, "DEFINITIONAL_REPRESENTATION('',({curve}),{plane})");
+        record!(self, "PCURVE('',{},{definition})", surface.name)
+    }
+
+    fn spline(&mut self, spline: &Spline, points: &[Ref]) -> Ref {
+        let knots: Vec<Real> = spline.knots.iter().copied().map(Real).collect();
         record!(
             self,
-            "B_SPLINE_CURVE_WITH_KNOTS('',5,{points},\n  .UNSPECIFIED.,.U.,.U.,{counts},\n  {knots},.UNSPECIFIED.)"
+            "B_SPLINE_CURVE_WITH_KNOTS('',{DEGREE},{},\n  .UNSPECIFIED.,.U.,.U.,{},\n  {},.UNSPECIFIED.)",
+            List(points),
+            List(&spline.multiplicities()),
+            List(&knots)
         )
     }
-}
-
-/// The control points of a quintic Bézier curve.
-type Span = [Vector3<f64>; 6];
-
-/// Appends spans, each with the parameter at its end.
-fn fit(path: &Path, [from, to]: [f64; 2], tolerance: f64, left: u32, spans: &mut Vec<(f64, Span)>) {
-    let (step, at) = (to - from, |share: f64| path.point(from + share * (to - from)));
-    // Taken from the span's start, the points lose no digits to a far origin.
-    let (start, end) = (at(0.0), at(1.0) - at(0.0));
-    let (second, fifth) = (path.velocity(from) * step / 5.0, end - path.velocity(to) * step / 5.0);
-    // The middle two make it meet the path at a third and two thirds of the way.
-    let early = (at(1.0 / 3.0) - start) * 243.0 - second * 80.0 - fifth * 10.0 - end;
-    let late = (at(2.0 / 3.0) - start) * 243.0 - second * 10.0 - fifth * 80.0 - end * 32.0;
-    let (third, fourth) = ((early * 2.0 - late) / 120.0, (late * 2.0 - early) / 120.0);
-    let span = [Vector3::zeros(), second, third, fourth, fifth, end].map(|it| it + start);
-    let strays = |share: f64| (evaluate(span, share) - at(share)).norm() > tolerance;
-    if left > 0 && [0.17, 0.5, 0.83].into_iter().any(strays) {
-        fit(path, [from, from + step / 2.0], tolerance, left - 1, spans);
-        fit(path, [from + step / 2.0, to], tolerance, left - 1, spans);
-    } else {
-        spans.push((to, span));
-    }
-}
-
-fn evaluate(mut span: Span, share: f64) -> Vector3<f64> {
-    for level in (1..span.len()).rev() {
-        for i in 0..level {
-            span[i] += (span[i + 1] - span[i]) * share;
-        }
-    }
-    span[0]
 }

@@ -4,9 +4,11 @@
 
 mod chart;
 mod curves;
+mod loops;
 mod records;
 mod seams;
 mod shells;
+mod spline;
 
 use nalgebra::Vector3;
 

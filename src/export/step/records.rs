@@ -11,7 +11,7 @@ const NOISE: f64 = 4.0 * f64::EPSILON;
 const ITEMS_IN_A_LINE: usize = 8;
 
 /// The name of a record.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct Ref(usize);
 
 #[derive(Default)]

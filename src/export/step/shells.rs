@@ -5,6 +5,8 @@ use std::f64::consts::TAU;
 use nalgebra::Vector3;
 
 use super::chart::Chart;
+use super::curves::Surface;
+use super::loops::{self, Step};
 use super::records::{Flag, List, Real, Records, Ref, Text, record};
 use super::seams::{Cut, Layout, layout};
 use crate::cells::{Skin, SkinEdge, SkinFace};
@@ -21,20 +23,6 @@ struct Corner {
     at: Vector3<f64>,
 }
 
-/// An edge that has been written, as a loop follows it.
-#[derive(Clone, Copy)]
-struct Step {
-    edge: Ref,
-    forward: bool,
-    ends: [Ref; 2],
-}
-
-impl Step {
-    fn reversed(self) -> Self {
-        Self { edge: self.edge, forward: !self.forward, ends: [self.ends[1], self.ends[0]] }
-    }
-}
-
 /// An edge of the skin, in pieces between its cuts.
 struct Chain {
     cuts: Vec<(f64, Corner)>,
@@ -43,6 +31,8 @@ struct Chain {
 
 struct Writer<'a> {
     out: &'a mut Records,
+    /// How far a spline may stray.
+    tolerance: f64,
     chains: Vec<Chain>,
 }
 
@@ -59,11 +49,16 @@ pub(super) fn solids(
     for &(from, to) in layouts.iter().flat_map(|it| &it.seams) {
         from.into_iter().chain([to]).for_each(|cut| cuts[cut.edge].push(cut.parameter));
     }
-    let mut writer = Writer { out, chains: Vec::new() };
+    let mut writer = Writer { out, tolerance, chains: Vec::new() };
+    let surfaces: Vec<Surface> = layouts.iter().map(|it| writer.surface(it.chart)).collect();
+    let mut sides = vec![Vec::new(); skin.edges.len()];
+    for (face, &surface) in skin.faces.iter().zip(&surfaces) {
+        face.loops.iter().flatten().for_each(|&(edge, _)| sides[edge].push(surface));
+    }
     let corners: Vec<Corner> = skin.vertices.iter().map(|&at| writer.corner(at)).collect();
-    for (edge, cuts) in skin.edges.iter().zip(cuts) {
+    for ((edge, cuts), sides) in skin.edges.iter().zip(cuts).zip(sides) {
         interrupt::check()?;
-        let chain = writer.chain(edge, cuts, &corners, tolerance);
+        let chain = writer.chain(edge, cuts, &corners, &sides);
         writer.chains.push(chain);
     }
     let mut solids = Vec::new();
@@ -72,7 +67,9 @@ pub(super) fn solids(
         let mut written = Vec::new();
         for (index, faces) in shells.iter().enumerate() {
             // A void is written as a solid of its own shape, and then turned inside out.
-            let face = |&it: &usize| writer.face(&skin.faces[it], &layouts[it], index > 0);
+            let face = |&it: &usize| {
+                writer.face(&skin.faces[it], &layouts[it], surfaces[it].name, index > 0)
+            };
             let faces: Vec<Ref> = faces.iter().map(face).collect();
             let shell = record!(writer.out, "CLOSED_SHELL('',{})", List(&faces));
             written.push(match index {
@@ -99,6 +96,16 @@ fn same_cut(a: f64, b: f64) -> bool {
 }
 
 impl Writer<'_> {
+    fn surface(&mut self, chart @ Chart { shape, x, z }: Chart) -> Surface {
+        let (frame, radius) = (self.out.placement(shape.at, z, x), Real(shape.radius));
+        let name = match shape.kind {
+            Kind::Cylinder => record!(self.out, "CYLINDRICAL_SURFACE('',{frame},{radius})"),
+            Kind::Sphere => record!(self.out, "SPHERICAL_SURFACE('',{frame},{radius})"),
+            _ => record!(self.out, "PLANE('',{frame})"),
+        };
+        Surface { name, chart }
+    }
+
     fn corner(&mut self, at: Vector3<f64>) -> Corner {
         let point = self.out.point(at);
         Corner { name: record!(self.out, "VERTEX_POINT('',{point})"), at }
@@ -110,6 +117,7 @@ impl Writer<'_> {
             edge: record!(self.out, "EDGE_CURVE('',{from},{to},{curve},.T.)"),
             forward: true,
             ends,
+            headings: None,
         }
     }
 
@@ -118,12 +126,18 @@ impl Writer<'_> {
         edge: &SkinEdge,
         mut cuts: Vec<f64>,
         corners: &[Corner],
-        tolerance: f64,
+        sides: &[Surface],
     ) -> Chain {
         let (mut path, [start, end]) = (edge.path, edge.path.range);
         if edge.ends.is_none() {
             cuts.iter_mut().filter(|it| same_cut(**it, start)).for_each(|it| *it = start);
             cuts.extend(cuts.is_empty().then_some(start));
+        }
+        // Readers mistake which end of an edge is which, where both are at one place.
+        let closes =
+            (path.point(end) - path.point(start)).norm() <= super::UNCERTAINTY * self.tolerance;
+        if closes && cuts.is_empty() {
+            cuts.push(start.midpoint(end));
         }
         cuts.sort_by(f64::total_cmp);
         cuts.dedup_by(|a, b| same_cut(*a, *b));
@@ -138,8 +152,9 @@ impl Writer<'_> {
         }
         let piece = |ends: &[(f64, Corner)]| {
             path.range = [ends[0].0, ends[1].0];
-            let curve = self.out.curve(&path, tolerance);
-            self.edge(curve, [ends[0].1, ends[1].1])
+            let curve = self.out.curve(&path, sides, self.tolerance);
+            let headings = Some(path.range.map(|t| path.velocity(t).normalize()));
+            Step { headings, ..self.edge(curve, [ends[0].1, ends[1].1]) }
         };
         Chain { steps: stops.windows(2).map(piece).collect(), cuts }
     }
@@ -186,22 +201,15 @@ impl Writer<'_> {
         }
         for &(from, to) in layout.seams.iter().rev() {
             let seam = self.seam(&layout.chart, from, to);
-            let leaving =
-                |steps: &[Step], k| steps.iter().position(|it| it.ends[0] == seam.ends[k]);
-            let mut detour = vec![seam.reversed()];
-            let below = (1..loops.len()).find_map(|i| Some((i, leaving(&loops[i], 0)?)));
-            if let Some((index, start)) = below {
-                loops[index].rotate_left(start);
-                detour.extend(loops.remove(index));
-            }
-            detour.push(seam);
-            let above = leaving(&loops[0], 1).unwrap_or(0);
-            loops[0].splice(above..above, detour);
+            loops::sew(&mut loops, seam);
+        }
+        if !layout.seams.is_empty() {
+            loops::pinch_off(&mut loops);
         }
         loops
     }
 
-    fn face(&mut self, face: &SkinFace, layout: &Layout, inside_out: bool) -> Ref {
+    fn face(&mut self, face: &SkinFace, layout: &Layout, surface: Ref, inside_out: bool) -> Ref {
         let mut bounds = Vec::new();
         for mut steps in self.loops(face, layout) {
             if inside_out {
@@ -215,18 +223,11 @@ impl Writer<'_> {
             let kind = if bounds.is_empty() { "FACE_OUTER_BOUND" } else { "FACE_BOUND" };
             bounds.push(record!(self.out, "{kind}('',{rim},.T.)"));
         }
-        let chart @ Chart { shape, x, z } = layout.chart;
         if bounds.is_empty() {
-            let pole = self.south_pole(&chart).name;
+            let pole = self.south_pole(&layout.chart).name;
             let rim = record!(self.out, "VERTEX_LOOP('',{pole})");
             bounds.push(record!(self.out, "FACE_BOUND('',{rim},.T.)"));
         }
-        let (frame, radius) = (self.out.placement(shape.at, z, x), Real(shape.radius));
-        let surface = match shape.kind {
-            Kind::Cylinder => record!(self.out, "CYLINDRICAL_SURFACE('',{frame},{radius})"),
-            Kind::Sphere => record!(self.out, "SPHERICAL_SURFACE('',{frame},{radius})"),
-            _ => record!(self.out, "PLANE('',{frame})"),
-        };
         let sense = Flag(face.outward != inside_out);
         record!(self.out, "ADVANCED_FACE('',{},{surface},{sense})", List(&bounds))
     }
