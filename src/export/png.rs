@@ -1,7 +1,7 @@
 //! A drawing as an anti-aliased PNG.
 
 use tiny_skia::{
-    Color, FillRule, LineCap, LineJoin, Paint, Path, PathBuilder, Pixmap, Rect, Stroke, StrokeDash,
+    FillRule, LineCap, LineJoin, Paint, Path, PathBuilder, Pixmap, Rect, Stroke, StrokeDash,
     Transform,
 };
 
@@ -16,13 +16,7 @@ const WEIGHT: f64 = 0.025;
 const PIECES_IN_A_PATH: usize = 256;
 
 pub(super) fn bytes(drawing: Drawing) -> Result<Vec<u8>, Error> {
-    let pixmap = drawing.backdrop.unwrap_or_else(|| {
-        let [width, height] = Page::SIZE.map(|it| (it * Page::DENSITY) as u32);
-        let mut pixmap = Pixmap::new(width, height).expect("a page has an area");
-        let [red, green, blue] = Ink::PAPER;
-        pixmap.fill(Color::from_rgba8(red, green, blue, u8::MAX));
-        pixmap
-    });
+    let pixmap = drawing.backdrop.unwrap_or_else(Page::paper);
     let mut canvas = Canvas { pixmap, page: drawing.page };
     canvas.draw(&drawing.marks)?;
     canvas.pixmap.encode_png().map_err(|error| Error::new(format!("cannot write PNG: {error}")))

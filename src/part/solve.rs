@@ -107,7 +107,7 @@ impl Expanded {
         let problem = self.solver.problem();
         let mut solved = Solved {
             flat: Arc::clone(flat),
-            problem: Arc::new(problem.clone()),
+            problem: self.solver.shared_problem(),
             complete: complete && diagnosis.complete,
             redundant: super::conflict::redundant(flat, problem, &diagnosis.redundant),
             reasons: Vec::new(),

@@ -11,10 +11,10 @@ const BIAS: f64 = 2.0;
 
 pub(super) struct Depths {
     page: Page,
-    /// Depths are taken from here, so that they keep their digits far from the origin.
-    anchor: Vector3<f64>,
-    pub width: usize,
-    pub height: usize,
+    /// The page's top left corner, level with the mesh, so that depths keep their digits.
+    corner: Vector3<f64>,
+    width: usize,
+    height: usize,
     /// Row by row from the top: how near the nearest triangle is, and its index.
     nearest: Vec<(f32, u32)>,
 }
@@ -24,9 +24,11 @@ impl Depths {
 
     pub fn new(mesh: &Mesh, page: &Page) -> Result<Self, Interrupted> {
         let [width, height] = Page::SIZE.map(|it| (it * Page::DENSITY) as usize);
-        let (anchor, nearest) = (mesh.points.first(), vec![Self::NOTHING; width * height]);
-        let anchor = anchor.copied().unwrap_or_default();
-        let mut depths = Self { page: *page, anchor, width, height, nearest };
+        let Page { camera, window, .. } = *page;
+        let level = mesh.points.first().map_or(0.0, |it| it.dot(&camera.back));
+        let corner = camera.right * window.low.x + camera.up * window.high.y + camera.back * level;
+        let nearest = vec![Self::NOTHING; width * height];
+        let mut depths = Self { page: *page, corner, width, height, nearest };
         let points: Vec<_> = mesh.points.iter().map(|&it| depths.locate(it)).collect();
         for (index, triangle) in (0..).zip(&mesh.triangles) {
             interrupt::check()?;
@@ -37,9 +39,10 @@ impl Depths {
 
     /// In raster points: from the left, from the top, and towards the viewer.
     fn locate(&self, point: Vector3<f64>) -> Vector3<f64> {
-        let Page { camera, pixel, .. } = self.page;
-        let nearness = (point - self.anchor).dot(&camera.back) / pixel;
-        self.page.locate(camera.project(point)).push(nearness) * Page::DENSITY
+        let (way, camera) = (point - self.corner, &self.page.camera);
+        let place =
+            Vector3::new(way.dot(&camera.right), -way.dot(&camera.up), way.dot(&camera.back));
+        place * (Page::DENSITY / self.page.pixel)
     }
 
     fn fill(&mut self, [a, b, c]: [Vector3<f64>; 3], index: u32) {
@@ -59,9 +62,10 @@ impl Depths {
                     (left, right) = (left.min(x), right.max(x));
                 }
             }
+            let (slope, base) = (-normal.x / normal.z, a.z - normal.y * (y - a.y) / normal.z);
+            let (start, least, most) = (a.x - 0.5, low.z, high.z);
             for column in first(left, self.width)..first(right, self.width) {
-                let rise = normal.x * (column as f64 + 0.5 - a.x) + normal.y * (y - a.y);
-                let nearness = (a.z - rise / normal.z).clamp(low.z, high.z) as f32;
+                let nearness = (base + slope * (column as f64 - start)).clamp(least, most) as f32;
                 let nearest = &mut self.nearest[row * self.width + column];
                 if nearness > nearest.0 {
                     *nearest = (nearness, index);
@@ -70,15 +74,18 @@ impl Depths {
         }
     }
 
-    /// The triangle seen at a raster point, counted row by row, and the point of it that is seen.
-    pub fn seen(&self, index: usize) -> Option<(usize, Vector3<f64>)> {
-        let (nearness, triangle) = Some(self.nearest[index]).filter(|&it| it != Self::NOTHING)?;
-        let (Page { camera, pixel, .. }, from) = (self.page, self.locate(self.anchor));
-        let [x, y] = [index % self.width, index / self.width].map(|it| it as f64 + 0.5);
-        let way = camera.right * (x - from.x)
-            + camera.up * (from.y - y)
-            + camera.back * f64::from(nearness);
-        Some((triangle as usize, self.anchor + way * pixel / Page::DENSITY))
+    /// The raster points, counted row by row, at which a triangle is seen, and its index.
+    pub fn covered(&self) -> impl Iterator<Item = (usize, usize)> {
+        let seen = self.nearest.iter().enumerate().filter(|(_, it)| it.1 != Self::NOTHING.1);
+        seen.map(|(index, it)| (index, it.1 as usize))
+    }
+
+    /// What is seen at a raster point that is covered.
+    pub fn point(&self, index: usize) -> Vector3<f64> {
+        let (column, row) = ((index % self.width) as f64, (index / self.width) as f64);
+        let (nearness, camera) = (f64::from(self.nearest[index].0), &self.page.camera);
+        let way = camera.right * (column + 0.5) - camera.up * (row + 0.5) + camera.back * nearness;
+        self.corner + way * (self.page.pixel / Page::DENSITY)
     }
 
     /// Whether a point is in view at any of the four raster points round it.

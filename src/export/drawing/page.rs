@@ -3,8 +3,9 @@
 use std::f64::consts::FRAC_PI_2;
 
 use nalgebra::Vector3;
+use tiny_skia::{Color, Pixmap};
 
-use super::{Piece, Point, polyline};
+use super::{Ink, Piece, Point, polyline};
 use crate::cells::{Path, PathKind};
 
 /// A parallel projection. The three directions are a right-handed frame.
@@ -119,6 +120,15 @@ impl Page {
         let field = Frame { low: centre - field * pixel / 2.0, high: centre + field * pixel / 2.0 };
         let window = Frame { low: field.low - Point::y() * caption * pixel, ..field };
         Self { camera, window, field, pixel }
+    }
+
+    /// A blank raster.
+    pub fn paper() -> Pixmap {
+        let [width, height] = Self::SIZE.map(|it| (it * Self::DENSITY) as u32);
+        let mut pixmap = Pixmap::new(width, height).expect("a page has an area");
+        let [red, green, blue] = Ink::PAPER;
+        pixmap.fill(Color::from_rgba8(red, green, blue, u8::MAX));
+        pixmap
     }
 
     /// In pixels from the top left corner, with y downwards.

@@ -4,9 +4,10 @@
 
 use nalgebra::Vector3;
 use rustc_hash::FxHashMap;
-use tiny_skia::{ColorU8, Pixmap};
+use tiny_skia::{ColorU8, Pixmap, PremultipliedColorU8};
 
 use super::depth::Depths;
+use super::page::Camera;
 use super::{Ink, Mark, Page, Pen, Piece};
 use crate::cells::{FaceId, Mesh, Skin, SkinFace};
 use crate::diagnostic::Error;
@@ -19,6 +20,9 @@ type Vector = Vector3<f64>;
 
 /// The colour of the material in full light.
 const METAL: Vector = Vector::new(188.0, 207.0, 229.0);
+
+/// Rightwards, upwards and towards the viewer: the key light, a weak one, and the sheen's normal.
+const LIGHTS: [[f64; 3]; 3] = [[-0.45, 0.45, 0.77], [0.7, 0.3, 0.6], [-0.3, 0.25, 0.92]];
 
 /// How much of the colour of a fault covers a face that is in view, and one that is hidden.
 const TINTS: [f64; 2] = [0.7, 0.28];
@@ -41,23 +45,16 @@ pub(super) fn shade(
     let parts = skin.faces.iter().flat_map(|face| face.parts.iter().map(move |&part| (part, face)));
     let parts: FxHashMap<FaceId, &SkinFace> = parts.collect();
     let faces: Vec<&SkinFace> = mesh.faces.iter().map(|part| parts[part]).collect();
-    let view = View { page, depths: Depths::new(&mesh, page)? };
+    let Camera { right, up, back } = page.camera;
+    let lights = LIGHTS.map(|[x, y, z]| (right * x + up * y + back * z).normalize());
+    let view = View { page, depths: Depths::new(&mesh, page)?, lights };
     let blamed = subject.body()?.0.mesh_faces(faults, page.sag());
     let blamed = blamed.map_err(|failure| kernel_error(&subject.solved.flat, &failure))?;
-    let blamed = Depths::new(&blamed, page)?;
 
-    let size = [view.depths.width, view.depths.height].map(|it| it as u32);
-    let mut pixmap = Pixmap::new(size[0], size[1]).expect("a page has an area");
-    let [paper, red] = [Ink::PAPER, Ink::Fault.colour()].map(|it| Vector3::from(it).cast::<f64>());
-    for (index, pixel) in pixmap.pixels_mut().iter_mut().enumerate() {
-        let lit = |(triangle, point): (usize, Vector)| view.light(normal(faces[triangle], point));
-        let mut colour = view.depths.seen(index).map_or(paper, lit);
-        if let Some((_, point)) = blamed.seen(index) {
-            let tint = TINTS[usize::from(!view.depths.shows(point))];
-            colour = colour.lerp(&(red * (0.55 + 0.6 * colour.z / 255.0)), tint);
-        }
-        let [r, g, b] = <[f64; 3]>::from(colour).map(|it| it.round() as u8);
-        *pixel = ColorU8::from_rgba(r, g, b, u8::MAX).premultiply();
+    let mut pixmap = Page::paper();
+    view.paint(&faces, &mut pixmap);
+    if !faults.is_empty() {
+        view.tint(&Depths::new(&blamed, page)?, &mut pixmap);
     }
     let [mut sharp, smooth] = view.edges(skin)?;
     view.silhouettes(&mesh, &faces, &mut sharp);
@@ -78,20 +75,45 @@ fn normal(face: &SkinFace, point: Vector) -> Vector {
     if face.outward { normal } else { -normal }
 }
 
+fn opaque(colour: Vector) -> PremultipliedColorU8 {
+    let [red, green, blue] = <[f64; 3]>::from(colour).map(|it| (it + 0.5) as u8);
+    ColorU8::from_rgba(red, green, blue, u8::MAX).premultiply()
+}
+
 struct View<'a> {
     page: &'a Page,
     depths: Depths,
+    lights: [Vector; 3],
 }
 
 impl View<'_> {
-    /// A key light above the viewer's left shoulder, a weak one at the right, and a sheen.
     fn light(&self, normal: Vector) -> Vector {
-        let camera = self.page.camera;
-        let normal = camera.project(normal).push(normal.dot(&camera.back));
-        let facing =
-            |x: f64, y: f64, z: f64| normal.dot(&Vector::new(x, y, z).normalize()).max(0.0);
-        let diffuse = 0.47 + 0.54 * facing(-0.45, 0.45, 0.77) + 0.16 * facing(0.7, 0.3, 0.6);
-        METAL * diffuse + Vector::repeat(38.0 * facing(-0.3, 0.25, 0.92).powi(16))
+        let [key, fill, sheen] = self.lights.map(|light| normal.dot(&light).max(0.0));
+        (METAL * (0.47 + 0.54 * key + 0.16 * fill)).add_scalar(32.0 * sheen.powi(16))
+    }
+
+    /// `faces` is by triangle.
+    fn paint(&self, faces: &[&SkinFace], pixmap: &mut Pixmap) {
+        let (pixels, mut flat) = (pixmap.pixels_mut(), None);
+        for (index, triangle) in self.depths.covered() {
+            let face = faces[triangle];
+            pixels[index] = match flat {
+                Some((known, colour)) if known == triangle => colour,
+                _ => opaque(self.light(normal(face, self.depths.point(index)))),
+            };
+            flat = (face.shape.kind == Kind::Plane).then_some((triangle, pixels[index]));
+        }
+    }
+
+    fn tint(&self, blamed: &Depths, pixmap: &mut Pixmap) {
+        let (pixels, red) = (pixmap.pixels_mut(), Vector3::from(Ink::Fault.colour()).cast::<f64>());
+        for (index, _) in blamed.covered() {
+            let under =
+                Vector3::new(pixels[index].red(), pixels[index].green(), pixels[index].blue());
+            let (under, hidden) = (under.cast::<f64>(), !self.depths.shows(blamed.point(index)));
+            let over = red * (0.55 + 0.6 * under.z / 255.0);
+            pixels[index] = opaque(under.lerp(&over, TINTS[usize::from(hidden)]));
+        }
     }
 
     /// Adds the parts of a segment that are in view when it is moved by `lift`.
