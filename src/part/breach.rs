@@ -4,11 +4,13 @@ use super::conflict::some_of;
 use super::contest::Owners;
 use crate::cells::{CellId, Complex, ConstructId, FaceId, Material};
 use crate::diagnostic::{Diagnostic, Severity, counted, listed};
-use crate::model::{Flat, OriginId, OriginKind};
+use crate::model::{Flat, OriginId, OriginKind, natural};
 use crate::topology::{self, Conflict, Fault, Formula, Property, RuleId};
 
 /// More source lines than this are not pointed at.
 const MOST_LABELS: usize = 24;
+/// A message tells of this many parts of one constraint.
+const MOST_FINDINGS: usize = 4;
 
 /// `complex` is `None` for a model without constructs.
 pub(crate) fn topological_conflict(
@@ -34,7 +36,8 @@ pub(crate) fn topological_conflict(
     let mut others: Vec<_> = conflict.faults.iter().map(|fault| fault.rule).collect();
     others.dedup();
     others.retain(|rule| conflict.rules.binary_search(rule).is_err());
-    let others: Vec<_> = others.into_iter().map(|rule| words.name(flat.rules[rule])).collect();
+    let mut others: Vec<_> = others.into_iter().map(|rule| words.name(flat.rules[rule])).collect();
+    others.sort_by(|a, b| natural(a, b));
     diagnostic.maybe_hint(
         (!others.is_empty()).then(|| format!("the nearest shape also breaks {}", some_of(&others))),
     )
@@ -62,7 +65,8 @@ impl Words<'_> {
                 let mut findings: Vec<_> =
                     faults.iter().map(|fault| self.finding(fault, false, &mut involved)).collect();
                 findings.dedup();
-                format!("{name} does not hold: {}", some_of(&findings))
+                findings.truncate(MOST_FINDINGS);
+                format!("{name} does not hold: {}", findings.join("; "))
             }
         };
         let doc = self.flat.constraint_doc(origin);
@@ -78,16 +82,12 @@ impl Words<'_> {
         let names: Vec<_> =
             conflict.rules.iter().map(|&it| self.name(self.flat.rules[it])).collect();
         let volumes = self.owners.of_all(conflict.cells.iter().copied());
-        let cells = match conflict.cells.len() {
-            1 => "the cell".to_owned(),
-            count => format!("the {count} cells"),
+        let cells =
+            format!("{} of {}", counted(conflict.cells.len(), "cell"), self.owners.names(&volumes));
+        let message = match &names[..] {
+            [only] => format!("{only} cannot hold: the natures leave open only {cells}"),
+            _ => format!("{} cannot hold together: they disagree over {cells}", some_of(&names)),
         };
-        let message = format!(
-            "{} cannot hold{}, whatever is made of {cells} that the natures leave open in {}",
-            some_of(&names),
-            if names.len() > 1 { " together" } else { "" },
-            self.owners.names(&volumes),
-        );
         let mut diagnostic = Diagnostic::new(Severity::Invalid, message);
         for (&rule, name) in conflict.rules.iter().zip(names).take(MOST_LABELS / 2) {
             let origin = self.flat.rules[rule];
@@ -257,10 +257,8 @@ impl Words<'_> {
         let sides = alike.flat_map(|&face| self.complex.faces[face]);
         let in_the_open = sides.clone().any(|cell| self.complex.cells[cell].is_empty());
         let telling = sides.filter(|&cell| self.material[cell] == (filled_sides(first) > 0));
-        if filled_sides(first) == 0 && in_the_open {
-            return format!("{part} lies outside the material");
-        }
         match (filled_sides(first), self.mention(telling, Some(construct), involved).as_str()) {
+            (0, "") if in_the_open => format!("{part} lies outside the material"),
             (0, "") => format!("{part} has empty space on both sides"),
             (0, names) => format!("{part} is cut away by {names}"),
             (1, "") => format!("{part} is exposed"),
