@@ -15,7 +15,7 @@ use super::tape::Tape;
 use super::traced::Traced;
 use super::verdict::{Fault, Pose, Snapshot, TOO_MANY_FIGURES, figures_wanted};
 use super::zeros::{Ruler, Window, Zero};
-use crate::geometry::{Diagnosis, Figure};
+use crate::geometry::{Degeneracy, Diagnosis, Figure, TermId};
 use crate::interrupt::{self, Interrupted};
 use crate::math::Scalar;
 use crate::model::{Decision, Unbuilt};
@@ -82,13 +82,20 @@ impl Piece {
 }
 
 impl Stage {
+    /// Whether the model itself spells out the decision with this tag.
+    fn is_stated(&self, tag: u64) -> bool {
+        tag == DECIDED || matches!(self.solver.event(tag).kind, Degeneracy::Inequality | Degeneracy::Undefined)
+    }
+
     fn trace(&mut self, parameter: Traced, options: Options) -> Result<Trace, Interrupted> {
         let (Frame { flat, variable, .. }, mut figures) = (&*self.frame, Vec::new());
         let wanted = figures_wanted(flat, options);
-        let diagnosis = untraced(*variable, parameter, options.roots(), &mut |figure| {
+        let traced = self.solver.trace(*variable, parameter, options.roots(), &mut |figure| {
             figures.push(figure.clone());
             if figures.len() < wanted { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         })?;
+        let (freedoms, free, complete) = (traced.freedoms, traced.free, traced.complete);
+        let diagnosis = Diagnosis { freedoms, free, complete, ..Diagnosis::default() };
         let problem = self.solver.problem();
         // It does; asking puts the reasons on the tape.
         self.stands(parameter);
@@ -187,7 +194,7 @@ impl<'a> Cover<'a> {
             varies(stage.solver.problem(), frame.variable, probe, counts(&frame.flat.decisions));
         let (trace, run) = tape.record(probe, |parameter| stage.trace(parameter, options));
         let Trace { figures, diagnosis } = trace?;
-        let guards = Guards::new(&tape, &run, |tag| tag == DECIDED);
+        let guards = Guards::new(&tape, &run, self.subject.centre(), |tag| stage.is_stated(tag));
         let mut iterate = |tape: &mut Tape, at: f64| {
             let (trace, run) = tape.record(at, |parameter| stage.trace(parameter, options));
             trace.map(|_| run.opaque)
@@ -252,7 +259,7 @@ impl<'a> Cover<'a> {
             }
         });
         let (edges, unsure) =
-            Guards::new(&tape, &run, |_| true).edges(probe, gap, ruler, &mut |_| Ok(Vec::new()))?;
+            Guards::new(&tape, &run, probe, |_| true).edges(probe, gap, ruler, &mut |_| Ok(Vec::new()))?;
         self.unsure.extend(unsure.into_iter().map(|window| (window, UNRESOLVED.to_owned())));
         Ok(Piece {
             edges,
@@ -263,17 +270,8 @@ impl<'a> Cover<'a> {
     }
 }
 
-fn untraced(
-    _: crate::geometry::VariableId,
-    _: Traced,
-    _: crate::geometry::Roots,
-    _: &mut dyn FnMut(&Figure<Traced>) -> ControlFlow<()>,
-) -> Result<Diagnosis, Interrupted> {
-    Err(Interrupted)
-}
-
 /// The terms of loop bounds and indices.
-fn counts(decisions: &[Decision]) -> impl Iterator<Item = crate::geometry::TermId> {
+fn counts(decisions: &[Decision]) -> impl Iterator<Item = TermId> {
     decisions.iter().filter_map(|decision| match decision {
         Decision::Count { term, .. } => Some(*term),
         Decision::Branch { .. } => None,

@@ -56,10 +56,14 @@ pub(super) struct Guards {
     /// In the order of their nodes.
     curved: Vec<Guard>,
     replay: Replay,
+    /// The slots of what iteration failed to find. The tape holds only while it goes on failing.
+    lost: Vec<usize>,
+    /// A value at which iteration is likely to succeed.
+    likely: f64,
 }
 
 impl Guards {
-    pub(super) fn new(tape: &Tape, run: &Run, is_stated: impl Fn(u64) -> bool) -> Self {
+    pub(super) fn new(tape: &Tape, run: &Run, likely: f64, is_stated: impl Fn(u64) -> bool) -> Self {
         let guard = |&(node, tag): &(NodeId, Option<u64>)| Guard {
             node,
             tag,
@@ -77,7 +81,8 @@ impl Guards {
         }
         let opaque = run.opaque.iter().map(|found| found.0);
         let replay = Replay::new(tape, curved.iter().map(|guard| guard.node).chain(opaque));
-        Self { linear, curved, replay }
+        let lost = run.opaque.iter().filter(|found| found.1.is_nan()).map(|found| replay.slot(found.0)).collect();
+        Self { linear, curved, replay, lost, likely }
     }
 
     /// The first edge on either side of `probe`, within `limits`, and the stretches that could not
@@ -190,19 +195,27 @@ impl March<'_, '_> {
 
     /// Goes through the nodes in order: a node means nothing past a zero of an earlier guard.
     fn examine(&mut self, panel: Panel, stated_only: bool) -> Result<Finding, Interrupted> {
-        let Guards { replay, curved, .. } = self.guards;
+        let Guards { replay, curved, lost, likely, .. } = self.guards;
         let at = panel.nodes();
         let plain = replay.run(&at, self.iterate)?;
         let disturbed = LazyCell::new(|| replay.disturbed(&at, &plain));
         let mut guards = curved.iter().map(|guard| (replay.slot(guard.node), guard)).peekable();
         for (slot, (values, &step)) in plain.iter().zip(&replay.steps).enumerate() {
             let guard = guards.next_if(|guard| guard.0 == slot).map(|guard| guard.1);
-            if values.iter().any(|value| !value.is_finite()) {
+            if lost.contains(&slot) {
+                let tried = [*likely; TERMS];
+                if values.iter().any(|value| value.is_finite()) {
+                    return self.find_change(&at, values, slot);
+                } else if panel.window.contains(*likely) && replay.run(&tried, self.iterate)?[slot][0].is_finite() {
+                    return self.find_change(&tried, &tried, slot);
+                }
+                continue;
+            } else if values.iter().any(|value| !value.is_finite()) {
                 // Out there an overflow says no more than that the numbers have run out.
                 return if stated_only {
                     Ok(Finding::Clear)
                 } else {
-                    self.find_loss(&at, values, slot)
+                    self.find_change(&at, values, slot)
                 };
             }
             if !is_smooth(step, values, || disturbed[slot]) {
@@ -231,18 +244,19 @@ impl March<'_, '_> {
         Ok(Finding::Clear)
     }
 
-    /// Stops where the node in `slot` ceases to have a value: where iteration loses its branch.
-    fn find_loss(
+    /// Stops where the node in `slot` stops or starts having a value: at the end of a branch.
+    fn find_change(
         &mut self,
         at: &Samples,
         values: &Samples,
         slot: usize,
     ) -> Result<Finding, Interrupted> {
         let outwards = (0..TERMS).map(|lane| if self.rising { lane } else { TERMS - 1 - lane });
+        let has_value = !self.guards.lost.contains(&slot);
         let (mut kept, mut lost) = (self.from, self.from);
         for lane in outwards {
             lost = at[lane];
-            if !values[lane].is_finite() {
+            if values[lane].is_finite() != has_value {
                 break;
             }
             kept = lost;
@@ -250,9 +264,9 @@ impl March<'_, '_> {
         while (lost - kept).abs() > 0.1 * self.ruler.sharp(kept) {
             let middle = 0.5 * (kept + lost);
             let value = self.guards.replay.run(&[middle; TERMS], self.iterate)?[slot][0];
-            *(if value.is_finite() { &mut kept } else { &mut lost }) = middle;
+            *(if value.is_finite() == has_value { &mut kept } else { &mut lost }) = middle;
         }
-        let zero = Zero { at: kept, error: self.ruler.sharp(kept) };
+        let zero = Zero { at: if has_value { kept } else { lost }, error: self.ruler.sharp(kept) };
         let fold = matches!(self.guards.replay.steps[slot], Step::Opaque);
         Ok(if self.stop_at(Edge { zero, tag: None, fold }) {
             Finding::Stopped

@@ -24,6 +24,8 @@ mod result;
 mod stretches;
 mod subject;
 mod tape;
+#[cfg(test)]
+mod tests;
 mod traced;
 mod verdict;
 mod vicinity;

@@ -3,12 +3,12 @@
 use super::events::{Contact, Event, What};
 use super::excerpt::{closure, named};
 use super::extent::Edge;
-use super::subject::Stage;
+use super::subject::{DECIDED, Stage};
 use super::verdict::Fault;
 use crate::cells::{CarrierId, ConstructId};
 use crate::diagnostic::listed;
-use crate::geometry::{Diagnosis, ElementId, Free};
-use crate::math::Space;
+use crate::geometry::{Degeneracy, Diagnosis, ElementId, Free};
+use crate::math::{Kind, Space};
 use crate::model::{Flat, OriginId, OriginKind, natural};
 use crate::topology::{Formula, Property, RuleId};
 
@@ -115,7 +115,25 @@ pub(super) fn obstacle(flat: &Flat, fault: &Fault) -> String {
 
 /// What the geometry does at the edge of one of the stage's pieces.
 pub(super) fn degeneracy(stage: &Stage, edge: Edge) -> Option<String> {
-    None
+    let (flat, problem) = (&stage.frame.flat, stage.solver.problem());
+    let Some(tag) = edge.tag.filter(|&tag| tag != DECIDED) else {
+        return edge.fold.then(|| "two solutions meet and vanish".to_owned());
+    };
+    let event = stage.solver.event(tag);
+    let names: Vec<String> = event.elements.iter().map(|&it| flat.elements[it].name.clone()).collect();
+    let (first, all) = (names.first(), some_of(names.clone()));
+    let are_points = event.elements.iter().all(|&it| problem.elements[it].kind == Kind::Point);
+    Some(match (event.kind, names.len()) {
+        (Degeneracy::Flat, 3) if are_points => format!("{all} come into line"),
+        (Degeneracy::Flat, 4) if are_points && flat.space == Space::Three => format!("{all} come into one plane"),
+        (Degeneracy::Flat, 1..) => format!("the two places for {} become one", first?),
+        (Degeneracy::Flat | Degeneracy::Fold, _) => "two solutions meet and vanish".to_owned(),
+        (Degeneracy::Dependent, _) => format!("the constraints on {} stop being independent", first?),
+        (Degeneracy::Collapsed, _) => format!("the radius of {} reaches zero", first?),
+        (Degeneracy::Reversed, _) => format!("two of {all} meet"),
+        (Degeneracy::Prototype, _) => format!("the intended place for {} changes sides", first?),
+        (Degeneracy::Surplus | Degeneracy::Inequality | Degeneracy::Undefined, _) => return None,
+    })
 }
 
 /// What can still move.
