@@ -84,7 +84,8 @@ impl Piece {
 impl Stage {
     /// Whether the model itself spells out the decision with this tag.
     fn is_stated(&self, tag: u64) -> bool {
-        tag == DECIDED || matches!(self.solver.event(tag).kind, Degeneracy::Inequality | Degeneracy::Undefined)
+        tag == DECIDED
+            || matches!(self.solver.event(tag).kind, Degeneracy::Inequality | Degeneracy::Undefined)
     }
 
     fn trace(&mut self, parameter: Traced, options: Options) -> Result<Trace, Interrupted> {
@@ -259,7 +260,8 @@ impl<'a> Cover<'a> {
             }
         });
         let (edges, unsure) =
-            Guards::new(&tape, &run, probe, |_| true).edges(probe, gap, ruler, &mut |_| Ok(Vec::new()))?;
+            Guards::new(&tape, &run, probe, |_| true)
+                .edges(probe, gap, ruler, &mut |_| Ok(Vec::new()))?;
         self.unsure.extend(unsure.into_iter().map(|window| (window, UNRESOLVED.to_owned())));
         Ok(Piece {
             edges,

@@ -2,10 +2,11 @@
 
 use rustc_hash::FxHashSet;
 
+use super::cage::{Cage, Needs};
 use super::cover::{Moving, Piece};
 use super::verdict::{Fault, Pose, Trial, try_pose};
 use crate::arena::Id;
-use crate::cells::{CarrierId, Construct, ConstructId, Scene, Set, SetId};
+use crate::cells::{CarrierId, CellModel, Construct, ConstructId, Scene, Set, SetId};
 use crate::interrupt::Interrupted;
 use crate::model::Flat;
 use crate::topology::{self, Formula, RuleId};
@@ -155,5 +156,28 @@ impl Excerpt {
                 constraint.as_ref().map(|atom| renamed(atom, &|id| self.constructs[id.index()]));
         }
         Ok(Some(trial))
+    }
+
+    /// Whether, at a value where natures decide every cell, those in the cage meet the `needs`.
+    pub(super) fn connects(&self, piece: &Piece, at: f64, cage: &Cage, needs: &Needs) -> bool {
+        let Ok([Moving { motion: Some(motion), .. }]) = piece.figures.as_deref() else {
+            return false;
+        };
+        let mut carriers = self.carriers.iter().map(|&carrier| motion.shape(carrier, at)).collect();
+        let mut scene = self.scene.clone();
+        let cage = cage.erect(&mut scene, &mut carriers);
+        let Ok(cells) = CellModel::build(&scene, &carriers.into()) else { return false };
+        let is_filled = |cell| {
+            let volumes = &cells.complex().cells[cell];
+            let others = volumes.strip_suffix(&[cage]).unwrap_or(volumes);
+            piece.frame.dependence.verdict(&self.problem, others) == topology::Verdict::Filled
+        };
+        let attached =
+            needs.attached.iter().filter_map(|volume| self.constructs.binary_search(volume).ok());
+        Needs { attached: attached.map(Id::new).collect(), ..*needs }.are_met(
+            cells.complex(),
+            cage,
+            is_filled,
+        )
     }
 }

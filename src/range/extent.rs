@@ -63,7 +63,12 @@ pub(super) struct Guards {
 }
 
 impl Guards {
-    pub(super) fn new(tape: &Tape, run: &Run, likely: f64, is_stated: impl Fn(u64) -> bool) -> Self {
+    pub(super) fn new(
+        tape: &Tape,
+        run: &Run,
+        likely: f64,
+        is_stated: impl Fn(u64) -> bool,
+    ) -> Self {
         let guard = |&(node, tag): &(NodeId, Option<u64>)| Guard {
             node,
             tag,
@@ -81,7 +86,12 @@ impl Guards {
         }
         let opaque = run.opaque.iter().map(|found| found.0);
         let replay = Replay::new(tape, curved.iter().map(|guard| guard.node).chain(opaque));
-        let lost = run.opaque.iter().filter(|found| found.1.is_nan()).map(|found| replay.slot(found.0)).collect();
+        let lost = run
+            .opaque
+            .iter()
+            .filter(|found| found.1.is_nan())
+            .map(|found| replay.slot(found.0))
+            .collect();
         Self { linear, curved, replay, lost, likely }
     }
 
@@ -206,7 +216,9 @@ impl March<'_, '_> {
                 let tried = [*likely; TERMS];
                 if values.iter().any(|value| value.is_finite()) {
                     return self.find_change(&at, values, slot);
-                } else if panel.window.contains(*likely) && replay.run(&tried, self.iterate)?[slot][0].is_finite() {
+                } else if panel.window.contains(*likely)
+                    && replay.run(&tried, self.iterate)?[slot][0].is_finite()
+                {
                     return self.find_change(&tried, &tried, slot);
                 }
                 continue;

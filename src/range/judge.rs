@@ -10,7 +10,7 @@ use super::Progress;
 use super::cover::{Cover, Piece};
 use super::marks::Marks;
 use super::verdict::{Fault, Trial, Verdict};
-use super::vicinity::{Scope, Vicinity};
+use super::vicinity::{Connection, Scope, Vicinity};
 use super::zeros::Window;
 use crate::interrupt::Interrupted;
 
@@ -191,22 +191,30 @@ impl Judge<'_> {
         Ok(unsettled)
     }
 
-    /// One excerpt before the mark, at it and after it.
+    /// One excerpt before the mark, at it and after it. A trial that cannot vouch for the rules on
+    /// connection does not count as decided.
     fn try_excerpt(&self, mark: usize, scope: &Scope) -> Result<Vec<Trial>, Interrupted> {
         let piece = self.marks.spans[mark].piece;
         let Some(vicinity) = &self.vicinities[piece] else { return Ok(Vec::new()) };
         let excerpt = vicinity.excerpt(scope);
-        let trials = (0..3).filter_map(|i| {
-            excerpt.try_at(&self.cover.pieces[piece], self.value(2 * mark + i)).transpose()
-        });
-        let trials = trials.collect();
+        let (piece, mut trials) = (&self.cover.pieces[piece], Vec::new());
+        for at in [0, 1, 2].map(|i| self.value(2 * mark + i)) {
+            let Some(mut trial) = excerpt.try_at(piece, at)? else { break };
+            trial.decided = trial.decided
+                && match &scope.connection {
+                    _ if trial.fault.is_some() => true,
+                    Connection::Unneeded => true,
+                    Connection::Within(cage, needs) => excerpt.connects(piece, at, cage, needs),
+                    Connection::Unprovable => false,
+                };
+            trials.push(trial);
+        }
         self.progress.advance();
-        trials
+        Ok(trials)
     }
 
     fn is_background_sound(&self, piece: usize) -> Result<bool, Interrupted> {
-        let Some(background) = self.vicinities[piece].as_ref().and_then(Vicinity::background)
-        else {
+        let Some(background) = self.vicinities[piece].as_ref().map(Vicinity::background) else {
             return Ok(false);
         };
         let piece = &self.cover.pieces[piece];

@@ -8,6 +8,7 @@
 //! zero of a function of the parameter; the model is then solved once between each two of those
 //! values, and once at each.
 
+mod cage;
 mod continuous;
 mod cover;
 mod discrete;

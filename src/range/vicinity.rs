@@ -4,11 +4,13 @@
 //! changes when the whole does. Where natures decide every cell, most rules speak only of the
 //! cells at their own constructs. Such a rule is true or false in an excerpt with those
 //! constructs' neighbours as it is in the whole; and if no moving body touches its constructs, it
-//! is as it would be with no moving bodies at all.
+//! is as it would be with no moving bodies at all. The other rules, on connection, need a [`Cage`].
 
+use super::cage::{Cage, Needs};
 use super::events::{Hull, Layout};
 use super::excerpt::{Excerpt, atoms, closure, named};
 use super::zeros::Window;
+use crate::cells::ConstructId;
 use crate::model::Flat;
 use crate::topology::{Formula, Property, RuleId};
 
@@ -16,17 +18,34 @@ use crate::topology::{Formula, Property, RuleId};
 const FEWEST_BODIES: usize = 16;
 
 /// What an excerpt is to hold: bodies by their places in the layout, and rules, in rising order.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug)]
 pub(super) struct Scope {
     pub(super) bodies: Vec<usize>,
     rules: Vec<RuleId>,
+    pub(super) connection: Connection,
+}
+
+/// How an excerpt can show that the rules on connection hold, given that the background's do.
+#[derive(Clone, Debug)]
+pub(super) enum Connection {
+    Unneeded,
+    Within(Cage, Needs),
+    Unprovable,
+}
+
+struct Rule<'a> {
+    id: RuleId,
+    formula: &'a Formula,
+    /// Those that its constructs are made of.
+    bodies: Vec<usize>,
+    /// It speaks only of its own constructs.
+    is_local: bool,
 }
 
 pub(super) struct Vicinity<'a> {
     flat: &'a Flat,
     layout: &'a Layout<'a>,
-    /// The rules that speak only of their own constructs, with the bodies of those.
-    local: Vec<(RuleId, Vec<usize>)>,
+    rules: Vec<Rule<'a>>,
 }
 
 fn is_local(formula: &Formula) -> bool {
@@ -50,32 +69,38 @@ impl<'a> Vicinity<'a> {
             return None;
         }
         let body = |construct| bodies.binary_search_by_key(&construct, |body| body.construct).ok();
-        let rules = flat.topology.rules.iter().filter(|(_, formula)| is_local(formula));
-        let with_bodies = |(rule, formula)| {
-            (rule, closure(&flat.scene, named(formula)).0.into_iter().filter_map(body).collect())
+        let rule = |(id, formula)| {
+            let bodies =
+                closure(&flat.scene, named(formula)).0.into_iter().filter_map(body).collect();
+            Rule { id, formula, bodies, is_local: is_local(formula) }
         };
-        Some(Self { flat, layout, local: rules.map(with_bodies).collect() })
+        Some(Self { flat, layout, rules: flat.topology.rules.iter().map(rule).collect() })
+    }
+
+    fn meets(&self, a: &Hull, b: &Hull) -> bool {
+        a.overlap(b, self.layout.gap(), Window::ALL).is_some()
     }
 
     /// What must be built to judge the model at each of the `values`, if that is much less than all.
     pub(super) fn scope(&self, values: [f64; 3]) -> Option<Scope> {
         let bodies = &self.layout.bodies;
         let moving = bodies.iter().filter(|body| body.moves);
-        let places: Vec<Hull> =
+        let mut places: Vec<Hull> =
             moving.flat_map(|body| values.map(|at| self.layout.hull_at(body, at))).collect();
-        let meets = |a: &Hull, b: &Hull| a.overlap(b, self.layout.gap(), Window::ALL).is_some();
+        let is_connected = self.rules.iter().any(|rule| !rule.is_local);
+        let cage = is_connected.then(|| Cage::round(&places, self.flat.space)).flatten();
+        places.extend(cage.as_ref().map(Cage::hull));
         let touched: Vec<bool> = bodies
             .iter()
-            .map(|body| body.moves || places.iter().any(|place| meets(place, &body.hull)))
+            .map(|body| body.moves || places.iter().any(|place| self.meets(place, &body.hull)))
             .collect();
-        let affected =
-            self.local.iter().filter(|(_, bodies)| bodies.iter().any(|&body| touched[body]));
-        let mut subjects: Vec<usize> = affected
-            .clone()
-            .flat_map(|(_, bodies)| bodies)
-            .copied()
-            .filter(|&body| !bodies[body].moves)
-            .collect();
+        let affected = self
+            .rules
+            .iter()
+            .filter(|rule| rule.is_local && rule.bodies.iter().any(|&body| touched[body]));
+        let mut subjects: Vec<usize> =
+            affected.clone().flat_map(|rule| &rule.bodies).copied().collect();
+        subjects.retain(|&body| !bodies[body].moves);
         subjects.sort_unstable();
         subjects.dedup();
         if 2 * subjects.len() > bodies.len() {
@@ -84,31 +109,67 @@ impl<'a> Vicinity<'a> {
         let is_kept = |&body: &usize| {
             touched[body]
                 || subjects.iter().any(|&subject| {
-                    subject == body || meets(&bodies[subject].hull, &bodies[body].hull)
+                    subject == body || self.meets(&bodies[subject].hull, &bodies[body].hull)
                 })
         };
         let kept: Vec<usize> = (0..bodies.len()).filter(is_kept).collect();
-        (2 * kept.len() <= bodies.len())
-            .then(|| Scope { bodies: kept, rules: affected.map(|rule| rule.0).collect() })
+        let connection = match cage.and_then(|cage| Some((self.needs(&cage, &touched)?, cage))) {
+            Some((needs, cage)) => Connection::Within(cage, needs),
+            None if is_connected => Connection::Unprovable,
+            None => Connection::Unneeded,
+        };
+        let rules = affected.map(|rule| rule.id).collect();
+        (2 * kept.len() <= bodies.len()).then_some(Scope { bodies: kept, rules, connection })
+    }
+
+    /// What the rules on connection need of a cage, if each is a plain one.
+    fn needs(&self, cage: &Cage, touched: &[bool]) -> Option<Needs> {
+        let bodies = &self.layout.bodies;
+        let is_clear =
+            |view: Hull| bodies.iter().all(|body| body.moves || !self.meets(&view, &body.hull));
+        let mut needs = Needs::default();
+        for rule in self.rules.iter().filter(|rule| !rule.is_local) {
+            let is_touched = rule.bodies.iter().any(|&body| touched[body]);
+            match *rule.formula {
+                Formula::OnePiece => needs.material = true,
+                Formula::Is(Property::NoDisconnection, volume) => {
+                    needs.material = true;
+                    needs.attached.extend(is_touched.then_some(volume));
+                }
+                // Space that is new in the cage must be seen to lead outside.
+                Formula::Is(Property::NoClosure, _)
+                    if !is_touched || cage.views().any(is_clear) =>
+                {
+                    needs.space = true
+                }
+                _ => return None,
+            }
+        }
+        Some(needs)
+    }
+
+    fn constructs(&self, bodies: impl Iterator<Item = usize>) -> impl Iterator<Item = ConstructId> {
+        bodies.map(|body| self.layout.bodies[body].construct)
     }
 
     pub(super) fn excerpt(&self, scope: &Scope) -> Excerpt {
-        Excerpt::new(
-            self.flat,
-            scope.bodies.iter().map(|&body| self.layout.bodies[body].construct),
-            &scope.rules,
-        )
+        Excerpt::new(self.flat, self.constructs(scope.bodies.iter().copied()), &scope.rules)
     }
 
     /// The bodies that stand still, with the rules that name only those. If natures decide it and
-    /// it is valid, the whole is valid wherever an excerpt is. `None` if some rule is not local.
-    pub(super) fn background(&self) -> Option<Excerpt> {
-        let bodies = &self.layout.bodies;
-        let still =
-            self.local.iter().filter(|(_, named)| named.iter().all(|&body| !bodies[body].moves));
-        let rules: Vec<RuleId> = still.map(|rule| rule.0).collect();
-        let constructs = bodies.iter().filter(|body| !body.moves).map(|body| body.construct);
-        (self.local.len() == self.flat.topology.rules.len())
-            .then(|| Excerpt::new(self.flat, constructs, &rules))
+    /// it is valid, the whole is valid wherever an excerpt is.
+    pub(super) fn background(&self) -> Excerpt {
+        let is_still = |body: &usize| !self.layout.bodies[*body].moves;
+        let rules: Vec<RuleId> = self
+            .rules
+            .iter()
+            .filter(|rule| rule.bodies.iter().all(is_still))
+            .map(|rule| rule.id)
+            .collect();
+        Excerpt::new(
+            self.flat,
+            self.constructs((0..self.layout.bodies.len()).filter(is_still)),
+            &rules,
+        )
     }
 }

@@ -120,15 +120,20 @@ pub(super) fn degeneracy(stage: &Stage, edge: Edge) -> Option<String> {
         return edge.fold.then(|| "two solutions meet and vanish".to_owned());
     };
     let event = stage.solver.event(tag);
-    let names: Vec<String> = event.elements.iter().map(|&it| flat.elements[it].name.clone()).collect();
+    let names: Vec<String> =
+        event.elements.iter().map(|&it| flat.elements[it].name.clone()).collect();
     let (first, all) = (names.first(), some_of(names.clone()));
     let are_points = event.elements.iter().all(|&it| problem.elements[it].kind == Kind::Point);
     Some(match (event.kind, names.len()) {
         (Degeneracy::Flat, 3) if are_points => format!("{all} come into line"),
-        (Degeneracy::Flat, 4) if are_points && flat.space == Space::Three => format!("{all} come into one plane"),
+        (Degeneracy::Flat, 4) if are_points && flat.space == Space::Three => {
+            format!("{all} come into one plane")
+        }
         (Degeneracy::Flat, 1..) => format!("the two places for {} become one", first?),
         (Degeneracy::Flat | Degeneracy::Fold, _) => "two solutions meet and vanish".to_owned(),
-        (Degeneracy::Dependent, _) => format!("the constraints on {} stop being independent", first?),
+        (Degeneracy::Dependent, _) => {
+            format!("the constraints on {} stop being independent", first?)
+        }
         (Degeneracy::Collapsed, _) => format!("the radius of {} reaches zero", first?),
         (Degeneracy::Reversed, _) => format!("two of {all} meet"),
         (Degeneracy::Prototype, _) => format!("the intended place for {} changes sides", first?),

@@ -51,6 +51,14 @@ pub(crate) struct Hull([Bound; 6]);
 impl Hull {
     pub(crate) const EMPTY: Self = Self([Bound { offset: f64::NEG_INFINITY, slope: 0.0 }; 6]);
 
+    /// The box that stands still between a least and a greatest coordinate along each axis.
+    pub(crate) fn between(ends: [[f64; 2]; 3]) -> Self {
+        let side = |side: usize| {
+            if side.is_multiple_of(2) { ends[side / 2][1] } else { -ends[side / 2][0] }
+        };
+        Self(std::array::from_fn(|i| Bound { offset: side(i), slope: 0.0 }))
+    }
+
     pub(crate) fn union(self, other: Self, window: Window) -> Self {
         Self(std::array::from_fn(|side| self.0[side].above(other.0[side], window)))
     }
@@ -67,7 +75,7 @@ impl Hull {
     }
 
     /// The least and the greatest coordinate along an axis, over `window`.
-    pub(super) fn span(&self, axis: usize, window: Window) -> [f64; 2] {
+    pub(crate) fn span(&self, axis: usize, window: Window) -> [f64; 2] {
         [-self.0[2 * axis + 1].most(window), self.0[2 * axis].most(window)]
     }
 

@@ -172,11 +172,14 @@ fn perforated(dice: &mut Dice) -> String {
             ),
         };
     }
+    text += dice.pick(&["", "one_piece()\n", "let boss = Boss(base, 30mm, 29mm, 4mm, 3mm)\n"]);
     let (x, y) = (
         format!("{}mm + t * 2mm", 5 + dice.below(50)),
         format!("{}mm + t * 0.5mm", 20 + dice.below(20)),
     );
-    text + &match dice.below(3) {
+    text + &match dice.below(5) {
+        3 => format!("let moving = Boss(base, {x}, {y}, 2mm, 3mm)\n"),
+        4 => format!("let moving = Window(base, base.bottom, {x}, {y}, 1mm, 30mm)\n"),
         0 => format!("let moving = Pocket(base, {x}, {y}, 4mm, 6mm, 3mm)\n"),
         1 => format!("let moving = BlindHole(base, {x}, {y}, 7mm, 2mm)\n"),
         _ => format!("let moving = ThroughHole(base, base.bottom, {x}, {y}, 7mm)\n"),
