@@ -199,6 +199,14 @@ impl Solution {
         self.cells.as_ref().map_or(0, |cells| cells.complex().cell_count())
     }
 
+    /// The numbers of cells, faces, edges and vertices of its cellular model. In 2D the faces are
+    /// curves, the edges are the points where those meet, and there are no vertices.
+    pub fn counts(&self) -> [usize; 4] {
+        let [_, faces, edges, vertices] =
+            self.cells.as_ref().map_or([0; 4], |cells| cells.complex().counts());
+        [self.cells(), faces, edges, vertices]
+    }
+
     /// In a fixed order. A model without volumes has one, which is empty.
     pub fn realisations(&self) -> &[Realisation] {
         &self.realisations

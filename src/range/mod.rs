@@ -25,8 +25,6 @@ mod result;
 mod stretches;
 mod subject;
 mod tape;
-#[cfg(test)]
-mod tests;
 mod traced;
 mod verdict;
 mod vicinity;

@@ -3,7 +3,7 @@
 use nalgebra::Vector3;
 
 use super::{Dice, check};
-use crate::part::Options;
+use fam::Options;
 
 struct Framework {
     points: Vec<Vector3<f64>>,

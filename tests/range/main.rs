@@ -5,8 +5,7 @@
 mod linkages;
 mod parts;
 
-use crate::part::{Model, Options, Status};
-use crate::range::Range;
+use fam::{Model, Options, Range, Solution, Status};
 
 /// The SplitMix64 generator.
 struct Dice(u64);
@@ -28,27 +27,40 @@ impl Dice {
     }
 }
 
-/// Whether the model is valid at a value of `t`, and the counts and signature of its cellular model.
-type State = (bool, Option<([usize; 4], u64)>);
+/// Starts the last line of a random model, if the cells of an invalid member can be had without it.
+const RULE: &str = "rule: ";
 
-/// `None` if the kernel refuses the model.
-fn solve_afresh(model: &Model, value: f64, options: Options) -> Option<State> {
-    let mut model = model.clone();
-    model.set_number("t", value).unwrap();
-    let solved = model.solve_with(options).ok()?;
-    let cells =
-        solved.solutions.first().or(solved.nearest.as_ref()).and_then(|it| it.cells.as_ref());
-    Some((
-        solved.status() == Status::Solved,
-        cells.map(|it| (it.complex().counts(), it.signature())),
-    ))
+/// Whether the model is valid at a value of `t`, and the counts of its cellular model if known.
+type State = (bool, Option<[usize; 4]>);
+
+/// Of a model, and the same without its rule. `None` if the kernel refuses them.
+fn solve_afresh(models: &[Model; 2], value: f64, options: Options) -> Option<State> {
+    let solve = |model: &Model| {
+        let mut model = model.clone();
+        model.set_number("t", value).unwrap();
+        let solved = model.solve_with(options).ok()?;
+        Some(
+            solved
+                .solutions()
+                .first()
+                .filter(|_| solved.status() == Status::Solved)
+                .map(Solution::counts),
+        )
+    };
+    let counts = solve(&models[0])?;
+    Some((counts.is_some(), counts.or_else(|| solve(&models[1])?)))
 }
 
 /// How the range of `t`, which has a domain, disagrees with fresh solves.
-fn disagreement(model: &Model, range: &Range, options: Options, dice: &mut Dice) -> Option<String> {
+fn disagreement(
+    models: &[Model; 2],
+    range: &Range,
+    options: Options,
+    dice: &mut Dice,
+) -> Option<String> {
     let [lo, hi] = range.domain.unwrap();
     let is_sure = |value: f64| range.unsure.iter().all(|it| value < it.lo || it.hi < value);
-    let state = |value: f64| solve_afresh(model, value, options).filter(|_| is_sure(value));
+    let state = |value: f64| solve_afresh(models, value, options).filter(|_| is_sure(value));
     let ends = range.intervals.iter().flat_map(|interval| [interval.lo, interval.hi]);
     let critical = || range.critical.iter().map(|critical| critical.value);
     // Far enough from a tangency that the gap, which grows as its square, exceeds the tolerance.
@@ -74,7 +86,7 @@ fn disagreement(model: &Model, range: &Range, options: Options, dice: &mut Dice)
         let is_idle =
             |value: f64| before.1.is_some() && state(value).is_some_and(|at| at.1 == before.1);
         match between.as_slice() {
-            [] if before.1 != after.1 && range.complete => {
+            [] if before.1.zip(after.1).is_some_and(|(a, b)| a != b) && range.complete => {
                 Some(format!("the cells change from {below} to {above}: {before:?} {after:?}"))
             }
             &[value] if before.1 == after.1 && is_idle(value) => {
@@ -99,10 +111,11 @@ fn check(seeds: std::ops::Range<u64>, options: Options, write: impl Fn(&mut Dice
             .unwrap_or_else(|error| panic!("{error}\n{text}"));
         let range =
             model.range_with("t", options).unwrap_or_else(|error| panic!("{error}\n{text}"));
+        let lenient = Model::from_source(text.split(RULE).next().unwrap(), "random.fam").unwrap();
         marks += range.critical.len();
         incomplete
             .extend(range.unsure.first().map(|unsure| format!("seed {seed}: {unsure:?}\n{text}")));
-        let fault = disagreement(&model, &range, options, &mut dice);
+        let fault = disagreement(&[model, lenient], &range, options, &mut dice);
         faults.extend(
             fault.map(|fault| format!("seed {seed}: {fault}, with the range {range}\n{text}")),
         );

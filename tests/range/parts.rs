@@ -1,7 +1,7 @@
 //! Random solids and regions, of which one slides, grows or turns.
 
-use super::{Dice, check};
-use crate::part::Options;
+use super::{Dice, RULE, check};
+use fam::Options;
 
 /// Writes the volumes of a scene.
 struct Writer<'a> {
@@ -152,7 +152,7 @@ fn scene(dice: &mut Dice, flat: bool, snapped: bool) -> String {
         "not disjoint(v0, v1)",
     ]);
     let natures: String = (1..count).map(|index| format!("additive(v{index})\n")).collect();
-    format!("{}{natures}subtractive(v0); no_obstruction(v0)\n{rule}\n", writer.text)
+    format!("{}{natures}subtractive(v0); no_obstruction(v0)\n{RULE}{rule}\n", writer.text)
 }
 
 /// A plate of many holes, some blind, under which a pocket or a hole travels.
