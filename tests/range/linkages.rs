@@ -85,7 +85,9 @@ fn frameworks_in_space() {
 
 #[test]
 fn any_solution_of_flat_frameworks() {
-    check(0..25, Options { all: true, ..Options::default() }, |dice| constructible(dice, 2));
+    let mut options = Options::default();
+    options.all = true;
+    check(0..25, options, |dice| constructible(dice, 2));
 }
 
 #[test]
