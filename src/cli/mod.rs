@@ -2,6 +2,7 @@
 
 mod arguments;
 mod check;
+mod explain;
 mod library;
 mod map;
 mod member;
@@ -44,6 +45,7 @@ struct Arguments {
 enum Command {
     Check(check::Arguments),
     Solve(solve::Arguments),
+    Explain(explain::Arguments),
     Member(member::Arguments),
     Table(table::Arguments),
     Build(library::Build),
@@ -76,6 +78,7 @@ impl Command {
         match self {
             Self::Check(arguments) => check::run(&arguments),
             Self::Solve(arguments) => solve::run(&arguments),
+            Self::Explain(arguments) => explain::run(&arguments),
             Self::Member(arguments) => member::run(&arguments),
             Self::Table(arguments) => table::run(&arguments),
             Self::Build(arguments) => library::build(&arguments),

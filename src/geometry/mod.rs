@@ -9,6 +9,7 @@ mod event;
 mod measure;
 mod numeric;
 mod outcome;
+mod outline;
 mod plan;
 mod problem;
 mod run;
@@ -16,12 +17,23 @@ mod solver;
 mod symmetry;
 mod system;
 mod term;
+#[cfg(test)]
+mod tests;
 mod tolerance;
 mod trace;
 mod vector;
 
 pub(crate) use event::{Degeneracy, Event};
 pub(crate) use outcome::*;
+pub(crate) use outline::{ClusterKind, Move, Outline, Piece, Rule};
 pub(crate) use problem::*;
 pub(crate) use solver::Solver;
 pub(crate) use trace::Traced;
+
+/// The items in order, each once.
+fn sorted<T: Ord>(items: impl IntoIterator<Item = T>) -> Vec<T> {
+    let mut items = Vec::from_iter(items);
+    items.sort_unstable();
+    items.dedup();
+    items
+}

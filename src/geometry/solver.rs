@@ -115,8 +115,11 @@ impl Solver {
             record.store.read_figure(cx, figure);
             visit(figure)
         })?;
-        let diagnosis = first
-            .unwrap_or_else(|| Record { cx, planner, store }.conflict(&ending.failures, roots))?;
+        let diagnosis = match first {
+            Some(diagnosis) => diagnosis?,
+            None if ending.gave_up => Diagnosis::default(),
+            None => Record { cx, planner, store }.conflict(&ending.failures, roots)?,
+        };
         Ok(Diagnosis { complete: !ending.incomplete || diagnosis.freedoms > 0, ..diagnosis })
     }
 }
@@ -129,10 +132,11 @@ pub(super) fn figures<S: Scalar>(
     roots: Roots,
     visit: &mut dyn FnMut(Record<S>, diagnosis::Count) -> ControlFlow<()>,
 ) -> Result<Ending, Interrupted> {
-    let mut shown = symmetry::Shown::default();
-    Search::new(cx, planner, store, roots).run(&mut |planner, store| {
+    let (mut shown, mut is_sampled) = (symmetry::Shown::default(), false);
+    let ending = Search::new(cx, planner, store, roots).run(&mut |planner, store| {
         let record = Record { cx, planner, store };
         let count = record.count();
+        is_sampled |= count.is_sampled && (roots == Roots::All || !store.has_prototypes());
         match count.broken {
             Some(check) if count.freedoms == 0 => Err(check),
             _ if count.freedoms > 0 => {
@@ -142,7 +146,8 @@ pub(super) fn figures<S: Scalar>(
             _ if shown.is_new(record) => Ok(visit(record, count)),
             _ => Ok(ControlFlow::Continue(())),
         }
-    })
+    })?;
+    Ok(Ending { incomplete: ending.incomplete || is_sampled, ..ending })
 }
 
 impl Session {
@@ -180,18 +185,18 @@ impl Session {
         is_local
     }
 
-    /// Looks for one figure, and gives its freedoms.
+    /// Looks for one figure.
     pub(super) fn probe(
         &mut self,
         problem: &Problem,
         roots: Roots,
-    ) -> Result<(Ending, Option<usize>), Interrupted> {
-        let (cx, mut freedoms) = (Context { problem, system: &self.system }, None);
+    ) -> Result<(Ending, Option<diagnosis::Count>), Interrupted> {
+        let (cx, mut found) = (Context { problem, system: &self.system }, None);
         let ending = figures(cx, &mut self.planner, &mut self.store, roots, &mut |_, count| {
-            freedoms = Some(count.freedoms);
+            found = Some(count);
             ControlFlow::Break(())
         })?;
-        Ok((ending, freedoms))
+        Ok((ending, found))
     }
 
     /// How much has been worked out so far, in simple steps.

@@ -112,7 +112,10 @@ pub(crate) fn geometric_conflict(
     }
     let doubt = (!diagnosis.complete)
         .then(|| "no solution was found, but that there is none is not proven".to_owned());
-    diagnostic.maybe_hint(doubt)
+    let spares = (diagnosis.has_spares).then(|| {
+        "the conflict is too large to narrow down fully, so some of these may be spare".to_owned()
+    });
+    diagnostic.maybe_hint(doubt).maybe_hint(spares)
 }
 
 /// Words a conflict of one constraint.

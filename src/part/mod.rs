@@ -5,6 +5,8 @@ mod conflict;
 mod contest;
 mod controls;
 mod edit;
+mod explain;
+mod graph;
 mod json;
 mod solve;
 mod solved;

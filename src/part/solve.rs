@@ -85,11 +85,11 @@ impl Expanded {
             rejections: 0,
             complete: true,
         };
-        // The solver holds the problem while it runs, and only facts need a copy of it.
-        let problem = (!flat.facts.is_empty()).then(|| self.solver.problem().clone());
+        // The solver holds the problem while it runs,  and only facts need a share of it.
+        let problem = (!flat.facts.is_empty()).then(|| self.solver.shared_problem());
         let diagnosis = self
             .solver
-            .solve(options.roots(), &mut |figure| search.visit(figure, problem.as_ref()))?;
+            .solve(options.roots(), &mut |figure| search.visit(figure, problem.as_deref()))?;
         let Search { mut solutions, rejected, mut timings, complete, .. } = search;
         timings.geometry += started.elapsed().saturating_sub(timings.cells + timings.topology);
         crate::interrupt::check()?;

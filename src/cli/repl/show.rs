@@ -167,6 +167,7 @@ pub(super) fn range(session: &mut Session, argument: &str) -> Result<Reply, Erro
     Ok(Reply::Ranged(reply.text(), json!(reply)))
 }
 
-pub(super) fn explain(_session: &mut Session) -> Result<Reply, Error> {
-    Err(Error::new("explain"))
+pub(super) fn explain(session: &mut Session) -> Result<Reply, Error> {
+    let options = session.options;
+    Ok(Reply::text(session.model()?.plan_graph(options)?.text()))
 }

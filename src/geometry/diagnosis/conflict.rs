@@ -2,13 +2,12 @@
 
 use rustc_hash::FxHashSet;
 
-use super::excerpt::sorted;
 use super::{EFFORT, Record};
 use crate::geometry::plan::ClusterId;
 use crate::geometry::run::Failure;
 use crate::geometry::solver::Session;
 use crate::geometry::system::Owner;
-use crate::geometry::{ConstraintId, Diagnosis, ElementId, Relation, Roots};
+use crate::geometry::{ConstraintId, Diagnosis, ElementId, Relation, Roots, sorted};
 use crate::interrupt::Interrupted;
 
 struct Inquiry<'a> {
@@ -84,14 +83,15 @@ impl Inquiry<'_> {
         let mut session = Session::new(&excerpt.problem);
         let (ending, _) = session.probe(&excerpt.problem, self.roots)?;
         self.effort += constraints.len() + session.effort();
-        if ending.figures == 0 {
+        let fails = ending.figures == 0 && !ending.gave_up;
+        if fails {
             let collapsed = ending.failures.iter().filter_map(|(_, failure)| failure.collapsed);
             self.collapsed = sorted(collapsed.filter_map(|node| match session.owner(node) {
                 Owner::Element(element) => Some(excerpt.elements[element.0 as usize]),
                 _ => None,
             }));
         }
-        Ok(ending.figures == 0)
+        Ok(fails)
     }
 
     /// The nearest suspects that fail by themselves; failing that, every constraint.

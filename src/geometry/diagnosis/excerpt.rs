@@ -85,13 +85,6 @@ impl Problem {
     }
 }
 
-pub(super) fn sorted<T: Ord>(items: impl IntoIterator<Item = T>) -> Vec<T> {
-    let mut items = Vec::from_iter(items);
-    items.sort_unstable();
-    items.dedup();
-    items
-}
-
 fn rank<T: Ord>(sorted: &[T], item: T) -> u32 {
     sorted.partition_point(|other| *other < item) as u32
 }

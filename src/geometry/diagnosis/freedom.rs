@@ -1,11 +1,13 @@
 //! The freedoms of a figure.
 
-use nalgebra::{Matrix6, Vector6};
+use nalgebra::{Matrix6, Rotation3, Vector6};
 
 use super::Record;
 use crate::geometry::Free;
+use crate::geometry::numeric::Dice;
 use crate::geometry::plan::Action;
-use crate::geometry::system::{AtomId, NodeId, Owner, Part};
+use crate::geometry::run::Motion;
+use crate::geometry::system::{AtomId, Law, NodeId, Owner, Part};
 use crate::geometry::tolerance::RANK;
 use crate::geometry::vector::*;
 use crate::math::Scalar;
@@ -17,6 +19,8 @@ pub(in crate::geometry) struct Count {
     pub(in crate::geometry) freedoms: usize,
     /// The equations beyond those that it takes to leave these freedoms.
     pub(in crate::geometry) surplus: usize,
+    /// A block could move, so it gave one root and looked for no others.
+    pub(in crate::geometry) is_sampled: bool,
     /// A check that the figure fails, though only on what a step took for a sample.
     pub(in crate::geometry) broken: Option<AtomId>,
 }
@@ -25,12 +29,15 @@ impl<S: Scalar> Record<'_, S> {
     pub(in crate::geometry) fn count(&self) -> Count {
         let (mut freedoms, mut pinched, mut broken) = (0, 0, None);
         let steps = &self.planner.plan.steps;
-        let mut root = 0;
+        let (mut root, mut is_sampled) = (0, false);
+        let is_metric =
+            |id: AtomId| matches!(self.cx.atoms[id].law, Law::Apart { .. } | Law::Angle { .. });
         for (index, run) in self.store.runs[..steps.len()].iter().enumerate() {
             let moves = run.tally.freedoms as usize;
             if moves > 0 && matches!(steps[index].action, Action::Fit { root: true, .. }) {
                 root = moves;
             }
+            is_sampled |= moves > 0 && self.planner.plan.atoms(index).any(is_metric);
             freedoms += moves;
             pinched += run.tally.pinched as usize;
             broken = broken.or(run.tally.broken);
@@ -44,22 +51,35 @@ impl<S: Scalar> Record<'_, S> {
             {
                 root
             }
-            false => self.rigid_motions(false).max(self.rigid_motions(true)),
+            false => self.rigid_motions(&self.neighbour()),
         };
-        Count { freedoms: freedoms.saturating_sub(rigid), surplus, broken }
+        Count { freedoms: freedoms.saturating_sub(rigid), surplus, is_sampled, broken }
     }
 
-    /// How many independent rigid motions move the figure; or, if `moved`, a neighbour of it, which
-    /// has no symmetry by chance.
-    fn rigid_motions(&self, moved: bool) -> usize {
-        let cx = self.cx;
-        let at = |node: NodeId| {
-            plain(if moved {
-                self.store.elsewhere(node)
-            } else {
-                self.store.values[node.0 as usize]
-            })
-        };
+    /// A figure near this one, by node, that has no symmetry by chance.
+    fn neighbour(&self) -> Vec<Vector> {
+        let (cx, plan) = (self.cx, &self.planner.plan);
+        let mut figure: Vec<_> =
+            cx.nodes.ids().map(|node| plain(self.store.elsewhere(node))).collect();
+        for (index, step) in plan.steps.iter().enumerate() {
+            if let Action::Fit { root: false, .. } = step.action {
+                let mut dice = Dice(index as u64);
+                let turn =
+                    if cx.dimensions == 2 { Vector::z() * dice.roll() } else { dice.vector(3) };
+                let (rotation, to) = (*Rotation3::new(turn).matrix(), dice.vector(cx.dimensions));
+                let motion = Motion { rotation, to, ..Motion::none() };
+                for &node in plan.outputs(index) {
+                    figure[node.0 as usize] =
+                        motion.apply(cx.part(node), plain(self.store.values[node.0 as usize]));
+                }
+            }
+        }
+        figure
+    }
+
+    /// How many independent rigid motions move the figure.
+    fn rigid_motions(&self, figure: &[Vector]) -> usize {
+        let (cx, at) = (self.cx, |node: NodeId| figure[node.0 as usize]);
         let is_own =
             |&node: &NodeId| matches!(cx.nodes[node].owner, Owner::Element(e) if !e.is_world());
         let nodes = || cx.nodes.ids().filter(is_own).filter(|&node| !cx.part(node).is_number());

@@ -1,14 +1,20 @@
 //! Finding a largest set of constraints that can all go without adding a freedom.
 
+use std::collections::BTreeMap;
+
+use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashSet;
 
-use super::{EFFORT, Record};
+use super::{Count, EFFORT, Record};
 use crate::geometry::plan::{Action, Planner, Source, Verdict};
 use crate::geometry::run::Tally;
 use crate::geometry::solver::Session;
 use crate::geometry::system::AtomId;
 use crate::geometry::{ConstraintId, Problem, Relation, Roots};
 use crate::interrupt::Interrupted;
+
+/// The effort that each constraint adds to the search, so that many small parts all get theirs.
+const EFFORT_EACH: usize = 40;
 
 impl Record<'_> {
     /// `surplus` is how many equations there are too many.
@@ -28,7 +34,7 @@ impl Record<'_> {
             constraints.ids().filter(is_idle).filter(is_candidate).collect();
         // No set can have more members than there are surplus equations.
         if redundant.len() != surplus || redundant.iter().any(|&id| self.rows(id) > 1) {
-            redundant = self.try_removing(redundant, surplus, &is_used)?;
+            redundant = self.search(redundant, &is_used)?;
         }
         redundant.sort_unstable_by_key(|&id| (constraints[id].key, id));
         Ok(redundant)
@@ -102,31 +108,63 @@ impl Record<'_> {
         involved
     }
 
-    /// Takes constraints out one by one, and keeps out those that free nothing.
-    fn try_removing(
+    /// The constraints in groups that share no element or unknown, each in the order given.
+    fn parts(&self, constraints: Vec<ConstraintId>) -> Vec<Vec<ConstraintId>> {
+        let cx = self.cx;
+        let homes = |&id: &ConstraintId| {
+            let nodes = cx.atoms_of(id).flat_map(|atom| &cx.atoms[atom].nodes);
+            let homes = nodes.flat_map(|&node| {
+                cx.elements_of(node).into_iter().map(|e| cx.system.positions[e]).chain([node])
+            });
+            homes.filter(|&node| !cx.is_given(node)).map(|node| node.0).collect::<Vec<_>>()
+        };
+        let homes: Vec<_> = constraints.iter().map(homes).collect();
+        let mut sets = UnionFind::new(cx.nodes.len());
+        for pair in homes.iter().flat_map(|nodes| nodes.windows(2)) {
+            sets.union(pair[0], pair[1]);
+        }
+        let mut parts = BTreeMap::<_, Vec<_>>::new();
+        for (id, homes) in constraints.into_iter().zip(homes) {
+            parts.entry(homes.first().map(|&node| sets.find_mut(node))).or_default().push(id);
+        }
+        parts.into_values().collect()
+    }
+
+    /// Looks for a larger set than the `idle` constraints, one part of the problem at a time.
+    fn search(
         &self,
         idle: Vec<ConstraintId>,
-        surplus: usize,
         is_used: &[bool],
     ) -> Result<Vec<ConstraintId>, Interrupted> {
         let mut redundant = FxHashSet::from_iter(idle);
-        let involved = self.involved(&redundant, is_used);
-        let (mut problem, mut effort, budget) =
-            (self.excerpt(&involved, true).problem, 0, EFFORT / 8);
-        let Some(before) = freedoms(&problem, &mut effort)? else {
-            return Ok(Vec::from_iter(redundant));
-        };
+        let mut spare = EFFORT / 8;
+        for part in self.parts(self.involved(&redundant, is_used)) {
+            let budget = spare + EFFORT_EACH * part.len();
+            spare = budget.saturating_sub(self.try_removing(&part, budget, &mut redundant)?);
+        }
+        Ok(Vec::from_iter(redundant))
+    }
+
+    /// Takes constraints out one by one, and keeps out those that free nothing. Returns its effort.
+    fn try_removing(
+        &self,
+        part: &[ConstraintId],
+        budget: usize,
+        redundant: &mut FxHashSet<ConstraintId>,
+    ) -> Result<usize, Interrupted> {
+        let (mut problem, mut effort) = (self.excerpt(part, true).problem, 0);
+        let Some(before) = count(&problem, &mut effort)? else { return Ok(effort) };
         // Where there is no time to try them all, the plan's word is taken for those it never used.
-        let is_hurried = involved.len() * effort > budget;
-        let places = || (0..).map(ConstraintId).zip(&involved);
+        let is_hurried = part.len() * effort > budget;
+        let (places, mut left) = (|| (0..).map(ConstraintId).zip(part), before.surplus);
         for (place, id) in places() {
             if is_hurried && redundant.contains(id) {
                 problem.constraints[place].relation = Relation::Nothing;
+                left = left.saturating_sub(self.rows(*id));
             } else {
                 redundant.remove(id);
             }
         }
-        let mut left = surplus.saturating_sub(redundant.iter().map(|&id| self.rows(id)).sum());
         for (place, &id) in places() {
             let is_open = problem.constraints[place].removable && !redundant.contains(&id);
             if !is_open || !(1..=left).contains(&self.rows(id)) || is_hurried && effort > budget {
@@ -134,20 +172,21 @@ impl Record<'_> {
             }
             let relation =
                 std::mem::replace(&mut problem.constraints[place].relation, Relation::Nothing);
-            if freedoms(&problem, &mut effort)?.is_some_and(|after| after <= before) {
+            if count(&problem, &mut effort)?.is_some_and(|after| after.freedoms <= before.freedoms)
+            {
                 redundant.insert(id);
                 left -= self.rows(id);
             } else {
                 problem.constraints[place].relation = relation;
             }
         }
-        Ok(Vec::from_iter(redundant))
+        Ok(effort)
     }
 }
 
-fn freedoms(problem: &Problem, effort: &mut usize) -> Result<Option<usize>, Interrupted> {
+fn count(problem: &Problem, effort: &mut usize) -> Result<Option<Count>, Interrupted> {
     let mut session = Session::new(problem);
-    let (_, freedoms) = session.probe(problem, Roots::Intended)?;
+    let (_, count) = session.probe(problem, Roots::Intended)?;
     *effort += problem.constraints.len() + session.effort();
-    Ok(freedoms)
+    Ok(count)
 }

@@ -8,6 +8,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::dual::Dual;
 use super::sparse::{Row, elimination_order};
+use super::start::Dice;
 use crate::geometry::run::Motion;
 use crate::geometry::system::*;
 use crate::geometry::vector::*;
@@ -60,6 +61,8 @@ pub(super) struct Block<'a> {
     pub(super) columns: usize,
     pub(super) size: f64,
     pub(super) reach: f64,
+    /// How many rows have been worked out.
+    pub(super) work: std::cell::Cell<usize>,
 }
 
 /// One equation's nodes, of which one may be moving.
@@ -112,6 +115,11 @@ fn moving_at(at: Vector, velocity: Vector) -> Vector<Dual> {
 impl Block<'_> {
     pub(super) fn part(&self, place: usize) -> Part {
         self.cx.part(self.nodes[place])
+    }
+
+    /// Dice of the block's own, so that two blocks are not alike by chance.
+    pub(super) fn dice(&self, salt: usize) -> Dice {
+        Dice(u64::from(self.nodes.first().map_or(0, |node| node.0)) << 32 | salt as u64)
     }
 
     pub(super) fn owner(&self, place: usize) -> Owner {
@@ -293,6 +301,7 @@ impl Block<'_> {
                 }
             }
         }
+        self.work.set(self.work.get() + rows.len());
         let goals = goals.iter().copied().chain(std::iter::repeat(0.0));
         let weights = rows.iter_mut().zip(goals).map(|(row, goal)| normalise(row, goal)).collect();
         (rows, weights)

@@ -25,13 +25,22 @@ pub(super) struct Hunt<'a> {
     idle: usize,
     pub(super) found: Vec<(State, Mobility)>,
     dice: Dice,
+    /// The equations had a root that a radius, a range or a heading ruled out.
+    has_refused: bool,
     /// A radius that was not positive at a root.
     pub(super) collapsed: Option<NodeId>,
 }
 
 impl<'a> Hunt<'a> {
     pub(super) fn new(setup: &'a Setup<'a>, idle: usize) -> Self {
-        Self { setup, idle, found: Vec::new(), dice: Dice(0), collapsed: None }
+        Self {
+            setup,
+            idle,
+            found: Vec::new(),
+            dice: setup.block.dice(0),
+            has_refused: false,
+            collapsed: None,
+        }
     }
 
     /// Finds the roots that count, and says whether they are surely all.
@@ -59,10 +68,14 @@ impl<'a> Hunt<'a> {
                 self.descend(state)?;
             }
         }
-        if self.is_loose() || is_intended && !self.found.is_empty() || self.is_linear(&asked) {
+        // A linear block with freedoms may have valid roots beside the invalid one that was found.
+        let is_short = triangle.rank() < freedoms;
+        if self.is_loose()
+            || is_intended && !self.found.is_empty()
+            || !(is_short && self.has_refused) && self.is_linear(&asked)
+        {
             return Ok(true);
         }
-        let is_short = triangle.rank() < freedoms;
         if !is_intended || is_short || block.columns <= SMALL {
             self.scour(&asked, is_intended, triangle.pivots.len() < freedoms)?;
             if is_intended && self.found.len() > 1 && !self.is_loose() {
@@ -149,10 +162,11 @@ impl<'a> Hunt<'a> {
     fn consider(&mut self, root: State) -> Result<(), Interrupted> {
         let block = &self.setup.block;
         self.collapsed = self.collapsed.or(block.collapsed(&root));
-        if block.is_valid(&root)
-            && !self.found.iter().any(|(other, _)| block.are_same_root(&root, other))
-        {
+        let is_valid = block.is_valid(&root);
+        self.has_refused |= !is_valid;
+        if is_valid && !self.found.iter().any(|(other, _)| block.are_same_root(&root, other)) {
             let mobility = block.mobility(&root)?;
+            let root = block.sharpen(root, &mobility.stuck)?;
             self.found.push((root, mobility));
         }
         Ok(())

@@ -15,6 +15,7 @@ mod start;
 use block::State;
 use hunt::Hunt;
 use mobility::Mobility;
+pub(super) use start::Dice;
 use start::Setup;
 
 use super::TermId;
@@ -26,7 +27,12 @@ use super::vector::*;
 use crate::interrupt::Interrupted;
 use crate::math::Scalar;
 
-pub(super) fn solve<S: Scalar>(job: &Job<S>, last: bool) -> Result<Outcome<S>, Interrupted> {
+/// Adds to `work` about as many simple steps as it took the time of.
+pub(super) fn solve<S: Scalar>(
+    job: &Job<S>,
+    last: bool,
+    work: &mut usize,
+) -> Result<Outcome<S>, Interrupted> {
     let given = |term: TermId| job.store.given(term).value();
     let setup = Setup::new(job, &given);
     let frames =
@@ -35,6 +41,11 @@ pub(super) fn solve<S: Scalar>(job: &Job<S>, last: bool) -> Result<Outcome<S>, I
     let idle = setup.block.columns - frames.chain(nodes).sum::<usize>();
     let mut hunt = Hunt::new(&setup, idle);
     let complete = hunt.run(job.roots)?;
+    *work += 2 * setup.block.work.get();
+    if hunt.found.is_empty() {
+        // A trace learns that the failure depends on the inputs.
+        let _ = opaque_maker(job, f64::NAN);
+    }
     let found = match hunt.is_loose() {
         true if !last => return Ok(Outcome::Open),
         true => &hunt.found[hunt.found.len() - 1..],
@@ -132,7 +143,7 @@ fn opaque_maker<S: Scalar>(job: &Job<S>, determinant: f64) -> impl Fn(f64) -> S 
     let terms = job.plan.atoms(job.index).flat_map(|id| &job.cx.atoms[id].varying);
     let inputs: Vec<S> = slots.copied().chain(terms.map(|&term| job.store.given(term))).collect();
     let determinant = S::opaque(determinant, &inputs);
-    if let (Some(node), true) = (job.outputs().first(), determinant.value() != 0.0) {
+    if let (Some(node), true) = (job.outputs().first(), determinant.value().is_normal()) {
         determinant.watch(node.tag(Degeneracy::Fold));
     }
     move |value| S::opaque(value, &[determinant])

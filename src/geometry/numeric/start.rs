@@ -253,6 +253,7 @@ fn structure<'a, S: Scalar>(
         columns: 0,
         size: 1.0,
         reach: 1.0,
+        work: Default::default(),
     };
     let equation = |id| Equation {
         id,

@@ -44,11 +44,9 @@ impl Planner {
     fn split(&self, cx: Context) -> Vec<Block> {
         let is_algebra = self.cursor.phase == Phase::Algebra;
         let is_unknown = |&node: &NodeId| {
-            !self.frames.in_world(node)
-                && (cx.part(node).is_number() || !is_algebra)
-                && self.is_exposed(cx, node)
+            (cx.part(node).is_number() || !is_algebra) && self.is_exposed(cx, node)
         };
-        let nodes: Vec<_> = cx.nodes.ids().filter(is_unknown).collect();
+        let nodes: Vec<_> = self.frames.unplaced(&cx).filter(is_unknown).collect();
         let living = self.frames.clusters.iter().skip(1).filter(|(_, frame)| !frame.absorbed);
         let poses: Vec<_> = living.map(|(id, _)| id).collect();
         let structure = self.structure(cx, &nodes, &poses);

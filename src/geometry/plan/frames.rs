@@ -79,9 +79,10 @@ impl Frames {
         let slot = |node| Slot { cluster: ClusterId::WORLD, node, step: step(node), older: NONE };
         let mut frames = Self {
             clusters: Arena::default(),
-            slots: system.nodes.ids().map(slot).collect(),
+            slots: Vec::with_capacity(2 * system.nodes.len()),
             earlier: FxHashMap::default(),
         };
+        frames.slots.extend(system.nodes.ids().map(slot));
         let world = frames.found(Reach::World, 0, 0, 0);
         let is_member = |&node: &NodeId| system.is_given(node) && !system.part(node).is_number();
         frames.clusters[world].members = system.nodes.ids().filter(is_member).collect();
@@ -105,7 +106,7 @@ impl Frames {
         self.slots.len()
     }
 
-    #[inline]
+    #[inline(always)]
     pub(in crate::geometry) fn slot(
         &self,
         system: &System,
@@ -120,8 +121,32 @@ impl Frames {
         match latest {
             _ if latest.cluster == cluster => Some(SlotId(home.older)),
             Slot { older: NONE, .. } => None,
-            _ => self.earlier.get(&(cluster, node)).copied(),
+            _ => self.earlier_slot(cluster, node),
         }
+    }
+
+    #[inline(never)]
+    fn earlier_slot(&self, cluster: ClusterId, node: NodeId) -> Option<SlotId> {
+        self.earlier.get(&(cluster, node)).copied()
+    }
+
+    /// Whether `holders` can have any, as far as a glance tells.
+    #[inline(always)]
+    pub(super) fn may_be_shared(&self, node: NodeId, but: ClusterId) -> bool {
+        let home = &self.slots[node.0 as usize];
+        let is_other = |latest: &Slot| {
+            latest.older != NONE || latest.cluster != but && !self.clusters[latest.cluster].absorbed
+        };
+        but != ClusterId::WORLD && home.step != NONE
+            || self.slots.get(home.older as usize).is_some_and(is_other)
+    }
+
+    /// The nodes that the world lacks.
+    pub(super) fn unplaced(&self, system: &System) -> impl Iterator<Item = NodeId> {
+        self.slots[..system.nodes.len()]
+            .iter()
+            .filter(|slot| slot.step == NONE)
+            .map(|slot| slot.node)
     }
 
     #[inline]
@@ -178,7 +203,7 @@ impl Frames {
         (cluster == ClusterId::WORLD, size, std::cmp::Reverse(cluster))
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn place(&mut self, part: Part, cluster: ClusterId, node: NodeId, step: usize) {
         let (step, next) = (step as u32, self.slots.len() as u32);
         if !part.is_number() {

@@ -41,14 +41,6 @@ impl Context<'_> {
             _ => None,
         }
     }
-
-    /// The line of a heading, and its end that is not `near`.
-    pub(in crate::geometry) fn leg(self, heading: AtomId, near: NodeId) -> (NodeId, NodeId) {
-        let Law::Heading { line, from, to } = self.atoms[heading].law else {
-            unreachable!("cones and arcs are made of headings")
-        };
-        (line, if from == near { to } else { from })
-    }
 }
 
 impl Planner {
@@ -70,7 +62,7 @@ impl Planner {
         if urgency != Urgency::Later {
             let is_bare_point = part == Part::Point
                 && self.cursor.phase < Phase::Pinch
-                && !cx.has_headings
+                && !cx.has_sights()
                 && cx.partner(target).is_none();
             if !is_bare_point && !part.is_number() {
                 self.queue.push(target, Urgency::Later);
@@ -183,43 +175,6 @@ impl Planner {
         if self.found.len() > before { cx.freedoms(target) } else { 0 }
     }
 
-    /// The loci of a point from angles whose legs are not placed yet: cones and arcs.
-    pub(super) fn gather_sights(&mut self, cx: Context, target: NodeId) -> usize {
-        let reach = self.frames.clusters[self.cursor.cluster].reach;
-        let is_open = |id: AtomId| !self.settled[id] && cx.atoms[id].reach <= reach;
-        let is_leg = |&id: &AtomId| {
-            matches!(cx.atoms[id].law, Law::Heading { .. }) && is_open(id) && {
-                let (line, far) = cx.leg(id, target);
-                self.holds(&cx, far) && !self.holds(&cx, line)
-            }
-        };
-        let mut legs: SmallVec<[_; 4]> =
-            cx.incident[target].iter().copied().filter(is_leg).collect();
-        legs.sort_unstable_by(|&a, &b| cx.order(a, b));
-        let mut sights = Vec::new();
-        for (index, &heading) in legs.iter().enumerate() {
-            let (line, _) = cx.leg(heading, target);
-            for &angle in cx.incident[line].iter().filter(|&&id| is_open(id)) {
-                let other = match cx.atoms[angle].law {
-                    Law::Angle { amount: Amount::Node(size), .. } if !self.holds(&cx, size) => {
-                        continue;
-                    }
-                    Law::Angle { u, v, .. } | Law::Square(u, v) => [u, v][usize::from(u == line)],
-                    _ => continue,
-                };
-                let is_other = |&&leg: &&AtomId| cx.leg(leg, target).0 == other;
-                if cx.dimensions == 3 && self.holds(&cx, other) {
-                    sights.push(Source::Cone { angle, heading });
-                } else if let Some(&second) = legs[index + 1..].iter().find(is_other) {
-                    sights.push(Source::Arc { angle, headings: [heading, second] });
-                }
-            }
-        }
-        sights.sort_by(|a, b| by_atom(cx, a, b));
-        self.found.extend_from_slice(&sights);
-        sights.len()
-    }
-
     /// Proposes to place the target from the sources that have been found.
     #[inline]
     pub(super) fn place(&mut self, cx: Context, target: NodeId, joint: bool, gauge: Gauge) -> bool {
@@ -284,7 +239,8 @@ impl Planner {
             Source::Span(a, b) | Source::Cone { angle: a, heading: b } => {
                 self.read_atoms(cx, &[a, b]);
             }
-            Source::Arc { angle, headings: [a, b] } => self.read_atoms(cx, &[angle, a, b]),
+            Source::Arc { angle: a, headings: [b, c] }
+            | Source::Ratio { formula: a, links: [b, c] } => self.read_atoms(cx, &[a, b, c]),
             Source::Pin(pin) if cx.part(pin).is_directed() => self.read(&cx, here, &[pin.toward()]),
             _ => {}
         }

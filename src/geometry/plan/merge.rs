@@ -76,7 +76,7 @@ impl Planner {
     #[inline]
     pub(super) fn borrow(&mut self, cx: Context, target: NodeId) -> usize {
         let here = self.cursor.cluster;
-        if self.frames.clusters.len() == 1 {
+        if !self.frames.may_be_shared(target, here) {
             return 0;
         }
         let holders = self.frames.holders(target, here);
@@ -109,7 +109,7 @@ impl Planner {
         if self.unsettled[node] > 0 && self.review_atoms(cx, node) {
             return true;
         }
-        if self.frames.clusters.len() == 1 || cx.part(node).is_number() {
+        if cx.part(node).is_number() || !self.frames.may_be_shared(node, here) {
             return false;
         }
         self.frames.holders(node, here).into_iter().any(|other| self.merge(cx, other, node))

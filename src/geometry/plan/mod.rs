@@ -13,6 +13,7 @@ mod merge;
 mod planner;
 mod queue;
 mod seeds;
+mod sights;
 
 use std::ops::Range;
 
@@ -98,6 +99,11 @@ pub(super) enum Source {
         angle: AtomId,
         headings: [AtomId; 2],
     },
+    /// A formula relates the target's distances to two known points, which the `links` measure.
+    Ratio {
+        formula: AtomId,
+        links: [AtomId; 2],
+    },
     /// The target's prototype runs between those of two points, which may be placed already.
     Hint {
         heading: AtomId,
@@ -121,9 +127,10 @@ impl Source {
     /// The atoms that a step relies on if it uses this source.
     pub(super) fn atoms(self) -> impl Iterator<Item = AtomId> {
         let atoms = match self {
-            Self::Atom(atom) | Self::Cone { angle: atom, .. } | Self::Arc { angle: atom, .. } => {
-                [Some(atom), None]
-            }
+            Self::Atom(atom)
+            | Self::Ratio { formula: atom, .. }
+            | Self::Cone { angle: atom, .. }
+            | Self::Arc { angle: atom, .. } => [Some(atom), None],
             Self::Span(first, second) => [Some(first), Some(second)],
             _ => [None; 2],
         };

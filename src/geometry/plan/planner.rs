@@ -65,9 +65,10 @@ impl Planner {
             blocks: None,
             found: Vec::new(),
         };
-        planner.plan.steps.reserve(system.nodes.len());
+        planner.plan.steps.reserve(system.nodes.len() + CROWD);
         planner.plan.sources.reserve(system.atoms.len());
-        planner.plan.inputs.reserve(system.atoms.len());
+        planner.plan.inputs.reserve(system.atoms.len() + system.nodes.len());
+        planner.plan.outputs.reserve(2 * system.nodes.len());
         for (id, node) in system.nodes.iter() {
             if node.pinned {
                 planner.queue.push(id, Urgency::Now);
@@ -92,8 +93,16 @@ impl Planner {
 
     fn grow(&mut self, cx: Context) -> bool {
         while let Some((node, urgency)) = self.queue.pop() {
-            let is_placed = self.holds(&cx, node);
-            if if is_placed { self.review(cx, node) } else { self.locate(cx, node, urgency) } {
+            let has_step = match self.holds(&cx, node) {
+                true => self.review(cx, node),
+                // It was woken for a check that has since been taken back, and must wait its turn.
+                false if urgency == Urgency::Now && !cx.nodes[node].pinned => {
+                    self.wake(&cx, node);
+                    false
+                }
+                false => self.locate(cx, node, urgency),
+            };
+            if has_step {
                 return true;
             }
         }
@@ -180,18 +189,20 @@ impl Planner {
     }
 
     /// Wakes whatever a node that has just joined the current cluster may have made possible.
-    #[inline]
+    #[inline(always)]
     fn announce(&mut self, cx: Context, node: NodeId) {
-        let is_hub_of_seed = cx.incident[node].len() > CROWD
-            && self.frames.clusters[self.cursor.cluster].members == [node];
-        if self.unsettled[node] > 0 && !is_hub_of_seed {
+        let is_hub_of_seed = |planner: &Self| {
+            cx.incident[node].len() > CROWD
+                && planner.frames.clusters[planner.cursor.cluster].members == [node]
+        };
+        if self.unsettled[node] > 0 && !is_hub_of_seed(self) {
             for &id in &cx.incident[node] {
                 if !self.settled[id] && self.wake_missing(&cx, &cx.atoms[id].nodes) {
                     self.queue.push(node, Urgency::Now);
                 }
             }
         }
-        if self.frames.clusters.len() > 1 && !cx.part(node).is_number() {
+        if self.frames.may_be_shared(node, self.cursor.cluster) && !cx.part(node).is_number() {
             for other in self.frames.holders(node, self.cursor.cluster) {
                 self.note_overlap(cx, other, node);
             }
@@ -238,7 +249,7 @@ impl Planner {
     }
 
     /// Whether the current cluster holds the node.
-    #[inline]
+    #[inline(always)]
     pub(super) fn holds(&self, system: &System, node: NodeId) -> bool {
         self.frames.slot(system, self.cursor.cluster, node).is_some()
     }
@@ -326,6 +337,11 @@ impl Planner {
             match self.plan.steps[last].action {
                 Action::Place { target, .. } | Action::Apex(target) => self.wake(system, target),
                 action => self.wake_trigger(system, action),
+            }
+            if let Action::Merge { .. } = self.plan.steps[last].action {
+                for position in self.plan.span(last, 2, self.plan.outputs.len()) {
+                    self.wake(system, self.plan.outputs[position]);
+                }
             }
             self.plan.pop();
         }

@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 
 use super::planner::CROWD;
 use super::*;
-use crate::geometry::system::{Amount, Context, Law, Owner, Part, Reach};
+use crate::geometry::system::{Context, Law, Owner, Part, Reach};
 
 /// A number that one cluster finds can start others, so the seeds are tried again, this often.
 const MOST_ROUNDS: u8 = 8;
@@ -192,6 +192,9 @@ impl Planner {
             let is_best = !frame.is_scalable() && best.is_none_or(|(most, _)| merit > most);
             let best = if is_best { Some((merit, seed)) } else { best };
             let Cursor { round, .. } = self.cursor;
+            for &member in &frame.members {
+                self.first_seen[member] = self.first_seen[member].min(first);
+            }
             self.rewind(&cx, first as usize);
             self.turn(|cursor| {
                 *cursor = Cursor { phase: Phase::Seeds, round, seed, best, ..*cursor }
@@ -263,9 +266,16 @@ impl Planner {
         let kinds = [Kind::Rigid, Kind::Scalable, Kind::Radial].into_iter();
         for kind in kinds.filter(|&kind| kind >= last.kind) {
             let start = if kind == last.kind { last.nodes[0] } else { 0 };
-            for node in (start..cx.nodes.len() as u32).map(NodeId) {
-                self.first_seen[node] = self.first_seen[node].min(now);
-                if self.unsettled[node] > 0 {
+            let mut next = start as usize;
+            while next < cx.nodes.len() {
+                let seen = next;
+                let waiting = self.unsettled.as_slice()[next..].iter().position(|&count| count > 0);
+                next = waiting.map_or(cx.nodes.len(), |skipped| next + skipped + 1);
+                for first in &mut self.first_seen.as_mut_slice()[seen..next] {
+                    *first = now.min(*first);
+                }
+                if waiting.is_some() {
+                    let node = NodeId(next as u32 - 1);
                     let seeds =
                         cx.incident[node].iter().filter_map(|&id| self.seed(cx, kind, node, id));
                     if let Some(seed) = seeds.filter(|&seed| seed > last).min() {
@@ -286,12 +296,12 @@ impl Planner {
         let is_known = |n: &NodeId| !cx.part(*n).is_number() || self.frames.in_world(*n);
         let ends = match (kind, atom.law) {
             _ if !atom.nodes.iter().all(is_known) => return None,
-            (Kind::Rigid, Law::Apart { a, b, amount, .. }) if cx.part(b) == Part::Point => {
-                (amount != Amount::Zero).then_some([a, b])?
-            }
+            (Kind::Rigid, Law::Apart { a, b, .. }) if cx.part(b) == Part::Point => [a, b],
             (Kind::Scalable, Law::Heading { from, to, .. }) => [from.min(to), from.max(to)],
             (Kind::Radial, _) if cx.part(node) == Part::Direction && atom.rows > 0 => {
-                (!self.frames.in_world(node)).then_some([node; 2])?
+                // In 2D a ray's scalable seed has already passed its direction on.
+                let is_tried = cx.dimensions == 2 && matches!(cx.nodes[node].owner, Owner::Ray(..));
+                (!is_tried && !self.frames.in_world(node)).then_some([node; 2])?
             }
             _ => return None,
         };

@@ -21,7 +21,7 @@ impl<S: Scalar> Motion<S> {
         Self { rotation: Matrix3::identity(), from: zero, to: zero, scale: S::one() }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(in crate::geometry) fn apply(&self, part: Part, value: Vector<S>) -> Vector<S> {
         match part {
             Part::Direction => self.rotation * value,
@@ -47,7 +47,7 @@ pub(in crate::geometry) struct Likeness {
 
 impl Likeness {
     /// `toward` gives the direction that is wanted of an axis or plane.
-    #[inline]
+    #[inline(always)]
     pub(in crate::geometry) fn add(
         &mut self,
         part: Part,
@@ -122,7 +122,7 @@ fn nearest_rotation(matrix: Matrix3<f64>, dimensions: usize) -> Matrix3<f64> {
 
 impl<S: Scalar> Job<'_, S> {
     /// The motion is a constant even in a trace: any other would serve as well.
-    pub(super) fn fit(&self, from: ClusterId, root: bool) -> Outcome<S> {
+    pub(super) fn fit(&self, from: ClusterId) -> (Motion<S>, Tally) {
         let (frame, shadows) = (&self.frames.clusters[from], self.shadows().of(from));
         let mut likeness = Likeness::default();
         let slots = self.plan.inputs(self.index).iter().map(|slot| slot.0 as usize);
@@ -137,6 +137,6 @@ impl<S: Scalar> Job<'_, S> {
         let (rotation, scale) = (rotation.map(S::constant), S::constant(scale));
         let motion = Motion { rotation, from: lift(centre), to: lift(to), scale };
         let tally = Tally { freedoms: frame.freedoms(&self.cx) as u32, ..Tally::default() };
-        self.carry(from, &motion, !root, tally)
+        (motion, tally)
     }
 }

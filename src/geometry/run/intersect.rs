@@ -1,73 +1,15 @@
 //! Where loci meet: any number of flat ones, and round ones that differ by flat ones.
 //!
-//! The unknown has up to four coordinates: those of a point or a direction, and one more for a
-//! radius or a plane's offset. Flat loci cut it down to a line, and one round locus cuts that.
+//! Flat loci cut the unknown's room down to a line, and one round locus cuts that.
 
-use nalgebra::Vector4;
 use smallvec::{SmallVec, smallvec};
 
+use super::locus::*;
 use crate::geometry::event::Degeneracy;
 use crate::geometry::system::NodeId;
 use crate::geometry::tolerance::{self, GRAZING, PARALLEL};
 use crate::geometry::vector::*;
 use crate::math::Scalar;
-
-pub(super) type Unknown<S> = Vector4<S>;
-
-pub(super) fn extend<S: Scalar>(v: Vector<S>, w: S) -> Unknown<S> {
-    Unknown::new(v.x, v.y, v.z, w)
-}
-
-pub(super) fn spatial<S: Scalar>(z: Unknown<S>) -> Vector<S> {
-    Vector::new(z.x, z.y, z.z)
-}
-
-fn size<S: Scalar>(z: Unknown<S>) -> f64 {
-    (plain(spatial(z)).norm_squared() + z.w.value().powi(2)).sqrt()
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(super) enum Locus<S: Scalar> {
-    /// `normal · (z − through) = value`.
-    Flat { normal: Unknown<S>, through: Vector<S>, value: S },
-    /// The distance from the centre, or from the axis through it, is `radius`; plus the fourth
-    /// coordinate if the locus `grows`.
-    Round { centre: Vector<S>, axis: Option<Vector<S>>, radius: S, grows: bool },
-    /// Both halves of it.
-    Cone { apex: Vector<S>, axis: Vector<S>, cos: S },
-}
-
-impl<S: Scalar> Locus<S> {
-    pub(super) fn plane(normal: Vector<S>, through: Vector<S>, value: S) -> Self {
-        Self::Flat { normal: extend(normal, S::zero()), through, value }
-    }
-
-    pub(super) fn sphere(centre: Vector<S>, radius: S) -> Self {
-        Self::Round { centre, axis: None, radius, grows: false }
-    }
-
-    pub(super) fn anchor(&self) -> Vector<S> {
-        let (Self::Flat { through: at, .. }
-        | Self::Round { centre: at, .. }
-        | Self::Cone { apex: at, .. }) = *self;
-        at
-    }
-
-    /// The normal at `z` of the locus of this family that passes through `z`.
-    fn gradient(&self, z: Unknown<S>) -> Unknown<S> {
-        let gap = spatial(z) - self.anchor();
-        match *self {
-            Self::Flat { normal, .. } => normal,
-            Self::Round { axis, radius, grows, .. } => {
-                let growth = if grows { -(z.w + radius) } else { S::zero() };
-                extend(axis.map_or(gap, |axis| across(gap, axis)), growth)
-            }
-            Self::Cone { axis, .. } => {
-                extend(gap - axis * (square(gap) / gap.dot(&axis)), S::zero())
-            }
-        }
-    }
-}
 
 /// The coordinates that the unknown has.
 #[derive(Clone, Copy, Debug)]
@@ -152,7 +94,7 @@ struct Quadric<S: Scalar> {
 impl<S: Scalar> Quadric<S> {
     fn new(index: usize, locus: &Locus<S>, origin: Vector<S>) -> Option<Self> {
         let (axis, radius, grows) = match *locus {
-            Locus::Flat { .. } => return None,
+            Locus::Flat { .. } | Locus::Ratio { .. } => return None,
             Locus::Round { axis, radius, grows, .. } => (axis, radius, grows),
             Locus::Cone { axis, cos, .. } => (Some(axis / cos), S::zero(), false),
         };
@@ -318,6 +260,7 @@ pub(super) fn intersect<S: Scalar>(
     loci: &[Locus<S>],
     target: NodeId,
 ) -> Option<Meeting<S>> {
+    let loci = &loci.iter().map(Locus::resolved).collect::<SmallVec<[_; 6]>>()[..];
     // Working from a round locus' centre keeps far-off coordinates out of the squares.
     let round = loci.iter().find(|locus| !matches!(locus, Locus::Flat { .. }));
     let origin = round.map_or_else(Vector::zeros, Locus::anchor);
@@ -359,7 +302,11 @@ pub(super) fn intersect<S: Scalar>(
     };
     cut.picks.extend(last.map(|locus| Pick { locus, less: None }));
     if round.is_some() {
-        roots.iter_mut().for_each(|root| *root += extend(origin, S::zero()));
+        for root in &mut roots {
+            *root += extend(origin, S::zero());
+            *root =
+                (loci.len() > room.rank()).then(|| settle(*root, loci)).flatten().unwrap_or(*root);
+        }
     }
     Some(Meeting { roots, pinched: cut.missing(), picks: cut.picks })
 }

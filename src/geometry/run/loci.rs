@@ -5,11 +5,11 @@
 use smallvec::SmallVec;
 
 use super::View;
-use super::intersect::{Locus, extend};
+use super::locus::{Locus, extend};
 use crate::geometry::event::Degeneracy;
 use crate::geometry::plan::Source;
 use crate::geometry::system::*;
-use crate::geometry::tolerance::{self, LEVEL, PARALLEL};
+use crate::geometry::tolerance::{self, GRAZING, LEVEL, PARALLEL};
 use crate::geometry::vector::*;
 use crate::math::Scalar;
 
@@ -197,8 +197,42 @@ impl<S: Scalar> Target<'_, S> {
                 });
             }
             Source::Arc { angle, headings } => loci.extend(self.arc(angle, headings, positive)),
+            Source::Ratio { formula, links } => loci.extend(self.ratio(formula, links)),
             _ => {}
         }
+    }
+
+    /// The view with the target's distances on trial, as the target, which is on trial, has them.
+    pub(super) fn tethered(&self, links: [AtomId; 2]) -> View<'_, S> {
+        let cx = self.view.cx;
+        let measured =
+            |link| Some((cx.tether(link, self.node)?.0, single(cx.measured(link, &self.view))));
+        self.view.trying(links.into_iter().filter_map(measured))
+    }
+
+    /// The locus of a formula that says one distance is a multiple of the other, if it does.
+    fn ratio(&self, formula: AtomId, links: [AtomId; 2]) -> Option<Locus<S>> {
+        let cx = self.view.cx;
+        let Law::Formula { left, right, .. } = cx.atoms[formula].law else { return None };
+        let ((first, a), (second, b)) =
+            (cx.tether(links[0], self.node)?, cx.tether(links[1], self.node)?);
+        let residual = |x: f64, y: f64| {
+            let view = self
+                .view
+                .trying([(first, x), (second, y)].map(|(node, d)| (node, single(S::constant(d)))));
+            cx.amount(left, true, &view) - cx.amount(right, true, &view)
+        };
+        let (p, q) = (residual(1.0, 0.0), residual(0.0, 1.0));
+        let is_linear = [(0.0, 0.0), (0.37, 5.3), (710.0, 29.0)].into_iter().all(|(x, y)| {
+            let (p, q) = (p.value() * x, q.value() * y);
+            (residual(x, y).value() - p - q).abs() <= LEVEL * (p.abs() + q.abs())
+        });
+        let ratio = is_linear.then(|| -q / p).filter(|ratio| ratio.value().is_finite())?;
+        // Just beside a ratio of one, the sphere is too large to be worked with.
+        let spread = (S::one() - ratio * ratio).value().abs();
+        (ratio * (S::one() - ratio)).watch(self.node.tag(Degeneracy::Dependent));
+        let is_sound = ratio.value() > 0.0 && !(LEVEL..GRAZING).contains(&spread);
+        is_sound.then(|| Locus::Ratio { foci: [self.at(a), self.at(b)], ratio })
     }
 
     /// The cosine and sine of the angle between the two directions of an atom.

@@ -9,6 +9,7 @@ mod fit;
 mod intersect;
 mod isolate;
 mod loci;
+mod locus;
 mod motion;
 mod place;
 mod search;

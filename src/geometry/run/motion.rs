@@ -49,7 +49,7 @@ impl<S: Scalar> Job<'_, S> {
         }) {
             return Outcome::failed();
         }
-        self.carry(from, &motion, false, Tally::default())
+        self.carry(from, &motion, Tally::default())
     }
 
     /// The rotation that takes the first vector, and in 3D the one furthest from it, where they must go.
@@ -100,27 +100,21 @@ impl<S: Scalar> Job<'_, S> {
             [false, false] if wanted.value().is_finite() => Outcome::Open,
             [true, true] if (wanted / measured).value() > 0.0 => {
                 let motion = Motion { scale: wanted / measured, ..Motion::none() };
-                self.carry(from, &motion, false, Tally::using(1))
+                self.carry(from, &motion, Tally::using(1))
             }
             _ => Outcome::failed(),
         }
     }
 
     /// Places the step's outputs at their images.
-    pub(super) fn carry(
-        &self,
-        from: ClusterId,
-        motion: &Motion<S>,
-        loose: bool,
-        tally: Tally,
-    ) -> Outcome<S> {
+    fn carry(&self, from: ClusterId, motion: &Motion<S>, tally: Tally) -> Outcome<S> {
         let is_world = self.cluster() == ClusterId::WORLD;
         let image = |&node: &NodeId| {
             let slot = self.frames.slot(&self.cx, from, node).expect("it is a member").0 as usize;
             let value = motion.apply(self.cx.part(node), self.store.values[slot]);
             let shadow =
                 self.store.shadows.get(slot).copied().filter(|&s| !is_world || is_known(s));
-            Placed { value, shadow: shadow.unwrap_or(value), loose }
+            Placed { value, shadow: shadow.unwrap_or(value), loose: false }
         };
         Outcome::only(self.outputs().iter().map(image).collect::<Vec<_>>().into(), tally)
     }

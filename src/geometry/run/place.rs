@@ -8,6 +8,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::intersect::*;
 use super::loci::{Loci, Target};
+use super::locus::*;
 use super::*;
 use crate::geometry::event::Degeneracy;
 use crate::geometry::plan::Gauge;
@@ -207,10 +208,7 @@ impl<'a, S: Scalar> Placing<'a, S> {
         }
         let setting = self.setting(target, signs);
         let meeting = intersect(self.room(), &setting.loci, target.node)?;
-        let picked =
-            meeting.picks.iter().flat_map(|pick| pick.less.into_iter().chain([pick.locus]));
-        let used =
-            picked.filter_map(|locus| setting.origins[locus]).map(Tally::bit).fold(0, |a, b| a | b);
+        let used = self.used(&meeting, &setting);
         let tally = Tally { pinched: meeting.pinched as u32, ..Tally::using(used) };
         let slide =
             meeting.picks.iter().filter(|pick| setting.slides.contains(&pick.locus)).count();
@@ -228,6 +226,20 @@ impl<'a, S: Scalar> Placing<'a, S> {
             Some(Candidate { values: [value, partner], signs, root, agrees, spent, tally })
         };
         Some(meeting.roots.iter().enumerate().filter_map(candidate).collect())
+    }
+
+    /// The sources that it takes to leave the target no freedom. Where flat loci and differences
+    /// give one root, a round locus would have done in place of the last of them.
+    fn used(&self, meeting: &Meeting<S>, setting: &Setting<S>) -> u64 {
+        let is_flat = |pick: &Pick| matches!(setting.loci[pick.locus], Locus::Flat { .. });
+        let is_spare =
+            |last: &&Pick| last.less.is_some() || self.part() == Part::Direction && is_flat(last);
+        let spare = meeting.picks.last().filter(is_spare).map(|pick| pick.locus);
+        let picked =
+            meeting.picks.iter().flat_map(|pick| pick.less.into_iter().chain([pick.locus]));
+        let sources =
+            picked.filter(|&locus| Some(locus) != spare).filter_map(|locus| setting.origins[locus]);
+        sources.fold(0, |bits, source| bits | Tally::bit(source))
     }
 
     /// Whether the first of two roots has the orientation that the prototype has.
@@ -333,6 +345,18 @@ impl<'a, S: Scalar> Placing<'a, S> {
         if !is_known(candidate.values[0]) {
             return false;
         }
+        if self.part() == Part::Direction && self.outright.is_none() {
+            // Three flat loci can meet anywhere, and a direction is of unit length.
+            let surplus = (candidate.tally.used.count_ones() as usize) < self.job.sources().len();
+            if !agree(
+                square(candidate.values[0]),
+                S::one(),
+                4.0 * PARALLEL,
+                surplus.then_some(trial.node),
+            ) {
+                return false;
+            }
+        }
         let radius = trial.node.next();
         if trial.joint
             && self.part() != Part::Direction
@@ -350,6 +374,9 @@ impl<'a, S: Scalar> Placing<'a, S> {
                 }
                 Source::Arc { angle, headings } => {
                     cx.holds(angle, surplus, &trial.sighting(&headings))
+                }
+                Source::Ratio { formula, links } => {
+                    cx.holds(formula, surplus, &trial.tethered(links))
                 }
                 Source::Gap { cluster, a, b } => {
                     let span = |view: View<S>| length(view.node(b) - view.node(a));

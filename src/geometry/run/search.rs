@@ -12,12 +12,9 @@ use crate::geometry::numeric;
 use crate::geometry::plan::{Action, Planner, Verdict};
 use crate::interrupt::{self, Interrupted};
 
-/// Choosing among roots is NP-hard. After this many steps back without a figure, and this many more
-/// for each step of the plan, the search gives up and says that it is incomplete.
-const PATIENCE: (usize, usize) = (20_000_000, 64);
-
-/// About how many simple steps it costs to solve one equation in a numeric block.
-const BLOCK_WORK: usize = 50;
+/// Choosing among roots is NP-hard. After this many simple steps since it first went back, and this
+/// many more for each step of the plan, a search that has no new figure gives up.
+const PATIENCE: (usize, usize) = (3_000_000, 64);
 
 /// How many of the last failures are kept, to start the search for a conflict from.
 const FAILURES_KEPT: usize = 32;
@@ -38,6 +35,8 @@ pub(in crate::geometry) struct Ending {
     pub(in crate::geometry) figures: usize,
     /// Figures may have been missed.
     pub(in crate::geometry) incomplete: bool,
+    /// It ran out of patience with roots still to try.
+    pub(in crate::geometry) gave_up: bool,
     /// The last few failures, each after its step's index.
     pub(in crate::geometry) failures: Vec<(usize, Failure)>,
 }
@@ -53,8 +52,8 @@ pub(in crate::geometry) struct Search<'a, S: Scalar> {
     roots: Roots,
     branches: Vec<Branch>,
     ending: Ending,
-    /// The steps gone back over since the last figure.
-    wasted: usize,
+    /// The work done when the search first went back since the last figure.
+    turned: Option<usize>,
 }
 
 impl<'a, S: Scalar> Search<'a, S> {
@@ -67,7 +66,7 @@ impl<'a, S: Scalar> Search<'a, S> {
         store.runs.resize(planner.plan.steps.len(), Run::default());
         store.make_room(planner.frames.len());
         let (branches, ending) = (Vec::new(), Ending::default());
-        Self { cx, planner, store, roots, branches, ending, wasted: 0 }
+        Self { cx, planner, store, roots, branches, ending, turned: None }
     }
 
     /// Shows `visit` each figure. It may refuse one, naming the check at fault.
@@ -94,9 +93,10 @@ impl<'a, S: Scalar> Search<'a, S> {
                 },
             };
             let Some((step, root)) = self.retreat(blame) else { return Ok(self.ending) };
-            self.wasted += stop - step + 1;
-            if self.wasted > PATIENCE.0 + PATIENCE.1 * stop {
-                return Ok(Ending { incomplete: true, ..self.ending });
+            self.store.work += (stop - step) / 8;
+            let wasted = self.store.work - *self.turned.get_or_insert(self.store.work);
+            if wasted > PATIENCE.0 + PATIENCE.1 * stop {
+                return Ok(Ending { incomplete: true, gave_up: true, ..self.ending });
             }
             self.take(step, root);
             next = step + 1;
@@ -147,6 +147,15 @@ impl<'a, S: Scalar> Search<'a, S> {
             self.settle(index, Verdict::Done(Spent::default()), &[placed]);
             return Ok(None);
         }
+        if let Action::Fit { from, root } = action {
+            let (motion, tally) = job.fit(from);
+            self.store.runs[index] = Run { tally, ..run };
+            self.settle(index, Verdict::Done(Spent::default()), &[]);
+            let plan = &self.planner.plan;
+            self.store.set_down(cx, plan.inputs(index), plan.outputs(index), &motion, !root);
+            return Ok(None);
+        }
+        let mut work = 0;
         let outcome = match action {
             Action::Apex(target) => job.place(target, false, Default::default()),
             Action::Place { target, .. } if cx.part(target).is_number() => job.isolate(target),
@@ -154,12 +163,10 @@ impl<'a, S: Scalar> Search<'a, S> {
             Action::Check(_) => job.check(),
             Action::Merge { from, shared } => job.merge(from, shared),
             Action::Rescale { from, shared } => job.rescale(from, shared),
-            Action::Fit { from, root } => job.fit(from, root),
-            Action::Block { last } => numeric::solve(&job, last)?,
+            Action::Fit { .. } => unreachable!("it cannot fail, and was dealt with above"),
+            Action::Block { last } => numeric::solve(&job, last, &mut work)?,
         };
-        if let Action::Block { .. } = action {
-            self.store.work += BLOCK_WORK * plan.sources(index).len();
-        }
+        self.store.work += work;
         match outcome {
             Outcome::Failed(failure) => {
                 self.store.runs[index].stamp = 0;
@@ -187,7 +194,7 @@ impl<'a, S: Scalar> Search<'a, S> {
     }
 
     /// Tells the planner how the step came out, and stores its outputs.
-    #[inline]
+    #[inline(always)]
     fn settle(&mut self, index: usize, verdict: Verdict, placed: &[Placed<S>]) {
         if self.planner.plan.steps[index].verdict != Some(verdict) {
             self.planner.accept(self.cx, index, verdict);
@@ -202,7 +209,7 @@ impl<'a, S: Scalar> Search<'a, S> {
 
     fn succeed(&mut self) {
         self.ending.figures += 1;
-        self.wasted = 0;
+        self.turned = None;
         for branch in self.branches.iter_mut().rev().take_while(|branch| !branch.fruitful) {
             branch.fruitful = true;
         }

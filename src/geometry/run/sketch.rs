@@ -40,7 +40,7 @@ impl<S: Scalar> Leaves<S> for Sketch<'_, S> {
 }
 
 impl<S: Scalar> Sketch<'_, S> {
-    #[inline]
+    #[inline(always)]
     fn number(&mut self, term: TermId) -> S {
         if self.cx.dependence[term] == Dependence::Constant {
             return self.given(term);
@@ -128,6 +128,7 @@ impl<S: Scalar> Store<S> {
                 sketch.set(NodeId(id.0), single(S::constant(guess)));
             }
         }
+        self.shadows.reserve(self.values.capacity().saturating_sub(self.shadows.len()));
         self.shadows.resize(self.values.len(), missing());
         for (id, element) in cx.problem.elements.iter() {
             sketch.element(id, element);

@@ -5,12 +5,15 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Choice, Placed, Tally};
+use super::{Choice, Motion, Placed, Tally};
 use crate::geometry::plan::{Action, Plan, SlotId};
 use crate::geometry::system::{Context, Dependence, NodeId};
 use crate::geometry::vector::*;
 use crate::geometry::{ElementId, Figure, Term, TermId, Variable, VariableId, term};
 use crate::math::Scalar;
+
+/// Room is made for this many more slots than are needed at once.
+const ROOM: usize = 32;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(in crate::geometry) struct Run {
@@ -59,19 +62,20 @@ impl<S: Scalar> Store<S> {
         let count = cx.nodes.len();
         let mut store = Self {
             terms: Vec::with_capacity(cx.problem.terms.len()),
-            term_stamps: Vec::new(),
-            values: vec![missing(); count],
+            term_stamps: vec![0; cx.problem.terms.len()],
+            values: Vec::with_capacity(2 * count),
             shadows: Vec::new(),
-            loose: vec![false; count],
-            stamps: vec![0; count],
+            loose: Vec::with_capacity(2 * count),
+            stamps: Vec::with_capacity(2 * count),
             sketch: Vec::new(),
             sketch_varies: false,
             sketch_stamp: 0,
-            runs: Vec::with_capacity(count),
+            runs: Vec::with_capacity(count + ROOM),
             choices: FxHashMap::default(),
             clock: 1,
             work: 0,
         };
+        store.make_room(count);
         store.read_variables(cx);
         if let Some((variable, value)) = traced {
             store.values[variable.0 as usize] = single(value);
@@ -103,6 +107,7 @@ impl<S: Scalar> Store<S> {
         }
     }
 
+    #[inline(always)]
     fn work_out(&self, cx: Context, id: TermId) -> S {
         match cx.problem.terms[id] {
             Term::Constant(value) if value.is_finite() => S::constant(value),
@@ -143,12 +148,18 @@ impl<S: Scalar> Store<S> {
         }
     }
 
+    /// How many roots of the step counted when it last ran.
+    pub(in crate::geometry) fn roots(&self, step: usize) -> usize {
+        let choice = self.choices.get(&step).filter(|_| self.runs[step].has_choice);
+        choice.map_or(1, |choice| if choice.first_only { 1 } else { choice.roots.len() })
+    }
+
     /// Makes every step stale.
     pub(in crate::geometry) fn forget(&mut self) {
         self.runs.iter_mut().for_each(|run| run.stamp = 0);
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn is_fresh(&self, cx: Context, plan: &Plan, index: usize) -> bool {
         let (since, step) = (self.runs[index].stamp, &plan.steps[index]);
         let is_term_fresh = |term: &TermId| self.term_stamps[term.0 as usize] <= since;
@@ -166,7 +177,7 @@ impl<S: Scalar> Store<S> {
     #[inline]
     pub(super) fn make_room(&mut self, slots: usize) {
         if slots > self.values.len() {
-            let slots = slots + slots / 2;
+            let slots = slots + ROOM;
             self.values.resize(slots, missing());
             self.loose.resize(slots, false);
             self.stamps.resize(slots, 0);
@@ -176,7 +187,7 @@ impl<S: Scalar> Store<S> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn write(&mut self, slot: SlotId, placed: &Placed<S>) {
         let slot = slot.0 as usize;
         let mut is_kept =
@@ -189,6 +200,25 @@ impl<S: Scalar> Store<S> {
         self.loose[slot] = placed.loose;
         if !is_kept {
             self.stamps[slot] = self.clock;
+        }
+    }
+
+    /// Moves slots of a cluster into the world, as the nodes that they hold.
+    pub(super) fn set_down(
+        &mut self,
+        cx: Context,
+        slots: &[SlotId],
+        nodes: &[NodeId],
+        motion: &Motion<S>,
+        loose: bool,
+    ) {
+        for (slot, &node) in slots.iter().zip(nodes) {
+            let (from, to) = (slot.0 as usize, node.0 as usize);
+            let value = motion.apply(cx.part(node), self.values[from]);
+            if let Some(&shadow) = self.shadows.get(from) {
+                self.shadows[to] = if is_known(shadow) { shadow } else { value };
+            }
+            (self.values[to], self.loose[to], self.stamps[to]) = (value, loose, self.clock);
         }
     }
 
@@ -209,7 +239,7 @@ impl<S: Scalar> Store<S> {
         self.terms[term.0 as usize]
     }
 
-    pub(super) fn has_prototypes(&self) -> bool {
+    pub(in crate::geometry) fn has_prototypes(&self) -> bool {
         !self.sketch.is_empty()
     }
 

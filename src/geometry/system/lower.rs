@@ -25,8 +25,8 @@ impl System {
             let line = lowering.system.rays[&(from, to)].next();
             lowering.through(line, lowering.at(from), lowering.at(to));
         }
-        for measure in measures {
-            let node = lowering.system.measures[measure];
+        let first = lowering.system.nodes.len() - measures.len();
+        for (node, measure) in (first as u32..).map(NodeId).zip(measures) {
             let link = AtomId(lowering.system.atoms.len() as u32);
             lowering.system.nodes[node].owner = Owner::Measure(link);
             lowering.measure(*measure, Amount::Node(node), false);
@@ -36,8 +36,35 @@ impl System {
     /// Adds the atoms of the next constraint.
     pub(in crate::geometry) fn lower(&mut self, problem: &Problem, id: ConstraintId) {
         let first = self.atoms.len() as u32;
-        Lowering { system: self, problem, constraint: Some(id) }.relation(id);
+        if !self.lower_bar(problem, id) {
+            Lowering { system: self, problem, constraint: Some(id) }.relation(id);
+        }
         self.spans.push(first..self.atoms.len() as u32);
+    }
+
+    /// A short cut for the commonest constraint, a constant distance between two points.
+    #[inline]
+    fn lower_bar(&mut self, problem: &Problem, id: ConstraintId) -> bool {
+        let Some(([a, b], length)) = self.bar(problem, &problem.constraints[id].relation) else {
+            return false;
+        };
+        let [a, b] = [self.positions[a.min(b)], self.positions[a.max(b)]];
+        if self.part(a) != Part::Point || self.part(b) != Part::Point || !self.measured.is_empty() {
+            return false;
+        }
+        let atom = self.atoms.push(Atom {
+            law: Law::Apart { a, b, amount: Amount::Term(length), parallel: false },
+            nodes: SmallVec::from_buf_and_len([a, b, b, b], 2),
+            varying: SmallVec::new(),
+            constraint: Some(id),
+            rows: 1,
+            reach: Reach::Size,
+            tangled: false,
+        });
+        self.incident[a].push(atom);
+        self.incident[b].push(atom);
+        self.excess += 1;
+        true
     }
 
     /// The atom for a law, but for the nodes that its terms read.
@@ -206,8 +233,8 @@ impl Lowering<'_> {
         // A measure that a formula reads gets its value through its node, so that the formula has
         // it before anything is placed.
         if let Some((measure, negated, value)) = self.system.dimension(self.problem, [left, right])
-            && (self.system.measures.is_empty()
-                || !self.system.measures.contains_key(&measure.normalised()))
+            && (self.system.measured.is_empty()
+                || self.system.measured.binary_search(&measure.normalised()).is_err())
         {
             self.make_parallel(measure);
             return self.measure(measure, Amount::Term(value), negated);

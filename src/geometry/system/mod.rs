@@ -264,9 +264,11 @@ pub(super) struct System {
     pub(super) anchored: bool,
     /// How many more equations there are than it takes to place the nodes.
     pub(super) excess: isize,
-    pub(super) has_headings: bool,
-    /// The nodes of the measures that formulas read.
-    measures: FxHashMap<Measure, NodeId>,
+    has_headings: bool,
+    /// Some element of the model's own has a direction.
+    pub(super) has_directions: bool,
+    /// The measures that formulas read, sorted. Theirs are the last nodes.
+    measured: Vec<Measure>,
     /// The direction of the ray from one point to a later one.
     rays: FxHashMap<(ElementId, ElementId), NodeId>,
     /// The first of the nodes that stand for an `at`, or (if `true`) a `toward`.
@@ -321,8 +323,21 @@ impl System {
     pub(super) fn measure_node(&self, measure: Measure) -> Option<NodeId> {
         match measure {
             Measure::Radius(element) => Some(self.positions[element].next()),
-            _ => self.measures.get(&measure.normalised()).copied(),
+            _ => {
+                let place = self.measured.binary_search(&measure.normalised()).ok()?;
+                Some(NodeId((self.nodes.len() - self.measured.len() + place) as u32))
+            }
         }
+    }
+
+    pub(super) fn measure_of(&self, node: NodeId) -> Option<Measure> {
+        let first = self.nodes.len() - self.measured.len();
+        self.measured.get((node.0 as usize).checked_sub(first)?).copied()
+    }
+
+    /// Whether a point may have loci beyond those of its own atoms.
+    pub(super) fn has_sights(&self) -> bool {
+        self.has_headings || !self.measured.is_empty()
     }
 
     /// The world's elements and the given variables, which need no placing.

@@ -86,7 +86,7 @@ pub(in crate::geometry) fn offsets_across<S: Scalar>(
 }
 
 impl Context<'_> {
-    #[inline]
+    #[inline(always)]
     pub(in crate::geometry) fn shape<S: Scalar>(
         self,
         element: ElementId,

@@ -67,12 +67,16 @@ impl System {
             given: problem.variables.iter().map(is_given).collect(),
             anchored: problem.anchored,
             atoms: Vec::with_capacity(problem.constraints.len()).into(),
+            spans: Vec::with_capacity(problem.constraints.len()).into(),
+            dependence: Vec::with_capacity(problem.terms.len()).into(),
             ..Self::default()
         };
         system.follow_terms(problem);
         let mut needs = Needs::default();
         for constraint in problem.constraints.as_slice() {
-            system.survey(problem, &constraint.relation, &mut needs);
+            if system.bar(problem, &constraint.relation).is_none() {
+                system.survey(problem, &constraint.relation, &mut needs);
+            }
         }
         system.make_nodes(problem, &needs);
         system.define(problem, &needs.rays, &needs.measures);
@@ -115,6 +119,20 @@ impl System {
             }
         }
         self.spans[constraint] = 0..0;
+    }
+
+    /// A constant distance between two different elements of the model's own.
+    #[inline]
+    pub(super) fn bar(
+        &self,
+        problem: &Problem,
+        relation: &Relation,
+    ) -> Option<([ElementId; 2], TermId)> {
+        let &Relation::Equation(left, right) = relation else { return None };
+        let Term::Measure(Measure::Distance(a, b)) = problem.terms[left] else { return None };
+        let (a, b) = (a.element, b.element);
+        (self.dependence[right] == Dependence::Constant && a != b && !a.min(b).is_world())
+            .then_some(([a, b], right))
     }
 
     /// An equation that gives a measure, or an offset's negation (if `true`), a given value.
@@ -189,6 +207,7 @@ impl System {
         });
     }
 
+    #[inline]
     fn node(&mut self, part: Part, owner: Owner, oriented: bool) -> NodeId {
         self.nodes.push(Node { part, owner, oriented, pinned: false })
     }
@@ -215,6 +234,7 @@ impl System {
             let core = Core::of(element.kind, problem.space);
             let at = self.body(core, Owner::Element(id), element.sense_read || id.is_world());
             self.positions.push(at);
+            self.has_directions |= core != Core::Point && !id.is_world();
             if element.kind.has_radius() {
                 self.node(Part::Radius, Owner::Element(id), false);
             }
@@ -243,8 +263,8 @@ impl System {
             }
         }
         for &measure in &needs.measures {
-            let node = self.node(Part::Scalar, Owner::Measure(AtomId(0)), false);
-            self.measures.insert(measure, node);
+            self.node(Part::Scalar, Owner::Measure(AtomId(0)), false);
+            self.measured.push(measure);
         }
         let unknown = self.nodes.ids().filter(|&node| !self.is_given(node));
         self.excess = -(unknown.map(|node| self.freedoms(node)).sum::<usize>() as isize);

@@ -1,0 +1,104 @@
+//! The loci of a point that come from atoms on other nodes: the cones and arcs of angles whose legs
+//! are not placed yet, and the spheres on which two of its distances are in a ratio.
+
+use smallvec::SmallVec;
+
+use super::gather::by_atom;
+use super::*;
+use crate::geometry::system::{Amount, Context, Law, Owner, Part};
+
+impl Context<'_> {
+    /// The line of a heading, and its end that is not `near`.
+    pub(in crate::geometry) fn leg(self, heading: AtomId, near: NodeId) -> (NodeId, NodeId) {
+        let Law::Heading { line, from, to } = self.atoms[heading].law else {
+            unreachable!("cones and arcs are made of headings")
+        };
+        (line, if from == near { to } else { from })
+    }
+
+    /// The measure and the other point, if the atom measures the distance from `near` to a point.
+    pub(in crate::geometry) fn tether(
+        self,
+        link: AtomId,
+        near: NodeId,
+    ) -> Option<(NodeId, NodeId)> {
+        let Law::Apart { a, b, amount: Amount::Node(measure), .. } = self.atoms[link].law else {
+            return None;
+        };
+        let is_link = self.nodes[measure].owner == Owner::Measure(link);
+        let is_on_points = self.part(b) == Part::Point && (a == near) != (b == near);
+        (is_link && is_on_points).then_some((measure, if a == near { b } else { a }))
+    }
+}
+
+impl Planner {
+    /// Adds them to the sources that have been found, and says how many there are.
+    pub(super) fn gather_sights(&mut self, cx: Context, target: NodeId) -> usize {
+        let mut sights = self.angles(cx, target);
+        sights.extend(self.ratios(cx, target));
+        sights.sort_by(|a, b| by_atom(cx, a, b));
+        self.found.extend_from_slice(&sights);
+        sights.len()
+    }
+
+    fn is_open(&self, cx: Context, id: AtomId) -> bool {
+        !self.settled[id] && cx.atoms[id].reach <= self.frames.clusters[self.cursor.cluster].reach
+    }
+
+    fn angles(&self, cx: Context, target: NodeId) -> Vec<Source> {
+        let is_leg = |&id: &AtomId| {
+            matches!(cx.atoms[id].law, Law::Heading { .. }) && self.is_open(cx, id) && {
+                let (line, far) = cx.leg(id, target);
+                self.holds(&cx, far) && !self.holds(&cx, line)
+            }
+        };
+        let mut legs: SmallVec<[_; 4]> =
+            cx.incident[target].iter().copied().filter(is_leg).collect();
+        legs.sort_unstable_by(|&a, &b| cx.order(a, b));
+        let mut sights = Vec::new();
+        for (index, &heading) in legs.iter().enumerate() {
+            let (line, _) = cx.leg(heading, target);
+            for &angle in cx.incident[line].iter().filter(|&&id| self.is_open(cx, id)) {
+                let other = match cx.atoms[angle].law {
+                    Law::Angle { amount: Amount::Node(size), .. } if !self.holds(&cx, size) => {
+                        continue;
+                    }
+                    Law::Angle { u, v, .. } | Law::Square(u, v) => [u, v][usize::from(u == line)],
+                    _ => continue,
+                };
+                let is_other = |&&leg: &&AtomId| cx.leg(leg, target).0 == other;
+                if cx.dimensions == 3 && self.holds(&cx, other) {
+                    sights.push(Source::Cone { angle, heading });
+                } else if let Some(&second) = legs[index + 1..].iter().find(is_other) {
+                    sights.push(Source::Arc { angle, headings: [heading, second] });
+                }
+            }
+        }
+        sights
+    }
+
+    fn ratios(&self, cx: Context, target: NodeId) -> Vec<Source> {
+        let measure = |link: AtomId| {
+            let (measure, far) = cx.tether(link, target)?;
+            let is_ready =
+                self.is_open(cx, link) && self.holds(&cx, far) && !self.holds(&cx, measure);
+            is_ready.then_some(measure)
+        };
+        let mut ratios = Vec::new();
+        for (link, first) in cx.incident[target].iter().filter_map(|&id| Some((id, measure(id)?))) {
+            for &formula in cx.incident[first].iter().filter(|&&id| id != link && !self.settled[id])
+            {
+                let nodes = cx.atoms[formula].nodes.iter().copied();
+                let unknown: SmallVec<[_; 3]> =
+                    nodes.filter(|&node| !self.holds(&cx, node)).take(3).collect();
+                if let [one, second] = unknown[..]
+                    && let Owner::Measure(other) = cx.nodes[second].owner
+                    && (one, measure(other)) == (first, Some(second))
+                {
+                    ratios.push(Source::Ratio { formula, links: [link, other] });
+                }
+            }
+        }
+        ratios
+    }
+}

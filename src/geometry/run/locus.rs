@@ -1,0 +1,123 @@
+//! Loci: the surfaces that a point, a direction or a carrier's position can be known to lie on.
+//!
+//! The unknown has up to four coordinates: those of a point or a direction, and one more for a
+//! radius or a plane's offset.
+
+use nalgebra::{Matrix4, Vector4};
+
+use crate::geometry::tolerance::{self, LEVEL};
+use crate::geometry::vector::*;
+use crate::math::Scalar;
+
+pub(super) type Unknown<S = f64> = Vector4<S>;
+
+pub(super) fn extend<S: Scalar>(v: Vector<S>, w: S) -> Unknown<S> {
+    Unknown::new(v.x, v.y, v.z, w)
+}
+
+pub(super) fn spatial<S: Scalar>(z: Unknown<S>) -> Vector<S> {
+    Vector::new(z.x, z.y, z.z)
+}
+
+pub(super) fn size<S: Scalar>(z: Unknown<S>) -> f64 {
+    (plain(spatial(z)).norm_squared() + z.w.value().powi(2)).sqrt()
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Locus<S: Scalar> {
+    /// `normal · (z − through) = value`.
+    Flat { normal: Unknown<S>, through: Vector<S>, value: S },
+    /// The distance from the centre, or from the axis through it, is `radius`; plus the fourth
+    /// coordinate if the locus `grows`.
+    Round { centre: Vector<S>, axis: Option<Vector<S>>, radius: S, grows: bool },
+    /// Both halves of it.
+    Cone { apex: Vector<S>, axis: Vector<S>, cos: S },
+    /// The distance from the first focus is `ratio` times that from the second.
+    Ratio { foci: [Vector<S>; 2], ratio: S },
+}
+
+impl<S: Scalar> Locus<S> {
+    pub(super) fn plane(normal: Vector<S>, through: Vector<S>, value: S) -> Self {
+        Self::Flat { normal: extend(normal, S::zero()), through, value }
+    }
+
+    pub(super) fn sphere(centre: Vector<S>, radius: S) -> Self {
+        Self::Round { centre, axis: None, radius, grows: false }
+    }
+
+    /// A ratio as the bisector or the sphere of Apollonius that it is.
+    pub(super) fn resolved(&self) -> Self {
+        let Self::Ratio { foci: [a, b], ratio } = *self else { return *self };
+        let (span, spread) = (b - a, S::one() - ratio * ratio);
+        if spread.value().abs() < LEVEL {
+            return Self::plane(span, a, square(span) * S::constant(0.5));
+        }
+        Self::sphere(a - span * (ratio * ratio / spread), length(span) * ratio / spread)
+    }
+
+    pub(super) fn anchor(&self) -> Vector<S> {
+        match *self {
+            Self::Flat { through: at, .. }
+            | Self::Round { centre: at, .. }
+            | Self::Cone { apex: at, .. }
+            | Self::Ratio { foci: [at, _], .. } => at,
+        }
+    }
+
+    /// The normal at `z` of the locus of this family that passes through `z`.
+    pub(super) fn gradient(&self, z: Unknown<S>) -> Unknown<S> {
+        let gap = spatial(z) - self.anchor();
+        match *self {
+            Self::Flat { normal, .. } => normal,
+            Self::Round { axis, radius, grows, .. } => {
+                let growth = if grows { -(z.w + radius) } else { S::zero() };
+                extend(axis.map_or(gap, |axis| across(gap, axis)), growth)
+            }
+            Self::Cone { axis, .. } => {
+                extend(gap - axis * (square(gap) / gap.dot(&axis)), S::zero())
+            }
+            Self::Ratio { foci: [_, second], .. } => {
+                let other = spatial(z) - second;
+                extend(gap * square(other) - other * square(gap), S::zero())
+            }
+        }
+    }
+
+    /// How far `z` is from the locus, and the gradient of that, as shares of the locus' size.
+    fn miss(&self, z: Unknown<S>) -> Option<(f64, Unknown)> {
+        let gap = plain(spatial(z)) - plain(self.anchor());
+        let (miss, slope, size) = match *self {
+            Self::Flat { normal, value, .. } => {
+                let normal = normal.map(S::value);
+                let miss = normal.dot(&extend(gap, z.w.value())) - value.value();
+                (miss / normal.norm(), normal.normalize(), gap.norm())
+            }
+            Self::Round { axis, radius, grows, .. } => {
+                let gap = axis.map_or(gap, |axis| across(gap, plain(axis)));
+                let radius = radius.value() + if grows { z.w.value() } else { 0.0 };
+                let growth = if grows { -radius.signum() } else { 0.0 };
+                (gap.norm() - radius.abs(), extend(gap.normalize(), growth), radius.abs())
+            }
+            Self::Cone { .. } | Self::Ratio { .. } => return None,
+        };
+        Some((miss / size.max(1.0), slope / size.max(1.0)))
+            .filter(|(miss, slope)| (miss + slope.sum()).is_finite())
+    }
+}
+
+/// Shares out among more loci than are needed the little that a root misses them by. Left to the
+/// last of them, rounding errors grow from row to row of a braced mesh until its checks fail.
+pub(super) fn settle<S: Scalar>(z: Unknown<S>, loci: &[Locus<S>]) -> Option<Unknown<S>> {
+    /// A larger miss is no rounding error.
+    const MOST: f64 = 1e-6;
+    let (mut normal, mut pull, mut worst) = (Matrix4::<f64>::zeros(), Unknown::zeros(), 0.0);
+    for locus in loci {
+        let (miss, slope) = locus.miss(z)?;
+        normal += slope * slope.transpose();
+        pull -= slope * miss;
+        worst = miss.abs().max(worst);
+    }
+    (tolerance::rounding(1.0)..MOST).contains(&worst).then_some(())?;
+    normal += Matrix4::identity() * (normal.trace() * MOST);
+    Some(z + normal.cholesky()?.solve(&pull).map(S::constant))
+}

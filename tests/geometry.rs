@@ -1,0 +1,349 @@
+//! Random figures, solved back from their own measures: one family for each rewrite rule and for
+//! each kind of numeric block.
+//!
+//! The prototype is the figure shaken and then blown up, so only its signs can lead to the answer.
+
+use std::fmt::Write;
+use std::process::Command;
+
+use fam::{Model, Options, Solved, Status};
+use nalgebra::Vector3;
+use proptest::prelude::*;
+use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};
+
+type Point = Vector3<f64>;
+
+/// Points named from `a` on, and measures on them: `ab` is a distance, `abc` an angle at `b`.
+struct Family {
+    points: &'static [[f64; 3]],
+    measures: &'static str,
+}
+
+impl Family {
+    fn dimensions(&self) -> usize {
+        if self.points.iter().all(|point| point[2] == 0.0) { 2 } else { 3 }
+    }
+
+    fn shaken(&self, noise: &[f64], amount: f64) -> Vec<Point> {
+        let shake = |(index, point): (usize, &[f64; 3])| {
+            let flat = |axis| f64::from(axis < self.dimensions());
+            Point::from_fn(|axis, _| point[axis] + amount * noise[3 * index + axis] * flat(axis))
+        };
+        self.points.iter().enumerate().map(shake).collect()
+    }
+
+    fn text(&self, figure: &[Point], prototype: Option<&[Point]>) -> String {
+        let mut text = format!("space {}d\n", self.dimensions());
+        for (index, name) in ('a'..).take(figure.len()).enumerate() {
+            let near = prototype.map(|points| {
+                format!(" near {:?}", &points[index].as_slice()[..self.dimensions()])
+            });
+            writeln!(
+                text,
+                "point {name}{}",
+                near.unwrap_or_default().replace('[', "(").replace(']', ")")
+            )
+            .unwrap();
+        }
+        let at = |name: char| figure[name as usize - 'a' as usize];
+        for measure in self.measures.split_whitespace() {
+            match measure.chars().collect::<Vec<_>>()[..] {
+                [a, b] => writeln!(text, "distance({a}, {b}) = {}mm", (at(a) - at(b)).norm()),
+                [a, b, c] => writeln!(
+                    text,
+                    "angle({a}, {b}, {c}) = {}rad",
+                    (at(a) - at(b)).angle(&(at(c) - at(b)))
+                ),
+                _ => unreachable!("{measure}"),
+            }
+            .unwrap();
+        }
+        text
+    }
+
+    /// Solves random members back, and checks that the plan says `words`.
+    fn check(&self, words: &str) {
+        let config = Config { cases: 8, failure_persistence: None, ..Config::default() };
+        let mut runner =
+            TestRunner::new_with_rng(config, TestRng::deterministic_rng(RngAlgorithm::ChaCha));
+        let noise = || prop::collection::vec(-1.0..1.0, 3 * self.points.len());
+        let test = |(first, second, scale): (Vec<f64>, Vec<f64>, f64)| {
+            let figure = self.shaken(&first, 0.15);
+            let prototype: Vec<_> =
+                self.shaken(&second, 0.15).iter().map(|p| p * scale.exp()).collect();
+            let solved = solve(&self.text(&figure, Some(&prototype)), false);
+            prop_assert_eq!((solved.status(), solved.redundant()), (Status::Solved, vec![]));
+            prop_assert_eq!(matches(&solved, &figure), [true]);
+            Ok(())
+        };
+        runner.run(&(noise(), noise(), -2.0..2.0), test).unwrap();
+
+        let figure = self.shaken(&[0.0; 64], 0.0);
+        let plan = explain(&self.text(&figure, Some(&figure)));
+        assert!(plan.contains(words), "{plan}");
+        assert_eq!(plan.contains("numerically"), words.contains("numerically"), "{plan}");
+    }
+
+    /// The number of solutions without a prototype, of which just one must be the figure.
+    fn count(&self) -> usize {
+        let figure = self.shaken(&[0.0; 64], 0.0);
+        let found = matches(&solve(&self.text(&figure, None), true), &figure);
+        assert_eq!(found.iter().filter(|&&is_it| is_it).count(), 1, "{found:?}");
+        found.len()
+    }
+}
+
+fn solve(text: &str, all: bool) -> Solved {
+    let mut options = Options::default();
+    (options.all, options.limit) = (all, 1000);
+    Model::from_source(text, "figure.fam").unwrap().solve_with(options).unwrap()
+}
+
+fn explain(text: &str) -> String {
+    let file = tempfile::Builder::new().suffix(".fam").tempfile().unwrap();
+    std::fs::write(&file, text).unwrap();
+    let output = Command::new(env!("CARGO_BIN_EXE_fam")).arg("explain").arg(file.path()).output();
+    String::from_utf8(output.unwrap().stdout).unwrap()
+}
+
+/// For each solution, whether it has the figure's distances and handedness.
+fn matches(solved: &Solved, figure: &[Point]) -> Vec<bool> {
+    let invariants = |points: &[Point]| {
+        let edge =
+            |index: usize| points.get(index).map_or(Point::zeros(), |point| point - points[0]);
+        let is_flat = figure.iter().all(|point| point.z == 0.0);
+        let volume = edge(1).cross(&edge(2)).dot(&if is_flat { Point::z() } else { edge(3) });
+        let distances = points.iter().flat_map(|a| points.iter().map(move |b| (a - b).norm()));
+        distances.chain([volume / 100.0]).collect::<Vec<_>>()
+    };
+    let is_it = |solution: &fam::Solution| {
+        let position = |name: char| Point::from(solution.position(&name.to_string()).unwrap());
+        let points: Vec<_> = ('a'..).take(figure.len()).map(position).collect();
+        invariants(&points).iter().zip(invariants(figure)).all(|(a, b)| (a - b).abs() < 1e-8)
+    };
+    solved.solutions().iter().map(is_it).collect()
+}
+
+const PLANE: &[[f64; 3]] = &[
+    [0., 0., 0.],
+    [12., 0., 0.],
+    [3., 5., 0.],
+    [9., 6., 0.],
+    [2., -6., 0.],
+    [10., -5., 0.],
+    [6., 11., 0.],
+];
+const SPACE: &[[f64; 3]] = &[
+    [0., 0., 0.],
+    [12., 0., 1.],
+    [5., 11., 0.],
+    [2., 3., 7.],
+    [9., 2., 8.],
+    [6., 8., 9.],
+    [1., 4., -8.],
+    [10., 3., -7.],
+    [5., 9., -6.],
+];
+
+fn family(points: &'static [[f64; 3]], count: usize, measures: &'static str) -> Family {
+    Family { points: &points[..count], measures }
+}
+
+#[test]
+fn rule_1_merges_rigid_clusters_at_two_points() {
+    // The lower cluster is a hinge until the upper one says how far apart its ends are.
+    let trusses = Family {
+        points: &[
+            [0., 0., 0.],
+            [12., 0., 0.],
+            [3., 5., 0.],
+            [9., 6., 0.],
+            [2., -6., 0.],
+            [10., -5., 0.],
+            [6., -11., 0.],
+        ],
+        measures: "ac ad cd bc bd  ae ag eg  bf bg fg",
+    };
+    trusses.check("(rule 1)");
+    assert_eq!(trusses.count(), 32);
+}
+
+#[test]
+fn rule_2_chains_angles_round_a_point() {
+    family(PLANE, 4, "bad dac ab ad ac").check("(rule 2)");
+}
+
+#[test]
+fn rule_3_merges_scalable_clusters_at_two_points() {
+    family(PLANE, 7, "acd adc bcd bdc  aef afe bef bfe  gcd gdc  ce").check("(rule 3)");
+}
+
+#[test]
+fn rule_4_makes_a_triangle_of_three_distances() {
+    let triangles = family(PLANE, 4, "ab ac bc cd bd");
+    triangles.check("(rule 4)");
+    assert_eq!(triangles.count(), 4);
+    assert_eq!(family(SPACE, 3, "ab ac bc").count(), 1);
+}
+
+#[test]
+fn rule_5_makes_a_triangle_of_two_distances_and_the_angle_between() {
+    family(PLANE, 3, "ab ac bac").check("(rule 5)");
+    family(SPACE, 3, "ab ac bac").check("(rule 5)");
+}
+
+#[test]
+fn rule_6_makes_a_triangle_of_two_distances_and_another_angle() {
+    let triangle = family(PLANE, 3, "ab ac abc");
+    triangle.check("(rule 6)");
+    assert_eq!(triangle.count(), 4);
+    family(SPACE, 3, "ab bc bac").check("(rule 6)");
+}
+
+#[test]
+fn rule_7_makes_a_triangle_of_two_angles() {
+    for points in [PLANE, SPACE] {
+        family(points, 3, "ab bac abc").check("(rule 7)");
+        family(points, 3, "ab bac acb").check("(rule 7)");
+    }
+}
+
+#[test]
+fn rule_8_gives_a_scalable_cluster_its_size() {
+    family(PLANE, 4, "acd adc bcd bdc ab").check("(rule 8)");
+}
+
+#[test]
+fn rule_9_merges_rigid_clusters_at_three_points() {
+    // Each half is rigid, and only a, b and c are in both; one bar of each half is left to the other.
+    family(SPACE, 7, "ad ae af de df ef be bf bd ce cf cd  ag bg cg").check("(rule 12)");
+    let hinges = Family {
+        points: &[
+            [0., 0., 0.],
+            [12., 0., 1.],
+            [5., 11., 0.],
+            [2., 3., 7.],
+            [9., 2., 8.],
+            [1., 4., -8.],
+            [10., 3., -7.],
+            [6., -5., -4.],
+        ],
+        measures: "ab ac bc ad bd cd be ce de  fg fh gh af ag bg bh ah  cf",
+    };
+    let figure = hinges.shaken(&[0.0; 64], 0.0);
+    assert_eq!(matches(&solve(&hinges.text(&figure, Some(&figure)), false), &figure), [true]);
+    family(SPACE, 9, "ad ae af de df ef bd be bf cd ce cf  gh gi hi ag ah ai bg bh cg")
+        .check("(rule 9)");
+}
+
+#[test]
+fn rule_10_merges_scalable_clusters_at_three_points() {
+    let half = "def dfe  dea dfa ade  deb dfb bde  dec dfc cde";
+    let other = "ghi gih  gha gia agh  ghb gib bgh  ghc gic cgh";
+    let cones = Family { points: SPACE, measures: format!("{half} {other} dg").leak() };
+    let figure = cones.shaken(&[0.0; 64], 0.0);
+    let text = cones.text(&figure, Some(&figure));
+    assert_eq!(matches(&solve(&text, false), &figure), [true]);
+    assert!(explain(&text).contains("(rule 10)"), "{}", explain(&text));
+}
+
+#[test]
+fn rule_11_merges_radial_clusters_at_two_legs() {
+    // Two fans of legs from a, which share the legs to b and c but no angle between those.
+    family(SPACE, 7, "bad bae dae cad cae  fag baf bag caf  ab ac ad ae af ag").check("(rule 11)");
+}
+
+#[test]
+fn rule_12_makes_a_tetrahedron() {
+    let tetrahedra = family(SPACE, 5, "ab ac bc ad bd cd be ce de");
+    tetrahedra.check("(rule 12)");
+    assert_eq!(tetrahedra.count(), 4);
+}
+
+#[test]
+fn rule_13_makes_a_corner_of_three_angles() {
+    let tripod = family(SPACE, 4, "bac bad cad ab ac ad");
+    tripod.check("(rule 13)");
+    assert_eq!(tripod.count(), 2);
+}
+
+#[test]
+fn rule_14_holds_a_hinge_by_an_angle() {
+    family(SPACE, 5, "ab ac bc ad bd cd ce de bae").check("numerically (rule 14)");
+}
+
+#[test]
+fn a_prism_is_solved_on_its_branch() {
+    let points =
+        &[[0., 0., 0.], [12., 0., 0.], [6., 10., 0.], [6., 1.5, 0.], [7.5, 5., 0.], [3.5, 3.5, 0.]];
+    let prism = Family { points, measures: "ab bc ca de ef fd ad be cf" };
+    prism.check("numerically");
+    assert_eq!(prism.count() % 4, 0);
+}
+
+#[test]
+fn k33_is_solved_on_its_branch() {
+    let points =
+        &[[0., 0., 0.], [6., 3., 0.], [12., 0., 0.], [1., 10., 0.], [6., 7., 0.], [11., 11., 0.]];
+    let k33 = Family { points, measures: "ad ae af bd be bf cd ce cf" };
+    k33.check("numerically");
+    assert_eq!(k33.count() % 4, 0);
+}
+
+#[test]
+fn an_octahedron_is_solved_on_its_branch() {
+    let points =
+        &[[5., 0., 0.5], [0., 4., 0.], [-5., 0., 0.], [0.5, -5., 0.], [0., 0.5, 4.], [0., 0., -5.]];
+    let octahedron = Family { points, measures: "ab bc cd da ea eb ec ed fa fb fc fd" };
+    octahedron.check("numerically");
+    assert_eq!(octahedron.count() % 4, 0);
+}
+
+#[test]
+fn a_stewart_platform_is_solved_on_its_branch() {
+    let points = &[
+        [10., 2., 0.],
+        [-3., 10., 3.],
+        [-7., 8., -3.],
+        [-7., -8., 2.],
+        [-3., -10., -2.],
+        [10., -2., 4.],
+        [4., 5., 14.],
+        [2., 6., 11.],
+        [-6., 1., 15.],
+        [-6., -1., 11.],
+        [2., -6., 14.],
+        [4., -5., 10.],
+    ];
+    let base = "ab ac bc ad bd cd ae be de af bf df";
+    let top = "gh gi hi gj hj ij gk hk jk gl hl jl";
+    let measures = format!("{base} {top} ag bh ci dj ek fl").leak();
+    Family { points, measures }.check("numerically");
+}
+
+#[test]
+fn rounding_does_not_build_up_in_a_fully_braced_mesh() {
+    const SIDE: usize = 40;
+    let at = |i: usize, j: usize| {
+        let wobble = ((7 * i + 3 * j * j) as f64).sin();
+        Point::new(10.0 * i as f64 + 5.0 * j as f64 + wobble, 9.0 * j as f64 - wobble * wobble, 0.0)
+    };
+    let (mut text, mut bars) = ("space 2d\n".to_owned(), 0);
+    for (j, i) in (0..SIDE).flat_map(|j| (0..SIDE).map(move |i| (j, i))) {
+        writeln!(text, "point p[{j}][{i}] near ({}, {})", 10 * i + 5 * j, 9 * j).unwrap();
+        for (k, l) in [(i + 1, j), (i, j + 1), (i.wrapping_sub(1), j + 1)] {
+            if k < SIDE && l < SIDE {
+                writeln!(
+                    text,
+                    "distance(p[{j}][{i}], p[{l}][{k}]) = {}mm",
+                    (at(i, j) - at(k, l)).norm()
+                )
+                .unwrap();
+                bars += 1;
+            }
+        }
+    }
+    let solved = solve(&text, false);
+    assert_eq!(solved.status(), Status::Solved);
+    assert_eq!(solved.redundant().len(), bars - (2 * SIDE * SIDE - 3));
+}
