@@ -7,6 +7,7 @@ use std::sync::Arc;
 use crate::cells::{CellModel, FaceId, Material, Mesh, Skin};
 use crate::diagnostic::{Error, counted};
 use crate::geometry::Figure;
+use crate::interrupt;
 use crate::model::{InstanceId, Named};
 use crate::part::{Invalid, Solved, carriers, kernel_error};
 
@@ -44,8 +45,11 @@ impl<'a> Subject<'a> {
             return Ok(Self { solved, figure, cells, material });
         }
         let (figure, scene) = (super::prototype::figure(solved)?, &solved.flat.scene);
-        let build = || CellModel::build(scene, &carriers(&figure)).ok().map(Arc::new);
-        let cells = if scene.constructs.is_empty() { None } else { build() };
+        let built =
+            (!scene.constructs.is_empty()).then(|| CellModel::build(scene, &carriers(&figure)));
+        // A stand-in need not have cells, and is then drawn by its carriers.
+        let cells = built.and_then(Result::ok).map(Arc::new);
+        interrupt::check()?;
         Ok(Self { solved, figure: Cow::Owned(figure), cells, material })
     }
 

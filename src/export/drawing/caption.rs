@@ -1,4 +1,4 @@
-//! The band under a picture: the model's name, where it stands, a key to the colours, and a scale.
+//! The band under a picture: the model's name, where it stands, and a scale or the axes.
 
 use nalgebra::Vector3;
 
@@ -6,7 +6,7 @@ use super::dimensions::figures;
 use super::{Align, Form, Ink, Mark, Page, Pen, Piece, Point, font, polyline};
 use crate::diagnostic::counted;
 use crate::export::subject::Subject;
-use crate::part::Status;
+use crate::part::{Invalid, Status};
 
 // In pixels.
 const MARGIN: f64 = 20.0;
@@ -30,7 +30,7 @@ impl Caption {
         let (ink, standing) = match solved.status() {
             Status::Invalid => {
                 let reason = solved.reasons.first().map_or("", |it| &it.message);
-                (Ink::Conflict, format!("Invalid: {}", reason.replace('`', "")))
+                (Ink::Conflict, format!("Invalid: {}", quoted(reason)))
             }
             Status::UnderConstrained => {
                 let freedoms = counted(solved.freedoms(), "freedom");
@@ -46,6 +46,12 @@ impl Caption {
         };
         let mut lines: Vec<_> =
             wrapped(&standing, BODY, width, MOST_LINES).into_iter().map(|it| (ink, it)).collect();
+        if let Some(Invalid::Geometry) = solved.invalid {
+            lines.push((
+                Ink::Dimension,
+                "Drawn near its prototype, and not to its dimensions".into(),
+            ));
+        }
         if ink != Ink::Conflict && !solved.redundant.is_empty() {
             let spare: Vec<String> = solved.redundant().into_iter().take(100).collect();
             let text = format!("Redundant: {}", spare.join(", "));
@@ -79,6 +85,14 @@ impl Caption {
 
 fn text(ink: Ink, at: Point, size: f64, align: Align, text: String) -> Mark {
     Mark { ink, form: Form::Text { at, size, align, text } }
+}
+
+/// With quotation marks for a message's backticks.
+fn quoted(message: &str) -> String {
+    let parts = message.split('`').enumerate();
+    parts
+        .map(|(index, it)| if index % 2 == 0 { it.to_owned() } else { format!("“{it}”") })
+        .collect()
 }
 
 /// `80 × 40 × 10 mm`.

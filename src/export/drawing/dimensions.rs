@@ -108,7 +108,7 @@ impl Sketch<'_> {
             Measure::Radius(_) | Measure::Coordinate(..) => return None,
         };
         let text = self.legend(measure, dimension)?;
-        Some(Label { ink, size: LETTERING, text, places, gap: 4.0 })
+        Some(Label { ink, size: LETTERING, text, places, gap: 5.0 })
     }
 
     /// What is written beside a distance or an angle.

@@ -12,7 +12,7 @@ static FACE: LazyLock<Face<'static>> = LazyLock::new(|| {
 pub(in crate::export) const CAPITAL: f64 = 0.7;
 
 /// An SVG is lettered in its reader's fonts, which may be this much wider.
-const SLACK: f64 = 1.12;
+const SLACK: f64 = 1.2;
 
 /// Each glyph with its advance, in units of the size. What the font lacks shows as a box.
 fn glyphs(text: &str) -> impl Iterator<Item = (GlyphId, f64)> {

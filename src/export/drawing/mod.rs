@@ -21,6 +21,7 @@ use page::{Camera, Frame};
 pub(super) use sketch::foot;
 pub(super) use strokes::{Stroke, in_conflict, strokes};
 
+use super::format::has_volumes;
 use super::subject::Subject;
 use crate::cells::{Path, Skin};
 use crate::diagnostic::Error;
@@ -49,7 +50,7 @@ pub(super) fn outline(subject: &Subject) -> Result<Drawing, Error> {
 /// The material or the sketch, with a caption, and with what is free or at fault marked.
 pub(super) fn picture(subject: &Subject) -> Result<Drawing, Error> {
     let space = subject.solved.flat.space;
-    let camera = if space == Space::Two { Camera::flat() } else { Camera::oblique() };
+    let camera = camera(subject);
     let (skin, faults) = (subject.skin().ok(), subject.faults());
     let (wires, blamed) = subject.cells.as_deref().map_or_else(Default::default, |cells| {
         let faces: Vec<_> = cells.complex().faces.ids().filter(|_| skin.is_none()).collect();
@@ -83,6 +84,16 @@ pub(super) fn picture(subject: &Subject) -> Result<Drawing, Error> {
     caption.draw(&page, &mut marks);
     marks.sort_by_key(Mark::layer);
     Ok(Drawing { title: subject.name(), page, true_size: false, backdrop, marks })
+}
+
+fn camera(subject: &Subject) -> Camera {
+    let (flat, shapes) = (&subject.solved.flat, subject.figure.shapes.iter());
+    let centres = shapes.filter(|(id, it)| !id.is_world() && !it.kind.has_direction());
+    match flat.space {
+        Space::Two => Camera::flat(),
+        Space::Three if has_volumes(flat) => Camera::oblique(),
+        Space::Three => Camera::parting(centres.map(|(_, it)| it.at)),
+    }
 }
 
 /// One area for each piece of a 2D skin.

@@ -8,6 +8,9 @@ use tiny_skia::{Color, Pixmap};
 use super::{Ink, Piece, Point, polyline};
 use crate::cells::{Path, PathKind};
 
+/// How many points have a say in the choice of a view.
+const MOST_PARTED: usize = 40;
+
 /// A parallel projection. The three directions are a right-handed frame.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) struct Camera {
@@ -24,7 +27,29 @@ impl Camera {
 
     /// From the front, the right and above. Unlike an isometric view, it lines up no cube's corners.
     pub fn oblique() -> Self {
-        let back = Vector3::new(0.5, -0.72, 0.56).normalize();
+        Self::above(0.61)
+    }
+
+    /// Of some views from above, one that keeps the first of these points well apart.
+    pub fn parting(points: impl Iterator<Item = Vector3<f64>>) -> Self {
+        let points: Vec<_> = points.take(MOST_PARTED).collect();
+        let pairs =
+            points.iter().enumerate().flat_map(|(i, a)| points[..i].iter().map(move |b| a - b));
+        let ways: Vec<_> = pairs.filter_map(|it| it.try_normalize(0.0)).collect();
+        let crowding = |camera: &Self| -> f64 {
+            ways.iter().map(|&it| 1.0 / (camera.project(it).norm_squared() + 1e-3)).sum()
+        };
+        let others =
+            [0.3, 0.95, 1.25, -0.3, -0.61, -0.95, -1.25, 1.9, -1.9, 2.5, -2.5].map(Self::above);
+        // The usual view is given up only for one that is clearly better.
+        let better =
+            |best: Self, it: Self| if crowding(&it) < 0.9 * crowding(&best) { it } else { best };
+        others.into_iter().fold(Self::oblique(), better)
+    }
+
+    /// `azimuth` is in radians, from the front towards the right.
+    fn above(azimuth: f64) -> Self {
+        let back = Vector3::new(azimuth.sin(), -azimuth.cos(), 0.64).normalize();
         let right = Vector3::z().cross(&back).normalize();
         Self { right, up: back.cross(&right), back }
     }

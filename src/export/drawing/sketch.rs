@@ -181,7 +181,7 @@ impl<'a> Sketch<'a> {
                     if ink > Ink::Sketch { Pen::Medium } else { Pen::Thin },
                     vec![Piece::Line(from, to)],
                 );
-                let shares = [0.92, 0.08, 0.8, 0.2, 0.65, 0.35, 0.5].into_iter();
+                let shares = [0.97, 0.03, 0.5, 0.65, 0.35, 0.8, 0.2].into_iter();
                 let sides =
                     |share| [1.0, -1.0].map(|side| (from.lerp(&to, share), left_of(along) * side));
                 (shares.flat_map(sides).collect(), 3.0)

@@ -4,6 +4,8 @@ use nalgebra::Vector3;
 use rustc_hash::FxHashMap;
 
 use super::records::Ref;
+use super::seams::Layout;
+use crate::cells::Skin;
 
 /// Two edges that leave a vertex within this many radians of each other are tangent there.
 const CUSP: f64 = 1e-4;
@@ -41,6 +43,22 @@ pub(super) fn sew(loops: &mut Vec<Vec<Step>>, seam: Step) {
     detour.push(seam);
     let above = leaving(&loops[0], seam.ends[1]).unwrap_or(0);
     loops[0].splice(above..above, detour);
+}
+
+/// For each vertex, the first that it is one with. Where a face with seams touches itself, its two
+/// copies of the vertex are made one, so that [`pinch_off`] can part its loop there.
+pub(super) fn welds(skin: &Skin, layouts: &[Layout]) -> Vec<usize> {
+    let mut firsts: Vec<usize> = (0..skin.vertices.len()).collect();
+    for (face, _) in skin.faces.iter().zip(layouts).filter(|(_, it)| !it.seams.is_empty()) {
+        let ends = face.loops.iter().flatten().filter_map(|&(edge, _)| skin.edges[edge].ends);
+        let place = |vertex: usize| <[u64; 3]>::from(skin.vertices[vertex].map(f64::to_bits));
+        let mut vertices: Vec<_> = ends.flatten().map(|it| (place(it), it)).collect();
+        vertices.sort_unstable();
+        for copies in vertices.chunk_by(|a, b| a.0 == b.0) {
+            copies.iter().for_each(|&(_, it)| firsts[it] = firsts[it].min(copies[0].1));
+        }
+    }
+    firsts
 }
 
 /// Gives each hole that touches the outer loop at a corner a loop of its own. Open CASCADE does

@@ -55,7 +55,14 @@ pub(super) fn solids(
     for (face, &surface) in skin.faces.iter().zip(&surfaces) {
         face.loops.iter().flatten().for_each(|&(edge, _)| sides[edge].push(surface));
     }
-    let corners: Vec<Corner> = skin.vertices.iter().map(|&at| writer.corner(at)).collect();
+    let mut corners: Vec<Corner> = Vec::new();
+    for (vertex, first) in loops::welds(skin, &layouts).into_iter().enumerate() {
+        corners.push(if first < vertex {
+            corners[first]
+        } else {
+            writer.corner(skin.vertices[vertex])
+        });
+    }
     for ((edge, cuts), sides) in skin.edges.iter().zip(cuts).zip(sides) {
         interrupt::check()?;
         let chain = writer.chain(edge, cuts, &corners, &sides);
