@@ -30,9 +30,13 @@ def ball(centre: Triple, radius: float, cut: bool = False) -> Solid:
     return Solid("sphere", np.array(centre, float), np.full(3, float(radius)), cut)
 
 
-def rod(centre: Triple, axis: int, radius: float, half: float, cut: bool = False) -> Solid:
+def rod(
+    centre: Triple, axis: int, radius: float, half: float, cut: bool = False
+) -> Solid:
     axes = np.roll(np.eye(3), 2 - axis, axis=0)
-    return Solid("cylinder", np.array(centre, float), np.array([radius, radius, half]), cut, axes)
+    return Solid(
+        "cylinder", np.array(centre, float), np.array([radius, radius, half]), cut, axes
+    )
 
 
 def written(vector: Vector) -> str:
@@ -42,7 +46,9 @@ def written(vector: Vector) -> str:
 def carriers(solid: Solid) -> list[tuple[str, str]]:
     """The kind and the clauses of each."""
     found = []
-    flat = {"box": range(len(solid.centre)), "cylinder": range(2, 3)}.get(solid.kind, range(0))
+    flat = {"box": range(len(solid.centre)), "cylinder": range(2, 3)}.get(
+        solid.kind, range(0)
+    )
     for axis in flat:
         for normal in (solid.axes[axis], -solid.axes[axis]):
             at = written(solid.centre + solid.half[axis] * normal)
@@ -54,7 +60,9 @@ def carriers(solid: Solid) -> list[tuple[str, str]]:
     if solid.kind != "box":
         toward = f" toward {written(solid.axes[2])}" if solid.kind == "cylinder" else ""
         radius = float(solid.half[0])
-        found.append((solid.kind, f"at {written(solid.centre)}{toward} radius {radius!r}mm"))
+        found.append(
+            (solid.kind, f"at {written(solid.centre)}{toward} radius {radius!r}mm")
+        )
     return found
 
 
@@ -67,8 +75,14 @@ def source(scene: list[Solid]) -> str:
         for j, (kind, clauses) in enumerate(carriers(solid)):
             names.append(f"c{i}_{j}")
             lines.append(f"{kind} {names[-1]} {clauses}")
-        lines.append(f"{'volume' if space == 3 else 'region'} v{i} = inside({', '.join(names)})")
-        lines.append(f"subtractive(v{i}); no_obstruction(v{i})" if solid.cut else f"additive(v{i})")
+        lines.append(
+            f"{'volume' if space == 3 else 'region'} v{i} = inside({', '.join(names)})"
+        )
+        lines.append(
+            f"subtractive(v{i}); no_obstruction(v{i})"
+            if solid.cut
+            else f"additive(v{i})"
+        )
     return "\n".join(lines) + "\n"
 
 
@@ -81,20 +95,26 @@ def rotation(rng: np.random.Generator, space: int) -> Vector:
 def turned(scene: list[Solid], rng: np.random.Generator) -> list[Solid]:
     """What was flush or tangent is then so only up to rounding."""
     turn = rotation(rng, len(scene[0].centre))
-    return [replace(solid, centre=solid.centre @ turn, axes=solid.axes @ turn) for solid in scene]
+    return [
+        replace(solid, centre=solid.centre @ turn, axes=solid.axes @ turn)
+        for solid in scene
+    ]
 
 
 def random_scene(seed: int, space: int) -> list[Solid]:
     """By turns in general position, on a coarse grid, and on a grid that is then turned."""
     rng, scene = np.random.default_rng([seed, space]), []
-    kinds = ["box", "cylinder", "cylinder", "sphere"] if space == 3 else ["box", "circle"]
+    kinds = (
+        ["box", "cylinder", "cylinder", "sphere"] if space == 3 else ["box", "circle"]
+    )
     for i in range(2 + seed // 3 % 5):
         if seed % 3 == 0:
             axes = rotation(rng, space)
             centre, half = rng.uniform(-6, 6, space), rng.uniform(2, 9, space)
         else:
             axes = np.roll(np.eye(space), rng.integers(space), axis=0)
-            centre, half = 2.0 * rng.integers(-2, 3, space), 2.0 * rng.integers(1, 5, space)
+            centre = (2 * rng.integers(-2, 3, space)).astype(np.float64)
+            half = (2 * rng.integers(1, 5, space)).astype(np.float64)
         cut = i > 0 and rng.random() < 0.5
         scene.append(Solid(str(rng.choice(kinds)), centre, half, cut, axes))
     return turned(scene, rng) if seed % 3 == 2 else scene
@@ -116,6 +136,7 @@ HARD: dict[str, list[Solid]] = {
     "corner-to-corner": [CUBE, box((10, 10, 10), (5, 5, 5))],
     "inscribed-bore": [CUBE, rod(ORIGIN, 2, 5, 5, cut=True)],
     "tangent-bore": [CUBE, rod((3, 0, 0), 2, 2, 5, cut=True)],
+    "tangent-void": [CUBE, rod((3, 0, 0), 2, 2, 3, cut=True)],
     "equal-crossing": [rod(ORIGIN, 0, 3, 8), rod(ORIGIN, 1, 3, 8)],
     "equal-tee": [rod(ORIGIN, 0, 3, 8), rod((0, 4, 0), 1, 3, 4)],
     "cross-drilled": [rod(ORIGIN, 2, 4, 8), rod((0, 1, 0), 0, 2, 8, cut=True)],

@@ -59,7 +59,7 @@ pub(super) fn place(mut labels: Vec<Label>, page: &Page, marks: &mut Vec<Mark>) 
         let costs =
             places.iter().map(beside).zip(0..).map(|(it, rank)| (map.cost(it, half) + rank, it));
         let Some((cost, centre)) = costs.min_by_key(|&(cost, _)| cost) else { continue };
-        if crowded && cost >= if ink > Ink::Sketch { TAKEN } else { 12 * LINE } {
+        if crowded && cost >= if ink > Ink::Sketch { TAKEN } else { 3 * LINE } {
             continue;
         }
         map.take(centre, half + Point::new(2.0, 0.0));

@@ -74,7 +74,10 @@ pub(super) fn picture(subject: &Subject) -> Result<Drawing, Error> {
     match &skin {
         Some(skin) if space == Space::Two => marks.extend(material(skin, &page)),
         Some(skin) => backdrop = Some(shading::shade(subject, skin, &faults, &page, &mut marks)?),
-        None => marks.extend(traced(&wires, &page, Ink::Material, Pen::Thin)),
+        None if has_volumes(&subject.solved.flat) => {
+            marks.extend(traced(&wires, &page, Ink::Material, Pen::Thin));
+        }
+        None => marks.extend(traced(&wires, &page, Ink::Material, Pen::Heavy)),
     }
     let pen = if space == Space::Two { Pen::Heavy } else { Pen::Medium };
     marks.extend(traced(&blamed, &page, Ink::Fault, pen));

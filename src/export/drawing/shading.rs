@@ -154,9 +154,9 @@ impl View<'_> {
 
     /// Adds the lines along which curved faces turn from the viewer.
     fn silhouettes(&self, mesh: &Mesh, faces: &[&SkinFace], pieces: &mut Vec<Piece>) {
-        let curved =
-            mesh.triangles.iter().zip(faces).filter(|(_, it)| it.shape.kind != Kind::Plane);
-        for (triangle, face) in curved {
+        // Those of a hollow face are always hidden by the material round it.
+        let is_convex = |face: &SkinFace| face.outward && face.shape.kind != Kind::Plane;
+        for (triangle, face) in mesh.triangles.iter().zip(faces).filter(|(_, it)| is_convex(it)) {
             let corners = triangle.map(|corner| {
                 let point = mesh.points[corner as usize];
                 (point, normal(face, point).dot(&self.page.camera.back))

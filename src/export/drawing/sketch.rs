@@ -83,6 +83,12 @@ impl<'a> Sketch<'a> {
 
     /// Makes `frame` hold all that must be seen.
     pub fn widen(&self, frame: &mut Frame) {
+        // Lines alone have no extent of their own.
+        if self.shown.iter().all(|&it| self.shape(it).kind == Kind::Line) && frame.size().x < 0.0 {
+            for side in [-2.0, 2.0] {
+                frame.add(self.camera.project(self.centre).add_scalar(side * self.reach));
+            }
+        }
         for shape in self.shown.iter().map(|&it| self.shape(it)) {
             let centre = self.camera.project(foot(shape, self.centre));
             frame.add(centre - Point::repeat(shape.radius));
