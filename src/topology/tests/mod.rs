@@ -14,11 +14,7 @@ use super::*;
 use crate::cells::{CellId, ConstructId, Extent};
 
 /// Checks every answer of the solver against brute force. Returns the number of realisations.
-pub(crate) fn agrees_with_brute_force(
-    complex: &Complex,
-    problem: &Problem,
-    facts: &[bool],
-) -> usize {
+fn agrees_with_brute_force(complex: &Complex, problem: &Problem, facts: &[bool]) -> usize {
     let oracle = Oracle { complex, problem, facts };
     let candidates = oracle.candidates();
     let holds = |rule: &RuleId, material| oracle.holds(&problem.rules[*rule], material);
@@ -161,7 +157,7 @@ fn the_least_path_across_a_large_grid_runs_down_one_side_and_along_the_last_row(
     let (complex, mut problem) = grid(30, 30);
     problem.rules = vec![filled(0), filled(899), Formula::OnePiece].into();
     let outcome = solve(&complex, &problem, &[], 3).unwrap();
-    let path = |index: u32| index % 30 == 0 || index >= 870;
+    let path = |index: u32| index.is_multiple_of(30) || index >= 870;
     let first = &outcome.realisations[0];
     assert_eq!(pieces(&complex, first), 1);
     assert_eq!(first.as_slice().iter().filter(|&&filled| filled).count(), 59);
