@@ -19,7 +19,7 @@ export const VIEWS = {
 };
 
 /** The share of a picture that a fitted scene takes up. */
-const FILL = 0.8;
+const FILL = 0.78;
 
 /**
  * The directions to the right, upwards and towards the viewer.
@@ -43,12 +43,21 @@ export function basis({ yaw, pitch }) {
  * @returns {Camera}
  */
 export function fitted({ yaw, pitch }, scene, size) {
-  const [right, up] = basis({ yaw, pitch });
-  const pixels = [right, up].map((axis, index) => {
+  const centred = { yaw, pitch, target: scene.origin, pixel: 1 };
+  return { ...centred, pixel: extent(centred, scene, size) / FILL || 0.05 };
+}
+
+/**
+ * How far the scene reaches from the middle of a picture: 1 if it just touches the rim.
+ * @type {(camera: Camera, scene: Scene, size: [number, number]) => number}
+ */
+export function extent(camera, scene, size) {
+  const [[right, up], offset] = [basis(camera), plus(scene.origin, camera.target, -1)];
+  const shares = [right, up].map((axis, index) => {
     const reach = axis.reduce((sum, part, k) => sum + Math.abs(part) * scene.reach[k], 0);
-    return (2 * reach) / (FILL * Math.max(size[index], 1));
+    return (2 * (reach + Math.abs(dot(offset, axis)))) / (camera.pixel * Math.max(size[index], 1));
   });
-  return { yaw, pitch, target: scene.origin, pixel: Math.max(...pixels) || 0.05 };
+  return Math.max(...shares);
 }
 
 /**

@@ -39,7 +39,8 @@ export class Parameters {
     }
     this.#rows.forEach((row, index) => row.show(family.parameters[index]));
     list.inert = !family.connected || !family.member?.parameters;
-    byId("parameter-section").hidden = this.#rows.length === 0;
+    byId("parameter-section").hidden = !family.member?.parameters && this.#rows.length === 0;
+    byId("no-parameters").hidden = this.#rows.length > 0;
     byId("reset").hidden = family.settings.size === 0;
   }
 }
@@ -80,14 +81,10 @@ class Row {
     actions.gallery.title = "Show one member for each stable interval";
 
     const entry = make("label", "field", this.#field, make("span", "unit", unit));
-    const head = make("div", "head", make("span", "name", name), this.#source);
-    const foot = make(
-      "div",
-      "foot",
-      this.#words,
-      make("div", "actions", ...Object.values(actions)),
-    );
+    const offers = make("div", "offers", make("div", "", actions.reset, actions.unset));
+    const head = make("div", "head", make("span", "name", name), this.#source, offers);
     head.append(kind === "bool" ? this.#control.element : entry);
+    const foot = make("div", "foot", this.#words, actions.gallery);
     const slider = kind === "bool" ? [] : [this.#control.element];
     this.element.append(head, this.#doc, ...slider, foot, this.#refusal);
     this.element.dataset.name = name;

@@ -84,7 +84,7 @@ export class Report {
    * @param {string | null | undefined} standIn
    */
   #conflict({ text, excerpt }, standIn) {
-    const summary = make("summary", "", "Source lines");
+    const summary = make("summary", "", "Source and hints");
     const details = make("details", "", summary, make("pre", "", excerpt));
     details.open = this.#unfolded;
     details.addEventListener("toggle", () => (this.#unfolded = details.open));

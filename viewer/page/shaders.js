@@ -39,10 +39,12 @@ export const FACES = {
     float light(vec3 normal, vec3 from) { return max(dot(normal, normalize(from)), 0.0); }
     void main() {
       vec3 normal = normalize(facing.z < 0.0 ? -facing : facing);
-      float diffuse = 0.54 + 0.48 * light(normal, vec3(-0.35, 0.7, 0.62))
-        + 0.14 * light(normal, vec3(0.8, 0.1, 0.6));
+      float diffuse = 0.6 + 0.44 * light(normal, vec3(-0.45, 0.55, 0.7))
+        + 0.1 * light(normal, vec3(0.8, 0.1, 0.6));
+      // Shade deepens a colour, where a mere factor would muddy it.
+      vec3 shaded = pow(paint, vec3(1.5 - 0.5 * diffuse)) * diffuse;
       float sheen = 0.1 * pow(light(normal, vec3(-0.35, 0.3, 0.9)), 24.0);
-      pixel = vec4(mix(paint, paint * diffuse + sheen, lit), 1) * opacity;
+      pixel = vec4(mix(paint, shaded + sheen, lit), 1) * opacity;
     }`,
 };
 
@@ -54,19 +56,25 @@ export const LINES = {
     uniform vec2 size;
     uniform float width;
     uniform float lift;
+    uniform float density;
+    // From the middle of the line, and to its side, in points of the canvas.
+    out vec2 across;
     void main() {
       vec3 from = project(start), to = project(end);
       vec2 run = (to.xy - from.xy) * size;
       vec2 along = length(run) > 1e-6 ? normalize(run) : vec2(0);
       bool last = gl_VertexID > 1;
       float side = gl_VertexID % 2 == 0 ? 1.0 : -1.0;
-      vec2 offset = vec2(-along.y, along.x) * side + along * (last ? 0.4 : -0.4);
-      gl_Position = vec4((last ? to : from) + vec3(offset * width / size, lift * scale.z), 1);
+      float soft = width + 1.0 / density;
+      vec2 offset = vec2(-along.y, along.x) * side * soft + along * (last ? 0.2 : -0.2);
+      across = vec2(side, 1) * soft * density / 2.0;
+      gl_Position = vec4((last ? to : from) + vec3(offset / size, lift * scale.z), 1);
     }`,
   fragment: `#version 300 es
     precision highp float;
     uniform vec3 colour;
     uniform float opacity;
+    in vec2 across;
     out vec4 pixel;
-    void main() { pixel = vec4(colour, 1) * opacity; }`,
+    void main() { pixel = vec4(colour, 1) * opacity * clamp(across.y - abs(across.x), 0.0, 1.0); }`,
 };

@@ -65,7 +65,9 @@ export class SolidPainter {
 
     const red = channels(themed("conflict"));
     const fault = { wash: [...red, 1], chosen: [-1, -1], lit: 0.6 * lit, lift };
-    this.#bothSides((seen) => this.#faces(loaded.faults, { ...fault, opacity: seen ? 0.62 : 0.3 }));
+    this.#bothSides((seen) =>
+      this.#faces(loaded.faults, { ...fault, opacity: seen ? 0.62 : 0.22 }),
+    );
 
     const outline = this.#lineBatch(silhouettes(scene.faces, projection.back));
     const width = loaded.edges.reduce((sum, { count }) => sum + count, 0) > DENSE ? 0.7 : 1.25;
@@ -86,8 +88,9 @@ export class SolidPainter {
         this.#lines(loaded.edges[index], { ...plain, colour, width: heavy * width });
       });
     });
-    const blamed = { colour: red, width: scene.flat ? 3.5 : 2, lift: 1.5 * lift };
-    this.#bothSides((seen) => this.#lines(loaded.blamed, { ...blamed, opacity: seen ? 1 : 0.55 }));
+    const blamed = { colour: red, width: scene.flat ? 3.5 : 2, opacity: 1, lift: 1.5 * lift };
+    const behind = { ...blamed, width: 1.2, opacity: 0.7 };
+    this.#bothSides((seen) => this.#lines(loaded.blamed, seen ? blamed : behind));
     this.#drop(outline);
     return gl.canvas;
   }
@@ -110,13 +113,14 @@ export class SolidPainter {
     gl.enable(gl.BLEND);
     gl.blendFunc(gl.ONE, gl.ONE_MINUS_SRC_ALPHA);
     // A steep face would cut into the width of its own edge.
-    gl.polygonOffset(density, 1);
+    gl.polygonOffset(0.5 + 0.7 * density, 1);
     const depth = 2 * norm(scene.reach) + 8 * pixel;
     this.#view = {
       turn: [0, 1, 2].flatMap((axis) => [right[axis], up[axis], back[axis]]),
       middle,
       scale: [2 / (size[0] * pixel), 2 / (size[1] * pixel), -1 / depth],
       size,
+      density,
     };
   }
 

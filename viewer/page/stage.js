@@ -1,16 +1,15 @@
 // The large picture, with its camera, its legend and its tools.
 //
-// The camera holds still while values change, so that a change of size is seen as one. It closes in
-// or draws back afterwards, unless it has been zoomed or panned by hand.
+// The camera holds still while values change, so that a change of size is seen as one. It draws back
+// if the scene leaves the picture and closes in afterwards, unless it was zoomed or panned by hand.
 
-import { Projection, VIEWS, between, fitted, orbited, panned, zoomed } from "./camera.js";
+import { Projection, VIEWS, between, extent, fitted, orbited, panned, zoomed } from "./camera.js";
 import { byId, hideTip, make, showTip } from "./dom.js";
 import { listen } from "./gestures.js";
 import { faceAt } from "./mesh.js";
 import { clamp } from "./numbers.js";
 import { colourOf } from "./palette.js";
 import { paint, sizeOf } from "./picture.js";
-import { norm, plus } from "./vector.js";
 
 /** @import { Scene } from "./answers.js" */
 /** @import { Camera } from "./camera.js" */
@@ -56,7 +55,7 @@ export class Stage {
     matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => this.#restyle());
     new ResizeObserver(() => {
       this.#paint();
-      this.#followSoon();
+      this.#follow();
     }).observe(this.#canvas);
   }
 
@@ -76,7 +75,7 @@ export class Stage {
     byId("hidden-edges").hidden = scene.flat || !scene.faces.length;
     this.#showLegend(scene);
     this.#redraw();
-    this.#followSoon();
+    this.#follow();
   }
 
   /** @param {Scene} scene */
@@ -143,16 +142,14 @@ export class Stage {
     this.#restyle();
   }
 
-  #followSoon() {
+  #follow() {
+    if (!this.#scene || this.#byHand) return;
+    const taken = () => (this.#scene ? extent(this.camera, this.#scene, sizeOf(this.#canvas)) : 1);
+    if (!this.#glide && taken() > 1) this.#fit();
     clearTimeout(this.#timers.follow);
     this.#timers.follow = window.setTimeout(() => {
-      if (!this.#scene || this.#byHand) return;
-      if (document.querySelector(".slider:active")) return this.#followSoon();
-      const size = sizeOf(this.#canvas);
-      const [{ target, pixel }, wanted] = [this.camera, fitted(this.camera, this.#scene, size)];
-      const astray = (2 * norm(plus(target, wanted.target, -1))) / (pixel * Math.min(...size));
-      const share = wanted.pixel / pixel;
-      if (share + astray > 1.25 || share < 0.6) this.#fit();
+      if (document.querySelector(".slider:active")) this.#follow();
+      else if (!this.#byHand && (taken() > 0.95 || taken() < 0.5)) this.#fit();
     }, REST);
   }
 
