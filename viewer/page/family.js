@@ -179,7 +179,7 @@ export class Family {
   async #solve() {
     clearTimeout(this.#timer);
     const [turn, settings, remedy] = [++this.turn, new Map(this.settings), this.remedy()];
-    const near = remedy ? `${remedy.parameter.name}=${spell(remedy)}` : undefined;
+    const near = remedy ? assignment(remedy) : undefined;
     [this.#behind, this.#solvingSince] = [false, performance.now()];
     const answer = await server
       .member(settings, turn, { realisation: this.#realisation, near })
@@ -194,6 +194,7 @@ export class Family {
     }
     if (this.#behind) this.#solve();
     else this.#timer = window.setTimeout(() => this.#surveyAll(), PAUSE);
+    this.#findNeighbour();
     this.#notify();
   }
 
@@ -235,10 +236,16 @@ export class Family {
     for (let count = 0; count < SURVEYORS; count++) work();
   }
 
+  /** Solves again if a better value has turned up at which to draw a member without geometry. */
   #findNeighbour() {
-    const isAdrift = this.member?.outcome?.scene.stand_in === "prototype" && !this.neighbour;
-    if (isAdrift && this.settled && this.remedy()) this.#ask();
+    const remedy = this.connected && this.settled && this.member?.outcome?.scene.stand_in && this.remedy();
+    if (remedy && assignment(remedy) !== (this.neighbour && assignment(this.neighbour))) this.#ask();
   }
+}
+
+/** @param {{ parameter: Parameter, value: number }} choice */
+export function assignment(choice) {
+  return `${choice.parameter.name}=${spell(choice)}`;
 }
 
 /**

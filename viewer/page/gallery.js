@@ -2,7 +2,7 @@
 
 import { fitted } from "./camera.js";
 import { button, byId, make } from "./dom.js";
-import { spell } from "./family.js";
+import { assignment, spell } from "./family.js";
 import { quantity } from "./numbers.js";
 import { paint, sizeOf } from "./picture.js";
 import { ends, nearestValid, same } from "./range.js";
@@ -146,7 +146,7 @@ export class Gallery {
   #solve(parameter, range, value) {
     const [{ settings, turn }, { name }] = [this.#family, parameter];
     const valid = nearestValid(range, parameter, value) ?? value;
-    const near = valid === value ? undefined : `${name}=${spell({ parameter, value: valid })}`;
+    const near = valid === value ? undefined : assignment({ parameter, value: valid });
     const own = new Map(settings).set(name, spell({ parameter, value }));
     return server.member(own, turn, { coarse: 1, near });
   }

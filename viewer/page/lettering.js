@@ -40,6 +40,9 @@ export class Lettering {
    * @param {[number, number]} to
    */
   avoid([x0, y0], [x1, y1]) {
+    const [width, height] = this.#size;
+    if (Math.max(x0, x1) < 0 || Math.min(x0, x1) > width) return;
+    if (Math.max(y0, y1) < 0 || Math.min(y0, y1) > height) return;
     const steps = Math.min(Math.ceil(Math.hypot(x1 - x0, y1 - y0) / CELL) || 1, 1000);
     for (let step = 0; step <= steps; step++) {
       const [x, y] = [x0 + ((x1 - x0) * step) / steps, y0 + ((y1 - y0) * step) / steps];

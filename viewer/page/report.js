@@ -46,7 +46,7 @@ export class Report {
     const outcome = member?.outcome;
     const remedy = outcome?.conflict ? this.#family.remedy() : null;
     const standIn = outcome && describeStandIn(outcome, neighbour);
-    const offer = remedy && assignment(remedy);
+    const offer = remedy && equation(remedy);
     const key = JSON.stringify([
       connected,
       member?.errors,
@@ -102,7 +102,7 @@ export class Report {
 const message = (kind, ...children) => make("div", `message ${kind}`, make("div", "", ...children));
 
 /** @param {{ parameter: Parameter, value: number }} choice */
-function assignment(choice) {
+function equation(choice) {
   const { name, kind, unit } = choice.parameter;
   return `${name} = ${kind === "bool" ? spell(choice) : quantity(choice.value, unit)}`;
 }
@@ -114,7 +114,7 @@ function assignment(choice) {
 function describeStandIn({ scene }, neighbour) {
   if (!scene.stand_in) return null;
   return scene.stand_in === "neighbour" && neighbour
-    ? `The geometry has no solution here, so it is drawn at ${assignment(neighbour)}.`
+    ? `The geometry has no solution here, so it is drawn at ${equation(neighbour)}.`
     : "The geometry has no solution, so the figure drawn breaks some of these constraints.";
 }
 

@@ -49,7 +49,8 @@ export class Slider {
       if (event.button !== 0) return;
       element.setPointerCapture(event.pointerId);
       this.#dragging = true;
-      this.#point(event);
+      // Taking hold of the thumb must not round its value.
+      if (event.target !== this.#thumb) this.#point(event);
     });
     element.addEventListener("pointermove", (event) => this.#point(event));
     element.addEventListener("lostpointercapture", () => {
