@@ -23,8 +23,11 @@ pub(crate) enum Failure {
         carriers: Vec<CarrierId>,
         what: &'static str,
     },
-    /// The scene is beyond a limit of the kernel, which this says.
-    TooLarge(&'static str),
+    /// The scene is beyond a limit of the kernel.
+    TooLarge {
+        why: &'static str,
+        hint: &'static str,
+    },
     /// A mesh at this tolerance would have more than `limit` triangles.
     MeshTooLarge {
         limit: usize,

@@ -111,18 +111,42 @@ impl<'a> Seams<'a> {
         let [from, to] = [fin.index(), self.next(fin).index()];
         if fin.is_forward() { [from, to] } else { [to, from] }
     }
+
+    /// Where one face has both copies of an edge, they bound a slit of no width. The face then runs
+    /// on across it, and the faces that touch it there join each other. `faces` is by tile.
+    /// Returns whether there were any.
+    fn close_slits(&mut self, faces: &[usize]) -> bool {
+        let is_slit = |fin: &FinId| {
+            self.mates[fin.twin().index()].is_some()
+                && faces[self.tile(*fin)] == faces[self.tile(fin.twin())]
+        };
+        let slit: Vec<FinId> = self.pairs().map(|(fin, _)| fin).filter(is_slit).collect();
+        for &fin in &slit {
+            if let [Some(a), Some(b)] = [fin, fin.twin()].map(|it| self.mates[it.index()].take()) {
+                let apart = a != b.twin();
+                self.mates[a.index()] = apart.then_some(b);
+                self.mates[b.index()] = apart.then_some(a);
+            }
+        }
+        !slit.is_empty()
+    }
 }
 
 impl CellModel {
     pub(crate) fn skin(&self, material: &Material) -> Skin<'_> {
-        let seams = Seams::new(&self.arrangement, self.boundary(material));
-        let mut skin = Skin::default();
-        let edges = self.add_skin_edges(&seams, &mut skin);
-        let faces = self.add_skin_faces(&seams, &edges, &mut skin);
-        if self.arrangement.sheet.is_none() {
-            skin.solids = self.solids(&seams, material, &faces, skin.faces.len());
+        let mut seams = Seams::new(&self.arrangement, self.boundary(material));
+        loop {
+            let mut skin = Skin::default();
+            let edges = self.add_skin_edges(&seams, &mut skin);
+            let faces = self.add_skin_faces(&seams, &edges, &mut skin);
+            if self.arrangement.sheet.is_some() {
+                return skin;
+            }
+            if !seams.close_slits(&faces) {
+                skin.solids = self.solids(&seams, material, &faces, skin.faces.len());
+                return skin;
+            }
         }
-        skin
     }
 
     /// Returns, by fin, the edge that starts with it.

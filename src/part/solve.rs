@@ -217,9 +217,9 @@ pub(crate) fn kernel_error(flat: &Flat, failure: &Failure) -> Error {
             ));
             fault.hint("give a larger --tolerance").into()
         }
-        Failure::TooLarge(why) => {
+        Failure::TooLarge { why, hint } => {
             let fault = Diagnostic::error(format!("the model is too large: {why}"));
-            fault.hint("give each feature of a pattern a volume of its own").into()
+            fault.hint(hint).into()
         }
         Failure::Kernel { carriers, what } => {
             let named: Vec<_> =

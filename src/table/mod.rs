@@ -84,8 +84,13 @@ impl Table {
             records = rest;
         }
         let mut notes = Vec::new();
-        if let Some((last, rest)) = records.split_last().filter(|(last, rest)| !rest.is_empty() && is_total(last)) {
-            notes.push(Diagnostic::new(Severity::Note, format!("{}: this row is taken for a total, and passed over", last.place)));
+        if let Some((last, rest)) =
+            records.split_last().filter(|(last, rest)| !rest.is_empty() && is_total(last))
+        {
+            notes.push(Diagnostic::new(
+                Severity::Note,
+                format!("{}: this row is taken for a total, and passed over", last.place),
+            ));
             records = rest;
         }
         if records.is_empty() {
@@ -217,8 +222,15 @@ fn row(record: &Record, number: usize, columns: &[Column], name: usize, style: c
 }
 
 fn is_total(record: &Record) -> bool {
-    let first = record.cells.iter().find(|cell| !cell.is_empty()).map(|cell| cell.trim_end_matches(':').to_lowercase());
-    first.is_some_and(|it| ["total", "totals", "grand total", "sum", "summe", "totale", "totaal"].contains(&it.as_str()))
+    let first = record
+        .cells
+        .iter()
+        .find(|cell| !cell.is_empty())
+        .map(|cell| cell.trim_end_matches(':').to_lowercase());
+    first.is_some_and(|it| {
+        ["total", "totals", "grand total", "sum", "summe", "totale", "totaal"]
+            .contains(&it.as_str())
+    })
 }
 
 /// Says which columns set nothing, in case one was meant to.

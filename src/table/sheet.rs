@@ -91,7 +91,9 @@ pub(super) fn read(file: &Arc<SourceFile>, known: &[(String, Type)]) -> Result<S
     // A printed table repeats its header on each page.
     rows.retain(|row| row.cells != header.cells);
     // Nor is a rule of dashes, or the like, a row.
-    rows.retain(|row| row.cells.iter().any(|cell| cell.contains(|it: char| it.is_alphanumeric() || it == '°')));
+    rows.retain(|row| {
+        row.cells.iter().any(|cell| cell.contains(|it: char| it.is_alphanumeric() || it == '°'))
+    });
     Ok(Sheet { delimiter: (header.cells.len() > 1).then_some(delimiter), header, records: rows })
 }
 

@@ -172,7 +172,8 @@ impl Arrangement {
                 Ok(()) => return Ok(model),
                 Err(Fault::Interrupted) => return Err(Failure::Interrupted),
                 Err(Fault::Crowded) => {
-                    return Err(Failure::TooLarge("more than 20 million pairs of faces may meet"));
+                    let why = "more than 20 million pairs of faces may meet";
+                    return Err(Failure::TooLarge { why, hint: "use fewer volumes that overlap" });
                 }
                 Err(Fault::Invariant(what, surfaces)) => {
                     first.get_or_insert_with(|| model.failure(plan, what, surfaces));

@@ -23,6 +23,9 @@ const MOST_UNBOUNDED: usize = 100;
 /// allows one construct of 30,000 carriers, or a chain of 600 that each add to the one before.
 const MOST_WORK: u64 = 1_000_000_000;
 
+/// The range of lengths, in millimetres, whose products neither overflow nor vanish, even in STL.
+const LENGTHS: [f64; 2] = [1e-12, 1e15];
+
 /// Where a carrier may bound a construct, or be part of it.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Patch {
@@ -59,7 +62,11 @@ impl Plan {
             anchors = anchors.hull(&Bounds::at(carrier.at).grown(carrier.radius));
         }
         let (spread, reach) = (anchors.diagonal(), anchors.reach_from(Vector::zeros()));
-        let slack = hull::PARALLEL * spread + tolerance::coincidence(0.0, reach);
+        if anchors.lo.amax().max(anchors.hi.amax()) > LENGTHS[1] && !anchors.is_empty() {
+            let why = "a carrier reaches farther than 1e15 mm from the origin";
+            return Err(Failure::TooLarge { why, hint: "check its units" });
+        }
+        let slack = hull::PARALLEL * spread + tolerance::coincidence(0.0, reach.max(LENGTHS[0]));
         plan.place_volumes(&volumes, slack)?;
 
         // Without a volume of any size, the carriers say how large the model is.
@@ -86,7 +93,11 @@ impl Plan {
             let formula = Formula::compile(scene, construct, &mut slot);
             work += (formula.length() as u64).pow(2);
             if work > MOST_WORK {
-                return Err(Failure::TooLarge("its constructs have too many carriers each"));
+                let why = "its constructs have too many carriers each";
+                return Err(Failure::TooLarge {
+                    why,
+                    hint: "give each feature of a pattern a volume of its own",
+                });
             }
             formulas.push(formula);
         }
