@@ -130,7 +130,7 @@ class Row {
     const isOutside = fresh && range !== null && value !== null && !admits(range, value);
     this.element.classList.toggle("outside", isOutside);
     this.element.classList.toggle("unset", source === "solver");
-    this.element.ariaBusy = String(!fresh);
+    this.element.ariaBusy = String(!fresh && Boolean(family.member?.parameters));
   }
 }
 

@@ -13,7 +13,7 @@ import { chromium } from "playwright-core";
 /** @import { Browser, Page } from "playwright-core" */
 
 /** Patience for a slow, busy machine, in ms. No test measures time. */
-const TIMEOUT = 90_000;
+const TIMEOUT = 60_000;
 
 /** `CHROMIUM` names the browser, if it is not `chromium` on the path. */
 export function launch() {

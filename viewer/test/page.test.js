@@ -118,15 +118,14 @@ scenario("slow answers hold up nothing and replace nothing newer", plate, async 
   const held = [];
   const slow = /\/range\?|\/member\?set=depth%3D12/;
   await page.route(slow, (route) => void held.push(route));
-  await viewer.type("depth", "2");
-  await page.waitForRequest(/\/range\?/);
+  await Promise.all([page.waitForRequest(/\/range\?/), viewer.type("depth", "2")]);
   await viewer.type("depth", "12");
   await viewer.type("depth", "3");
   await page.locator(`body[aria-busy="false"]`).waitFor();
   await assertVolume(viewer, plateVolume(3));
   assert.equal(await viewer.row("thickness").getAttribute("aria-busy"), "true");
 
-  const stale = held.splice(0, 2);
+  const stale = [...held];
   await page.unroute(slow);
   await viewer.settle("solved");
   for (const route of stale) await route.request().response();
@@ -254,7 +253,7 @@ const marked = { "<b>&amp;.fam": `/// ${MARKUP}\nparam size = 1mm` };
 
 scenario("text from the model stays text", marked, async (viewer, page) => {
   assert.equal(await viewer.text("h1"), "<b>&amp;.fam");
-  assert.equal(await viewer.text(".doc"), MARKUP);
+  assert.equal(await viewer.text(".parameter .doc"), MARKUP);
   viewer.save("<b>&amp;.fam", `let size = nothing // ${MARKUP}`);
   await viewer.settle("error");
   assert((await viewer.text(".message pre")).includes(MARKUP));
