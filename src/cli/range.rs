@@ -235,7 +235,9 @@ fn text(range: &Range) -> String {
     }
     if range.kind != ValueKind::Bool {
         out += &number_line(range);
-        if !others.is_empty() {
+        if range.kind == ValueKind::Count && others.len() > MOST_ROWS / 4 {
+            let _ = writeln!(out, "  the model changes at {} of its values", range.critical.len());
+        } else if !others.is_empty() {
             out += "  other critical values:\n";
             rows(&mut out, range, others);
         }

@@ -4,28 +4,33 @@
 //! The model is traced at one value of a gap, and the tape's guards say how far that holds. What
 //! is left of the gap is treated likewise, nearest the current value first, until none is left.
 
-use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use super::extent::{Edge, Guards};
+use super::extent::{Edge, Guards, Source};
 use super::motion::Motion;
-use super::replay::Replay;
 use super::subject::{DECIDED, Frame, Stage, Subject, holds, parameters, varies};
 use super::tape::Tape;
 use super::traced::Traced;
+use super::tracer::{Trace, Tracer};
 use super::verdict::{Fault, Pose, Snapshot, TOO_MANY_FIGURES, figures_wanted};
 use super::zeros::{Ruler, Window, Zero};
-use crate::geometry::{Degeneracy, Diagnosis, Figure, TermId};
+use crate::geometry::{Figure, TermId};
 use crate::interrupt::{self, Interrupted};
 use crate::math::Scalar;
 use crate::model::{Decision, Unbuilt};
-use crate::part::Options;
 
 /// A cover has at most this many pieces, and fewer of a large model: `floor(k)` has no end of them.
 const MOST_PIECES: usize = 4096;
 const MOST_ELEMENTS_TRACED: usize = 400_000;
 
-pub(super) const TOO_MANY_PIECES: &str = "the geometry has too many cases to follow";
+/// Nor is a new piece begun after this many traces. Following a numeric block takes hundreds.
+const MOST_TRACES: usize = 16_000;
+
+/// A numeric block is followed to this many times the size of the values in use. Much farther out
+/// iteration fails for want of precision.
+const ITERATED_REACH: f64 = 500.0;
+
+const TOO_MANY_PIECES: &str = "the geometry has too many cases to follow";
 pub(super) const UNRESOLVED: &str = "the geometry varies too wildly to follow";
 const UNPROVEN: &str = "the solver cannot prove that it has found every solution";
 
@@ -52,12 +57,7 @@ pub(super) struct Cover<'a> {
     /// A loop's bound or an index follows the parameter, which therefore has only whole values.
     pub(super) discrete: bool,
     stages: Vec<Stage>,
-}
-
-/// What one trace of a stage gives.
-struct Trace {
-    figures: Vec<(Figure<Traced>, Vec<bool>)>,
-    diagnosis: Diagnosis,
+    traces: usize,
 }
 
 impl Piece {
@@ -81,39 +81,17 @@ impl Piece {
     }
 }
 
-impl Stage {
-    /// Whether the model itself spells out the decision with this tag.
-    fn is_stated(&self, tag: u64) -> bool {
-        tag == DECIDED
-            || matches!(self.solver.event(tag).kind, Degeneracy::Inequality | Degeneracy::Undefined)
-    }
-
-    fn trace(&mut self, parameter: Traced, options: Options) -> Result<Trace, Interrupted> {
-        let (Frame { flat, variable, .. }, mut figures) = (&*self.frame, Vec::new());
-        let wanted = figures_wanted(flat, options);
-        let traced = self.solver.trace(*variable, parameter, options.roots(), &mut |figure| {
-            figures.push(figure.clone());
-            if figures.len() < wanted { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
-        })?;
-        let (freedoms, free, complete) = (traced.freedoms, traced.free, traced.complete);
-        let diagnosis = Diagnosis { freedoms, free, complete, ..Diagnosis::default() };
-        let problem = self.solver.problem();
-        // It does; asking puts the reasons on the tape.
-        self.stands(parameter);
-        let with_facts = |figure: Figure<Traced>| {
-            let facts =
-                flat.facts.iter().map(|fact| problem.holds(fact, &figure, DECIDED)).collect();
-            (figure, facts)
-        };
-        Ok(Trace { figures: figures.into_iter().map(with_facts).collect(), diagnosis })
-    }
-}
-
 impl<'a> Cover<'a> {
     pub(super) fn new(subject: &'a Subject<'a>, window: Window) -> Result<Self, Interrupted> {
         let stages = vec![subject.first.clone()];
-        let mut cover =
-            Self { subject, pieces: Vec::new(), unsure: Vec::new(), discrete: false, stages };
+        let mut cover = Self {
+            subject,
+            pieces: Vec::new(),
+            unsure: Vec::new(),
+            discrete: false,
+            stages,
+            traces: 0,
+        };
         let mut gaps = vec![[window.lo, window.hi].map(Zero::exact)];
         let distance =
             |gap: &[Zero; 2]| (gap[0].at - subject.centre()).max(subject.centre() - gap[1].at);
@@ -121,8 +99,8 @@ impl<'a> Cover<'a> {
             (MOST_ELEMENTS_TRACED / subject.first.frame.flat.elements.len()).min(MOST_PIECES);
         for _ in 0..subject.afford(most).max(16) {
             interrupt::check()?;
-            gaps.sort_by(|a, b| distance(b).total_cmp(&distance(a)));
-            let Some(gap) = gaps.pop().filter(|_| !cover.discrete) else { break };
+            let goes_on = !cover.discrete && cover.traces < subject.afford(MOST_TRACES);
+            let Some(gap) = gaps.pop_if(|_| goes_on) else { break };
             let probe = subject.ruler.generic(Window { lo: gap[0].at, hi: gap[1].at })[0];
             let piece = cover.piece(probe, gap)?;
             let ends = piece.edges.map(|edge| edge.zero);
@@ -137,19 +115,22 @@ impl<'a> Cover<'a> {
                     .into_iter()
                     .filter(|[a, b]| a.at < b.at && !a.merges(*b, subject.ruler)),
             );
+            gaps.sort_by(|a, b| distance(b).total_cmp(&distance(a)));
         }
-        for gap in gaps {
-            let (frame, figures) =
-                (Arc::clone(&subject.first.frame), Err(Fault::Unknown(TOO_MANY_PIECES.to_owned())));
-            cover.pieces.push(Piece {
-                edges: gap.map(Edge::plain),
-                frame,
-                figures,
-                ruler: subject.ruler,
-            });
+        // The nearest gap on each side is last. Pieces beyond it are mere islands.
+        for below in [true, false] {
+            let Some(&[lo, hi]) = gaps.iter().rev().find(|gap| (gap[1].at <= subject.centre()) == below) else { continue };
+            cover.abandon(if below { [Zero::exact(window.lo), hi] } else { [lo, Zero::exact(window.hi)] });
         }
         cover.pieces.sort_by(|a, b| a.window().lo.total_cmp(&b.window().lo));
         Ok(cover)
+    }
+
+    fn abandon(&mut self, gap: [Zero; 2]) {
+        let (window, ruler) = (Window::between(gap[0].at, gap[1].at), self.subject.ruler);
+        self.pieces.retain(|piece| !window.contains(ruler.generic(piece.window())[0]));
+        let (frame, fault) = (Arc::clone(&self.subject.first.frame), Fault::Unknown(TOO_MANY_PIECES.to_owned()));
+        self.pieces.push(Piece { edges: gap.map(Edge::plain), frame, figures: Err(fault), ruler });
     }
 
     /// A stage that stands at `value`.
@@ -178,61 +159,72 @@ impl<'a> Cover<'a> {
     fn piece(&mut self, probe: f64, gap: [Zero; 2]) -> Result<Piece, Interrupted> {
         let ruler = self.subject.ruler;
         let ruler = Ruler { reach: ruler.reach.max(4.0 * probe.abs()), ..ruler };
-        let place = match self.stages.iter().rposition(|stage| stage.stands(probe)) {
-            Some(place) => place,
+        let mut stage = match self.stages.iter().rposition(|stage| stage.stands(probe)) {
+            Some(place) => self.stages.remove(place),
             None => match self.subject.stage(probe) {
-                Ok(stage) => {
-                    self.stages.push(stage);
-                    self.stages.len() - 1
-                }
+                Ok(stage) => stage,
                 Err(unbuilt) => return self.unbuilt_piece(&unbuilt, probe, gap, ruler),
             },
         };
-        let (stage, options, mut tape) =
-            (&mut self.stages[place], self.subject.options, Tape::default());
-        let frame = Arc::clone(&stage.frame);
-        self.discrete |=
-            varies(stage.solver.problem(), frame.variable, probe, counts(&frame.flat.decisions));
-        let (trace, run) = tape.record(probe, |parameter| stage.trace(parameter, options));
-        let Trace { figures, diagnosis } = trace?;
-        let guards = Guards::new(&tape, &run, self.subject.centre(), |tag| stage.is_stated(tag));
-        let mut iterate = |tape: &mut Tape, at: f64| {
-            let (trace, run) = tape.record(at, |parameter| stage.trace(parameter, options));
-            trace.map(|_| run.opaque)
+        let Frame { flat, variable, .. } = &*stage.frame;
+        self.discrete |= varies(stage.solver.problem(), *variable, probe, counts(&flat.decisions));
+        let mut tracer = Tracer {
+            stage: &mut stage,
+            tape: Tape::default(),
+            options: self.subject.options,
+            traces: 0,
         };
-        let (edges, unsure) = guards.edges(probe, gap, ruler, &mut |at| iterate(&mut tape, at))?;
+        let piece = self.traced_piece(&mut tracer, probe, gap, ruler);
+        self.traces += tracer.traces;
+        self.stages.push(stage);
+        piece
+    }
+
+    fn traced_piece(
+        &mut self,
+        tracer: &mut Tracer,
+        probe: f64,
+        gap: [Zero; 2],
+        mut ruler: Ruler,
+    ) -> Result<Piece, Interrupted> {
+        let frame = Arc::clone(&tracer.stage.frame);
+        let (Trace { figures, diagnosis }, mut run) = tracer.trace(probe)?;
+        if diagnosis.freedoms > 0 {
+            // Where the solver happens to put what is free says nothing about the model.
+            run.forget_iteration(&tracer.tape);
+        } else if !run.opaque.is_empty() {
+            let ends = gap.iter().map(|end| end.at.abs()).filter(|end| end.is_finite());
+            ruler.reach = ends.fold(ITERATED_REACH * ruler.scale.max(probe.abs()), f64::max);
+        }
+        let guards =
+            Guards::new(&tracer.tape, &run, self.subject.centre(), |tag| tracer.stage.source(tag));
+        let (edges, unsure) = guards.edges(probe, gap, ruler, &mut |at| tracer.iterate(at))?;
         self.unsure.extend(unsure.into_iter().map(|window| (window, UNRESOLVED.to_owned())));
         let window = Window::between(edges[0].zero.at, edges[1].zero.at);
-        let wanted = figures_wanted(&frame.flat, options);
+        let wanted = figures_wanted(&frame.flat, tracer.options);
         if wanted > 1 && figures.len() == wanted {
             self.unsure.push((window, TOO_MANY_FIGURES.to_owned()));
         } else if !diagnosis.complete && figures.len() < wanted {
             self.unsure.push((window, UNPROVEN.to_owned()));
         }
-        if figures.is_empty() || diagnosis.freedoms > 0 {
-            let fault = if figures.is_empty() {
-                Fault::NoFigure(None)
-            } else {
-                Fault::Free(Arc::new(diagnosis))
-            };
-            return Ok(Piece { edges, frame, figures: Err(fault), ruler });
-        }
-        let mut moving = Vec::new();
-        for (figure, facts) in figures {
-            let mut motion = None;
-            if let Some(window) =
-                window.meet(ruler.horizon()).filter(|_| !frame.flat.scene.constructs.is_empty())
-            {
-                let (outline, curved) =
-                    Motion::outline(&tape, &frame.flat.scene, figure.shapes.as_slice(), window);
-                let replay = Replay::new(&tape, curved.iter().copied());
-                let followed = motion.insert(outline);
-                followed.follow(&replay, &curved, ruler, &mut |at| iterate(&mut tape, at))?;
-                self.unsure.extend(followed.unsure.map(|window| (window, UNRESOLVED.to_owned())));
-            }
-            moving.push(Moving { motion, facts });
-        }
-        Ok(Piece { edges, frame, figures: Ok(moving), ruler })
+        let window =
+            window.meet(ruler.horizon()).filter(|_| !frame.flat.scene.constructs.is_empty());
+        let mut moving = |(figure, facts): (Figure<Traced>, Vec<bool>)| {
+            let motion = window.map(|window| tracer.motion(&figure, window, ruler)).transpose()?;
+            self.unsure.extend(
+                motion
+                    .iter()
+                    .filter_map(|it| it.unsure)
+                    .map(|window| (window, UNRESOLVED.to_owned())),
+            );
+            Ok(Moving { motion, facts })
+        };
+        let figures = match figures.len() {
+            0 => Err(Fault::NoFigure(None)),
+            _ if diagnosis.freedoms > 0 => Err(Fault::Free(Arc::new(diagnosis))),
+            _ => Ok(figures.into_iter().map(&mut moving).collect::<Result<_, Interrupted>>()?),
+        };
+        Ok(Piece { edges, frame, figures, ruler })
     }
 
     /// The piece round a value at which the model cannot be expanded. The fault lasts as long as
@@ -259,9 +251,12 @@ impl<'a> Cover<'a> {
                     .for_each(|limit| (value - Traced::constant(limit)).watch(DECIDED));
             }
         });
-        let (edges, unsure) =
-            Guards::new(&tape, &run, probe, |_| true)
-                .edges(probe, gap, ruler, &mut |_| Ok(Vec::new()))?;
+        let (edges, unsure) = Guards::new(&tape, &run, probe, |_| Source::Stated).edges(
+            probe,
+            gap,
+            ruler,
+            &mut |_| Ok(Vec::new()),
+        )?;
         self.unsure.extend(unsure.into_iter().map(|window| (window, UNRESOLVED.to_owned())));
         Ok(Piece {
             edges,

@@ -15,7 +15,7 @@ use crate::interrupt::{self, Interrupted};
 use crate::math::BinaryOp;
 use crate::math::chebyshev::{self, Samples, TERMS};
 
-/// A march gives up after this many panels, or a tenth as many where each needs solves.
+/// A march gives up after this many panels, or a twentieth as many where each needs solves.
 const MOST_PANELS: usize = 3000;
 
 /// A node is smooth on a panel if its series has converged to this part of its size.
@@ -41,12 +41,25 @@ impl Edge {
     }
 }
 
+/// Where a guard comes from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Source {
+    /// The model spells it out.
+    Stated,
+    /// A step of the plan decides by it.
+    Step,
+    /// It is the determinant of a numeric block, which has a value as far as the block's branch
+    /// goes, and falls steeply before it ends.
+    Branch,
+    /// An operation has a kink or a pole there.
+    Operation,
+}
+
 #[derive(Clone, Copy, Debug)]
 struct Guard {
     node: NodeId,
     tag: Option<u64>,
-    /// The model spells it out.
-    stated: bool,
+    source: Source,
 }
 
 /// The guards of one run.
@@ -63,19 +76,17 @@ pub(super) struct Guards {
 }
 
 impl Guards {
-    pub(super) fn new(
-        tape: &Tape,
-        run: &Run,
-        likely: f64,
-        is_stated: impl Fn(u64) -> bool,
-    ) -> Self {
-        let guard = |&(node, tag): &(NodeId, Option<u64>)| Guard {
+    pub(super) fn new(tape: &Tape, run: &Run, likely: f64, source: impl Fn(u64) -> Source) -> Self {
+        let mut watched = run.guards.clone();
+        watched.sort_unstable();
+        watched.dedup();
+        let guard = |(node, tag): (NodeId, Option<u64>)| Guard {
             node,
             tag,
-            stated: tag.is_some_and(&is_stated),
+            source: tag.map_or(Source::Operation, &source),
         };
-        let mut all: Vec<Guard> = run.guards.iter().map(guard).collect();
-        all.sort_by_key(|guard| (guard.node, !guard.stated, guard.tag.is_none()));
+        let mut all: Vec<Guard> = watched.into_iter().map(guard).collect();
+        all.sort_by_key(|guard| (guard.node, guard.source));
         all.dedup_by_key(|guard| guard.node);
         let (mut linear, mut curved) = (Vec::new(), Vec::new());
         for guard in all {
@@ -84,14 +95,9 @@ impl Guards {
                 None => curved.push(guard),
             }
         }
-        let opaque = run.opaque.iter().map(|found| found.0);
-        let replay = Replay::new(tape, curved.iter().map(|guard| guard.node).chain(opaque));
-        let lost = run
-            .opaque
-            .iter()
-            .filter(|found| found.1.is_nan())
-            .map(|found| replay.slot(found.0))
-            .collect();
+        let lost = run.opaque.iter().filter(|found| found.1.is_nan()).map(|found| found.0);
+        let replay = Replay::new(tape, curved.iter().map(|guard| guard.node).chain(lost.clone()));
+        let lost = lost.map(|node| replay.slot(node)).collect();
         Self { linear, curved, replay, lost, likely }
     }
 
@@ -117,9 +123,10 @@ impl Guards {
         iterate: &mut Iterate,
     ) -> Result<(Edge, Option<Window>), Interrupted> {
         let rising = limit.zero.at > probe;
-        let mut march = March { guards: self, from: probe, limit, rising, ruler, iterate };
+        let mut march =
+            March { guards: self, from: probe, sampled: probe, limit, rising, ruler, iterate };
         for &(at, guard) in &self.linear {
-            if guard.stated || ruler.horizon().contains(at) {
+            if guard.source == Source::Stated || ruler.horizon().contains(at) {
                 let zero = Zero { at, error: 4.0 * f64::EPSILON * at.abs() };
                 march.stop_at(Edge { zero, tag: guard.tag, fold: false });
             }
@@ -127,7 +134,10 @@ impl Guards {
         let mut unsure = None;
         if !self.replay.steps.is_empty() {
             unsure = march.run(ruler.reach, false)?;
-            if unsure.is_none() && !self.replay.iterates() && self.curved.iter().any(|g| g.stated) {
+            if unsure.is_none()
+                && !self.replay.iterates()
+                && self.curved.iter().any(|guard| guard.source == Source::Stated)
+            {
                 unsure = march.run(FARTHEST, true)?;
             }
         }
@@ -139,6 +149,8 @@ struct March<'a, 'b> {
     guards: &'a Guards,
     /// The tape holds up to here.
     from: f64,
+    /// The last value before that at which it was evaluated.
+    sampled: f64,
     limit: Edge,
     rising: bool,
     ruler: Ruler,
@@ -185,7 +197,7 @@ impl March<'_, '_> {
 
     fn run(&mut self, reach: f64, stated_only: bool) -> Result<Option<Window>, Interrupted> {
         let mut panels = self.panels(reach);
-        for _ in 0..MOST_PANELS / if self.guards.replay.iterates() { 10 } else { 1 } {
+        for _ in 0..MOST_PANELS / if self.guards.replay.iterates() { 20 } else { 1 } {
             interrupt::check()?;
             let Some(panel) = panels.pop() else { return Ok(None) };
             if Zero::exact(self.from).merges(self.limit.zero, self.ruler) {
@@ -205,86 +217,150 @@ impl March<'_, '_> {
 
     /// Goes through the nodes in order: a node means nothing past a zero of an earlier guard.
     fn examine(&mut self, panel: Panel, stated_only: bool) -> Result<Finding, Interrupted> {
-        let Guards { replay, curved, lost, likely, .. } = self.guards;
+        let Guards { replay, curved, lost, .. } = self.guards;
         let at = panel.nodes();
         let plain = replay.run(&at, self.iterate)?;
         let disturbed = LazyCell::new(|| replay.disturbed(&at, &plain));
         let mut guards = curved.iter().map(|guard| (replay.slot(guard.node), guard)).peekable();
         for (slot, (values, &step)) in plain.iter().zip(&replay.steps).enumerate() {
             let guard = guards.next_if(|guard| guard.0 == slot).map(|guard| guard.1);
-            if lost.contains(&slot) {
-                let tried = [*likely; TERMS];
-                if values.iter().any(|value| value.is_finite()) {
-                    return self.find_change(&at, values, slot);
-                } else if panel.window.contains(*likely)
-                    && replay.run(&tried, self.iterate)?[slot][0].is_finite()
-                {
-                    return self.find_change(&tried, &tried, slot);
-                }
-                continue;
-            } else if values.iter().any(|value| !value.is_finite()) {
-                // Out there an overflow says no more than that the numbers have run out.
-                return if stated_only {
-                    Ok(Finding::Clear)
+            let finding = if lost.contains(&slot) || values.iter().any(|value| !value.is_finite()) {
+                // Far out, an overflow says no more than that the numbers have run out.
+                if stated_only {
+                    Finding::Clear
                 } else {
-                    self.find_change(&at, values, slot)
-                };
-            }
-            if !is_smooth(step, values, || disturbed[slot]) {
-                if !panel.is_least(self.ruler) {
-                    return Ok(Finding::Split(panel.halves()));
+                    self.find_branch_end(panel, values, slot)?
                 }
-                let zero = Zero { at: panel.at(0.0), error: panel.window.width() };
-                if self.stop_at(Edge::plain(zero)) {
-                    return Ok(Finding::Stopped);
-                }
-            }
-            let Some(guard) = guard.filter(|g| !stated_only || g.stated || g.tag.is_none()) else {
-                continue;
+            } else if !is_smooth(step, values, || disturbed[slot]) {
+                self.close_in(panel, values, slot)?
+            } else {
+                Finding::Clear
             };
-            match read(panel, values, || disturbed[slot], self.ruler) {
-                Reading::Split(parts) => return Ok(Finding::Split(parts)),
-                Reading::Zeros(zeros) => {
-                    let edges =
-                        zeros.into_iter().map(|zero| Edge { zero, tag: guard.tag, fold: false });
-                    if edges.filter(|&edge| self.stop_at(edge)).count() > 0 {
-                        return Ok(Finding::Stopped);
+            let is_read = |guard: &&Guard| match guard.source {
+                Source::Branch => false,
+                Source::Step => !stated_only,
+                Source::Stated | Source::Operation => true,
+            };
+            match (finding, guard.filter(is_read)) {
+                (Finding::Clear, _)
+                    if !lost.contains(&slot) && values.iter().any(|value| !value.is_finite()) =>
+                {
+                    break;
+                }
+                (Finding::Clear, None) => {}
+                (Finding::Clear, Some(guard)) => {
+                    match read(panel, values, || disturbed[slot], self.ruler) {
+                        Reading::Split(parts) => return Ok(Finding::Split(parts)),
+                        Reading::Zeros(zeros) => {
+                            let edges = zeros.into_iter().map(|zero| Edge {
+                                zero,
+                                tag: guard.tag,
+                                fold: false,
+                            });
+                            if edges.filter(|&edge| self.stop_at(edge)).count() > 0 {
+                                return Ok(Finding::Stopped);
+                            }
+                        }
                     }
                 }
+                (finding, _) => return Ok(finding),
             }
         }
+        self.sampled = at[if self.rising { TERMS - 1 } else { 0 }];
         Ok(Finding::Clear)
     }
 
-    /// Stops where the node in `slot` stops or starts having a value: at the end of a branch.
-    fn find_change(
+    fn stopping(&mut self, edge: Edge) -> Finding {
+        if self.stop_at(edge) { Finding::Stopped } else { Finding::Clear }
+    }
+
+    fn value(&mut self, slot: usize, at: f64) -> Result<f64, Interrupted> {
+        Ok(self.guards.replay.run(&[at; TERMS], self.iterate)?[slot][0])
+    }
+
+    /// Stops where the node in `slot` stops having a value or, if it is lost, starts having one.
+    fn find_branch_end(
         &mut self,
-        at: &Samples,
+        panel: Panel,
         values: &Samples,
         slot: usize,
     ) -> Result<Finding, Interrupted> {
+        let (has_value, at, likely) =
+            (!self.guards.lost.contains(&slot), panel.nodes(), self.guards.likely);
         let outwards = (0..TERMS).map(|lane| if self.rising { lane } else { TERMS - 1 - lane });
-        let has_value = !self.guards.lost.contains(&slot);
-        let (mut kept, mut lost) = (self.from, self.from);
+        let (mut same, mut other) = (self.sampled, None);
         for lane in outwards {
-            lost = at[lane];
             if values[lane].is_finite() != has_value {
+                other = Some(at[lane]);
                 break;
             }
-            kept = lost;
+            same = at[lane];
         }
-        while (lost - kept).abs() > 0.1 * self.ruler.sharp(kept) {
-            let middle = 0.5 * (kept + lost);
-            let value = self.guards.replay.run(&[middle; TERMS], self.iterate)?[slot][0];
-            *(if value.is_finite() == has_value { &mut kept } else { &mut lost }) = middle;
+        let searched = Window::between(
+            self.from,
+            other.unwrap_or(panel.at(if self.rising { 1.0 } else { -1.0 })),
+        );
+        if !has_value && searched.contains(likely) && self.value(slot, likely)?.is_finite() {
+            (same, other) = (self.sampled, Some(likely));
         }
-        let zero = Zero { at: if has_value { kept } else { lost }, error: self.ruler.sharp(kept) };
+        let Some(mut other) = other else { return Ok(Finding::Clear) };
+        while (other - same).abs() > 0.1 * self.ruler.sharp(same) {
+            let middle = 0.5 * (same + other);
+            *(if self.value(slot, middle)?.is_finite() == has_value {
+                &mut same
+            } else {
+                &mut other
+            }) = middle;
+        }
+        // The end may lie between the last panel's last node and that panel's own end.
+        self.from = if self.rising { self.from.min(same) } else { self.from.max(same) };
+        let zero = Zero { at: if has_value { same } else { other }, error: self.ruler.sharp(same) };
         let fold = matches!(self.guards.replay.steps[slot], Step::Opaque);
-        Ok(if self.stop_at(Edge { zero, tag: None, fold }) {
-            Finding::Stopped
-        } else {
-            Finding::Clear
-        })
+        Ok(self.stopping(Edge { zero, tag: None, fold }))
+    }
+
+    /// Closes in on where the node in `slot` is not smooth.
+    fn close_in(
+        &mut self,
+        panel: Panel,
+        values: &Samples,
+        slot: usize,
+    ) -> Result<Finding, Interrupted> {
+        if panel.is_least(self.ruler) {
+            return Ok(
+                self.stopping(Edge::plain(Zero { at: panel.at(0.0), error: panel.window.width() }))
+            );
+        }
+        if let Step::Opaque = self.guards.replay.steps[slot]
+            && let Some(zero) = self.find_jump(panel, values, slot)?
+            && self.stop_at(Edge::plain(zero))
+        {
+            return Ok(Finding::Stopped);
+        }
+        Ok(Finding::Split(panel.halves()))
+    }
+
+    /// Where iteration leaps to another root, if the largest step between two nodes is such a
+    /// leap. Bisection needs a fiftieth of the solves that panels would.
+    fn find_jump(
+        &mut self,
+        panel: Panel,
+        values: &Samples,
+        slot: usize,
+    ) -> Result<Option<Zero>, Interrupted> {
+        let (at, step) = (panel.nodes(), |lane: &usize| (values[lane + 1] - values[*lane]).abs());
+        let lane = (0..TERMS - 1).max_by(|a, b| step(a).total_cmp(&step(b))).unwrap_or(0);
+        let [mut lo, mut hi] = [lane, lane + 1].map(|lane| (at[lane], values[lane]));
+        while hi.0 - lo.0 > self.ruler.sharp(lo.0) {
+            let middle = 0.5 * (lo.0 + hi.0);
+            let value = self.value(slot, middle)?;
+            *(if (value - lo.1).abs() < (value - hi.1).abs() { &mut lo } else { &mut hi }) =
+                (middle, value);
+            if !value.is_finite() || (hi.1 - lo.1).abs() < 0.25 * step(&lane) {
+                return Ok(None);
+            }
+        }
+        Ok(Some(Zero { at: lo.0, error: hi.0 - lo.0 }))
     }
 }
 

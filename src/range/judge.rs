@@ -8,6 +8,7 @@ use rayon::prelude::*;
 
 use super::Progress;
 use super::cover::{Cover, Piece};
+use super::events::Layout;
 use super::marks::Marks;
 use super::verdict::{Fault, Trial, Verdict};
 use super::vicinity::{Connection, Scope, Vicinity};
@@ -15,9 +16,9 @@ use super::zeros::Window;
 use crate::interrupt::Interrupted;
 
 /// The marks of one range are judged outwards from the current value until their models come to
-/// this many bodies, which takes of the order of ten seconds; but never fewer than so many marks.
-const MOST_BODIES_BUILT: usize = 60_000;
-const FEWEST_MARKS: usize = 64;
+/// this many bodies and overlaps, which takes some seconds; but never fewer than so many marks.
+const MOST_BURDEN: usize = 50_000;
+const FEWEST_MARKS: usize = 48;
 
 const TOO_MANY_MARKS: &str = "there are too many critical values to examine them all";
 
@@ -109,9 +110,9 @@ impl Judge<'_> {
                 .abs()
                 .total_cmp(&(self.value(2 * b + 1) - centre).abs())
         });
-        let (mut chosen, mut bodies) = (Vec::new(), 0);
+        let (mut chosen, mut burden) = (Vec::new(), 0);
         for &mark in &marks {
-            if bodies > subject.afford(MOST_BODIES_BUILT)
+            if burden > subject.afford(MOST_BURDEN)
                 && chosen.len() >= subject.afford(FEWEST_MARKS)
             {
                 self.judged.verdicts[2 * mark + 1] = self.unknown(2 * mark + 1, TOO_MANY_MARKS);
@@ -121,10 +122,12 @@ impl Judge<'_> {
                 self.marks.piece_round(mark).and_then(|piece| self.vicinities[piece].as_ref());
             let scope = vicinity
                 .and_then(|vicinity| vicinity.scope([0, 1, 2].map(|i| self.value(2 * mark + i))));
-            let all = || {
-                self.marks.layouts[spans[mark].piece].iter().map(|layout| layout.bodies.len()).sum()
+            let cost = |layout: &Layout| match &scope {
+                _ if marks.len() <= subject.afford(FEWEST_MARKS) => 0,
+                Some(scope) => layout.burden(scope.bodies.iter().copied(), spans[mark].sample),
+                None => layout.burden(0..layout.bodies.len(), spans[mark].sample),
             };
-            bodies += 2 * scope.as_ref().map_or_else(all, |scope| scope.bodies.len());
+            burden += self.marks.layouts[spans[mark].piece].iter().map(cost).sum::<usize>();
             chosen.push((mark, scope));
         }
         let skipped: Vec<bool> = self.judged.verdicts.iter().map(Option::is_some).collect();

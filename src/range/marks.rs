@@ -4,11 +4,15 @@ use rayon::prelude::*;
 
 use super::cover::{Cover, Piece, UNRESOLVED};
 use super::events::{self, Event, Events, Layout};
+use super::subject::Subject;
 use super::zeros::{Ruler, Window, Zero};
 use crate::interrupt::Interrupted;
 use crate::ir::Type;
 
-pub(super) const CROWDED: &str = "too many volumes overlap to follow them all";
+/// This many pairs of bodies may always overlap: twenty bodies may all pass through each other.
+const LEEWAY: usize = 200;
+
+const CROWDED: &str = "too many volumes overlap to follow them all";
 
 /// The value between two spans.
 #[derive(Debug)]
@@ -39,13 +43,13 @@ pub(super) struct Marks<'a> {
     whole: Window,
 }
 
-fn survey<'a>(piece: &'a Piece, centre: f64) -> Result<(Vec<Layout<'a>>, Events), Interrupted> {
-    let (mut layouts, mut all) = (Vec::new(), Events::default());
+fn survey<'a>(piece: &'a Piece, subject: &Subject) -> Result<(Vec<Layout<'a>>, Events), Interrupted> {
+    let (mut layouts, mut all, centre) = (Vec::new(), Events::default(), subject.centre());
     for motion in piece.figures.iter().flatten().filter_map(|figure| figure.motion.as_ref()) {
         let within = motion.window.lo < centre && centre < motion.window.hi;
         let reference = if within { centre } else { piece.ruler.generic(motion.window)[0] };
         let layout = Layout::new(&piece.frame.flat.scene, motion, piece.ruler, reference);
-        all.absorb(events::find(&layout)?);
+        all.absorb(events::find(&layout, subject.afford(LEEWAY))?);
         layouts.push(layout);
     }
     Ok((layouts, all))
@@ -54,7 +58,7 @@ fn survey<'a>(piece: &'a Piece, centre: f64) -> Result<(Vec<Layout<'a>>, Events)
 impl<'a> Marks<'a> {
     pub(super) fn new(cover: &'a Cover) -> Result<Self, Interrupted> {
         let (subject, pieces) = (cover.subject, &cover.pieces);
-        let surveys = pieces.par_iter().map(|piece| survey(piece, subject.centre()));
+        let surveys = pieces.par_iter().map(|piece| survey(piece, subject));
         let (layouts, events): (Vec<_>, Vec<Events>) =
             surveys.collect::<Result<Vec<_>, _>>()?.into_iter().unzip();
         let whole = pieces.iter().map(Piece::window).reduce(Window::hull).unwrap_or(Window::ALL);

@@ -26,6 +26,7 @@ mod stretches;
 mod subject;
 mod tape;
 mod traced;
+mod tracer;
 mod verdict;
 mod vicinity;
 mod words;

@@ -82,6 +82,23 @@ pub(super) fn recording<T>(work: impl FnOnce(&mut Tape) -> T) -> T {
     RECORDING.with_borrow_mut(work)
 }
 
+impl Run {
+    /// Forgets the numbers found by iteration, and the guards that depend on them.
+    pub(super) fn forget_iteration(&mut self, tape: &Tape) {
+        let mut iterated: Arena<NodeId, bool> = Arena::default();
+        for node in tape.nodes.as_slice() {
+            iterated.push(match *node {
+                Node::Linear { .. } => false,
+                Node::Unary(_, a) => iterated[a],
+                Node::Binary(_, a, b) => iterated[a] || iterated[b],
+                Node::Opaque { .. } => true,
+            });
+        }
+        self.guards.retain(|guard| !iterated[guard.0]);
+        self.opaque.clear();
+    }
+}
+
 impl Tape {
     /// Records what `work` computes from the parameter, which has this `value`. The same
     /// computation at another value gives the same nodes.

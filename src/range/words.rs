@@ -179,7 +179,13 @@ fn conflict(flat: &Flat, diagnosis: &Diagnosis, happens: Option<&str>) -> String
     if !diagnosis.collapsed.is_empty() {
         return format!("the radius of {} reaches zero", collapsed(flat, diagnosis));
     }
-    let origins = origins(flat, diagnosis);
+    let mut origins = origins(flat, diagnosis);
+    let is_labelled =
+        |origin: &OriginId| matches!(flat.origins[*origin].kind, OriginKind::Labelled(_));
+    if happens.is_some() && origins.iter().any(is_labelled) {
+        // What happens says more than the source text of the others would.
+        origins.retain(is_labelled);
+    }
     let names = some_of(origins.iter().map(|&origin| flat.constraint_name(origin)).collect());
     match (origins.as_slice(), happens) {
         ([], _) => happens.unwrap_or("the geometry has no solution").to_owned(),

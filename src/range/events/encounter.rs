@@ -1,7 +1,7 @@
 //! Which bodies come near a moving one, and when.
 
 use super::hull::Hull;
-use super::layout::Layout;
+use super::layout::{Body, Layout};
 use crate::range::zeros::Window;
 
 /// A curved motion is bounded over about this many windows.
@@ -59,11 +59,22 @@ pub(super) fn overlaps(
     }
 }
 
+impl Layout<'_> {
+    /// A measure of the work of building some bodies at a value: their number, and more for each
+    /// two that overlap.
+    pub(crate) fn burden(&self, bodies: impl Iterator<Item = usize>, at: f64) -> usize {
+        let hulls: Vec<Hull> = bodies.map(|body| self.hull_at(&self.bodies[body], at)).collect();
+        let mut burden = hulls.len();
+        overlaps(&hulls, self.gap(), Window::between(at, at), |_, _| true, |_, _| burden += 1);
+        burden
+    }
+}
+
 /// Every encounter of a moving body with another.
 pub(super) fn encounters(layout: &Layout, slabs: &[Window]) -> Vec<Encounter> {
     let mut all = Vec::new();
     for (slab, &over) in slabs.iter().enumerate() {
-        let hull = |body: &super::layout::Body| {
+        let hull = |body: &Body| {
             if body.moves { layout.hull(body, None, over) } else { body.hull }
         };
         let hulls: Vec<Hull> = layout.bodies.iter().map(hull).collect();
@@ -75,12 +86,13 @@ pub(super) fn encounters(layout: &Layout, slabs: &[Window]) -> Vec<Encounter> {
     all
 }
 
-/// The windows, in rising order, in which far more bodies overlap than at the reference value.
+/// The windows, in rising order, in which several times as many bodies overlap as at the
+/// reference value, and `leeway` more.
 /// As the pitch of a pattern goes to zero, its events grow with the fourth power of its size.
-pub(super) fn crowds(layout: &Layout, encounters: &[Encounter]) -> Vec<Window> {
+pub(super) fn crowds(layout: &Layout, encounters: &[Encounter], leeway: usize) -> Vec<Window> {
     let usual =
         encounters.iter().filter(|encounter| encounter.window.contains(layout.reference)).count();
-    let most = 4 * usual + 2 * layout.bodies.len() + 500;
+    let most = 4 * usual + 2 * layout.bodies.len() + leeway;
     let ends = encounters.iter().flat_map(|e| [(e.window.lo, true), (e.window.hi, false)]);
     let mut ends: Vec<(f64, bool)> =
         if encounters.len() > most { ends.collect() } else { Vec::new() };

@@ -65,14 +65,15 @@ impl Events {
     }
 }
 
-pub(super) fn find(layout: &Layout) -> Result<Events, Interrupted> {
+/// The events of a layout, except where more than `leeway` pairs of bodies crowd together.
+pub(super) fn find(layout: &Layout, leeway: usize) -> Result<Events, Interrupted> {
     let mut events = Events::default();
     if !layout.bodies.iter().any(|body| body.moves) {
         return Ok(events);
     }
     let slabs = encounter::slabs(layout);
     let encounters = encounter::encounters(layout, &slabs);
-    events.crowds = encounter::crowds(layout, &encounters);
+    events.crowds = encounter::crowds(layout, &encounters, leeway);
     let Window { lo, hi } = layout.motion.window;
     let ends = events.crowds.iter().flat_map(|crowd| [crowd.lo, crowd.hi]);
     let ends: Vec<f64> = [lo].into_iter().chain(ends).chain([hi]).collect();

@@ -147,8 +147,13 @@ impl Search<'_> {
         let common: Vec<_> = common.collect();
         for (place, &(c, ac, bc, window)) in common.iter().enumerate() {
             interrupt::check()?;
-            let fourths = common[place + 1..].iter().filter_map(|&(d, _, _, with)| {
-                Some((d, meets(network.link(c, d)?, window.meet(with)?)?))
+            let fourths = common[place + 1..].iter().filter_map(|&(d, ad, bd, with)| {
+                let cd = network.link(c, d)?;
+                // Three sheets along one direction share a point only by sharing a ruling, which
+                // is their own event.
+                let is_ruled = |link: &usize| matches!(stretches[*link].first(), Some((_, Meeting::Rulings { .. })));
+                let rulings = [ad, bd, cd].into_iter().filter(is_ruled).count();
+                Some((d, meets(cd, window.meet(with)?)?)).filter(|_| rulings < 2)
             });
             let fourths: Vec<(usize, Window)> = fourths.collect();
             let moves = |&sheet: &usize| network.layout.motion.moves(network.sheets[sheet].carrier);

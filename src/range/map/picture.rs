@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use super::curves::{Curve, Role, curves};
+use super::curves::{Curve, Role, curves, turns};
 use super::{Axis, Line, Map, STRIDE};
 use crate::ir::number;
 
@@ -12,10 +12,10 @@ const LINE_HEIGHT: f64 = 20.0;
 
 /// The legend explains this many boundaries, in lines of this many characters at most.
 const MOST_REASONS: usize = 14;
-const LEGEND_WIDTH: usize = 100;
+const LEGEND_WIDTH: usize = 88;
 
 /// A curve that rises less than this is drawn from the columns, and any other from the rows.
-const LEVEL: f64 = 0.05;
+const LEVEL: f64 = 0.015;
 
 const STYLE: &str = "text{font:13px system-ui,sans-serif;fill:#24292f}\
     .title{font-size:17px;font-weight:600}.middle{text-anchor:middle}.end{text-anchor:end}.faint{fill:#57606a}\
@@ -112,13 +112,15 @@ impl Map {
             return Vec::new();
         }
         let mut all = curves(&self.rows, [&self.across, &self.up], |across, up| {
-            across <= 3.0 * STRIDE || up > 0.5 * LEVEL * across
+            across <= 3.0 * STRIDE || up > LEVEL * across
         });
+        all.extend(turns(&all, &self.across));
         for mut curve in
             curves(&self.columns, [&self.up, &self.across], |up, across| up < LEVEL * across)
         {
             curve.points.iter_mut().for_each(|point| point.reverse());
-            all.push(curve);
+            // Two points may be level only for lying either side of a crest.
+            all.extend((curve.points.len() > 2).then_some(curve));
         }
         all.sort_by_key(|curve| curve.role);
         all
