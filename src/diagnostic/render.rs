@@ -1,9 +1,10 @@
 //! Diagnostics with their source lines, through ariadne.
 
+use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
 
-use ariadne::{Color, Config, IndexType, Label, Report, ReportKind};
+use ariadne::{Cache, Color, Config, IndexType, Label, Report, ReportKind, Source};
 
 use super::{Diagnostic, Place, Severity, SourceFile};
 
@@ -23,54 +24,25 @@ impl Diagnostic {
     }
 
     fn drawn(&self, word: &'static str, tint: Color, colour: bool) -> Option<String> {
-        let first = self.place()?;
-        if self.labels.len() > MOST_LABELS {
-            return None;
-        }
-        let mut files: Vec<&Arc<SourceFile>> = Vec::new();
+        let first = self.place().filter(|_| self.labels.len() <= MOST_LABELS)?;
+        let excerpts = Excerpts::of(self.labels.iter().map(|(place, _)| place));
         let config = Config::default().with_color(colour).with_index_type(IndexType::Byte);
-        // ariadne colours a custom kind whatever the configuration says.
-        let kind = ReportKind::Custom(word, if colour { tint } else { Color::Primary });
-        let mut report = Report::build(kind, (first.file().name.clone(), drawable(first)?))
+        let mut report = Report::build(ReportKind::Custom(word, tint), excerpts.span(first)?)
             .with_config(config)
             .with_message(&self.message);
         // ariadne starts a new excerpt whenever the labels go back up a file.
         let mut labels: Vec<_> = self.labels.iter().enumerate().collect();
-        labels
-            .sort_by_key(|(_, (place, _))| (place.file().name != first.file().name, place.order()));
+        labels.sort_by_key(|(_, (place, _))| (place.file().name != first.file().name, place.order()));
         for (index, (place, text)) in labels {
-            if !files.iter().any(|file| file.name == place.file().name) {
-                files.push(place.file());
-            }
-            let label = Label::new((place.file().name.clone(), drawable(place)?))
-                .with_color(if index == 0 { tint } else { Color::Blue });
+            let label = Label::new(excerpts.span(place)?).with_color(if index == 0 { tint } else { Color::Blue });
             report.add_label(label.with_message(if text.is_empty() { "here" } else { text }));
         }
         report.with_helps(&self.hints);
-        let sources = files.iter().map(|file| (file.name.clone(), self.excerpt(file)));
         let mut out = Vec::new();
-        report.finish().write(ariadne::sources(sources), &mut out).ok()?;
+        report.finish().write(excerpts, &mut out).ok()?;
         let drawn = String::from_utf8(out).ok()?;
+        // ariadne colours a custom kind of report whatever the configuration says.
         Some(if colour { drawn } else { without_escapes(&drawn) })
-    }
-
-    /// The file up to its last label's line, byte for byte as long, with nothing left in it that
-    /// ariadne or a terminal would take for a line end or a command.
-    fn excerpt(&self, file: &SourceFile) -> String {
-        let places = self.labels.iter().filter(|(place, _)| place.file().name == file.name);
-        let last = places.map(|(place, _)| place.bytes().end).max().unwrap_or(0);
-        let end = file.line_at(last.min(file.text.len())).1.end;
-        let mut text = String::with_capacity(end + 2);
-        for character in file.text[..end].chars() {
-            match character {
-                '\u{2028}' | '\u{2029}' => text.push('\u{fffd}'),
-                '\u{80}'..='\u{9f}' => text.push('¿'),
-                _ if character.is_control() && !matches!(character, '\n' | '\t') => text.push('?'),
-                _ => text.push(character),
-            }
-        }
-        // Room for a label at the very end.
-        text + " \n"
     }
 
     fn plain(&self, word: &str) -> String {
@@ -85,12 +57,68 @@ impl Diagnostic {
     }
 }
 
-/// The bytes to underline: the part on the first line, and at least one character.
-fn drawable(place: &Place) -> Option<Range<usize>> {
-    let Range { start, end } = place.bytes();
-    let line = place.file().line_at(start).1;
-    let next = place.file().text[start..].chars().next().map_or(1, char::len_utf8);
-    (line.len() <= LONGEST_LINE).then(|| start..end.min(line.end).max(start + next))
+/// Of each file, the lines from its first label to its last.
+struct Excerpts(Vec<Excerpt>);
+
+struct Excerpt {
+    file: Arc<SourceFile>,
+    /// How many bytes fewer stand before those lines than in the file.
+    skipped: usize,
+    source: Source,
+}
+
+impl Excerpts {
+    fn of<'a>(places: impl Iterator<Item = &'a Place> + Clone) -> Self {
+        let mut excerpts: Vec<Excerpt> = Vec::new();
+        for file in places.clone().map(Place::file) {
+            if excerpts.iter().any(|it| Arc::ptr_eq(&it.file, file)) {
+                continue;
+            }
+            let starts = places.clone().filter(|it| Arc::ptr_eq(it.file(), file)).map(|it| it.bytes().start);
+            let (line, first) = file.line_at(starts.clone().min().unwrap_or(0));
+            let (_, last) = file.line_at(starts.max().unwrap_or(0));
+            // The space is room for a label at the very end.
+            let text = file.text[first.start..last.end].chars().map(printable).chain([' ', '\n']).collect::<String>();
+            // ariadne's own line offset does not reach the numbers in its margin.
+            let source = Source::from("\n".repeat(line) + &text);
+            excerpts.push(Excerpt { file: Arc::clone(file), skipped: first.start - line, source });
+        }
+        Self(excerpts)
+    }
+
+    /// The bytes to underline: the part on the first line, and at least one character.
+    fn span(&self, place: &Place) -> Option<(usize, Range<usize>)> {
+        let index = self.0.iter().position(|it| Arc::ptr_eq(&it.file, place.file()))?;
+        let (Range { start, end }, offset) = (place.bytes(), self.0[index].skipped);
+        let line = place.file().line_at(start).1;
+        let next = place.file().text[start..].chars().next().map_or(1, char::len_utf8);
+        let bytes = start - offset..end.min(line.end).max(start + next) - offset;
+        (line.len() <= LONGEST_LINE).then_some((index, bytes))
+    }
+}
+
+impl Cache<usize> for Excerpts {
+    type Storage = String;
+
+    fn fetch(&mut self, index: &usize) -> Result<&Source, impl fmt::Debug> {
+        self.0.get(*index).map(|it| &it.source).ok_or(*index)
+    }
+
+    fn display<'a>(&self, index: &'a usize) -> Option<impl fmt::Display + 'a> {
+        self.0.get(*index).map(|it| it.file.name.clone())
+    }
+}
+
+/// A character of the same length that neither ariadne nor a terminal takes for a line end or a
+/// command.
+fn printable(character: char) -> char {
+    match character {
+        '\u{2028}' | '\u{2029}' => '\u{fffd}',
+        '\u{80}'..='\u{9f}' => '¿',
+        '\n' | '\t' => character,
+        _ if character.is_control() => '?',
+        _ => character,
+    }
 }
 
 fn without_escapes(text: &str) -> String {

@@ -23,7 +23,7 @@ use crate::syntax::ast::{Ast, Block, Library, Name, StatementKind};
 
 const STD: &str = include_str!("../../std/std.fam");
 
-/// A checked file. The tree and the names are what a later statement is checked against.
+/// A checked file. The words and the names are what a later statement is checked against.
 #[derive(Clone, Debug)]
 pub(crate) struct Compiled {
     pub(crate) program: Program,
@@ -125,7 +125,7 @@ impl Loader {
     fn module(&mut self, input: &Input) -> Option<Compiled> {
         let mut gathered = Gathered::default();
         self.gather(input, &mut gathered)?;
-        let Gathered { ast, files, imports } = gathered;
+        let Gathered { mut ast, files, imports } = gathered;
         let mut program =
             Program { libraries: std::mem::take(&mut self.libraries), ..Program::default() };
         program.root.id = digest(&ast, &imports);
@@ -133,6 +133,7 @@ impl Loader {
         let twin = program.libraries.remove(&program.root.id);
         let (names, diagnostics) = check::module(&ast, &files, &imports, &mut program);
         self.diagnostics.extend(diagnostics);
+        ast.forget_trees();
         self.libraries = program.libraries.clone();
         self.libraries.extend(twin.map(|twin| (twin.id, twin)));
         Some(Compiled { program, ast, names, paths: Vec::new() })

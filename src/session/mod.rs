@@ -44,6 +44,12 @@ impl Session {
         self.line_has_changed = false;
     }
 
+    /// Makes the model as it stands the start, which `undo` does not go past.
+    pub(crate) fn forget_history(&mut self) {
+        self.past.clear();
+        self.begin_line();
+    }
+
     pub(crate) fn model(&mut self) -> Result<&mut Model, Error> {
         let model = match self.model.take() {
             Some(model) => model,

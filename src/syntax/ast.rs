@@ -38,6 +38,11 @@ impl Ast {
         })
     }
 
+    /// Frees the trees, and keeps what later statements are read against.
+    pub(crate) fn forget_trees(&mut self) {
+        (self.exprs, self.statements) = Default::default();
+    }
+
     pub(crate) fn symbol(&self, word: &str) -> Option<Symbol> {
         self.symbols.get(word).copied()
     }

@@ -62,6 +62,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<Exit, Error> {
             entries.pop().map(|entry| session.enter(entry)).transpose()
         },
     )?;
+    session.forget_history();
     let mut repl = Repl {
         session: Rc::new(RefCell::new(session)),
         json: arguments.json,
