@@ -28,7 +28,6 @@
 //! assert_eq!(solved.conflict(), ["hole.floor"]);
 //! # Ok::<(), fam::Error>(())
 //! ```
-#![allow(dead_code, unused_imports)]
 
 mod arena;
 mod cells;

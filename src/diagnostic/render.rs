@@ -32,9 +32,14 @@ impl Diagnostic {
             .with_message(&self.message);
         // ariadne starts a new excerpt whenever the labels go back up a file.
         let mut labels: Vec<_> = self.labels.iter().enumerate().collect();
-        labels.sort_by_key(|(_, (place, _))| (place.file().name != first.file().name, place.order()));
+        labels
+            .sort_by_key(|(_, (place, _))| (place.file().name != first.file().name, place.order()));
         for (index, (place, text)) in labels {
-            let label = Label::new(excerpts.span(place)?).with_color(if index == 0 { tint } else { Color::Blue });
+            let label = Label::new(excerpts.span(place)?).with_color(if index == 0 {
+                tint
+            } else {
+                Color::Blue
+            });
             report.add_label(label.with_message(if text.is_empty() { "here" } else { text }));
         }
         report.with_helps(&self.hints);
@@ -74,11 +79,16 @@ impl Excerpts {
             if excerpts.iter().any(|it| Arc::ptr_eq(&it.file, file)) {
                 continue;
             }
-            let starts = places.clone().filter(|it| Arc::ptr_eq(it.file(), file)).map(|it| it.bytes().start);
+            let starts =
+                places.clone().filter(|it| Arc::ptr_eq(it.file(), file)).map(|it| it.bytes().start);
             let (line, first) = file.line_at(starts.clone().min().unwrap_or(0));
             let (_, last) = file.line_at(starts.max().unwrap_or(0));
             // The space is room for a label at the very end.
-            let text = file.text[first.start..last.end].chars().map(printable).chain([' ', '\n']).collect::<String>();
+            let text = file.text[first.start..last.end]
+                .chars()
+                .map(printable)
+                .chain([' ', '\n'])
+                .collect::<String>();
             // ariadne's own line offset does not reach the numbers in its margin.
             let source = Source::from("\n".repeat(line) + &text);
             excerpts.push(Excerpt { file: Arc::clone(file), skipped: first.start - line, source });

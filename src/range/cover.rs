@@ -119,8 +119,16 @@ impl<'a> Cover<'a> {
         }
         // The nearest gap on each side is last. Pieces beyond it are mere islands.
         for below in [true, false] {
-            let Some(&[lo, hi]) = gaps.iter().rev().find(|gap| (gap[1].at <= subject.centre()) == below) else { continue };
-            cover.abandon(if below { [Zero::exact(window.lo), hi] } else { [lo, Zero::exact(window.hi)] });
+            let Some(&[lo, hi]) =
+                gaps.iter().rev().find(|gap| (gap[1].at <= subject.centre()) == below)
+            else {
+                continue;
+            };
+            cover.abandon(if below {
+                [Zero::exact(window.lo), hi]
+            } else {
+                [lo, Zero::exact(window.hi)]
+            });
         }
         cover.pieces.sort_by(|a, b| a.window().lo.total_cmp(&b.window().lo));
         Ok(cover)
@@ -129,7 +137,8 @@ impl<'a> Cover<'a> {
     fn abandon(&mut self, gap: [Zero; 2]) {
         let (window, ruler) = (Window::between(gap[0].at, gap[1].at), self.subject.ruler);
         self.pieces.retain(|piece| !window.contains(ruler.generic(piece.window())[0]));
-        let (frame, fault) = (Arc::clone(&self.subject.first.frame), Fault::Unknown(TOO_MANY_PIECES.to_owned()));
+        let (frame, fault) =
+            (Arc::clone(&self.subject.first.frame), Fault::Unknown(TOO_MANY_PIECES.to_owned()));
         self.pieces.push(Piece { edges: gap.map(Edge::plain), frame, figures: Err(fault), ruler });
     }
 

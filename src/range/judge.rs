@@ -112,8 +112,7 @@ impl Judge<'_> {
         });
         let (mut chosen, mut burden) = (Vec::new(), 0);
         for &mark in &marks {
-            if burden > subject.afford(MOST_BURDEN)
-                && chosen.len() >= subject.afford(FEWEST_MARKS)
+            if burden > subject.afford(MOST_BURDEN) && chosen.len() >= subject.afford(FEWEST_MARKS)
             {
                 self.judged.verdicts[2 * mark + 1] = self.unknown(2 * mark + 1, TOO_MANY_MARKS);
                 continue;

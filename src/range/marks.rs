@@ -43,7 +43,10 @@ pub(super) struct Marks<'a> {
     whole: Window,
 }
 
-fn survey<'a>(piece: &'a Piece, subject: &Subject) -> Result<(Vec<Layout<'a>>, Events), Interrupted> {
+fn survey<'a>(
+    piece: &'a Piece,
+    subject: &Subject,
+) -> Result<(Vec<Layout<'a>>, Events), Interrupted> {
     let (mut layouts, mut all, centre) = (Vec::new(), Events::default(), subject.centre());
     for motion in piece.figures.iter().flatten().filter_map(|figure| figure.motion.as_ref()) {
         let within = motion.window.lo < centre && centre < motion.window.hi;

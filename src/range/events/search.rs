@@ -151,7 +151,9 @@ impl Search<'_> {
                 let cd = network.link(c, d)?;
                 // Three sheets along one direction share a point only by sharing a ruling, which
                 // is their own event.
-                let is_ruled = |link: &usize| matches!(stretches[*link].first(), Some((_, Meeting::Rulings { .. })));
+                let is_ruled = |link: &usize| {
+                    matches!(stretches[*link].first(), Some((_, Meeting::Rulings { .. })))
+                };
                 let rulings = [ad, bd, cd].into_iter().filter(is_ruled).count();
                 Some((d, meets(cd, window.meet(with)?)?)).filter(|_| rulings < 2)
             });

@@ -99,12 +99,17 @@ pub(super) fn curves<'a>(
 /// The short steps that join two curves of one kind where they start or stop on the same line,
 /// which is where one curve turns back.
 pub(super) fn turns<'a>(curves: &[Curve<'a>], along: &Axis) -> Vec<Curve<'a>> {
-    let tips = curves.iter().flat_map(|curve| [(curve, false, curve.points[0]), (curve, true, curve.points[curve.points.len() - 1])]);
+    let tips = curves.iter().flat_map(|curve| {
+        [(curve, false, curve.points[0]), (curve, true, curve.points[curve.points.len() - 1])]
+    });
     let mut tips: Vec<(&Curve, bool, [f64; 2])> = tips.collect();
-    tips.sort_by(|a, b| a.1.cmp(&b.1).then(a.2[1].total_cmp(&b.2[1])).then(a.2[0].total_cmp(&b.2[0])));
+    tips.sort_by(|a, b| {
+        a.1.cmp(&b.1).then(a.2[1].total_cmp(&b.2[1])).then(a.2[0].total_cmp(&b.2[0]))
+    });
     let turn = |pair: &[(&Curve<'a>, bool, [f64; 2])]| {
         let [(a, a_stops, from), (b, b_stops, to)] = [pair[0], pair[1]];
-        let joins = (a.role, a.because, a_stops, from[1]) == (b.role, b.because, b_stops, to[1]) && along.share(from[0], to[0]) < STRIDE;
+        let joins = (a.role, a.because, a_stops, from[1]) == (b.role, b.because, b_stops, to[1])
+            && along.share(from[0], to[0]) < STRIDE;
         joins.then(|| Curve { role: a.role, because: a.because, points: vec![from, to] })
     };
     tips.windows(2).filter_map(turn).collect()

@@ -143,13 +143,22 @@ struct Scanner<'a> {
 impl Scanner<'_> {
     /// Adds the `first` lines, then those that `wanted` asks for, until it asks for none or there
     /// are `most`.
-    fn refine(&self, lines: &mut Vec<Line>, [along, other]: [&Axis; 2], first: Vec<f64>, most: usize, wanted: impl Fn(&[Line]) -> Vec<f64>) {
+    fn refine(
+        &self,
+        lines: &mut Vec<Line>,
+        [along, other]: [&Axis; 2],
+        first: Vec<f64>,
+        most: usize,
+        wanted: impl Fn(&[Line]) -> Vec<f64>,
+    ) {
         let mut values = [first, wanted(lines)].concat();
         while !values.is_empty() && lines.len() < most {
             values.sort_by(f64::total_cmp);
             values.dedup();
             values.truncate(most);
-            let (Ok(more), before) = (self.lines(along, other, &values), lines.len()) else { return };
+            let (Ok(more), before) = (self.lines(along, other, &values), lines.len()) else {
+                return;
+            };
             lines.extend(more);
             lines.sort_by(|a, b| a.at.total_cmp(&b.at));
             lines.dedup_by(|a, b| a.at == b.at);
@@ -207,13 +216,22 @@ impl Map {
         let levels = map.levels();
         let Self { across, up, .. } = &map;
         scanner.refine(&mut map.rows, [across, up], levels, MOST_REFINEMENT * rows, |rows| {
-            let bends = rows.windows(3).filter(|three| bends(three, across)).flat_map(|three| three.windows(2));
-            let rough = rows.windows(2).filter(|pair| stride(pair, across).is_none_or(|stride| stride > STRIDE));
+            let bends = rows
+                .windows(3)
+                .filter(|three| bends(three, across))
+                .flat_map(|three| three.windows(2));
+            let rough = rows
+                .windows(2)
+                .filter(|pair| stride(pair, across).is_none_or(|stride| stride > STRIDE));
             between(rough.chain(bends), up, FINEST)
         });
         // The columns are drawn only where a curve is level, so they need find only its ends.
         scanner.refine(&mut map.columns, [up, across], Vec::new(), 2 * rows, |columns| {
-            between(columns.windows(2).filter(|pair| stride(pair, up).is_none()), across, 2.0 * FINEST)
+            between(
+                columns.windows(2).filter(|pair| stride(pair, up).is_none()),
+                across,
+                2.0 * FINEST,
+            )
         });
         crate::interrupt::check()?;
         map.complete = map.rows.iter().all(|row| row.range.complete);
@@ -251,19 +269,22 @@ impl Map {
 fn stride(pair: &[Line], along: &Axis) -> Option<f64> {
     let [a, b] = [0, 1].map(|i| curves::points(&pair[i].range));
     let are_alike = a.iter().map(Point::kind).eq(b.iter().map(Point::kind));
-    are_alike.then(|| a.iter().zip(&b).map(|(a, b)| along.share(a.value, b.value)).fold(0.0, f64::max))
+    are_alike
+        .then(|| a.iter().zip(&b).map(|(a, b)| along.share(a.value, b.value)).fold(0.0, f64::max))
 }
 
 /// Whether a curve through three lines strays visibly from its chord.
 fn bends(three: &[Line], along: &Axis) -> bool {
     let [a, b, c] = [0, 1, 2].map(|i| curves::points(&three[i].range));
     let part = (three[1].at - three[0].at) / (three[2].at - three[0].at);
-    let strays = |i: usize| along.share(b[i].value, a[i].value + part * (c[i].value - a[i].value)) > FINEST;
+    let strays =
+        |i: usize| along.share(b[i].value, a[i].value + part * (c[i].value - a[i].value)) > FINEST;
     a.len() == b.len() && b.len() == c.len() && (0..a.len()).any(strays)
 }
 
 /// The value midway between each pair of lines that lie more than `finest` of the axis apart.
 fn between<'a>(pairs: impl Iterator<Item = &'a [Line]>, axis: &Axis, finest: f64) -> Vec<f64> {
-    let apart = pairs.filter(|pair| !axis.is_whole() && axis.share(pair[0].at, pair[1].at) > finest);
+    let apart =
+        pairs.filter(|pair| !axis.is_whole() && axis.share(pair[0].at, pair[1].at) > finest);
     apart.map(|pair| 0.5 * (pair[0].at + pair[1].at)).collect()
 }
