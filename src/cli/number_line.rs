@@ -62,7 +62,7 @@ pub(super) fn number_line(range: &Range) -> String {
     let outer = critical
         .clone()
         .take(1)
-        .chain(critical.clone().last())
+        .chain(critical.clone().next_back())
         .chain(range.domain.into_iter().flatten());
     let named: Vec<f64> =
         range.value.into_iter().chain(ends.iter().copied()).chain(outer).collect();

@@ -28,7 +28,6 @@ pub(crate) use outcome::*;
 pub(crate) use outline::{ClusterKind, Move, Outline, Piece, Rule};
 pub(crate) use problem::*;
 pub(crate) use solver::Solver;
-pub(crate) use trace::Traced;
 
 /// The items in order, each once.
 fn sorted<T: Ord>(items: impl IntoIterator<Item = T>) -> Vec<T> {

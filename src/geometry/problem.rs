@@ -14,14 +14,12 @@ id!(
 id!(TermId);
 id!(ConstraintId);
 
-/// The world's elements come first in every problem, in either space.
+/// The world's elements come first in every problem, in either space: the origin, the axes x, y and
+/// z, and the planes normal to them.
 impl ElementId {
     pub(crate) const ORIGIN: Self = Self(0);
-    pub(crate) const X_AXIS: Self = Self(1);
     pub(crate) const Y_AXIS: Self = Self(2);
     pub(crate) const Z_AXIS: Self = Self(3);
-    pub(crate) const YZ: Self = Self(4);
-    pub(crate) const ZX: Self = Self(5);
     pub(crate) const XY: Self = Self(6);
 
     pub(crate) fn is_world(self) -> bool {

@@ -73,12 +73,12 @@ impl Problem {
         tag: u64,
     ) -> Option<bool> {
         let decide = |parts: &[Condition], decisive: bool| {
-            parts.iter().fold(Some(!decisive), |sum, part| {
-                match (sum, self.truth(part, leaves, tag)) {
-                    (a, b) if a == Some(decisive) || b == Some(decisive) => Some(decisive),
-                    (a, b) => a.and(b),
-                }
-            })
+            // Every part is evaluated, so that a trace sees each of their signs.
+            let truths: Vec<_> = parts.iter().map(|part| self.truth(part, leaves, tag)).collect();
+            match truths.contains(&Some(decisive)) {
+                true => Some(decisive),
+                false => truths.iter().all(Option::is_some).then_some(!decisive),
+            }
         };
         match condition {
             Condition::Compare(comparison, left, right) => {

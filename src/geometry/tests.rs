@@ -42,7 +42,7 @@ impl Sketch {
 
     fn random(seed: u64) -> Self {
         let (space, mut dice) =
-            (if seed % 3 == 0 { Space::Three } else { Space::Two }, Dice(!seed));
+            (if seed.is_multiple_of(3) { Space::Three } else { Space::Two }, Dice(!seed));
         let points = (0..4 + seed % 6).map(|_| dice.vector(space.dimensions()) * 10.0).collect();
         Self::new(space, points, seed)
     }
@@ -79,7 +79,7 @@ impl Sketch {
                 ..bar
             },
             1 => Dimension { is_bound: true, value: 0.9 * bar.value, ..bar },
-            2 if count % 2 == 0 => Dimension {
+            2 if count.is_multiple_of(2) => Dimension {
                 measure: Measure::Coordinate(point(a), 0),
                 value: self.points[a].x,
                 ..bar

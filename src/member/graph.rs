@@ -6,7 +6,6 @@ use petgraph::graph::{NodeIndex, UnGraph};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::forms::{Constants, Form, FormId, Forms, digest};
-use crate::arena::Id;
 use crate::cells::ConstructId;
 use crate::geometry::{ElementId, VariableId};
 use crate::ir::Type;

@@ -16,7 +16,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 pub(crate) use breach::topological_conflict;
-pub(crate) use conflict::{geometric_conflict, unbounded_volumes};
+pub(crate) use conflict::unbounded_volumes;
 pub(crate) use contest::{contests, dimacs};
 pub(crate) use controls::Control;
 pub(crate) use json::{ScalarJson, ShapeJson};

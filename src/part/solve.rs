@@ -219,7 +219,7 @@ pub(crate) fn kernel_error(flat: &Flat, failure: &Failure) -> Error {
         }
         Failure::TooLarge { why, hint } => {
             let fault = Diagnostic::error(format!("the model is too large: {why}"));
-            fault.hint(hint).into()
+            fault.hint(*hint).into()
         }
         Failure::Kernel { carriers, what } => {
             let named: Vec<_> =

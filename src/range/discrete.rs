@@ -21,11 +21,11 @@ const MOST_VALUES: usize = 2000;
 
 const TOO_MANY_VALUES: &str = "there are too many values to solve at each";
 
+/// A stretch in which something may be missed, and why.
+type Doubt = (Window, String);
+
 /// The values to solve at, in rising order, and where else something may change.
-fn values(
-    subject: &Subject,
-    domain: Window,
-) -> Result<(Vec<f64>, Vec<(Window, String)>), Interrupted> {
+fn values(subject: &Subject, domain: Window) -> Result<(Vec<f64>, Vec<Doubt>), Interrupted> {
     let each =
         |window: Window| (0..=window.width() as i64).map(move |step| window.lo + step as f64);
     if domain.width() > FEW_VALUES {

@@ -52,11 +52,6 @@ impl<'a> Encoding<'a> {
         Ok(Self { complex, problem, facts, circuit, cells, first, rules })
     }
 
-    /// Whether there is a realisation. This is the cheapest question.
-    pub(crate) fn is_realisable(&self) -> Result<bool, Interrupted> {
-        self.admits(std::iter::empty(), true)
-    }
-
     /// Whether there is a realisation in which all of `cells` are `filled`, or else all empty.
     pub(crate) fn admits(
         &self,

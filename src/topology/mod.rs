@@ -28,19 +28,6 @@ use petgraph::unionfind::UnionFind;
 pub(crate) use problem::*;
 
 use crate::cells::{Complex, Material};
-use crate::interrupt::Interrupted;
-
-/// Up to `limit` realisations, or why there is none. `facts` gives each [`Formula::Fact`] its truth.
-///
-/// To solve one problem on many cellular models, keep its [`Dependence`] and use [`Encoding`].
-pub(crate) fn solve(
-    complex: &Complex,
-    problem: &Problem,
-    facts: &[bool],
-    limit: usize,
-) -> Result<Outcome, Interrupted> {
-    Encoding::new(complex, problem, &Dependence::new(problem), facts)?.solve(limit)
-}
 
 /// The number of connected parts of the material.
 pub(crate) fn pieces(complex: &Complex, material: &Material) -> usize {

@@ -6,8 +6,8 @@ use super::Vector;
 
 /// Unit vectors that no designer's grid lines up with.
 pub(in crate::cells) const GENERIC: [Vector; 2] = [
-    Vector::new(0.318_309_886_183_790_7, 0.577_215_664_901_532_9, 0.751_997_933_873_453_9),
-    Vector::new(-0.693_147_180_559_945_3, 0.618_033_988_749_894_9, 0.370_919_094_725_107_7),
+    Vector::new(0.317906421, 0.578341977, 0.7513029116985386),
+    Vector::new(-0.691733209, 0.621158463, 0.3683304649496698),
 ];
 
 /// Groups items that are the `same`, given keys that differ by at most `window` for such items.

@@ -22,9 +22,11 @@ struct Wall {
     slot: Option<Slot>,
 }
 
+/// The ends of an edge of the polyhedron, with the planes among the walls that meet in it.
+type Edge = ([Vector; 2], [Option<Slot>; 2]);
+
 pub(super) struct Hull {
-    /// The ends of each edge of the polyhedron, with the planes among the walls that meet in it.
-    edges: SmallVec<[([Vector; 2], [Option<Slot>; 2]); 12]>,
+    edges: SmallVec<[Edge; 12]>,
     /// If it is unbounded, a box round its corners and some point of each edge.
     pub bounds: Bounds,
     pub bounded: bool,

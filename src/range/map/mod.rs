@@ -214,7 +214,7 @@ impl Map {
         };
         let mut map = Self { across, up, rows: first, columns, complete: true };
         let levels = map.levels();
-        let Self { across, up, .. } = &map;
+        let (across, up) = (&map.across, &map.up);
         scanner.refine(&mut map.rows, [across, up], levels, MOST_REFINEMENT * rows, |rows| {
             let bends = rows
                 .windows(3)

@@ -13,7 +13,7 @@ mod window;
 
 pub(super) use panel::Panel;
 pub(super) use reading::{Reading, read};
-pub(super) use scan::{Signal, Values, Zeros, scan};
+pub(super) use scan::{Signal, Values, scan};
 pub(super) use window::{Ruler, Window, Zero};
 
 /// A number in [−1, −½] or [½, 1] that depends on nothing but its arguments, and on those

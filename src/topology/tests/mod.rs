@@ -27,7 +27,7 @@ fn agrees_with_brute_force(complex: &Complex, problem: &Problem, facts: &[bool])
     let contested: Vec<_> = complex.cells.ids().filter(differs).collect();
 
     let encoding = Encoding::new(complex, problem, &Dependence::new(problem), facts).unwrap();
-    assert_eq!(encoding.is_realisable(), Ok(!expected.is_empty()));
+    assert_eq!(encoding.admits(std::iter::empty(), true), Ok(!expected.is_empty()));
     for limit in [2, usize::MAX] {
         let outcome = encoding.solve(limit).unwrap();
         assert_eq!(outcome.realisations, expected[..limit.min(expected.len())]);
@@ -53,6 +53,11 @@ fn agrees_with_brute_force(complex: &Complex, problem: &Problem, facts: &[bool])
         assert!(conflict.faults.iter().all(|f| oracle.holds(&f.constraint, nearest) != f.needed));
     }
     expected.len()
+}
+
+fn solve(complex: &Complex, problem: &Problem, limit: usize) -> Outcome {
+    let dependence = Dependence::new(problem);
+    Encoding::new(complex, problem, &dependence, &[]).unwrap().solve(limit).unwrap()
 }
 
 #[test]
@@ -149,14 +154,14 @@ fn clauses_over_cells_agree_with_brute_force() {
 fn a_square_of_sixteen_cells_has_11506_connected_subsets() {
     let (complex, mut problem) = grid(4, 4);
     problem.rules.push(Formula::OnePiece);
-    assert_eq!(solve(&complex, &problem, &[], usize::MAX).unwrap().realisations.len(), 11506);
+    assert_eq!(solve(&complex, &problem, usize::MAX).realisations.len(), 11506);
 }
 
 #[test]
 fn the_least_path_across_a_large_grid_runs_down_one_side_and_along_the_last_row() {
     let (complex, mut problem) = grid(30, 30);
     problem.rules = vec![filled(0), filled(899), Formula::OnePiece].into();
-    let outcome = solve(&complex, &problem, &[], 3).unwrap();
+    let outcome = solve(&complex, &problem, 3);
     let path = |index: u32| index.is_multiple_of(30) || index >= 870;
     let first = &outcome.realisations[0];
     assert_eq!(pieces(&complex, first), 1);
@@ -176,7 +181,7 @@ fn pigeons_do_not_fit_into_too_few_holes() {
         let apart = pairs.map(|pair| Formula::Any(pair.map(|p| empty(p * holes + hole)).to_vec()));
         problem.rules.push(Formula::All(apart.collect()));
     }
-    let conflict = solve(&complex, &problem, &[], 1).unwrap().conflict.unwrap();
+    let conflict = solve(&complex, &problem, 1).conflict.unwrap();
     assert_eq!(conflict.rules, problem.rules.ids().collect::<Vec<_>>());
 }
 
