@@ -1,6 +1,7 @@
 //! A language, compiler and REPL for families of CAD parts.
 //!
-//! A [`Model`] is a checked `.fam` file. Give its parameters values, solve it, and export the result.
+//! A [`Model`] is a checked `.fam` file. Give its parameters values, solve it, ask for a
+//! [`Range`], and export the result.
 //!
 //! ```
 //! use fam::{Model, Status};
@@ -20,6 +21,9 @@
 //! # let folder = tempfile::tempdir().unwrap();
 //! # let folder = folder.path();
 //! solved.export(folder.join("plate.stl"), 1, None)?;
+//!
+//! let depth = &plate.range("depth")?.intervals[0];
+//! assert_eq!((depth.lo, depth.hi, depth.hi_closed), (0.0, 10.0, false));
 //!
 //! // Too deep: the hole is no longer blind.
 //! plate.set("depth", "12mm")?;

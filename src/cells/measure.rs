@@ -13,7 +13,7 @@ use crate::arena::Id;
 pub(super) struct Moments {
     area: f64,
     /// Of `x · n`: three times the volume of the cone from the origin. In 2D, the area.
-    pub flux: f64,
+    pub(crate) flux: f64,
     /// Of `x (x · n)`: four times that cone's first moment. In 2D, the first moment.
     moment: Vector,
     bounds: Bounds,

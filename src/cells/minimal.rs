@@ -18,10 +18,10 @@ type Faces = SmallVec<[FaceId; 4]>;
 #[derive(Debug, Default)]
 pub(super) struct Numbering {
     /// By wall.
-    pub faces: Vec<FaceId>,
+    pub(crate) faces: Vec<FaceId>,
     /// Empty in 2D, like `vertices`.
-    pub edges: Arena<PieceId, Option<EdgeId>>,
-    pub vertices: Arena<PointId, Option<VertexId>>,
+    pub(crate) edges: Arena<PieceId, Option<EdgeId>>,
+    pub(crate) vertices: Arena<PointId, Option<VertexId>>,
 }
 
 struct Reduction<'a> {

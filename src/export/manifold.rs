@@ -11,8 +11,8 @@ use crate::cells::Mesh;
 
 /// A mesh in which each directed edge, and its reverse, belongs to one triangle.
 pub(super) struct Manifold {
-    pub points: Vec<Vector3<f64>>,
-    pub triangles: Vec<[u32; 3]>,
+    pub(crate) points: Vec<Vector3<f64>>,
+    pub(crate) triangles: Vec<[u32; 3]>,
 }
 
 /// A side is numbered as the corner it starts from: three to a triangle.

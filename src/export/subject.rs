@@ -15,16 +15,16 @@ use crate::part::{Invalid, Solved, carriers, kernel_error};
 const MESH_TOLERANCE: f64 = 1.0 / 5000.0;
 
 pub(super) struct Subject<'a> {
-    pub solved: &'a Solved,
+    pub(crate) solved: &'a Solved,
     /// Where the geometry has no solution, a stand-in that breaks some constraints.
-    pub figure: Cow<'a, Figure>,
-    pub cells: Option<Arc<CellModel>>,
-    pub material: Option<&'a Material>,
+    pub(crate) figure: Cow<'a, Figure>,
+    pub(crate) cells: Option<Arc<CellModel>>,
+    pub(crate) material: Option<&'a Material>,
 }
 
 impl<'a> Subject<'a> {
     /// `realisation` counts from 1, and does not matter to an invalid model.
-    pub fn new(solved: &'a Solved, realisation: usize) -> Result<Self, Error> {
+    pub(crate) fn new(solved: &'a Solved, realisation: usize) -> Result<Self, Error> {
         let chosen = realisation.checked_sub(1).and_then(|it| solved.realisations().nth(it));
         let (solution, material) = match (&solved.invalid, chosen) {
             (Some(Invalid::Topology(conflict)), _) => {
@@ -54,7 +54,7 @@ impl<'a> Subject<'a> {
     }
 
     /// The figure and material of `other`, if that is a valid model of the same structure.
-    pub fn borrowing(solved: &'a Solved, other: &'a Solved) -> Option<Self> {
+    pub(crate) fn borrowing(solved: &'a Solved, other: &'a Solved) -> Option<Self> {
         let (ours, theirs) = (&solved.flat, &other.flat);
         let agree =
             |a: &[Named], b: &[Named]| a.iter().map(|it| &it.name).eq(b.iter().map(|it| &it.name));
@@ -65,7 +65,7 @@ impl<'a> Subject<'a> {
     }
 
     /// The model's file name without its folder and ending, on one line.
-    pub fn name(&self) -> String {
+    pub(crate) fn name(&self) -> String {
         let file = &self.solved.flat.instances[InstanceId::MODEL].place.file().name;
         let stem = Path::new(file).file_stem().map_or("part".into(), |it| it.to_string_lossy());
         // XML has no way to write the last two.
@@ -73,7 +73,7 @@ impl<'a> Subject<'a> {
     }
 
     /// Fails unless some cell holds material.
-    pub fn body(&self) -> Result<(&CellModel, &'a Material), Error> {
+    pub(crate) fn body(&self) -> Result<(&CellModel, &'a Material), Error> {
         match (self.cells.as_deref(), self.material) {
             (Some(cells), Some(material)) if material.as_slice().contains(&true) => {
                 Ok((cells, material))
@@ -87,23 +87,23 @@ impl<'a> Subject<'a> {
     }
 
     /// The length of the diagonal of the box round the material.
-    pub fn diagonal(&self) -> Result<f64, Error> {
+    pub(crate) fn diagonal(&self) -> Result<f64, Error> {
         let (cells, material) = self.body()?;
         Ok(cells.measure(material).bounds.map_or(0.0, |[low, high]| (high - low).norm()))
     }
 
-    pub fn skin(&self) -> Result<Skin<'_>, Error> {
+    pub(crate) fn skin(&self) -> Result<Skin<'_>, Error> {
         self.body().map(|(cells, material)| cells.skin(material))
     }
 
-    pub fn mesh(&self, tolerance: Option<f64>) -> Result<Mesh, Error> {
+    pub(crate) fn mesh(&self, tolerance: Option<f64>) -> Result<Mesh, Error> {
         let (cells, material) = self.body()?;
         let tolerance = tolerance.unwrap_or(MESH_TOLERANCE * self.diagonal()?);
         cells.mesh(material, tolerance).map_err(|it| kernel_error(&self.solved.flat, &it))
     }
 
     /// The faces at which the material breaks a constraint, and those round the cells that do.
-    pub fn faults(&self) -> Vec<FaceId> {
+    pub(crate) fn faults(&self) -> Vec<FaceId> {
         let (Some(Invalid::Topology(conflict)), Some(cells)) = (&self.solved.invalid, &self.cells)
         else {
             return Vec::new();

@@ -30,7 +30,7 @@ pub(in crate::cells) type Cover = SmallVec<[(ConstructId, Role); 4]>;
 /// Each cover once, so that they compare as numbers.
 #[derive(Debug)]
 pub(in crate::cells) struct Covers {
-    pub all: Arena<CoverId, Cover>,
+    pub(crate) all: Arena<CoverId, Cover>,
     ids: FxHashMap<Cover, CoverId>,
 }
 
@@ -42,7 +42,7 @@ impl Default for Covers {
 
 impl Covers {
     /// Takes in the covers of another table, and returns what each is called here.
-    pub fn absorb(&mut self, other: &Self) -> Arena<CoverId, CoverId> {
+    pub(crate) fn absorb(&mut self, other: &Self) -> Arena<CoverId, CoverId> {
         other
             .all
             .iter()
@@ -50,7 +50,7 @@ impl Covers {
             .collect()
     }
 
-    pub fn id(&mut self, cover: &Cover) -> CoverId {
+    pub(crate) fn id(&mut self, cover: &Cover) -> CoverId {
         if cover.is_empty() {
             return CoverId::BARE;
         }

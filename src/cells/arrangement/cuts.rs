@@ -17,11 +17,11 @@ const VAST: f64 = 16.0;
 /// A place where a site crosses a track, or else one of its nodes.
 #[derive(Clone, Copy)]
 pub(super) struct Cut {
-    pub t: f64,
-    pub point: Vector,
+    pub(crate) t: f64,
+    pub(crate) point: Vector,
     /// How far along the track rounding may have moved it.
-    pub blur: f64,
-    pub by: Option<(SurfaceId, ConstructId)>,
+    pub(crate) blur: f64,
+    pub(crate) by: Option<(SurfaceId, ConstructId)>,
 }
 
 /// The cuts of one track after another.
@@ -34,7 +34,7 @@ pub(super) struct Cuts {
 }
 
 impl Cuts {
-    pub fn find(&mut self, tracks: &Tracks, track: &Track) {
+    pub(crate) fn find(&mut self, tracks: &Tracks, track: &Track) {
         self.gather(tracks, track);
         let (curve, surfaces) = (&track.curve, &tracks.surfaces.all);
         self.all.clear();
@@ -110,12 +110,12 @@ impl Cuts {
     }
 
     /// How many different places there are.
-    pub fn stops(&self) -> usize {
+    pub(crate) fn stops(&self) -> usize {
         self.stops.len()
     }
 
     /// The cuts at one of them; they come in the order of the curve.
-    pub fn at(&self, stop: usize) -> &[Cut] {
+    pub(crate) fn at(&self, stop: usize) -> &[Cut] {
         &self.all[self.stops[stop].clone()]
     }
 }

@@ -17,11 +17,11 @@ use crate::cells::{ConstructId, Rank};
 /// A point on some surfaces, and a direction along them all.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Place<'a> {
-    pub through: &'a [SurfaceId],
-    pub point: Vector,
-    pub tangent: Vector,
+    pub(crate) through: &'a [SurfaceId],
+    pub(crate) point: Vector,
+    pub(crate) tangent: Vector,
     /// The track that it is on, if any, and its parameter there.
-    pub station: Option<(&'a Track, f64)>,
+    pub(crate) station: Option<(&'a Track, f64)>,
 }
 
 pub(super) struct Blade {
@@ -29,24 +29,24 @@ pub(super) struct Blade {
     surface: usize,
     /// Whether it is on the curve's left, seen from outside its surface.
     left: bool,
-    pub cover: Cover,
+    pub(crate) cover: Cover,
 }
 
 pub(super) struct Fan<'a> {
     surfaces: &'a Surfaces,
     precision: Precision,
     place: Place<'a>,
-    pub blades: Vec<Blade>,
+    pub(crate) blades: Vec<Blade>,
     /// The places of each surface's left and right blade. Its outside is from the one to the other.
     places: Vec<[usize; 2]>,
     /// Which places, and after them whether the curve, are in each step of the latest construct.
     rows: Vec<bool>,
     /// The curves and vertex constructs that hold the curve itself.
-    pub curves: Cover,
+    pub(crate) curves: Cover,
     /// Whether one of them holds nothing else here.
     bare_curve: bool,
     /// 1, unless the point is too near some other surface to be sure of its side.
-    pub clarity: f64,
+    pub(crate) clarity: f64,
 }
 
 /// Where the fan is, for one carrier.
@@ -74,7 +74,7 @@ impl Side {
 }
 
 impl<'a> Fan<'a> {
-    pub fn new(surfaces: &'a Surfaces, precision: Precision) -> Self {
+    pub(crate) fn new(surfaces: &'a Surfaces, precision: Precision) -> Self {
         let (place, blades, places, rows, curves) = Default::default();
         Self {
             surfaces,
@@ -90,7 +90,7 @@ impl<'a> Fan<'a> {
     }
 
     /// Starts afresh at a place, with no construct.
-    pub fn open(&mut self, place: Place<'a>) {
+    pub(crate) fn open(&mut self, place: Place<'a>) {
         (self.place, self.bare_curve, self.clarity) = (place, false, 1.0);
         self.curves.clear();
         self.blades.clear();
@@ -103,12 +103,12 @@ impl<'a> Fan<'a> {
     }
 
     /// The indices of the left and the right blade of one of the surfaces.
-    pub fn turns(&self, surface: usize) -> [usize; 2] {
+    pub(crate) fn turns(&self, surface: usize) -> [usize; 2] {
         self.places[surface].map(|place| place / 2)
     }
 
     /// Whether there is more here than one face running on, or nothing.
-    pub fn is_edge(&self) -> bool {
+    pub(crate) fn is_edge(&self) -> bool {
         let mut covered = self.blades.iter().filter(|blade| !blade.cover.is_empty());
         self.bare_curve
             || match (covered.next(), covered.next(), covered.next()) {
@@ -142,7 +142,7 @@ impl<'a> Fan<'a> {
     }
 
     /// Notes the blades that belong to a construct. Constructs come in rising order.
-    pub fn add(&mut self, construct: ConstructId, rank: Rank, formula: &Formula) {
+    pub(crate) fn add(&mut self, construct: ConstructId, rank: Rank, formula: &Formula) {
         let count = self.blades.len();
         match formula {
             Formula::Sides(sides) if self.fill_sectors(sides) => {}

@@ -10,7 +10,7 @@ pub(in crate::cells) struct Lists<T> {
 
 impl<T: Copy> Lists<T> {
     /// Puts each item into the list with its number, in the order given.
-    pub fn group(count: usize, items: impl Iterator<Item = (usize, T)>) -> Self {
+    pub(crate) fn group(count: usize, items: impl Iterator<Item = (usize, T)>) -> Self {
         let given: Vec<(usize, T)> = items.collect();
         let mut starts = vec![0; count + 1];
         given.iter().for_each(|&(list, _)| starts[list] += 1);

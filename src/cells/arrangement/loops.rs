@@ -19,11 +19,11 @@ const FOLLOW: f64 = 0.7;
 /// A closed chain of fins, which has a part of the model on its left.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Loop {
-    pub surface: SurfaceId,
-    pub cover: CoverId,
-    pub first: FinId,
+    pub(crate) surface: SurfaceId,
+    pub(crate) cover: CoverId,
+    pub(crate) first: FinId,
     /// Names the connected graph of edges, on its surface, of which it is part.
-    pub island: u32,
+    pub(crate) island: u32,
 }
 
 impl Arrangement {

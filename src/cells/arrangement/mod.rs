@@ -44,75 +44,75 @@ id!(TileId);
 
 #[derive(Clone, Debug)]
 pub(super) struct Piece {
-    pub curve: CurveId,
+    pub(crate) curve: CurveId,
     /// Rising parameters.
-    pub range: [f64; 2],
+    pub(crate) range: [f64; 2],
     /// `None` for a whole closed curve with no point on it.
-    pub ends: Option<[PointId; 2]>,
+    pub(crate) ends: Option<[PointId; 2]>,
     fins: Range<u32>,
     /// The curve constructs that it is part of; in 2D, the cover of its surface.
-    pub label: CoverId,
+    pub(crate) label: CoverId,
 }
 
 /// One side of a piece on one surface, running so that this side is on its left, seen from outside.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Fin {
-    pub piece: PieceId,
-    pub surface: SurfaceId,
+    pub(crate) piece: PieceId,
+    pub(crate) surface: SurfaceId,
     cover: CoverId,
     /// Its rank, counter-clockwise about the piece.
-    pub turn: u32,
-    pub next: FinId,
+    pub(crate) turn: u32,
+    pub(crate) next: FinId,
     /// `None` where this side is no part of the model.
-    pub tile: Option<TileId>,
+    pub(crate) tile: Option<TileId>,
 }
 
 /// A connected part of a surface, with no edge across it.
 #[derive(Clone, Debug)]
 pub(super) struct Tile {
-    pub surface: SurfaceId,
+    pub(crate) surface: SurfaceId,
     cover: CoverId,
     /// A fin of each loop.
-    pub loops: SmallVec<[FinId; 2]>,
+    pub(crate) loops: SmallVec<[FinId; 2]>,
     /// On a sphere, the point that stands for infinity.
-    pub pole: Vector,
+    pub(crate) pole: Vector,
     /// Whether it holds that point; in 2D, whether it is the outside.
-    pub endless: bool,
+    pub(crate) endless: bool,
 }
 
 /// What lies between two cells: a tile, or in 2D a piece, with the same index.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Wall {
-    pub surface: SurfaceId,
-    pub cover: CoverId,
+    pub(crate) surface: SurfaceId,
+    pub(crate) cover: CoverId,
     /// Inside and outside its surface.
-    pub cells: [CellId; 2],
+    pub(crate) cells: [CellId; 2],
 }
 
 #[derive(Debug)]
 pub(super) struct Arrangement {
-    pub precision: Precision,
-    pub surfaces: Surfaces,
-    pub sheet: Option<SurfaceId>,
+    pub(crate) precision: Precision,
+    pub(crate) surfaces: Surfaces,
+    pub(crate) sheet: Option<SurfaceId>,
     /// Farther from the origin than anything.
     ceiling: f64,
-    pub covers: Covers,
-    pub curves: Arena<CurveId, Curve>,
+    pub(crate) covers: Covers,
+    pub(crate) curves: Arena<CurveId, Curve>,
     /// The surfaces that each curve lies on, but for the sheet.
     through: Arena<CurveId, SmallVec<[SurfaceId; 4]>>,
-    pub points: Arena<PointId, Vector>,
-    pub pieces: Arena<PieceId, Piece>,
-    pub fins: Arena<FinId, Fin>,
-    pub tiles: Arena<TileId, Tile>,
-    pub walls: Vec<Wall>,
+    pub(crate) points: Arena<PointId, Vector>,
+    pub(crate) pieces: Arena<PieceId, Piece>,
+    pub(crate) fins: Arena<FinId, Fin>,
+    pub(crate) tiles: Arena<TileId, Tile>,
+    pub(crate) walls: Vec<Wall>,
     /// The volumes that each cell lies in.
-    pub cells: Arena<CellId, SmallVec<[ConstructId; 4]>>,
+    pub(crate) cells: Arena<CellId, SmallVec<[ConstructId; 4]>>,
     /// The fins that leave each point.
-    pub spokes: Lists<FinId>,
+    pub(crate) spokes: Lists<FinId>,
     /// Points that lie within a tile, in rising order.
-    pub within: Vec<(PointId, TileId)>,
+    pub(crate) within: Vec<(PointId, TileId)>,
     /// Points that may be all that a construct has there.
-    pub marked: Vec<(PointId, ConstructId)>,
+    pub(crate) marked: Vec<(PointId, ConstructId)>,
     /// Points that may lie within a tile of a surface.
     touched: Vec<(PointId, SurfaceId)>,
     whole_spheres: Vec<(SurfaceId, CoverId)>,
@@ -157,14 +157,14 @@ impl Fin {
 }
 
 impl Piece {
-    pub fn fins(&self) -> impl Iterator<Item = FinId> + use<> {
+    pub(crate) fn fins(&self) -> impl Iterator<Item = FinId> + use<> {
         self.fins.clone().map(FinId)
     }
 }
 
 impl Arrangement {
     /// The arrangement at the first precision at which it is consistent.
-    pub fn new(plan: &Plan) -> Result<Self, Failure> {
+    pub(crate) fn new(plan: &Plan) -> Result<Self, Failure> {
         let mut first = None;
         for precision in Precision::ladder(plan.size, plan.reach) {
             let mut model = Self::empty(plan, precision);
@@ -235,7 +235,7 @@ impl Arrangement {
     }
 
     /// A box round everything, unless something reaches the horizon.
-    pub fn bounds_within(&self, horizon: Option<Slot>) -> Option<Bounds> {
+    pub(crate) fn bounds_within(&self, horizon: Option<Slot>) -> Option<Bounds> {
         let horizon = horizon.map(|slot| self.surfaces.of[slot].0);
         if self.walls.iter().any(|wall| Some(wall.surface) == horizon) {
             return None;
@@ -244,12 +244,12 @@ impl Arrangement {
     }
 
     /// The cell that a tile of a 2D model is part of.
-    pub fn region(&self, tile: TileId) -> CellId {
+    pub(crate) fn region(&self, tile: TileId) -> CellId {
         let fin = self.tiles[tile].loops[0];
         self.walls[self.fins[fin].piece.index()].cells[usize::from(!fin.is_forward())]
     }
 
-    pub fn wall_bounds(&self, wall: usize) -> Bounds {
+    pub(crate) fn wall_bounds(&self, wall: usize) -> Bounds {
         if self.sheet.is_none() {
             return self.tile_bounds(TileId::new(wall));
         }
@@ -258,7 +258,7 @@ impl Arrangement {
     }
 
     /// The least box round a tile.
-    pub fn tile_bounds(&self, id: TileId) -> Bounds {
+    pub(crate) fn tile_bounds(&self, id: TileId) -> Bounds {
         let mut bounds = Bounds::EMPTY;
         for piece in self.rim(id).map(|fin| &self.pieces[self.fins[fin].piece]) {
             bounds = bounds.hull(&self.curves[piece.curve].bounds(piece.range));
@@ -272,31 +272,31 @@ impl Arrangement {
     }
 
     /// The fins of the loop that starts with `first`.
-    pub fn round(&self, first: FinId) -> impl Iterator<Item = FinId> + Clone {
+    pub(crate) fn round(&self, first: FinId) -> impl Iterator<Item = FinId> + Clone {
         std::iter::successors(Some(first), move |&fin| {
             Some(self.fins[fin].next).filter(|&n| n != first)
         })
     }
 
     /// The fins of all the loops of a tile.
-    pub fn rim(&self, tile: TileId) -> impl Iterator<Item = FinId> {
+    pub(crate) fn rim(&self, tile: TileId) -> impl Iterator<Item = FinId> {
         self.tiles[tile].loops.iter().flat_map(|&first| self.round(first))
     }
 
     /// The points from which and to which a fin runs.
-    pub fn ends(&self, fin: FinId) -> Option<[PointId; 2]> {
+    pub(crate) fn ends(&self, fin: FinId) -> Option<[PointId; 2]> {
         let [start, end] = self.pieces[self.fins[fin].piece].ends?;
         Some(if fin.is_forward() { [start, end] } else { [end, start] })
     }
 
     /// A fin's curve, and the parameters from which and to which it runs.
-    pub fn course(&self, fin: FinId) -> (&Curve, [f64; 2]) {
+    pub(crate) fn course(&self, fin: FinId) -> (&Curve, [f64; 2]) {
         let Piece { curve, range: [start, end], .. } = self.pieces[self.fins[fin].piece];
         (&self.curves[curve], if fin.is_forward() { [start, end] } else { [end, start] })
     }
 
     /// Where a piece starts and ends, exactly as its neighbours see it.
-    pub fn end_points(&self, piece: &Piece) -> [Vector; 2] {
+    pub(crate) fn end_points(&self, piece: &Piece) -> [Vector; 2] {
         match piece.ends {
             Some(ends) => ends.map(|point| self.points[point]),
             None => [self.curves[piece.curve].point(piece.range[0]); 2],
@@ -305,7 +305,7 @@ impl Arrangement {
 
     /// Integrates along a fin, like [`Curve::integrate`]. The hairline gaps between a curve and its
     /// end points are included, so that what should cancel round a loop does.
-    pub fn integrate(
+    pub(crate) fn integrate(
         &self,
         fin: FinId,
         pole: Option<Vector>,

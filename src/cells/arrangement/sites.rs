@@ -17,25 +17,25 @@ id!(SiteId);
 
 /// Patches with the same box on the same surface, as constructs built on each other have.
 pub(super) struct Site {
-    pub surface: SurfaceId,
-    pub bounds: Bounds,
+    pub(crate) surface: SurfaceId,
+    pub(crate) bounds: Bounds,
 }
 
 /// Two sites whose boxes overlap. In 2D, one site twice: it meets the sheet.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Contact {
-    pub surfaces: [SurfaceId; 2],
-    pub sites: [SiteId; 2],
+    pub(crate) surfaces: [SurfaceId; 2],
+    pub(crate) sites: [SiteId; 2],
 }
 
 pub(super) struct Sites {
-    pub all: Arena<SiteId, Site>,
+    pub(crate) all: Arena<SiteId, Site>,
     owners: Lists<ConstructId>,
     index: BoxIndex,
 }
 
 impl Sites {
-    pub fn new(plan: &Plan, surfaces: &Surfaces) -> Self {
+    pub(crate) fn new(plan: &Plan, surfaces: &Surfaces) -> Self {
         let mut all = Arena::<SiteId, Site>::default();
         let mut ids = FxHashMap::with_capacity_and_hasher(plan.patches.len(), Default::default());
         let owned = plan.patches.iter().filter_map(|patch| {
@@ -52,16 +52,16 @@ impl Sites {
 
     /// The constructs that have a patch there.
     #[inline]
-    pub fn owners(&self, site: SiteId) -> &[ConstructId] {
+    pub(crate) fn owners(&self, site: SiteId) -> &[ConstructId] {
         &self.owners[site.index()]
     }
 
-    pub fn overlapping(&self, bounds: &Bounds, mut visit: impl FnMut(SiteId)) {
+    pub(crate) fn overlapping(&self, bounds: &Bounds, mut visit: impl FnMut(SiteId)) {
         self.index.search(|other| other.overlaps(bounds), |site| visit(SiteId(site)));
     }
 
     /// The pairs of sites, on different surfaces, that may meet.
-    pub fn contacts(&self, surfaces: &Surfaces) -> Result<Vec<Contact>, Fault> {
+    pub(crate) fn contacts(&self, surfaces: &Surfaces) -> Result<Vec<Contact>, Fault> {
         let mut contacts = Vec::with_capacity(4 * self.all.len());
         for (id, site) in self.all.iter() {
             interrupt::check()?;

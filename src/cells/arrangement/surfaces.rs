@@ -8,13 +8,13 @@ id!(SurfaceId);
 
 #[derive(Debug)]
 pub(in crate::cells) struct Surfaces {
-    pub all: Arena<SurfaceId, Surface>,
+    pub(crate) all: Arena<SurfaceId, Surface>,
     /// The surface of each carrier, and whether its inside is the carrier's outside.
-    pub of: Arena<Slot, (SurfaceId, bool)>,
+    pub(crate) of: Arena<Slot, (SurfaceId, bool)>,
 }
 
 impl Surfaces {
-    pub fn new(plan: &Plan, precision: Precision) -> Self {
+    pub(crate) fn new(plan: &Plan, precision: Precision) -> Self {
         let carriers = plan.carriers.as_slice();
         let keys = carriers.iter().map(|carrier| carrier.key(plan.size));
         let same = |a: usize, b: usize| carriers[a].coincides(&carriers[b], precision);
@@ -30,7 +30,7 @@ impl Surfaces {
         Self { of: of.map(|(id, carrier)| (id, carrier.opposes(&all[id]))).collect(), all }
     }
 
-    pub fn cutter<'a>(
+    pub(crate) fn cutter<'a>(
         &'a self,
         curve: &'a Curve,
         through: &[SurfaceId],
@@ -41,7 +41,7 @@ impl Surfaces {
 
     /// How far outside a carrier a point is.
     #[inline]
-    pub fn distance(&self, slot: Slot, point: Vector) -> f64 {
+    pub(crate) fn distance(&self, slot: Slot, point: Vector) -> f64 {
         let (surface, opposed) = self.of[slot];
         let distance = self.all[surface].distance(point);
         if opposed { -distance } else { distance }

@@ -28,13 +28,13 @@ const WORTH_A_SEARCH: usize = 48;
 #[derive(Default)]
 pub(super) struct Findings {
     /// Each with its blur.
-    pub points: Arena<PointId, (Vector, f64)>,
-    pub pieces: Arena<PieceId, Piece>,
-    pub fins: Arena<FinId, Fin>,
-    pub covers: Covers,
-    pub marked: Vec<(PointId, ConstructId)>,
-    pub touched: Vec<(PointId, SurfaceId)>,
-    pub whole_spheres: Vec<(SurfaceId, CoverId)>,
+    pub(crate) points: Arena<PointId, (Vector, f64)>,
+    pub(crate) pieces: Arena<PieceId, Piece>,
+    pub(crate) fins: Arena<FinId, Fin>,
+    pub(crate) covers: Covers,
+    pub(crate) marked: Vec<(PointId, ConstructId)>,
+    pub(crate) touched: Vec<(PointId, SurfaceId)>,
+    pub(crate) whole_spheres: Vec<(SurfaceId, CoverId)>,
 }
 
 pub(super) struct Survey<'a> {
@@ -46,11 +46,11 @@ pub(super) struct Survey<'a> {
     /// The point at each of its stops, once one is needed.
     stops: Vec<Option<PointId>>,
     fan: Fan<'a>,
-    pub found: Findings,
+    pub(crate) found: Findings,
 }
 
 impl<'a> Survey<'a> {
-    pub fn new(tracks: &'a Tracks, sheet: Option<SurfaceId>) -> Self {
+    pub(crate) fn new(tracks: &'a Tracks, sheet: Option<SurfaceId>) -> Self {
         let (own, cuts, stops, found) = Default::default();
         Self {
             tracks,
@@ -63,7 +63,7 @@ impl<'a> Survey<'a> {
         }
     }
 
-    pub fn add_track(&mut self, id: CurveId) {
+    pub(crate) fn add_track(&mut self, id: CurveId) {
         let (tracks, track) = (self.tracks, &self.tracks.all[id.index()]);
         let contacts = track.contacts.iter().flat_map(|range| tracks.contacts_in(range));
         self.adopt(contacts.flat_map(|contact| contact.sites));
@@ -212,7 +212,7 @@ impl<'a> Survey<'a> {
     }
 
     /// Adds the points where two surfaces touch and do not cross.
-    pub fn add_touches(&mut self) {
+    pub(crate) fn add_touches(&mut self) {
         let (tracks, found) = (self.tracks, &mut self.found);
         for &(point, ref contacts) in &tracks.touches {
             for contact in tracks.contacts_in(contacts) {
@@ -230,7 +230,7 @@ impl<'a> Survey<'a> {
     }
 
     /// Adds a sphere that has no edges, if it is part of the model.
-    pub fn add_whole_sphere(
+    pub(crate) fn add_whole_sphere(
         &mut self,
         through: &'a [SurfaceId],
         sites: impl Iterator<Item = SiteId>,

@@ -15,31 +15,31 @@ use crate::interrupt;
 use crate::math::Space;
 
 pub(super) struct Track {
-    pub curve: Curve,
-    pub through: SmallVec<[SurfaceId; 4]>,
+    pub(crate) curve: Curve,
+    pub(crate) through: SmallVec<[SurfaceId; 4]>,
     /// Pairs of them, not both flat, that cross here. Others may only pass within the tolerance.
-    pub crossing: SmallVec<[[SurfaceId; 2]; 2]>,
+    pub(crate) crossing: SmallVec<[[SurfaceId; 2]; 2]>,
     /// The contacts that gave it.
-    pub contacts: SmallVec<[Range<u32>; 2]>,
+    pub(crate) contacts: SmallVec<[Range<u32>; 2]>,
     /// The parameters at which two of its surfaces meet in a crossing of curves.
-    pub nodes: SmallVec<[f64; 2]>,
+    pub(crate) nodes: SmallVec<[f64; 2]>,
 }
 
 pub(super) struct Tracks<'a> {
-    pub plan: &'a Plan,
-    pub surfaces: &'a Surfaces,
-    pub precision: Precision,
-    pub all: Vec<Track>,
+    pub(crate) plan: &'a Plan,
+    pub(crate) surfaces: &'a Surfaces,
+    pub(crate) precision: Precision,
+    pub(crate) all: Vec<Track>,
     /// The points where two surfaces only touch, with their contacts.
-    pub touches: Vec<(Vector, Range<u32>)>,
-    pub contacts: Vec<Contact>,
+    pub(crate) touches: Vec<(Vector, Range<u32>)>,
+    pub(crate) contacts: Vec<Contact>,
     /// For each site, those on other surfaces that it may meet.
-    pub neighbours: Lists<SiteId>,
-    pub sites: Sites,
+    pub(crate) neighbours: Lists<SiteId>,
+    pub(crate) sites: Sites,
 }
 
 impl<'a> Tracks<'a> {
-    pub fn new(
+    pub(crate) fn new(
         plan: &'a Plan,
         surfaces: &'a Surfaces,
         precision: Precision,
@@ -98,7 +98,11 @@ impl<'a> Tracks<'a> {
     }
 
     /// The constructs of a site whose rims a point may be on, and not just on their carriers.
-    pub fn touched_by(&self, site: SiteId, point: Vector) -> impl Iterator<Item = ConstructId> {
+    pub(crate) fn touched_by(
+        &self,
+        site: SiteId,
+        point: Vector,
+    ) -> impl Iterator<Item = ConstructId> {
         let owners =
             if self.sites.all[site].bounds.contains(point) { self.sites.owners(site) } else { &[] };
         owners.iter().copied().filter(move |&construct| {
@@ -107,7 +111,7 @@ impl<'a> Tracks<'a> {
         })
     }
 
-    pub fn contacts_in(&self, range: &Range<u32>) -> &[Contact] {
+    pub(crate) fn contacts_in(&self, range: &Range<u32>) -> &[Contact] {
         &self.contacts[range.start as usize..range.end as usize]
     }
 }

@@ -7,8 +7,8 @@ use super::Vector;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(in crate::cells) struct Bounds {
-    pub lo: Vector,
-    pub hi: Vector,
+    pub(crate) lo: Vector,
+    pub(crate) hi: Vector,
 }
 
 #[inline]
@@ -22,49 +22,49 @@ fn greatest(a: Vector, b: Vector) -> Vector {
 }
 
 impl Bounds {
-    pub const EMPTY: Self = Self {
+    pub(crate) const EMPTY: Self = Self {
         lo: Vector::new(f64::INFINITY, f64::INFINITY, f64::INFINITY),
         hi: Vector::new(f64::NEG_INFINITY, f64::NEG_INFINITY, f64::NEG_INFINITY),
     };
 
     #[inline]
-    pub fn at(point: Vector) -> Self {
+    pub(crate) fn at(point: Vector) -> Self {
         Self { lo: point, hi: point }
     }
 
-    pub fn around(centre: Vector, half: Vector) -> Self {
+    pub(crate) fn around(centre: Vector, half: Vector) -> Self {
         Self { lo: centre - half, hi: centre + half }
     }
 
-    pub fn is_empty(&self) -> bool {
+    pub(crate) fn is_empty(&self) -> bool {
         !(self.lo.x <= self.hi.x && self.lo.y <= self.hi.y && self.lo.z <= self.hi.z)
     }
 
     #[inline]
-    pub fn add(&mut self, point: Vector) {
+    pub(crate) fn add(&mut self, point: Vector) {
         *self = self.hull(&Self::at(point));
     }
 
     #[inline]
-    pub fn hull(&self, other: &Self) -> Self {
+    pub(crate) fn hull(&self, other: &Self) -> Self {
         Self { lo: least(self.lo, other.lo), hi: greatest(self.hi, other.hi) }
     }
 
     #[inline]
-    pub fn common(&self, other: &Self) -> Self {
+    pub(crate) fn common(&self, other: &Self) -> Self {
         Self { lo: greatest(self.lo, other.lo), hi: least(self.hi, other.hi) }
     }
 
-    pub fn grown(&self, margin: f64) -> Self {
+    pub(crate) fn grown(&self, margin: f64) -> Self {
         Self { lo: self.lo.add_scalar(-margin), hi: self.hi.add_scalar(margin) }
     }
 
-    pub fn shifted(&self, by: Vector) -> Self {
+    pub(crate) fn shifted(&self, by: Vector) -> Self {
         Self { lo: self.lo + by, hi: self.hi + by }
     }
 
     #[inline]
-    pub fn overlaps(&self, other: &Self) -> bool {
+    pub(crate) fn overlaps(&self, other: &Self) -> bool {
         let (a, b) = (self, other);
         (a.lo.x <= b.hi.x && b.lo.x <= a.hi.x)
             && (a.lo.y <= b.hi.y && b.lo.y <= a.hi.y)
@@ -72,29 +72,29 @@ impl Bounds {
     }
 
     #[inline]
-    pub fn contains(&self, point: Vector) -> bool {
+    pub(crate) fn contains(&self, point: Vector) -> bool {
         self.overlaps(&Self::at(point))
     }
 
-    pub fn centre(&self) -> Vector {
+    pub(crate) fn centre(&self) -> Vector {
         (self.lo + self.hi) / 2.0
     }
 
-    pub fn half(&self) -> Vector {
+    pub(crate) fn half(&self) -> Vector {
         (self.hi - self.lo) / 2.0
     }
 
-    pub fn diagonal(&self) -> f64 {
+    pub(crate) fn diagonal(&self) -> f64 {
         if self.is_empty() { 0.0 } else { (self.hi - self.lo).norm() }
     }
 
     /// How far its farthest corner is from `point`.
-    pub fn reach_from(&self, point: Vector) -> f64 {
+    pub(crate) fn reach_from(&self, point: Vector) -> f64 {
         if self.is_empty() { 0.0 } else { ((self.centre() - point).abs() + self.half()).norm() }
     }
 
     /// Whether a whole line passes through it. No component of `direction` is zero.
-    pub fn meets_line(&self, at: Vector, direction: Vector) -> bool {
+    pub(crate) fn meets_line(&self, at: Vector, direction: Vector) -> bool {
         let a = (self.lo - at).component_div(&direction);
         let b = (self.hi - at).component_div(&direction);
         a.inf(&b).max() <= a.sup(&b).min()
@@ -113,7 +113,7 @@ impl BoxIndex {
     /// With this few boxes, or this few searches, a tree costs more than it saves.
     const FEW: usize = 128;
 
-    pub fn new(boxes: Vec<Bounds>, searches: usize) -> Self {
+    pub(crate) fn new(boxes: Vec<Bounds>, searches: usize) -> Self {
         if boxes.len().min(searches) <= Self::FEW {
             return Self::Scan(boxes);
         }
@@ -125,7 +125,7 @@ impl BoxIndex {
     }
 
     /// Visits each box that passes `test`, which must also pass every box round such a one.
-    pub fn search(&self, test: impl Fn(&Bounds) -> bool, mut visit: impl FnMut(u32)) {
+    pub(crate) fn search(&self, test: impl Fn(&Bounds) -> bool, mut visit: impl FnMut(u32)) {
         match self {
             Self::Scan(boxes) => {
                 (0..).zip(boxes).filter(|(_, bounds)| test(bounds)).for_each(|(i, _)| visit(i));

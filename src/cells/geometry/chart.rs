@@ -38,7 +38,7 @@ impl Surface {
     /// `anchor` is the pole of a sphere; otherwise it is near the loop, and on a cylinder the area
     /// of a loop that goes right round is measured up to it.
     #[inline(always)]
-    pub fn area_step(&self, anchor: Vector, point: Vector, step: Vector) -> f64 {
+    pub(crate) fn area_step(&self, anchor: Vector, point: Vector, step: Vector) -> f64 {
         let from = point - anchor;
         match self.form {
             Form::Plane => self.axis.dot(&from.cross(&step)) / 2.0,
@@ -52,7 +52,7 @@ impl Surface {
 
     /// The angle by which a step turns round a cylinder's axis.
     #[inline]
-    pub fn turn_step(&self, point: Vector, step: Vector) -> f64 {
+    pub(crate) fn turn_step(&self, point: Vector, step: Vector) -> f64 {
         self.axis.dot(&(point - self.at).cross(&step)) / (self.radius * self.radius)
     }
 }
@@ -71,7 +71,7 @@ pub(in crate::cells) struct Ray<'a> {
 
 impl<'a> Ray<'a> {
     /// `pole` is read only on a sphere.
-    pub fn new(surface: &'a Surface, start: Vector, pole: Vector, tolerance: f64) -> Self {
+    pub(crate) fn new(surface: &'a Surface, start: Vector, pole: Vector, tolerance: f64) -> Self {
         let normal = surface.normal(start);
         let toward_pole = normal.cross(&(pole - start)).cross(&normal).try_normalize(tolerance);
         let ahead = match (surface.form, toward_pole) {
@@ -91,7 +91,12 @@ impl<'a> Ray<'a> {
 
     /// How often a piece of a curve crosses the ray to the left, less how often to the right; or
     /// `None` if it passes through the start. `ends` stand for its end points.
-    pub fn crossings(&self, curve: &Curve, range: [f64; 2], ends: [Vector; 2]) -> Option<i32> {
+    pub(crate) fn crossings(
+        &self,
+        curve: &Curve,
+        range: [f64; 2],
+        ends: [Vector; 2],
+    ) -> Option<i32> {
         let change = self.is_left(ends[1]) - self.is_left(ends[0]);
         if curve.is_line() {
             return self.crossings_of_segment(ends, change);

@@ -26,17 +26,17 @@ pub(in crate::cells) enum Curve {
 }
 
 impl Curve {
-    pub fn line(through: Vector, along: Vector) -> Self {
+    pub(crate) fn line(through: Vector, along: Vector) -> Self {
         Self::Line { at: through - along * along.dot(&through), along }
     }
 
-    pub fn is_line(&self) -> bool {
+    pub(crate) fn is_line(&self) -> bool {
         matches!(self, Self::Line { .. })
     }
 
     /// The Taylor series at `t`: the point, the velocity, half the acceleration, and so on.
     #[inline]
-    pub fn series<const N: usize>(&self, t: f64) -> [Vector; N] {
+    pub(crate) fn series<const N: usize>(&self, t: f64) -> [Vector; N] {
         match self {
             Self::Line { at, along } => from_fn(|k| match k {
                 0 => at + along * t,
@@ -54,12 +54,12 @@ impl Curve {
     }
 
     #[inline]
-    pub fn point(&self, t: f64) -> Vector {
+    pub(crate) fn point(&self, t: f64) -> Vector {
         self.series::<1>(t)[0]
     }
 
     /// About how far it reaches from the origin, which sets the rounding of its points.
-    pub fn reach(&self) -> f64 {
+    pub(crate) fn reach(&self) -> f64 {
         match self {
             Self::Line { at, .. } => at.amax(),
             Self::Conic { major, .. } => major.amax(),
@@ -68,7 +68,7 @@ impl Curve {
     }
 
     /// The parameters at which it crosses itself.
-    pub fn nodes(&self) -> &'static [f64] {
+    pub(crate) fn nodes(&self) -> &'static [f64] {
         match self {
             Self::Quartic(quartic) => quartic.nodes(),
             _ => &[],
@@ -76,7 +76,7 @@ impl Curve {
     }
 
     /// The parameter of a point on a line or conic.
-    pub fn parameter(&self, point: Vector) -> Option<f64> {
+    pub(crate) fn parameter(&self, point: Vector) -> Option<f64> {
         match self {
             Self::Line { at, along } => Some(along.dot(&(point - at))),
             Self::Conic { centre, major, minor } => {
@@ -89,7 +89,7 @@ impl Curve {
 
     /// The ends of `range`, and between them parameters so close that each step is nearly a
     /// polynomial of low degree. A range lies within [0, 4π].
-    pub fn knots(&self, [start, end]: [f64; 2]) -> SmallVec<[f64; 24]> {
+    pub(crate) fn knots(&self, [start, end]: [f64; 2]) -> SmallVec<[f64; 24]> {
         let mut knots = SmallVec::from_slice(&[start]);
         let within = |t: &f64| start < *t && *t < end;
         match self {
@@ -110,7 +110,7 @@ impl Curve {
     }
 
     /// The centre and radius of a ball that holds a piece of the curve.
-    pub fn ball(&self, [start, end]: [f64; 2]) -> (Vector, f64) {
+    pub(crate) fn ball(&self, [start, end]: [f64; 2]) -> (Vector, f64) {
         let (middle, half) = ((start + end) / 2.0, (end - start) / 2.0);
         match self {
             Self::Line { .. } => (self.point(middle), half),
@@ -124,7 +124,7 @@ impl Curve {
     }
 
     /// A box that holds a piece of the curve, found quickly.
-    pub fn loose_bounds(&self, range: [f64; 2]) -> Bounds {
+    pub(crate) fn loose_bounds(&self, range: [f64; 2]) -> Bounds {
         if self.is_line() || range[1] - range[0] >= TAU && matches!(self, Self::Conic { .. }) {
             return self.bounds(range);
         }
@@ -133,7 +133,7 @@ impl Curve {
     }
 
     /// The least box that holds a piece of the curve.
-    pub fn bounds(&self, range @ [start, end]: [f64; 2]) -> Bounds {
+    pub(crate) fn bounds(&self, range @ [start, end]: [f64; 2]) -> Bounds {
         if let Self::Conic { centre, major, minor } = self
             && end - start >= TAU
         {
@@ -181,7 +181,7 @@ impl Curve {
 
     /// Parameters, from one end of `range` to the other, whose chords stay within `tolerance` of
     /// the curve; `None` if they would be more than `most`.
-    pub fn sample(
+    pub(crate) fn sample(
         &self,
         range @ [start, end]: [f64; 2],
         tolerance: f64,
@@ -221,7 +221,7 @@ impl Curve {
     }
 
     /// A number that is nearly equal for curves that coincide, whichever way they run.
-    pub fn key(&self, size: f64) -> f64 {
+    pub(crate) fn key(&self, size: f64) -> f64 {
         match self {
             Self::Line { at, along } => at.dot(&GENERIC[0]) + size * along.dot(&GENERIC[1]).powi(2),
             Self::Conic { centre, major, minor } => {
@@ -232,7 +232,7 @@ impl Curve {
     }
 
     /// No quartic lies on a third plane, cylinder or sphere, so none coincides with another.
-    pub fn coincides(&self, other: &Self, precision: Precision) -> bool {
+    pub(crate) fn coincides(&self, other: &Self, precision: Precision) -> bool {
         let holds = |point: Vector| {
             other
                 .parameter(point)

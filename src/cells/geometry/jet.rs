@@ -10,7 +10,7 @@ pub(super) struct Jet<const N: usize>(pub [f64; N]);
 impl<const N: usize> Jet<N> {
     /// The sine and cosine of `rate · t`.
     #[inline]
-    pub fn sin_cos(t: f64, rate: f64) -> (Self, Self) {
+    pub(crate) fn sin_cos(t: f64, rate: f64) -> (Self, Self) {
         let (mut sin, mut cos) = ([0.0; N], [0.0; N]);
         (sin[0], cos[0]) = (rate * t).sin_cos();
         for k in 1..N {
@@ -21,7 +21,7 @@ impl<const N: usize> Jet<N> {
     }
 
     #[inline]
-    pub fn sqrt(self) -> Self {
+    pub(crate) fn sqrt(self) -> Self {
         let mut root = [0.0; N];
         root[0] = self.0[0].sqrt();
         for k in 1..N {

@@ -10,11 +10,11 @@ use super::{Curve, Form, Precision, Surface, Vector, frame};
 
 #[derive(Default)]
 pub(in crate::cells) struct Meeting {
-    pub curves: SmallVec<[Curve; 2]>,
+    pub(crate) curves: SmallVec<[Curve; 2]>,
     /// The points where the two curves cross; without curves, a point where the surfaces touch.
-    pub points: SmallVec<[Vector; 2]>,
+    pub(crate) points: SmallVec<[Vector; 2]>,
     /// Whether they only touch along the curve.
-    pub tangent: bool,
+    pub(crate) tangent: bool,
 }
 
 impl Meeting {
@@ -53,9 +53,9 @@ pub(in crate::cells) fn meet(a: &Surface, b: &Surface, precision: Precision) -> 
 /// Two surfaces that touch along a line or circle.
 pub(super) struct Tangency {
     /// It cuts both squarely along that curve.
-    pub plane: Surface,
+    pub(crate) plane: Surface,
     /// Whether the first is inside the second.
-    pub inside: bool,
+    pub(crate) inside: bool,
 }
 
 pub(super) fn tangency(a: &Surface, b: &Surface, precision: Precision) -> Option<Tangency> {

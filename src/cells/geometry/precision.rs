@@ -5,9 +5,9 @@ use crate::math::tolerance;
 #[derive(Clone, Copy, Debug)]
 pub(in crate::cells) struct Precision {
     /// Surfaces this close coincide or touch.
-    pub length: f64,
+    pub(crate) length: f64,
     /// Directions this close are parallel: over the whole model they part by `length`.
-    pub angle: f64,
+    pub(crate) angle: f64,
     /// The error in a computed distance.
     noise: f64,
 }
@@ -20,7 +20,7 @@ const LADDER: [f64; 8] = [1.0, 3e-2, 1e-3, 1e-4, 1e-5, 8.0, 40.0, 200.0];
 
 impl Precision {
     /// The precisions at which to try a model `size` across, whose coordinates go up to `reach`.
-    pub fn ladder(size: f64, reach: f64) -> impl Iterator<Item = Self> {
+    pub(crate) fn ladder(size: f64, reach: f64) -> impl Iterator<Item = Self> {
         let usual = tolerance::coincidence(size, reach);
         let rounding = tolerance::coincidence(0.0, reach);
         let mut last = 0.0;
@@ -32,24 +32,24 @@ impl Precision {
     }
 
     /// How far to widen a box so that it holds its contents at every precision of the ladder.
-    pub fn margin(size: f64, reach: f64) -> f64 {
+    pub(crate) fn margin(size: f64, reach: f64) -> f64 {
         1000.0 * tolerance::coincidence(size, reach)
     }
 
     /// Points and curves this close are the same: each may be `length` from the true one.
-    pub fn weld(self) -> f64 {
+    pub(crate) fn weld(self) -> f64 {
         2.0 * self.length
     }
 
     /// How far rounding may move the point where surfaces cross, if they do so this steeply.
-    pub fn blur(self, steepness: f64) -> f64 {
+    pub(crate) fn blur(self, steepness: f64) -> f64 {
         // Any flatter and they were found to be tangent, which places the point sharply.
         const TANGENT: f64 = 3e-8;
         if steepness > TANGENT { self.noise / steepness } else { 0.0 }
     }
 
     /// A point farther than this from a surface is clearly off it, even after welding.
-    pub fn clear(self) -> f64 {
+    pub(crate) fn clear(self) -> f64 {
         8.0 * self.length
     }
 }

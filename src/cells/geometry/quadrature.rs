@@ -17,7 +17,7 @@ impl Curve {
     /// of `f · dx` along a piece of a closed curve.
     ///
     /// `f` is a polynomial of the second degree, or else smooth but for one `pole`.
-    pub fn integrate(
+    pub(crate) fn integrate(
         &self,
         range @ [start, end]: [f64; 2],
         pole: Option<Vector>,

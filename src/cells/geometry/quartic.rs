@@ -23,14 +23,14 @@ pub(super) enum Branch {
 
 #[derive(Clone, Debug)]
 pub(super) struct Heights {
-    pub top: f64,
-    pub bottom: f64,
+    pub(crate) top: f64,
+    pub(crate) bottom: f64,
     /// `top − bottom`, without the cancellation.
-    pub fall: f64,
+    pub(crate) fall: f64,
     /// `G = spread[0] + spread[1] · sin²(θ/2)`.
-    pub spread: [f64; 2],
-    pub slope: f64,
-    pub stretch: f64,
+    pub(crate) spread: [f64; 2],
+    pub(crate) slope: f64,
+    pub(crate) stretch: f64,
 }
 
 #[derive(Clone, Debug)]

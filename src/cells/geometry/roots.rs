@@ -76,7 +76,7 @@ pub(in crate::cells) struct Cutter<'a> {
 }
 
 impl<'a> Cutter<'a> {
-    pub fn new(
+    pub(crate) fn new(
         curve: &'a Curve,
         hosts: impl Iterator<Item = &'a Surface>,
         precision: Precision,
@@ -89,7 +89,7 @@ impl<'a> Cutter<'a> {
     }
 
     /// The parameters of the isolated common points; in [0, 2π] on a closed curve.
-    pub fn roots(&self, surface: &Surface) -> SmallVec<[f64; 2]> {
+    pub(crate) fn roots(&self, surface: &Surface) -> SmallVec<[f64; 2]> {
         // A surface that touches a host has every root twice over. Their plane has it once.
         let Some(Tangency { plane, .. }) =
             (!self.curve.is_line()).then(|| self.tangency(surface)).flatten()
@@ -124,7 +124,7 @@ impl<'a> Cutter<'a> {
 
     /// Which side of a surface the curve is on at `t`, where it is within the tolerance of it. It
     /// counts as on the surface at the nearest root, so the slope since then decides.
-    pub fn is_inside(&self, surface: &Surface, t: f64) -> bool {
+    pub(crate) fn is_inside(&self, surface: &Surface, t: f64) -> bool {
         if let Some(tangency) = self.tangency(surface) {
             return tangency.inside;
         }

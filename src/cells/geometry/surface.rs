@@ -16,11 +16,11 @@ pub(in crate::cells) enum Form {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(in crate::cells) struct Surface {
-    pub form: Form,
-    pub at: Vector,
+    pub(crate) form: Form,
+    pub(crate) at: Vector,
     /// A plane's outward normal or a cylinder's direction; zero for a sphere.
-    pub axis: Vector,
-    pub radius: f64,
+    pub(crate) axis: Vector,
+    pub(crate) radius: f64,
 }
 
 /// Two unit vectors that make a right-handed frame with `axis`, along the world's axes if it is.
@@ -44,7 +44,7 @@ pub(in crate::cells) fn polish(point: Vector, surfaces: [&Surface; 3]) -> Vector
 
 impl Surface {
     /// The plane in which a 2D model lies.
-    pub const SHEET: Self = Self {
+    pub(crate) const SHEET: Self = Self {
         form: Form::Plane,
         at: Vector::new(0.0, 0.0, 0.0),
         axis: Vector::new(0.0, 0.0, 1.0),
@@ -52,7 +52,7 @@ impl Surface {
     };
 
     /// Stands for a carrier that is too thin to have an inside: all of the model is outside it.
-    pub const VANISHED: Self = Self {
+    pub(crate) const VANISHED: Self = Self {
         form: Form::Sphere,
         at: Vector::new(1e100, 0.0, 0.0),
         axis: Vector::new(0.0, 0.0, 0.0),
@@ -60,7 +60,7 @@ impl Surface {
     };
 
     /// `None` unless the shape is a carrier with finite coordinates.
-    pub fn of(shape: &Shape) -> Option<Self> {
+    pub(crate) fn of(shape: &Shape) -> Option<Self> {
         let (form, axis) = match shape.kind {
             Kind::Point => return None,
             Kind::Plane => (Form::Plane, shape.toward.normalize()),
@@ -74,7 +74,7 @@ impl Surface {
     }
 
     /// The same surface seen from `origin`, with `at` as near to it as can be.
-    pub fn relative_to(mut self, origin: Vector) -> Self {
+    pub(crate) fn relative_to(mut self, origin: Vector) -> Self {
         let at = self.at - origin;
         let along = self.axis * self.axis.dot(&at);
         self.at = if self.form == Form::Plane { along } else { at - along };
@@ -83,13 +83,13 @@ impl Surface {
 
     /// The part of `vector` that is square to the axis.
     #[inline]
-    pub fn across(&self, vector: Vector) -> Vector {
+    pub(crate) fn across(&self, vector: Vector) -> Vector {
         vector - self.axis * self.axis.dot(&vector)
     }
 
     /// The signed distance to `point`, positive outside.
     #[inline]
-    pub fn distance(&self, point: Vector) -> f64 {
+    pub(crate) fn distance(&self, point: Vector) -> f64 {
         match self.form {
             Form::Plane => self.axis.dot(&(point - self.at)),
             _ => self.across(point - self.at).norm() - self.radius,
@@ -98,7 +98,7 @@ impl Surface {
 
     /// The Taylor series, along a curve, of a polynomial that equals the distance near the surface.
     #[inline]
-    pub fn level<const N: usize>(&self, curve: &[Vector; N]) -> [f64; N] {
+    pub(crate) fn level<const N: usize>(&self, curve: &[Vector; N]) -> [f64; N] {
         let from = |k: usize| if k == 0 { curve[0] - self.at } else { curve[k] };
         if self.form == Form::Plane {
             return from_fn(|k| self.axis.dot(&from(k)));
@@ -113,19 +113,19 @@ impl Surface {
 
     /// The outward unit normal at a point on or near the surface.
     #[inline]
-    pub fn normal(&self, point: Vector) -> Vector {
+    pub(crate) fn normal(&self, point: Vector) -> Vector {
         match self.form {
             Form::Plane => self.axis,
             _ => self.across(point - self.at).normalize(),
         }
     }
 
-    pub fn project(&self, point: Vector) -> Vector {
+    pub(crate) fn project(&self, point: Vector) -> Vector {
         point - self.normal(point) * self.distance(point)
     }
 
     /// How fast it bends inwards, along a unit tangent.
-    pub fn curvature(&self, tangent: Vector) -> f64 {
+    pub(crate) fn curvature(&self, tangent: Vector) -> f64 {
         match self.form {
             Form::Plane => 0.0,
             _ => self.across(tangent).norm_squared() / self.radius,
@@ -133,12 +133,12 @@ impl Surface {
     }
 
     /// The area of a sphere of its radius.
-    pub fn sphere_area(&self) -> f64 {
+    pub(crate) fn sphere_area(&self) -> f64 {
         4.0 * std::f64::consts::PI * self.radius * self.radius
     }
 
     /// False only if the surface misses the box.
-    pub fn may_meet(&self, bounds: &Bounds) -> bool {
+    pub(crate) fn may_meet(&self, bounds: &Bounds) -> bool {
         let reach = match self.form {
             Form::Plane => self.axis.abs().dot(&bounds.half()),
             _ => bounds.half().norm(),
@@ -147,7 +147,12 @@ impl Surface {
     }
 
     /// Where a line with a unit direction crosses or touches it.
-    pub fn cut_line(&self, at: Vector, along: Vector, precision: Precision) -> SmallVec<[f64; 2]> {
+    pub(crate) fn cut_line(
+        &self,
+        at: Vector,
+        along: Vector,
+        precision: Precision,
+    ) -> SmallVec<[f64; 2]> {
         if self.form == Form::Plane {
             let rate = self.axis.dot(&along);
             let parallel = rate.abs() <= precision.angle;
@@ -169,11 +174,11 @@ impl Surface {
     }
 
     /// A number that is nearly equal for surfaces that coincide, whichever way they face.
-    pub fn key(&self, size: f64) -> f64 {
+    pub(crate) fn key(&self, size: f64) -> f64 {
         self.at.dot(&GENERIC[0]) + size * self.axis.dot(&GENERIC[1]).powi(2) + self.radius
     }
 
-    pub fn coincides(&self, other: &Self, precision: Precision) -> bool {
+    pub(crate) fn coincides(&self, other: &Self, precision: Precision) -> bool {
         let apart = self.at - other.at;
         let gap = match self.form {
             Form::Plane => self.axis.dot(&apart).abs(),
@@ -186,7 +191,7 @@ impl Surface {
     }
 
     /// Whether its inside is the outside of a surface with which it coincides.
-    pub fn opposes(&self, other: &Self) -> bool {
+    pub(crate) fn opposes(&self, other: &Self) -> bool {
         self.form == Form::Plane && self.axis.dot(&other.axis) < 0.0
     }
 }

@@ -17,7 +17,7 @@ pub(super) type Flat = Vector2<f64>;
 const SEAM: f64 = 1e-11;
 
 pub(super) struct Chart {
-    pub surface: Surface,
+    pub(crate) surface: Surface,
     /// A right-handed frame. The last is the plane's normal, the cylinder's axis, or the direction
     /// away from the sphere's pole. A cylinder's seam is toward the first.
     axes: [Vector; 3],
@@ -47,26 +47,26 @@ pub(super) fn lattice_size(model: &Arrangement, tile: TileId, tolerance: f64) ->
 }
 
 impl Chart {
-    pub fn plane(surface: Surface) -> Self {
+    pub(crate) fn plane(surface: Surface) -> Self {
         let (u, v) = frame(surface.axis);
         Self { surface, axes: [u, v, surface.axis], squash: 1.0 }
     }
 
-    pub fn sphere(surface: Surface, pole: Vector) -> Self {
+    pub(crate) fn sphere(surface: Surface, pole: Vector) -> Self {
         let up = -surface.normal(pole);
         let (u, v) = frame(up);
         Self { surface, axes: [u, v, up], squash: 1.0 }
     }
 
     /// Cut along the ruling through `seam`, with `length` of the axis as long as a narrow chord.
-    pub fn cylinder(surface: Surface, seam: Vector, length: f64, tolerance: f64) -> Self {
+    pub(crate) fn cylinder(surface: Surface, seam: Vector, length: f64, tolerance: f64) -> Self {
         let u = surface.normal(seam);
         let squash = 0.1 * widest_chord(surface.radius, tolerance) / length;
         Self { surface, axes: [u, surface.axis.cross(&u), surface.axis], squash }
     }
 
     /// On a cylinder, `x` is in [0, 2π), and exactly 0 on the seam.
-    pub fn flatten(&self, point: Vector) -> Flat {
+    pub(crate) fn flatten(&self, point: Vector) -> Flat {
         let [x, y, z] = self.axes.map(|axis| axis.dot(&(point - self.surface.at)));
         let flat = match self.surface.form {
             Form::Plane => Flat::new(x, y),
@@ -83,7 +83,7 @@ impl Chart {
         flat.map(|x| if x.abs() < 1e-40 { 0.0 } else { x })
     }
 
-    pub fn lift(&self, flat: Flat) -> Vector {
+    pub(crate) fn lift(&self, flat: Flat) -> Vector {
         let (Surface { form, at, radius, .. }, [u, v, w]) = (self.surface, self.axes);
         at + match form {
             Form::Plane => u * flat.x + v * flat.y,
@@ -98,12 +98,12 @@ impl Chart {
     }
 
     /// How far a point is from the plane of a cylinder's seam.
-    pub fn off_seam(&self, point: Vector) -> f64 {
+    pub(crate) fn off_seam(&self, point: Vector) -> f64 {
         self.axes[1].dot(&(point - self.surface.at))
     }
 
     /// Evenly spread points of a sphere, in rings out to a flat `radius`, and their spacing.
-    pub fn lattice(&self, radius: f64, tolerance: f64) -> (Vec<Flat>, f64) {
+    pub(crate) fn lattice(&self, radius: f64, tolerance: f64) -> (Vec<Flat>, f64) {
         let rings = (PI / lattice_step(&self.surface, tolerance)).ceil();
         let (step, mut points) = (PI / rings, vec![Flat::zeros()]);
         for ring in 1..rings.min(2.0 * radius.atan() / step + 0.5) as u32 {

@@ -15,8 +15,8 @@ const STRAIGHT: f64 = 1e-6;
 const MOST_PASSES: usize = 100;
 
 pub(super) struct Soup {
-    pub points: Vec<Vector>,
-    pub triangles: Vec<([u32; 3], TileId)>,
+    pub(crate) points: Vec<Vector>,
+    pub(crate) triangles: Vec<([u32; 3], TileId)>,
 }
 
 /// The triangles along each directed edge, with their third corners.
@@ -57,7 +57,7 @@ impl Soup {
 
     /// Two faces can each span the same two points of their common edge. The curved one then gets
     /// a point between them, so that no edge has four triangles where the solid has two sides.
-    pub fn part_doubled_edges(&mut self, model: &Arrangement) {
+    pub(crate) fn part_doubled_edges(&mut self, model: &Arrangement) {
         for _ in 0..MOST_PASSES {
             let doubled = self.doubled_edges();
             let (sides, count) = (self.sides_among(&doubled), self.triangles.len());
@@ -89,7 +89,7 @@ impl Soup {
     }
 
     /// Moves to world coordinates, and removes what would collapse there in 32 bits.
-    pub fn round(&mut self, origin: Vector) {
+    pub(crate) fn round(&mut self, origin: Vector) {
         self.points.iter_mut().for_each(|point| *point += origin);
         // What should be zero is off by the rounding of the other coordinates, which 32 bits keep.
         let noise = 16.0 * f64::EPSILON * self.points.iter().map(Vector::amax).fold(0.0, f64::max);

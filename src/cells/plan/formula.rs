@@ -22,8 +22,8 @@ pub(in crate::cells) enum Relation {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(in crate::cells) struct Literal {
-    pub slot: Slot,
-    pub relation: Relation,
+    pub(crate) slot: Slot,
+    pub(crate) relation: Relation,
 }
 
 /// An intersection of literals.
@@ -63,7 +63,7 @@ pub(in crate::cells) enum Verdict {
 impl Literal {
     /// The verdict on a point this far outside the carrier.
     #[inline]
-    pub fn verdict(self, distance: f64, tolerance: f64) -> Verdict {
+    pub(crate) fn verdict(self, distance: f64, tolerance: f64) -> Verdict {
         match self.relation {
             _ if distance.abs() <= tolerance => Verdict::Edge,
             Relation::Inside if distance < 0.0 => Verdict::In,
@@ -74,7 +74,7 @@ impl Literal {
 }
 
 impl Formula {
-    pub fn compile(
+    pub(crate) fn compile(
         scene: &Scene,
         construct: ConstructId,
         slot: &mut impl FnMut(CarrierId) -> Slot,
@@ -100,7 +100,7 @@ impl Formula {
     }
 
     /// How many literals or steps it has.
-    pub fn length(&self) -> usize {
+    pub(crate) fn length(&self) -> usize {
         match self {
             Self::Sides(sides) => sides.len(),
             Self::Steps(steps) => steps.len(),
@@ -109,7 +109,7 @@ impl Formula {
     }
 
     /// Cuts the construct off at the horizon.
-    pub fn clip(&mut self, horizon: Slot) {
+    pub(crate) fn clip(&mut self, horizon: Slot) {
         let within = Literal { slot: horizon, relation: Relation::Inside };
         match self {
             Self::Sides(sides) => sides.push(within),
@@ -125,7 +125,7 @@ impl Formula {
     }
 
     /// The same set over other slots.
-    pub fn renumbered(&self, mut new: impl FnMut(Slot) -> Slot) -> Self {
+    pub(crate) fn renumbered(&self, mut new: impl FnMut(Slot) -> Slot) -> Self {
         let mut formula = self.clone();
         let mut change = |slot: &mut Slot| *slot = new(*slot);
         match &mut formula {
@@ -140,7 +140,7 @@ impl Formula {
     }
 
     /// Where a point is, given how far outside each carrier it lies.
-    pub fn verdict(&self, distance: impl Fn(Slot) -> f64, tolerance: f64) -> Verdict {
+    pub(crate) fn verdict(&self, distance: impl Fn(Slot) -> f64, tolerance: f64) -> Verdict {
         match self {
             Self::Sides(sides) => {
                 let mut least = Verdict::In;
@@ -158,7 +158,7 @@ impl Formula {
     }
 
     /// Terms whose union holds the construct, each with every carrier that bounds it there.
-    pub fn terms(&self) -> SmallVec<[Term; 1]> {
+    pub(crate) fn terms(&self) -> SmallVec<[Term; 1]> {
         let steps = match self {
             Self::Sides(sides) => return smallvec![sides.clone()],
             Self::Faces(_) => return smallvec![],

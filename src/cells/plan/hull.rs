@@ -28,13 +28,13 @@ type Edge = ([Vector; 2], [Option<Slot>; 2]);
 pub(super) struct Hull {
     edges: SmallVec<[Edge; 12]>,
     /// If it is unbounded, a box round its corners and some point of each edge.
-    pub bounds: Bounds,
-    pub bounded: bool,
+    pub(crate) bounds: Bounds,
+    pub(crate) bounded: bool,
 }
 
 impl Hull {
     /// The hull of what a term has `within` a box, with each wall moved out by `slack`.
-    pub fn new(
+    pub(crate) fn new(
         term: &[Literal],
         carriers: &Arena<Slot, Surface>,
         space: Space,
@@ -96,7 +96,7 @@ impl Hull {
     }
 
     /// A box round the part of a carrier that is in a bounded hull.
-    pub fn patch(&self, literal: Literal, carrier: &Surface, slack: f64) -> Bounds {
+    pub(crate) fn patch(&self, literal: Literal, carrier: &Surface, slack: f64) -> Bounds {
         let own = match carrier.form {
             Form::Plane if literal.relation == Relation::Either => return self.bounds,
             Form::Plane => {

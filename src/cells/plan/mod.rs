@@ -29,30 +29,30 @@ const LENGTHS: [f64; 2] = [1e-12, 1e15];
 /// Where a carrier may bound a construct, or be part of it.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Patch {
-    pub construct: ConstructId,
-    pub slot: Slot,
-    pub bounds: Bounds,
+    pub(crate) construct: ConstructId,
+    pub(crate) slot: Slot,
+    pub(crate) bounds: Bounds,
 }
 
 #[derive(Debug, Default)]
 pub(super) struct Plan {
-    pub space: Space,
+    pub(crate) space: Space,
     /// Where in the world the coordinates of `carriers` and `patches` start.
-    pub origin: Vector,
-    pub size: f64,
+    pub(crate) origin: Vector,
+    pub(crate) size: f64,
     /// The greatest number that went into a coordinate.
-    pub reach: f64,
-    pub carriers: Arena<Slot, Surface>,
+    pub(crate) reach: f64,
+    pub(crate) carriers: Arena<Slot, Surface>,
     /// The scene's name for each slot but the horizon.
-    pub names: Arena<Slot, CarrierId>,
-    pub horizon: Option<Slot>,
-    pub formulas: Arena<ConstructId, Formula>,
-    pub ranks: Arena<ConstructId, Rank>,
-    pub patches: Vec<Patch>,
+    pub(crate) names: Arena<Slot, CarrierId>,
+    pub(crate) horizon: Option<Slot>,
+    pub(crate) formulas: Arena<ConstructId, Formula>,
+    pub(crate) ranks: Arena<ConstructId, Rank>,
+    pub(crate) patches: Vec<Patch>,
 }
 
 impl Plan {
-    pub fn new(scene: &Scene, shapes: &Arena<CarrierId, Shape>) -> Result<Self, Failure> {
+    pub(crate) fn new(scene: &Scene, shapes: &Arena<CarrierId, Shape>) -> Result<Self, Failure> {
         let mut plan = Self::compile(scene, shapes)?;
         let (volumes, others): (Vec<_>, Vec<_>) = (plan.formulas.ids())
             .filter(|&c| !matches!(plan.formulas[c], Formula::Faces(_)))

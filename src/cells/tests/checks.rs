@@ -9,9 +9,9 @@ use crate::cells::geometry::Surface;
 use crate::cells::*;
 use crate::math::{Kind, Space};
 
-pub type Check = Result<(), String>;
+pub(crate) type Check = Result<(), String>;
 
-pub fn close(what: &str, got: f64, want: f64, scale: f64) -> Check {
+pub(crate) fn close(what: &str, got: f64, want: f64, scale: f64) -> Check {
     if (got - want).abs() <= 1e-9 * scale {
         Ok(())
     } else {
@@ -20,7 +20,7 @@ pub fn close(what: &str, got: f64, want: f64, scale: f64) -> Check {
 }
 
 #[track_caller]
-pub fn assert_close(got: f64, want: f64) {
+pub(crate) fn assert_close(got: f64, want: f64) {
     close("it", got, want, want.abs()).unwrap();
 }
 
@@ -30,7 +30,7 @@ fn corners(mesh: &Mesh, triangle: [u32; 3]) -> [Vector3<f64>; 3] {
 
 /// The mesh is closed and without degenerate triangles in 32 bits, near its surfaces, and of about
 /// the right size. Returns it, and whether each edge has just two triangles.
-pub fn sound_mesh(
+pub(crate) fn sound_mesh(
     stage: &Stage,
     model: &CellModel,
     material: &Material,
@@ -71,7 +71,7 @@ pub fn sound_mesh(
 }
 
 /// Whether a closed mesh surrounds a point, by its solid angle; in 2D, whether it covers it.
-pub fn surrounds(mesh: &Mesh, point: Vector3<f64>, space: Space) -> bool {
+pub(crate) fn surrounds(mesh: &Mesh, point: Vector3<f64>, space: Space) -> bool {
     let mut triangles =
         mesh.triangles.iter().map(|&t| corners(mesh, t).map(|corner| corner - point));
     if space == Space::Two {
@@ -86,7 +86,7 @@ pub fn surrounds(mesh: &Mesh, point: Vector3<f64>, space: Space) -> bool {
 }
 
 /// Whether a point that is on no carrier is in a set, from the carriers alone.
-pub fn in_set(stage: &Stage, set: SetId, point: Vector3<f64>) -> bool {
+pub(crate) fn in_set(stage: &Stage, set: SetId, point: Vector3<f64>) -> bool {
     let distance = |carrier| Surface::of(&stage.shapes[carrier]).unwrap().distance(point);
     match &stage.scene.sets[set] {
         Set::Inside(carrier) => distance(*carrier) < 0.0,
@@ -100,7 +100,7 @@ pub fn in_set(stage: &Stage, set: SetId, point: Vector3<f64>) -> bool {
 
 /// Each cell has some volume, and each volume measures the same as the sum of its cells as it
 /// does when it is built alone.
-pub fn volumes_add_up(stage: &Stage, model: &CellModel) -> Check {
+pub(crate) fn volumes_add_up(stage: &Stage, model: &CellModel) -> Check {
     let cells = &model.complex().cells;
     for (id, _) in stage.scene.constructs.iter().filter(|(_, c)| c.rank == Rank::Volume) {
         let mut alone = stage.clone();
@@ -130,7 +130,7 @@ pub fn volumes_add_up(stage: &Stage, model: &CellModel) -> Check {
 
 /// Loops are closed, each edge is used once each way (in 2D, once), and the flat faces' loops
 /// enclose the right areas on the right sides.
-pub fn sound_skin(model: &CellModel, material: &Material) -> Check {
+pub(crate) fn sound_skin(model: &CellModel, material: &Material) -> Check {
     let (skin, size) = (model.skin(material), model.plan.size);
     let mut uses = vec![[0, 0]; skin.edges.len()];
     for face in &skin.faces {

@@ -8,35 +8,35 @@ use super::stage::*;
 use crate::cells::*;
 use crate::math::Space;
 
-pub struct Dice(pub u64);
+pub(crate) struct Dice(pub u64);
 
 impl Dice {
-    pub fn unit(&mut self) -> f64 {
+    pub(crate) fn unit(&mut self) -> f64 {
         self.0 =
             self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
         let mixed = (self.0 ^ self.0 >> 32).wrapping_mul(0xd6e8_feb8_6659_fd93);
         (mixed >> 11) as f64 / (1u64 << 53) as f64
     }
 
-    pub fn between(&mut self, lo: f64, hi: f64) -> f64 {
+    pub(crate) fn between(&mut self, lo: f64, hi: f64) -> f64 {
         lo + (hi - lo) * self.unit()
     }
 
-    pub fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
+    pub(crate) fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
         choices[(self.unit() * choices.len() as f64) as usize]
     }
 
-    pub fn style(&mut self) -> Style {
+    pub(crate) fn style(&mut self) -> Style {
         if self.unit() < 0.2 { Style::Oblique } else { self.pick(&EXACT) }
     }
 
-    pub fn vector(&mut self, reach: f64, space: Space) -> Vector3<f64> {
+    pub(crate) fn vector(&mut self, reach: f64, space: Space) -> Vector3<f64> {
         Vector3::from_fn(
             |i, _| if i < space.dimensions() { self.between(-reach, reach) } else { 0.0 },
         )
     }
 
-    pub fn motion(&mut self, reach: f64, space: Space) -> Isometry3<f64> {
+    pub(crate) fn motion(&mut self, reach: f64, space: Space) -> Isometry3<f64> {
         let turn = self.vector(3.0, Space::Three);
         Isometry3::new(
             self.vector(reach, space),
@@ -46,7 +46,7 @@ impl Dice {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Style {
+pub(crate) enum Style {
     Oblique,
     /// On a grid, where things are flush, coaxial and tangent.
     Snapped,
@@ -58,7 +58,7 @@ pub enum Style {
     Whole,
 }
 
-pub const EXACT: [Style; 4] = [Style::Snapped, Style::Crowded, Style::Kissing, Style::Whole];
+pub(crate) const EXACT: [Style; 4] = [Style::Snapped, Style::Crowded, Style::Kissing, Style::Whole];
 
 fn kissing_solid(stage: &mut Stage, dice: &mut Dice) -> Vec<Set> {
     let flat = stage.scene.space == Space::Two;
@@ -125,7 +125,7 @@ fn solid(stage: &mut Stage, dice: &mut Dice, style: Style) -> Vec<Set> {
 }
 
 /// With `boolean`, some volumes are unions and differences, and some constructs have no thickness.
-pub fn scene(dice: &mut Dice, style: Style, space: Space, boolean: bool) -> Stage {
+pub(crate) fn scene(dice: &mut Dice, style: Style, space: Space, boolean: bool) -> Stage {
     let mut stage = if space == Space::Two { Stage::flat() } else { Stage::default() };
     for _ in 0..dice.pick(if boolean { &[2, 3, 3, 4] } else { &[3, 4, 5, 6] }) {
         let mut sides = solid(&mut stage, dice, style);

@@ -10,7 +10,7 @@ use crate::cells::*;
 
 /// Counts of cells in volumes, faces, edges and vertices, which turning the scene must not change.
 #[track_caller]
-pub fn counts(stage: &Stage) -> [usize; 4] {
+pub(crate) fn counts(stage: &Stage) -> [usize; 4] {
     let model = stage.build();
     let turn =
         if model.arrangement.sheet.is_some() { Vector3::z() } else { Vector3::new(0.3, -1.1, 0.7) };

@@ -25,7 +25,7 @@ pub(super) struct Caption {
 }
 
 impl Caption {
-    pub fn new(subject: &Subject) -> Self {
+    pub(crate) fn new(subject: &Subject) -> Self {
         let (solved, width) = (subject.solved, Page::SIZE[0] - 2.0 * MARGIN - CORNER);
         let (ink, standing) = match solved.status() {
             Status::Invalid => {
@@ -61,11 +61,11 @@ impl Caption {
     }
 
     /// In pixels.
-    pub fn height(&self) -> f64 {
+    pub(crate) fn height(&self) -> f64 {
         MARGIN + LEADING * self.lines.len() as f64 + TITLE + 4.0
     }
 
-    pub fn draw(self, page: &Page, marks: &mut Vec<Mark>) {
+    pub(crate) fn draw(self, page: &Page, marks: &mut Vec<Mark>) {
         let mut own = if page.camera.is_flat() { scale(page) } else { axes(page) };
         let mut height = MARGIN;
         for (ink, line) in self.lines.into_iter().rev() {

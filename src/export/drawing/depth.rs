@@ -22,7 +22,7 @@ pub(super) struct Depths {
 impl Depths {
     const NOTHING: (f32, u32) = (f32::NEG_INFINITY, u32::MAX);
 
-    pub fn new(mesh: &Mesh, page: &Page) -> Result<Self, Interrupted> {
+    pub(crate) fn new(mesh: &Mesh, page: &Page) -> Result<Self, Interrupted> {
         let [width, height] = Page::SIZE.map(|it| (it * Page::DENSITY) as usize);
         let Page { camera, window, .. } = *page;
         let level = mesh.points.first().map_or(0.0, |it| it.dot(&camera.back));
@@ -75,13 +75,13 @@ impl Depths {
     }
 
     /// The raster points, counted row by row, at which a triangle is seen, and its index.
-    pub fn covered(&self) -> impl Iterator<Item = (usize, usize)> {
+    pub(crate) fn covered(&self) -> impl Iterator<Item = (usize, usize)> {
         let seen = self.nearest.iter().enumerate().filter(|(_, it)| it.1 != Self::NOTHING.1);
         seen.map(|(index, it)| (index, it.1 as usize))
     }
 
     /// What is seen at a raster point that is covered.
-    pub fn point(&self, index: usize) -> Vector3<f64> {
+    pub(crate) fn point(&self, index: usize) -> Vector3<f64> {
         let (column, row) = ((index % self.width) as f64, (index / self.width) as f64);
         let (nearness, camera) = (f64::from(self.nearest[index].0), &self.page.camera);
         let way = camera.right * (column + 0.5) - camera.up * (row + 0.5) + camera.back * nearness;
@@ -89,7 +89,7 @@ impl Depths {
     }
 
     /// Whether a point is in view at any of the four raster points round it.
-    pub fn shows(&self, point: Vector3<f64>) -> bool {
+    pub(crate) fn shows(&self, point: Vector3<f64>) -> bool {
         let point = self.locate(point);
         [(-0.5, -0.5), (0.5, -0.5), (-0.5, 0.5), (0.5, 0.5)].into_iter().any(|(right, down)| {
             let column = ((point.x + right) as usize).min(self.width - 1);

@@ -21,8 +21,8 @@ pub(super) fn figures(value: f64) -> String {
 
 /// An angle's corner, and its two legs.
 pub(super) struct Corner {
-    pub at: Vector,
-    pub legs: [Vector; 2],
+    pub(crate) at: Vector,
+    pub(crate) legs: [Vector; 2],
 }
 
 impl Sketch<'_> {

@@ -19,13 +19,13 @@ const LINE: u32 = 4;
 const TAKEN: u32 = 1 << 12;
 
 pub(super) struct Label {
-    pub ink: Ink,
-    pub size: f64,
-    pub text: String,
+    pub(crate) ink: Ink,
+    pub(crate) size: f64,
+    pub(crate) text: String,
     /// Points that it may stand beside, each with the unit direction in which; the best first.
-    pub places: Vec<(Point, Point)>,
+    pub(crate) places: Vec<(Point, Point)>,
     /// Its distance from such a point, in pixels.
-    pub gap: f64,
+    pub(crate) gap: f64,
 }
 
 struct Map<'a> {

@@ -68,8 +68,8 @@ pub(in crate::export) enum Form {
 }
 
 pub(in crate::export) struct Mark {
-    pub ink: Ink,
-    pub form: Form,
+    pub(crate) ink: Ink,
+    pub(crate) form: Form,
 }
 
 pub(in crate::export) fn polar(radius: f64, angle: f64) -> Point {
@@ -88,16 +88,16 @@ pub(super) fn polyline(points: impl IntoIterator<Item = Point>) -> Vec<Piece> {
 }
 
 impl Piece {
-    pub fn circle(centre: Point, radius: f64) -> Self {
+    pub(crate) fn circle(centre: Point, radius: f64) -> Self {
         Self::Arc { centre, radius, start: 0.0, sweep: TAU }
     }
 
-    pub fn is_circle(self) -> bool {
+    pub(crate) fn is_circle(self) -> bool {
         matches!(self, Self::Arc { sweep, .. } if sweep.abs() >= TAU * (1.0 - 1e-14))
     }
 
     /// `share` runs from 0 to 1.
-    pub fn point(self, share: f64) -> Point {
+    pub(crate) fn point(self, share: f64) -> Point {
         match self {
             Self::Line(from, to) => from.lerp(&to, share),
             Self::Arc { centre, radius, start, sweep } => {
@@ -106,14 +106,14 @@ impl Piece {
         }
     }
 
-    pub fn length(self) -> f64 {
+    pub(crate) fn length(self) -> f64 {
         match self {
             Self::Line(from, to) => (to - from).norm(),
             Self::Arc { radius, sweep, .. } => radius * sweep.abs(),
         }
     }
 
-    pub fn reversed(self) -> Self {
+    pub(crate) fn reversed(self) -> Self {
         match self {
             Self::Line(from, to) => Self::Line(to, from),
             Self::Arc { centre, radius, start, sweep } => {
@@ -123,7 +123,7 @@ impl Piece {
     }
 
     /// An arc in equal parts of at most a quarter turn, which their ends and radius fix well.
-    pub fn quarters(self) -> impl Iterator<Item = Self> {
+    pub(crate) fn quarters(self) -> impl Iterator<Item = Self> {
         let count = match self {
             Self::Line(..) => 1.0,
             Self::Arc { sweep, .. } => (sweep.abs() / FRAC_PI_2 - 1e-9).ceil().max(1.0),
@@ -139,12 +139,12 @@ impl Piece {
 }
 
 impl Ink {
-    pub const PAPER: [u8; 3] = [0xff; 3];
+    pub(crate) const PAPER: [u8; 3] = [0xff; 3];
     /// Within an area.
-    pub const FILL: [u8; 3] = [0xd3, 0xde, 0xea];
+    pub(crate) const FILL: [u8; 3] = [0xd3, 0xde, 0xea];
 
     /// The class of an SVG group, and the layer of a DXF entity.
-    pub fn name(self) -> &'static str {
+    pub(crate) fn name(self) -> &'static str {
         match self {
             Self::World => "world",
             Self::Material => "material",
@@ -157,7 +157,7 @@ impl Ink {
         }
     }
 
-    pub fn colour(self) -> [u8; 3] {
+    pub(crate) fn colour(self) -> [u8; 3] {
         match self {
             Self::World => [0xb4, 0xbd, 0xc8],
             Self::Material | Self::Sketch => [0x1f, 0x2a, 0x37],
@@ -171,10 +171,10 @@ impl Ink {
 
 impl Pen {
     /// A dash and the gap after it, in pixels.
-    pub const DASHES: [f64; 2] = [5.0, 4.0];
+    pub(crate) const DASHES: [f64; 2] = [5.0, 4.0];
 
     /// In pixels.
-    pub fn width(self) -> f64 {
+    pub(crate) fn width(self) -> f64 {
         match self {
             Self::Dashed | Self::Thin => 0.8,
             Self::Medium => 1.3,
@@ -185,7 +185,7 @@ impl Pen {
 
 impl Mark {
     /// The width of the rim of paper that keeps lines from running through lettering, in pixels.
-    pub const HALO: f64 = 3.0;
+    pub(crate) const HALO: f64 = 3.0;
 
     pub(super) fn stroke(ink: Ink, pen: Pen, pieces: Vec<Piece>) -> Self {
         Self { ink, form: Form::Stroke(pen, pieces) }

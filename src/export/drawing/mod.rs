@@ -29,14 +29,14 @@ use crate::math::Space;
 use crate::part::Status;
 
 pub(super) struct Drawing {
-    pub title: String,
-    pub page: Page,
+    pub(crate) title: String,
+    pub(crate) page: Page,
     /// It is to be printed or cut at the model's size, and has no paper behind it.
-    pub true_size: bool,
+    pub(crate) true_size: bool,
     /// Shading to lie under the marks, [`Page::DENSITY`] points to a pixel.
-    pub backdrop: Option<tiny_skia::Pixmap>,
+    pub(crate) backdrop: Option<tiny_skia::Pixmap>,
     /// From the bottom to the top.
-    pub marks: Vec<Mark>,
+    pub(crate) marks: Vec<Mark>,
 }
 
 /// The material of a 2D model, and nothing else that a machine might take for a cut.

@@ -14,24 +14,24 @@ const MOST_PARTED: usize = 40;
 /// A parallel projection. The three directions are a right-handed frame.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) struct Camera {
-    pub right: Vector3<f64>,
-    pub up: Vector3<f64>,
+    pub(crate) right: Vector3<f64>,
+    pub(crate) up: Vector3<f64>,
     /// Towards the viewer.
-    pub back: Vector3<f64>,
+    pub(crate) back: Vector3<f64>,
 }
 
 impl Camera {
-    pub fn flat() -> Self {
+    pub(crate) fn flat() -> Self {
         Self { right: Vector3::x(), up: Vector3::y(), back: Vector3::z() }
     }
 
     /// From the front, the right and above. Unlike an isometric view, it lines up no cube's corners.
-    pub fn oblique() -> Self {
+    pub(crate) fn oblique() -> Self {
         Self::above(0.61)
     }
 
     /// Of some views from above, one that keeps the first of these points well apart.
-    pub fn parting(points: impl Iterator<Item = Vector3<f64>>) -> Self {
+    pub(crate) fn parting(points: impl Iterator<Item = Vector3<f64>>) -> Self {
         let points: Vec<_> = points.take(MOST_PARTED).collect();
         let pairs =
             points.iter().enumerate().flat_map(|(i, a)| points[..i].iter().map(move |b| a - b));
@@ -54,11 +54,11 @@ impl Camera {
         Self { right, up: back.cross(&right), back }
     }
 
-    pub fn is_flat(self) -> bool {
+    pub(crate) fn is_flat(self) -> bool {
         self == Self::flat()
     }
 
-    pub fn project(self, point: Vector3<f64>) -> Point {
+    pub(crate) fn project(self, point: Vector3<f64>) -> Point {
         Point::new(point.dot(&self.right), point.dot(&self.up))
     }
 }
@@ -66,8 +66,8 @@ impl Camera {
 /// An upright box in the drawing's plane.
 #[derive(Clone, Copy)]
 pub(in crate::export) struct Frame {
-    pub low: Point,
-    pub high: Point,
+    pub(crate) low: Point,
+    pub(crate) high: Point,
 }
 
 impl Frame {
@@ -89,11 +89,11 @@ impl Frame {
         (self.low, self.high) = (self.low.inf(&point), self.high.sup(&point));
     }
 
-    pub fn size(self) -> Point {
+    pub(crate) fn size(self) -> Point {
         self.high - self.low
     }
 
-    pub fn centre(self) -> Point {
+    pub(crate) fn centre(self) -> Point {
         self.low.lerp(&self.high, 0.5)
     }
 
@@ -111,18 +111,18 @@ impl Frame {
 #[derive(Clone, Copy)]
 pub(in crate::export) struct Page {
     pub(super) camera: Camera,
-    pub window: Frame,
+    pub(crate) window: Frame,
     /// The part of the window above the caption.
     pub(super) field: Frame,
     /// The length that shows as one pixel.
-    pub pixel: f64,
+    pub(crate) pixel: f64,
 }
 
 impl Page {
     /// The width and height of a picture, in pixels.
-    pub const SIZE: [f64; 2] = [800.0, 600.0];
+    pub(crate) const SIZE: [f64; 2] = [800.0, 600.0];
     /// How many points of a raster there are along one pixel.
-    pub const DENSITY: f64 = 2.0;
+    pub(crate) const DENSITY: f64 = 2.0;
     /// Pixels left round the model, for its lettering.
     const MARGINS: [f64; 2] = [72.0, 48.0];
 
@@ -148,7 +148,7 @@ impl Page {
     }
 
     /// A blank raster.
-    pub fn paper() -> Pixmap {
+    pub(crate) fn paper() -> Pixmap {
         let [width, height] = Self::SIZE.map(|it| (it * Self::DENSITY) as u32);
         let mut pixmap = Pixmap::new(width, height).expect("a page has an area");
         let [red, green, blue] = Ink::PAPER;
@@ -157,7 +157,7 @@ impl Page {
     }
 
     /// In pixels from the top left corner, with y downwards.
-    pub fn locate(&self, point: Point) -> Point {
+    pub(crate) fn locate(&self, point: Point) -> Point {
         Point::new(point.x - self.window.low.x, self.window.high.y - point.y) / self.pixel
     }
 

@@ -16,27 +16,27 @@ use crate::part::{Invalid, Solved};
 
 /// A measure that some constraint or `let` names.
 pub(super) struct Dimension {
-    pub ink: Ink,
+    pub(crate) ink: Ink,
     /// It is only read or limited, and fixes nothing.
-    pub reference: bool,
+    pub(crate) reference: bool,
     /// The constraint's label, or else the parameter or `let` that it equals.
-    pub name: Option<String>,
+    pub(crate) name: Option<String>,
     /// What an equation asks it to be, where parameters alone decide that.
-    pub wanted: Option<f64>,
-    pub term: TermId,
+    pub(crate) wanted: Option<f64>,
+    pub(crate) term: TermId,
 }
 
 #[derive(Clone, Copy)]
 pub(super) struct Standing {
-    pub ink: Ink,
-    pub fixed: bool,
+    pub(crate) ink: Ink,
+    pub(crate) fixed: bool,
     /// Some constraint names it.
-    pub used: bool,
+    pub(crate) used: bool,
 }
 
 pub(super) struct Relations {
-    pub elements: Arena<ElementId, Standing>,
-    pub dimensions: BTreeMap<Measure, Dimension>,
+    pub(crate) elements: Arena<ElementId, Standing>,
+    pub(crate) dimensions: BTreeMap<Measure, Dimension>,
 }
 
 pub(super) fn operands(measure: Measure) -> Vec<ElementId> {
@@ -68,7 +68,7 @@ struct Reader<'a> {
 }
 
 impl Relations {
-    pub fn new(solved: &Solved) -> Self {
+    pub(crate) fn new(solved: &Solved) -> Self {
         let (problem, flat, diagnosis) = (&solved.problem, &solved.flat, &solved.diagnosis);
         let standing = |id: ElementId| {
             let ink = if id.is_world() { Ink::World } else { Ink::Sketch };

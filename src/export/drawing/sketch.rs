@@ -23,16 +23,16 @@ const NAME: f64 = 13.0;
 const DENSE: usize = 300;
 
 pub(super) struct Sketch<'a> {
-    pub subject: &'a Subject<'a>,
-    pub camera: Camera,
-    pub relations: Relations,
+    pub(crate) subject: &'a Subject<'a>,
+    pub(crate) camera: Camera,
+    pub(crate) relations: Relations,
     /// In rising order.
-    pub shown: Vec<ElementId>,
+    pub(crate) shown: Vec<ElementId>,
     /// The middle of the figure. Endless things are drawn where they come nearest to it.
-    pub centre: Vector,
+    pub(crate) centre: Vector,
     /// Half the length at which a plane or cylinder is cut off.
-    pub reach: f64,
-    pub dense: bool,
+    pub(crate) reach: f64,
+    pub(crate) dense: bool,
 }
 
 /// The point of a line, axis or plane that is nearest to another; of all else, the centre.
@@ -49,7 +49,7 @@ pub(super) fn across(axis: Vector) -> [Vector; 2] {
 
 impl<'a> Sketch<'a> {
     /// Over a part, carriers show as its faces, so only those that are marked are drawn.
-    pub fn new(subject: &'a Subject<'a>, camera: Camera, over_part: bool) -> Self {
+    pub(crate) fn new(subject: &'a Subject<'a>, camera: Camera, over_part: bool) -> Self {
         let (relations, shapes) = (Relations::new(subject.solved), &subject.figure.shapes);
         let has_volumes = crate::export::format::has_volumes(&subject.solved.flat);
         let is_shown = |&id: &ElementId| match relations.elements[id] {
@@ -73,16 +73,16 @@ impl<'a> Sketch<'a> {
         Self { subject, camera, relations, dense: shown.len() > DENSE, shown, centre, reach }
     }
 
-    pub fn shape(&self, element: ElementId) -> &Shape {
+    pub(crate) fn shape(&self, element: ElementId) -> &Shape {
         &self.subject.figure.shapes[element]
     }
 
-    pub fn shows(&self, measure: Measure) -> bool {
+    pub(crate) fn shows(&self, measure: Measure) -> bool {
         operands(measure).iter().all(|it| self.shown.binary_search(it).is_ok())
     }
 
     /// Makes `frame` hold all that must be seen.
-    pub fn widen(&self, frame: &mut Frame) {
+    pub(crate) fn widen(&self, frame: &mut Frame) {
         // Lines alone have no extent of their own.
         if self.shown.iter().all(|&it| self.shape(it).kind == Kind::Line) && frame.size().x < 0.0 {
             for side in [-2.0, 2.0] {
@@ -100,7 +100,7 @@ impl<'a> Sketch<'a> {
         }
     }
 
-    pub fn draw(&self, page: &Page, marks: &mut Vec<Mark>) -> Result<(), Interrupted> {
+    pub(crate) fn draw(&self, page: &Page, marks: &mut Vec<Mark>) -> Result<(), Interrupted> {
         let mut labels = Vec::new();
         for &element in &self.shown {
             interrupt::check()?;
@@ -142,7 +142,7 @@ impl<'a> Sketch<'a> {
     }
 
     /// From the first radius towards the second, which is square to it and as long.
-    pub fn arc(&self, centre: Vector, [u, v]: [Vector; 2], sweep: f64) -> Vec<Piece> {
+    pub(crate) fn arc(&self, centre: Vector, [u, v]: [Vector; 2], sweep: f64) -> Vec<Piece> {
         if self.camera.is_flat() {
             let (radius, start) = (u.norm(), u.y.atan2(u.x));
             return vec![Piece::Arc {
@@ -158,7 +158,7 @@ impl<'a> Sketch<'a> {
     }
 
     /// An element's name, with its radius if that is a dimension, and its ink.
-    pub fn title(&self, element: ElementId) -> (String, Ink) {
+    pub(crate) fn title(&self, element: ElementId) -> (String, Ink) {
         let name = self.subject.solved.flat.elements[element].name.clone();
         let ink = self.relations.elements[element].ink;
         let Some(radius) = self.relations.dimensions.get(&Measure::Radius(element)) else {

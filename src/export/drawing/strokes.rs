@@ -17,7 +17,7 @@ pub(in crate::export) struct Stroke {
     #[serde(serialize_with = "by_name")]
     ink: Ink,
     text: String,
-    pub at: [f64; 3],
+    pub(crate) at: [f64; 3],
     #[serde(flatten)]
     form: Outline,
 }
@@ -78,7 +78,7 @@ pub(in crate::export) fn in_conflict(solved: &Solved) -> Vec<ElementId> {
 
 impl Stroke {
     /// Opposite corners of a box that holds all of it that must be seen.
-    pub fn corners(&self, is_flat: bool) -> [Vector; 2] {
+    pub(crate) fn corners(&self, is_flat: bool) -> [Vector; 2] {
         let at = Vector::from(self.at);
         let reach = match self.form {
             Outline::Point { .. } | Outline::Line { .. } | Outline::Angle { .. } => Vector::zeros(),

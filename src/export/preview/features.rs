@@ -14,13 +14,13 @@ pub(super) struct Features<'a> {
     complex: &'a Complex,
     dependence: Dependence,
     /// In the order of the file.
-    pub names: Vec<String>,
+    pub(crate) names: Vec<String>,
     /// For each volume, its feature's place among the names.
     indices: Arena<ConstructId, usize>,
 }
 
 impl<'a> Features<'a> {
-    pub fn new(flat: &'a Flat, complex: &'a Complex) -> Self {
+    pub(crate) fn new(flat: &'a Flat, complex: &'a Complex) -> Self {
         let is_volume = |&id: &ConstructId| flat.scene.constructs[id].rank == Rank::Volume;
         let mut volumes: Vec<ConstructId> = flat.constructs.ids().filter(is_volume).collect();
         volumes.sort_by_key(|&id| {
@@ -44,18 +44,18 @@ impl<'a> Features<'a> {
     }
 
     /// What the natures alone make of the cells.
-    pub fn natural_material(&self) -> Material {
+    pub(crate) fn natural_material(&self) -> Material {
         let verdict = |volumes| self.dependence.verdict(&self.flat.topology, volumes);
         let cells = self.complex.cells.as_slice().iter();
         cells.map(|it| !matches!(verdict(it), Verdict::Empty | Verdict::Neutral)).collect()
     }
 
-    pub fn index(&self, volume: ConstructId) -> usize {
+    pub(crate) fn index(&self, volume: ConstructId) -> usize {
         self.indices[volume]
     }
 
     /// A volume that has the say in a cell: for choice, one that adds material.
-    pub fn filler(&self, cell: CellId) -> Option<ConstructId> {
+    pub(crate) fn filler(&self, cell: CellId) -> Option<ConstructId> {
         let (volumes, problem) = (&self.complex.cells[cell], &self.flat.topology);
         let dominant = self.dependence.dominant(problem, volumes);
         dominant.min_by_key(|&it| !problem.roles[it].additive).or(volumes.first().copied())
@@ -63,7 +63,7 @@ impl<'a> Features<'a> {
 
     /// The volume that a face is the surface of: for choice one that has the say on its own side,
     /// and then one whose nature that side follows.
-    pub fn maker(&self, face: FaceId, material: &Material) -> Option<ConstructId> {
+    pub(crate) fn maker(&self, face: FaceId, material: &Material) -> Option<ConstructId> {
         let ([a, b], problem) = (self.complex.faces[face], &self.flat.topology);
         let candidates = [(a, b), (b, a)].into_iter().flat_map(|(own, other)| {
             let [within, beyond] = [own, other].map(|it| &self.complex.cells[it]);

@@ -57,7 +57,7 @@ struct Gauge {
 
 impl<'a> Solid<'a> {
     /// `None` without cells.
-    pub fn new(subject: &'a Subject<'a>) -> Option<Self> {
+    pub(crate) fn new(subject: &'a Subject<'a>) -> Option<Self> {
         let cells = subject.cells.as_deref()?;
         let features = Features::new(&subject.solved.flat, cells.complex());
         let material = subject.material.cloned().unwrap_or_else(|| features.natural_material());
@@ -73,16 +73,16 @@ impl<'a> Solid<'a> {
         })
     }
 
-    pub fn has_material(&self) -> bool {
+    pub(crate) fn has_material(&self) -> bool {
         self.material.as_slice().contains(&true)
     }
 
-    pub fn has_faults(&self) -> bool {
+    pub(crate) fn has_faults(&self) -> bool {
         !self.faults.is_empty()
     }
 
     /// Points whose box holds it all.
-    pub fn corners(&self) -> Vec<Vector> {
+    pub(crate) fn corners(&self) -> Vec<Vector> {
         let paths = self.cells.outline(&[&self.faults[..], &self.wires].concat());
         let along = paths.iter().flat_map(|path| {
             let ([start, end], steps) = (path.range, f64::from(EXTENT_STEPS));
@@ -93,7 +93,7 @@ impl<'a> Solid<'a> {
     }
 
     /// Adds itself to a preview that has its origin and tolerance.
-    pub fn draw(self, preview: &mut Preview) -> Result<(), Error> {
+    pub(crate) fn draw(self, preview: &mut Preview) -> Result<(), Error> {
         let gauge = Gauge { origin: preview.origin.into(), tolerance: preview.tolerance };
         let drawn =
             if preview.flat { self.sheet(gauge, preview) } else { self.body(gauge, preview) };

@@ -24,17 +24,17 @@ const MOST_TRIED: usize = 16;
 /// A frame on a surface, with `z` along its axis or normal and longitude zero at `x`.
 #[derive(Clone, Copy)]
 pub(super) struct Chart {
-    pub shape: Shape,
-    pub x: Vector,
-    pub z: Vector,
+    pub(crate) shape: Shape,
+    pub(crate) x: Vector,
+    pub(crate) z: Vector,
 }
 
 /// A short piece of an edge, with the face on its left as seen from outside the surface.
 #[derive(Clone, Copy)]
 pub(super) struct Chord {
-    pub edge: usize,
-    pub parameters: [f64; 2],
-    pub points: [Vector; 2],
+    pub(crate) edge: usize,
+    pub(crate) parameters: [f64; 2],
+    pub(crate) points: [Vector; 2],
 }
 
 /// The chords of each loop, edge by edge.
@@ -61,13 +61,13 @@ pub(super) fn wrapped(angle: f64) -> f64 {
 
 impl Chart {
     /// With `x` as near to one of the world's axes as it can be.
-    pub fn about(shape: Shape, z: Vector) -> Self {
+    pub(crate) fn about(shape: Shape, z: Vector) -> Self {
         let world = if z.x.abs() < 0.9 { Vector::x() } else { Vector::y() };
         Self { shape, x: (world - z * z.dot(&world)).normalize(), z }
     }
 
     /// The best one for a curved face with these loops.
-    pub fn new(skin: &Skin, face: &SkinFace, loops: &[Vec<Chord>]) -> Self {
+    pub(crate) fn new(skin: &Skin, face: &SkinFace, loops: &[Vec<Chord>]) -> Self {
         let z = match face.shape.kind {
             Kind::Sphere => pole(skin, face, loops),
             _ => face.shape.toward,
@@ -77,17 +77,17 @@ impl Chart {
         Self { x: plain.x * cos + z.cross(&plain.x) * sin, ..plain }
     }
 
-    pub fn longitude(&self, point: Vector) -> f64 {
+    pub(crate) fn longitude(&self, point: Vector) -> f64 {
         let radius = point - self.shape.at;
         radius.dot(&self.z.cross(&self.x)).atan2(radius.dot(&self.x))
     }
 
-    pub fn height(&self, point: Vector) -> f64 {
+    pub(crate) fn height(&self, point: Vector) -> f64 {
         (point - self.shape.at).dot(&self.z)
     }
 
     /// The change of longitude along a chord.
-    pub fn turn(&self, chord: &Chord) -> f64 {
+    pub(crate) fn turn(&self, chord: &Chord) -> f64 {
         wrapped(self.longitude(chord.points[1]) - self.longitude(chord.points[0]))
     }
 

@@ -18,8 +18,8 @@ type Vector = Vector3<f64>;
 /// A surface that has been written.
 #[derive(Clone, Copy)]
 pub(super) struct Surface {
-    pub name: Ref,
-    pub chart: Chart,
+    pub(crate) name: Ref,
+    pub(crate) chart: Chart,
 }
 
 impl Smooth for Path<'_> {

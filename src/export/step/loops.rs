@@ -13,15 +13,15 @@ const CUSP: f64 = 1e-4;
 /// An edge that has been written, as a loop follows it.
 #[derive(Clone, Copy)]
 pub(super) struct Step {
-    pub edge: Ref,
-    pub forward: bool,
-    pub ends: [Ref; 2],
+    pub(crate) edge: Ref,
+    pub(crate) forward: bool,
+    pub(crate) ends: [Ref; 2],
     /// Its unit directions at its ends; `None` for a seam.
-    pub headings: Option<[Vector3<f64>; 2]>,
+    pub(crate) headings: Option<[Vector3<f64>; 2]>,
 }
 
 impl Step {
-    pub fn reversed(self) -> Self {
+    pub(crate) fn reversed(self) -> Self {
         let (ends, headings) = ([self.ends[1], self.ends[0]], self.headings.map(|[a, b]| [-b, -a]));
         Self { edge: self.edge, forward: !self.forward, ends, headings }
     }

@@ -16,7 +16,7 @@ pub(super) struct Ref(usize);
 
 #[derive(Default)]
 pub(super) struct Records {
-    pub text: String,
+    pub(crate) text: String,
     count: usize,
 }
 
@@ -27,23 +27,23 @@ macro_rules! record {
 pub(super) use record;
 
 impl Records {
-    pub fn add(&mut self, record: fmt::Arguments) -> Ref {
+    pub(crate) fn add(&mut self, record: fmt::Arguments) -> Ref {
         self.count += 1;
         let _ = writeln!(self.text, "#{}={record};", self.count);
         Ref(self.count)
     }
 
-    pub fn point(&mut self, at: Vector3<f64>) -> Ref {
+    pub(crate) fn point(&mut self, at: Vector3<f64>) -> Ref {
         record!(self, "CARTESIAN_POINT('',{})", List(&[at.x, at.y, at.z].map(Real)))
     }
 
-    pub fn direction(&mut self, toward: Vector3<f64>) -> Ref {
+    pub(crate) fn direction(&mut self, toward: Vector3<f64>) -> Ref {
         let parts: [f64; 3] = toward.normalize().into();
         let parts = parts.map(|it| Real(if it.abs() < NOISE { 0.0 } else { it }));
         record!(self, "DIRECTION('',{})", List(&parts))
     }
 
-    pub fn placement(&mut self, at: Vector3<f64>, z: Vector3<f64>, x: Vector3<f64>) -> Ref {
+    pub(crate) fn placement(&mut self, at: Vector3<f64>, z: Vector3<f64>, x: Vector3<f64>) -> Ref {
         let (at, z, x) = (self.point(at), self.direction(z), self.direction(x));
         record!(self, "AXIS2_PLACEMENT_3D('',{at},{z},{x})")
     }

@@ -13,17 +13,17 @@ use crate::math::Kind;
 /// A place on an edge of the skin.
 #[derive(Clone, Copy)]
 pub(super) struct Cut {
-    pub edge: usize,
-    pub parameter: f64,
+    pub(crate) edge: usize,
+    pub(crate) parameter: f64,
 }
 
 /// How a face is to be written.
 pub(super) struct Layout {
-    pub chart: Chart,
+    pub(crate) chart: Chart,
     /// Each from below to above. `None` is the south pole.
-    pub seams: Vec<(Option<Cut>, Cut)>,
+    pub(crate) seams: Vec<(Option<Cut>, Cut)>,
     /// The index of the outer loop, or of one that the seams make a part of it.
-    pub outer: usize,
+    pub(crate) outer: usize,
 }
 
 struct Crossing {

@@ -18,9 +18,9 @@ pub(super) trait Smooth {
 /// A B-spline on the curve's own parameter. Its spans join with the curve's own velocity.
 pub(super) struct Spline {
     /// From the curve's start.
-    pub points: Vec<Vector>,
+    pub(crate) points: Vec<Vector>,
     /// Each once.
-    pub knots: Vec<f64>,
+    pub(crate) knots: Vec<f64>,
 }
 
 /// The control points of a Bézier curve that starts at zero.
@@ -28,7 +28,7 @@ type Span = [Vector; DEGREE + 1];
 
 impl Spline {
     /// Within `tolerance` of the curve, with a knot at each of `steps` at least.
-    pub fn fit(curve: &impl Smooth, steps: &[f64], tolerance: f64) -> Self {
+    pub(crate) fn fit(curve: &impl Smooth, steps: &[f64], tolerance: f64) -> Self {
         let mut spline = Self { points: vec![Vector::zeros()], knots: vec![steps[0]] };
         let mut waiting: Vec<_> = steps[1..].iter().rev().map(|&to| (to, MOST_HALVINGS)).collect();
         let (mut from, mut start) = (steps[0], Vector::zeros());
@@ -49,7 +49,7 @@ impl Spline {
     }
 
     /// How often each knot counts.
-    pub fn multiplicities(&self) -> Vec<usize> {
+    pub(crate) fn multiplicities(&self) -> Vec<usize> {
         let is_end = |index: usize| index == 0 || index + 1 == self.knots.len();
         (0..self.knots.len()).map(|it| if is_end(it) { DEGREE + 1 } else { DEGREE - 1 }).collect()
     }
