@@ -32,6 +32,7 @@
 //! assert_eq!(solved.conflict(), ["hole.floor"]);
 //! # Ok::<(), fam::Error>(())
 //! ```
+#![warn(unreachable_pub)]
 
 mod arena;
 mod cells;

@@ -45,7 +45,7 @@ fn a_statement_with_an_error_changes_nothing() {
     assert_near(&replies[8]["value"], 1.0);
     assert!(replies[10]["error"].as_str().unwrap().contains("half and ok use it"));
     assert_eq!(text(&folder, "left.fam"), "param w = 2mm\nlet half = w / 2\nok: w > 1mm\n");
-    assert_eq!(replies[14]["statements"].as_array().unwrap().len(), 2);
+    assert_eq!(replies[15]["statements"].as_array().unwrap().len(), 2);
 }
 
 #[test]
