@@ -49,9 +49,13 @@ mod math;
 mod member;
 mod model;
 mod part;
+#[cfg(any(test, fuzzing))]
+#[doc(hidden)]
+pub mod probe;
 mod range;
 mod session;
 mod stack;
+mod standard;
 mod syntax;
 mod table;
 mod topology;
@@ -59,7 +63,5 @@ mod topology;
 #[doc(hidden)]
 pub use cli::run as run_command_line;
 pub use diagnostic::Error;
-#[cfg(fuzzing)]
-pub use library::probe;
 pub use part::{Model, Options, Realisation, Solution, Solved, Status};
 pub use range::{Critical, Interval, Range, Unsure, ValueKind};

@@ -264,7 +264,7 @@ impl Checker<'_> {
             .find(|name| name.rsplit('.').next() == Some(word) && **name != text)
             .map(|name| format!("did you mean `{name}`?"))
             .or_else(|| {
-                crate::library::is_in_std(word).then(|| "it is in `std`: add `use std`".into())
+                crate::standard::declares(word).then(|| "it is in `std`: add `use std`".into())
             })
             .or_else(|| nearest(&text, items().chain(built_in.iter().copied())));
         self.report(self.fault(span, format!("unknown {what} `{text}`")).maybe_hint(hint));

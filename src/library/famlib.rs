@@ -1,4 +1,4 @@
-//! The `.famlib` format, which docs/famlib.md describes.
+//! The `.famlib` format, which docs/libraries.md describes.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -10,7 +10,7 @@ use crate::ir::{Module, Program};
 const MAGIC: &[u8; 8] = b"\x89FAMLIB\n";
 const VERSION: u32 = 1;
 /// The magic number, the version, the payload's length and the checksum.
-pub(super) const HEADER_BYTES: usize = 24;
+pub(crate) const HEADER_BYTES: usize = 24;
 
 /// The library, then every module that it uses, by id.
 pub(crate) fn encode(program: &Program) -> Result<Vec<u8>, postcard::Error> {
@@ -26,7 +26,7 @@ pub(crate) fn encode(program: &Program) -> Result<Vec<u8>, postcard::Error> {
     Ok(wrap(&postcard::to_stdvec(&modules)?))
 }
 
-pub(super) fn wrap(payload: &[u8]) -> Vec<u8> {
+pub(crate) fn wrap(payload: &[u8]) -> Vec<u8> {
     let length = (payload.len() as u64).to_le_bytes();
     let checksum = crc32fast::hash(payload).to_le_bytes();
     [MAGIC, &VERSION.to_le_bytes()[..], &length, &checksum, payload].concat()

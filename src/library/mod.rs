@@ -1,11 +1,7 @@
 //! Reading a file with all that it uses and extends.
 
-mod famlib;
-#[cfg(any(test, fuzzing))]
-pub mod probe;
+pub(crate) mod famlib;
 mod reference;
-#[cfg(test)]
-mod tests;
 mod validate;
 
 use std::path::{Path, PathBuf};
@@ -20,8 +16,6 @@ use crate::ir::{ModuleId, Modules, Program};
 use crate::limits;
 use crate::syntax;
 use crate::syntax::ast::{Ast, Block, Library, Name, StatementKind};
-
-const STD: &str = include_str!("../../std/std.fam");
 
 /// A checked file. The words and the names are what a later statement is checked against.
 #[derive(Clone, Debug)]
@@ -92,6 +86,13 @@ pub(crate) fn open(path: &Path) -> Result<Program, Error> {
     Ok(Program { root, libraries: loader.libraries })
 }
 
+/// The modules in the bytes of a `.famlib`, and which of them is the library.
+#[cfg(any(test, fuzzing))]
+pub(crate) fn adopted(bytes: &[u8]) -> Result<(ModuleId, Modules), String> {
+    let mut loader = Loader::default();
+    Ok((loader.adopt(bytes)?, loader.libraries))
+}
+
 /// The bytes of a `.famlib`.
 pub(crate) fn encode(program: &Program) -> Result<Vec<u8>, Error> {
     match famlib::encode(program) {
@@ -104,16 +105,8 @@ pub(crate) fn encode(program: &Program) -> Result<Vec<u8>, Error> {
     }
 }
 
-/// Whether `use std` would bring in a class or interface of this name.
-pub(crate) fn is_in_std(name: &str) -> bool {
-    let heads = STD
-        .lines()
-        .filter_map(|line| line.strip_prefix("feature ").or(line.strip_prefix("interface ")));
-    heads.filter_map(|head| head.split(['(', ' ']).next()).any(|declared| declared == name)
-}
-
 fn std_input() -> Input {
-    Input { file: SourceFile::new("std", STD), path: PathBuf::new() }
+    Input { file: SourceFile::new("std", crate::standard::SOURCE), path: PathBuf::new() }
 }
 
 fn canonical(path: &Path) -> PathBuf {

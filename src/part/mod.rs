@@ -3,7 +3,6 @@
 mod breach;
 mod conflict;
 mod contest;
-mod controls;
 mod edit;
 mod explain;
 mod graph;
@@ -18,7 +17,6 @@ use std::time::{Duration, Instant};
 pub(crate) use breach::topological_conflict;
 pub(crate) use conflict::unbounded_volumes;
 pub(crate) use contest::{contests, dimacs};
-pub(crate) use controls::Control;
 pub(crate) use json::{ScalarJson, ShapeJson};
 pub use solve::Options;
 pub(crate) use solve::{carriers, facts, kernel_error};

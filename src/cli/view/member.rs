@@ -2,14 +2,13 @@
 
 use serde::Serialize;
 
+use super::controls::Control;
 use crate::cli::summary;
 use crate::diagnostic::{Diagnostic, Error};
 use crate::export::Preview;
 use crate::ir::number;
 use crate::math::Space;
-use crate::part::{
-    Control, Invalid, Model, Options, Realisation, Solution, Solved, Status, contests,
-};
+use crate::part::{Invalid, Model, Options, Realisation, Solution, Solved, Status, contests};
 
 /// Longer lists are cut short.
 const MOST_VALUES: usize = 100;
@@ -74,7 +73,7 @@ impl Member {
 
     /// `defaults` are the model's controls before the page set any.
     pub(super) fn new(mut model: Model, defaults: &[Control], wanted: &Wanted) -> Self {
-        let mut controls = model.controls(defaults);
+        let mut controls = Control::of(&mut model, defaults);
         let (errors, outcome) = match Outcome::new(model, &mut controls, wanted) {
             Ok(outcome) => (Vec::new(), Some(outcome)),
             Err(error) => (Message::all(&error), None),

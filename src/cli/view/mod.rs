@@ -4,6 +4,7 @@
 //! depends only on the request, the command line and the files.
 
 mod assets;
+mod controls;
 mod http;
 mod jobs;
 mod member;

@@ -4,11 +4,12 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
+use super::controls::Control;
 use crate::cli::arguments::Values;
 use crate::cli::output;
 use crate::diagnostic::{Diagnostic, Error};
 use crate::library::{self, Input};
-use crate::part::{Control, Model};
+use crate::part::Model;
 use crate::syntax;
 
 /// A model with errors does not say which files it wants, so it is compiled again and again. The
@@ -74,7 +75,7 @@ impl Source {
             Ok(model) => {
                 // An edit may have taken away a parameter that the command line names.
                 self.values.apply(model);
-                (checksum, model.controls(&[]))
+                (checksum, Control::of(model, &[]))
             }
             Err(error) => (checksum ^ crc32fast::hash(error.render(false).as_bytes()), Vec::new()),
         };

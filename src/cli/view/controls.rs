@@ -2,19 +2,19 @@
 
 use serde::Serialize;
 
-use super::Model;
 use crate::ir::Type;
 use crate::model::{self, Flat, Parameter};
+use crate::part::Model;
 use crate::range::ValueKind;
 
 /// A parameter as it stands before solving, in mm and degrees.
 #[derive(Clone, Debug, Serialize)]
-pub(crate) struct Control {
-    pub(crate) name: String,
+pub(super) struct Control {
+    pub(super) name: String,
     kind: ValueKind,
     unit: String,
     doc: Option<String>,
-    pub(crate) value: Option<f64>,
+    pub(super) value: Option<f64>,
     source: Provenance,
     domain: Option<[f64; 2]>,
     #[serde(skip)]
@@ -31,29 +31,27 @@ enum Provenance {
     Solver,
 }
 
-impl Model {
+impl Control {
     /// In the order of the file. Where the model cannot be built at its values, they are taken from
     /// `before`, or without those from as much of it as can be.
-    pub(crate) fn controls(&mut self, before: &[Control]) -> Vec<Control> {
-        let mut controls = match self.expand() {
-            Ok(expanded) => return Control::all(&expanded.flat),
+    pub(super) fn of(model: &mut Model, before: &[Self]) -> Vec<Self> {
+        let mut controls = match model.expand() {
+            Ok(expanded) => return Self::all(&expanded.flat),
             Err(_) if !before.is_empty() => before.to_vec(),
-            Err(_) => match model::build(self.program(), &self.settings) {
-                Ok(built) => Control::all(&built.flat),
-                Err(unbuilt) => Control::all(&unbuilt.flat),
+            Err(_) => match model::build(model.program(), model.settings()) {
+                Ok(built) => Self::all(&built.flat),
+                Err(unbuilt) => Self::all(&unbuilt.flat),
             },
         };
         for control in &mut controls {
-            if let Some(setting) = self.settings.get(&control.name) {
+            if let Some(setting) = model.settings().get(&control.name) {
                 control.value = setting.map(|value| control.ty.outward(value));
                 control.source = setting.map_or(Provenance::Solver, |_| Provenance::Given);
             }
         }
         controls
     }
-}
 
-impl Control {
     fn all(flat: &Flat) -> Vec<Self> {
         let mut parameters: Vec<&Parameter> = flat.parameters.as_slice().iter().collect();
         parameters.sort_by_key(|it| it.place.order());

@@ -3,7 +3,8 @@
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};
 
-use super::probe;
+use crate::library::famlib::HEADER_BYTES;
+use crate::probe;
 
 const SOURCES: [&str; 5] = [
     include_str!("../../tests/errors/types.fam"),
@@ -64,8 +65,7 @@ fn programs_with_words_swapped_give_a_model_or_a_placed_error() {
 
 #[test]
 fn a_library_with_any_bytes_changed_is_refused_or_usable() {
-    let payload =
-        &include_bytes!("../../tests/fixtures/version-1.famlib")[super::famlib::HEADER_BYTES..];
+    let payload = &include_bytes!("../../tests/fixtures/version-1.famlib")[HEADER_BYTES..];
     assert!(probe::library(payload).is_ok());
     let refused = std::cell::Cell::new(0);
     check(2000, proptest::collection::vec((0..payload.len(), 0..24_u8), 1..3), |edits| {

@@ -1,11 +1,14 @@
 //! Entry points for fuzzing: bytes in, all the way to a built model, touching no file.
 
+#[cfg(test)]
+mod tests;
+
 use std::path::PathBuf;
 
-use super::{Input, Loader, famlib};
 use crate::check;
 use crate::diagnostic::{Error, SourceFile};
 use crate::ir::{Program, Type};
+use crate::library::{self, Input, famlib};
 use crate::model::{self, Settings};
 use crate::syntax::{self, ast::Ast};
 
@@ -38,16 +41,15 @@ pub fn source(bytes: &[u8]) -> Result<(), Error> {
         file: SourceFile::new("probe", text(bytes)?.replace('"', "'")),
         path: PathBuf::new(),
     };
-    drawn(super::compile(&input).and_then(|compiled| build(&compiled.program)))
+    drawn(library::compile(&input).and_then(|compiled| build(&compiled.program)))
 }
 
 /// Reads a library's payload, under a checksum that fits, and builds each class that it can.
 pub fn library(payload: &[u8]) -> Result<(), Error> {
-    let _ = famlib::decode(payload);
-    let mut loader = Loader::default();
-    let id = loader.adopt(&famlib::wrap(payload)).map_err(Error::new)?;
-    let library = Program { root: (*loader.libraries[&id]).clone(), libraries: loader.libraries };
-    super::markdown(&library, "probe");
+    let _ = library::adopted(payload);
+    let (id, libraries) = library::adopted(&famlib::wrap(payload)).map_err(Error::new)?;
+    let library = Program { root: (*libraries[&id]).clone(), libraries };
+    library::markdown(&library, "probe");
     for (_, item) in library.root.items.iter() {
         let argument = |&(slot, _): &(_, _)| match item.body.slots[slot].ty {
             Type::Element(_) => "xy",
