@@ -238,8 +238,10 @@ export class Family {
 
   /** Solves again if a better value has turned up at which to draw a member without geometry. */
   #findNeighbour() {
-    const remedy = this.connected && this.settled && this.member?.outcome?.scene.stand_in && this.remedy();
-    if (remedy && assignment(remedy) !== (this.neighbour && assignment(this.neighbour))) this.#ask();
+    const remedy =
+      this.connected && this.settled && this.member?.outcome?.scene.stand_in && this.remedy();
+    if (remedy && assignment(remedy) !== (this.neighbour && assignment(this.neighbour)))
+      this.#ask();
   }
 }
 
