@@ -70,3 +70,9 @@ fn an_error_in_a_class_shows_the_instantiations_that_led_there() {
         assert!(shown.contains(words), "{words} is not in\n{shown}");
     }
 }
+
+#[test]
+fn a_list_of_numbers_is_no_decimal_comma() {
+    let error = Model::from_source("point p at (1,2,3,4)", "list.fam").unwrap_err().to_string();
+    assert!(error.contains("expected 3 coordinates") && !error.contains("decimal"), "{error}");
+}

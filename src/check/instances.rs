@@ -67,7 +67,10 @@ impl Checker<'_> {
         let mut values = vec![None; self.program.item(item).inputs.len()];
         let mut all_matched = true;
         for (position, &argument) in arguments.iter().enumerate() {
-            let (name, value) = self.argument_parts(argument);
+            let (name, value) = match self.keyword_argument(item, position, argument) {
+                Some((name, value)) => (Some(name), value),
+                None => self.argument_parts(argument),
+            };
             let found = self.expr(value, context);
             let at = name.map_or(found.span, |name| name.span);
             let Some(index) = self.input_for(item, name, position, at, span) else {

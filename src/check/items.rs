@@ -266,7 +266,8 @@ impl Checker<'_> {
             .or_else(|| {
                 crate::standard::declares(word).then(|| "it is in `std`: add `use std`".into())
             })
-            .or_else(|| nearest(&text, items().chain(built_in.iter().copied())));
+            .or_else(|| nearest(&text, items().chain(built_in.iter().copied())))
+            .or_else(|| super::habits::foreign_name(word).map(String::from));
         self.report(self.fault(span, format!("unknown {what} `{text}`")).maybe_hint(hint));
     }
 

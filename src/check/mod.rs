@@ -9,6 +9,7 @@ mod calls;
 mod declare;
 mod definitions;
 mod expression;
+mod habits;
 mod imports;
 mod instances;
 mod items;

@@ -75,6 +75,9 @@ impl Checker<'_> {
     }
 
     fn arithmetic(&mut self, op: BinaryOp, mut operands: [Typed; 2], span: Span) -> Typed {
+        if self.refuses_set_arithmetic(op, operands, span) {
+            return Typed::unknown(span);
+        }
         if !matches!(op, BinaryOp::Mul | BinaryOp::Div | BinaryOp::Pow) {
             let ty = self.unify(&mut operands);
             return self.binary(op, operands, ty, span);

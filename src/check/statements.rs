@@ -107,7 +107,9 @@ impl Checker<'_> {
     }
 
     fn claim(&mut self, claim: ast::ExprId, context: Context) -> Claim {
-        let found = self.nature(claim, context).unwrap_or_else(|| self.expr(claim, context));
+        let found = self
+            .nature(claim, context)
+            .unwrap_or_else(|| self.equation_or_assignment(claim, context));
         if found.ty != Type::Bool && !found.is_unknown() {
             let (name, text) = (self.type_name(found.ty), self.text(found.span));
             let hint = match found.ty.dimension() {
@@ -149,7 +151,9 @@ impl Checker<'_> {
         };
         if !possible {
             let (wanted, name) = (self.type_name(ty), self.type_name(Type::Set(rank)));
-            let hint = if declared > rank {
+            let hint = if declared == Rank::Volume && matches!(found.ty, Type::Element(_)) {
+                "a carrier has no thickness: write `inside(…)` of it"
+            } else if declared > rank {
                 "it has no thickness"
             } else {
                 "cut it down with `& on(…)`"
@@ -183,10 +187,11 @@ impl Checker<'_> {
                     radius.word.span,
                     format!("expected `at`, `near`, `toward` or `radius`, found `{word}`"),
                 );
-                self.report(
-                    fault
-                        .maybe_hint(crate::diagnostic::nearest(word, ["near", "toward", "radius"])),
-                );
+                let hint = match &**word {
+                    "diameter" => Some("write `radius`, with half the value".to_owned()),
+                    _ => crate::diagnostic::nearest(word, ["near", "toward", "radius"]),
+                };
+                self.report(fault.maybe_hint(hint));
                 return clauses;
             }
             if !placed.kind.has_radius() {

@@ -275,6 +275,12 @@ fn unit_hint(digits: &str, word: &str) -> String {
     if let Some((meant, _)) = unit_meant(word) {
         return format!("write {digits}{meant}");
     }
+    if word
+        .strip_prefix('_')
+        .is_some_and(|rest| rest.starts_with(|next: char| next.is_ascii_digit()))
+    {
+        return format!("a number has no separators: write {digits}{}", word.replace('_', ""));
+    }
     let units = "the units are um, mm, cm, m, in, ft, deg (or °) and rad";
     match nearest(word, UNITS.iter().map(|(name, _)| *name)) {
         Some(guess) if word.len() > 1 => format!("{guess} ({units})"),
@@ -294,6 +300,7 @@ fn replacement(foreign: &str) -> Option<&'static str> {
         "³" => "write `^3`",
         "..=" => "write `..`, which stops before its upper bound",
         "…" => "write `..`",
+        "?" => "there is no `? :`; write `if a { let x = … } else { let x = … }`",
         "#" => "a comment starts with `//`",
         "×" | "·" | "⋅" => "write `*`",
         "÷" | "∕" => "write `/`",

@@ -1,5 +1,6 @@
 //! From bytes to an abstract syntax tree.
 
+mod advice;
 pub(crate) mod ast;
 mod decode;
 mod layout;
@@ -9,9 +10,10 @@ mod parse;
 mod span;
 mod token;
 
+pub(crate) use advice::decimal_comma_hint;
 pub(crate) use decode::{decode, read_limited};
 pub(crate) use lines::{Open, Word, words};
-pub(crate) use parse::{decimal_comma_hint, parse};
+pub(crate) use parse::parse;
 pub(crate) use span::{Sources, Span};
 pub(crate) use token::{KEYWORDS, unit_meant};
 

@@ -5,10 +5,11 @@ use std::sync::Arc;
 
 use lalrpop_util::ParseError;
 
+use super::advice::advice;
 use super::ast::{Ast, Block};
-use super::token::{KEYWORDS, Spanned, Token};
+use super::token::{Spanned, Token};
 use super::{Span, grammar, layout, lexer};
-use crate::diagnostic::{Diagnostic, Place, SourceFile, listed, nearest};
+use crate::diagnostic::{Diagnostic, SourceFile, listed};
 use crate::limits;
 
 type Fault = ParseError<u32, Token, ()>;
@@ -92,10 +93,8 @@ fn complaint(fault: &Fault, tokens: &[Spanned], ast: &Ast) -> Option<Diagnostic>
         Some(_) => format!("`{}`", place.text()),
     };
     let before = &tokens[first..index];
-    let line = ast.sources.place(before.first().map_or(Span::new(end, end), |(_, span)| *span));
-    let hint = advice(before, token, &place, expected, ast).or_else(|| {
-        decimal_comma_hint(line.file().text[line.bytes().start..].lines().next().unwrap_or(""))
-    });
+    let wants_name = expected.iter().any(|terminal| terminal == "\"name\"");
+    let hint = token.and_then(|token| advice(before, token, &place, wants_name, ast));
     let mut diagnostic = Diagnostic::error(format!("expected {}, found {found}", wanted(expected)))
         .at(place)
         .maybe_hint(hint);
@@ -153,64 +152,4 @@ fn wanted(expected: &[String]) -> String {
     words.extend(after_operand.then(|| "an operator".to_owned()));
     words.extend(has("line end").then(|| "the end of the statement".to_owned()));
     listed(&words, "or")
-}
-
-fn advice(
-    before: &[Spanned],
-    found: Option<Token>,
-    place: &Place,
-    expected: &[String],
-    ast: &Ast,
-) -> Option<String> {
-    let kinds: Vec<Token> = before.iter().map(|(token, _)| *token).collect();
-    let compares = |token: &Token| matches!(token, Token::Equals | Token::Compare(_));
-    let found = found?;
-    Some(match (kinds.as_slice(), found) {
-        ([Token::Element(_), ..], Token::At | Token::Near | Token::Name(_))
-            if kinds.contains(&Token::Comma) && !kinds.contains(&Token::OpenParen) =>
-        {
-            "a list of names takes no clauses: declare each element by itself".to_owned()
-        }
-        ([Token::Element(_), ..], Token::Toward) => {
-            "`toward` follows `at (…)` or `near (…)`, and comes before `radius`".to_owned()
-        }
-        ([Token::Name(word)], Token::Name(_) | Token::Text(_)) => {
-            let begins = |it: &&str| Token::keyword(it).is_some_and(Token::begins_statement);
-            nearest(ast.word(*word), KEYWORDS.split_whitespace().filter(begins))?
-        }
-        ([Token::Feature, Token::Name(name)], Token::OpenBrace) => {
-            format!("write `feature {}() {{ … }}`", ast.word(*name))
-        }
-        ([Token::Feature, ..], Token::Comma | Token::CloseParen | Token::Equals) => {
-            "each argument has a type, as in `depth: Length`".to_owned()
-        }
-        ([], _) if found.continues() && found != Token::Else => {
-            "to continue a statement, end the line above with the operator".to_owned()
-        }
-        (_, Token::Equals | Token::Compare(_)) if kinds.iter().any(compares) => {
-            "comparisons do not chain: write `a < b and b < c`".to_owned()
-        }
-        _ if Token::keyword(place.text()).is_some() && expected.iter().any(|e| e == "\"name\"") => {
-            format!("`{}` is a reserved word, and cannot be a name", place.text())
-        }
-        ([word], Token::Colon | Token::Dot | Token::OpenParen) if word.begins_statement() => {
-            let word = ast.sources.place(before[0].1);
-            format!("`{}` is a reserved word, and cannot be a name", word.text())
-        }
-        _ => return None,
-    })
-}
-
-/// What to write, if the text holds a number such as `1,5mm`.
-pub(crate) fn decimal_comma_hint(text: &str) -> Option<String> {
-    let in_number = |next: char| next.is_alphanumeric() || matches!(next, '.' | '_' | '°');
-    text.match_indices(',').find_map(|(comma, _)| {
-        let whole = text[..comma].rsplit(|next| !in_number(next)).next()?;
-        let fraction = text[comma + 1..].split(|next| !in_number(next)).next()?;
-        let is_decimal = !whole.is_empty()
-            && whole.bytes().all(|byte| byte.is_ascii_digit())
-            && fraction.starts_with(|next: char| next.is_ascii_digit())
-            && !fraction.contains('.');
-        is_decimal.then(|| format!("decimals take a point, not a comma: write {whole}.{fraction}"))
-    })
 }

@@ -1,0 +1,103 @@
+//! What to write in place of a statement that does not parse.
+//!
+//! Most such statements follow a habit from OpenSCAD, Python or KCL, or from writing numbers in
+//! another country.
+
+use super::ast::Ast;
+use super::token::{KEYWORDS, Spanned, Token};
+use crate::diagnostic::{Place, nearest};
+
+/// For the token `found` at `place`, after the tokens `before` it in its statement.
+pub(super) fn advice(
+    before: &[Spanned],
+    found: Token,
+    place: &Place,
+    wants_name: bool,
+    ast: &Ast,
+) -> Option<String> {
+    let kinds: Vec<Token> = before.iter().map(|(token, _)| *token).collect();
+    let compares = |token: &Token| matches!(token, Token::Equals | Token::Compare(_));
+    let reserved = |word: &str| format!("`{word}` is a reserved word, and cannot be a name");
+    if let Some(hint) = habit(&kinds, found, ast) {
+        return Some(hint.to_owned());
+    }
+    Some(match (kinds.as_slice(), found) {
+        ([Token::Element(_), ..], Token::At | Token::Near | Token::Name(_))
+            if kinds.contains(&Token::Comma) && !kinds.contains(&Token::OpenParen) =>
+        {
+            "a list of names takes no clauses: declare each element by itself".to_owned()
+        }
+        ([Token::Element(_), ..], Token::Toward) => {
+            "`toward` follows `at (…)` or `near (…)`, and comes before `radius`".to_owned()
+        }
+        ([Token::Name(word)], Token::Name(_) | Token::Text(_)) => {
+            let begins = |it: &&str| Token::keyword(it).is_some_and(Token::begins_statement);
+            nearest(ast.word(*word), KEYWORDS.split_whitespace().filter(begins))?
+        }
+        ([Token::Feature, Token::Name(name)], Token::OpenBrace) => {
+            format!("write `feature {}() {{ … }}`", ast.word(*name))
+        }
+        ([Token::Feature, ..], Token::Comma | Token::CloseParen | Token::Equals) => {
+            "each argument has a type, as in `depth: Length`".to_owned()
+        }
+        ([], _) if found.continues() && found != Token::Else => {
+            "to continue a statement, end the line above with the operator".to_owned()
+        }
+        (_, Token::Equals | Token::Compare(_)) if kinds.iter().any(compares) => {
+            "comparisons do not chain: write `a < b and b < c`".to_owned()
+        }
+        ([.., Token::Literal(_)], Token::Comma) => {
+            let start = ast.sources.place(before[before.len() - 1].1).bytes().start;
+            decimal_comma_hint(place.file().text[start..].lines().next()?)?
+        }
+        _ if wants_name && Token::keyword(place.text()).is_some() => reserved(place.text()),
+        ([word], Token::Colon | Token::Dot | Token::OpenParen) if word.begins_statement() => {
+            reserved(ast.sources.place(before[0].1).text())
+        }
+        _ => return None,
+    })
+}
+
+/// How `fam` says what another language would say with these tokens.
+fn habit(before: &[Token], found: Token, ast: &Ast) -> Option<&'static str> {
+    use Token::*;
+    const IMPORT: &str = "write `use std`, or `use \"parts.fam\"`";
+    Some(match (before, found) {
+        ([For], OpenParen) | ([For, Name(_), In, ..], OpenBrace | OpenBracket | Colon) => {
+            "a loop is `for i in 0..3 { … }`, which stops before 3"
+        }
+        ([Use], Compare(_)) => IMPORT,
+        ([Name(word)], Name(_) | Text(_) | Compare(_)) => match &**ast.word(*word) {
+            "import" | "include" | "from" => IMPORT,
+            "const" | "var" => "write `let` for a value, or `param` for one that can be set",
+            "module" | "class" | "def" | "fn" | "function" | "struct" => {
+                "a class is `feature Name(size: Length) { … }`"
+            }
+            _ => return None,
+        },
+        ([Param, ..], In) | ([Param, .., Within], _) => "a domain is `within [1mm, 9mm]`",
+        ([Element(_), Name(_)], Equals | OpenParen) => {
+            "an element is placed by `at (…)`, or by constraints such as `through(l, a, b)`"
+        }
+        ([Element(_), .., At | Near | Toward], OpenBracket) => {
+            "coordinates stand in round brackets"
+        }
+        ([.., OpenParen | Comma | Colon | Equals], OpenBracket) => {
+            "there are no lists: give each value by itself, or declare `name[i]` in a loop"
+        }
+        ([.., Equals], If) => "`if` is a statement: write `if a { let x = … } else { let x = … }`",
+        _ => return None,
+    })
+}
+
+/// What to write, if the text holds a number such as `1,5mm`. A longer run such as `1,2,3` is a list.
+pub(crate) fn decimal_comma_hint(text: &str) -> Option<String> {
+    let in_run = |next: char| next.is_alphanumeric() || matches!(next, '.' | ',' | '_' | '°');
+    text.split(|next| !in_run(next)).find_map(|run| {
+        let (whole, fraction) = run.trim_matches(',').split_once(',')?;
+        let is_decimal = whole.bytes().all(|byte| byte.is_ascii_digit())
+            && fraction.starts_with(|next: char| next.is_ascii_digit())
+            && !fraction.contains(['.', ',']);
+        is_decimal.then(|| format!("decimals take a point, not a comma: write {whole}.{fraction}"))
+    })
+}
