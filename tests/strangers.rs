@@ -68,6 +68,10 @@ fn each_limit_is_a_clear_refusal() {
         (format!("param b0 = true\n{conditions}b60"), "too large"),
         ("for i in 0..10^12 { point p[i] }".to_owned(), "too large"),
         ("for i in 0..10^6 { for j in 0..10^6 {} }".to_owned(), "too large"),
+        (
+            "sphere s at (1e200, 0, 0) radius 1; volume v = inside(s)".to_owned(),
+            "s reaches farther",
+        ),
         ("use \"0.fam\"".to_owned(), "imports are nested"),
     ] {
         folder.write("big.fam", text.as_bytes());

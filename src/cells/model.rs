@@ -28,6 +28,8 @@ pub(crate) enum Failure {
         why: &'static str,
         hint: &'static str,
     },
+    /// This carrier reaches beyond the lengths that the kernel can work with.
+    TooFar(CarrierId),
     /// A mesh at this tolerance would have more than `limit` triangles.
     MeshTooLarge {
         limit: usize,

@@ -307,6 +307,12 @@ impl Flat {
         self.ancestors(origin.instance).last().map_or(&origin.place, |it| &self.instances[it].place)
     }
 
+    /// The statement of the model that a name comes from: its declaration, or an instantiation.
+    pub(crate) fn statement_of<'a>(&'a self, named: &'a Named) -> Option<&'a Place> {
+        let outermost = self.ancestors(named.instance).last();
+        outermost.map(|it| &self.instances[it].place).or(named.place.as_ref())
+    }
+
     /// Innermost first.
     pub(super) fn enclosing_passes(&self, pass: PassId) -> impl Iterator<Item = &Pass> {
         let chain =

@@ -85,7 +85,7 @@ impl Expanded {
             rejections: 0,
             complete: true,
         };
-        // The solver holds the problem while it runs,  and only facts need a share of it.
+        // The solver holds the problem while it runs, and only facts need a share of it.
         let problem = (!flat.facts.is_empty()).then(|| self.solver.shared_problem());
         let diagnosis = self
             .solver
@@ -221,6 +221,15 @@ pub(crate) fn kernel_error(flat: &Flat, failure: &Failure) -> Error {
             let fault = Diagnostic::error(format!("the model is too large: {why}"));
             fault.hint(*hint).into()
         }
+        Failure::TooFar(carrier) => {
+            let named = &flat.elements[ElementId(carrier.0)];
+            let mut fault = Diagnostic::error(format!(
+                "{} reaches farther from the origin than the limit of 1e15 mm",
+                named.name
+            ));
+            fault.labels.extend(flat.statement_of(named).map(|it| (it.clone(), String::new())));
+            fault.hint("check its units").into()
+        }
         Failure::Kernel { carriers, what } => {
             let named: Vec<_> =
                 carriers.iter().filter_map(|it| flat.elements.get(ElementId(it.0))).collect();
@@ -234,7 +243,9 @@ pub(crate) fn kernel_error(flat: &Flat, failure: &Failure) -> Error {
                 "cannot build the cellular model{round}: the kernel found {what}"
             ));
             for named in named {
-                fault.labels.extend(named.place.clone().map(|place| (place, named.name.clone())));
+                fault
+                    .labels
+                    .extend(flat.statement_of(named).map(|it| (it.clone(), named.name.clone())));
             }
             fault.hint("where carriers almost touch or coincide, make them do so exactly, or move them apart").into()
         }

@@ -102,7 +102,8 @@ impl<'a> Ray<'a> {
             return self.crossings_of_segment(ends, change);
         }
         let (centre, radius) = curve.ball(range);
-        if let Some(on_ray) = self.sees(centre, radius + self.tolerance) {
+        let seen = self.sees(centre, radius + self.tolerance);
+        if let Some(on_ray) = seen.or_else(|| self.sees_beside(curve, range, centre)) {
             return Some(if on_ray { change } else { 0 });
         }
         let t = (range[0] + range[1]) / 2.0;
@@ -129,6 +130,30 @@ impl<'a> Ray<'a> {
         let far_side =
             surface.form == Form::Cylinder && surface.across(crossing).norm() > surface.radius;
         Some(if self.ahead.dot(&crossing) > 0.0 && !far_side { change } else { 0 })
+    }
+
+    /// As [`sees`](Self::sees), by a box in the ray's own frame. A curve on nearly parallel carriers
+    /// can run beside the ray for a million radii, and would take as many balls.
+    fn sees_beside(&self, curve: &Curve, range: [f64; 2], centre: Vector) -> Option<bool> {
+        let extent = |direction: Vector| {
+            let reach = curve.reach_toward(direction, range) + self.tolerance;
+            let middle = direction.dot(&(centre - self.start));
+            (middle - reach, middle + reach)
+        };
+        let misses_start = |(least, most): (f64, f64)| least > 0.0 || most < 0.0;
+        if misses_start(extent(self.left)) {
+            return Some(false);
+        }
+        let (outward, ahead) = (extent(self.ahead.cross(&self.left)), extent(self.ahead));
+        match self.surface.form {
+            Form::Plane => misses_start(ahead).then_some(ahead.0 > 0.0),
+            Form::Cylinder if misses_start(outward) => Some(false),
+            // The ray's plane also holds the opposite ruling, a diameter inwards.
+            Form::Cylinder if outward.0 > -self.surface.radius => {
+                misses_start(ahead).then_some(ahead.0 > 0.0)
+            }
+            Form::Cylinder | Form::Sphere => None,
+        }
     }
 
     /// Whether all that a ball holds of the surface within the ray's plane is on the ray, or none

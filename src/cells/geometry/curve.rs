@@ -63,7 +63,7 @@ impl Curve {
         match self {
             Self::Line { at, .. } => at.amax(),
             Self::Conic { major, .. } => major.amax(),
-            Self::Quartic(quartic) => quartic.speed,
+            Self::Quartic(quartic) => quartic.speed(),
         }
     }
 
@@ -119,7 +119,19 @@ impl Curve {
                 let [point, velocity] = self.series(middle);
                 (point, half * (velocity.norm() + major.norm() * half / 2.0).min(major.norm()))
             }
-            Self::Quartic(quartic) => (self.point(middle), half * quartic.speed),
+            Self::Quartic(quartic) => (self.point(middle), half * quartic.speed()),
+        }
+    }
+
+    /// How far, at most, a piece of the curve reaches in a direction from the centre of its ball.
+    pub(crate) fn reach_toward(&self, direction: Vector, [start, end]: [f64; 2]) -> f64 {
+        let half = (end - start) / 2.0;
+        match self {
+            Self::Line { along, .. } => half * along.dot(&direction).abs(),
+            Self::Conic { major, minor, .. } => {
+                half.min(1.0) * major.dot(&direction).hypot(minor.dot(&direction))
+            }
+            Self::Quartic(quartic) => half * quartic.speed_toward(direction),
         }
     }
 

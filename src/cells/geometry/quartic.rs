@@ -8,6 +8,8 @@
 use std::array::from_fn;
 use std::f64::consts::{FRAC_PI_2, FRAC_PI_8, PI, TAU};
 
+use nalgebra::Vector2;
+
 use super::Vector;
 use super::jet::Jet;
 
@@ -42,13 +44,13 @@ pub(in crate::cells) struct Quartic {
     branch: Branch,
     /// Parameters from 0 to 2π, between which the curve is nearly a polynomial of low degree.
     pub(super) knots: Vec<f64>,
-    /// No less than the greatest speed.
-    pub(super) speed: f64,
+    /// No less than the greatest speed round the axis, and along it.
+    speeds: [f64; 2],
 }
 
 impl Quartic {
     pub(super) fn new(centre: Vector, axes: [Vector; 3], heights: Heights, branch: Branch) -> Self {
-        let mut curve = Self { centre, axes, heights, branch, knots: vec![0.0], speed: 0.0 };
+        let mut curve = Self { centre, axes, heights, branch, knots: vec![0.0], speeds: [0.0; 2] };
         let poles = curve.poles();
         for step in 0..16 {
             let start = f64::from(step) * FRAC_PI_8;
@@ -62,8 +64,19 @@ impl Quartic {
         };
         let widest = (spread[0] + spread[1] * (top / fall).min(1.0)).sqrt();
         let rise = stretch * (swing * widest + top.sqrt() * turn * spread[1].sqrt());
-        curve.speed = (2.0 * turn * axes[0].norm()).hypot(2.0 * turn * slope.abs() + rise);
+        curve.speeds = [2.0 * turn * axes[0].norm(), 2.0 * turn * slope.abs() + rise];
         curve
+    }
+
+    /// No less than the greatest speed.
+    pub(super) fn speed(&self) -> f64 {
+        Vector2::from(self.speeds).norm()
+    }
+
+    /// No less than the greatest speed in a direction.
+    pub(super) fn speed_toward(&self, direction: Vector) -> f64 {
+        let axis = self.axes[2];
+        self.speeds[0] * axis.cross(&direction).norm() + self.speeds[1] * axis.dot(&direction).abs()
     }
 
     /// The complex parameters at which a square root vanishes, as real and imaginary parts.

@@ -62,10 +62,6 @@ impl Plan {
             anchors = anchors.hull(&Bounds::at(carrier.at).grown(carrier.radius));
         }
         let (spread, reach) = (anchors.diagonal(), anchors.reach_from(Vector::zeros()));
-        if anchors.lo.amax().max(anchors.hi.amax()) > LENGTHS[1] && !anchors.is_empty() {
-            let why = "a carrier reaches farther than 1e15 mm from the origin";
-            return Err(Failure::TooLarge { why, hint: "check its units" });
-        }
         let slack = hull::PARALLEL * spread + tolerance::coincidence(0.0, reach.max(LENGTHS[0]));
         plan.place_volumes(&volumes, slack)?;
 
@@ -102,8 +98,8 @@ impl Plan {
             formulas.push(formula);
         }
         let carrier = |&name: &CarrierId| {
-            let what = "a carrier with no finite position";
-            Surface::of(&shapes[name]).ok_or_else(|| Failure::Kernel { carriers: vec![name], what })
+            let is_near = |it: &Surface| it.at.amax() + it.radius <= LENGTHS[1];
+            Surface::of(&shapes[name]).filter(is_near).ok_or(Failure::TooFar(name))
         };
         Ok(Self {
             space: scene.space,

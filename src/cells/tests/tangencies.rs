@@ -81,3 +81,19 @@ fn two_circles_touch_one_line_a_hair_apart() {
     stage.ball([0.0, -4.0, 0.0], 6.0);
     assert_sound(&stage);
 }
+
+#[test]
+fn nearly_parallel_cylinders_share_a_needle() {
+    // A smaller tilt only draws the same cross-sections out, so the volume is inverse to it.
+    for radius in [1.0, 0.7] {
+        let [coarse, fine] = [1e-3, 1e-5].map(|tilt| {
+            let mut stage = Stage::default();
+            let first = stage.cylinder(O, Z, 1.0);
+            let second = stage.cylinder([1.5, 0.3, 0.0], [tilt, 0.0, 1.0], radius);
+            stage.volume([Inside(first), Inside(second)]);
+            let model = stage.build();
+            model.measure(&material(&model, |volumes| !volumes.is_empty())).volume * tilt
+        });
+        assert!((fine / coarse - 1.0).abs() < 1e-6, "{coarse} and {fine}");
+    }
+}
