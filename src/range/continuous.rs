@@ -6,7 +6,7 @@ use super::marks::Marks;
 use super::subject::{Subject, holds, parameters};
 use super::verdict::{Fault, Verdict};
 use super::zeros::{Window, Zero};
-use super::{Critical, Findings, Interval, Progress, words};
+use super::{Critical, Doubt, Findings, Interval, Progress, words};
 use crate::diagnostic::Error;
 use crate::interrupt::Interrupted;
 use crate::model::Decision;
@@ -128,7 +128,10 @@ impl Report<'_> {
         if let Fault::NoFigure(None) = fault {
             let snapshot = self.cover.snapshot(self.marks.spans[site / 2].sample)?;
             let fault = snapshot.poses.as_ref().err().unwrap_or(fault);
-            return Ok(words::limit(&snapshot.frame.flat, fault, self.degeneracy(mark).as_deref()));
+            let stage = self.cover.stage_of(&snapshot.frame);
+            return Ok(stage.and_then(|stage| words::out_of_range(stage, fault)).unwrap_or_else(
+                || words::limit(&snapshot.frame.flat, fault, self.degeneracy(mark).as_deref()),
+            ));
         }
         let happens = match fault {
             Fault::NoFigure(_) | Fault::Free(_) => self.degeneracy(mark),
@@ -204,13 +207,18 @@ impl Report<'_> {
         self.decision(mark).or_else(|| edges.filter_map(words).next())
     }
 
-    fn unsure(&self) -> Vec<(Window, String)> {
+    fn unsure(&self) -> Vec<Doubt> {
         let unknown =
             (0..self.judged.verdicts.len()).filter_map(|site| match self.fault(site)? {
-                Fault::Unknown(because) => Some((self.window(site), because.clone())),
+                Fault::Unknown(because) => Some(Doubt::new(self.window(site), because)),
                 _ => None,
             });
         let all = unknown.chain(self.marks.unsure.iter().cloned());
-        all.filter_map(|(window, because)| Some((window.meet(self.domain)?, because))).collect()
+        let within = |doubt: Doubt| {
+            let window = doubt.window.meet(self.domain)?;
+            // A stretch beyond the domain may end just where the domain does.
+            (window.width() > 0.0 || window == doubt.window).then_some(Doubt { window, ..doubt })
+        };
+        all.filter_map(within).collect()
     }
 }

@@ -6,145 +6,132 @@
 
 use std::sync::Arc;
 
-use super::extent::{Edge, Guards, Source};
-use super::motion::Motion;
-use super::subject::{DECIDED, Frame, Stage, Subject, holds, parameters, varies};
-use super::tape::Tape;
-use super::traced::Traced;
-use super::tracer::{Trace, Tracer};
-use super::verdict::{Fault, Pose, Snapshot, TOO_MANY_FIGURES, figures_wanted};
+use super::exclusion::is_excluded;
+use super::march::Edge;
+use super::piece::{Piece, Survey};
+use super::subject::{Frame, Stage, Subject, varies};
+use super::verdict::{Fault, Snapshot};
 use super::zeros::{Ruler, Window, Zero};
-use crate::geometry::{Figure, TermId};
+use super::{Doubt, doubts};
+use crate::geometry::{Problem, TermId};
 use crate::interrupt::{self, Interrupted};
-use crate::math::Scalar;
-use crate::model::{Decision, Unbuilt};
+use crate::model::{Decision, Flat, Unbuilt};
+use crate::part::Options;
 
-/// A cover has at most this many pieces, and fewer of a large model: `floor(k)` has no end of them.
+/// A cover may always have the first number of pieces, and never more than the second: `floor(k)`
+/// has no end of them.
+const FEWEST_PIECES: usize = 16;
 const MOST_PIECES: usize = 4096;
-const MOST_ELEMENTS_TRACED: usize = 400_000;
 
-/// Nor is a new piece begun after this many traces. Following a numeric block takes hundreds.
-const MOST_TRACES: usize = 16_000;
+/// Between the two, no piece is begun after this much effort, in solves of a small model.
+/// Following a numeric block takes hundreds.
+const MOST_EFFORT: usize = 16_000;
 
-/// A numeric block is followed to this many times the size of the values in use. Much farther out
-/// iteration fails for want of precision.
-const ITERATED_REACH: f64 = 500.0;
-
-const TOO_MANY_PIECES: &str = "the geometry has too many cases to follow";
-pub(super) const UNRESOLVED: &str = "the geometry varies too wildly to follow";
-const UNPROVEN: &str = "the solver cannot prove that it has found every solution";
-
-/// One figure of a piece.
-pub(super) struct Moving {
-    /// `None` in a model without constructs.
-    pub(super) motion: Option<Motion>,
-    pub(super) facts: Vec<bool>,
-}
-
-pub(super) struct Piece {
-    /// It holds between them, not at them.
-    pub(super) edges: [Edge; 2],
-    pub(super) frame: Arc<Frame>,
-    pub(super) figures: Result<Vec<Moving>, Fault>,
-    pub(super) ruler: Ruler,
-}
+/// Expanding a model costs about this many solves of it.
+const EXPANSION_EFFORT: usize = 4;
 
 pub(super) struct Cover<'a> {
     pub(super) subject: &'a Subject<'a>,
     /// In rising order, each beginning where the last ends.
     pub(super) pieces: Vec<Piece>,
-    pub(super) unsure: Vec<(Window, String)>,
+    pub(super) unsure: Vec<Doubt>,
     /// A loop's bound or an index follows the parameter, which therefore has only whole values.
     pub(super) discrete: bool,
+    window: Window,
+    options: Options,
     stages: Vec<Stage>,
-    traces: usize,
-}
-
-impl Piece {
-    pub(super) fn window(&self) -> Window {
-        Window { lo: self.edges[0].zero.at, hi: self.edges[1].zero.at }
-    }
-
-    /// The figures at a value within it.
-    pub(super) fn snapshot(&self, at: f64) -> Snapshot {
-        let pose = |figure: &Moving| Pose {
-            carriers: figure.motion.as_ref().map(|motion| motion.shapes(at)).unwrap_or_default(),
-            facts: figure.facts.clone(),
-        };
-        let poses =
-            self.figures.as_ref().map(|figures| figures.iter().map(pose).collect::<Vec<_>>());
-        Snapshot {
-            frame: Arc::clone(&self.frame),
-            poses: poses.map_err(Fault::clone),
-            partial: false,
-        }
-    }
+    effort: usize,
+    /// Values at which a numeric block is likely to have a root, once they have been needed.
+    likely: Option<Vec<f64>>,
+    /// Where iteration gives out on a root that goes on.
+    losses: Vec<f64>,
 }
 
 impl<'a> Cover<'a> {
     pub(super) fn new(subject: &'a Subject<'a>, window: Window) -> Result<Self, Interrupted> {
-        let stages = vec![subject.first.clone()];
+        Self::with_options(subject, window, subject.options)
+    }
+
+    fn with_options(
+        subject: &'a Subject<'a>,
+        window: Window,
+        options: Options,
+    ) -> Result<Self, Interrupted> {
         let mut cover = Self {
             subject,
             pieces: Vec::new(),
             unsure: Vec::new(),
             discrete: false,
-            stages,
-            traces: 0,
+            window,
+            options,
+            stages: vec![subject.first.clone()],
+            effort: 0,
+            likely: None,
+            losses: Vec::new(),
         };
-        let mut gaps = vec![[window.lo, window.hi].map(Zero::exact)];
-        let distance =
-            |gap: &[Zero; 2]| (gap[0].at - subject.centre()).max(subject.centre() - gap[1].at);
-        let most =
-            (MOST_ELEMENTS_TRACED / subject.first.frame.flat.elements.len()).min(MOST_PIECES);
-        for _ in 0..subject.afford(most).max(16) {
-            interrupt::check()?;
-            let goes_on = !cover.discrete && cover.traces < subject.afford(MOST_TRACES);
-            let Some(gap) = gaps.pop_if(|_| goes_on) else { break };
-            let probe = subject.ruler.generic(Window { lo: gap[0].at, hi: gap[1].at })[0];
-            let piece = cover.piece(probe, gap)?;
-            let ends = piece.edges.map(|edge| edge.zero);
-            // A probe that lands on a zero sees formulas that hold there alone.
-            let struck = ends.into_iter().find(|end| end.merges(Zero::exact(probe), subject.ruler));
-            let struck =
-                struck.filter(|end| !gap.iter().any(|limit| limit.merges(*end, subject.ruler)));
-            let [lo, hi] = struck.map_or(ends, |zero| [zero; 2]);
-            cover.pieces.extend(struck.is_none().then_some(piece));
-            gaps.extend(
-                [[gap[0], lo], [hi, gap[1]]]
-                    .into_iter()
-                    .filter(|[a, b]| a.at < b.at && !a.merges(*b, subject.ruler)),
-            );
-            gaps.sort_by(|a, b| distance(b).total_cmp(&distance(a)));
-        }
+        let gaps = cover.fill()?;
         // The nearest gap on each side is last. Pieces beyond it are mere islands.
         for below in [true, false] {
-            let Some(&[lo, hi]) =
-                gaps.iter().rev().find(|gap| (gap[1].at <= subject.centre()) == below)
-            else {
-                continue;
-            };
-            cover.abandon(if below {
-                [Zero::exact(window.lo), hi]
-            } else {
-                [lo, Zero::exact(window.hi)]
-            });
+            match gaps.iter().rev().find(|gap| (gap[1].at <= subject.centre()) == below) {
+                Some(&[_, hi]) if below => cover.abandon([Zero::exact(window.lo), hi]),
+                Some(&[lo, _]) => cover.abandon([lo, Zero::exact(window.hi)]),
+                None => {}
+            }
         }
         cover.pieces.sort_by(|a, b| a.window().lo.total_cmp(&b.window().lo));
+        let is_past_loss = |piece: &&Piece| {
+            let ends_at = |&at: &f64| piece.window().widened(subject.ruler.apart(at)).contains(at);
+            piece.figures.is_err() && cover.losses.iter().any(ends_at)
+        };
+        let lost = cover.pieces.iter().filter(is_past_loss);
+        cover.unsure.extend(lost.map(|piece| Doubt::new(piece.window(), doubts::LOST)));
         Ok(cover)
     }
 
+    /// Adds pieces for as long as that can be afforded, and gives the gaps that are left.
+    fn fill(&mut self) -> Result<Vec<[Zero; 2]>, Interrupted> {
+        let (subject, ruler) = (self.subject, self.subject.ruler);
+        let mut gaps = vec![[self.window.lo, self.window.hi].map(Zero::exact)];
+        let distance =
+            |gap: &[Zero; 2]| (gap[0].at - subject.centre()).max(subject.centre() - gap[1].at);
+        for count in 0..subject.afford(MOST_PIECES) {
+            interrupt::check()?;
+            let share = if count < FEWEST_PIECES { 4 } else { 1 };
+            let goes_on = self.effort < share * subject.afford(MOST_EFFORT)
+                && !(self.discrete && subject.is_whole());
+            let Some(gap) = gaps.pop_if(|_| goes_on) else { break };
+            let piece = self.piece(gap, count >= FEWEST_PIECES)?;
+            let ends = piece.edges.map(|edge| edge.zero);
+            // A probe that lands on a zero sees formulas that hold there alone.
+            let struck = ends.into_iter().find(|end| end.merges(Zero::exact(piece.probe), ruler));
+            let struck = struck.filter(|end| !gap.iter().any(|limit| limit.merges(*end, ruler)));
+            let [lo, hi] = struck.map_or(ends, |zero| [zero; 2]);
+            self.pieces.extend(struck.is_none().then_some(piece));
+            let left = [[gap[0], lo], [hi, gap[1]]].into_iter();
+            gaps.extend(left.filter(|[a, b]| a.at < b.at && !a.merges(*b, ruler)));
+            gaps.sort_by(|a, b| distance(b).total_cmp(&distance(a)));
+        }
+        Ok(gaps)
+    }
+
+    /// A piece without figures that fills a gap.
+    fn void(&self, gap: [Zero; 2], fault: Fault) -> Piece {
+        let (frame, ruler) = (Arc::clone(&self.subject.first.frame), self.subject.ruler);
+        let probe = ruler.generic(Window::between(gap[0].at, gap[1].at))[0];
+        Piece { edges: gap.map(Edge::plain), probe, frame, figures: Err(fault), ruler }
+    }
+
     fn abandon(&mut self, gap: [Zero; 2]) {
-        let (window, ruler) = (Window::between(gap[0].at, gap[1].at), self.subject.ruler);
-        self.pieces.retain(|piece| !window.contains(ruler.generic(piece.window())[0]));
-        let (frame, fault) =
-            (Arc::clone(&self.subject.first.frame), Fault::Unknown(TOO_MANY_PIECES.to_owned()));
-        self.pieces.push(Piece { edges: gap.map(Edge::plain), frame, figures: Err(fault), ruler });
+        let void = self.void(gap, Fault::Unknown(doubts::TOO_MANY_PIECES.to_owned()));
+        self.pieces.retain(|piece| !void.window().contains(piece.probe));
+        self.pieces.push(void);
     }
 
     /// A stage that stands at `value`.
     pub(super) fn stage(&self, value: f64) -> Result<Stage, Box<Unbuilt>> {
-        match self.stages.iter().rev().find(|stage| stage.stands(value)) {
+        let nearest = self.pieces.partition_point(|piece| piece.window().hi < value);
+        let beside = self.pieces.iter().skip(nearest.saturating_sub(1)).take(3);
+        match beside.filter_map(|piece| self.stage_of(&piece.frame)).find(|it| it.stands(value)) {
             Some(stage) => Ok(stage.clone()),
             None => self.subject.stage(value),
         }
@@ -153,7 +140,7 @@ impl<'a> Cover<'a> {
     /// Solves the model afresh at a value.
     pub(super) fn snapshot(&self, value: f64) -> Result<Snapshot, Interrupted> {
         match self.stage(value) {
-            Ok(mut stage) => stage.snapshot(value, self.subject.options),
+            Ok(mut stage) => stage.snapshot(value, self.options),
             Err(unbuilt) => interrupt::check()
                 .map(|()| Snapshot::failed(&self.subject.first.frame, Fault::unbuilt(&unbuilt))),
         }
@@ -164,116 +151,68 @@ impl<'a> Cover<'a> {
         self.stages.iter().find(|stage| Arc::ptr_eq(&stage.frame, frame))
     }
 
-    /// The piece round `probe`, within a gap.
-    fn piece(&mut self, probe: f64, gap: [Zero; 2]) -> Result<Piece, Interrupted> {
-        let ruler = self.subject.ruler;
-        let ruler = Ruler { reach: ruler.reach.max(4.0 * probe.abs()), ..ruler };
-        let mut stage = match self.stages.iter().rposition(|stage| stage.stands(probe)) {
-            Some(place) => self.stages.remove(place),
-            None => match self.subject.stage(probe) {
-                Ok(stage) => stage,
-                Err(unbuilt) => return self.unbuilt_piece(&unbuilt, probe, gap, ruler),
+    /// A piece within a gap. If `is_late`, there are enough to suspect that they have no end.
+    fn piece(&mut self, gap: [Zero; 2], is_late: bool) -> Result<Piece, Interrupted> {
+        let (subject, window) = (self.subject, Window { lo: gap[0].at, hi: gap[1].at });
+        if is_late && is_excluded(&subject.first, window) {
+            return Ok(self.void(gap, Fault::NoFigure(None)));
+        }
+        let probe = subject.ruler.generic(window)[0];
+        let recent = self.stages.iter().enumerate().rev().take(FEWEST_PIECES);
+        let standing = recent.filter(|(_, stage)| stage.stands(probe)).map(|it| it.0).next();
+        let mut stage = match standing {
+            Some(place) => Ok(self.stages.remove(place)),
+            None => subject.stage(probe),
+        };
+        let (flat, problem): (&Flat, &Problem) = match &stage {
+            Ok(stage) => (&stage.frame.flat, stage.solver.problem()),
+            Err(unbuilt) => (&unbuilt.flat, &unbuilt.problem),
+        };
+        self.discrete |=
+            varies(problem, subject.first.frame.variable, probe, counts(&flat.decisions));
+        self.effort +=
+            if standing.is_none() { EXPANSION_EFFORT * problem.elements.len() / 32 } else { 0 };
+        let (whole, options, known) = (self.window, self.options, &mut self.likely);
+        let mut survey = Survey {
+            probe,
+            edges: gap.map(Edge::plain),
+            ruler: Ruler { reach: subject.ruler.reach.max(4.0 * probe.abs()), ..subject.ruler },
+            options,
+            unsure: Vec::new(),
+            losses: Vec::new(),
+            effort: 0,
+            likely: &mut |stage| match known {
+                Some(values) => Ok(values.clone()),
+                None => Ok(known.insert(likely(subject, stage, whole, options)?).clone()),
             },
         };
-        let Frame { flat, variable, .. } = &*stage.frame;
-        self.discrete |= varies(stage.solver.problem(), *variable, probe, counts(&flat.decisions));
-        let mut tracer = Tracer {
-            stage: &mut stage,
-            tape: Tape::default(),
-            options: self.subject.options,
-            traces: 0,
+        let piece = match &mut stage {
+            Ok(stage) => survey.of_stage(stage),
+            Err(unbuilt) => survey.of_unbuilt(unbuilt, &subject.first.frame),
         };
-        let piece = self.traced_piece(&mut tracer, probe, gap, ruler);
-        self.traces += tracer.traces;
-        self.stages.push(stage);
+        self.unsure.append(&mut survey.unsure);
+        self.losses.append(&mut survey.losses);
+        self.effort += survey.effort;
+        self.stages.extend(stage);
         piece
     }
+}
 
-    fn traced_piece(
-        &mut self,
-        tracer: &mut Tracer,
-        probe: f64,
-        gap: [Zero; 2],
-        mut ruler: Ruler,
-    ) -> Result<Piece, Interrupted> {
-        let frame = Arc::clone(&tracer.stage.frame);
-        let (Trace { figures, diagnosis }, mut run) = tracer.trace(probe)?;
-        if diagnosis.freedoms > 0 {
-            // Where the solver happens to put what is free says nothing about the model.
-            run.forget_iteration(&tracer.tape);
-        } else if !run.opaque.is_empty() {
-            let ends = gap.iter().map(|end| end.at.abs()).filter(|end| end.is_finite());
-            ruler.reach = ends.fold(ITERATED_REACH * ruler.scale.max(probe.abs()), f64::max);
-        }
-        let guards =
-            Guards::new(&tracer.tape, &run, self.subject.centre(), |tag| tracer.stage.source(tag));
-        let (edges, unsure) = guards.edges(probe, gap, ruler, &mut |at| tracer.iterate(at))?;
-        self.unsure.extend(unsure.into_iter().map(|window| (window, UNRESOLVED.to_owned())));
-        let window = Window::between(edges[0].zero.at, edges[1].zero.at);
-        let wanted = figures_wanted(&frame.flat, tracer.options);
-        if wanted > 1 && figures.len() == wanted {
-            self.unsure.push((window, TOO_MANY_FIGURES.to_owned()));
-        } else if !diagnosis.complete && figures.len() < wanted {
-            self.unsure.push((window, UNPROVEN.to_owned()));
-        }
-        let window =
-            window.meet(ruler.horizon()).filter(|_| !frame.flat.scene.constructs.is_empty());
-        let mut moving = |(figure, facts): (Figure<Traced>, Vec<bool>)| {
-            let motion = window.map(|window| tracer.motion(&figure, window, ruler)).transpose()?;
-            self.unsure.extend(
-                motion
-                    .iter()
-                    .filter_map(|it| it.unsure)
-                    .map(|window| (window, UNRESOLVED.to_owned())),
-            );
-            Ok(Moving { motion, facts })
-        };
-        let figures = match figures.len() {
-            0 => Err(Fault::NoFigure(None)),
-            _ if diagnosis.freedoms > 0 => Err(Fault::Free(Arc::new(diagnosis))),
-            _ => Ok(figures.into_iter().map(&mut moving).collect::<Result<_, Interrupted>>()?),
-        };
-        Ok(Piece { edges, frame, figures, ruler })
+/// Values at which a numeric block is likely to have a root: the current one, the one that the
+/// prototype shows and, if any solution counts, wherever the intended one exists.
+fn likely(
+    subject: &Subject,
+    stage: &Stage,
+    window: Window,
+    options: Options,
+) -> Result<Vec<f64>, Interrupted> {
+    let mut values = vec![subject.centre()];
+    values.extend(stage.drawn_value(subject.centre())?);
+    if options.all {
+        let intended = Cover::with_options(subject, window, Options { all: false, ..options })?;
+        values.extend(intended.pieces.iter().filter(|it| it.figures.is_ok()).map(|it| it.probe));
     }
-
-    /// The piece round a value at which the model cannot be expanded. The fault lasts as long as
-    /// the decisions that led to it, and as its operands stay outside an operation's domain.
-    fn unbuilt_piece(
-        &mut self,
-        unbuilt: &Unbuilt,
-        probe: f64,
-        gap: [Zero; 2],
-        ruler: Ruler,
-    ) -> Result<Piece, Interrupted> {
-        let (Unbuilt { flat, problem, .. }, mut tape) = (unbuilt, Tape::default());
-        let variable = self.subject.first.frame.variable;
-        self.discrete |= varies(problem, variable, probe, counts(&flat.decisions));
-        let ((), run) = tape.record(probe, |parameter| {
-            let values = parameters(problem, variable, parameter);
-            for decision in &flat.decisions {
-                holds(decision, problem, &values);
-            }
-            let known = problem.terms.ids().filter(|&term| flat.value(term).is_some());
-            for value in known.filter_map(|term| problem.value(term, &values)) {
-                [-1.0, 0.0, 1.0]
-                    .into_iter()
-                    .for_each(|limit| (value - Traced::constant(limit)).watch(DECIDED));
-            }
-        });
-        let (edges, unsure) = Guards::new(&tape, &run, probe, |_| Source::Stated).edges(
-            probe,
-            gap,
-            ruler,
-            &mut |_| Ok(Vec::new()),
-        )?;
-        self.unsure.extend(unsure.into_iter().map(|window| (window, UNRESOLVED.to_owned())));
-        Ok(Piece {
-            edges,
-            frame: Arc::clone(&self.subject.first.frame),
-            figures: Err(Fault::unbuilt(unbuilt)),
-            ruler,
-        })
-    }
+    Ok(values)
 }
 
 /// The terms of loop bounds and indices.

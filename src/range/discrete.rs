@@ -5,6 +5,7 @@ use rayon::prelude::*;
 
 use super::continuous::searched;
 use super::cover::Cover;
+use super::doubts::{Doubt, TOO_MANY_VALUES};
 use super::marks::Marks;
 use super::subject::Subject;
 use super::verdict::{Fault, Snapshot, Verdict};
@@ -18,11 +19,6 @@ const FEW_VALUES: f64 = 128.0;
 
 /// No more values than this are solved at, the nearest to the current one first.
 const MOST_VALUES: usize = 2000;
-
-const TOO_MANY_VALUES: &str = "there are too many values to solve at each";
-
-/// A stretch in which something may be missed, and why.
-type Doubt = (Window, String);
 
 /// The values to solve at, in rising order, and where else something may change.
 fn values(subject: &Subject, domain: Window) -> Result<(Vec<f64>, Vec<Doubt>), Interrupted> {
@@ -57,7 +53,7 @@ fn values(subject: &Subject, domain: Window) -> Result<(Vec<f64>, Vec<Doubt>), I
     let left = left
         .into_iter()
         .filter(|window| window.width() >= 0.0)
-        .map(|window| (window, TOO_MANY_VALUES.to_owned()));
+        .map(|window| Doubt::new(window, TOO_MANY_VALUES));
     Ok((each(tried).collect(), left.collect()))
 }
 
@@ -92,7 +88,7 @@ pub(super) fn range(
         super::refuse_if_free(subject, tried.iter().filter_map(|tried| tried.free.as_ref()))?;
     }
     let unknown = tried.iter().filter_map(|tried| {
-        Some((Window::between(tried.value, tried.value), tried.unknown.clone()?))
+        Some(Doubt::new(Window::between(tried.value, tried.value), tried.unknown.as_ref()?))
     });
     unsure.extend(unknown);
     let because = |end: f64, beyond: Option<&Tried>| match (

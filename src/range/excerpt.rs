@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::cage::{Cage, Needs};
-use super::cover::{Moving, Piece};
+use super::piece::{Moving, Piece};
 use super::verdict::{Fault, Pose, Trial, try_pose};
 use crate::arena::Id;
 use crate::cells::{CarrierId, CellModel, Construct, ConstructId, Scene, Set, SetId};

@@ -6,40 +6,24 @@
 
 use std::cell::LazyCell;
 
-use smallvec::SmallVec;
-
-use super::replay::{Iterate, Replay, Step};
+use super::march::{Edge, Finding, March};
+use super::replay::{Replay, Step};
 use super::tape::{NodeId, Run, Tape};
-use super::zeros::{Panel, Reading, Ruler, Window, Zero, read};
-use crate::interrupt::{self, Interrupted};
+use super::zeros::{Panel, Reading, Ruler, Zero, read};
+use super::{Doubt, doubts};
+use crate::interrupt::Interrupted;
 use crate::math::BinaryOp;
 use crate::math::chebyshev::{self, Samples, TERMS};
 
-/// A march gives up after this many panels, or a twentieth as many where each needs solves.
+/// A march gives up after this many panels.
 const MOST_PANELS: usize = 3000;
 
-/// A node is smooth on a panel if its series has converged to this part of its size.
-const SMOOTH: f64 = 1e-5;
+/// A function is smooth on a panel if its series has converged to this part of its size.
+pub(super) const SMOOTH: f64 = 1e-5;
 
 /// How far out the zeros of a comparison that the model spells out are looked for. Unlike the
 /// solver's own decisions, it still means something beyond the ruler's horizon.
 const FARTHEST: f64 = 1e18;
-
-/// Where a tape stops holding.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Edge {
-    pub(super) zero: Zero,
-    /// The solver's name for the guard that vanishes.
-    pub(super) tag: Option<u64>,
-    /// The branch of a numeric block ends here.
-    pub(super) fold: bool,
-}
-
-impl Edge {
-    pub(super) fn plain(zero: Zero) -> Self {
-        Self { zero, tag: None, fold: false }
-    }
-}
 
 /// Where a guard comes from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -48,8 +32,7 @@ pub(super) enum Source {
     Stated,
     /// A step of the plan decides by it.
     Step,
-    /// It is the determinant of a numeric block, which has a value as far as the block's branch
-    /// goes, and falls steeply before it ends.
+    /// It is the determinant of a numeric block, which keeps its sign along the block's branch.
     Branch,
     /// An operation has a kink or a pole there.
     Operation,
@@ -69,14 +52,10 @@ pub(super) struct Guards {
     /// In the order of their nodes.
     curved: Vec<Guard>,
     replay: Replay,
-    /// The slots of what iteration failed to find. The tape holds only while it goes on failing.
-    lost: Vec<usize>,
-    /// A value at which iteration is likely to succeed.
-    likely: f64,
 }
 
 impl Guards {
-    pub(super) fn new(tape: &Tape, run: &Run, likely: f64, source: impl Fn(u64) -> Source) -> Self {
+    pub(super) fn new(tape: &Tape, run: &Run, source: impl Fn(u64) -> Source) -> Self {
         let mut watched = run.guards.clone();
         watched.sort_unstable();
         watched.dedup();
@@ -95,272 +74,138 @@ impl Guards {
                 None => curved.push(guard),
             }
         }
-        let lost = run.opaque.iter().filter(|found| found.1.is_nan()).map(|found| found.0);
-        let replay = Replay::new(tape, curved.iter().map(|guard| guard.node).chain(lost.clone()));
-        let lost = lost.map(|node| replay.slot(node)).collect();
-        Self { linear, curved, replay, lost, likely }
+        let replay = Replay::new(tape, curved.iter().map(|guard| guard.node));
+        Self { linear, curved, replay }
     }
 
-    /// The first edge on either side of `probe`, within `limits`, and the stretches that could not
-    /// be examined and are taken to hold none.
+    /// The first edge on either side of `probe`, within `limits`. Stretches that could not be
+    /// examined are taken to hold none, and are added to `unsure`.
     pub(super) fn edges(
         &self,
         probe: f64,
-        limits: [Zero; 2],
+        limits: [Edge; 2],
         ruler: Ruler,
-        iterate: &mut Iterate,
-    ) -> Result<([Edge; 2], Vec<Window>), Interrupted> {
-        let (lo, below) = self.edge(probe, Edge::plain(limits[0]), ruler, iterate)?;
-        let (hi, above) = self.edge(probe, Edge::plain(limits[1]), ruler, iterate)?;
-        Ok(([lo, hi], below.into_iter().chain(above).collect()))
+        unsure: &mut Vec<Doubt>,
+    ) -> Result<[Edge; 2], Interrupted> {
+        let mut edge = |limit| self.edge(March::new(probe, limit, ruler), unsure);
+        Ok([edge(limits[0])?, edge(limits[1])?])
     }
 
-    fn edge(
-        &self,
-        probe: f64,
-        limit: Edge,
-        ruler: Ruler,
-        iterate: &mut Iterate,
-    ) -> Result<(Edge, Option<Window>), Interrupted> {
-        let rising = limit.zero.at > probe;
-        let mut march =
-            March { guards: self, from: probe, sampled: probe, limit, rising, ruler, iterate };
+    fn edge(&self, mut march: March, unsure: &mut Vec<Doubt>) -> Result<Edge, Interrupted> {
+        let ruler = march.ruler;
         for &(at, guard) in &self.linear {
             if guard.source == Source::Stated || ruler.horizon().contains(at) {
                 let zero = Zero { at, error: 4.0 * f64::EPSILON * at.abs() };
-                march.stop_at(Edge { zero, tag: guard.tag, fold: false });
+                march.stop_at(Edge::tagged(zero, guard.tag));
             }
         }
-        let mut unsure = None;
-        if !self.replay.steps.is_empty() {
-            unsure = march.run(ruler.reach, false)?;
-            if unsure.is_none()
-                && !self.replay.iterates()
-                && self.curved.iter().any(|guard| guard.source == Source::Stated)
-            {
-                unsure = march.run(FARTHEST, true)?;
-            }
+        let mut unseen = None;
+        if !self.curved.is_empty() {
+            unseen = march.run(ruler.reach, MOST_PANELS, &mut |march, panel| {
+                self.examine(march, panel, false)
+            })?;
         }
-        Ok((march.limit, unsure))
-    }
-}
-
-struct March<'a, 'b> {
-    guards: &'a Guards,
-    /// The tape holds up to here.
-    from: f64,
-    /// The last value before that at which it was evaluated.
-    sampled: f64,
-    limit: Edge,
-    rising: bool,
-    ruler: Ruler,
-    iterate: &'a mut Iterate<'b>,
-}
-
-enum Finding {
-    Clear,
-    Split(SmallVec<[Panel; 3]>),
-    /// The limit has come nearer.
-    Stopped,
-}
-
-impl March<'_, '_> {
-    /// Brings the limit to `edge` if that lies on the way, and says whether it did.
-    fn stop_at(&mut self, edge: Edge) -> bool {
-        if edge.zero.merges(self.limit.zero, self.ruler) {
-            self.limit.zero = self.limit.zero.sharper(edge.zero);
-            self.limit.tag = self.limit.tag.or(edge.tag);
-            return false;
+        let far = unseen.is_none().then(|| self.far_change(&march)).flatten();
+        if unseen.is_none() && self.curved.iter().any(|guard| guard.source == Source::Stated) {
+            unseen = march
+                .run(FARTHEST, MOST_PANELS, &mut |march, panel| self.examine(march, panel, true))?;
         }
-        let on_the_way = Window::between(self.from, self.limit.zero.at).contains(edge.zero.at)
-            || edge.zero.merges(Zero::exact(self.from), self.ruler);
-        if on_the_way {
-            self.limit = edge;
-        }
-        on_the_way
+        let far = far.and_then(|at| march.beyond(at));
+        unsure.extend(unseen.map(|window| Doubt::new(window, doubts::UNRESOLVED)));
+        unsure.extend(far.map(|window| Doubt::new(window, doubts::TOO_FAR)));
+        Ok(march.limit)
     }
 
-    /// The panels from here to the limit or to ±`reach`, the nearest last.
-    fn panels(&self, reach: f64) -> Vec<Panel> {
-        let end = self.limit.zero.at.clamp(-reach, reach);
-        let ahead = if self.rising { end - self.from } else { self.from - end };
-        if ahead <= self.ruler.apart(end) {
-            return Vec::new();
+    /// Where, past the horizon, a decision of the solver's plainly goes another way.
+    fn far_change(&self, march: &March) -> Option<f64> {
+        let ruler = march.ruler;
+        if ruler.horizon().contains(march.limit.zero.at) {
+            return None;
         }
-        let window = Window::between(self.from, end);
-        let mut panels = Panel::cover(window, [!self.rising, self.rising], &[], self.ruler);
-        if self.rising {
-            panels.reverse();
-        }
-        panels
-    }
-
-    fn run(&mut self, reach: f64, stated_only: bool) -> Result<Option<Window>, Interrupted> {
-        let mut panels = self.panels(reach);
-        for _ in 0..MOST_PANELS / if self.guards.replay.iterates() { 20 } else { 1 } {
-            interrupt::check()?;
-            let Some(panel) = panels.pop() else { return Ok(None) };
-            if Zero::exact(self.from).merges(self.limit.zero, self.ruler) {
-                return Ok(None);
-            }
-            match self.examine(panel, stated_only)? {
-                Finding::Clear => {
-                    self.from = if self.rising { panel.window.hi } else { panel.window.lo }
-                }
-                Finding::Split(parts) if self.rising => panels.extend(parts.into_iter().rev()),
-                Finding::Split(parts) => panels.extend(parts),
-                Finding::Stopped => panels = self.panels(reach),
-            }
-        }
-        Ok(Some(Window::between(self.from, self.limit.zero.at)))
+        let is_far = |at: &f64| (ruler.reach..ruler.noise()).contains(&at.abs());
+        let linear = self.linear.iter().filter(|(_, guard)| guard.source != Source::Stated);
+        let linear =
+            linear.map(|zero| zero.0).filter(|&at| is_far(&at) && march.ahead().contains(at));
+        let growth = (ruler.noise() / ruler.reach).powf(1.0 / (TERMS - 1) as f64);
+        let at: Samples = std::array::from_fn(|lane| {
+            (ruler.reach * growth.powi(lane as i32)).copysign(march.limit.zero.at)
+        });
+        let (plain, disturbed) = (self.replay.run(&at), self.replay.disturbed(&at));
+        let turn = |guard: &Guard| {
+            let slot = self.replay.slot(guard.node);
+            let (values, again) = (&plain[slot], &disturbed[slot]);
+            let is_plain =
+                |lane: usize| values[lane].abs() > 1e4 * (values[lane] - again[lane]).abs();
+            let turns = |&lane: &usize| is_plain(lane) && values[lane] * values[0] < 0.0;
+            (1..TERMS).find(turns).filter(|_| is_plain(0)).map(|lane| at[lane - 1])
+        };
+        let curved = self.curved.iter().filter(|guard| guard.source == Source::Step);
+        linear
+            .chain(curved.filter_map(turn).filter(is_far))
+            .min_by(|a, b| a.abs().total_cmp(&b.abs()))
     }
 
     /// Goes through the nodes in order: a node means nothing past a zero of an earlier guard.
-    fn examine(&mut self, panel: Panel, stated_only: bool) -> Result<Finding, Interrupted> {
-        let Guards { replay, curved, lost, .. } = self.guards;
+    fn examine(
+        &self,
+        march: &mut March,
+        panel: Panel,
+        stated_only: bool,
+    ) -> Result<Finding, Interrupted> {
+        let Self { replay, curved, .. } = self;
         let at = panel.nodes();
-        let plain = replay.run(&at, self.iterate)?;
-        let disturbed = LazyCell::new(|| replay.disturbed(&at, &plain));
+        let plain = replay.run(&at);
+        let disturbed = LazyCell::new(|| replay.disturbed(&at));
         let mut guards = curved.iter().map(|guard| (replay.slot(guard.node), guard)).peekable();
         for (slot, (values, &step)) in plain.iter().zip(&replay.steps).enumerate() {
             let guard = guards.next_if(|guard| guard.0 == slot).map(|guard| guard.1);
-            let finding = if lost.contains(&slot) || values.iter().any(|value| !value.is_finite()) {
+            if values.iter().any(|value| !value.is_finite()) {
                 // Far out, an overflow says no more than that the numbers have run out.
-                if stated_only {
-                    Finding::Clear
+                return if stated_only {
+                    Ok(Finding::Clear)
                 } else {
-                    self.find_branch_end(panel, values, slot)?
-                }
-            } else if !is_smooth(step, values, || disturbed[slot]) {
-                self.close_in(panel, values, slot)?
-            } else {
-                Finding::Clear
-            };
-            let is_read = |guard: &&Guard| match guard.source {
-                Source::Branch => false,
-                Source::Step => !stated_only,
-                Source::Stated | Source::Operation => true,
-            };
-            match (finding, guard.filter(is_read)) {
-                (Finding::Clear, _)
-                    if !lost.contains(&slot) && values.iter().any(|value| !value.is_finite()) =>
-                {
-                    break;
-                }
-                (Finding::Clear, None) => {}
-                (Finding::Clear, Some(guard)) => {
-                    match read(panel, values, || disturbed[slot], self.ruler) {
-                        Reading::Split(parts) => return Ok(Finding::Split(parts)),
-                        Reading::Zeros(zeros) => {
-                            let edges = zeros.into_iter().map(|zero| Edge {
-                                zero,
-                                tag: guard.tag,
-                                fold: false,
-                            });
-                            if edges.filter(|&edge| self.stop_at(edge)).count() > 0 {
-                                return Ok(Finding::Stopped);
-                            }
-                        }
+                    self.find_last_value(march, panel, values, slot)
+                };
+            }
+            let mut finding = Finding::Clear;
+            if !is_smooth(step, values, || disturbed[slot]) {
+                finding = march.close_in(panel);
+            }
+            if let Finding::Clear = finding
+                && let Some(guard) = guard.filter(|it| !stated_only || it.source != Source::Step)
+            {
+                finding = match read(panel, values, || disturbed[slot], march.ruler) {
+                    Reading::Split(parts) => Finding::Split(parts),
+                    Reading::Zeros(zeros) => {
+                        march.stopping(zeros.into_iter().map(|zero| Edge::tagged(zero, guard.tag)))
                     }
-                }
-                (finding, _) => return Ok(finding),
+                };
+            }
+            if !matches!(finding, Finding::Clear) {
+                return Ok(finding);
             }
         }
-        self.sampled = at[if self.rising { TERMS - 1 } else { 0 }];
         Ok(Finding::Clear)
     }
 
-    fn stopping(&mut self, edge: Edge) -> Finding {
-        if self.stop_at(edge) { Finding::Stopped } else { Finding::Clear }
-    }
-
-    fn value(&mut self, slot: usize, at: f64) -> Result<f64, Interrupted> {
-        Ok(self.guards.replay.run(&[at; TERMS], self.iterate)?[slot][0])
-    }
-
-    /// Stops where the node in `slot` stops having a value or, if it is lost, starts having one.
-    fn find_branch_end(
-        &mut self,
+    /// Stops where the node in `slot` stops having a value.
+    fn find_last_value(
+        &self,
+        march: &mut March,
         panel: Panel,
         values: &Samples,
         slot: usize,
     ) -> Result<Finding, Interrupted> {
-        let (has_value, at, likely) =
-            (!self.guards.lost.contains(&slot), panel.nodes(), self.guards.likely);
-        let outwards = (0..TERMS).map(|lane| if self.rising { lane } else { TERMS - 1 - lane });
-        let (mut same, mut other) = (self.sampled, None);
-        for lane in outwards {
-            if values[lane].is_finite() != has_value {
-                other = Some(at[lane]);
+        let (at, mut ends) = (panel.nodes(), [march.sampled; 2]);
+        for lane in march.lanes() {
+            ends = [ends[1], at[lane]];
+            if !values[lane].is_finite() {
                 break;
             }
-            same = at[lane];
         }
-        let searched = Window::between(
-            self.from,
-            other.unwrap_or(panel.at(if self.rising { 1.0 } else { -1.0 })),
-        );
-        if !has_value && searched.contains(likely) && self.value(slot, likely)?.is_finite() {
-            (same, other) = (self.sampled, Some(likely));
-        }
-        let Some(mut other) = other else { return Ok(Finding::Clear) };
-        while (other - same).abs() > 0.1 * self.ruler.sharp(same) {
-            let middle = 0.5 * (same + other);
-            *(if self.value(slot, middle)?.is_finite() == has_value {
-                &mut same
-            } else {
-                &mut other
-            }) = middle;
-        }
-        // The end may lie between the last panel's last node and that panel's own end.
-        self.from = if self.rising { self.from.min(same) } else { self.from.max(same) };
-        let zero = Zero { at: if has_value { same } else { other }, error: self.ruler.sharp(same) };
-        let fold = matches!(self.guards.replay.steps[slot], Step::Opaque);
-        Ok(self.stopping(Edge { zero, tag: None, fold }))
-    }
-
-    /// Closes in on where the node in `slot` is not smooth.
-    fn close_in(
-        &mut self,
-        panel: Panel,
-        values: &Samples,
-        slot: usize,
-    ) -> Result<Finding, Interrupted> {
-        if panel.is_least(self.ruler) {
-            return Ok(
-                self.stopping(Edge::plain(Zero { at: panel.at(0.0), error: panel.window.width() }))
-            );
-        }
-        if let Step::Opaque = self.guards.replay.steps[slot]
-            && let Some(zero) = self.find_jump(panel, values, slot)?
-            && self.stop_at(Edge::plain(zero))
-        {
-            return Ok(Finding::Stopped);
-        }
-        Ok(Finding::Split(panel.halves()))
-    }
-
-    /// Where iteration leaps to another root, if the largest step between two nodes is such a
-    /// leap. Bisection needs a fiftieth of the solves that panels would.
-    fn find_jump(
-        &mut self,
-        panel: Panel,
-        values: &Samples,
-        slot: usize,
-    ) -> Result<Option<Zero>, Interrupted> {
-        let (at, step) = (panel.nodes(), |lane: &usize| (values[lane + 1] - values[*lane]).abs());
-        let lane = (0..TERMS - 1).max_by(|a, b| step(a).total_cmp(&step(b))).unwrap_or(0);
-        let [mut lo, mut hi] = [lane, lane + 1].map(|lane| (at[lane], values[lane]));
-        while hi.0 - lo.0 > self.ruler.sharp(lo.0) {
-            let middle = 0.5 * (lo.0 + hi.0);
-            let value = self.value(slot, middle)?;
-            *(if (value - lo.1).abs() < (value - hi.1).abs() { &mut lo } else { &mut hi }) =
-                (middle, value);
-            if !value.is_finite() || (hi.1 - lo.1).abs() < 0.25 * step(&lane) {
-                return Ok(None);
-            }
-        }
-        Ok(Some(Zero { at: lo.0, error: hi.0 - lo.0 }))
+        let is_past = |at: f64| Ok(!self.replay.run(&[at; TERMS])[slot][0].is_finite());
+        let [at, _] = march.bisect(ends, is_past)?;
+        Ok(march.stopping([Edge::plain(Zero { at, error: march.ruler.sharp(at) })]))
     }
 }
 

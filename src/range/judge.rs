@@ -7,10 +7,12 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::Progress;
-use super::cover::{Cover, Piece};
+use super::cover::Cover;
+use super::doubts::TOO_MANY_MARKS;
 use super::events::Layout;
 use super::marks::Marks;
-use super::verdict::{Fault, Trial, Verdict};
+use super::piece::Piece;
+use super::verdict::{Fault, Snapshot, Trial, Verdict};
 use super::vicinity::{Connection, Scope, Vicinity};
 use super::zeros::Window;
 use crate::interrupt::Interrupted;
@@ -19,8 +21,6 @@ use crate::interrupt::Interrupted;
 /// this many bodies and overlaps, which takes some seconds; but never fewer than so many marks.
 const MOST_BURDEN: usize = 50_000;
 const FEWEST_MARKS: usize = 48;
-
-const TOO_MANY_MARKS: &str = "there are too many critical values to examine them all";
 
 pub(super) struct Judged {
     /// For each site; `None` outside the domain.
@@ -239,10 +239,26 @@ impl Judge<'_> {
         Ok(())
     }
 
+    /// The figures at a mark where two pieces meet. A root counts at its fold, though iteration may
+    /// miss it by a hair.
+    fn between_pieces(&self, mark: usize) -> Result<Snapshot, Interrupted> {
+        let at = self.value(2 * mark + 1);
+        let snapshot = self.cover.snapshot(at)?;
+        let pieces = [self.piece(2 * mark), self.piece(2 * mark + 2)];
+        let fold = [pieces[0].edges[1], pieces[1].edges[0]].into_iter().find(|edge| edge.fold);
+        let Some(fold) = fold.filter(|_| matches!(snapshot.poses, Err(Fault::NoFigure(_)))) else {
+            return Ok(snapshot);
+        };
+        match pieces.into_iter().find(|piece| piece.figures.is_ok()) {
+            Some(piece) => Ok(piece.snapshot(at)),
+            None => self.cover.snapshot(fold.zero.at),
+        }
+    }
+
     fn whole(&self, site: usize) -> Result<Verdict, Interrupted> {
         let (piece, is_span) = (self.piece(site), site.is_multiple_of(2));
         if !is_span && self.marks.piece_round(site / 2).is_none() {
-            return self.cover.snapshot(self.value(site))?.judge();
+            return self.between_pieces(site / 2)?.judge();
         }
         let mut verdict = piece.snapshot(self.value(site)).judge()?;
         if is_span && piece.figures.is_ok() {

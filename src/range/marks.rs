@@ -2,8 +2,10 @@
 
 use rayon::prelude::*;
 
-use super::cover::{Cover, Piece, UNRESOLVED};
+use super::cover::Cover;
+use super::doubts::{CROWDED, Doubt, TOO_FAR, UNRESOLVED};
 use super::events::{self, Event, Events, Layout};
+use super::piece::Piece;
 use super::subject::Subject;
 use super::zeros::{Ruler, Window, Zero};
 use crate::interrupt::Interrupted;
@@ -11,8 +13,6 @@ use crate::ir::Type;
 
 /// This many pairs of bodies may always overlap: twenty bodies may all pass through each other.
 const LEEWAY: usize = 200;
-
-const CROWDED: &str = "too many volumes overlap to follow them all";
 
 /// The value between two spans.
 #[derive(Debug)]
@@ -38,7 +38,7 @@ pub(super) struct Marks<'a> {
     pub(super) spans: Vec<Span>,
     /// For each piece, one for each of its figures.
     pub(super) layouts: Vec<Vec<Layout<'a>>>,
-    pub(super) unsure: Vec<(Window, String)>,
+    pub(super) unsure: Vec<Doubt>,
     /// What the spans cover.
     whole: Window,
 }
@@ -74,7 +74,11 @@ impl<'a> Marks<'a> {
         };
         let mut crowds = Vec::new();
         for (index, events) in events.into_iter().enumerate() {
-            all.unsure.extend(events.unsure.iter().map(|&window| (window, UNRESOLVED.to_owned())));
+            all.unsure.extend(events.unsure.iter().map(|&window| Doubt::new(window, UNRESOLVED)));
+            if all.layouts[index].iter().any(Layout::is_slow) {
+                let tails = pieces[index].ruler.beyond_horizon(pieces[index].window());
+                all.unsure.extend(tails.map(|tail| Doubt::new(tail, TOO_FAR)));
+            }
             crowds.extend(events.crowds.iter().map(|crowd| (index, *crowd)));
             all.add(index, pieces, events);
         }
@@ -150,9 +154,14 @@ impl<'a> Marks<'a> {
 
 /// The shortest decimal, in the units shown, that the zero cannot be told from.
 fn roundest(zero: Zero, ty: Type, ruler: Ruler) -> f64 {
-    let error = zero.error.max(0.02 * ruler.sharp(zero.at));
     let shown = ty.outward(zero.at);
-    let decimals = (0..10).filter_map(|digits| format!("{shown:.digits$e}").parse().ok());
-    let mut candidates = [0.0].into_iter().chain(decimals).map(|decimal| ty.inward(decimal));
-    candidates.find(|candidate| (candidate - zero.at).abs() <= error).unwrap_or(zero.at)
+    let decimal = |digits: usize| Some((digits, format!("{shown:.digits$e}").parse().ok()?));
+    let candidates = [(0, 0.0)].into_iter().chain((0..10).filter_map(decimal));
+    let is_near = |&(digits, candidate): &(usize, f64)| {
+        // A zero is not so near a short decimal by chance.
+        let error = ruler.sharp(zero.at) * if digits < 5 { 8.0 } else { 0.02 };
+        (candidate - zero.at).abs() <= zero.error.max(error)
+    };
+    let mut candidates = candidates.map(|(digits, decimal)| (digits, ty.inward(decimal)));
+    candidates.find(is_near).map_or(zero.at, |found| found.1)
 }

@@ -8,17 +8,23 @@
 //! zero of a function of the parameter; the model is then solved once between each two of those
 //! values, and once at each.
 
+mod branch;
 mod cage;
 mod continuous;
 mod cover;
 mod discrete;
+mod doubts;
 mod events;
 mod excerpt;
+mod exclusion;
 mod extent;
 mod judge;
 mod map;
+mod march;
 mod marks;
+mod measure;
 mod motion;
+mod piece;
 mod progress;
 mod replay;
 mod result;
@@ -32,9 +38,9 @@ mod vicinity;
 mod words;
 mod zeros;
 
-use std::ops::ControlFlow;
-
+use doubts::Doubt;
 pub(crate) use map::Map;
+pub(crate) use measure::of_term;
 pub(crate) use progress::Progress;
 use rayon::prelude::*;
 pub use result::{Critical, Interval, Range, Unsure, ValueKind};
@@ -42,10 +48,8 @@ use subject::Subject;
 use verdict::{Fault, Verdict};
 use zeros::{Window, Zero};
 
-use crate::diagnostic::{Diagnostic, Error, counted};
-use crate::geometry::TermId;
-use crate::ir::Type;
-use crate::part::{Expanded, Model, Options};
+use crate::diagnostic::{Error, counted};
+use crate::part::{Model, Options};
 
 /// A parameter whose range is wanted.
 #[derive(Clone, Copy, Debug)]
@@ -69,7 +73,7 @@ struct Findings {
     intervals: Vec<Interval>,
     empty_because: Option<String>,
     critical: Vec<Critical>,
-    unsure: Vec<(Window, String)>,
+    unsure: Vec<Doubt>,
 }
 
 impl Model {
@@ -123,37 +127,6 @@ impl Model {
     }
 }
 
-/// The values that a term can take in a model with one freedom left. `name` is how it was written.
-pub(crate) fn of_term(
-    now: &mut Expanded,
-    term: TermId,
-    ty: Type,
-    name: &str,
-    options: Options,
-) -> Result<Range, Error> {
-    let mut sample = None;
-    let diagnosis = now.solver.solve(options.roots(), &mut |figure| {
-        sample = Some(figure.clone());
-        ControlFlow::Break(())
-    })?;
-    let Some(sample) = sample else {
-        return Err(Error::new(format!(
-            "`{name}` has no range, because the geometry has no solution"
-        )));
-    };
-    if diagnosis.freedoms != 1 {
-        let left = counted(diagnosis.freedoms, "freedom");
-        let fault = Diagnostic::error(format!(
-            "a measure has a range in a model with one freedom left, but this has {left}"
-        ));
-        let free = (diagnosis.freedoms > 0)
-            .then(|| format!("still free: {}", words::free(&now.flat, &diagnosis)));
-        return Err(fault.maybe_hint(free).into());
-    }
-    let value = now.solver.problem().value(term, &sample);
-    find(&Subject::measure(now, name, (term, ty), value, options), &Progress::unseen())
-}
-
 fn find(subject: &Subject, progress: &Progress) -> Result<Range, Error> {
     let (name, ty, domain) =
         (&subject.name, subject.ty, subject.domain.as_ref().map(|domain| domain.0));
@@ -174,6 +147,13 @@ fn find(subject: &Subject, progress: &Progress) -> Result<Range, Error> {
             );
         }
     };
+    Ok(report(subject, findings))
+}
+
+/// The findings in mm and degrees.
+fn report(subject: &Subject, findings: Findings) -> Range {
+    let (ty, domain) = (subject.ty, subject.domain.as_ref().map(|domain| domain.0));
+    let kind = ValueKind::of(ty);
     let stable = stable(subject, kind, &findings.critical);
     let shown = |interval: Interval| Interval {
         lo: ty.outward(interval.lo),
@@ -184,14 +164,12 @@ fn find(subject: &Subject, progress: &Progress) -> Result<Range, Error> {
         .critical
         .into_iter()
         .map(|critical| Critical { value: ty.outward(critical.value), ..critical });
-    let unsure = merged(findings.unsure).into_iter().map(|(window, because)| Unsure {
-        lo: ty.outward(window.lo),
-        hi: ty.outward(window.hi),
-        because,
+    let unsure = doubts::merged(findings.unsure).into_iter().map(|Doubt { window, because }| {
+        Unsure { lo: ty.outward(window.lo), hi: ty.outward(window.hi), because }
     });
     let unsure: Vec<Unsure> = unsure.collect();
-    Ok(Range {
-        param: name.clone(),
+    Range {
+        param: subject.name.clone(),
         unit: ty.unit(),
         kind,
         value: subject.value.map(|value| ty.outward(value)),
@@ -203,7 +181,7 @@ fn find(subject: &Subject, progress: &Progress) -> Result<Range, Error> {
         complete: unsure.is_empty(),
         unsure,
         ty,
-    })
+    }
 }
 
 /// Fails if the model is under-constrained wherever its geometry has a solution.
@@ -252,17 +230,4 @@ fn stable(subject: &Subject, kind: ValueKind, critical: &[Critical]) -> Option<I
     let (hi, hi_closed, hi_because) = end(here.or(above.first()), domain.hi);
     let hi = if is_whole && !above.is_empty() { hi - 1.0 } else { hi };
     Some(Interval { lo, hi, lo_closed, hi_closed, lo_because, hi_because })
-}
-
-/// In rising order, with neighbours that have one reason joined.
-fn merged(mut unsure: Vec<(Window, String)>) -> Vec<(Window, String)> {
-    unsure.sort_by(|a, b| a.0.lo.total_cmp(&b.0.lo));
-    unsure.dedup_by(|next, kept| {
-        let joins = next.1 == kept.1 && next.0.lo <= kept.0.hi;
-        if joins {
-            kept.0 = kept.0.hull(next.0);
-        }
-        joins
-    });
-    unsure
 }

@@ -7,18 +7,19 @@ use std::array::from_fn;
 
 use nalgebra::Vector3;
 
-use super::replay::{Iterate, Replay};
+use super::replay::Replay;
 use super::tape::{NodeId, Tape};
-use super::traced::Traced;
+use super::traced::{ITERATION_ERROR, Traced};
 use super::zeros::{Panel, Ruler, Window, jitter};
 use crate::arena::{Arena, Id};
 use crate::cells::{CarrierId, Scene, Set};
 use crate::interrupt::{self, Interrupted};
-use crate::math::chebyshev::{self, Series};
+use crate::math::chebyshev::{self, Samples, Series, TERMS};
 use crate::math::{Kind, Scalar, Shape};
 
-/// Following a motion gives up after this many panels.
+/// Following a motion gives up after this many panels, or fewer where each needs solves.
 const MOST_PANELS: usize = 1000;
+const MOST_PANELS_SOLVED: usize = 200;
 
 /// A slope that moves a carrier by less than this part of its coordinates, over values of the size
 /// in use, is rounding error: it comes from the cosine of a right angle.
@@ -78,23 +79,50 @@ fn assemble(kind: Kind, c: [f64; 7]) -> Shape {
     }
 }
 
-impl Motion {
-    /// Where the carriers are over a finite `window` in which `tape` holds, with the curved
-    /// coordinates still to be [followed](Self::follow).
-    pub(super) fn outline(
-        tape: &Tape,
-        scene: &Scene,
-        carriers: &[Shape<Traced>],
-        window: Window,
-    ) -> (Self, Vec<NodeId>) {
-        // Other elements are left where they are.
-        let mut used = vec![None; carriers.len()];
-        for set in scene.sets.as_slice() {
-            if let Set::Inside(id) | Set::Outside(id) | Set::On(id) | Set::Face(_, id) = *set {
-                used[id.index()] = Some(&carriers[id.index()]);
-            }
+/// The carriers that the scene's sets name. Other elements are left where they are.
+pub(super) fn used(scene: &Scene, count: usize) -> Vec<bool> {
+    let mut used = vec![false; count];
+    for set in scene.sets.as_slice() {
+        if let Set::Inside(id) | Set::Outside(id) | Set::On(id) | Set::Face(_, id) = *set {
+            used[id.index()] = true;
         }
-        let nodes = used.iter().flatten().copied().flat_map(coordinates).filter_map(Traced::node);
+    }
+    used
+}
+
+pub(super) fn is_iterated(shape: &Shape<Traced>) -> bool {
+    coordinates(shape).into_iter().any(Traced::is_iterated)
+}
+
+pub(super) fn plain(shape: &Shape<Traced>) -> Shape {
+    assemble(shape.kind, coordinates(shape).map(Traced::value))
+}
+
+/// The same carrier, placed by its point nearest to `landmark`. Iteration leaves a plane or an
+/// axis slid along itself by no rule.
+fn abreast(shape: Shape, landmark: Vector3<f64>) -> Shape {
+    let along = shape.toward * shape.toward.dot(&(landmark - shape.at));
+    Shape {
+        at: if shape.kind == Kind::Plane { landmark - along } else { shape.at + along },
+        ..shape
+    }
+}
+
+/// Each curved coordinate at the nodes of a panel, with its error there.
+type Sampled = Vec<(Samples, f64)>;
+
+impl Motion {
+    /// Where the `used` carriers are over a finite `window` in which `tape` holds.
+    pub(super) fn replayed(
+        tape: &Tape,
+        carriers: &[Shape<Traced>],
+        used: &[bool],
+        window: Window,
+        ruler: Ruler,
+    ) -> Result<Self, Interrupted> {
+        let numbers =
+            || carriers.iter().zip(used).map(|(shape, used)| used.then(|| coordinates(shape)));
+        let nodes = numbers().flatten().flatten().filter_map(Traced::node);
         let mut curved: Vec<NodeId> = nodes.filter(|&node| tape.line(node).is_none()).collect();
         curved.sort_unstable();
         curved.dedup();
@@ -103,56 +131,93 @@ impl Motion {
             Some((_, Some([offset, slope]))) => Coordinate::Linear(offset, slope),
             Some((node, None)) => Coordinate::Curved(curved.partition_point(|&other| other < node)),
         };
-        let path = |shape: &Shape<Traced>| {
-            let numbers = coordinates(shape);
-            numbers
-                .iter()
-                .any(|number| number.node().is_some())
-                .then(|| Box::new(numbers.map(coordinate)))
-        };
-        let shape =
-            |shape: &Shape<Traced>| assemble(shape.kind, coordinates(shape).map(Traced::value));
-        let (shapes, paths) = (
-            carriers.iter().map(shape).collect(),
-            used.iter().map(|shape| shape.and_then(path)).collect(),
-        );
-        (Self { window, seams: Vec::new(), unsure: None, shapes, paths, links: Vec::new() }, curved)
+        let moves = |numbers: &[Traced; 7]| numbers.iter().any(|number| number.node().is_some());
+        let paths = numbers().map(|it| it.filter(moves).map(|it| Box::new(it.map(coordinate))));
+        let mut motion = Self::new(carriers, paths.collect(), window);
+        if !curved.is_empty() {
+            let replay = Replay::new(tape, curved.iter().copied());
+            motion.follow(ruler, MOST_PANELS, &mut |at| {
+                let (plain, disturbed) = (replay.run(at), replay.disturbed(at));
+                let sampled = |slot: usize| {
+                    let noise = from_fn(|i| plain[slot][i] - disturbed[slot][i]);
+                    (plain[slot], chebyshev::height(&noise))
+                };
+                Ok(curved.iter().map(|&node| sampled(replay.slot(node))).collect())
+            })?;
+        }
+        motion.simplify(ruler);
+        Ok(motion)
     }
 
-    /// Fits the `curved` nodes, and finds which carriers only seem to move.
-    pub(super) fn follow(
-        &mut self,
-        replay: &Replay,
-        curved: &[NodeId],
+    /// The same for carriers that iteration places. `solve` gives them all at a value, or none.
+    pub(super) fn solved(
+        carriers: &[Shape<Traced>],
+        used: &[bool],
+        window: Window,
         ruler: Ruler,
-        iterate: &mut Iterate,
-    ) -> Result<(), Interrupted> {
-        let mut panels = if curved.is_empty() {
-            Vec::new()
-        } else {
-            Panel::cover(self.window, [true; 2], &[], ruler)
+        solve: &mut dyn FnMut(f64) -> Result<Vec<Shape>, Interrupted>,
+    ) -> Result<Self, Interrupted> {
+        let followed: Vec<usize> = (0..used.len()).filter(|&carrier| used[carrier]).collect();
+        let path = |carrier: usize| {
+            let first = 7 * followed.binary_search(&carrier).ok()?;
+            Some(Box::new(from_fn(|i| Coordinate::Curved(first + i))))
         };
+        let mut motion = Self::new(carriers, (0..used.len()).map(path).collect(), window);
+        motion.follow(ruler, MOST_PANELS_SOLVED, &mut |at| {
+            let figures = at.iter().map(|&at| solve(at)).collect::<Result<Vec<_>, _>>()?;
+            let mut sampled = Sampled::new();
+            for &carrier in &followed {
+                let landmark = plain(&carriers[carrier]).at;
+                let rows: [[f64; 7]; TERMS] = from_fn(|lane| match figures[lane].get(carrier) {
+                    Some(&shape) => coordinates(&abreast(shape, landmark)),
+                    None => [f64::NAN; 7],
+                });
+                let size = rows.as_flattened().iter().fold(1.0, |most, it| it.abs().max(most));
+                sampled.extend((0..7).map(|i| {
+                    // Near a fold, a root is the less exact the faster it moves.
+                    let slope = |k: usize| (rows[k][i] - rows[k - 1][i]) / (at[k] - at[k - 1]);
+                    let speed = (1..TERMS).map(|k| slope(k).abs()).fold(0.0, f64::max);
+                    let size = if (3..6).contains(&i) { 1.0 } else { size };
+                    (rows.map(|row| row[i]), ITERATION_ERROR * (size + 0.1 * speed * ruler.scale))
+                }));
+            }
+            Ok(sampled)
+        })?;
+        motion.simplify(ruler);
+        Ok(motion)
+    }
+
+    fn new(
+        carriers: &[Shape<Traced>],
+        paths: Arena<CarrierId, Option<Box<Path>>>,
+        window: Window,
+    ) -> Self {
+        let shapes = carriers.iter().map(plain).collect();
+        Self { window, seams: Vec::new(), unsure: None, shapes, paths, links: Vec::new() }
+    }
+
+    /// Fits the curved coordinates, on no more than about `most` panels.
+    fn follow(
+        &mut self,
+        ruler: Ruler,
+        most: usize,
+        sample: &mut dyn FnMut(&Samples) -> Result<Sampled, Interrupted>,
+    ) -> Result<(), Interrupted> {
+        let mut panels = Panel::cover(self.window, [true; 2], &[], ruler);
         panels.reverse();
         while let Some(panel) = panels.pop() {
             interrupt::check()?;
-            let at = panel.nodes();
-            let plain = replay.run(&at, iterate)?;
-            let disturbed = replay.disturbed(&at, &plain);
             let mut resolved = true;
-            let fit = |&node: &NodeId| {
-                let (values, again) = (&plain[replay.slot(node)], &disturbed[replay.slot(node)]);
-                let noise = chebyshev::height(&from_fn(|i| values[i] - again[i]));
+            let fit = |(values, noise): &(Samples, f64)| {
                 let error = noise + 8.0 * f64::EPSILON * chebyshev::height(values);
                 let tail = chebyshev::tail(values);
                 resolved &= tail <= 2.0 * error && values.iter().all(|value| value.is_finite());
                 (Series::through(values).truncated(error / 8.0), error.max(tail))
             };
-            let series = curved.iter().map(fit).collect();
+            let series = sample(&panel.nodes())?.iter().map(fit).collect();
             if resolved || panel.window.width() <= ruler.apart(panel.window.lo) {
                 self.links.push(Link { panel, series });
-            } else if self.links.len() + panels.len()
-                < MOST_PANELS / if replay.iterates() { 5 } else { 1 }
-            {
+            } else if self.links.len() + panels.len() < most {
                 panels.extend(panel.halves().into_iter().rev());
             } else {
                 self.unsure = Some(self.unsure.unwrap_or(panel.window).hull(panel.window));
@@ -160,10 +225,10 @@ impl Motion {
             }
         }
         self.seams = self.links.iter().skip(1).map(|link| link.panel.window.lo).collect();
-        self.simplify(ruler);
         Ok(())
     }
 
+    /// Finds which carriers only seem to move.
     fn simplify(&mut self, ruler: Ruler) {
         for (carrier, shape) in self.shapes.iter() {
             let Some(path) = &mut self.paths[carrier] else { continue };
@@ -183,6 +248,16 @@ impl Motion {
                 self.paths[carrier] = None;
             }
         }
+    }
+
+    /// The least speed, other than none, of any coordinate that moves at a steady rate.
+    pub(super) fn least_speed(&self) -> f64 {
+        let paths = self.paths.as_slice().iter().flatten();
+        let speeds = paths.flat_map(|path| **path).filter_map(|coordinate| match coordinate {
+            Coordinate::Linear(_, slope) if slope != 0.0 => Some(slope.abs()),
+            _ => None,
+        });
+        speeds.fold(f64::INFINITY, f64::min)
     }
 
     pub(super) fn moves(&self, carrier: CarrierId) -> bool {

@@ -3,14 +3,16 @@
 use std::f64::consts::PI;
 use std::sync::Arc;
 
-use super::Request;
 use super::tape::Tape;
 use super::traced::Traced;
+use super::words::ANGLE_ENDS;
 use super::zeros::{Ruler, Window};
+use super::{Request, ValueKind};
 use crate::arena::Arena;
 use crate::diagnostic::{Diagnostic, Error};
 use crate::geometry::{
-    Condition, Constraint, Figure, Problem, Relation, Solver, Term, TermId, Variable, VariableId,
+    Condition, Constraint, Figure, Measure, Problem, Relation, Solver, Term, TermId, Variable,
+    VariableId,
 };
 use crate::ir::{Program, Type};
 use crate::math::{BinaryOp, Scalar, UnaryOp};
@@ -121,6 +123,32 @@ impl Stage {
         let values = parameters(problem, *variable, value);
         flat.decisions.iter().all(|decision| holds(decision, problem, &values))
             && fragile.iter().all(|&term| problem.value(term, &values).is_some())
+    }
+
+    /// Whether every number in an equation changes with the parameter at a steady rate, if at all.
+    /// The model then moves along one straight line, and once past a fold it stays past it.
+    pub(super) fn is_steady(&self) -> bool {
+        const CURVED: u8 = 2;
+        let (problem, mut degrees) = (self.solver.problem(), Arena::<TermId, u8>::default());
+        for term in problem.terms.as_slice() {
+            let degree = match *term {
+                Term::Variable(variable) => u8::from(variable == self.frame.variable),
+                Term::Constant(_) | Term::Measure(_) => 0,
+                Term::Unary(UnaryOp::Neg, a) => degrees[a],
+                Term::Unary(_, a) => CURVED * degrees[a],
+                Term::Binary(BinaryOp::Add | BinaryOp::Sub, a, b) => degrees[a].max(degrees[b]),
+                Term::Binary(BinaryOp::Mul, a, b) => degrees[a] + degrees[b],
+                Term::Binary(BinaryOp::Div, a, b) => degrees[a] + CURVED * degrees[b],
+                Term::Binary(_, a, b) => CURVED * (degrees[a] + degrees[b]),
+            };
+            degrees.push(degree.min(CURVED));
+        }
+        let are_steady = |terms: &[TermId]| terms.iter().all(|&term| degrees[term] < CURVED);
+        problem.constraints.as_slice().iter().all(|constraint| match constraint.relation {
+            Relation::Equation(a, b) => are_steady(&[a, b]),
+            Relation::At(_, terms) | Relation::Toward(_, terms) => are_steady(&terms),
+            _ => true,
+        })
     }
 }
 
@@ -244,7 +272,10 @@ impl<'a> Subject<'a> {
             key: u64::MAX,
         });
         let first = Stage::new(Arc::clone(&now.flat), Solver::new(problem), variable);
-        Self { value: None, ..Self::new(None, name, ty, value, None, options, first) }
+        let is_opening =
+            matches!(now.solver.problem().terms[term], Term::Measure(Measure::AngleAt(..)));
+        let domain = is_opening.then(|| (Window { lo: 0.0, hi: PI }, ANGLE_ENDS.to_owned()));
+        Self { value: None, ..Self::new(None, name, ty, value, domain, options, first) }
     }
 
     fn new(
@@ -307,6 +338,10 @@ impl<'a> Subject<'a> {
         }
     }
 
+    pub(super) fn is_whole(&self) -> bool {
+        ValueKind::of(self.ty) != ValueKind::Continuous
+    }
+
     /// The part of a limit on work that this range may use.
     pub(super) fn afford(&self, limit: usize) -> usize {
         if self.brief { limit / 16 } else { limit }
@@ -345,6 +380,8 @@ fn ruler(problem: &Problem, variable: VariableId, ty: Type) -> Ruler {
     let usual =
         if ty == Type::LENGTH { sizes.get(sizes.len() / 2).copied().unwrap_or(1.0) } else { 1.0 };
     let scale = size(variable).max(usual);
-    let reach = (1e7 * scale).max(1e3 * sizes.last().unwrap_or(&0.0));
+    // The parameter may be scaled by the least of them, to be compared with the greatest.
+    let ratio = sizes.last().unwrap_or(&0.0) / sizes.first().map_or(1.0, |least| least.min(1.0));
+    let reach = (1e7 * scale).max(1e3 * ratio);
     Ruler { unit: scale.min(1.0).min(ty.inward(1.0)), scale, reach }
 }

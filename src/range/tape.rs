@@ -3,6 +3,7 @@
 //! Every node of a tape is analytic in the parameter for as long as none of the tape's guards
 //! changes sign. An operation with a kink or a jump is recorded as the branch that it took, with
 //! guards for staying on it; one with a pole or a limited domain adds guards for those.
+//! What follows from iteration has no formula, so only its values are kept, as [`Sounding`]s.
 
 use std::cell::RefCell;
 
@@ -38,11 +39,6 @@ pub(super) enum Node {
     },
     Unary(UnaryOp, NodeId),
     Binary(BinaryOp, NodeId, NodeId),
-    /// The `nth` number that iteration found from one list of inputs.
-    Opaque {
-        block: u32,
-        nth: u32,
-    },
 }
 
 impl Node {
@@ -58,10 +54,7 @@ pub(super) struct Tape {
     /// The parameter's value in this run.
     pub(super) value: f64,
     known: FxHashMap<Node, NodeId>,
-    blocks: FxHashMap<Vec<NodeId>, u32>,
-    /// How many numbers each block has given in this run.
-    given: Vec<u32>,
-    run: Run,
+    pub(super) run: Run,
 }
 
 /// What one run over a tape met.
@@ -69,7 +62,20 @@ pub(super) struct Tape {
 pub(super) struct Run {
     /// The nodes whose signs decided anything, with the solver's tag for those that it watched.
     pub(super) guards: Vec<(NodeId, Option<u64>)>,
-    pub(super) opaque: Vec<(NodeId, f64)>,
+    /// In the order in which they were met.
+    pub(super) soundings: Vec<Sounding>,
+    /// How many numbers iteration gave.
+    pub(super) iterated: usize,
+}
+
+/// The value of a quantity that follows from iteration, and decides something.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Sounding {
+    /// The solver's tag. With none, it is the determinant of a numeric block, or NaN if the block
+    /// has no root.
+    pub(super) tag: Option<u64>,
+    pub(super) value: f64,
+    pub(super) error: f64,
 }
 
 thread_local! {
@@ -82,28 +88,9 @@ pub(super) fn recording<T>(work: impl FnOnce(&mut Tape) -> T) -> T {
     RECORDING.with_borrow_mut(work)
 }
 
-impl Run {
-    /// Forgets the numbers found by iteration, and the guards that depend on them.
-    pub(super) fn forget_iteration(&mut self, tape: &Tape) {
-        let mut iterated: Arena<NodeId, bool> = Arena::default();
-        for node in tape.nodes.as_slice() {
-            iterated.push(match *node {
-                Node::Linear { .. } => false,
-                Node::Unary(_, a) => iterated[a],
-                Node::Binary(_, a, b) => iterated[a] || iterated[b],
-                Node::Opaque { .. } => true,
-            });
-        }
-        self.guards.retain(|guard| !iterated[guard.0]);
-        self.opaque.clear();
-    }
-}
-
 impl Tape {
-    /// Records what `work` computes from the parameter, which has this `value`. The same
-    /// computation at another value gives the same nodes.
+    /// Records what `work` computes from the parameter, which has this `value`.
     pub(super) fn record<T>(&mut self, value: f64, work: impl FnOnce(Traced) -> T) -> (T, Run) {
-        self.given.fill(0);
         self.value = value;
         let parameter = Traced::new(value, self.intern(Node::linear(0.0, 1.0)));
         RECORDING.with_borrow_mut(|tape| std::mem::swap(tape, self));
@@ -122,17 +109,6 @@ impl Tape {
             Node::Linear { offset, slope } => Some([offset.get(), slope.get()]),
             _ => None,
         }
-    }
-
-    pub(super) fn opaque(&mut self, value: f64, inputs: Vec<NodeId>) -> NodeId {
-        let next = self.blocks.len() as u32;
-        let block = *self.blocks.entry(inputs).or_insert(next);
-        self.given.resize(self.blocks.len(), 0);
-        let nth = self.given[block as usize];
-        self.given[block as usize] += 1;
-        let node = self.intern(Node::Opaque { block, nth });
-        self.run.opaque.push((node, value));
-        node
     }
 
     /// Notes that the sign of `node` matters. A product is guarded by its factors, whose zeros

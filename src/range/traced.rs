@@ -4,39 +4,73 @@ use std::ops;
 
 use num_traits::{Num, One, Zero};
 
-use super::tape::{Node, NodeId, Tape, recording};
+use super::tape::{Node, NodeId, Sounding, Tape, recording};
 use crate::math::{BinaryOp, Scalar, UnaryOp};
 
-/// A number and, unless it is a constant, how it follows from the parameter.
+/// How far a number found by iteration may be from the true one, relative to its size or to 1.
+pub(super) const ITERATION_ERROR: f64 = 1e-13;
+
+/// A number, and how it follows from the parameter.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Traced {
     value: f64,
-    node: Option<NodeId>,
+    origin: Origin,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Origin {
+    Constant,
+    Node(NodeId),
+    /// By way of iteration, with about this error.
+    Iterated(f32),
 }
 
 impl Traced {
     pub(super) fn new(value: f64, node: NodeId) -> Self {
-        Self { value, node: Some(node) }
+        Self { value, origin: Origin::Node(node) }
+    }
+
+    fn iterated(value: f64, error: f64) -> Self {
+        let error = error.hypot(f64::EPSILON * value);
+        Self { value, origin: Origin::Iterated(if error.is_nan() { 0.0 } else { error as f32 }) }
     }
 
     pub(super) fn node(self) -> Option<NodeId> {
-        self.node
+        if let Origin::Node(node) = self.origin { Some(node) } else { None }
+    }
+
+    pub(super) fn is_iterated(self) -> bool {
+        matches!(self.origin, Origin::Iterated(_))
+    }
+
+    fn is_constant(self) -> bool {
+        matches!(self.origin, Origin::Constant)
+    }
+
+    fn error(self) -> f64 {
+        if let Origin::Iterated(error) = self.origin { f64::from(error) } else { 0.0 }
+    }
+
+    /// How far this number's error moves a function of it. One side may lie outside its domain.
+    fn spread(self, function: impl Fn(f64) -> f64) -> f64 {
+        let moved = |by: f64| (function(self.value + by) - function(self.value)).abs();
+        moved(self.error()).min(moved(-self.error()))
     }
 
     fn on(self, tape: &mut Tape) -> NodeId {
-        self.node.unwrap_or_else(|| tape.intern(Node::linear(self.value, 0.0)))
+        self.node().unwrap_or_else(|| tape.intern(Node::linear(self.value, 0.0)))
     }
 
     fn line(self, tape: &Tape) -> Option<[f64; 2]> {
-        self.node.map_or(Some([self.value, 0.0]), |node| tape.line(node))
+        self.node().map_or(Some([self.value, 0.0]), |node| tape.line(node))
     }
 
     fn is(self, constant: f64) -> bool {
-        self.node.is_none() && self.value == constant
+        self.is_constant() && self.value == constant
     }
 
     fn guard(self) {
-        if let Some(node) = self.node {
+        if let Some(node) = self.node() {
             recording(|tape| tape.guard(node, None));
         }
     }
@@ -52,11 +86,11 @@ impl Traced {
         match op {
             BinaryOp::Add | BinaryOp::Sub if right.is(0.0) => return self,
             BinaryOp::Add if self.is(0.0) => return right,
-            BinaryOp::Sub if self.node == right.node => return Self::constant(0.0),
+            BinaryOp::Sub if self.origin == right.origin => return Self::constant(0.0),
             BinaryOp::Mul if self.is(0.0) || right.is(0.0) => return Self::constant(value),
             BinaryOp::Mul | BinaryOp::Div | BinaryOp::Pow if right.is(1.0) => return self,
             BinaryOp::Mul if self.is(1.0) => return right,
-            BinaryOp::Div if self.is(0.0) || self.node == right.node => {
+            BinaryOp::Div if self.is(0.0) || self.origin == right.origin => {
                 return Self::constant(value);
             }
             _ => {}
@@ -79,7 +113,7 @@ impl Traced {
 
     /// The number of which this is the square, if it was made so.
     fn squared(self) -> Option<Self> {
-        match recording(|tape| self.node.map(|node| tape.nodes[node]))? {
+        match recording(|tape| self.node().map(|node| tape.nodes[node]))? {
             Node::Binary(BinaryOp::Mul, a, b) if a == b => {
                 let [offset, slope] = recording(|tape| tape.line(a))?;
                 let root =
@@ -110,7 +144,7 @@ fn combine_lines(op: BinaryOp, [a, b]: [f64; 2], [c, d]: [f64; 2]) -> Option<[f6
 impl Scalar for Traced {
     #[inline]
     fn constant(value: f64) -> Self {
-        Self { value, node: None }
+        Self { value, origin: Origin::Constant }
     }
 
     #[inline]
@@ -120,7 +154,11 @@ impl Scalar for Traced {
 
     fn unary(self, op: UnaryOp) -> Self {
         let value = self.value.unary(op);
-        let Some(node) = self.node else { return Self::constant(value) };
+        let node = match self.origin {
+            Origin::Constant => return Self::constant(value),
+            Origin::Iterated(_) => return Self::iterated(value, self.spread(|x| x.unary(op))),
+            Origin::Node(node) => node,
+        };
         let step = |lo: f64| {
             self.guard_between(value + lo, value + lo + 1.0);
             Self::constant(value)
@@ -147,8 +185,15 @@ impl Scalar for Traced {
 
     #[inline]
     fn binary(self, op: BinaryOp, right: Self) -> Self {
-        if self.node.is_none() && right.node.is_none() {
-            return Self::constant(self.value.binary(op, right.value));
+        let value = || self.value.binary(op, right.value);
+        if self.is_constant() && right.is_constant() {
+            return Self::constant(value());
+        } else if self.is_iterated() || right.is_iterated() {
+            let errors = [
+                self.spread(|x| x.binary(op, right.value)),
+                right.spread(|x| self.value.binary(op, x)),
+            ];
+            return Self::iterated(value(), errors[0].hypot(errors[1]));
         }
         match op {
             BinaryOp::Add | BinaryOp::Sub | BinaryOp::Mul => {}
@@ -165,7 +210,7 @@ impl Scalar for Traced {
             BinaryOp::Pow if right.is(2.0) => return self * self,
             BinaryOp::Pow if right.is(0.0) => return Self::constant(1.0),
             BinaryOp::Pow
-                if right.node.is_none() && right.value > 0.0 && right.value.fract() == 0.0 => {}
+                if right.is_constant() && right.value > 0.0 && right.value.fract() == 0.0 => {}
             BinaryOp::Pow => self.guard(),
             BinaryOp::Atan2 => {
                 // The cut lies along the negative x axis. The piece ends before reaching it from
@@ -180,19 +225,27 @@ impl Scalar for Traced {
     }
 
     fn watch(self, tag: u64) {
-        if let Some(node) = self.node {
-            recording(|tape| tape.guard(node, Some(tag)));
+        match self.origin {
+            Origin::Constant => {}
+            Origin::Node(node) => recording(|tape| tape.guard(node, Some(tag))),
+            Origin::Iterated(_) => {
+                let sounding = Sounding { tag: Some(tag), value: self.value, error: self.error() };
+                recording(|tape| tape.run.soundings.push(sounding));
+            }
         }
     }
 
+    /// A block gives its determinant from all its inputs, and then its outputs from that alone.
     fn opaque(value: f64, inputs: &[Self]) -> Self {
-        if inputs.iter().all(|input| input.node.is_none()) {
+        if inputs.iter().all(|input| input.is_constant()) {
             return Self::constant(value);
         }
-        recording(|tape| {
-            let inputs = inputs.iter().map(|input| input.on(tape)).collect();
-            Self::new(value, tape.opaque(value, inputs))
-        })
+        let error = ITERATION_ERROR * value.abs().max(1.0);
+        recording(|tape| match inputs {
+            [determinant] if determinant.is_iterated() => tape.run.iterated += 1,
+            _ => tape.run.soundings.push(Sounding { tag: None, value, error }),
+        });
+        Self::iterated(value, error)
     }
 }
 

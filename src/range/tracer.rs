@@ -1,62 +1,93 @@
 //! Running a stage's geometry onto a tape.
 
 use std::ops::ControlFlow;
+use std::sync::Arc;
 
 use super::extent::Source;
-use super::motion::Motion;
-use super::replay::Replay;
+use super::motion::{self, Motion};
 use super::subject::{DECIDED, Frame, Stage};
-use super::tape::{NodeId, Run, Tape};
+use super::tape::{Run, Tape};
 use super::traced::Traced;
 use super::verdict::figures_wanted;
 use super::zeros::{Ruler, Window};
-use crate::geometry::{Degeneracy, Diagnosis, Figure};
+use crate::geometry::{Degeneracy, Diagnosis, Figure, Solver, Term, Variable};
 use crate::interrupt::Interrupted;
+use crate::math::Scalar;
 use crate::part::Options;
+
+/// A search from scattered starts takes about as long as this many solves from a prototype.
+const SEARCH_EFFORT: usize = 20;
 
 /// What one trace of a stage gives.
 pub(super) struct Trace {
-    /// Each with the truth of the model's facts in it.
-    pub(super) figures: Vec<(Figure<Traced>, Vec<bool>)>,
+    pub(super) figures: Figures,
     pub(super) diagnosis: Diagnosis,
+    pub(super) tape: Tape,
+    pub(super) run: Run,
+}
+
+impl Trace {
+    /// Whether what came of it hangs on a numeric block. Where the solver happens to put what is
+    /// free says nothing about the model.
+    pub(super) fn iterates(&self) -> bool {
+        !self.run.soundings.is_empty() && self.diagnosis.freedoms == 0
+    }
+
+    /// Whether a numeric block had no root.
+    pub(super) fn is_lost(&self) -> bool {
+        self.iterates() && self.run.soundings.iter().any(|it| it.tag.is_none() && it.value.is_nan())
+    }
 }
 
 pub(super) struct Tracer<'a> {
     pub(super) stage: &'a mut Stage,
-    pub(super) tape: Tape,
-    pub(super) options: Options,
-    /// How many it has made.
-    pub(super) traces: usize,
+    options: Options,
+    /// What its traces have cost, in solves of a small model.
+    pub(super) effort: usize,
 }
 
-impl Tracer<'_> {
-    pub(super) fn trace(&mut self, at: f64) -> Result<(Trace, Run), Interrupted> {
-        self.traces += 1;
-        let (trace, run) =
-            self.tape.record(at, |parameter| self.stage.trace(parameter, self.options));
-        Ok((trace?, run))
+impl<'a> Tracer<'a> {
+    pub(super) fn new(stage: &'a mut Stage, options: Options) -> Self {
+        Self { stage, options, effort: 0 }
     }
 
-    /// The numbers that iteration finds at a value.
-    pub(super) fn iterate(&mut self, at: f64) -> Result<Vec<(NodeId, f64)>, Interrupted> {
-        self.trace(at).map(|(_, run)| run.opaque)
+    pub(super) fn trace(&mut self, at: f64) -> Result<Trace, Interrupted> {
+        let mut tape = Tape::default();
+        let (traced, run) = tape.record(at, |parameter| self.stage.trace(parameter, self.options));
+        let (figures, diagnosis) = traced?;
+        let trace = Trace { figures, diagnosis, tape, run };
+        let searched = trace.is_lost() || trace.iterates() && !trace.diagnosis.complete;
+        let size = 1 + self.stage.frame.flat.elements.len() / 32 + trace.run.iterated / 16;
+        self.effort += size + if searched { SEARCH_EFFORT } else { 0 };
+        Ok(trace)
     }
 
-    /// How a traced figure's carriers move over a finite window in which its trace holds.
+    /// How the carriers of a trace's `nth` figure move over a window in which the trace holds, as
+    /// far as the ruler reaches.
     pub(super) fn motion(
         &mut self,
-        figure: &Figure<Traced>,
+        trace: &Trace,
+        nth: usize,
         window: Window,
         ruler: Ruler,
     ) -> Result<Motion, Interrupted> {
-        let scene = &self.stage.frame.flat.scene;
-        let (mut motion, curved) =
-            Motion::outline(&self.tape, scene, figure.shapes.as_slice(), window);
-        let replay = Replay::new(&self.tape, curved.iter().copied());
-        motion.follow(&replay, &curved, ruler, &mut |at| self.iterate(at))?;
-        Ok(motion)
+        let carriers = trace.figures[nth].0.shapes.as_slice();
+        let used = motion::used(&self.stage.frame.flat.scene, carriers.len());
+        if !carriers.iter().zip(&used).any(|(shape, &used)| used && motion::is_iterated(shape)) {
+            return Motion::replayed(&trace.tape, carriers, &used, window, ruler);
+        }
+        // A figure that is free to move as a whole lies differently in each solve, so all its
+        // carriers must come from the same one.
+        Motion::solved(carriers, &used, window, ruler, &mut |at| {
+            let figures = self.trace(at)?.figures;
+            let shapes = figures.get(nth).map_or(&[][..], |it| it.0.shapes.as_slice());
+            Ok(shapes.iter().map(motion::plain).collect())
+        })
     }
 }
+
+/// The figures of a trace, each with the truth of the model's facts in it.
+type Figures = Vec<(Figure<Traced>, Vec<bool>)>;
 
 impl Stage {
     pub(super) fn source(&self, tag: u64) -> Source {
@@ -67,7 +98,45 @@ impl Stage {
         }
     }
 
-    fn trace(&mut self, parameter: Traced, options: Options) -> Result<Trace, Interrupted> {
+    /// The same stage with one of its figures for a prototype, so that it intends that one.
+    pub(super) fn posed(&self, figure: &Figure<Traced>) -> Self {
+        let mut problem = self.solver.problem().clone();
+        for (element, shape) in figure.shapes.iter().filter(|(element, _)| !element.is_world()) {
+            let shape = motion::plain(shape);
+            let mut constant = |value: f64| problem.terms.push(Term::Constant(value));
+            let [at, toward] =
+                [shape.at, shape.toward].map(|it| [it.x, it.y, it.z].map(&mut constant));
+            let radius = constant(shape.radius);
+            let element = &mut problem.elements[element];
+            element.near = Some(at);
+            element.near_toward = shape.kind.has_direction().then_some(toward);
+            element.near_radius = shape.kind.has_radius().then_some(radius);
+        }
+        for (variable, value) in figure.values.iter() {
+            if let Variable::Unknown { guess } = &mut problem.variables[variable] {
+                *guess = Some(value.value());
+            }
+        }
+        Self { frame: Arc::clone(&self.frame), solver: Solver::new(problem) }
+    }
+
+    /// The parameter's value in the figure nearest the prototype, if it is left to the solver.
+    pub(super) fn drawn_value(&self, guess: f64) -> Result<Option<f64>, Interrupted> {
+        let (variable, mut value) = (self.frame.variable, None);
+        let mut solver = Solver::new(self.solver.problem().clone());
+        solver.set(variable, Variable::Unknown { guess: Some(guess) });
+        solver.solve(Options::default().roots(), &mut |figure| {
+            value = Some(figure.values[variable]);
+            ControlFlow::Break(())
+        })?;
+        Ok(value.filter(|value| value.is_finite()))
+    }
+
+    fn trace(
+        &mut self,
+        parameter: Traced,
+        options: Options,
+    ) -> Result<(Figures, Diagnosis), Interrupted> {
         let (Frame { flat, variable, .. }, mut figures) = (&*self.frame, Vec::new());
         let wanted = figures_wanted(flat, options);
         let traced = self.solver.trace(*variable, parameter, options.roots(), &mut |figure| {
@@ -84,6 +153,6 @@ impl Stage {
                 flat.facts.iter().map(|fact| problem.holds(fact, &figure, DECIDED)).collect();
             (figure, facts)
         };
-        Ok(Trace { figures: figures.into_iter().map(with_facts).collect(), diagnosis })
+        Ok((figures.into_iter().map(with_facts).collect(), diagnosis))
     }
 }

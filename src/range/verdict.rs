@@ -3,6 +3,7 @@
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
+use super::doubts::TOO_MANY_FIGURES;
 use super::subject::{Frame, Stage};
 use crate::arena::Arena;
 use crate::cells::{CarrierId, CellModel, Complex, ConstructId, Failure, Scene};
@@ -12,8 +13,6 @@ use crate::math::Shape;
 use crate::model::{Flat, Unbuilt};
 use crate::part::{Options, carriers, facts, kernel_error};
 use crate::topology::{self, Encoding, Formula, RuleId};
-
-pub(super) const TOO_MANY_FIGURES: &str = "the geometry has more solutions than the limit";
 
 /// Stand for the signature where there is no cellular model to have one.
 const UNBOUNDED: u64 = 1;

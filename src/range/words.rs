@@ -2,18 +2,20 @@
 
 use super::events::{Contact, Event, What};
 use super::excerpt::{closure, named};
-use super::extent::Edge;
+use super::march::Edge;
 use super::subject::{DECIDED, Stage};
 use super::verdict::Fault;
 use crate::cells::{CarrierId, ConstructId};
 use crate::diagnostic::listed;
-use crate::geometry::{Degeneracy, Diagnosis, ElementId, Free};
+use crate::geometry::{Degeneracy, Diagnosis, ElementId, Free, Measure, Relation, Term};
 use crate::math::{Kind, Space};
 use crate::model::{Flat, OriginId, OriginKind, natural};
 use crate::topology::{Formula, Property, RuleId};
 
 /// A reason names this many things, and counts the rest.
 const MOST_NAMED: usize = 6;
+
+pub(super) const ANGLE_ENDS: &str = "an angle opens from 0 to 180 deg";
 
 pub(super) fn some_of(mut names: Vec<String>) -> String {
     names.sort_by(|a, b| natural(a, b));
@@ -92,6 +94,26 @@ pub(super) fn limit(flat: &Flat, fault: &Fault, happens: Option<&str>) -> String
     }
 }
 
+/// The reason, if the fault is that one equation asks a measure for a value that it never has.
+pub(super) fn out_of_range(stage: &Stage, fault: &Fault) -> Option<String> {
+    let (flat, problem) = (&stage.frame.flat, stage.solver.problem());
+    let Fault::NoFigure(Some(diagnosis)) = fault else { return None };
+    let (&[only], []) = (diagnosis.conflict.as_slice(), diagnosis.collapsed.as_slice()) else {
+        return None;
+    };
+    let Relation::Equation(left, right) = problem.constraints[only].relation else { return None };
+    let why = [left, right].into_iter().find_map(|side| match problem.terms[side] {
+        Term::Measure(Measure::Distance(..)) => Some("a distance cannot be negative"),
+        Term::Measure(Measure::AngleAt(..)) => Some(ANGLE_ENDS),
+        Term::Measure(Measure::AngleBetween(..)) => Some("the angle can go no further"),
+        _ => None,
+    })?;
+    Some(match flat.constraints.get(only) {
+        Some(&origin) => format!("{}: {why}", flat.constraint_name(origin)),
+        None => why.to_owned(),
+    })
+}
+
 /// Why the model is invalid at a value, with no valid one beside it to compare.
 pub(super) fn obstacle(flat: &Flat, fault: &Fault) -> String {
     let origins: Vec<OriginId> = match fault {
@@ -135,6 +157,7 @@ pub(super) fn degeneracy(stage: &Stage, edge: Edge) -> Option<String> {
             format!("the constraints on {} stop being independent", first?)
         }
         (Degeneracy::Collapsed, _) => format!("the radius of {} reaches zero", first?),
+        (Degeneracy::Reversed, 2) => format!("{all} meet"),
         (Degeneracy::Reversed, _) => format!("two of {all} meet"),
         (Degeneracy::Prototype, _) => format!("the intended place for {} changes sides", first?),
         (Degeneracy::Surplus | Degeneracy::Inequality | Degeneracy::Undefined, _) => return None,

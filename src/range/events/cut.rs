@@ -5,13 +5,10 @@ use std::f64::consts::TAU;
 use smallvec::{SmallVec, smallvec};
 
 use super::carrier::{Carrier, Site, Slack, Vector, root};
+use super::extrema::{Extrema, extrema};
 use super::locus::{Locus, pierce};
 use crate::math::bracket;
 use crate::range::zeros::Values;
-
-/// How many places round a closed curve are tried in looking for the extrema of a carrier's level
-/// along it. It has at most eight.
-const STEPS: usize = 48;
 
 /// A locus with its weight, and the carrier that cuts it.
 pub(super) struct Triple {
@@ -126,26 +123,12 @@ impl Triple {
     }
 
     /// The angle and the level at each extremum round a closed locus, in order.
-    fn extrema(&self) -> SmallVec<[(f64, f64); 8]> {
-        // Started off the axes of symmetry, where two samples would tie.
-        let angle = |step: usize| (step as f64 + 0.3) * TAU / STEPS as f64;
-        let levels: [f64; STEPS] = std::array::from_fn(|step| self.level_at(angle(step)));
-        let mut extrema = SmallVec::new();
-        for step in 0..STEPS {
-            let [before, here, after] = [0, 1, 2].map(|i| levels[(step + i) % STEPS]);
-            if (here < before) == (here < after) && here != after {
-                let sign = if here < after { 1.0 } else { -1.0 };
-                let points =
-                    [0, 1, 2].map(|i| (angle(step + i), sign * levels[(step + i) % STEPS]));
-                let (at, level) = bracket::minimum(|angle| sign * self.level_at(angle), points);
-                extrema.push((at, sign * level));
-            }
-        }
-        extrema
+    fn extrema(&self) -> Extrema {
+        extrema(|angle| self.level_at(angle))
     }
 
     /// The extrema, with the `touches` smallest set to zero.
-    fn settled_extrema(&self, touches: usize) -> SmallVec<[(f64, f64); 8]> {
+    fn settled_extrema(&self, touches: usize) -> Extrema {
         let mut extrema = self.extrema();
         let mut smallest: SmallVec<[&mut (f64, f64); 8]> = extrema.iter_mut().collect();
         smallest.sort_by(|a, b| a.1.abs().total_cmp(&b.1.abs()));

@@ -97,6 +97,11 @@ impl<'a> Layout<'a> {
         layout
     }
 
+    /// Whether something moves so slowly that it has not crossed the model by the horizon.
+    pub(crate) fn is_slow(&self) -> bool {
+        self.motion.least_speed() * self.ruler.reach < self.size
+    }
+
     /// Boxes that are no farther apart than this may touch.
     pub(crate) fn gap(&self) -> f64 {
         100.0 * self.slack.length

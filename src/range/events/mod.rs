@@ -9,6 +9,7 @@
 mod carrier;
 mod cut;
 mod encounter;
+mod extrema;
 mod hull;
 mod layout;
 mod locus;

@@ -132,6 +132,23 @@ impl<'a> Network<'a> {
         }
     }
 
+    /// Of sheets through one point, the place of the one that meets an edge or corner of the others:
+    /// those are of one body if any are, or else stand still.
+    pub(super) fn stranger(&self, sheets: &[usize]) -> usize {
+        let has = |sheet: usize, body: usize| {
+            self.sheets[sheet].patches.binary_search_by_key(&body, |patch| patch.0).is_ok()
+        };
+        let rank = |&place: &usize| {
+            let others = || sheets.iter().filter(|&&sheet| sheet != sheets[place]);
+            let fewest =
+                others().map(|&sheet| &self.sheets[sheet].patches).min_by_key(|it| it.len());
+            let mut bodies = fewest.into_iter().flatten().map(|patch| patch.0);
+            let are_akin = bodies.any(|body| others().all(|&sheet| has(sheet, body)));
+            (are_akin, self.layout.motion.moves(self.sheets[sheets[place]].carrier))
+        };
+        (0..sheets.len()).max_by_key(rank).unwrap_or(0)
+    }
+
     /// A carrier of each sheet, if `carriers` gives two for the link between every two sheets.
     fn linked(
         &self,

@@ -94,8 +94,12 @@ impl Search<'_> {
         let Some(mut carriers) = self.network.witness(sheets, site, zero, slack) else {
             return false;
         };
-        if let What::Contact(_) = what {
-            carriers.sort_by_key(|&carrier| !self.network.layout.motion.moves(carrier));
+        match what {
+            What::Contact(_) => {
+                carriers.sort_by_key(|&carrier| !self.network.layout.motion.moves(carrier))
+            }
+            What::Escape => {}
+            _ => carriers[self.network.stranger(sheets)..].rotate_left(1),
         }
         self.events.found.push(Event { zero, what, carriers });
         true

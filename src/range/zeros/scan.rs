@@ -170,9 +170,14 @@ mod tests {
     use super::*;
 
     fn check(f: fn(f64) -> f64, lo: f64, hi: f64, wanted: &[f64]) {
+        check_sum(f, 0.0, lo, hi, wanted);
+    }
+
+    /// For a function that is the difference of two numbers of this `size`.
+    fn check_sum(f: fn(f64) -> f64, size: f64, lo: f64, hi: f64, wanted: &[f64]) {
         let values = |at: f64, disturb: bool| {
             let nudge = if disturb { 2.0 * f64::EPSILON * jitter(at, 0) } else { 0.0 };
-            Values::from_slice(&[f(at * (1.0 + nudge))])
+            Values::from_slice(&[f(at * (1.0 + nudge)) + nudge * size])
         };
         for algebraic in [false, true] {
             let signal = Signal { values: &values, seams: &[], algebraic };
@@ -200,7 +205,7 @@ mod tests {
     #[test]
     fn double_and_triple_zeros() {
         check(|t| (t - 7.0).powi(2), -1e8, 1e8, &[7.0]);
-        check(|t| t.sin() - 1.0, 0.0, 10.0, &[0.5 * PI, 2.5 * PI]);
+        check_sum(|t| t.sin() - 1.0, 1.0, 0.0, 10.0, &[0.5 * PI, 2.5 * PI]);
         check(|t| (t - 1.5).powi(3), -100.0, 100.0, &[1.5]);
     }
 

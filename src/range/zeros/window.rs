@@ -100,8 +100,33 @@ impl Ruler {
         0.5 * tolerance::VALUE * at.abs().max(self.unit)
     }
 
+    /// This near a degenerate value, the solver takes the figure for degenerate already.
+    pub(crate) fn tolerance(self, at: f64) -> f64 {
+        4.0 * tolerance::VALUE * at.abs().max(self.scale)
+    }
+
     pub(crate) fn horizon(self) -> Window {
         Window { lo: -self.reach, hi: self.reach }
+    }
+
+    /// The parts of `window` that lie beyond the horizon.
+    pub(crate) fn beyond_horizon(self, window: Window) -> impl Iterator<Item = Window> + use<> {
+        let tails = [
+            Window { hi: window.hi.min(-self.reach), ..window },
+            Window { lo: window.lo.max(self.reach), ..window },
+        ];
+        tails.into_iter().filter(|tail| tail.lo < tail.hi)
+    }
+
+    /// A zero beyond this comes from a slope that is nothing but rounding error.
+    pub(crate) fn noise(self) -> f64 {
+        self.reach.max(1e13 * self.scale)
+    }
+
+    /// How far out iteration can be trusted to find a root that exists, in a window round `probe`.
+    pub(crate) fn iterated_reach(self, probe: f64, window: Window) -> f64 {
+        let ends = [window.lo, window.hi].into_iter().filter(|end| end.is_finite());
+        ends.map(f64::abs).fold(500.0 * self.scale.max(probe.abs()), f64::max).min(self.reach)
     }
 
     /// The part of `window` where the numbers are tamest.

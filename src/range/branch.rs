@@ -1,0 +1,298 @@
+//! How far a trace holds that went through numeric blocks.
+//!
+//! What follows from iteration has no formula, so the model is solved again at the nodes of each
+//! panel. The trace holds while each block keeps its root, or keeps having none, and no quantity
+//! that the solver watches has a zero. A fold that opens only briefly shows as a dip in the block's
+//! determinant, which the panels close in on.
+
+use std::array::from_fn;
+
+use rustc_hash::FxHashMap;
+
+use super::extent::{SMOOTH, Source};
+use super::march::{Edge, Finding, March};
+use super::tape::Sounding;
+use super::tracer::Tracer;
+use super::zeros::{Panel, Reading, Ruler, Zero, read};
+use super::{Doubt, doubts};
+use crate::interrupt::Interrupted;
+use crate::math::chebyshev::{self, Samples, TERMS};
+
+/// A march gives up after this many panels.
+const MOST_PANELS: usize = 150;
+
+/// A block that has no root is tried at one node in this many. It takes far longer to fail than to
+/// succeed, and past a fold the prototype leads to no root.
+const SPARSENESS: usize = 3;
+
+/// A sign means something if the value is this many times its error.
+const PLAIN: f64 = 64.0;
+
+/// What happens where a branch ends is judged from this far back, relative to the values in use.
+const STEP_BACK: f64 = 1e-6;
+
+/// A fold is found only as well as the iteration converges: to this many times [`Ruler::sharp`].
+const FOLD_ERROR: f64 = 30.0;
+
+/// The soundings of another trace, each in the place of the same one at the probe.
+type Row = Vec<Option<Sounding>>;
+
+pub(super) struct Branch<'a, 'b> {
+    tracer: &'a mut Tracer<'b>,
+    probe: f64,
+    /// At the probe.
+    soundings: Vec<Sounding>,
+    /// The place of each, by its tag and by how many with that tag came before.
+    places: FxHashMap<(Option<u64>, usize), usize>,
+    /// Where iteration gives out on a root that goes on.
+    losses: Vec<f64>,
+}
+
+/// Each sounding with its tag, and the number of earlier ones that have that tag.
+fn keyed(soundings: &[Sounding]) -> impl Iterator<Item = ((Option<u64>, usize), Sounding)> {
+    let mut counts: FxHashMap<Option<u64>, usize> = FxHashMap::default();
+    soundings.iter().map(move |&sounding| {
+        let count = counts.entry(sounding.tag).or_default();
+        *count += 1;
+        ((sounding.tag, *count - 1), sounding)
+    })
+}
+
+fn is_plain(sounding: Sounding) -> bool {
+    sounding.value.abs() > PLAIN * sounding.error
+}
+
+/// Whether two soundings of one quantity show that something happens between them. If `keen`, even
+/// a sign that is within its error counts.
+fn differ(home: Sounding, other: Option<Sounding>, keen: bool) -> bool {
+    other.is_none_or(|other| {
+        let turns = home.value * other.value < 0.0 && is_plain(home) && (keen || is_plain(other));
+        home.value.is_finite() != other.value.is_finite() || home.tag.is_some() && turns
+    })
+}
+
+impl<'a, 'b> Branch<'a, 'b> {
+    pub(super) fn new(tracer: &'a mut Tracer<'b>, probe: f64, soundings: &[Sounding]) -> Self {
+        let is_own =
+            |it: &&Sounding| it.tag.is_none_or(|tag| tracer.stage.source(tag) != Source::Branch);
+        let soundings: Vec<Sounding> = soundings.iter().filter(is_own).copied().collect();
+        let places = keyed(&soundings).map(|(key, _)| key).zip(0..).collect();
+        Self { tracer, probe, soundings, places, losses: Vec::new() }
+    }
+
+    /// The first edge on either side of the probe, within `limits`. A root that is missing at the
+    /// probe is also looked for at the `likely` values.
+    pub(super) fn edges(
+        &mut self,
+        limits: [Edge; 2],
+        likely: &[f64],
+        ruler: Ruler,
+        unsure: &mut Vec<Doubt>,
+    ) -> Result<[Edge; 2], Interrupted> {
+        let probe = self.probe;
+        let mut edge = |limit| self.edge(March::new(probe, limit, ruler), likely, unsure);
+        Ok([edge(limits[0])?, edge(limits[1])?])
+    }
+
+    /// Where iteration gave out on a root that met no other, and so goes on.
+    pub(super) fn losses(self) -> Vec<f64> {
+        self.losses
+    }
+
+    fn edge(
+        &mut self,
+        mut march: March,
+        likely: &[f64],
+        unsure: &mut Vec<Doubt>,
+    ) -> Result<Edge, Interrupted> {
+        for &at in likely {
+            let row = if march.ahead().contains(at) { self.row(at)? } else { continue };
+            if let Some(culprit) = self.difference(&row, self.soundings.len()) {
+                let edge = self.locate(&march, [self.probe, at], culprit)?;
+                march.stop_at(edge);
+            }
+        }
+        let trusted = march.ruler.iterated_reach(self.probe, march.ahead());
+        let unseen =
+            march.run(trusted, MOST_PANELS, &mut |march, panel| self.examine(march, panel))?;
+        unsure.extend(unseen.map(|window| Doubt::new(window, doubts::UNRESOLVED)));
+        if unseen.is_none() && self.soundings.iter().all(|it| it.value.is_finite()) {
+            // Farther out, iteration may fail for want of precision, so nothing is taken for an edge.
+            let unseen = march.run(march.ruler.reach, MOST_PANELS, &mut |march, panel| {
+                let rows = self.rows(march, panel)?.ok();
+                let is_clear = |rows: [Row; TERMS]| {
+                    let readings = self.readings(&rows, panel, march.ruler);
+                    readings
+                        .flat_map(|it| it.1)
+                        .all(|it| matches!(it, Reading::Zeros(none) if none.is_empty()))
+                };
+                Ok(if rows.is_some_and(is_clear) { Finding::Clear } else { Finding::Blind })
+            })?;
+            unsure.extend(unseen.map(|window| Doubt::new(window, doubts::TOO_FAR)));
+        }
+        Ok(march.limit)
+    }
+
+    fn row(&mut self, at: f64) -> Result<Row, Interrupted> {
+        let mut row = vec![None; self.soundings.len()];
+        for (key, sounding) in keyed(&self.tracer.trace(at)?.run.soundings) {
+            if let Some(&place) = self.places.get(&key) {
+                row[place] = Some(sounding);
+            }
+        }
+        Ok(row)
+    }
+
+    /// The first of `count` soundings that differs from the probe's. Later ones mean nothing.
+    fn difference(&self, row: &Row, count: usize) -> Option<usize> {
+        (0..count).find(|&place| differ(self.soundings[place], row[place], false))
+    }
+
+    /// The soundings at each node; or else two values between which one of them comes to differ,
+    /// and its place.
+    fn rows(
+        &mut self,
+        march: &March,
+        panel: Panel,
+    ) -> Result<Result<[Row; TERMS], ([f64; 2], usize)>, Interrupted> {
+        let is_lost = self.soundings.iter().all(|it| it.value.is_nan());
+        let (at, mut last) = (panel.nodes(), march.sampled);
+        let mut rows: [Row; TERMS] = from_fn(|_| Row::new());
+        for (step, lane) in march.lanes().into_iter().enumerate() {
+            if is_lost && (step + 1) % SPARSENESS != 0 {
+                continue;
+            }
+            rows[lane] = self.row(at[lane])?;
+            if let Some(culprit) = self.difference(&rows[lane], self.soundings.len()) {
+                return Ok(Err(([last, at[lane]], culprit)));
+            }
+            last = at[lane];
+        }
+        Ok(Ok(rows))
+    }
+
+    /// Each sounding's values on a panel, with what they say of its zeros if it has a tag.
+    fn readings(
+        &self,
+        rows: &[Row; TERMS],
+        panel: Panel,
+        ruler: Ruler,
+    ) -> impl Iterator<Item = ((usize, Samples), Option<Reading>)> {
+        let found = self.soundings.iter().enumerate().filter(|(_, it)| it.value.is_finite());
+        found.map(move |(place, home)| {
+            let sounding = |lane: usize| rows[lane][place].unwrap_or(*home);
+            let values: Samples = from_fn(|lane| sounding(lane).value);
+            let disturbed = || from_fn(|lane| values[lane] + sounding(lane).error);
+            ((place, values), home.tag.map(|_| read(panel, &values, disturbed, ruler)))
+        })
+    }
+
+    fn examine(&mut self, march: &mut March, panel: Panel) -> Result<Finding, Interrupted> {
+        let rows = match self.rows(march, panel)? {
+            Ok(rows) => rows,
+            Err((ends, culprit)) => {
+                let edge = self.locate(march, ends, culprit)?;
+                return Ok(march.stopping([edge]));
+            }
+        };
+        let readings: Vec<_> = self.readings(&rows, panel, march.ruler).collect();
+        for ((place, values), reading) in readings {
+            let (tail, tag) = (chebyshev::tail(&values), self.soundings[place].tag);
+            let finding = match reading {
+                Some(Reading::Zeros(zeros)) => {
+                    march.stopping(zeros.into_iter().map(|zero| Edge::tagged(zero, tag)))
+                }
+                None if tail <= SMOOTH * chebyshev::height(&values) => Finding::Clear,
+                rough => match (self.find_jump(march, panel, &values, place)?, rough) {
+                    (Some(zero), _) => march.stopping([Edge::plain(zero)]),
+                    (None, Some(Reading::Split(parts))) => Finding::Split(parts),
+                    // A determinant has kinks from how it is scaled.
+                    _ if values.iter().all(|value| value.abs() > 100.0 * tail) => Finding::Clear,
+                    _ => march.close_in(panel),
+                },
+            };
+            if !matches!(finding, Finding::Clear) {
+                return Ok(finding);
+            }
+        }
+        Ok(Finding::Clear)
+    }
+
+    /// The edge between two values, at the second of which the sounding in place `culprit` differs.
+    fn locate(
+        &mut self,
+        march: &March,
+        ends: [f64; 2],
+        mut culprit: usize,
+    ) -> Result<Edge, Interrupted> {
+        let ends = march.bisect(ends, |at| {
+            let row = self.row(at)?;
+            let earlier = self.difference(&row, culprit);
+            culprit = earlier.unwrap_or(culprit);
+            Ok(differ(self.soundings[culprit], row[culprit], true))
+        })?;
+        match self.soundings[culprit] {
+            Sounding { tag: None, value, .. } if value.is_finite() => {
+                self.branch_end(ends, culprit, march.ruler)
+            }
+            Sounding { tag: None, .. } => self.branch_end([ends[1], ends[0]], culprit, march.ruler),
+            Sounding { tag, .. } => {
+                Ok(Edge::tagged(Zero { at: ends[0], error: march.ruler.sharp(ends[0]) }, tag))
+            }
+        }
+    }
+
+    /// Why the block in this place has a root at `at`, and none at `beyond`.
+    fn branch_end(
+        &mut self,
+        [at, beyond]: [f64; 2],
+        place: usize,
+        ruler: Ruler,
+    ) -> Result<Edge, Interrupted> {
+        let step = (STEP_BACK * at.abs().max(ruler.scale)).copysign(at - beyond);
+        let here = self.tracer.trace(at)?.run.soundings;
+        let back: FxHashMap<_, _> = keyed(&self.tracer.trace(at + step)?.run.soundings).collect();
+        let mut pairs = keyed(&here).filter_map(|(key, here)| Some((key, here, *back.get(&key)?)));
+        let block = pairs.find(|(key, ..)| self.places.get(key) == Some(&place));
+        // A determinant falls as the square root of the distance to a fold. A block that has more
+        // equations than unknowns has none.
+        if !block.is_some_and(|(_, here, back)| here.value.abs() > 0.7 * back.value.abs()) {
+            let zero = Zero { at, error: FOLD_ERROR * ruler.sharp(at) };
+            return Ok(Edge { zero, tag: None, fold: true });
+        }
+        // The block refuses a root whose radius, say, is within tolerance of zero.
+        let vanishing = pairs.find(|&(_, here, back)| {
+            here.tag.is_some() && is_plain(back) && here.value.abs() < 0.05 * back.value.abs()
+        });
+        let Some((_, here, back)) = vanishing else {
+            self.losses.push(at);
+            return Ok(Edge::plain(Zero { at, error: ruler.sharp(at) }));
+        };
+        let at = at - step * here.value / (back.value - here.value);
+        Ok(Edge::tagged(Zero { at, error: FOLD_ERROR * ruler.sharp(at) }, here.tag))
+    }
+
+    /// Where iteration leaps to another root, if the largest step between two nodes is such a
+    /// leap. Bisection needs a fiftieth of the solves that panels would.
+    fn find_jump(
+        &mut self,
+        march: &March,
+        panel: Panel,
+        values: &Samples,
+        place: usize,
+    ) -> Result<Option<Zero>, Interrupted> {
+        let (at, step) = (panel.nodes(), |lane: &usize| (values[lane + 1] - values[*lane]).abs());
+        let lane = (0..TERMS - 1).max_by(|a, b| step(a).total_cmp(&step(b))).unwrap_or(0);
+        let [mut lo, mut hi] = [lane, lane + 1].map(|lane| (at[lane], values[lane]));
+        while hi.0 - lo.0 > march.ruler.sharp(lo.0) {
+            let middle = 0.5 * (lo.0 + hi.0);
+            let value = self.row(middle)?[place].map_or(f64::NAN, |it| it.value);
+            *(if (value - lo.1).abs() < (value - hi.1).abs() { &mut lo } else { &mut hi }) =
+                (middle, value);
+            if !value.is_finite() || (hi.1 - lo.1).abs() < 0.25 * step(&lane) {
+                return Ok(None);
+            }
+        }
+        Ok(Some(Zero { at: lo.0, error: hi.0 - lo.0 }).filter(|_| hi.1 != lo.1))
+    }
+}

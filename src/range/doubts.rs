@@ -1,0 +1,42 @@
+//! Where a range may be wrong, and the reasons that it can give.
+
+use super::zeros::Window;
+
+pub(super) const TOO_MANY_PIECES: &str = "the geometry has too many cases to follow";
+pub(super) const TOO_MANY_FIGURES: &str = "the geometry has more solutions than the limit";
+pub(super) const TOO_MANY_MARKS: &str = "there are too many critical values to examine them all";
+pub(super) const TOO_MANY_VALUES: &str = "there are too many values to solve at each";
+pub(super) const TOO_FAR: &str = "the model cannot be followed precisely so far out";
+pub(super) const CROWDED: &str = "too many volumes overlap to follow them all";
+pub(super) const UNRESOLVED: &str = "the geometry varies too wildly to follow";
+pub(super) const UNPROVEN: &str = "the solver cannot prove that it has found every solution";
+pub(super) const LOST: &str = "iteration loses the solution, though it meets no other";
+pub(super) const RETURNING: &str =
+    "a solution that iteration finds may come back, as its dimensions do not change steadily";
+
+/// Values among which an end or a critical value may be missed.
+#[derive(Clone, Debug)]
+pub(super) struct Doubt {
+    pub(super) window: Window,
+    pub(super) because: String,
+}
+
+impl Doubt {
+    pub(super) fn new(window: Window, because: &str) -> Self {
+        Self { window, because: because.to_owned() }
+    }
+}
+
+/// In rising order, with neighbours that have one reason joined.
+pub(super) fn merged(mut doubts: Vec<Doubt>) -> Vec<Doubt> {
+    doubts.sort_by(|a, b| a.because.cmp(&b.because).then(a.window.lo.total_cmp(&b.window.lo)));
+    doubts.dedup_by(|next, kept| {
+        let joins = next.because == kept.because && next.window.lo <= kept.window.hi;
+        if joins {
+            kept.window = kept.window.hull(next.window);
+        }
+        joins
+    });
+    doubts.sort_by(|a, b| a.window.lo.total_cmp(&b.window.lo));
+    doubts
+}

@@ -1,0 +1,69 @@
+//! The range of a measure in a model with one freedom left.
+
+use std::ops::ControlFlow;
+
+use super::subject::Subject;
+use super::verdict::Fault;
+use super::{Findings, Interval, Progress, Range, find, report, words};
+use crate::diagnostic::{Diagnostic, Error, counted};
+use crate::geometry::TermId;
+use crate::interrupt::Interrupted;
+use crate::ir::Type;
+use crate::part::{Expanded, Options};
+
+/// The values that a term can take. `name` is how it was written.
+pub(crate) fn of_term(
+    now: &mut Expanded,
+    term: TermId,
+    ty: Type,
+    name: &str,
+    options: Options,
+) -> Result<Range, Error> {
+    let mut sample = None;
+    let diagnosis = now.solver.solve(options.roots(), &mut |figure| {
+        sample = Some(figure.clone());
+        ControlFlow::Break(())
+    })?;
+    let Some(sample) = sample else {
+        return Err(Error::new(format!(
+            "`{name}` has no range, because the geometry has no solution"
+        )));
+    };
+    if diagnosis.freedoms != 1 {
+        let left = counted(diagnosis.freedoms, "freedom");
+        let fault = Diagnostic::error(format!(
+            "a measure has a range in a model with one freedom left, but this has {left}"
+        ));
+        let free = (diagnosis.freedoms > 0)
+            .then(|| format!("still free: {}", words::free(&now.flat, &diagnosis)));
+        return Err(fault.maybe_hint(free).into());
+    }
+    let value = now.solver.problem().value(term, &sample);
+    let subject = Subject::measure(now, name, (term, ty), value, options);
+    match value {
+        Some(value) if is_constant(&subject, value)? => Ok(only(&subject, value)),
+        _ => find(&subject, &Progress::unseen()),
+    }
+}
+
+/// Whether fixing the measure at `value` takes no freedom away, and it can have no value nearby.
+fn is_constant(subject: &Subject, value: f64) -> Result<bool, Interrupted> {
+    let (mut stage, step) = (subject.first.clone(), 1e-4 * subject.ruler.scale);
+    let mut fault = |at: f64| Ok(stage.snapshot(at, subject.options)?.poses.err());
+    Ok(matches!(fault(value)?, Some(Fault::Free(_)))
+        && matches!(fault(value - step)?, Some(Fault::NoFigure(_)))
+        && matches!(fault(value + step)?, Some(Fault::NoFigure(_))))
+}
+
+fn only(subject: &Subject, value: f64) -> Range {
+    let because = "the freedom that is left does not change it";
+    let interval = Interval {
+        lo: value,
+        hi: value,
+        lo_closed: true,
+        hi_closed: true,
+        lo_because: because.to_owned(),
+        hi_because: because.to_owned(),
+    };
+    report(subject, Findings { intervals: vec![interval], ..Findings::default() })
+}

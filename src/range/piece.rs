@@ -1,0 +1,273 @@
+//! One piece of a cover: the values round a probe over which the same figures exist, and how those
+//! figures move.
+
+use std::sync::Arc;
+
+use super::branch::Branch;
+use super::extent::{Guards, Source};
+use super::march::Edge;
+use super::motion::Motion;
+use super::subject::{DECIDED, Frame, Stage, holds, parameters};
+use super::tape::Tape;
+use super::traced::Traced;
+use super::tracer::{Trace, Tracer};
+use super::verdict::{Fault, Pose, Snapshot, figures_wanted};
+use super::zeros::{Panel, Ruler, Window};
+use super::{Doubt, doubts};
+use crate::interrupt::Interrupted;
+use crate::math::Scalar;
+use crate::model::Unbuilt;
+use crate::part::Options;
+
+/// Roots that no prototype leads to are searched for at one node of a panel in this many.
+const SPARSENESS: usize = 3;
+
+/// They are also searched for this far within either end, relative to the values in use: where one
+/// branch ends, another may go on for only a little.
+const JUST_WITHIN: f64 = 1e-7;
+
+/// One figure of a piece.
+pub(super) struct Moving {
+    /// `None` in a model without constructs.
+    pub(super) motion: Option<Motion>,
+    pub(super) facts: Vec<bool>,
+}
+
+pub(super) struct Piece {
+    /// It holds between them, not at them.
+    pub(super) edges: [Edge; 2],
+    /// The value at which it was traced.
+    pub(super) probe: f64,
+    pub(super) frame: Arc<Frame>,
+    pub(super) figures: Result<Vec<Moving>, Fault>,
+    pub(super) ruler: Ruler,
+}
+
+fn between(edges: [Edge; 2]) -> Window {
+    Window { lo: edges[0].zero.at, hi: edges[1].zero.at }
+}
+
+impl Piece {
+    pub(super) fn window(&self) -> Window {
+        between(self.edges)
+    }
+
+    /// The figures at a value within it.
+    pub(super) fn snapshot(&self, at: f64) -> Snapshot {
+        let pose = |figure: &Moving| Pose {
+            carriers: figure.motion.as_ref().map(|motion| motion.shapes(at)).unwrap_or_default(),
+            facts: figure.facts.clone(),
+        };
+        let poses =
+            self.figures.as_ref().map(|figures| figures.iter().map(pose).collect::<Vec<_>>());
+        Snapshot {
+            frame: Arc::clone(&self.frame),
+            poses: poses.map_err(Fault::clone),
+            partial: false,
+        }
+    }
+}
+
+/// Gives the values at which a numeric block is likely to have a root.
+pub(super) type Likely<'a> = dyn FnMut(&Stage) -> Result<Vec<f64>, Interrupted> + 'a;
+
+/// The work of finding one piece.
+pub(super) struct Survey<'a> {
+    pub(super) probe: f64,
+    /// The piece lies within these, which close in as the work goes on.
+    pub(super) edges: [Edge; 2],
+    pub(super) ruler: Ruler,
+    pub(super) options: Options,
+    pub(super) unsure: Vec<Doubt>,
+    /// Where iteration gives out on a root that goes on.
+    pub(super) losses: Vec<f64>,
+    /// In solves of a small model.
+    pub(super) effort: usize,
+    pub(super) likely: &'a mut Likely<'a>,
+}
+
+impl Survey<'_> {
+    fn piece(&self, frame: &Arc<Frame>, figures: Result<Vec<Moving>, Fault>) -> Piece {
+        let (edges, probe, ruler) = (self.edges, self.probe, self.ruler);
+        Piece { edges, probe, frame: Arc::clone(frame), figures, ruler }
+    }
+
+    fn doubt(&mut self, because: &str) {
+        self.unsure.push(Doubt::new(between(self.edges), because));
+    }
+
+    /// The piece of a stage that stands at the probe.
+    pub(super) fn of_stage(&mut self, stage: &mut Stage) -> Result<Piece, Interrupted> {
+        let frame = Arc::clone(&stage.frame);
+        let mut tracer = Tracer::new(stage, self.options);
+        let trace = tracer.trace(self.probe)?;
+        self.follow_formulas(&tracer, &trace)?;
+        let figures = if trace.iterates() && (self.options.all || !trace.diagnosis.complete) {
+            self.searched_figures(&mut tracer, trace)?
+        } else {
+            self.traced_figures(&mut tracer, trace)?
+        };
+        self.effort += tracer.effort;
+        Ok(self.piece(&frame, figures))
+    }
+
+    fn follow_formulas(&mut self, tracer: &Tracer, trace: &Trace) -> Result<(), Interrupted> {
+        let guards = Guards::new(&trace.tape, &trace.run, |tag| tracer.stage.source(tag));
+        self.edges = guards.edges(self.probe, self.edges, self.ruler, &mut self.unsure)?;
+        Ok(())
+    }
+
+    fn follow_blocks(
+        &mut self,
+        tracer: &mut Tracer,
+        trace: &Trace,
+    ) -> Result<Vec<f64>, Interrupted> {
+        if !trace.iterates() {
+            return Ok(Vec::new());
+        }
+        let likely = if trace.is_lost() { (self.likely)(tracer.stage)? } else { Vec::new() };
+        let mut branch = Branch::new(tracer, self.probe, &trace.run.soundings);
+        self.edges = branch.edges(self.edges, &likely, self.ruler, &mut self.unsure)?;
+        Ok(branch.losses())
+    }
+
+    /// The figures of a trace that has them all, or all that the prototype leads to.
+    fn traced_figures(
+        &mut self,
+        tracer: &mut Tracer,
+        trace: Trace,
+    ) -> Result<Result<Vec<Moving>, Fault>, Interrupted> {
+        self.losses = self.follow_blocks(tracer, &trace)?;
+        let (count, wanted) =
+            (trace.figures.len(), figures_wanted(&tracer.stage.frame.flat, self.options));
+        if wanted > 1 && count == wanted {
+            self.doubt(doubts::TOO_MANY_FIGURES);
+        } else if !trace.diagnosis.complete && count < wanted {
+            self.doubt(doubts::UNPROVEN);
+        } else if trace.is_lost() && !tracer.stage.is_steady() {
+            self.doubt(doubts::RETURNING);
+        }
+        Ok(match count {
+            0 => Err(Fault::NoFigure(None)),
+            _ if trace.diagnosis.freedoms > 0 => Err(Fault::Free(Arc::new(trace.diagnosis))),
+            _ => Ok((0..count)
+                .map(|nth| self.moving(tracer, &trace, nth))
+                .collect::<Result<_, _>>()?),
+        })
+    }
+
+    /// The figures of a model whose roots are found from scattered starts. A search is slow, and
+    /// gives them in no steady order, so each that it finds is followed as a prototype of its own.
+    fn searched_figures(
+        &mut self,
+        tracer: &mut Tracer,
+        mut best: Trace,
+    ) -> Result<Result<Vec<Moving>, Fault>, Interrupted> {
+        let wanted = figures_wanted(&tracer.stage.frame.flat, self.options);
+        let places =
+            if best.figures.len() < wanted { self.places(tracer.stage)? } else { Vec::new() };
+        for at in places {
+            let trace = tracer.trace(at)?;
+            if trace.figures.len() > best.figures.len() && trace.diagnosis.freedoms == 0 {
+                (best, self.probe) = (trace, at);
+            }
+            if best.figures.len() == wanted {
+                break;
+            }
+        }
+        let intended = Options { all: false, ..self.options };
+        let mut followed = Vec::new();
+        for (figure, _) in &best.figures {
+            let mut stage = tracer.stage.posed(figure);
+            let mut own = Tracer::new(&mut stage, intended);
+            let trace = own.trace(self.probe)?;
+            let is_kept = !trace.figures.is_empty() && trace.diagnosis.freedoms == 0;
+            if is_kept {
+                self.follow_formulas(&own, &trace)?;
+                self.follow_blocks(&mut own, &trace)?;
+            }
+            self.effort += own.effort;
+            followed.extend(is_kept.then_some((stage, trace)));
+        }
+        if followed.len() < wanted {
+            self.doubt(doubts::UNPROVEN);
+        } else if wanted > 1 {
+            self.doubt(doubts::TOO_MANY_FIGURES);
+        }
+        let mut figures = Vec::new();
+        for (mut stage, trace) in followed {
+            let mut own = Tracer::new(&mut stage, intended);
+            figures.push(self.moving(&mut own, &trace, 0)?);
+            self.effort += own.effort;
+        }
+        Ok(match figures.len() {
+            0 if best.figures.is_empty() => Err(Fault::NoFigure(None)),
+            0 => Err(Fault::Unknown(doubts::UNPROVEN.to_owned())),
+            _ => Ok(figures),
+        })
+    }
+
+    /// Values between the edges at which to search for roots, the likeliest first.
+    fn places(&mut self, stage: &Stage) -> Result<Vec<f64>, Interrupted> {
+        let (window, ruler) = (between(self.edges), self.ruler);
+        let step = |end: f64| JUST_WITHIN * end.abs().max(ruler.scale);
+        let reach = ruler.iterated_reach(self.probe, window);
+        let near = Window { lo: window.lo.max(-reach), hi: window.hi.min(reach) };
+        let nodes = Panel::cover(near, [false; 2], &[], ruler).into_iter().flat_map(Panel::nodes);
+        let mut places: Vec<f64> = nodes.skip(1).step_by(SPARSENESS).collect();
+        places.sort_by(|a, b| (a - self.probe).abs().total_cmp(&(b - self.probe).abs()));
+        places.splice(..0, (self.likely)(stage)?);
+        places.extend([window.lo + step(window.lo), window.hi - step(window.hi)]);
+        places.retain(|&at| at - window.lo > 0.5 * step(at) && window.hi - at > 0.5 * step(at));
+        Ok(places)
+    }
+
+    fn moving(
+        &mut self,
+        tracer: &mut Tracer,
+        trace: &Trace,
+        nth: usize,
+    ) -> Result<Moving, Interrupted> {
+        let (facts, whole) = (trace.figures[nth].1.clone(), between(self.edges));
+        if tracer.stage.frame.flat.scene.constructs.is_empty() {
+            return Ok(Moving { motion: None, facts });
+        }
+        if trace.iterates() {
+            self.ruler.reach = self.ruler.iterated_reach(self.probe, whole);
+            let tails = self.ruler.beyond_horizon(whole);
+            self.unsure.extend(tails.map(|tail| Doubt::new(tail, doubts::TOO_FAR)));
+        }
+        let window = whole.meet(self.ruler.horizon());
+        let motion =
+            window.map(|window| tracer.motion(trace, nth, window, self.ruler)).transpose()?;
+        let rough = motion.as_ref().and_then(|motion| motion.unsure);
+        self.unsure.extend(rough.map(|window| Doubt::new(window, doubts::UNRESOLVED)));
+        Ok(Moving { motion, facts })
+    }
+
+    /// The piece round a value at which the model cannot be expanded. The fault lasts as long as
+    /// the decisions that led to it, and as its operands stay outside an operation's domain.
+    pub(super) fn of_unbuilt(
+        &mut self,
+        unbuilt: &Unbuilt,
+        frame: &Arc<Frame>,
+    ) -> Result<Piece, Interrupted> {
+        let (Unbuilt { flat, problem, .. }, mut tape) = (unbuilt, Tape::default());
+        let ((), run) = tape.record(self.probe, |parameter| {
+            let values = parameters(problem, frame.variable, parameter);
+            for decision in &flat.decisions {
+                holds(decision, problem, &values);
+            }
+            let known = problem.terms.ids().filter(|&term| flat.value(term).is_some());
+            for value in known.filter_map(|term| problem.value(term, &values)) {
+                [-1.0, 0.0, 1.0]
+                    .into_iter()
+                    .for_each(|limit| (value - Traced::constant(limit)).watch(DECIDED));
+            }
+        });
+        let guards = Guards::new(&tape, &run, |_| Source::Stated);
+        self.edges = guards.edges(self.probe, self.edges, self.ruler, &mut self.unsure)?;
+        self.effort += 1 + problem.elements.len() / 32;
+        Ok(self.piece(frame, Err(Fault::unbuilt(unbuilt))))
+    }
+}
