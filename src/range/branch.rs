@@ -31,9 +31,6 @@ const PLAIN: f64 = 64.0;
 /// What happens where a branch ends is judged from this far back, relative to the values in use.
 const STEP_BACK: f64 = 1e-6;
 
-/// A fold is found only as well as the iteration converges: to this many times [`Ruler::sharp`].
-const FOLD_ERROR: f64 = 30.0;
-
 /// The soundings of another trace, each in the place of the same one at the probe.
 type Row = Vec<Option<Sounding>>;
 
@@ -250,15 +247,18 @@ impl<'a, 'b> Branch<'a, 'b> {
         ruler: Ruler,
     ) -> Result<Edge, Interrupted> {
         let step = (STEP_BACK * at.abs().max(ruler.scale)).copysign(at - beyond);
-        let here = self.tracer.trace(at)?.run.soundings;
-        let back: FxHashMap<_, _> = keyed(&self.tracer.trace(at + step)?.run.soundings).collect();
-        let mut pairs = keyed(&here).filter_map(|(key, here)| Some((key, here, *back.get(&key)?)));
-        let block = pairs.find(|(key, ..)| self.places.get(key) == Some(&place));
-        // A determinant falls as the square root of the distance to a fold. A block that has more
-        // equations than unknowns has none.
-        if !block.is_some_and(|(_, here, back)| here.value.abs() > 0.7 * back.value.abs()) {
-            let zero = Zero { at, error: FOLD_ERROR * ruler.sharp(at) };
-            return Ok(Edge { zero, tag: None, fold: true });
+        let mut run = |steps: f64| self.tracer.trace(at + steps * step).map(|trace| trace.run);
+        let [here, back, farther] = [run(0.0)?, run(1.0)?, run(4.0)?];
+        let earlier: FxHashMap<_, _> = keyed(&back.soundings).collect();
+        let mut pairs =
+            keyed(&here.soundings).filter_map(|(key, here)| Some((key, here, *earlier.get(&key)?)));
+        pairs.find(|(key, ..)| self.places.get(key) == Some(&place));
+        // A root moves as the square root of the distance to its fold, and so as far in the last
+        // step as in the three before.
+        let moved =
+            |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| (a - b).abs()).fold(0.0, f64::max);
+        if moved(&here.roots, &back.roots) >= 0.6 * moved(&back.roots, &farther.roots) {
+            return Ok(Edge { zero: Zero::exact(at), tag: None, fold: true });
         }
         // The block refuses a root whose radius, say, is within tolerance of zero.
         let vanishing = pairs.find(|&(_, here, back)| {
@@ -269,7 +269,7 @@ impl<'a, 'b> Branch<'a, 'b> {
             return Ok(Edge::plain(Zero { at, error: ruler.sharp(at) }));
         };
         let at = at - step * here.value / (back.value - here.value);
-        Ok(Edge::tagged(Zero { at, error: FOLD_ERROR * ruler.sharp(at) }, here.tag))
+        Ok(Edge::tagged(Zero { at, error: ruler.sharp(at) }, here.tag))
     }
 
     /// Where iteration leaps to another root, if the largest step between two nodes is such a

@@ -32,7 +32,8 @@ pub(super) fn range(
     let cover = Cover::new(subject, searched(subject, domain))?;
     let mut marks = Marks::new(&cover)?;
     for mark in &mut marks.marks {
-        let is_here = |end: &f64| mark.zero.merges(Zero::exact(*end), subject.ruler);
+        let is_here =
+            |end: &f64| Zero::exact(mark.zero.at).merges(Zero::exact(*end), subject.ruler);
         mark.zero.at = [domain.lo, domain.hi].into_iter().find(is_here).unwrap_or(mark.zero.at);
     }
     let judged = judge(&cover, &marks, domain, progress)?;
@@ -126,7 +127,11 @@ impl Report<'_> {
             return Ok(String::new());
         };
         if let Fault::NoFigure(None) = fault {
-            let snapshot = self.cover.snapshot(self.marks.spans[site / 2].sample)?;
+            // Farther on, other constraints may fail too.
+            let (at, sample) = (self.marks.marks[mark].zero.at, self.marks.spans[site / 2].sample);
+            let step = 1e-3 * at.abs().max(self.cover.subject.ruler.scale);
+            let near = self.cover.snapshot(sample.clamp(at - step, at + step))?;
+            let snapshot = if near.poses.is_err() { near } else { self.cover.snapshot(sample)? };
             let fault = snapshot.poses.as_ref().err().unwrap_or(fault);
             let stage = self.cover.stage_of(&snapshot.frame);
             return Ok(stage.and_then(|stage| words::out_of_range(stage, fault)).unwrap_or_else(

@@ -78,6 +78,9 @@ impl<'a> Cover<'a> {
                 None => {}
             }
         }
+        if cover.pieces.iter().all(|piece| matches!(piece.figures, Err(Fault::NoFigure(_)))) {
+            cover.part_at_solved_values()?;
+        }
         cover.pieces.sort_by(|a, b| a.window().lo.total_cmp(&b.window().lo));
         let is_past_loss = |piece: &&Piece| {
             let ends_at = |&at: &f64| piece.window().widened(subject.ruler.apart(at)).contains(at);
@@ -112,6 +115,30 @@ impl<'a> Cover<'a> {
             gaps.sort_by(|a, b| distance(b).total_cmp(&distance(a)));
         }
         Ok(gaps)
+    }
+
+    /// A model with an equation too many has figures at single values only. Away from those the
+    /// solver fails in ways that need not point to them, so it is asked for them outright.
+    fn part_at_solved_values(&mut self) -> Result<(), Interrupted> {
+        let (subject, mut values) = (self.subject, vec![self.subject.centre()]);
+        for stage in self.stages.iter().take(FEWEST_PIECES) {
+            values.extend(
+                stage.drawn_values(subject.centre(), Options { all: true, ..self.options })?,
+            );
+        }
+        for zero in values.into_iter().map(Zero::exact) {
+            let is_round = |piece: &&mut Piece| {
+                piece.window().contains(zero.at)
+                    && !piece.edges.iter().any(|edge| edge.zero.merges(zero, subject.ruler))
+            };
+            let Some(piece) = self.pieces.iter_mut().find(is_round) else { continue };
+            let edges =
+                [Edge::plain(zero), std::mem::replace(&mut piece.edges[1], Edge::plain(zero))];
+            let (frame, figures) = (Arc::clone(&piece.frame), Err(Fault::NoFigure(None)));
+            let upper = Piece { edges, frame, figures, ..*piece };
+            self.pieces.push(upper);
+        }
+        Ok(())
     }
 
     /// A piece without figures that fills a gap.
@@ -207,7 +234,7 @@ fn likely(
     options: Options,
 ) -> Result<Vec<f64>, Interrupted> {
     let mut values = vec![subject.centre()];
-    values.extend(stage.drawn_value(subject.centre())?);
+    values.extend(stage.drawn_values(subject.centre(), Options { all: false, ..options })?);
     if options.all {
         let intended = Cover::with_options(subject, window, Options { all: false, ..options })?;
         values.extend(intended.pieces.iter().filter(|it| it.figures.is_ok()).map(|it| it.probe));

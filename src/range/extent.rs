@@ -4,12 +4,13 @@
 //! panel every quotient, root and trigonometric node must be resolved relative to its own size,
 //! so no spike can hide in a guard for being low and narrow.
 
+use std::array::from_fn;
 use std::cell::LazyCell;
 
 use super::march::{Edge, Finding, March};
 use super::replay::{Replay, Step};
 use super::tape::{NodeId, Run, Tape};
-use super::zeros::{Panel, Reading, Ruler, Zero, read};
+use super::zeros::{Panel, Reading, Ruler, Zero, is_flat, read};
 use super::{Doubt, doubts};
 use crate::interrupt::Interrupted;
 use crate::math::BinaryOp;
@@ -127,9 +128,8 @@ impl Guards {
         let linear =
             linear.map(|zero| zero.0).filter(|&at| is_far(&at) && march.ahead().contains(at));
         let growth = (ruler.noise() / ruler.reach).powf(1.0 / (TERMS - 1) as f64);
-        let at: Samples = std::array::from_fn(|lane| {
-            (ruler.reach * growth.powi(lane as i32)).copysign(march.limit.zero.at)
-        });
+        let at: Samples =
+            from_fn(|lane| (ruler.reach * growth.powi(lane as i32)).copysign(march.limit.zero.at));
         let (plain, disturbed) = (self.replay.run(&at), self.replay.disturbed(&at));
         let turn = |guard: &Guard| {
             let slot = self.replay.slot(guard.node);
@@ -157,8 +157,25 @@ impl Guards {
         let plain = replay.run(&at);
         let disturbed = LazyCell::new(|| replay.disturbed(&at));
         let mut guards = curved.iter().map(|guard| (replay.slot(guard.node), guard)).peekable();
+        let mut is_junk: Vec<bool> = Vec::with_capacity(plain.len());
+        let is_nothing = |slot: usize| {
+            let (values, height) = (&plain[slot], chebyshev::height(&plain[slot]));
+            chebyshev::tail(values) >= SMOOTH * height
+                && is_flat(values, &from_fn(|lane| (values[lane] - disturbed[slot][lane]).abs()))
+        };
         for (slot, (values, &step)) in plain.iter().zip(&replay.steps).enumerate() {
             let guard = guards.next_if(|guard| guard.0 == slot).map(|guard| guard.1);
+            // A root that is degenerate throughout gives, say, the direction from a point to itself.
+            is_junk.push(match step {
+                Step::Linear(..) => false,
+                Step::Unary(_, a) => is_junk[a],
+                Step::Binary(op, a, b) => {
+                    is_junk[a] || is_junk[b] || op == BinaryOp::Div && is_nothing(b)
+                }
+            });
+            if is_junk[slot] {
+                continue;
+            }
             if values.iter().any(|value| !value.is_finite()) {
                 // Far out, an overflow says no more than that the numbers have run out.
                 return if stated_only {

@@ -159,7 +159,7 @@ fn roundest(zero: Zero, ty: Type, ruler: Ruler) -> f64 {
     let candidates = [(0, 0.0)].into_iter().chain((0..10).filter_map(decimal));
     let is_near = |&(digits, candidate): &(usize, f64)| {
         // A zero is not so near a short decimal by chance.
-        let error = ruler.sharp(zero.at) * if digits < 5 { 8.0 } else { 0.02 };
+        let error = ruler.sharp(zero.at) * if digits < 5 { 64.0 } else { 0.02 };
         (candidate - zero.at).abs() <= zero.error.max(error)
     };
     let mut candidates = candidates.map(|(digits, decimal)| (digits, ty.inward(decimal)));

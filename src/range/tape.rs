@@ -64,8 +64,8 @@ pub(super) struct Run {
     pub(super) guards: Vec<(NodeId, Option<u64>)>,
     /// In the order in which they were met.
     pub(super) soundings: Vec<Sounding>,
-    /// How many numbers iteration gave.
-    pub(super) iterated: usize,
+    /// The numbers that iteration gave.
+    pub(super) roots: Vec<f64>,
 }
 
 /// The value of a quantity that follows from iteration, and decides something.

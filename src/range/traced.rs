@@ -84,6 +84,8 @@ impl Traced {
     fn arithmetic(self, op: BinaryOp, right: Self) -> Self {
         let value = self.value.binary(op, right.value);
         match op {
+            // Guards on the operands say how long it has no value.
+            _ if !value.is_finite() => return Self::constant(value),
             BinaryOp::Add | BinaryOp::Sub if right.is(0.0) => return self,
             BinaryOp::Add if self.is(0.0) => return right,
             BinaryOp::Sub if self.origin == right.origin => return Self::constant(0.0),
@@ -98,7 +100,7 @@ impl Traced {
         recording(|tape| {
             let lines = self.line(tape).zip(right.line(tape));
             match lines.and_then(|(left, right)| combine_lines(op, left, right)) {
-                Some([offset, 0.0]) if value.is_finite() => Self::constant(offset),
+                Some([offset, 0.0]) => Self::constant(offset),
                 Some([offset, slope]) => Self::new(value, tape.intern(Node::linear(offset, slope))),
                 None => {
                     let (mut a, mut b) = (self.on(tape), right.on(tape));
@@ -180,6 +182,9 @@ impl Scalar for Traced {
             UnaryOp::Asin | UnaryOp::Acos => self.guard_between(-1.0, 1.0),
             UnaryOp::Sin | UnaryOp::Cos | UnaryOp::Atan => {}
         }
+        if !value.is_finite() {
+            return Self::constant(value);
+        }
         Self::new(value, recording(|tape| tape.intern(Node::Unary(op, node))))
     }
 
@@ -242,7 +247,7 @@ impl Scalar for Traced {
         }
         let error = ITERATION_ERROR * value.abs().max(1.0);
         recording(|tape| match inputs {
-            [determinant] if determinant.is_iterated() => tape.run.iterated += 1,
+            [determinant] if determinant.is_iterated() => tape.run.roots.push(value),
             _ => tape.run.soundings.push(Sounding { tag: None, value, error }),
         });
         Self::iterated(value, error)

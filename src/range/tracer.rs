@@ -57,7 +57,7 @@ impl<'a> Tracer<'a> {
         let (figures, diagnosis) = traced?;
         let trace = Trace { figures, diagnosis, tape, run };
         let searched = trace.is_lost() || trace.iterates() && !trace.diagnosis.complete;
-        let size = 1 + self.stage.frame.flat.elements.len() / 32 + trace.run.iterated / 16;
+        let size = 1 + self.stage.frame.flat.elements.len() / 32 + trace.run.roots.len() / 16;
         self.effort += size + if searched { SEARCH_EFFORT } else { 0 };
         Ok(trace)
     }
@@ -120,16 +120,26 @@ impl Stage {
         Self { frame: Arc::clone(&self.frame), solver: Solver::new(problem) }
     }
 
-    /// The parameter's value in the figure nearest the prototype, if it is left to the solver.
-    pub(super) fn drawn_value(&self, guess: f64) -> Result<Option<f64>, Interrupted> {
-        let (variable, mut value) = (self.frame.variable, None);
-        let mut solver = Solver::new(self.solver.problem().clone());
-        solver.set(variable, Variable::Unknown { guess: Some(guess) });
-        solver.solve(Options::default().roots(), &mut |figure| {
-            value = Some(figure.values[variable]);
-            ControlFlow::Break(())
+    /// The values that the solver gives the parameter if it is left unknown: all that it can have
+    /// if the rest of the model fixes it, or else the one nearest the prototype.
+    pub(super) fn drawn_values(
+        &self,
+        guess: f64,
+        options: Options,
+    ) -> Result<Vec<f64>, Interrupted> {
+        let (variable, mut values) = (self.frame.variable, Vec::new());
+        let mut problem = self.solver.problem().clone();
+        problem.variables[variable] = Variable::Unknown { guess: Some(guess) };
+        Solver::new(problem).solve(options.roots(), &mut |figure| {
+            values.push(figure.values[variable]);
+            if values.len() < options.limit {
+                ControlFlow::Continue(())
+            } else {
+                ControlFlow::Break(())
+            }
         })?;
-        Ok(value.filter(|value| value.is_finite()))
+        values.retain(|value| value.is_finite());
+        Ok(values)
     }
 
     fn trace(

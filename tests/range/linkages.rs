@@ -73,6 +73,38 @@ fn prism(dice: &mut Dice) -> String {
     Framework::new(dice, 7, 2).with_bars(dice, &bars)
 }
 
+/// Each point is placed from earlier ones by two distances or angles, of which one in all varies.
+fn sketch(dice: &mut Dice) -> String {
+    let count = 3 + dice.below(4);
+    let Framework { points, mut text } = Framework::new(dice, count, 2);
+    let distance = |a: usize, b: usize| {
+        (format!("distance(p{a}, p{b})"), (points[a] - points[b]).norm(), "mm", 1)
+    };
+    let angle = |a: usize, b: usize, c: usize| {
+        let size = (points[a] - points[b]).angle(&(points[c] - points[b])).to_degrees();
+        (format!("angle(p{a}, p{b}, p{c})"), size, "deg", 20)
+    };
+    let mut measures = vec![distance(0, 1)];
+    for new in 2..count {
+        let a = dice.below(new);
+        let b = (a + 1 + dice.below(new - 1)) % new;
+        let mut choices = vec![
+            distance(a, new),
+            distance(b, new),
+            angle(b, a, new),
+            angle(a, b, new),
+            angle(a, new, b),
+        ];
+        measures.extend([5, 4].map(|left| choices.swap_remove(dice.below(left))));
+    }
+    let varied = dice.below(measures.len());
+    for (index, (measure, size, unit, rate)) in measures.into_iter().enumerate() {
+        let rate = if index == varied { rate } else { 0 };
+        text += &format!("{measure} = {size}{unit} + t * {rate}{unit}\n");
+    }
+    text
+}
+
 #[test]
 fn flat_frameworks() {
     check(0..40, Options::default(), |dice| constructible(dice, 2));
@@ -88,6 +120,11 @@ fn any_solution_of_flat_frameworks() {
     let mut options = Options::default();
     options.all = true;
     check(0..25, options, |dice| constructible(dice, 2));
+}
+
+#[test]
+fn flat_sketches_of_distances_and_angles() {
+    check(0..60, Options::default(), sketch);
 }
 
 #[test]

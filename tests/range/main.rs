@@ -51,11 +51,15 @@ fn solve_afresh(models: &[Model; 2], value: f64, options: Options) -> Option<Sta
     Some((counts.is_some(), counts.or_else(|| solve(&models[1])?)))
 }
 
+/// Starts a model whose numbers are whole. Its faces may touch to the fourth order, and two events
+/// at one value may leave the counts as they were.
+const SNAPPED: &str = "// On a grid.\n";
+
 /// How the range of `t`, which has a domain, disagrees with fresh solves.
 fn disagreement(
     models: &[Model; 2],
     range: &Range,
-    options: Options,
+    (options, is_snapped): (Options, bool),
     dice: &mut Dice,
 ) -> Option<String> {
     let [lo, hi] = range.domain.unwrap();
@@ -64,7 +68,7 @@ fn disagreement(
     let ends = range.intervals.iter().flat_map(|interval| [interval.lo, interval.hi]);
     let critical = || range.critical.iter().map(|critical| critical.value);
     // Far enough from a tangency that the gap, which grows as its square, exceeds the tolerance.
-    let step = 3e-4 * (hi - lo);
+    let step = (hi - lo) * if is_snapped { 1e-2 } else { 3e-4 };
     let mut values: Vec<f64> = (0..24).map(|_| dice.between(lo, hi)).collect();
     values.extend(ends.clone().chain(critical()).flat_map(|end| [end - step, end + step]));
     let is_clear =
@@ -89,7 +93,7 @@ fn disagreement(
             [] if before.1.zip(after.1).is_some_and(|(a, b)| a != b) && range.complete => {
                 Some(format!("the cells change from {below} to {above}: {before:?} {after:?}"))
             }
-            &[value] if before.1 == after.1 && is_idle(value) => {
+            &[value] if !is_snapped && before.1 == after.1 && is_idle(value) => {
                 Some(format!("nothing changes at {value}"))
             }
             _ => None,
@@ -115,7 +119,12 @@ fn check(seeds: std::ops::Range<u64>, options: Options, write: impl Fn(&mut Dice
         marks += range.critical.len();
         incomplete
             .extend(range.unsure.first().map(|unsure| format!("seed {seed}: {unsure:?}\n{text}")));
-        let fault = disagreement(&[model, lenient], &range, options, &mut dice);
+        let fault = disagreement(
+            &[model, lenient],
+            &range,
+            (options, text.starts_with(SNAPPED)),
+            &mut dice,
+        );
         faults.extend(
             fault.map(|fault| format!("seed {seed}: {fault}, with the range {range}\n{text}")),
         );

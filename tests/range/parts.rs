@@ -1,6 +1,6 @@
 //! Random solids and regions, of which one slides, grows or turns.
 
-use super::{Dice, RULE, check};
+use super::{Dice, RULE, SNAPPED, check};
 use fam::Options;
 
 /// Writes the volumes of a scene.
@@ -132,7 +132,8 @@ impl Writer<'_> {
 }
 
 fn scene(dice: &mut Dice, flat: bool, snapped: bool) -> String {
-    let text = format!("space {}d\nparam t = 0.5 within [-6, 6]\n", if flat { 2 } else { 3 });
+    let (head, space) = (if snapped { SNAPPED } else { "" }, if flat { 2 } else { 3 });
+    let text = format!("{head}space {space}d\nparam t = 0.5 within [-6, 6]\n");
     let mut writer = Writer { dice, flat, snapped, text };
     let count = 2 + writer.dice.below(if flat { 3 } else { 2 });
     for index in 0..count {

@@ -32,7 +32,8 @@ pub(super) struct Curve<'a> {
     pub(super) points: Vec<[f64; 2]>,
 }
 
-/// The ends and critical values of a range, short of its domain's ends, in rising order.
+/// The ends and critical values of a range, in rising order. An end of its domain counts only if
+/// the range stops just short of it.
 pub(super) fn points(range: &Range) -> Vec<Point<'_>> {
     let ends = range.intervals.iter().flat_map(|it| {
         [(it.lo, it.lo_closed, &it.lo_because), (it.hi, it.hi_closed, &it.hi_because)]
@@ -47,7 +48,10 @@ pub(super) fn points(range: &Range) -> Vec<Point<'_>> {
         role: Role::Critical,
         because: &it.because,
     });
-    let is_inner = |point: &Point| range.domain.is_none_or(|domain| !domain.contains(&point.value));
+    let is_inner = |point: &Point| {
+        point.role == Role::OpenEnd
+            || range.domain.is_none_or(|domain| !domain.contains(&point.value))
+    };
     let mut points: Vec<Point> = ends.map(end).chain(critical).filter(is_inner).collect();
     points.sort_by(|a, b| a.value.total_cmp(&b.value));
     points.dedup_by(|next, kept| next.value == kept.value);
@@ -92,8 +96,32 @@ pub(super) fn curves<'a>(
         }
     }
     done.extend(open);
-    done.retain(|curve| curve.points.len() > 1);
     done
+}
+
+/// The curves through lines at whole numbers, as stairs. A line is drawn as a band one unit wide.
+pub(super) fn stairs<'a>(lines: &'a [Line], axes: [&Axis; 2]) -> Vec<Curve<'a>> {
+    let mut all = curves(lines, axes, |_, _| true);
+    for curve in &mut all {
+        let tread = |&[value, at]: &[f64; 2]| [[value, at - 0.5], [value, at + 0.5]];
+        curve.points = curve.points.iter().flat_map(tread).collect();
+    }
+    all
+}
+
+/// Carries a curve that stops a little short of the left or right side on to it. It is about to
+/// turn back there, so no further row meets it.
+pub(super) fn finish(curve: &mut Curve, along: &Axis) {
+    for _ in 0..2 {
+        curve.points.reverse();
+        let &[.., [before, _], [value, at]] = curve.points.as_slice() else { return };
+        let side = if value < before { along.lo } else { along.hi };
+        if along.share(value, before) > 0.1 * along.share(value, side)
+            && along.share(value, side) < STRIDE
+        {
+            curve.points.push([side, at]);
+        }
+    }
 }
 
 /// The short steps that join two curves of one kind where they start or stop on the same line,

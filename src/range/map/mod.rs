@@ -209,6 +209,8 @@ impl Map {
         let first = scanner.lines(&across, &up, &up.steps(rows))?;
         let columns = if up.is_whole() {
             Vec::new()
+        } else if across.is_whole() {
+            scanner.lines(&up, &across, &across.steps(rows))?
         } else {
             scanner.lines(&up, &across, &across.steps(rows / 2 + 2))?
         };

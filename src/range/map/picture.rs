@@ -2,9 +2,9 @@
 
 use std::fmt::Write;
 
-use super::curves::{Curve, Role, curves, turns};
+use super::curves::{Curve, Role, curves, finish, stairs, turns};
 use super::{Axis, Line, Map, STRIDE};
-use crate::ir::number;
+use crate::ir::{Type, number};
 
 /// The plot's left and top edges, and its width and height.
 const PLOT: [f64; 4] = [72.0, 64.0, 640.0, 480.0];
@@ -12,7 +12,7 @@ const LINE_HEIGHT: f64 = 20.0;
 
 /// The legend explains this many boundaries, in lines of this many characters at most.
 const MOST_REASONS: usize = 14;
-const LEGEND_WIDTH: usize = 88;
+const LEGEND_WIDTH: usize = 92;
 
 /// A curve that rises less than this is drawn from the columns, and any other from the rows.
 const LEVEL: f64 = 0.015;
@@ -24,7 +24,8 @@ const STYLE: &str = "text{font:13px system-ui,sans-serif;fill:#24292f}\
     .closed,.open,.critical{fill:none;stroke-linejoin:round}\
     .closed,.open{stroke:#1a7f37;stroke-width:2}.open{stroke-dasharray:6 4}.critical{stroke:#6e7781}\
     .badge{fill:#fff;stroke:#1a7f37}.index{font-size:11px;text-anchor:middle}\
-    .current{fill:#cf222e;stroke:#fff;stroke-width:1.5}";
+    .current{fill:#cf222e;stroke:#fff;stroke-width:1.5}\
+    .now{paint-order:stroke;stroke:#fff;stroke-opacity:.7;stroke-width:3;stroke-linejoin:round}";
 
 /// Text from a model, made safe to stand in XML.
 fn escaped(text: &str) -> String {
@@ -51,9 +52,10 @@ impl Axis {
     fn ticks(&self) -> Vec<f64> {
         let least = ((self.hi - self.lo) / 10.0).max(2.0 * self.bleed());
         let power = 10f64.powf(least.log10().floor());
-        let step = [1.0, 2.0, 5.0]
-            .map(|factor| factor * power)
-            .into_iter()
+        let of_turn =
+            [15.0, 30.0, 45.0, 90.0].into_iter().filter(|_| self.ty == Type::ANGLE && least > 10.0);
+        let step = of_turn
+            .chain([1.0, 2.0, 5.0].map(|factor| factor * power))
             .find(|&step| step >= least)
             .unwrap_or(10.0 * power);
         let ticks = (0..=10).map(|i| ((self.lo / step - 1e-9).ceil() + f64::from(i)) * step);
@@ -72,12 +74,14 @@ impl Axis {
 struct Picture<'a> {
     map: &'a Map,
     out: String,
+    /// Where badges and the current point's label stand.
+    taken: Vec<[f64; 2]>,
 }
 
 impl Map {
     /// The SVG, headed with `title`.
     pub(crate) fn picture(&self, title: &str) -> String {
-        let mut picture = Picture { map: self, out: String::new() };
+        let mut picture = Picture { map: self, out: String::new(), taken: Vec::new() };
         let (valid, unsure) = (picture.region(valid_stretches), picture.region(unsure_stretches));
         let _ = writeln!(
             picture.out,
@@ -86,8 +90,8 @@ impl Map {
         picture.axes();
         let curves = self.curves();
         curves.iter().for_each(|curve| picture.curve(curve));
-        let bottom = picture.legend(&curves);
         picture.current();
+        let bottom = picture.legend(&curves);
         let (width, left) = (PLOT[0] + PLOT[2] + 40.0, PLOT[0]);
         let title = escaped(&format!(
             "{title}: valid values of {} and {}",
@@ -108,23 +112,37 @@ impl Map {
 
     /// With points across and then up, and critical curves before boundaries.
     fn curves(&self) -> Vec<Curve<'_>> {
-        if self.across.is_whole() || self.up.is_whole() {
-            return Vec::new();
-        }
-        let mut all = curves(&self.rows, [&self.across, &self.up], |across, up| {
-            across <= 3.0 * STRIDE || up > LEVEL * across
-        });
-        all.extend(turns(&all, &self.across));
-        for mut curve in
-            curves(&self.columns, [&self.up, &self.across], |up, across| up < LEVEL * across)
-        {
-            curve.points.iter_mut().for_each(|point| point.reverse());
-            // Two points may be level only for lying either side of a crest.
-            all.extend((curve.points.len() > 2).then_some(curve));
-        }
+        let mut all = match (self.across.is_whole(), self.up.is_whole()) {
+            (true, true) => Vec::new(),
+            (false, true) => stairs(&self.rows, [&self.across, &self.up]),
+            (true, false) => {
+                stairs(&self.columns, [&self.up, &self.across]).into_iter().map(turned).collect()
+            }
+            (false, false) => self.smooth_curves(),
+        };
         all.sort_by_key(|curve| curve.role);
         all
     }
+
+    fn smooth_curves(&self) -> Vec<Curve<'_>> {
+        let mut all = curves(&self.rows, [&self.across, &self.up], |across, up| {
+            across <= 3.0 * STRIDE || up > LEVEL * across
+        });
+        all.retain(|curve| curve.points.len() > 1);
+        all.extend(turns(&all, &self.across));
+        all.iter_mut().for_each(|curve| finish(curve, &self.across));
+        let level =
+            curves(&self.columns, [&self.up, &self.across], |up, across| up < LEVEL * across);
+        // Two points may be level only for lying either side of a crest.
+        all.extend(level.into_iter().filter(|curve| curve.points.len() > 2).map(turned));
+        all
+    }
+}
+
+/// A curve through columns, with its points across and then up.
+fn turned(mut curve: Curve) -> Curve {
+    curve.points.iter_mut().for_each(|point| point.reverse());
+    curve
 }
 
 fn valid_stretches(row: &Line) -> Vec<[f64; 2]> {
@@ -258,7 +276,9 @@ impl Picture<'_> {
         let _ = writeln!(self.out, r#"<text class="faint" x="{left}" y="50">{key}{doubt}</text>"#);
         let mut y = top + height + 52.0;
         for (curve, index) in ends.into_iter().take(MOST_REASONS).zip(1..) {
-            self.badge(self.middle(curve), index);
+            let place = self.place_on(curve);
+            self.taken.push(place);
+            self.badge(place, index);
             self.badge([left + 8.0, y + LINE_HEIGHT - 4.0], index);
             for line in wrapped(curve.because) {
                 y += LINE_HEIGHT;
@@ -273,16 +293,25 @@ impl Picture<'_> {
         y + 16.0
     }
 
-    /// The point halfway along a curve.
-    fn middle(&self, curve: &Curve) -> [f64; 2] {
-        let mut gone = 0.0;
-        let steps = curve.points.windows(2).map(|pair| {
-            let ([x0, y0], [x1, y1]) = (self.at(pair[0]), self.at(pair[1]));
-            gone += (x1 - x0).hypot(y1 - y0);
-            (gone, [0.5 * (x0 + x1), 0.5 * (y0 + y1)])
-        });
-        let steps: Vec<(f64, [f64; 2])> = steps.collect();
-        steps[steps.partition_point(|step| step.0 < 0.5 * gone)].1
+    /// The point of a curve nearest its middle at which a badge covers nothing else.
+    fn place_on(&self, curve: &Curve) -> [f64; 2] {
+        let points: Vec<[f64; 2]> = curve.points.iter().map(|&point| self.at(point)).collect();
+        let apart = |[x0, y0]: [f64; 2], [x1, y1]: [f64; 2]| (x1 - x0).hypot(y1 - y0);
+        let length: f64 = points.windows(2).map(|pair| apart(pair[0], pair[1])).sum();
+        let along = |part: f64| {
+            let mut left = part * length;
+            for pair in points.windows(2) {
+                let step = apart(pair[0], pair[1]);
+                if left < step {
+                    return [0, 1].map(|i| pair[0][i] + (pair[1][i] - pair[0][i]) * left / step);
+                }
+                left -= step;
+            }
+            points[0]
+        };
+        let is_free =
+            |place: &[f64; 2]| self.taken.iter().all(|&other| apart(*place, other) > 20.0);
+        [0.5, 0.35, 0.65, 0.2, 0.8].map(along).into_iter().find(is_free).unwrap_or(along(0.5))
     }
 
     fn current(&mut self) {
@@ -290,12 +319,15 @@ impl Picture<'_> {
         let shown = |axis: &Axis| axis.value.filter(|value| (axis.lo..=axis.hi).contains(value));
         let (Some(p), Some(q)) = (shown(across), shown(up)) else { return };
         let ([x, y], label) = (self.at([p, q]), format!("now ({}, {})", number(p), number(q)));
-        let (class, shift) =
-            if across.place(p) > 0.75 { (r#" class="end""#, -9.0) } else { ("", 9.0) };
+        let (class, shift) = if across.place(p) > 0.75 { ("now end", -9.0) } else { ("now", 9.0) };
         let below = if up.place(q) > 0.95 { 18.0 } else { -8.0 };
+        self.taken.extend(
+            (0..=label.len()).map(|letter| [x + 0.8 * shift * letter as f64, y + below - 4.0]),
+        );
+        self.taken.push([x, y]);
         let _ = writeln!(
             self.out,
-            r#"<circle class="current" cx="{x:.2}" cy="{y:.2}" r="5"/><text{class} x="{:.2}" y="{:.2}">{label}</text>"#,
+            r#"<circle class="current" cx="{x:.2}" cy="{y:.2}" r="5"/><text class="{class}" x="{:.2}" y="{:.2}">{label}</text>"#,
             x + shift,
             y + below
         );

@@ -12,7 +12,7 @@ mod scan;
 mod window;
 
 pub(super) use panel::Panel;
-pub(super) use reading::{Reading, read};
+pub(super) use reading::{Reading, is_flat, read};
 pub(super) use scan::{Signal, Values, scan};
 pub(super) use window::{Ruler, Window, Zero};
 

@@ -64,12 +64,15 @@ pub(crate) fn read(
 
 /// Whether the values are nothing but rounding error. One sample beside a pole may have an error
 /// as large as all the others' values, and a few may have none by chance.
-fn is_flat(values: &Samples, noise: &Samples) -> bool {
-    let near = |i: usize| {
-        noise[i.saturating_sub(2)..(i + 3).min(TERMS)].iter().copied().fold(0.0, f64::max)
-    };
+pub(crate) fn is_flat(values: &Samples, noise: &Samples) -> bool {
     chebyshev::height(values) <= FLAT * chebyshev::height(noise)
-        && (0..TERMS).filter(|&i| values[i].abs() <= FLAT * near(i)).count() >= TERMS / 2
+        && (0..TERMS).filter(|&i| values[i].abs() <= FLAT * noise_round(noise, i)).count()
+            >= TERMS / 2
+}
+
+/// The greatest rounding error at a node and its neighbours.
+fn noise_round(noise: &Samples, node: usize) -> f64 {
+    noise[node.saturating_sub(2)..(node + 3).min(TERMS)].iter().copied().fold(0.0, f64::max)
 }
 
 /// A series that is within `error` of its function.
@@ -94,6 +97,10 @@ impl Fit {
             {
                 // Large values elsewhere on the panel hide what the function does here.
                 return Reading::Split(self.panel.zoomed(x));
+            }
+            if blurred && self.error > 1e3 * noise_round(&self.noise, self.node_after(x)) {
+                // Beside a pole, a few values are wrong by more than the others' whole size.
+                return Reading::Split(self.panel.halves());
             }
             let slope_error = 4.0 * self.error;
             let error =
@@ -131,8 +138,12 @@ impl Fit {
         suspects
     }
 
+    fn node_after(&self, x: f64) -> usize {
+        chebyshev::nodes().partition_point(|&node| node < x).clamp(1, TERMS - 1)
+    }
+
     fn noise_at(&self, x: f64) -> f64 {
-        let after = chebyshev::nodes().partition_point(|&node| node < x).clamp(1, TERMS - 1);
+        let after = self.node_after(x);
         self.noise[after - 1].max(self.noise[after])
     }
 
