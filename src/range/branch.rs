@@ -34,6 +34,9 @@ const STEP_BACK: f64 = 1e-6;
 /// The soundings of another trace, each in the place of the same one at the probe.
 type Row = Vec<Option<Sounding>>;
 
+/// Two values between which a sounding comes to differ, and its place.
+type Change = ([f64; 2], usize);
+
 pub(super) struct Branch<'a, 'b> {
     tracer: &'a mut Tracer<'b>,
     probe: f64,
@@ -145,13 +148,12 @@ impl<'a, 'b> Branch<'a, 'b> {
         (0..count).find(|&place| differ(self.soundings[place], row[place], false))
     }
 
-    /// The soundings at each node; or else two values between which one of them comes to differ,
-    /// and its place.
+    /// The soundings at each node, unless one of them changes on the way.
     fn rows(
         &mut self,
         march: &March,
         panel: Panel,
-    ) -> Result<Result<[Row; TERMS], ([f64; 2], usize)>, Interrupted> {
+    ) -> Result<Result<[Row; TERMS], Change>, Interrupted> {
         let is_lost = self.soundings.iter().all(|it| it.value.is_nan());
         let (at, mut last) = (panel.nodes(), march.sampled);
         let mut rows: [Row; TERMS] = from_fn(|_| Row::new());

@@ -135,7 +135,7 @@ impl Survey<'_> {
     fn traced_figures(
         &mut self,
         tracer: &mut Tracer,
-        trace: Trace,
+        mut trace: Trace,
     ) -> Result<Result<Vec<Moving>, Fault>, Interrupted> {
         self.losses = self.follow_blocks(tracer, &trace)?;
         let (count, wanted) =
@@ -144,7 +144,7 @@ impl Survey<'_> {
             self.doubt(doubts::TOO_MANY_FIGURES);
         } else if !trace.diagnosis.complete && count < wanted {
             self.doubt(doubts::UNPROVEN);
-        } else if trace.is_lost() && !tracer.stage.is_steady() {
+        } else if trace.is_lost() && trace.may_regain_root(tracer.stage) {
             self.doubt(doubts::RETURNING);
         }
         Ok(match count {

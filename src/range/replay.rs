@@ -48,6 +48,10 @@ impl Replay {
         replay
     }
 
+    pub(super) fn needs(&self, node: NodeId) -> bool {
+        self.nodes.binary_search(&node).is_ok()
+    }
+
     /// Where the values of a wanted node are.
     pub(super) fn slot(&self, node: NodeId) -> usize {
         self.nodes.partition_point(|&other| other < node)

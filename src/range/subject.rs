@@ -125,9 +125,8 @@ impl Stage {
             && fragile.iter().all(|&term| problem.value(term, &values).is_some())
     }
 
-    /// Whether every number in an equation changes with the parameter at a steady rate, if at all.
-    /// The model then moves along one straight line, and once past a fold it stays past it.
-    pub(super) fn is_steady(&self) -> bool {
+    /// The terms of equations that change with the parameter, but not at a steady rate.
+    pub(super) fn curved_dimensions(&self) -> Vec<TermId> {
         const CURVED: u8 = 2;
         let (problem, mut degrees) = (self.solver.problem(), Arena::<TermId, u8>::default());
         for term in problem.terms.as_slice() {
@@ -143,12 +142,12 @@ impl Stage {
             };
             degrees.push(degree.min(CURVED));
         }
-        let are_steady = |terms: &[TermId]| terms.iter().all(|&term| degrees[term] < CURVED);
-        problem.constraints.as_slice().iter().all(|constraint| match constraint.relation {
-            Relation::Equation(a, b) => are_steady(&[a, b]),
-            Relation::At(_, terms) | Relation::Toward(_, terms) => are_steady(&terms),
-            _ => true,
-        })
+        let sides = problem.constraints.as_slice().iter().flat_map(|it| match it.relation {
+            Relation::Equation(a, b) => vec![a, b],
+            Relation::At(_, terms) | Relation::Toward(_, terms) => terms.to_vec(),
+            _ => Vec::new(),
+        });
+        sides.filter(|&term| degrees[term] == CURVED).collect()
     }
 }
 

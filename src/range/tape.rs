@@ -66,6 +66,8 @@ pub(super) struct Run {
     pub(super) soundings: Vec<Sounding>,
     /// The numbers that iteration gave.
     pub(super) roots: Vec<f64>,
+    /// The inputs of the blocks that had no root.
+    pub(super) fruitless: Vec<Traced>,
 }
 
 /// The value of a quantity that follows from iteration, and decides something.

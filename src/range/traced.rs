@@ -248,7 +248,10 @@ impl Scalar for Traced {
         let error = ITERATION_ERROR * value.abs().max(1.0);
         recording(|tape| match inputs {
             [determinant] if determinant.is_iterated() => tape.run.roots.push(value),
-            _ => tape.run.soundings.push(Sounding { tag: None, value, error }),
+            _ => {
+                tape.run.soundings.push(Sounding { tag: None, value, error });
+                tape.run.fruitless.extend(inputs.iter().filter(|_| value.is_nan()));
+            }
         });
         Self::iterated(value, error)
     }

@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use super::extent::Source;
 use super::motion::{self, Motion};
-use super::subject::{DECIDED, Frame, Stage};
+use super::replay::Replay;
+use super::subject::{DECIDED, Frame, Stage, parameters};
 use super::tape::{Run, Tape};
 use super::traced::Traced;
 use super::verdict::figures_wanted;
@@ -35,7 +36,27 @@ impl Trace {
 
     /// Whether a numeric block had no root.
     pub(super) fn is_lost(&self) -> bool {
-        self.iterates() && self.run.soundings.iter().any(|it| it.tag.is_none() && it.value.is_nan())
+        self.iterates() && !self.run.fruitless.is_empty()
+    }
+
+    /// Whether a block that had no root reads a dimension that is not linear in the parameter.
+    /// Otherwise the model moves along one straight line, and once past a fold it stays past it.
+    pub(super) fn may_regain_root(&mut self, stage: &Stage) -> bool {
+        let inputs = &self.run.fruitless;
+        if inputs.iter().any(|input| input.is_iterated()) {
+            return !stage.curved_dimensions().is_empty();
+        }
+        let sources = Replay::new(&self.tape, inputs.iter().filter_map(|input| input.node()));
+        let (Frame { flat, variable, .. }, problem) = (&*stage.frame, stage.solver.problem());
+        let is_read = |parameter: Traced| {
+            let values = parameters(problem, *variable, parameter);
+            stage.curved_dimensions().into_iter().any(|term| {
+                let is_given = flat.known.get(term).is_some_and(|value| !value.is_nan());
+                let value = is_given.then(|| problem.value(term, &values)).flatten();
+                value.is_none_or(|value| value.node().is_some_and(|node| sources.needs(node)))
+            })
+        };
+        self.tape.record(self.tape.value, is_read).0
     }
 }
 

@@ -117,8 +117,9 @@ fn check(seeds: std::ops::Range<u64>, options: Options, write: impl Fn(&mut Dice
             model.range_with("t", options).unwrap_or_else(|error| panic!("{error}\n{text}"));
         let lenient = Model::from_source(text.split(RULE).next().unwrap(), "random.fam").unwrap();
         marks += range.critical.len();
-        incomplete
-            .extend(range.unsure.first().map(|unsure| format!("seed {seed}: {unsure:?}\n{text}")));
+        // Past a fold, a length that is not linear in `t` leaves a doubt that is well founded.
+        let doubt = range.unsure.iter().find(|unsure| !unsure.because.contains("may come back"));
+        incomplete.extend(doubt.map(|unsure| format!("seed {seed}: {unsure:?}\n{text}")));
         let fault = disagreement(
             &[model, lenient],
             &range,
