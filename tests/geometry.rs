@@ -143,6 +143,7 @@ const SPACE: &[[f64; 3]] = &[
     [1., 4., -8.],
     [10., 3., -7.],
     [5., 9., -6.],
+    [7., -4., -5.],
 ];
 
 fn family(points: &'static [[f64; 3]], count: usize, measures: &'static str) -> Family {
@@ -151,21 +152,21 @@ fn family(points: &'static [[f64; 3]], count: usize, measures: &'static str) -> 
 
 #[test]
 fn rule_1_merges_rigid_clusters_at_two_points() {
-    // The lower cluster is a hinge until the upper one says how far apart its ends are.
-    let trusses = Family {
-        points: &[
-            [0., 0., 0.],
-            [12., 0., 0.],
-            [3., 5., 0.],
-            [9., 6., 0.],
-            [2., -6., 0.],
-            [10., -5., 0.],
-            [6., -11., 0.],
-        ],
-        measures: "ac ad cd bc bd  ae ag eg  bf bg fg",
-    };
+    // Three trusses, each hinged to the other two.
+    let points = &[
+        [0., 0., 0.],
+        [12., 0., 0.],
+        [6., 10., 0.],
+        [4., -3., 0.],
+        [8., -4., 0.],
+        [12., 5., 0.],
+        [10., 9., 0.],
+        [1., 8., 0.],
+        [-1., 4., 0.],
+    ];
+    let trusses = Family { points, measures: "ad ae de bd be  bf bg fg cf cg  ch ci hi ah ai" };
     trusses.check("(rule 1)");
-    assert_eq!(trusses.count(), 32);
+    assert_eq!(trusses.count(), 128);
 }
 
 #[test]
@@ -194,7 +195,7 @@ fn rule_5_makes_a_triangle_of_two_distances_and_the_angle_between() {
 
 #[test]
 fn rule_6_makes_a_triangle_of_two_distances_and_another_angle() {
-    let triangle = family(PLANE, 3, "ab ac abc");
+    let triangle = family(&[[0., 0., 0.], [12., 0., 0.], [3., 2., 0.]], 3, "ab ac abc");
     triangle.check("(rule 6)");
     assert_eq!(triangle.count(), 4);
     family(SPACE, 3, "ab bc bac").check("(rule 6)");
@@ -215,42 +216,46 @@ fn rule_8_gives_a_scalable_cluster_its_size() {
 
 #[test]
 fn rule_9_merges_rigid_clusters_at_three_points() {
-    // Each half is rigid, and only a, b and c are in both; one bar of each half is left to the other.
-    family(SPACE, 7, "ad ae af de df ef be bf bd ce cf cd  ag bg cg").check("(rule 12)");
-    let hinges = Family {
-        points: &[
-            [0., 0., 0.],
-            [12., 0., 1.],
-            [5., 11., 0.],
-            [2., 3., 7.],
-            [9., 2., 8.],
-            [1., 4., -8.],
-            [10., 3., -7.],
-            [6., -5., -4.],
-        ],
-        measures: "ab ac bc ad bd cd be ce de  fg fh gh af ag bg bh ah  cf",
-    };
-    let figure = hinges.shaken(&[0.0; 64], 0.0);
-    assert_eq!(matches(&solve(&hinges.text(&figure, Some(&figure)), false), &figure), [true]);
-    family(SPACE, 9, "ad ae af de df ef bd be bf cd ce cf  gh gi hi ag ah ai bg bh cg")
-        .check("(rule 9)");
+    // Two bodies are hinged at a and b, and the bar cj holds the hinge.
+    let measures = "ad ae af de df ef bd be bf cd ce cf  ag ah gh gi hi ai jg jh ji bg bh  cj";
+    family(SPACE, 10, measures).check("(rule 9)");
 }
 
 #[test]
 fn rule_10_merges_scalable_clusters_at_three_points() {
-    let half = "def dfe  dea dfa ade  deb dfb bde  dec dfc cde";
-    let other = "ghi gih  gha gia agh  ghb gib bgh  ghc gic cgh";
-    let cones = Family { points: SPACE, measures: format!("{half} {other} dg").leak() };
+    // Each half gives the triangle abc its shape, by angles alone.
+    let half = "edf def  eda fda dea  edb fdb deb  edc fdc dec";
+    let other = "hgi ghi  hga iga gha  hgb igb ghb  hgc igc ghc";
+    let cones = family(SPACE, 9, format!("{half} {other} dg").leak());
     let figure = cones.shaken(&[0.0; 64], 0.0);
-    let text = cones.text(&figure, Some(&figure));
-    assert_eq!(matches(&solve(&text, false), &figure), [true]);
+    let prototype: Vec<_> = figure.iter().map(|point| point * 5.0).collect();
+    let text = cones.text(&figure, Some(&prototype));
+    let solved = solve(&text, false);
+    assert_eq!((matches(&solved, &figure), solved.redundant().len()), (vec![true], 2));
     assert!(explain(&text).contains("(rule 10)"), "{}", explain(&text));
 }
 
 #[test]
 fn rule_11_merges_radial_clusters_at_two_legs() {
-    // Two fans of legs from a, which share the legs to b and c but no angle between those.
-    family(SPACE, 7, "bad bae dae cad cae  fag baf bag caf  ab ac ad ae af ag").check("(rule 11)");
+    // Two fans of normals share b and c, though neither has the angle between those.
+    let normal = |name: u8| Point::from(SPACE[usize::from(name - b'a')]).normalize();
+    let mut text = String::new();
+    for name in b'b'..=b'h' {
+        let clause = if b"bd".contains(&name) { "at" } else { "near" };
+        let [x, y, z] = normal(name).into();
+        let name = char::from(name);
+        writeln!(text, "plane {name} {clause} (0, 0, 0) toward ({x}, {y}, {z})").unwrap();
+        writeln!(text, "coincident(origin, {name})").unwrap();
+    }
+    for pair in "be de cd ce  fg fh gh bf bg ch".split_whitespace() {
+        let (names, [u, v]) = (pair.split_at(1), [0, 1].map(|end| normal(pair.as_bytes()[end])));
+        writeln!(text, "angle({}, {}) = {}rad", names.0, names.1, u.angle(&v)).unwrap();
+    }
+    let solved = solve(&format!("{text}let across = angle(e, g)"), false);
+    let across = solved.solutions()[0].value("across").unwrap();
+    assert!((across - normal(b'e').angle(&normal(b'g')).to_degrees()).abs() < 1e-9);
+    let plan = explain(&text);
+    assert!(plan.contains("(rule 11)") && !plan.contains("numerically"), "{plan}");
 }
 
 #[test]

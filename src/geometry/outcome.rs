@@ -37,6 +37,8 @@ pub(crate) struct Diagnosis {
     pub(crate) conflict: Vec<ConstraintId>,
     /// The conflict was too large to thin out to the end, so some of it may be spare.
     pub(crate) has_spares: bool,
+    /// The conflict's constraints can hold together, though not with the prototype's signs.
+    pub(crate) has_other_roots: bool,
     /// With no figure: elements whose radius the conflict forces to zero or less.
     pub(crate) collapsed: Vec<ElementId>,
     /// False if there may be figures other than those visited.

@@ -123,6 +123,35 @@ pub(crate) struct Move {
     pub(crate) freedoms: usize,
 }
 
+impl Move {
+    /// Whether the next move reads as part of this one: more that is given, or the position of what
+    /// this one has turned.
+    fn leads_to(&self, next: &Self) -> bool {
+        let is_one_element = matches!((&self.outputs[..], &next.outputs[..]),
+            ([Piece::Direction(a)], [Piece::Position(b)]) if a == b);
+        self.cluster == next.cluster
+            && (self.roots, next.roots) == (1, 1)
+            && match (self.rule, next.rule) {
+                (Rule::Given, Rule::Given) => true,
+                (Rule::Outright | Rule::Loci, Rule::Outright | Rule::Loci) => is_one_element,
+                _ => false,
+            }
+    }
+
+    fn take_in(&mut self, next: Self) {
+        self.outputs.extend(next.outputs);
+        self.needs.extend(next.needs);
+        self.solves.extend(next.solves);
+        self.checks.extend(next.checks);
+        if self.rule != Rule::Given {
+            self.inputs = sorted(self.inputs.iter().copied().chain(next.inputs));
+            self.inputs.retain(|piece| !self.outputs.contains(piece));
+            self.checks.retain(|id| !self.solves.contains(id));
+            self.rule = next.rule;
+        }
+    }
+}
+
 /// The plan up to the first figure, or else up to the last failure.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Outline {
@@ -150,12 +179,19 @@ impl Solver {
             let tally = if has_failed { Tally::using(u64::MAX) } else { store.runs[index].tally };
             let roots = if has_failed { 0 } else { store.roots(index) };
             let step = reader.read(index, tally, needs, roots);
-            if has_failed || reader.is_worth_showing(index, &step) {
+            if let Some(last) = moves.last_mut().filter(|last: &&mut Move| last.leads_to(&step)) {
+                last.take_in(step);
+                shown.push(vec![moves.len() - 1]);
+            } else if has_failed || reader.is_worth_showing(index, &step) {
                 shown.push(vec![moves.len()]);
                 moves.push(step);
             } else {
                 shown.push(step.needs);
             }
+        }
+        for (place, step) in moves.iter_mut().enumerate() {
+            step.outputs.sort_unstable();
+            step.needs = sorted(step.needs.iter().copied().filter(|&need| need != place));
         }
         Ok(Outline {
             moves,
@@ -318,11 +354,24 @@ impl Reader<'_> {
         let (centres, rays): (Vec<_>, Vec<_>) =
             (used.iter().filter_map(centre).collect(), used.iter().filter_map(ray).collect());
         let angles = used.iter().filter(is_angle).count();
+        let apex = |source: &Source| match *source {
+            Source::Cone { heading, .. } => Some(cx.leg(heading, target).1),
+            Source::Arc { .. } => Some(target),
+            _ => None,
+        };
+        let apexes: Vec<_> = used.iter().filter_map(apex).collect();
         match (cx.part(target), &centres[..], &rays[..], angles) {
             (Part::Radius | Part::Scalar, ..) => Rule::Measured,
+            (Part::Point, [centre], [], 1) if used.len() == 2 => match apexes.contains(centre) {
+                true => Rule::SideAngleSide,
+                false => Rule::SideSideAngle,
+            },
+            (Part::Point, [], [], 2) if used.len() == 2 && cx.dimensions == 3 => Rule::TwoAngles,
             (Part::Point, [_, _], [], 0) if used.len() == 2 => Rule::ThreeSides,
             _ if gauge != Gauge::default() => Rule::Frame,
-            (Part::Point, [_, _, _], [], 0) => Rule::Tetrahedron,
+            (Part::Point, ..) if centres.len() + angles == 3 && cx.dimensions == 3 => {
+                Rule::Tetrahedron
+            }
             (Part::Point, [centre], [ends], 0) if ends.contains(centre) => Rule::SideAngleSide,
             (Part::Point, [_], [_], 0) => Rule::SideSideAngle,
             (Part::Point, [], [_, _], 0) | (Part::Point, [], [_], 1) => Rule::TwoAngles,

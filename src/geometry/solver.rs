@@ -181,6 +181,10 @@ impl Session {
         let is_local = self.system.atoms_of(constraint).all(is_local);
         for atom in self.system.atoms_of(constraint).filter(|_| is_local) {
             self.planner.disturb(&self.system, atom);
+            if matches!(self.system.atoms[atom].law, Law::Meet(..) | Law::Mirror { .. }) {
+                // It may pass a prototype on.
+                (self.store.sketch_varies, self.is_stale) = (true, true);
+            }
         }
         is_local
     }

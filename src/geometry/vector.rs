@@ -83,7 +83,9 @@ pub(super) fn across<S: Scalar>(v: Vector<S>, u: Vector<S>) -> Vector<S> {
 
 /// Two unit vectors that make a right-handed frame with the unit vector `u`.
 pub(super) fn complement<S: Scalar>(u: Vector<S>) -> [Vector<S>; 2] {
-    let first = unit(axis::<S>(plain(u).iamin()).cross(&u));
+    // The bias keeps the choice of axis from changing at the directions that models favour.
+    let least = (plain(u).abs() + Vector::new(0.0, 0.013, 0.029)).imin();
+    let first = unit(axis::<S>(least).cross(&u));
     [first, u.cross(&first)]
 }
 

@@ -115,7 +115,11 @@ pub(crate) fn geometric_conflict(
     let spares = (diagnosis.has_spares).then(|| {
         "the conflict is too large to narrow down fully, so some of these may be spare".to_owned()
     });
-    diagnostic.maybe_hint(doubt).maybe_hint(spares)
+    let others = (diagnosis.has_other_roots).then(|| {
+        "they can hold, but not on the sides that the prototype has; move a `near`, or try --all"
+            .to_owned()
+    });
+    diagnostic.maybe_hint(others).maybe_hint(doubt).maybe_hint(spares)
 }
 
 /// Words a conflict of one constraint.

@@ -157,6 +157,9 @@ impl Words<'_> {
             Rule::Block if !step.absorbs.is_empty() => {
                 &format!(", solved numerically with {absorbed}")
             }
+            Rule::Block if step.solves.is_empty() && step.checks.is_empty() && from.is_empty() => {
+                return format!("leave {placed} free");
+            }
             Rule::Block => ", solved numerically",
             Rule::Hinge => ": a hinge held by an angle, solved numerically",
             Rule::Frame => ", choosing the frame to suit",
@@ -166,13 +169,15 @@ impl Words<'_> {
             Rule::SideAngleSide => ": a triangle from two distances and the angle between",
             Rule::SideSideAngle => ": a triangle from two distances and another angle",
             Rule::TwoAngles => ": a triangle from two angles",
-            Rule::Tetrahedron => ": a tetrahedron from six distances",
+            Rule::Tetrahedron => ": a tetrahedron on three known points",
             Rule::ThreeAngles => ": a corner from three angles",
             Rule::MergeRigid | Rule::MergeScalable | Rule::MergeRadial => ", as in another cluster",
             Rule::Outright | Rule::Measured | Rule::Formula => "",
         };
-        let verb =
-            if matches!(step.rule, Rule::Measured | Rule::Formula) { "find" } else { "place" };
+        let is_number = |piece: &Piece| matches!(piece, Piece::Variable(_) | Piece::Measure(_));
+        let are_numbers = matches!(step.rule, Rule::Measured | Rule::Formula)
+            || step.rule == Rule::Block && step.outputs.iter().all(is_number);
+        let verb = if are_numbers { "find" } else { "place" };
         let placed = if placed.is_empty() { "a coordinate" } else { &placed };
         format!("{verb} {placed}{}{from}{how}", if from.is_empty() { "" } else { " from " })
     }

@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
+use super::excerpt::Excerpt;
 use super::{EFFORT, Record};
 use crate::geometry::plan::ClusterId;
 use crate::geometry::run::Failure;
@@ -9,6 +10,10 @@ use crate::geometry::solver::Session;
 use crate::geometry::system::Owner;
 use crate::geometry::{ConstraintId, Diagnosis, ElementId, Relation, Roots, sorted};
 use crate::interrupt::Interrupted;
+
+/// A conflict of up to this many constraints is tried with every root, to see if the prototype is
+/// to blame.
+const MOST_FOR_ALL_ROOTS: usize = 16;
 
 struct Inquiry<'a> {
     record: Record<'a>,
@@ -28,8 +33,15 @@ impl Record<'_> {
         let suspects = inquiry.narrow(self.suspects(failures))?;
         let (mut conflict, is_minimal) = inquiry.minimise(suspects)?;
         conflict.sort_unstable_by_key(|&id| (self.cx.problem.constraints[id].key, id));
+        let is_small = (2..=MOST_FOR_ALL_ROOTS).contains(&conflict.len());
+        let has_other_roots =
+            roots == Roots::Intended && self.store.has_prototypes() && is_small && {
+                let Excerpt { problem, .. } = self.excerpt(&conflict, false);
+                let (_, count) = Session::new(&problem).probe(&problem, Roots::All)?;
+                count.is_some()
+            };
         let (collapsed, has_spares) = (inquiry.collapsed, !is_minimal);
-        Ok(Diagnosis { conflict, collapsed, has_spares, ..Diagnosis::default() })
+        Ok(Diagnosis { conflict, collapsed, has_spares, has_other_roots, ..Diagnosis::default() })
     }
 
     /// The constraints that the failures depend on, nearest first.

@@ -6,6 +6,7 @@
 use nalgebra::Rotation3;
 use smallvec::{SmallVec, smallvec};
 
+use super::contact::Contact;
 use super::dual::Dual;
 use super::sparse::{Row, elimination_order};
 use super::start::Dice;
@@ -38,7 +39,12 @@ pub(super) struct Tie {
 #[derive(Clone, Debug)]
 pub(super) struct Equation {
     pub(super) id: AtomId,
+    /// Those that only its contact reads come last.
     pub(super) places: SmallVec<[usize; 4]>,
+    /// It is on two axes that will be parallel, whatever the prototype has.
+    pub(super) is_parallel: bool,
+    /// What is solved in its place.
+    pub(super) contact: Option<Contact>,
 }
 
 /// The smooth form of every equation, and the direction that each tie is measured across.
@@ -76,8 +82,21 @@ pub(super) struct Local<'a> {
 impl Local<'_> {
     #[inline]
     fn place(&self, node: NodeId) -> Option<usize> {
-        let index = self.block.cx.atoms[self.equation.id].nodes.binary_search(&node).ok()?;
-        Some(self.equation.places[index])
+        match self.block.cx.atoms[self.equation.id].nodes.binary_search(&node) {
+            Ok(index) => Some(self.equation.places[index]),
+            Err(_) => self.equation.contact.and_then(|_| self.block.find(node)),
+        }
+    }
+
+    #[inline]
+    fn residuals<S: Scalar>(&self, mode: &Mode) -> Rows<S>
+    where
+        Self: Reading<S>,
+    {
+        match self.equation.contact {
+            Some(contact) => contact.residuals(self.block.cx, mode.reference, self),
+            None => self.block.cx.residuals(self.equation.id, mode, self),
+        }
     }
 }
 
@@ -178,13 +197,14 @@ impl Block<'_> {
         }
     }
 
-    pub(super) fn place_of(&self, node: NodeId) -> usize {
+    pub(super) fn find(&self, node: NodeId) -> Option<usize> {
         let (unknowns, inputs) = self.nodes.split_at(self.unknowns);
         let input = |_| inputs.binary_search(&node).map(|index| index + self.unknowns);
-        unknowns
-            .binary_search(&node)
-            .or_else(input)
-            .expect("a block holds every node that it reads")
+        unknowns.binary_search(&node).or_else(input).ok()
+    }
+
+    pub(super) fn place_of(&self, node: NodeId) -> usize {
+        self.find(node).expect("a block holds every node that it reads")
     }
 
     /// A pose's shift, turn and growth for a step.
@@ -225,8 +245,14 @@ impl Block<'_> {
     }
 
     pub(super) fn modes(&self, state: &State) -> Modes {
-        let mode =
-            |equation: &Equation| self.cx.mode::<f64>(equation.id, &self.local(equation, state));
+        let mode = |equation: &Equation| {
+            let local = self.local(equation, state);
+            let mut mode = self.cx.mode::<f64>(equation.id, equation.is_parallel, &local);
+            if let Some(contact) = equation.contact {
+                mode.reference = contact.normal(self.cx, &local);
+            }
+            mode
+        };
         let ties = self.ties.iter().map(|tie| state.nodes[tie.toward]).collect();
         Modes { equations: self.equations.iter().map(mode).collect(), ties }
     }
@@ -261,7 +287,13 @@ impl Block<'_> {
             self.tie_residuals(tie, vectors, modes.ties[index])
         });
         let equations = self.equations.iter().zip(&modes.equations);
-        ties.chain(equations.map(|(e, mode)| self.cx.residuals(e.id, mode, &self.local(e, state))))
+        ties.chain(equations.map(|(e, mode)| self.local(e, state).residuals(mode)))
+    }
+
+    /// How far the state is from where its equations hold, to first order.
+    pub(super) fn miss(&self, state: &State) -> f64 {
+        let (rows, _) = self.linearise(state, &self.modes(state), &[]);
+        rows.iter().map(|row| row.value * row.value).sum::<f64>().sqrt()
     }
 
     /// The rows for the residuals less `goals`, and the factor that each was scaled by.
@@ -297,7 +329,7 @@ impl Block<'_> {
                 for (column, velocity) in moves(place) {
                     let local =
                         Local { moving: Some((place, velocity)), ..self.local(equation, state) };
-                    add(column, self.cx.residuals(equation.id, mode, &local));
+                    add(column, local.residuals(mode));
                 }
             }
         }
@@ -350,6 +382,19 @@ impl Block<'_> {
         tolerance::CONVERGED * self.size + tolerance::rounding(self.reach) / 8.0
     }
 
+    /// Brings each unknown turn into the range that it is measured in.
+    pub(super) fn wrap_turns(&self, state: &mut State) {
+        for equation in &self.equations {
+            if let Law::Angle { amount: Amount::Node(turn), form: AngleForm::Turn, .. } =
+                self.cx.atoms[equation.id].law
+                && self.place_of(turn) < self.unknowns
+            {
+                let measured = self.cx.measured(equation.id, &self.local(equation, state));
+                state.nodes[self.place_of(turn)] = single(measured);
+            }
+        }
+    }
+
     /// Whether every atom holds as it is written, and every radius is positive.
     pub(super) fn is_valid(&self, state: &State) -> bool {
         let holds = |equation: &Equation| {
@@ -369,6 +414,16 @@ impl Block<'_> {
         (0..self.unknowns).find(is_collapsed).map(|place| self.nodes[place])
     }
 
+    /// Whether two like carriers are tangent only in that they are one and the same.
+    pub(super) fn has_twins(&self, state: &State) -> bool {
+        self.equations.iter().any(|equation| {
+            matches!(self.cx.atoms[equation.id].law, Law::Apart { a, b, amount: Amount::Radii(..), .. }
+                if self.cx.part(a) == self.cx.part(b))
+                && self.cx.measured::<f64>(equation.id, &self.local(equation, state))
+                    < tolerance::SAME_ROOT * self.size
+        })
+    }
+
     /// How far apart two values of a node are, as a length.
     pub(super) fn distance(
         &self,
@@ -385,10 +440,11 @@ impl Block<'_> {
         }
     }
 
-    pub(super) fn are_same_root(&self, a: &State, b: &State) -> bool {
+    /// Whether nothing differs between two states by this share of the block's size.
+    pub(super) fn are_within(&self, a: &State, b: &State, share: f64) -> bool {
         let is_near = |place: usize, values| {
             let toward = || a.nodes[self.place_of(self.nodes[place].toward())];
-            self.distance(self.nodes[place], values, toward) < tolerance::SAME_ROOT * self.size
+            self.distance(self.nodes[place], values, toward) < share * self.size
         };
         let mut ties = self.ties.iter().enumerate();
         (0..self.unknowns).all(|place| is_near(place, [a, b].map(|state| state.nodes[place])))

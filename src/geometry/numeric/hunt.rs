@@ -1,9 +1,12 @@
 //! Finding the roots of a block that count.
 
+use std::f64::consts::TAU;
+
 use super::block::{Equation, State};
+use super::census::Census;
 use super::mobility::Mobility;
 use super::start::{Dice, Setup};
-use crate::geometry::system::{Law, NodeId};
+use crate::geometry::system::{Law, NodeId, Owner};
 use crate::geometry::{Roots, tolerance};
 use crate::interrupt::Interrupted;
 
@@ -19,6 +22,9 @@ const SMALL: usize = 6;
 /// Scattered starts: the least, how many more for each column, and the most times the columns.
 const STARTS: (usize, usize, usize) = (40, 30, 60_000);
 
+/// The scattered starts that put a census to the test.
+const TRIAL_STARTS: usize = 6;
+
 pub(super) struct Hunt<'a> {
     setup: &'a Setup<'a>,
     /// The columns that move nothing, because a cluster is symmetric.
@@ -29,6 +35,10 @@ pub(super) struct Hunt<'a> {
     has_refused: bool,
     /// A radius that was not positive at a root.
     pub(super) collapsed: Option<NodeId>,
+    /// A census has found every root.
+    pub(super) is_counted: bool,
+    /// A sample at which tangent carriers coincide. It counts only if there is no other root.
+    twinned: Option<(State, Mobility)>,
 }
 
 impl<'a> Hunt<'a> {
@@ -40,11 +50,21 @@ impl<'a> Hunt<'a> {
             dice: setup.block.dice(0),
             has_refused: false,
             collapsed: None,
+            is_counted: false,
+            twinned: None,
         }
     }
 
-    /// Finds the roots that count, and says whether they are surely all.
+    /// Finds the roots that count, and says whether they are surely all, even without a census.
     pub(super) fn run(&mut self, roots: Roots) -> Result<bool, Interrupted> {
+        let is_complete = self.search(roots)?;
+        if self.found.is_empty() {
+            self.found.extend(self.twinned.take());
+        }
+        Ok(is_complete || self.is_loose())
+    }
+
+    fn search(&mut self, roots: Roots) -> Result<bool, Interrupted> {
         let (setup, block) = (self.setup, &self.setup.block);
         let is_intended = roots == Roots::Intended && setup.has_prototype();
         let start = self.start()?;
@@ -80,6 +100,7 @@ impl<'a> Hunt<'a> {
             self.scour(&asked, is_intended, triangle.pivots.len() < freedoms)?;
             if is_intended && self.found.len() > 1 && !self.is_loose() {
                 self.found.clear();
+                self.is_counted = false;
             }
         }
         Ok(self.is_loose() || has_branch)
@@ -120,8 +141,8 @@ impl<'a> Hunt<'a> {
         block.equations.iter().all(is_signed) && (0..8).all(|_| is_same(slopes()))
     }
 
-    /// Descends from scattered states, until new roots have long stopped turning up. If the block
-    /// `is_short` of equations, any root will do.
+    /// Takes a census. If that falls short, descends from scattered states until new roots have long
+    /// stopped turning up. If the block `is_short` of equations, any root will do.
     fn scour(
         &mut self,
         asked: &State,
@@ -133,8 +154,20 @@ impl<'a> Hunt<'a> {
         let most = (if is_short { STARTS.2 / 20 } else { STARTS.2 } / block.columns).max(1);
         let (first, mut latest) =
             (self.found.len().min(usize::from(self.setup.has_prototype())), 0);
+        let census = if is_short { Census::default() } else { Census::take(self.setup, asked)? };
+        for state in census.states {
+            if let (false, (root, true)) =
+                (self.is_loose(), block.descend(state, &[], tolerance::RANK, 0)?)
+            {
+                self.consider_sample(root)?;
+            }
+        }
+        let counted = census.is_whole.then_some(self.found.len());
         for attempt in 0..most {
             let known = self.found.len();
+            if attempt >= TRIAL_STARTS && counted == Some(known) {
+                break;
+            }
             if attempt >= least.max(4 * latest) || self.is_loose() || is_intended && known > 1 {
                 break;
             }
@@ -142,6 +175,7 @@ impl<'a> Hunt<'a> {
             self.descend(state)?;
             latest = if self.found.len() > known { attempt } else { latest };
         }
+        self.is_counted = counted == Some(self.found.len());
         if !self.is_loose() {
             let grain = tolerance::SAME_ROOT * block.size;
             let numbers = |state: &State| {
@@ -154,20 +188,53 @@ impl<'a> Hunt<'a> {
 
     fn descend(&mut self, state: State) -> Result<(), Interrupted> {
         match self.setup.block.descend(state, &[], FIRST_DAMPING, ROAMING)? {
-            (root, true) => self.consider(root),
+            (root, true) => self.consider_sample(self.unwound(root)),
             _ => Ok(()),
         }
     }
 
-    fn consider(&mut self, root: State) -> Result<(), Interrupted> {
+    /// The root with each unknown that makes no odds of whole turns brought near its guess, or zero.
+    fn unwound(&self, mut root: State) -> State {
+        let block = &self.setup.block;
+        for (place, &node) in block.nodes[..block.unknowns].iter().enumerate() {
+            if matches!(block.owner(place), Owner::Variable(_))
+                && block.cx.limits(node).count() == 0
+            {
+                let (value, guess) = (root.nodes[place].x, self.setup.drawn.nodes[place].x);
+                let turns = ((value - if guess.is_nan() { 0.0 } else { guess }) / TAU).round();
+                root.nodes[place].x -= turns * TAU;
+                if turns != 0.0 && !block.is_valid(&root) {
+                    root.nodes[place].x = value;
+                }
+            }
+        }
+        root
+    }
+
+    fn consider_sample(&mut self, root: State) -> Result<(), Interrupted> {
+        let known = self.found.len();
+        self.consider(root)?;
+        if self.found.len() > known
+            && self.is_loose()
+            && self.setup.block.has_twins(&self.found[known].0)
+        {
+            self.twinned = self.found.pop();
+        }
+        Ok(())
+    }
+
+    fn consider(&mut self, mut root: State) -> Result<(), Interrupted> {
         let block = &self.setup.block;
         self.collapsed = self.collapsed.or(block.collapsed(&root));
+        block.wrap_turns(&mut root);
         let is_valid = block.is_valid(&root);
         self.has_refused |= !is_valid;
-        if is_valid && !self.found.iter().any(|(other, _)| block.are_same_root(&root, other)) {
+        let is_same = |(other, mobility): &(State, Mobility)| {
+            block.are_one(&root, other, mobility.stuck.is_some())
+        };
+        if is_valid && !self.found.iter().any(is_same) {
             let mobility = block.mobility(&root)?;
-            let root = block.sharpen(root, &mobility.stuck)?;
-            self.found.push((root, mobility));
+            self.found.push((block.sharpen(root, &mobility)?, mobility));
         }
         Ok(())
     }

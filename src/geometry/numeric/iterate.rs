@@ -3,7 +3,7 @@
 use super::block::{Block, Modes, State};
 use super::sparse::Triangle;
 use crate::geometry::system::{Law, Owner, Part};
-use crate::geometry::tolerance::LEVEL;
+use crate::geometry::tolerance::{LEVEL, RANK};
 use crate::geometry::vector::*;
 use crate::interrupt::Interrupted;
 
@@ -18,6 +18,9 @@ const STRIDE: f64 = 0.25;
 
 /// The branch has ended where the path cannot be advanced by this much of its length.
 const SHORTEST_STEP: f64 = 1e-13;
+
+/// A root is beside the end of a path if it is within this share of the block's size.
+const BESIDE: f64 = 0.1;
 
 const MOST_STEPS: usize = 2000;
 const MOST_ITERATIONS: usize = 150;
@@ -81,6 +84,26 @@ impl Path<'_> {
             (first, last) = (if first.is_nan() { length } else { first }, length);
         }
     }
+
+    /// A rough prototype can lead the path over a fold that lies just beside its root. This finds a
+    /// root near where the path stopped, on the prototype's side of the fold or on the fold itself.
+    fn skirt(&self, stop: &State) -> Result<Option<State>, Interrupted> {
+        let block = self.block;
+        for from in [self.ends[0], stop].into_iter().filter(|_| self.sign.is_some()) {
+            let mut state = from.clone();
+            self.set_inputs(&mut state, 1.0);
+            let (root, has_converged) = block.descend(state, &[], 1e-3, 0)?;
+            if has_converged && block.are_within(&root, stop, BESIDE) {
+                let rows = block.linearise(&root, &self.modes, &[]).0;
+                let is_alike = longest(rows.iter().map(|row| row.value)) <= block.precision();
+                let sign = Triangle::new(&rows, block.columns, 0.0, RANK)?.determinant();
+                if is_alike && sign.is_none_or(|(sign, _)| Some(sign) == self.sign) {
+                    return Ok(Some(root));
+                }
+            }
+        }
+        Ok(None)
+    }
 }
 
 impl Block<'_> {
@@ -108,7 +131,7 @@ impl Block<'_> {
         }
         // A path that ends on a fold comes ever closer to its end, and never gets there.
         if 1.0 - t > shortest.sqrt() {
-            return Ok(None);
+            return path.skirt(&state);
         }
         path.set_inputs(&mut state, 1.0);
         let (state, has_converged) = self.descend(state, &[], LEAST_DAMPING, 0)?;
@@ -144,6 +167,10 @@ impl Block<'_> {
                 let left = self.error(&next, &weights);
                 if left < error * if is_polishing { 0.5 } else { 1.0 } {
                     break (next, left);
+                } else if is_polishing && damping > LEAST_DAMPING {
+                    // Beside a double root, any damping outweighs the slope that is left.
+                    damping = LEAST_DAMPING;
+                    continue;
                 } else if is_polishing || damping > 1e3 {
                     return Ok((state, is_polishing));
                 }

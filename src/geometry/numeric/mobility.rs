@@ -3,19 +3,24 @@
 //! The Jacobian's rank tells, unless rows depend on each other. Then the root may be one where two
 //! meet, which can move to first order only; so each freedom is put to the test, by moving.
 
-use super::block::{Block, State};
-use super::sparse::Triangle;
-
-use crate::geometry::tolerance::RANK;
+use super::block::{Block, Modes, State};
+use super::sparse::{Row, Triangle};
+use crate::geometry::tolerance::{RANK, SAME_ROOT};
 use crate::interrupt::Interrupted;
 
 /// How far a freedom is moved, as a share of the block's size. Its square is well above the
 /// precision of a root, so a motion that exists to first order only is seen to fail.
 const NUDGE: f64 = 1e-3;
 
-/// A parabola is sampled this share of the size either way, where its cubic term and the rounding
-/// of its values matter about equally little.
-const VERTEX_REACH: f64 = 1e-5;
+/// A root that will not move although its rows seem independent may be a double one that was found
+/// roughly. Then a row depends on the others if this little of it is left.
+const DOUBTFUL_RANK: f64 = 1e-4;
+
+/// Second derivatives are differences over this share of the size, where the cubic term and the
+/// rounding matter about equally little.
+const DIFFERENCE: f64 = 1e-5;
+
+const MOST_SHARPENINGS: usize = 8;
 
 /// Where the freedoms cannot all be moved at once, this many are tried one by one.
 const MOST_TRIED: usize = 48;
@@ -25,8 +30,10 @@ pub(super) struct Mobility {
     pub(super) freedoms: usize,
     /// A root nearby, at which all that can move has moved.
     pub(super) moved: State,
-    /// The columns that can move to first order only.
-    pub(super) stuck: Vec<usize>,
+    /// The columns that can move to first order.
+    free: Vec<usize>,
+    /// A motion, of the block's size, of all those that can move to first order only.
+    pub(super) stuck: Option<Vec<f64>>,
     /// For each equation, whether it follows from the others.
     pub(super) is_spare: Vec<bool>,
     /// The Jacobian's determinant, or a root of it in a large block; zero unless it is square.
@@ -39,10 +46,15 @@ impl Block<'_> {
     }
 
     pub(super) fn mobility(&self, root: &State) -> Result<Mobility, Interrupted> {
-        let triangle = self.factorise(root)?;
+        let mut triangle = self.factorise(root)?;
+        let nudged = self.nudge(root, &triangle, &Vec::from_iter(triangle.free_columns()))?;
+        if nudged.is_none() && !triangle.pivots.contains(&None) {
+            let rows = self.linearise(root, &self.modes(root), &[]).0;
+            triangle = Triangle::new(&rows, self.columns, 0.0, DOUBTFUL_RANK)?;
+        }
         let free: Vec<_> = triangle.free_columns().collect();
         let is_regular = !triangle.pivots.contains(&None);
-        let (moving, moved) = match self.nudge(root, &triangle, &free)? {
+        let (moving, moved) = match nudged {
             Some(moved) => (free.clone(), moved),
             None if is_regular => {
                 (free.clone(), self.advanced(root, &self.velocity(&triangle, &free, 1.0)))
@@ -51,7 +63,9 @@ impl Block<'_> {
         };
         let (freedoms, is_stuck) =
             (moving.len(), |column: &usize| moving.binary_search(column).is_err());
-        let stuck = free.iter().copied().filter(is_stuck).collect();
+        let stuck: Vec<_> = free.iter().copied().filter(is_stuck).collect();
+        let stuck = (!stuck.is_empty())
+            .then(|| self.velocity(&triangle, &stuck, 1.0).iter().map(|x| x / NUDGE).collect());
         let mut pivots = triangle.pivots.iter();
         let modes = self.modes(root);
         let is_spare = self.residuals(root, &modes).map(|rows| {
@@ -63,7 +77,7 @@ impl Block<'_> {
             let size = (logarithm / self.columns.div_ceil(32) as f64).exp();
             if is_positive { size } else { -size }
         });
-        Ok(Mobility { freedoms, moved, stuck, is_spare, determinant })
+        Ok(Mobility { freedoms, moved, free, stuck, is_spare, determinant })
     }
 
     /// A first-order motion in which the `moving` columns, of the free ones, all take part.
@@ -116,32 +130,50 @@ impl Block<'_> {
         Ok((moving, moved))
     }
 
-    /// Iteration finds a double root only to the square root of the rounding. But along each stuck
-    /// column the least residual is a parabola, and its vertex is well defined.
-    pub(super) fn sharpen(&self, root: State, stuck: &[usize]) -> Result<State, Interrupted> {
-        let mut frozen = vec![false; self.columns];
-        stuck.iter().for_each(|&column| frozen[column] = true);
-        let shifted = |from: &State, column: usize, by: f64| {
-            let mut step = vec![0.0; self.columns];
-            step[column] = by;
-            self.descend(self.advanced(from, &step), &frozen, NUDGE * NUDGE, 0)
-        };
-        let miss = |state: &State| {
-            let (rows, _) = self.linearise(state, &self.modes(state), &[]);
-            rows.iter().map(|row| row.value * row.value).sum::<f64>().sqrt()
-        };
-        let (mut best, reach) = (root, VERTEX_REACH * self.size);
-        let sweeps = if stuck.len() > 1 { 4 } else { 1 };
-        for &column in stuck.iter().cycle().take(MOST_TRIED.min(sweeps * stuck.len())) {
-            let (ahead, behind) =
-                (miss(&shifted(&best, column, reach)?.0), miss(&shifted(&best, column, -reach)?.0));
-            let vertex = reach * (behind - ahead) / (2.0 * (behind + ahead));
-            if vertex.abs() < reach / 8.0
-                && let (sharper, true) = shifted(&best, column, vertex)?
-            {
-                best = sharper;
+    /// Iteration finds a double root only to the square root of the rounding. But there the Jacobian
+    /// has a null vector, and the root and that vector together are a simple root of the equations
+    /// and their slopes along it (Leykin's deflation).
+    pub(super) fn sharpen(&self, root: State, mobility: &Mobility) -> Result<State, Interrupted> {
+        let Some(mut null) = mobility.stuck.clone() else { return Ok(root) };
+        let (modes, mut state) = (self.modes(&root), root.clone());
+        for _ in 0..MOST_SHARPENINGS {
+            let rows = self.deflated(&state, &modes, &null, &mobility.free);
+            let step = Triangle::new(&rows, 2 * self.columns, NUDGE.powi(3), 0.0)?.step(|_| 0.0);
+            let shift: Vec<_> = step.iter().copied().step_by(2).collect();
+            null.iter_mut().zip(step.iter().skip(1).step_by(2)).for_each(|(x, by)| *x += by);
+            state = self.advanced(&state, &shift);
+            if shift.iter().all(|x| x.abs() <= self.precision()) {
+                let is_root = self.miss(&state) <= self.precision() && self.is_valid(&state);
+                return Ok(if is_root && self.are_one(&root, &state, true) { state } else { root });
             }
         }
-        Ok(best)
+        Ok(root)
+    }
+
+    /// The even columns move the state, and the odd ones the null vector, but for its `free` parts.
+    fn deflated(&self, state: &State, modes: &Modes, null: &[f64], free: &[usize]) -> Vec<Row> {
+        let [here, ahead, behind] = [0.0, DIFFERENCE, -DIFFERENCE].map(|by| {
+            let step: Vec<_> = null.iter().map(|x| x * by).collect();
+            self.linearise(&self.advanced(state, &step), modes, &[]).0
+        });
+        let mut rows = Vec::new();
+        for (row, (ahead, behind)) in here.iter().zip(ahead.iter().zip(&behind)) {
+            let mut slope = Row::default();
+            for (index, &(column, entry)) in row.entries.iter().enumerate() {
+                let bend = (ahead.entries[index].1 - behind.entries[index].1) / (2.0 * DIFFERENCE);
+                let is_held = free.binary_search(&(column as usize)).is_ok();
+                slope.value += entry * null[column as usize];
+                slope.entries.push((2 * column, bend));
+                slope.entries.extend((!is_held).then_some((2 * column + 1, entry)));
+            }
+            let entries = row.entries.iter().map(|&(column, entry)| (2 * column, entry)).collect();
+            rows.extend([Row { entries, value: row.value }, slope]);
+        }
+        rows
+    }
+
+    /// Whether two states are one root. A multiple one may have been found very roughly.
+    pub(super) fn are_one(&self, a: &State, b: &State, is_multiple: bool) -> bool {
+        self.are_within(a, b, if is_multiple { NUDGE } else { SAME_ROOT })
     }
 }

@@ -1,10 +1,12 @@
 //! Solving a block that no rule reduces.
 //!
 //! With a prototype, its root is followed from there by continuation, so it keeps its branch.
-//! Otherwise, or where all roots count, descent starts from a fixed sequence of scattered states;
-//! that can miss roots, and says so.
+//! Otherwise, or where all roots count, a census finds all the roots of a small block. In any other,
+//! descent starts from a fixed sequence of scattered states; that can miss roots, and says so.
 
 mod block;
+mod census;
+mod contact;
 mod dual;
 mod hunt;
 mod iterate;
@@ -40,7 +42,8 @@ pub(super) fn solve<S: Scalar>(
     let nodes = setup.block.nodes[..setup.block.unknowns].iter().map(|&node| job.cx.freedoms(node));
     let idle = setup.block.columns - frames.chain(nodes).sum::<usize>();
     let mut hunt = Hunt::new(&setup, idle);
-    let complete = hunt.run(job.roots)?;
+    // No sign that a trace could watch tells where a census would find new roots.
+    let complete = hunt.run(job.roots)? || hunt.is_counted && !job.store.is_traced;
     *work += 2 * setup.block.work.get();
     if hunt.found.is_empty() {
         // A trace learns that the failure depends on the inputs.

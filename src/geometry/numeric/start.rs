@@ -3,11 +3,12 @@
 use nalgebra::Rotation3;
 
 use super::block::{Block, Equation, State, Tie};
-use crate::geometry::TermId;
 use crate::geometry::plan::{ClusterId, Source};
 use crate::geometry::run::{Job, Likeness, Motion};
 use crate::geometry::system::*;
+use crate::geometry::tolerance::LEVEL;
 use crate::geometry::vector::*;
+use crate::geometry::{TermId, sorted};
 use crate::math::Scalar;
 
 /// A fixed sequence of numbers that look random (SplitMix64).
@@ -37,7 +38,7 @@ pub(super) struct Setup<'a> {
     pub(super) asked: State,
     /// Whether each pose has a prototype.
     is_posed: Vec<bool>,
-    centre: Vector,
+    pub(super) centre: Vector,
 }
 
 impl<'a> Setup<'a> {
@@ -181,7 +182,7 @@ impl<'a> Setup<'a> {
     }
 
     /// Brings the open nodes that follow from others in line with those.
-    fn make_consistent(&self, state: &mut State, is_open: &[bool]) {
+    pub(super) fn make_consistent(&self, state: &mut State, is_open: &[bool]) {
         let (block, is_open) = (&self.block, |place: usize| is_open.get(place) == Some(&true));
         for (index, tie) in block.ties.iter().enumerate().filter(|(_, tie)| is_open(tie.node)) {
             state.nodes[tie.node] = block.image(index, state);
@@ -201,6 +202,8 @@ impl<'a> Setup<'a> {
 
 /// Moves the prototype after the inputs, as far as they have moved as one.
 fn follow_inputs(block: &Block, nodes: &mut [Vector], inputs: &[Vector]) -> Motion {
+    /// Inputs that are nearly in line could swing the prototype right round by a small change.
+    const SLENDER: f64 = 1e-3;
     let mut likeness = Likeness::default();
     for place in block.unknowns..nodes.len() {
         nodes[place] = if is_known(nodes[place]) { nodes[place] } else { inputs[place] };
@@ -208,8 +211,10 @@ fn follow_inputs(block: &Block, nodes: &mut [Vector], inputs: &[Vector]) -> Moti
         likeness.add(block.part(place), nodes[place], inputs[place], toward);
     }
     let has_moved = nodes[block.unknowns..] != inputs[block.unknowns..];
-    let shift =
-        if has_moved { likeness.motion(block.cx.dimensions, false) } else { Motion::none() };
+    let shift = match has_moved {
+        true => likeness.motion(block.cx.dimensions, false, SLENDER),
+        false => Motion::none(),
+    };
     for (place, node) in nodes.iter_mut().enumerate() {
         *node = shift.apply(block.part(place), *node);
     }
@@ -258,6 +263,8 @@ fn structure<'a, S: Scalar>(
     let equation = |id| Equation {
         id,
         places: cx.atoms[id].nodes.iter().map(|&n| block.place_of(n)).collect(),
+        is_parallel: is_parallel(job, id),
+        contact: None,
     };
     let tie = |&(pose, node)| Tie {
         pose,
@@ -266,8 +273,34 @@ fn structure<'a, S: Scalar>(
     };
     (block.equations, block.ties) =
         (job.plan.atoms(job.index).map(equation).collect(), tied.iter().map(tie).collect());
+    block.find_contacts(|node| job.frames.is_placed_before(node, job.index));
     block.arrange();
     (block, clusters)
+}
+
+/// Whether the atom is a distance between axes that have been placed parallel, or that a short chain
+/// of atoms makes so.
+fn is_parallel<S: Scalar>(job: &Job<S>, id: AtomId) -> bool {
+    const MOST_DIRECTIONS: usize = 32;
+    let cx = job.cx;
+    let Law::Apart { a, b, .. } = cx.atoms[id].law else { return false };
+    if cx.part(a) != Part::Axis {
+        return false;
+    }
+    if [a, b].iter().all(|axis| job.frames.is_placed_before(axis.toward(), job.index)) {
+        return cx.common_normal(id, &job.values()).is_none();
+    }
+    let mut reached = vec![a.toward()];
+    for index in 0..MOST_DIRECTIONS {
+        let Some(&direction) = reached.get(index) else { break };
+        let alike = cx.incident[direction].iter().filter_map(|&id| match cx.atoms[id].law {
+            Law::Along(u, v, _) => Some(if u == direction { v } else { u }),
+            _ => None,
+        });
+        let alike = sorted(alike.filter(|other| !reached.contains(other)));
+        reached.extend(alike);
+    }
+    reached.contains(&b.toward())
 }
 
 /// The pose that lays a cluster on its shifted prototype, and whether it has one.
@@ -282,5 +315,5 @@ fn pose<S: Scalar>(job: &Job<S>, cluster: ClusterId, shift: &Motion) -> (Motion,
             .add(job.cx.part(node), plain(values.node(node)), goal(node), || goal(node.toward()));
         is_posed |= is_known(goal(node));
     }
-    (likeness.motion(job.cx.dimensions, frame.is_scalable()), is_posed)
+    (likeness.motion(job.cx.dimensions, frame.is_scalable(), LEVEL), is_posed)
 }

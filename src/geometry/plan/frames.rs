@@ -154,6 +154,11 @@ impl Frames {
         self.slots[node.0 as usize].step != NONE
     }
 
+    /// Whether the world held the node before a step.
+    pub(in crate::geometry) fn is_placed_before(&self, node: NodeId, step: usize) -> bool {
+        self.in_world(node) && self.maker(SlotId(node.0)).is_none_or(|maker| maker < step)
+    }
+
     /// The step that fills the slot, unless it is given.
     #[inline]
     pub(in crate::geometry) fn maker(&self, slot: SlotId) -> Option<usize> {

@@ -2,6 +2,7 @@
 
 use smallvec::SmallVec;
 
+use super::planner::CROWD;
 use super::queue::Urgency;
 use super::seeds::Phase;
 use super::*;
@@ -48,7 +49,7 @@ impl Planner {
     #[inline]
     pub(super) fn locate(&mut self, cx: Context, target: NodeId, urgency: Urgency) -> bool {
         let part = cx.part(target);
-        if part.is_directed() && !self.holds(&cx, target.toward()) {
+        if part.is_directed() && !self.holds(&cx, target.toward()) || self.is_blank(cx, target) {
             return false;
         }
         let (rows, needed) = (self.gather(cx, target, None), cx.freedoms(target));
@@ -108,10 +109,21 @@ impl Planner {
         false
     }
 
+    /// A cluster with no members says nothing of a point, which saves searching a hub's atoms.
+    #[inline(always)]
+    fn is_blank(&self, cx: Context, target: NodeId) -> bool {
+        cx.incident[target].len() > CROWD
+            && cx.part(target) == Part::Point
+            && self.frames.clusters[self.cursor.cluster].members.is_empty()
+    }
+
     /// Finds the target's sources, and says how many equations they give.
     #[inline]
     pub(super) fn gather(&mut self, cx: Context, target: NodeId, partner: Option<NodeId>) -> usize {
         self.found.clear();
+        if self.is_blank(cx, target) {
+            return 0;
+        }
         let reach = self.frames.clusters[self.cursor.cluster].reach;
         let mut rows = 0;
         for &id in &cx.incident[target] {

@@ -67,7 +67,7 @@ pub(super) enum Verdict {
 }
 
 /// Something that a step works from.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Source {
     Atom(AtomId),
     /// Two points are as far apart as they are in another cluster.

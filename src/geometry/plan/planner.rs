@@ -1,6 +1,8 @@
 //! The planner's state, and how steps change it and are taken back.
 
-use rustc_hash::FxHashMap;
+use std::hash::BuildHasher;
+
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::blocks::Block;
 use super::merge::Overlap;
@@ -14,11 +16,12 @@ use crate::geometry::system::{Context, Law, Reach, System};
 /// with more members than this is not searched on behalf of a smaller one.
 pub(super) const CROWD: usize = 64;
 
-/// What a step that was found open was about. It is not tried again with the same sources.
+/// What a step that was found open was about. It is not tried again with the same sources,
+/// which are told by their hash.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Probe {
-    Place { cluster: ClusterId, target: NodeId, joint: bool, gauged: bool, sources: usize },
-    Merge { cluster: ClusterId, from: ClusterId, sources: usize },
+    Place { cluster: ClusterId, target: NodeId, joint: bool, gauged: bool, sources: u64 },
+    Merge { cluster: ClusterId, from: ClusterId, sources: u64 },
     Rescale { from: ClusterId, source: Option<AtomId>, shared: NodeId },
 }
 
@@ -371,7 +374,7 @@ impl Planner {
 
 impl Probe {
     fn of(action: Action, cluster: ClusterId, found: &[Source]) -> Option<Self> {
-        let sources = found.len();
+        let sources = FxBuildHasher.hash_one(found);
         match action {
             Action::Place { target, joint, gauge } => {
                 let gauged = gauge != Gauge::default();

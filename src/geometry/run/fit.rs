@@ -1,9 +1,10 @@
 //! Rigid motions, and the one that lays a cluster closest to its prototype.
 
-use nalgebra::Matrix3;
+use nalgebra::{Matrix3, Rotation3};
 
 use super::*;
 use crate::geometry::system::Part;
+use crate::geometry::tolerance::LEVEL;
 use crate::geometry::vector::*;
 
 /// Turns and scales about `from`, and takes that to `to`.
@@ -78,7 +79,14 @@ impl Likeness {
         }
     }
 
-    pub(in crate::geometry) fn motion(&self, dimensions: usize, may_scale: bool) -> Motion {
+    /// Nodes whose spread across their longest axis is less than the share `slender` of that along
+    /// it are not turned about that axis.
+    pub(in crate::geometry) fn motion(
+        &self,
+        dimensions: usize,
+        may_scale: bool,
+        slender: f64,
+    ) -> Motion {
         /// How much staying put counts for, to settle what the nodes leave open.
         const INERTIA: f64 = 1e-9;
         let count = self.points.max(1.0);
@@ -87,7 +95,7 @@ impl Likeness {
         let size = (spreads[0] * spreads[1]).sqrt();
         let size = if size > 0.0 { size } else { 1.0 };
         let products = (self.products - self.sums[1] * means[0].transpose()) / size;
-        let rotation = nearest_rotation(products + self.directions, dimensions);
+        let rotation = nearest_rotation(products + self.directions, dimensions, slender);
         let is_sized = may_scale && spreads[0] > 0.0 && spreads[1] > 0.0;
         let scale = if is_sized { (spreads[1] / spreads[0]).sqrt() } else { 1.0 };
         let [from, to] = [0, 1].map(|side| self.origins[side] + means[side]);
@@ -105,7 +113,7 @@ impl Likeness {
     }
 }
 
-fn nearest_rotation(matrix: Matrix3<f64>, dimensions: usize) -> Matrix3<f64> {
+fn nearest_rotation(matrix: Matrix3<f64>, dimensions: usize, slender: f64) -> Matrix3<f64> {
     if matrix.norm() == 0.0 || !matrix.norm().is_finite() {
         return Matrix3::identity();
     }
@@ -116,6 +124,14 @@ fn nearest_rotation(matrix: Matrix3<f64>, dimensions: usize) -> Matrix3<f64> {
     }
     let svd = matrix.svd(true, true);
     let (Some(u), Some(v_t)) = (svd.u, svd.v_t) else { return Matrix3::identity() };
+    if svd.singular_values[1] < slender * svd.singular_values[0] {
+        let (from, to): (Vector, Vector) = (v_t.row(0).transpose(), u.column(0).into());
+        if let Some(axis) = from.cross(&to).try_normalize(LEVEL) {
+            return *Rotation3::new(axis * angle(from, to)).matrix();
+        } else if from.dot(&to) > 0.0 {
+            return Matrix3::identity();
+        }
+    }
     let handed = Vector::new(1.0, 1.0, (u * v_t).determinant().signum());
     u * Matrix3::from_diagonal(&handed) * v_t
 }
@@ -133,7 +149,7 @@ impl<S: Scalar> Job<'_, S> {
             likeness.add(self.cx.part(node), value, goal, || plain(shadows.node(node.toward())));
         }
         let Motion { rotation, from: centre, to, scale } =
-            likeness.motion(self.cx.dimensions, frame.is_scalable());
+            likeness.motion(self.cx.dimensions, frame.is_scalable(), LEVEL);
         let (rotation, scale) = (rotation.map(S::constant), S::constant(scale));
         let motion = Motion { rotation, from: lift(centre), to: lift(to), scale };
         let tally = Tally { freedoms: frame.freedoms(&self.cx) as u32, ..Tally::default() };

@@ -12,7 +12,7 @@ use super::place::{Lean, is_positive};
 use super::*;
 use crate::geometry::event::Degeneracy;
 use crate::geometry::system::{Amount, Dependence, Law, Owner, Part};
-use crate::geometry::vector::{is_known, single};
+use crate::geometry::vector::{is_known, single, wrap};
 use crate::geometry::{Term, term, tolerance};
 use crate::math::{BinaryOp, UnaryOp, tolerance::between};
 
@@ -35,6 +35,8 @@ impl<S: Scalar> Job<'_, S> {
             .enumerate()
             .find_map(|(index, id)| Some((index, id, self.solve_for(target, id)?)));
         let Some((used, atom, candidates)) = solved else { return Outcome::Open };
+        let is_periodic = candidates.len() > 2 * PERIODS as usize
+            && !matches!(self.cx.nodes[target].owner, Owner::Measure(_));
         let mut failure = Failure::default();
         let mut found = Numbers::<S>::new();
         for value in candidates.into_iter().filter(|value| value.value().is_finite()) {
@@ -54,6 +56,7 @@ impl<S: Scalar> Job<'_, S> {
         if found.len() > 1 && is_known(guess) {
             self.prefer(target, atom, guess.x, &mut found);
         }
+        let complete = !is_periodic || found.len() < 2 || self.unwind(target, guess.x, &mut found);
         if found.is_empty() {
             return Outcome::Failed(failure);
         }
@@ -65,8 +68,41 @@ impl<S: Scalar> Job<'_, S> {
         Outcome::Found(Choice {
             roots: found.iter().map(root).collect(),
             first_only: false,
-            complete: true,
+            complete,
         })
+    }
+
+    /// Of a periodic formula's roots, keeps those within the unknown's limits if it has both.
+    /// Otherwise roots that differ by whole turns are one, the nearest to the guess or to zero.
+    /// Says whether that leaves out no others.
+    fn unwind(&self, target: NodeId, guess: S, found: &mut Numbers<S>) -> bool {
+        let is_allowed = |value: &S| {
+            let view = self.values().trying([(target, single(*value))]);
+            self.cx.limits(target).all(|id| self.cx.holds(id, false, &view))
+        };
+        let by_value = |a: &&S, b: &&S| a.value().total_cmp(&b.value());
+        let ends = [found.iter().min_by(by_value), found.iter().max_by(by_value)];
+        if !ends.into_iter().flatten().any(is_allowed) {
+            return true;
+        }
+        // Half a turn is positive.
+        let middle = if guess.value().is_nan() { S::constant(tolerance::SAME_ROOT) } else { guess };
+        let rank = |value: &S| (!is_allowed(value), (*value - middle).value().abs().to_bits());
+        found.sort_by_key(rank);
+        let mut kept = Numbers::<S>::new();
+        for &value in found.iter() {
+            let is_twin =
+                |other: &&S| wrap(value - **other).value().abs() < between(value.value(), 0.0);
+            match kept.iter().find(is_twin) {
+                Some(&twin) => {
+                    (value + twin - middle - middle).watch(target.tag(Degeneracy::Prototype))
+                }
+                None => kept.push(value),
+            }
+        }
+        let is_whole = 2 * kept.len() <= found.len();
+        *found = kept;
+        is_whole
     }
 
     /// Puts the intended root first, and drops the others unless all count. Between two roots of
@@ -103,11 +139,7 @@ impl<S: Scalar> Job<'_, S> {
         let law = cx.atoms[id].law;
         match (law, law.amount()) {
             (Law::Formula { left, right, modular }, _) => {
-                let is_measure = matches!(cx.nodes[target].owner, Owner::Measure(_));
-                let guess = self.store.prototype(target).x.value();
-                let periods = if is_measure || guess.is_finite() { PERIODS } else { 0 };
-                let mut formula = Formula { cx, view, target, forms: BTreeMap::new(), periods };
-                formula.solve([left, right], modular)
+                Formula { cx, view, target, forms: BTreeMap::new() }.solve([left, right], modular)
             }
             _ if cx.atoms[id].tangled && !matches!(cx.nodes[target].owner, Owner::Measure(_)) => {
                 None
@@ -127,13 +159,12 @@ struct Formula<'a, S: Scalar> {
     view: View<'a, S>,
     target: NodeId,
     forms: BTreeMap<TermId, Polynomial<S>>,
-    periods: i32,
 }
 
 impl<S: Scalar> Formula<'_, S> {
     fn solve(&mut self, sides: [Amount; 2], modular: bool) -> Option<Numbers<S>> {
         self.analyse(sides);
-        let periods = if modular { self.periods } else { 0 };
+        let periods = if modular { PERIODS } else { 0 };
         let turns = (-periods..=periods).map(|k| S::constant(f64::from(k) * TAU));
         let (term, goal) = match (sides, sides.map(|side| self.side(side))) {
             (_, [Some(left), Some(right)]) => {
@@ -282,10 +313,8 @@ impl<S: Scalar> Formula<'_, S> {
     fn unary(&self, op: UnaryOp, goal: S) -> Option<Numbers<S>> {
         let (flat, half_turn) = (self.target.tag(Degeneracy::Flat), S::constant(PI));
         let periodic = |angles: [S; 2]| {
-            let turns = (-self.periods..=self.periods).map(|k| S::constant(f64::from(k) * TAU));
-            turns
-                .flat_map(|turn| angles.map(|angle| crate::geometry::vector::wrap(angle) + turn))
-                .collect()
+            let turns = (-PERIODS..=PERIODS).map(|k| S::constant(f64::from(k) * TAU));
+            turns.flat_map(|turn| angles.map(|angle| wrap(angle) + turn)).collect()
         };
         let inverse = |op| {
             ((S::one() - goal) * (S::one() + goal)).watch(flat);

@@ -22,6 +22,9 @@ pub(super) struct Target<'a, S: Scalar> {
     /// Its partner is placed with it, as the fourth coordinate.
     pub(super) joint: bool,
     pub(super) view: View<'a, S>,
+    /// The values, which alone say whether two axes are parallel.
+    pub(super) values: View<'a, S>,
+    pub(super) sources: &'a [Source],
 }
 
 impl<S: Scalar> Target<'_, S> {
@@ -39,6 +42,7 @@ impl<S: Scalar> Target<'_, S> {
             Source::Atom(id) => {
                 cx.is_unsigned(&cx.atoms[id].law) && cx.locus_rows(id, self.node) > 0
             }
+            _ if let Some(ring) = self.ring(source) => ring.doubtful_corner(self.node).is_some(),
             Source::Arc { angle, .. } => {
                 cx.is_unsigned(&cx.atoms[angle].law)
                     && !matches!(cx.atoms[angle].law, Law::Square(..))
@@ -50,6 +54,12 @@ impl<S: Scalar> Target<'_, S> {
     /// The quantity whose sign picks a form. The view must have the target on trial.
     pub(super) fn side(&self, source: Source) -> S {
         match source {
+            _ if let Some(corner) =
+                self.ring(source).and_then(|it| it.doubtful_corner(self.node)) =>
+            {
+                let [a, corner, b] = corner.map(|node| self.at(node));
+                (a - corner).dot(&(b - corner))
+            }
             Source::Span(first, second) => self.at(self.node).dot(&self.span(first, second).1),
             Source::Arc { angle, headings } => self.view.cx.side(angle, &self.sighting(&headings)),
             Source::Atom(id) => self.view.cx.side(id, &self.view),
@@ -181,6 +191,7 @@ impl<S: Scalar> Target<'_, S> {
                 let cos = there.node(other).dot(&there.node(self.node));
                 loci.push(Locus::plane(self.at(other), Vector::zeros(), cos));
             }
+            _ if let Some(ring) = self.ring(source) => loci.push(self.ring_locus(ring, positive)),
             Source::Cone { angle, heading } => {
                 let (line, far) = cx.leg(heading, self.node);
                 let (Law::Angle { u, v, .. } | Law::Square(u, v)) = cx.atoms[angle].law else {
@@ -263,6 +274,15 @@ impl<S: Scalar> Target<'_, S> {
             if sin.value().abs() < LEVEL {
                 return Locus::plane(left(half), a, S::zero());
             }
+            // A prototype has the orientation of the arc that it lies on itself.
+            if let [Some((_, drawn)), _] = self.view.trial
+                && is_known(drawn)
+            {
+                let (arm, rise) = (drawn - a - half, left(half) + left(half));
+                let centre =
+                    a + half + left(half) * ((square(arm) - square(half)) / rise.dot(&arm));
+                return Locus::sphere(centre, length(drawn - centre));
+            }
             Locus::sphere(a + half + signed(left(half), positive) * (cos / sin), length(half) / sin)
         })
     }
@@ -313,7 +333,8 @@ impl<S: Scalar> Target<'_, S> {
             }
             Law::Apart { a, b, amount, .. } => {
                 let other = self.at(self.other(a, b));
-                loci.push(match cx.common_normal(id, &self.view) {
+                let is_skew = cx.common_normal(id, &self.values).is_some();
+                loci.push(match is_skew.then(|| cx.common_normal(id, &self.view)).flatten() {
                     Some(normal) => slab(normal, other, amount, positive == (a == self.node)),
                     None => {
                         let axis = (cx.part(b) == Part::Axis).then(|| self.at(b.toward()));

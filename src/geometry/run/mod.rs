@@ -12,6 +12,7 @@ mod loci;
 mod locus;
 mod motion;
 mod place;
+mod ring;
 mod search;
 mod sketch;
 mod store;

@@ -2,7 +2,7 @@
 //!
 //! A root has a sign for each source with two forms (the side of a carrier, inner or outer
 //! tangency), and one for the orientation of its loci. The intended root has the prototype's signs;
-//! if there is no such root but just one other, that one counts.
+//! if there is no such root but just one other with its forms, or just one at all, that one counts.
 
 use smallvec::{SmallVec, smallvec};
 
@@ -84,9 +84,11 @@ impl<S: Scalar> Job<'_, S> {
     pub(super) fn place(&self, node: NodeId, joint: bool, gauge: Gauge) -> Outcome<S> {
         let mut placing = Placing::new(self, node, joint, gauge);
         let is_strict = self.roots == Roots::Intended && self.store.has_prototypes();
-        let Some(mut found) = placing.collect(is_strict) else { return Outcome::Open };
-        if found.is_empty() && is_strict {
-            found = placing.collect(false).filter(|all| all.len() == 1).unwrap_or_default();
+        let Some(mut found) = placing.collect([is_strict; 2]) else { return Outcome::Open };
+        for keep in [[true, false], [false; 2]] {
+            if found.is_empty() && is_strict {
+                found = placing.collect(keep).filter(|all| all.len() == 1).unwrap_or_default();
+            }
         }
         if found.is_empty() {
             return Outcome::Failed(placing.failure);
@@ -118,7 +120,13 @@ impl<S: Scalar> Job<'_, S> {
 
 impl<'a, S: Scalar> Placing<'a, S> {
     fn new(job: &'a Job<'a, S>, node: NodeId, joint: bool, gauge: Gauge) -> Self {
-        let target = Target { node, joint, view: job.values() };
+        let target = Target {
+            node,
+            joint,
+            view: job.values(),
+            values: job.values(),
+            sources: job.sources(),
+        };
         let prototypes = job.outputs().iter().map(|&output| (output, job.prototype(output)));
         let shadow = Target { view: job.shadows().trying(prototypes), ..target };
         let sources = || job.sources().iter().copied().enumerate();
@@ -151,21 +159,22 @@ impl<'a, S: Scalar> Placing<'a, S> {
         Room { dimensions: self.job.cx.dimensions, has_fourth: self.target.joint }
     }
 
-    /// The distinct roots, the prototype's first; if `strict`, only those. `None` if there is
-    /// freedom left.
-    fn collect(&mut self, strict: bool) -> Option<Candidates<S>> {
+    /// The distinct roots, the prototype's first; only those that keep its forms, and its
+    /// orientation, if so asked. `None` if there is freedom left.
+    fn collect(&mut self, [keeps_forms, keeps_orientation]: [bool; 2]) -> Option<Candidates<S>> {
         let bits = |wanted: fn(Lean) -> bool| -> u32 {
             (0..).zip(&self.forks).map(|(bit, &(_, lean))| u32::from(wanted(lean)) << bit).sum()
         };
         let preferred = bits(|lean| lean != Lean::Toward(false));
         let decided = bits(|lean| matches!(lean, Lean::Toward(_)));
         let mut found = Candidates::new();
-        for flips in (0..1 << self.forks.len()).filter(|flips| !strict || flips & decided == 0) {
+        for flips in (0..1 << self.forks.len()).filter(|flips| !keeps_forms || flips & decided == 0)
+        {
             let mut candidates = self.candidates(self.target, preferred ^ flips, true)?;
             candidates.sort_by_key(|candidate| candidate.agrees == Lean::Toward(false));
             for candidate in candidates {
                 self.is_undecided |= candidate.agrees == Lean::Unknown;
-                let is_wanted = !strict || candidate.agrees != Lean::Toward(false);
+                let is_wanted = !keeps_orientation || candidate.agrees != Lean::Toward(false);
                 if is_wanted
                     && !found.iter().any(|other| self.are_one(other, &candidate))
                     && self.is_valid(&candidate)

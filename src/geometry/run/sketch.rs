@@ -1,7 +1,7 @@
 //! The prototypes that a problem states: its `near`s, its `at`s, and what follows from those alone.
 
 use super::Store;
-use crate::geometry::system::{Context, Dependence, Law, NodeId, Owner, Reading};
+use crate::geometry::system::{AtomId, Context, Dependence, Law, NodeId, Owner, Part, Reading};
 use crate::geometry::term::Leaves;
 use crate::geometry::vector::*;
 use crate::geometry::{Element, ElementId, Relation, TermId, Variable, VariableId};
@@ -87,6 +87,50 @@ impl<S: Scalar> Sketch<'_, S> {
         }
     }
 
+    /// A point or axis that coincides with one that has a prototype shares that, and a midpoint has
+    /// the one between its ends'. Says whether the node has gained one.
+    fn share(&mut self, node: NodeId) -> bool {
+        let cx = self.cx;
+        let offer = |&id: &AtomId| {
+            let (value, from) = match cx.atoms[id].law {
+                Law::Meet(a, b) if cx.part(a) == cx.part(b) => {
+                    let other = if a == node { b } else { a };
+                    (self.node(other), other)
+                }
+                Law::Mirror { a, b, mirror } if mirror == node && cx.part(a) == Part::Point => {
+                    (cx.part(node) == Part::Point).then_some(())?;
+                    ((self.node(a) + self.node(b)) * S::constant(0.5), a)
+                }
+                _ => return None,
+            };
+            is_known(value).then_some((id, value, from))
+        };
+        let first = cx.incident[node].iter().filter_map(offer).min_by(|a, b| cx.order(a.0, b.0));
+        let Some((_, value, from)) = first else { return false };
+        self.set(node, value);
+        if cx.part(node) == Part::Axis && !cx.nodes[node.toward()].oriented {
+            self.set(node.toward(), self.node(from.toward()));
+        }
+        true
+    }
+
+    fn share_all(&mut self) {
+        /// How long a chain of coincident points a prototype is passed down.
+        const MOST_LINKS: usize = 4;
+        let cx = self.cx;
+        let is_bare = |&node: &NodeId| {
+            matches!(cx.part(node), Part::Point | Part::Axis) && !is_known(self.node(node))
+        };
+        let mut bare: Vec<_> = cx.nodes.ids().filter(is_bare).collect();
+        for _ in 0..MOST_LINKS {
+            let count = bare.len();
+            bare.retain(|&node| !self.share(node));
+            if bare.len() == count {
+                break;
+            }
+        }
+    }
+
     /// What is fixed needs no prototype, and a line through two points has theirs.
     fn derive(&mut self, node: NodeId) {
         let cx = self.cx;
@@ -143,6 +187,7 @@ impl<S: Scalar> Store<S> {
         for (node, _) in cx.nodes.iter().filter(|(_, node)| node.pinned) {
             sketch.derive(node);
         }
+        sketch.share_all();
         for (id, node) in cx.nodes.iter() {
             if let Owner::Measure(link) = node.owner {
                 let measured = cx.measured(link, &sketch);

@@ -37,7 +37,7 @@ pub(in crate::geometry) struct Store<S: Scalar> {
     stamps: Vec<u64>,
     /// The prototypes that the problem states, by node; empty if there are none.
     pub(super) sketch: Vec<Vector<S>>,
-    pub(super) sketch_varies: bool,
+    pub(in crate::geometry) sketch_varies: bool,
     sketch_stamp: u64,
     /// By step.
     pub(in crate::geometry) runs: Vec<Run>,
@@ -45,6 +45,7 @@ pub(in crate::geometry) struct Store<S: Scalar> {
     pub(super) clock: u64,
     /// How many steps have been worked out, rather than found fresh.
     pub(in crate::geometry) work: usize,
+    pub(in crate::geometry) is_traced: bool,
 }
 
 fn is_same<S: Scalar>(a: S, b: S) -> bool {
@@ -74,6 +75,7 @@ impl<S: Scalar> Store<S> {
             choices: FxHashMap::default(),
             clock: 1,
             work: 0,
+            is_traced: traced.is_some(),
         };
         store.make_room(count);
         store.read_variables(cx);

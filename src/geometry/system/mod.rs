@@ -20,7 +20,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::event::{Degeneracy, Subject};
-use super::{ConstraintId, ElementId, Measure, Problem, TermId, VariableId};
+use super::{ConstraintId, ElementId, Measure, Problem, Relation, TermId, VariableId};
 use crate::arena::{Arena, id};
 
 id!(NodeId);
@@ -367,6 +367,17 @@ impl Deref for Context<'_> {
 }
 
 impl Context<'_> {
+    /// The inequalities between this number and constants.
+    pub(super) fn limits(self, node: NodeId) -> impl Iterator<Item = AtomId> {
+        self.system.incident[node].iter().copied().filter(move |&id| {
+            let atom = &self.atoms[id];
+            matches!(atom.law, Law::Check(check)
+                if matches!(self.problem.constraints[check].relation, Relation::Holds(_)))
+                && atom.nodes.len() == 1
+                && atom.varying.is_empty()
+        })
+    }
+
     /// The order in which atoms are used. It follows from what they say, not from their ids.
     pub(super) fn order(self, a: AtomId, b: AtomId) -> Ordering {
         let (a, b) = (&self.atoms[a], &self.atoms[b]);

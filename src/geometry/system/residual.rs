@@ -31,7 +31,7 @@ pub(in crate::geometry) struct Mode {
     /// A distance is zero or an angle flat, which is more than one equation.
     pinched: bool,
     /// The direction across which residuals are taken.
-    reference: Vector,
+    pub(in crate::geometry) reference: Vector,
 }
 
 /// A reading as terms see it.
@@ -241,10 +241,11 @@ impl Context<'_> {
         }
     }
 
-    /// The form of the law that the reading is closest to.
+    /// The form of the law that the reading is closest to. Axes may be known to be parallel.
     pub(in crate::geometry) fn mode<S: Scalar>(
         self,
         id: AtomId,
+        is_parallel: bool,
         reading: &impl Reading<S>,
     ) -> Mode {
         let law = &self.atoms[id].law;
@@ -268,7 +269,7 @@ impl Context<'_> {
                 mode.reference = at(u);
             }
             Law::Fix(b, _) | Law::Meet(_, b) | Law::Apart { b, .. } | Law::Mirror { b, .. } => {
-                mode.parallel = self.common_normal(id, reading).is_none();
+                mode.parallel = is_parallel || self.common_normal(id, reading).is_none();
                 mode.pinched = mode.parallel && given == 0.0;
                 if self.part(b) == Part::Axis {
                     mode.reference = at(b.toward());
@@ -372,7 +373,7 @@ impl Context<'_> {
         if !self.is_in_range(id, reading) {
             return false;
         }
-        let residuals = self.residuals(id, &self.mode(id, reading), reading);
+        let residuals = self.residuals(id, &self.mode(id, false, reading), reading);
         if surplus && residuals.iter().all(|residual| residual.value().is_finite()) {
             let tag = id.tag(Degeneracy::Surplus);
             residuals.iter().for_each(|residual| residual.watch(tag));

@@ -1,0 +1,111 @@
+//! Finding every root of a small block.
+//!
+//! Its laws are written as polynomials, which have all its roots and some more: signs are lost in
+//! squaring. Each real root of those is a state from which the block itself is solved.
+
+mod laws;
+mod polynomial;
+mod reduce;
+mod track;
+mod unknowns;
+
+use laws::Laws;
+use nalgebra::Complex;
+use polynomial::Polynomial;
+use reduce::{Reduced, Square, reduce};
+use track::{End, Homotopy};
+use unknowns::Unknowns;
+
+use super::block::State;
+use super::start::Setup;
+use crate::geometry::tolerance::SAME_ROOT;
+use crate::interrupt::{self, Interrupted};
+
+/// The largest block that is written out, the most laws with two forms, and the most paths.
+const MOST_COLUMNS: usize = 40;
+const MOST_FORKS: usize = 7;
+const MOST_PATHS: usize = 640;
+
+/// How near a singular end of a path is taken to be to its root, as a share of the block's size.
+const BLUR: f64 = 0.02;
+
+#[derive(Default)]
+pub(super) struct Census {
+    pub(super) states: Vec<State>,
+    /// Every root is near one of the states.
+    pub(super) is_whole: bool,
+}
+
+impl Census {
+    pub(super) fn take(setup: &Setup, asked: &State) -> Result<Self, Interrupted> {
+        let laws = (setup.block.columns <= MOST_COLUMNS)
+            .then(|| Laws::new(Unknowns::new(setup, asked)?))
+            .flatten();
+        let Some((laws, systems)) = laws.and_then(|laws| systems(&laws).map(|all| (laws, all)))
+        else {
+            return Ok(Self::default());
+        };
+        let (mut census, mut work) = (Self { states: Vec::new(), is_whole: true }, 0);
+        for (square, homotopy) in systems {
+            let mut simple = Vec::<Vec<_>>::new();
+            for path in 0..homotopy.paths() {
+                interrupt::check()?;
+                let (root, is_doubtful) = match homotopy.track(path, &mut work) {
+                    // Two paths share a simple root only if one has strayed onto the other.
+                    End::Simple(root) => {
+                        let is_shared = simple.iter().any(|other| are_same(&root, other));
+                        simple.push(root.clone());
+                        (root, is_shared)
+                    }
+                    // A complex curve of roots may have a real point that no path ends at.
+                    End::Singular(root) => (root.clone(), !is_real(&root)),
+                    End::Infinite => continue,
+                    End::Lost => {
+                        census.is_whole = false;
+                        continue;
+                    }
+                };
+                let point = square.expand(&root);
+                let is_zero = |p: &Polynomial| p.at(&point).l1_norm() < BLUR * BLUR * p.height();
+                census.is_whole &= !is_doubtful || laws.unknowns.degeneracies.iter().any(is_zero);
+                census.states.extend(is_real(&root).then(|| laws.unknowns.state(&point)));
+            }
+        }
+        setup.block.work.set(setup.block.work.get() + work);
+        census.states.retain(|state| setup.block.miss(state) < BLUR * laws.unknowns.extent(state));
+        Ok(census)
+    }
+}
+
+/// One system for each choice of the laws' forms, unless they are too many or too large.
+fn systems(Laws { unknowns, equations, forks }: &Laws) -> Option<Vec<(Square, Homotopy)>> {
+    (forks.len() <= MOST_FORKS).then_some(())?;
+    let (mut systems, mut paths) = (Vec::new(), 0usize);
+    for signs in 0..1usize << forks.len() {
+        let chosen = forks.iter().enumerate().map(|(bit, forms)| &forms[signs >> bit & 1]);
+        let all = equations.iter().chain(&unknowns.equations).chain(chosen);
+        match reduce(all.cloned().collect(), unknowns.count) {
+            Reduced::Contradiction => {}
+            Reduced::Unclear => return None,
+            Reduced::Square(square) => {
+                let homotopy = Homotopy::new(&square);
+                paths = paths.saturating_add(homotopy.paths());
+                (paths <= MOST_PATHS).then_some(())?;
+                systems.push((square, homotopy));
+            }
+        }
+    }
+    Some(systems)
+}
+
+fn extent(root: &[Complex<f64>]) -> f64 {
+    root.iter().map(Complex::l1_norm).fold(1.0, f64::max)
+}
+
+fn is_real(root: &[Complex<f64>]) -> bool {
+    root.iter().all(|x| x.im.abs() < BLUR * extent(root))
+}
+
+fn are_same(a: &[Complex<f64>], b: &[Complex<f64>]) -> bool {
+    a.iter().zip(b).all(|(x, y)| (x - y).l1_norm() < SAME_ROOT * SAME_ROOT.sqrt() * extent(a))
+}
