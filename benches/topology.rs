@@ -17,8 +17,10 @@ struct Run {
 }
 
 impl Run {
+    /// From text to realisations. Starting the process would flatter the larger model.
     fn seconds_per_cell(&self) -> f64 {
-        self.seconds / self.reply["solutions"][0]["cells"].as_f64().unwrap()
+        let phases = self.reply["timings"].as_object().unwrap().values().filter_map(Value::as_f64);
+        phases.sum::<f64>() / self.reply["solutions"][0]["cells"].as_f64().unwrap()
     }
 }
 
