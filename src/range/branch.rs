@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 
 use super::extent::{SMOOTH, Source};
 use super::march::{Edge, Finding, March};
-use super::tape::Sounding;
+use super::tape::{Run, Sounding};
 use super::tracer::Tracer;
 use super::zeros::{Panel, Reading, Ruler, Zero, read};
 use super::{Doubt, doubts};
@@ -46,6 +46,9 @@ pub(super) struct Branch<'a, 'b> {
     places: FxHashMap<(Option<u64>, usize), usize>,
     /// Where iteration gives out on a root that goes on.
     losses: Vec<f64>,
+    /// The one block has one unknown, and so a determinant of ±1, yet its dimensions may turn back.
+    /// Its root is watched instead.
+    by_root: bool,
 }
 
 /// Each sounding with its tag, and the number of earlier ones that have that tag.
@@ -72,12 +75,13 @@ fn differ(home: Sounding, other: Option<Sounding>, keen: bool) -> bool {
 }
 
 impl<'a, 'b> Branch<'a, 'b> {
-    pub(super) fn new(tracer: &'a mut Tracer<'b>, probe: f64, soundings: &[Sounding]) -> Self {
+    pub(super) fn new(tracer: &'a mut Tracer<'b>, probe: f64, run: &Run) -> Self {
         let is_own =
             |it: &&Sounding| it.tag.is_none_or(|tag| tracer.stage.source(tag) != Source::Branch);
-        let soundings: Vec<Sounding> = soundings.iter().filter(is_own).copied().collect();
+        let soundings: Vec<Sounding> = run.soundings.iter().filter(is_own).copied().collect();
         let places = keyed(&soundings).map(|(key, _)| key).zip(0..).collect();
-        Self { tracer, probe, soundings, places, losses: Vec::new() }
+        let by_root = run.roots.len() == 1 && !tracer.stage.curved_dimensions().is_empty();
+        Self { tracer, probe, soundings, places, losses: Vec::new(), by_root }
     }
 
     /// The first edge on either side of the probe, within `limits`. A root that is missing at the
@@ -135,9 +139,13 @@ impl<'a, 'b> Branch<'a, 'b> {
 
     fn row(&mut self, at: f64) -> Result<Row, Interrupted> {
         let mut row = vec![None; self.soundings.len()];
-        for (key, sounding) in keyed(&self.tracer.trace(at)?.run.soundings) {
+        let Run { soundings, roots, .. } = self.tracer.trace(at)?.run;
+        let root = roots.first().filter(|_| self.by_root);
+        for (key, sounding) in keyed(&soundings) {
             if let Some(&place) = self.places.get(&key) {
-                row[place] = Some(sounding);
+                let is_block = sounding.tag.is_none() && sounding.value.is_finite();
+                let value = *root.filter(|_| is_block).unwrap_or(&sounding.value);
+                row[place] = Some(Sounding { value, ..sounding });
             }
         }
         Ok(row)
@@ -206,7 +214,9 @@ impl<'a, 'b> Branch<'a, 'b> {
                     (Some(zero), _) => march.stopping([Edge::plain(zero)]),
                     (None, Some(Reading::Split(parts))) => Finding::Split(parts),
                     // A determinant has kinks from how it is scaled.
-                    _ if values.iter().all(|value| value.abs() > 100.0 * tail) => Finding::Clear,
+                    _ if !self.by_root && values.iter().all(|value| value.abs() > 100.0 * tail) => {
+                        Finding::Clear
+                    }
                     _ => march.close_in(panel),
                 },
             };
@@ -267,6 +277,10 @@ impl<'a, 'b> Branch<'a, 'b> {
             here.tag.is_some() && is_plain(back) && here.value.abs() < 0.05 * back.value.abs()
         });
         let Some((_, here, back)) = vanishing else {
+            // A figure that shrinks with the parameter is refused just before it reaches nothing.
+            if at.abs() <= ruler.tolerance(0.0) {
+                return Ok(Edge::plain(Zero::exact(0.0)));
+            }
             self.losses.push(at);
             return Ok(Edge::plain(Zero { at, error: ruler.sharp(at) }));
         };

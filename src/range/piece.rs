@@ -126,7 +126,7 @@ impl Survey<'_> {
             return Ok(Vec::new());
         }
         let likely = if trace.is_lost() { (self.likely)(tracer.stage)? } else { Vec::new() };
-        let mut branch = Branch::new(tracer, self.probe, &trace.run.soundings);
+        let mut branch = Branch::new(tracer, self.probe, &trace.run);
         self.edges = branch.edges(self.edges, &likely, self.ruler, &mut self.unsure)?;
         Ok(branch.losses())
     }

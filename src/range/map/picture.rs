@@ -22,7 +22,7 @@ const STYLE: &str = "text{font:13px system-ui,sans-serif;fill:#24292f}\
     .grid{stroke:#000;stroke-opacity:.07}.frame{fill:none;stroke:#57606a}\
     .valid{fill:#b7e4c0}.unsure{fill:url(#hatch)}\
     .closed,.open,.critical{fill:none;stroke-linejoin:round}\
-    .closed,.open{stroke:#1a7f37;stroke-width:2}.open{stroke-dasharray:6 4}.critical{stroke:#6e7781}\
+    .closed,.open{stroke:#1a7f37;stroke-width:2}.open{stroke-dasharray:6 4}.critical{stroke:#8c959f}\
     .badge{fill:#fff;stroke:#1a7f37}.index{font-size:11px;text-anchor:middle}\
     .current{fill:#cf222e;stroke:#fff;stroke-width:1.5}\
     .now{paint-order:stroke;stroke:#fff;stroke-opacity:.7;stroke-width:3;stroke-linejoin:round}";
