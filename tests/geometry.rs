@@ -326,6 +326,89 @@ fn a_stewart_platform_is_solved_on_its_branch() {
     Family { points, measures }.check("numerically");
 }
 
+/// A figure and a prototype that share nothing but their signs, grown a point at a time.
+struct Construction {
+    rng: TestRng,
+    dimensions: usize,
+    figures: [Vec<Point>; 2],
+    measures: Vec<String>,
+}
+
+impl Construction {
+    /// On the known points 0, 1 and 2 and the new point 3: its measures, and any angle that may be
+    /// acute or obtuse. The first six make triangles, and the rest tetrahedra.
+    const STEPS: [(&str, &str); 12] = [
+        ("03 13", ""),
+        ("03 103", ""),
+        ("13 103", "031"),
+        ("03 031", "013"),
+        ("103 013", ""),
+        ("103 031", ""),
+        ("03 13 23", ""),
+        ("03 103 203", ""),
+        ("03 103 23", ""),
+        ("103 203 013", ""),
+        ("103 013 23", ""),
+        ("03 031 23", "013"),
+    ];
+
+    fn scatter(&mut self) -> [Point; 2] {
+        let mut coordinate =
+            |axis, _| if axis < self.dimensions { self.rng.random_range(-10.0..10.0) } else { 0.0 };
+        [Point::from_fn(&mut coordinate), Point::from_fn(&mut coordinate)]
+    }
+
+    /// Adds nothing if the two figures cannot clearly agree on the new point's signs.
+    fn grow(&mut self) {
+        let count = self.figures[0].len();
+        let is_solid = self.dimensions == 3 && count > 2;
+        let (measures, corner) =
+            Self::STEPS[self.rng.random_range(0..6) + 6 * usize::from(is_solid)];
+        let mut known: Vec<_> = (0..count).collect();
+        known.sort_by_cached_key(|_| self.rng.random::<u32>());
+        let index =
+            |digit: u8| if digit == b'3' { count } else { known[usize::from(digit - b'0')] };
+        let new = self.scatter();
+        let signs = [0, 1].map(|side| {
+            let at = |digit| *self.figures[side].get(index(digit)).unwrap_or(&new[side]);
+            let leg = |from, to| (at(to) - at(from)).normalize();
+            let normal = leg(b'0', b'1').cross(&leg(b'0', b'3'));
+            let orientation = match self.dimensions {
+                2 => normal.z,
+                _ if is_solid => normal.dot(&leg(b'0', b'2')),
+                _ => normal.norm(),
+            };
+            let &[a, b, c] = corner.as_bytes() else { return [orientation, 1.0] };
+            [orientation, leg(b, a).dot(&leg(b, c))]
+        });
+        if signs[0].iter().zip(signs[1]).all(|(a, b)| a * b > 0.0 && a.abs().min(b.abs()) > 0.15) {
+            let name = |digit| char::from(b'a' + index(digit) as u8);
+            self.measures.extend(measures.split(' ').map(|it| it.bytes().map(name).collect()));
+            self.figures.iter_mut().zip(new).for_each(|(figure, point)| figure.push(point));
+        }
+    }
+}
+
+#[test]
+fn random_constructions_are_solved_back_from_any_prototype_with_their_signs() {
+    for seed in 0..200 {
+        let rng = TestRng::from_seed(RngAlgorithm::ChaCha, &[seed; 32]);
+        let (dimensions, measures) = (2 + usize::from(seed % 2), vec!["ab".to_owned()]);
+        let mut built = Construction { rng, dimensions, figures: Default::default(), measures };
+        let [first, second] = [built.scatter(), built.scatter()];
+        built.figures = [0, 1].map(|side| vec![first[side], second[side]]);
+        for _ in 0..200 {
+            if built.figures[0].len() < 8 {
+                built.grow();
+            }
+        }
+        let ([figure, prototype], points) = (&built.figures, [PLANE, SPACE][dimensions - 2]);
+        let family = Family { points, measures: built.measures.join(" ").leak() };
+        let text = family.text(figure, Some(prototype));
+        assert_eq!(matches(&solve(&text, false), figure), [true], "{text}");
+    }
+}
+
 #[test]
 fn rounding_does_not_build_up_in_a_fully_braced_mesh() {
     const SIDE: usize = 40;

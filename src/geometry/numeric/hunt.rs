@@ -230,7 +230,7 @@ impl<'a> Hunt<'a> {
         let is_valid = block.is_valid(&root);
         self.has_refused |= !is_valid;
         let is_same = |(other, mobility): &(State, Mobility)| {
-            block.are_one(&root, other, mobility.stuck.is_some())
+            block.are_one(&root, other, !mobility.stuck.is_empty())
         };
         if is_valid && !self.found.iter().any(is_same) {
             let mobility = block.mobility(&root)?;

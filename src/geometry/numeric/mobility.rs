@@ -22,6 +22,9 @@ const DIFFERENCE: f64 = 1e-5;
 
 const MOST_SHARPENINGS: usize = 8;
 
+/// More motions than this that exist to first order only are lumped together.
+const MOST_NULLS: usize = 16;
+
 /// Where the freedoms cannot all be moved at once, this many are tried one by one.
 const MOST_TRIED: usize = 48;
 
@@ -32,8 +35,8 @@ pub(super) struct Mobility {
     pub(super) moved: State,
     /// The columns that can move to first order.
     free: Vec<usize>,
-    /// A motion, of the block's size, of all those that can move to first order only.
-    pub(super) stuck: Option<Vec<f64>>,
+    /// Motions, of the block's size, that exist to first order only.
+    pub(super) stuck: Vec<Vec<f64>>,
     /// For each equation, whether it follows from the others.
     pub(super) is_spare: Vec<bool>,
     /// The Jacobian's determinant, or a root of it in a large block; zero unless it is square.
@@ -64,8 +67,8 @@ impl Block<'_> {
         let (freedoms, is_stuck) =
             (moving.len(), |column: &usize| moving.binary_search(column).is_err());
         let stuck: Vec<_> = free.iter().copied().filter(is_stuck).collect();
-        let stuck = (!stuck.is_empty())
-            .then(|| self.velocity(&triangle, &stuck, 1.0).iter().map(|x| x / NUDGE).collect());
+        let motion = |some| self.velocity(&triangle, some, 1.0).iter().map(|x| x / NUDGE).collect();
+        let stuck = stuck.chunks(stuck.len().div_ceil(MOST_NULLS).max(1)).map(motion).collect();
         let mut pivots = triangle.pivots.iter();
         let modes = self.modes(root);
         let is_spare = self.residuals(root, &modes).map(|rows| {
@@ -131,43 +134,61 @@ impl Block<'_> {
     }
 
     /// Iteration finds a double root only to the square root of the rounding. But there the Jacobian
-    /// has a null vector, and the root and that vector together are a simple root of the equations
-    /// and their slopes along it (Leykin's deflation).
+    /// has null vectors, and the root and those together are a simple root of the equations and
+    /// their slopes along them. This is known as deflation.
     pub(super) fn sharpen(&self, root: State, mobility: &Mobility) -> Result<State, Interrupted> {
-        let Some(mut null) = mobility.stuck.clone() else { return Ok(root) };
+        let (mut nulls, stride) = (mobility.stuck.clone(), mobility.stuck.len() + 1);
+        if nulls.is_empty() {
+            return Ok(root);
+        }
         let (modes, mut state) = (self.modes(&root), root.clone());
         for _ in 0..MOST_SHARPENINGS {
-            let rows = self.deflated(&state, &modes, &null, &mobility.free);
-            let step = Triangle::new(&rows, 2 * self.columns, NUDGE.powi(3), 0.0)?.step(|_| 0.0);
-            let shift: Vec<_> = step.iter().copied().step_by(2).collect();
-            null.iter_mut().zip(step.iter().skip(1).step_by(2)).for_each(|(x, by)| *x += by);
-            state = self.advanced(&state, &shift);
-            if shift.iter().all(|x| x.abs() <= self.precision()) {
-                let is_root = self.miss(&state) <= self.precision() && self.is_valid(&state);
-                return Ok(if is_root && self.are_one(&root, &state, true) { state } else { root });
+            let rows = self.deflated(&state, &modes, &nulls, &mobility.free);
+            let triangle = Triangle::new(&rows, stride * self.columns, NUDGE.powi(3), 0.0)?;
+            let step = triangle.step(|_| 0.0);
+            let part = |lane: usize| step.iter().copied().skip(lane).step_by(stride);
+            for (lane, null) in nulls.iter_mut().enumerate() {
+                null.iter_mut().zip(part(lane)).for_each(|(x, by)| *x += by);
+            }
+            state = self.advanced(&state, &Vec::from_iter(part(stride - 1)));
+            if part(stride - 1).all(|x| x.abs() <= self.precision()) {
+                break;
             }
         }
-        Ok(root)
+        let is_root = self.miss(&state) <= self.precision() && self.is_valid(&state);
+        Ok(if is_root && self.are_one(&root, &state, true) { state } else { root })
     }
 
-    /// The even columns move the state, and the odd ones the null vector, but for its `free` parts.
-    fn deflated(&self, state: &State, modes: &Modes, null: &[f64], free: &[usize]) -> Vec<Row> {
-        let [here, ahead, behind] = [0.0, DIFFERENCE, -DIFFERENCE].map(|by| {
-            let step: Vec<_> = null.iter().map(|x| x * by).collect();
-            self.linearise(&self.advanced(state, &step), modes, &[]).0
-        });
-        let mut rows = Vec::new();
-        for (row, (ahead, behind)) in here.iter().zip(ahead.iter().zip(&behind)) {
-            let mut slope = Row::default();
-            for (index, &(column, entry)) in row.entries.iter().enumerate() {
-                let bend = (ahead.entries[index].1 - behind.entries[index].1) / (2.0 * DIFFERENCE);
-                let is_held = free.binary_search(&(column as usize)).is_ok();
-                slope.value += entry * null[column as usize];
-                slope.entries.push((2 * column, bend));
-                slope.entries.extend((!is_held).then_some((2 * column + 1, entry)));
+    /// Each column becomes one for each null vector, but for their `free` parts, and then its own.
+    fn deflated(
+        &self,
+        state: &State,
+        modes: &Modes,
+        nulls: &[Vec<f64>],
+        free: &[usize],
+    ) -> Vec<Row> {
+        let (here, own) = (self.linearise(state, modes, &[]).0, nulls.len() as u32);
+        let spread = |row: &Row| {
+            let entries = row.entries.iter().map(|&(column, x)| (column * (own + 1) + own, x));
+            Row { entries: entries.collect(), value: row.value }
+        };
+        let mut rows: Vec<_> = here.iter().map(spread).collect();
+        for (lane, null) in (0..).zip(nulls) {
+            let [ahead, behind] = [DIFFERENCE, -DIFFERENCE].map(|by| {
+                let step: Vec<_> = null.iter().map(|x| x * by).collect();
+                self.linearise(&self.advanced(state, &step), modes, &[]).0
+            });
+            for (row, (ahead, behind)) in here.iter().zip(ahead.iter().zip(&behind)) {
+                let mut slope = Row::default();
+                for (index, &(column, entry)) in row.entries.iter().enumerate() {
+                    let bend = ahead.entries[index].1 - behind.entries[index].1;
+                    let is_held = free.binary_search(&(column as usize)).is_ok();
+                    slope.value += entry * null[column as usize];
+                    slope.entries.extend((!is_held).then_some((column * (own + 1) + lane, entry)));
+                    slope.entries.push((column * (own + 1) + own, bend / (2.0 * DIFFERENCE)));
+                }
+                rows.push(slope);
             }
-            let entries = row.entries.iter().map(|&(column, entry)| (2 * column, entry)).collect();
-            rows.extend([Row { entries, value: row.value }, slope]);
         }
         rows
     }

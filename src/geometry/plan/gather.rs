@@ -129,7 +129,7 @@ impl Planner {
         for &id in &cx.incident[target] {
             let atom = &cx.atoms[id];
             let is_known = |&n: &NodeId| n == target || Some(n) == partner || self.holds(&cx, n);
-            if !self.settled[id]
+            if self.is_usable(cx, id)
                 && atom.reach <= reach
                 && atom.nodes.iter().all(is_known)
                 && !matches!(atom.law, Law::Check(_))

@@ -37,6 +37,8 @@ pub(in crate::geometry) struct Planner {
     pub(super) queue: Queue,
     /// Whether a step has solved or checked the atom.
     pub(super) settled: Arena<AtomId, bool>,
+    /// How many more steps than one have used an atom of a ray.
+    repeats: FxHashMap<AtomId, u32>,
     /// How many of the node's atoms are not settled.
     pub(super) unsettled: Arena<NodeId, u32>,
     /// No step before this one would change with the node's atoms.
@@ -61,6 +63,7 @@ impl Planner {
             history: Vec::new(),
             queue: Queue::new(system.nodes.len()),
             settled: vec![false; system.atoms.len()].into(),
+            repeats: FxHashMap::default(),
             unsettled: system.incident.as_slice().iter().map(|atoms| atoms.len() as u32).collect(),
             first_seen: system.nodes.ids().map(seen).collect(),
             probes: FxHashMap::default(),
@@ -156,6 +159,14 @@ impl Planner {
     fn settle(&mut self, system: &System, index: usize, done: bool) {
         for source in self.plan.sources(index) {
             match *source {
+                Source::Atom(atom) if done && self.settled[atom] => {
+                    *self.repeats.entry(atom).or_default() += 1;
+                }
+                Source::Atom(atom)
+                    if !done && let Some(left @ 1..) = self.repeats.get_mut(&atom) =>
+                {
+                    *left -= 1;
+                }
                 Source::Atom(atom) => {
                     self.settled[atom] = done;
                     for &node in &system.atoms[atom].nodes {
@@ -194,13 +205,19 @@ impl Planner {
     /// Wakes whatever a node that has just joined the current cluster may have made possible.
     #[inline(always)]
     fn announce(&mut self, cx: Context, node: NodeId) {
+        // A seed that has just been given its size is two points, and the ray between them.
         let is_hub_of_seed = |planner: &Self| {
-            cx.incident[node].len() > CROWD
-                && planner.frames.clusters[planner.cursor.cluster].members == [node]
+            cx.incident[node].len() > CROWD && {
+                let members = &planner.frames.clusters[planner.cursor.cluster].members;
+                members.len() <= 4 && members.first() == Some(&node)
+            }
         };
-        if self.unsettled[node] > 0 && !is_hub_of_seed(self) {
+        if (self.unsettled[node] > 0 || cx.has_rays()) && !is_hub_of_seed(self) {
             for &id in &cx.incident[node] {
-                if !self.settled[id] && self.wake_missing(&cx, &cx.atoms[id].nodes) {
+                if self.is_usable(cx, id)
+                    && self.wake_missing(&cx, &cx.atoms[id].nodes)
+                    && !self.settled[id]
+                {
                     self.queue.push(node, Urgency::Now);
                 }
             }
@@ -210,6 +227,12 @@ impl Planner {
                 self.note_overlap(cx, other, node);
             }
         }
+    }
+
+    /// A ray's atoms serve every cluster that needs the ray, and any other atom just one.
+    #[inline(always)]
+    pub(super) fn is_usable(&self, cx: Context, id: AtomId) -> bool {
+        !self.settled[id] || cx.has_rays() && cx.atoms[id].defines_ray()
     }
 
     /// Says whether none was missing.

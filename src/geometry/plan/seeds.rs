@@ -146,6 +146,11 @@ impl Planner {
         frontier.retain(|&(part, node)| !part.is_number() && !self.holds(&cx, node));
         frontier.sort_unstable();
         frontier.dedup();
+        if cx.dimensions == 3 && cx.has_rays() {
+            // A triangle with an angle tells a side that was not known, and one of bars does not.
+            let is_plain = |node: NodeId| is_hub(node) || self.angles(cx, node).is_empty();
+            frontier.sort_by_cached_key(|&(part, node)| (part, is_plain(node)));
+        }
         frontier
     }
 
@@ -237,16 +242,19 @@ impl Planner {
             count(&|part, owner| part != Part::Direction && matches!(owner, Owner::Element(_)));
         let directions = count(&|part, _| part == Part::Direction);
         let steps = || first..self.plan.steps.len();
-        let is_bar = |atom: AtomId| matches!(cx.atoms[atom].law, Law::Apart { .. });
+        let is_bar = |atom: AtomId| {
+            matches!(cx.atoms[atom].law, Law::Apart { .. }) || cx.atoms[atom].defines_ray()
+        };
         let is_bare_triangle = cx.dimensions == 3
-            && members.len() == 3
-            && steps().all(|step| self.plan.atoms(step).all(is_bar));
+            && (points, bodies) == (3, 3)
+            && steps()
+                .all(|step| self.plan.sources(step).iter().flat_map(|s| s.atoms()).all(is_bar));
         let has_found_number =
             steps().flat_map(|step| self.plan.outputs(step)).any(|&node| cx.part(node).is_number());
         has_found_number
             || points >= 3 && !is_bare_triangle
             || bodies >= 4
-            || directions >= if cx.dimensions == 3 { 3 } else { CROWD / 2 }
+            || !is_bare_triangle && directions >= if cx.dimensions == 3 { 3 } else { CROWD / 2 }
     }
 
     /// The heaviest cluster, if heavier than the current one, that holds one of its new members.

@@ -45,9 +45,10 @@ impl Planner {
         !self.settled[id] && cx.atoms[id].reach <= self.frames.clusters[self.cursor.cluster].reach
     }
 
-    fn angles(&self, cx: Context, target: NodeId) -> Vec<Source> {
+    pub(super) fn angles(&self, cx: Context, target: NodeId) -> Vec<Source> {
         let is_leg = |&id: &AtomId| {
-            matches!(cx.atoms[id].law, Law::Heading { .. }) && self.is_open(cx, id) && {
+            let is_open = self.is_open(cx, id) || cx.atoms[id].defines_ray();
+            matches!(cx.atoms[id].law, Law::Heading { .. }) && is_open && {
                 let (line, far) = cx.leg(id, target);
                 self.holds(&cx, far) && !self.holds(&cx, line)
             }

@@ -240,6 +240,12 @@ pub(super) struct Atom {
     pub(super) tangled: bool,
 }
 
+impl Atom {
+    pub(super) fn defines_ray(&self) -> bool {
+        self.constraint.is_none() && matches!(self.law.amount(), None | Some(Amount::Zero))
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Dependence {
     Constant,
@@ -333,6 +339,11 @@ impl System {
     pub(super) fn measure_of(&self, node: NodeId) -> Option<Measure> {
         let first = self.nodes.len() - self.measured.len();
         self.measured.get((node.0 as usize).checked_sub(first)?).copied()
+    }
+
+    #[inline]
+    pub(super) fn has_rays(&self) -> bool {
+        !self.rays.is_empty()
     }
 
     /// Whether a point may have loci beyond those of its own atoms.
