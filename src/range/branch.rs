@@ -9,21 +9,23 @@ use std::array::from_fn;
 
 use rustc_hash::FxHashMap;
 
+use super::exclusion::is_excluded;
 use super::extent::{SMOOTH, Source};
 use super::march::{Edge, Finding, March};
 use super::tape::{Run, Sounding};
 use super::tracer::Tracer;
-use super::zeros::{Panel, Reading, Ruler, Zero, read};
+use super::zeros::{Panel, Reading, Ruler, Window, Zero, read};
 use super::{Doubt, doubts};
 use crate::interrupt::Interrupted;
 use crate::math::chebyshev::{self, Samples, TERMS};
 
-/// A march gives up after this many panels.
+/// A march gives up after this many panels, or this much effort in solves of a small model.
 const MOST_PANELS: usize = 150;
+const MOST_EFFORT: usize = 12_000;
 
 /// A block that has no root is tried at one node in this many. It takes far longer to fail than to
-/// succeed, and past a fold the prototype leads to no root.
-const SPARSENESS: usize = 3;
+/// succeed.
+const SPARSENESS: usize = 2;
 
 /// A sign means something if the value is this many times its error.
 const PLAIN: f64 = 64.0;
@@ -137,6 +139,10 @@ impl<'a, 'b> Branch<'a, 'b> {
         Ok(march.limit)
     }
 
+    fn is_lost(&self) -> bool {
+        self.soundings.iter().all(|it| it.value.is_nan())
+    }
+
     fn row(&mut self, at: f64) -> Result<Row, Interrupted> {
         let mut row = vec![None; self.soundings.len()];
         let Run { soundings, roots, .. } = self.tracer.trace(at)?.run;
@@ -162,11 +168,12 @@ impl<'a, 'b> Branch<'a, 'b> {
         march: &March,
         panel: Panel,
     ) -> Result<Result<[Row; TERMS], Change>, Interrupted> {
-        let is_lost = self.soundings.iter().all(|it| it.value.is_nan());
+        let is_lost = self.is_lost();
         let (at, mut last) = (panel.nodes(), march.sampled);
         let mut rows: [Row; TERMS] = from_fn(|_| Row::new());
         for (step, lane) in march.lanes().into_iter().enumerate() {
-            if is_lost && (step + 1) % SPARSENESS != 0 {
+            let here = Window::between(at[lane], at[lane]);
+            if is_lost && ((step + 1) % SPARSENESS != 0 || is_excluded(self.tracer.stage, here)) {
                 continue;
             }
             rows[lane] = self.row(at[lane])?;
@@ -195,6 +202,14 @@ impl<'a, 'b> Branch<'a, 'b> {
     }
 
     fn examine(&mut self, march: &mut March, panel: Panel) -> Result<Finding, Interrupted> {
+        // No series shows where another root takes over, so the likely values are tried closely.
+        let near = march.ruler.neighbourhood().contains(panel.window.along(0.5));
+        let is_wide = panel.window.width() > 3.0 * march.from.abs().max(march.ruler.scale);
+        if self.is_lost() && near && is_wide && !self.tracer.stage.is_framework() {
+            return Ok(Finding::Split(panel.halves()));
+        } else if self.tracer.effort > MOST_EFFORT {
+            return Ok(Finding::Blind);
+        }
         let rows = match self.rows(march, panel)? {
             Ok(rows) => rows,
             Err((ends, culprit)) => {

@@ -18,12 +18,12 @@ use crate::interrupt::{self, Interrupted};
 use crate::model::{Decision, Flat, Unbuilt};
 use crate::part::Options;
 
-/// A cover may always have the first number of pieces, and never more than the second: `floor(k)`
-/// has no end of them.
+/// The first so many pieces of a cover may take twice the effort. It never has more than the second
+/// number: `floor(k)` has no end of them.
 const FEWEST_PIECES: usize = 16;
 const MOST_PIECES: usize = 4096;
 
-/// Between the two, no piece is begun after this much effort, in solves of a small model.
+/// No piece is begun after this much effort, in solves of a small model.
 /// Following a numeric block takes hundreds.
 const MOST_EFFORT: usize = 16_000;
 
@@ -99,7 +99,7 @@ impl<'a> Cover<'a> {
             |gap: &[Zero; 2]| (gap[0].at - subject.centre()).max(subject.centre() - gap[1].at);
         for count in 0..subject.afford(MOST_PIECES) {
             interrupt::check()?;
-            let share = if count < FEWEST_PIECES { 4 } else { 1 };
+            let share = if count < FEWEST_PIECES { 2 } else { 1 };
             let goes_on = self.effort < share * subject.afford(MOST_EFFORT)
                 && !(self.discrete && subject.is_whole());
             let Some(gap) = gaps.pop_if(|_| goes_on) else { break };

@@ -11,8 +11,7 @@ pub(super) const CROWDED: &str = "too many volumes overlap to follow them all";
 pub(super) const UNRESOLVED: &str = "the geometry varies too wildly to follow";
 pub(super) const UNPROVEN: &str = "the solver cannot prove that it has found every solution";
 pub(super) const LOST: &str = "iteration loses the solution, though it meets no other";
-pub(super) const RETURNING: &str =
-    "a solution that iteration finds may come back, as its dimensions do not change steadily";
+pub(super) const RETURNING: &str = "a solution may come back between the values that were tried";
 
 /// Values among which an end or a critical value may be missed.
 #[derive(Clone, Debug)]
@@ -27,7 +26,7 @@ impl Doubt {
     }
 }
 
-/// In rising order, with neighbours that have one reason joined.
+/// In rising order, with neighbours that have one reason joined, and none within the one before.
 pub(super) fn merged(mut doubts: Vec<Doubt>) -> Vec<Doubt> {
     doubts.sort_by(|a, b| a.because.cmp(&b.because).then(a.window.lo.total_cmp(&b.window.lo)));
     doubts.dedup_by(|next, kept| {
@@ -38,5 +37,6 @@ pub(super) fn merged(mut doubts: Vec<Doubt>) -> Vec<Doubt> {
         joins
     });
     doubts.sort_by(|a, b| a.window.lo.total_cmp(&b.window.lo));
+    doubts.dedup_by(|next, kept| next.window.hi <= kept.window.hi);
     doubts
 }

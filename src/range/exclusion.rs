@@ -33,12 +33,15 @@ pub(super) fn is_excluded(stage: &Stage, window: Window) -> bool {
         Decision::Branch { condition, taken, .. } => truth(condition, &bounds) == Some(*taken),
         Decision::Count { term, value, .. } => bounds[*term] == Window::between(*value, *value),
     };
-    let is_given = |term| stage.frame.flat.known.get(term).is_some_and(|value| !value.is_nan());
+    let is_plain = |term| {
+        matches!(problem.terms[term], Term::Measure(Measure::Distance(..) | Measure::Radius(_)))
+            || stage.frame.flat.known.get(term).is_some_and(|value| !value.is_nan())
+    };
     let fails = |relation: &Relation| match relation {
         Relation::Holds(condition) => truth(condition, &bounds) == Some(false),
-        // An equation with a measure in it may hold modulo a turn.
+        // An equation with another measure in it may hold modulo a turn.
         &Relation::Equation(a, b) => {
-            is_given(a) && is_given(b) && order(bounds[a], bounds[b]).is_some()
+            is_plain(a) && is_plain(b) && order(bounds[a], bounds[b]).is_some()
         }
         _ => false,
     };

@@ -4,6 +4,7 @@
 use std::sync::Arc;
 
 use super::branch::Branch;
+use super::exclusion::is_excluded;
 use super::extent::{Guards, Source};
 use super::march::Edge;
 use super::motion::Motion;
@@ -211,7 +212,7 @@ impl Survey<'_> {
     fn places(&mut self, stage: &Stage) -> Result<Vec<f64>, Interrupted> {
         let (window, ruler) = (between(self.edges), self.ruler);
         let step = |end: f64| JUST_WITHIN * end.abs().max(ruler.scale);
-        let reach = ruler.iterated_reach(self.probe, window);
+        let reach = ruler.neighbourhood().hi.max(2.0 * self.probe.abs());
         let near = Window { lo: window.lo.max(-reach), hi: window.hi.min(reach) };
         let nodes = Panel::cover(near, [false; 2], &[], ruler).into_iter().flat_map(Panel::nodes);
         let mut places: Vec<f64> = nodes.skip(1).step_by(SPARSENESS).collect();
@@ -219,6 +220,7 @@ impl Survey<'_> {
         places.splice(..0, (self.likely)(stage)?);
         places.extend([window.lo + step(window.lo), window.hi - step(window.hi)]);
         places.retain(|&at| at - window.lo > 0.5 * step(at) && window.hi - at > 0.5 * step(at));
+        places.retain(|&at| !is_excluded(stage, Window::between(at, at)));
         Ok(places)
     }
 

@@ -15,7 +15,7 @@ use crate::geometry::{
     VariableId,
 };
 use crate::ir::{Program, Type};
-use crate::math::{BinaryOp, Scalar, UnaryOp};
+use crate::math::{BinaryOp, Kind, Scalar, UnaryOp};
 use crate::model::{self, Decision, Flat, Settings, Unbuilt};
 use crate::part::{Expanded, Model, Options};
 use crate::topology::Dependence;
@@ -123,6 +123,26 @@ impl Stage {
         let values = parameters(problem, *variable, value);
         flat.decisions.iter().all(|decision| holds(decision, problem, &values))
             && fragile.iter().all(|&term| problem.value(term, &values).is_some())
+    }
+
+    /// Whether it is nothing but points held by distances. The roots of such a block come and go in
+    /// pairs. In any other a sign may rule one out and leave the other alone, which then counts.
+    pub(super) fn is_framework(&self) -> bool {
+        let problem = self.solver.problem();
+        let is_given = |term| self.frame.flat.known.get(term).is_some_and(|value| !value.is_nan());
+        let is_bar = |[length, other]: [TermId; 2]| {
+            matches!(problem.terms[length], Term::Measure(Measure::Distance(a, b))
+                if [a, b].iter().all(|it| problem.elements[it.element].kind == Kind::Point))
+                && is_given(other)
+        };
+        problem.constraints.as_slice().iter().all(|constraint| match constraint.relation {
+            Relation::Equation(a, b) => is_bar([a, b]) || is_bar([b, a]),
+            Relation::At(_, terms) => terms.into_iter().all(is_given),
+            Relation::Holds(_) | Relation::Reads(_) | Relation::Tests(_) | Relation::Nothing => {
+                true
+            }
+            _ => false,
+        })
     }
 
     /// The terms of equations that change with the parameter, but not at a steady rate.

@@ -17,7 +17,7 @@ use crate::math::Scalar;
 use crate::part::Options;
 
 /// A search from scattered starts takes about as long as this many solves from a prototype.
-const SEARCH_EFFORT: usize = 20;
+const SEARCH_EFFORT: usize = 30;
 
 /// What one trace of a stage gives.
 pub(super) struct Trace {
@@ -39,11 +39,13 @@ impl Trace {
         self.iterates() && !self.run.fruitless.is_empty()
     }
 
-    /// Whether a block that had no root reads a dimension that is not linear in the parameter.
-    /// Otherwise the model moves along one straight line, and once past a fold it stays past it.
+    /// Whether a block that had no root may have one farther on. A framework whose lengths are linear
+    /// in the parameter moves along one straight line, and once past a fold it stays past it.
     pub(super) fn may_regain_root(&mut self, stage: &Stage) -> bool {
         let inputs = &self.run.fruitless;
-        if inputs.iter().any(|input| input.is_iterated()) {
+        if !stage.is_framework() {
+            return true;
+        } else if inputs.iter().any(|input| input.is_iterated()) {
             return !stage.curved_dimensions().is_empty();
         }
         let sources = Replay::new(&self.tape, inputs.iter().filter_map(|input| input.node()));

@@ -123,6 +123,11 @@ impl Ruler {
         self.reach.max(1e13 * self.scale)
     }
 
+    /// The values at which a model still has about its present proportions.
+    pub(crate) fn neighbourhood(self) -> Window {
+        Window::between(-36.0 * self.scale, 36.0 * self.scale)
+    }
+
     /// How far out iteration can be trusted to find a root that exists, in a window round `probe`.
     pub(crate) fn iterated_reach(self, probe: f64, window: Window) -> f64 {
         let ends = [window.lo, window.hi].into_iter().filter(|end| end.is_finite());
