@@ -402,7 +402,13 @@ impl Block<'_> {
         };
         let is_sized =
             |pose: &Motion| pose.scale.is_finite() && pose.scale > tolerance::slack(0.0, 0.0);
+        // A misalignment has a pole at the opposite direction, which a scaled row takes for a root.
+        let is_aligned = |(index, tie): (usize, &Tie)| {
+            !self.cx.nodes[self.nodes[tie.node]].oriented
+                || state.nodes[tie.node].dot(&self.image(index, state)) > 0.0
+        };
         self.collapsed(state).is_none()
+            && self.ties.iter().enumerate().all(is_aligned)
             && state.poses.iter().all(is_sized)
             && self.equations.iter().all(holds)
     }

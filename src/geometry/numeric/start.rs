@@ -68,7 +68,14 @@ impl<'a> Setup<'a> {
         setup.draw_clusters();
         let unknowns = ..setup.block.unknowns;
         setup.asked.nodes[unknowns].copy_from_slice(&setup.drawn.nodes[unknowns]);
-        setup.measure();
+        let extents = setup.clusters.iter().zip(&setup.asked.poses).map(|(&cluster, pose)| {
+            let members = job.frames.clusters[cluster].members.iter();
+            let points = members.filter(|&&node| job.cx.part(node) == Part::Point);
+            let arms =
+                points.map(|&node| (plain(values.of(cluster).node(node)) - pose.from).norm());
+            arms.fold(0.0, f64::max) * pose.scale
+        });
+        setup.measure(extents.fold(0.0, f64::max));
         setup
     }
 
@@ -90,8 +97,8 @@ impl<'a> Setup<'a> {
         }
     }
 
-    /// Finds the block's middle and size.
-    fn measure(&mut self) {
+    /// Finds the block's middle and size, which is at least the `extent` of its clusters.
+    fn measure(&mut self, extent: f64) {
         let (block, asked) = (&self.block, &self.asked);
         let is_position =
             |&place: &usize| matches!(block.part(place), Part::Point | Part::Axis | Part::Plane);
@@ -111,7 +118,7 @@ impl<'a> Setup<'a> {
             });
         let numbers =
             asked.nodes.iter().filter(|_| positions.is_empty()).map(|number| number.x.abs());
-        let size = spans.chain(arms).chain(lengths).chain(numbers).fold(0.0, f64::max);
+        let size = spans.chain(arms).chain(lengths).chain(numbers).fold(extent, f64::max);
         self.block.size = if size > 0.0 && size.is_finite() { size } else { 1.0 };
         self.block.reach = reach(self.centre) + self.block.size;
     }

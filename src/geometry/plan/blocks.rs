@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 use super::matching::Structure;
 use super::seeds::Phase;
 use super::*;
-use crate::geometry::system::{Context, Law};
+use crate::geometry::system::{Context, Law, Part};
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Block {
@@ -33,9 +33,11 @@ impl Planner {
         !self.settled[id] && cx.atoms[id].rows > 0 && is_wanted
     }
 
-    /// Whether anything but a single cluster has a say in where the node goes.
+    /// Whether anything but a single cluster has a say in where the node goes. A direction is needed
+    /// by its position, if no cluster holds that.
     fn is_exposed(&self, cx: Context, node: NodeId) -> bool {
         self.frames.bodies(node).take(2).count() != 1
+            || cx.part(node) == Part::Direction && self.frames.bodies(node.next()).next().is_none()
             || self.unsettled[node] > 0
                 && cx.incident[node].iter().any(|&id| self.is_equation(cx, id))
     }

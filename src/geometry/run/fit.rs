@@ -4,7 +4,7 @@ use nalgebra::{Matrix3, Rotation3};
 
 use super::*;
 use crate::geometry::system::Part;
-use crate::geometry::tolerance::LEVEL;
+use crate::geometry::tolerance::{LEVEL, slack};
 use crate::geometry::vector::*;
 
 /// Turns and scales about `from`, and takes that to `to`.
@@ -93,12 +93,18 @@ impl Likeness {
         let means = self.sums.map(|sum| sum / count);
         let spreads = [0, 1].map(|side| self.squares[side] / count - square(means[side]));
         let size = (spreads[0] * spreads[1]).sqrt();
-        let size = if size > 0.0 { size } else { 1.0 };
+        // Points that are one but for rounding have no bearing.
+        let size = if size > LEVEL * spreads[0].max(spreads[1]) { size } else { f64::INFINITY };
         let products = (self.products - self.sums[1] * means[0].transpose()) / size;
-        let rotation = nearest_rotation(products + self.directions, dimensions, slender);
+        let (mut rotation, axle) =
+            nearest_rotation(products + self.directions, dimensions, slender);
         let is_sized = may_scale && spreads[0] > 0.0 && spreads[1] > 0.0;
         let scale = if is_sized { (spreads[1] / spreads[0]).sqrt() } else { 1.0 };
         let [from, to] = [0, 1].map(|side| self.origins[side] + means[side]);
+        if let Some(axle) = axle {
+            rotation =
+                Rotation3::new(axle * self.spin(rotation, axle, [from, to])).matrix() * rotation;
+        }
         let mut motion = Motion { rotation, from, to, scale };
         if !self.carriers.is_empty() {
             let mut stiffness = Matrix3::identity() * (self.points + INERTIA);
@@ -111,29 +117,51 @@ impl Likeness {
         }
         motion
     }
+
+    /// The further turn about the `axle` that best lays axes along it, and the points' `middle`, on
+    /// their goals.
+    fn spin(&self, rotation: Matrix3<f64>, axle: Vector, middle: [Vector; 2]) -> f64 {
+        let axes = self.carriers.iter().filter(|(.., held)| held.trace() > 1.5);
+        let pairs = axes.map(|&(value, goal, _)| [value, goal]);
+        let pairs: Vec<_> = (pairs.chain((self.points > 0.0).then_some(middle)))
+            .map(|[value, goal]| [rotation * value, goal].map(|at| across(at, axle)))
+            .collect();
+        let mean =
+            |side: usize| pairs.iter().map(|pair| pair[side]).sum::<Vector>() / pairs.len() as f64;
+        let (means, mut sin, mut cos) = ([mean(0), mean(1)], 0.0, 0.0);
+        for pair in &pairs {
+            let [from, to] = [0, 1].map(|side| pair[side] - means[side]);
+            if from.norm().min(to.norm()) > slack(0.0, reach(pair[0])) {
+                (sin, cos) = (sin + axle.dot(&from.cross(&to)), cos + from.dot(&to));
+            }
+        }
+        f64::atan2(sin, cos)
+    }
 }
 
-fn nearest_rotation(matrix: Matrix3<f64>, dimensions: usize, slender: f64) -> Matrix3<f64> {
+/// With the axle about which the matrix leaves it open, if there is one.
+fn nearest_rotation(
+    matrix: Matrix3<f64>,
+    dimensions: usize,
+    slender: f64,
+) -> (Matrix3<f64>, Option<Vector>) {
     if matrix.norm() == 0.0 || !matrix.norm().is_finite() {
-        return Matrix3::identity();
+        return (Matrix3::identity(), None);
     }
     if dimensions == 2 {
         let turn = Vector::new(matrix.m11 + matrix.m22, matrix.m21 - matrix.m12, 0.0);
         let first = turn.try_normalize(0.0).unwrap_or_else(Vector::x);
-        return Matrix3::from_columns(&[first, left(first), Vector::z()]);
+        return (Matrix3::from_columns(&[first, left(first), Vector::z()]), None);
     }
     let svd = matrix.svd(true, true);
-    let (Some(u), Some(v_t)) = (svd.u, svd.v_t) else { return Matrix3::identity() };
+    let (Some(u), Some(v_t)) = (svd.u, svd.v_t) else { return (Matrix3::identity(), None) };
     if svd.singular_values[1] < slender * svd.singular_values[0] {
         let (from, to): (Vector, Vector) = (v_t.row(0).transpose(), u.column(0).into());
-        if let Some(axis) = from.cross(&to).try_normalize(LEVEL) {
-            return *Rotation3::new(axis * angle(from, to)).matrix();
-        } else if from.dot(&to) > 0.0 {
-            return Matrix3::identity();
-        }
+        let pivot = across(from.cross(&to), to).try_normalize(LEVEL).unwrap_or(complement(to)[0]);
+        return (*Rotation3::new(pivot * angle(from, to)).matrix(), Some(to));
     }
     let handed = Vector::new(1.0, 1.0, (u * v_t).determinant().signum());
-    u * Matrix3::from_diagonal(&handed) * v_t
+    (u * Matrix3::from_diagonal(&handed) * v_t, None)
 }
 
 impl<S: Scalar> Job<'_, S> {

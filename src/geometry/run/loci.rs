@@ -102,6 +102,13 @@ impl<S: Scalar> Target<'_, S> {
         match source {
             _ if self.joint => None,
             Source::Atom(id) if cx.locus_rows(id, self.node) > 0 => self.by_law(id, positive),
+            Source::Gap { cluster, a, b } => {
+                let there = self.values.of(cluster);
+                let span = square(there.node(b) - there.node(a));
+                span.watch(dependent);
+                (span.value() <= tolerance::rounding(reach(there.node(a))).powi(2))
+                    .then(|| self.at(a))
+            }
             Source::Span(first, second) => {
                 let (from, span) = self.span(first, second);
                 square(span).watch(dependent);

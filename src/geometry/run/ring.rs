@@ -70,6 +70,11 @@ impl<S: Scalar> Target<'_, S> {
         Some(Corner { amount, base, ray: Some((ray, from == apex)) })
     }
 
+    /// The angle's cosine and sine.
+    fn spread(&self, corner: Corner) -> [S; 2] {
+        cos_sin(self.view.cx.amount(corner.amount, true, &self.view)).into()
+    }
+
     fn side_of(&self, source: Source) -> Option<(NodeId, S)> {
         let cx = self.view.cx;
         match source {
@@ -89,7 +94,8 @@ impl<S: Scalar> Target<'_, S> {
         }
     }
 
-    /// The ring that an angle makes with another of the target's sources.
+    /// The ring that an angle makes with another of the target's sources. Two angles that leave the
+    /// triangle flat or open make none.
     pub(super) fn ring(&self, source: Source) -> Option<Ring<S>> {
         (self.view.cx.dimensions == 3 && !self.joint).then_some(())?;
         let corner = self.corner(source)?;
@@ -103,7 +109,11 @@ impl<S: Scalar> Target<'_, S> {
             let other = self.corner(other)?;
             let is_mate = other.base == [b, a] || other.base == [a, b];
             let is_elsewhere = other.ray.map(|_| other.base) != corner.ray.map(|_| corner.base);
-            (is_mate && is_elsewhere).then_some(Mate::Corner(other, own < index))
+            (is_mate && is_elsewhere).then_some(())?;
+            let ([cos, sin], [other_cos, other_sin]) = (self.spread(corner), self.spread(other));
+            let area = sin * other_sin * (sin * other_cos + cos * other_sin);
+            area.watch(self.node.tag(Degeneracy::Dependent));
+            (area.value().abs() > LEVEL).then_some(Mate::Corner(other, own < index))
         };
         let mate = side(a).or_else(|| side(b));
         Some(Ring(corner, mate.or_else(|| self.sources.iter().enumerate().find_map(angle))?))
@@ -112,15 +122,13 @@ impl<S: Scalar> Target<'_, S> {
     /// What stands for the angle's locus, where the doubtful corner is `acute` or not.
     pub(super) fn ring_locus(&self, Ring(corner, mate): Ring<S>, acute: bool) -> Locus<S> {
         let at = |node| self.view.node(node);
-        let opening =
-            |corner: Corner| cos_sin(self.view.cx.amount(corner.amount, true, &self.view));
         let (corner, mate) = match mate {
             Mate::Corner(other, is_first) if corner.ray.is_none() => {
                 (other, Mate::Corner(corner, is_first))
             }
             _ => (corner, mate),
         };
-        let ([a, b], (cos, sin)) = (corner.base, opening(corner));
+        let ([a, b], [cos, sin]) = (corner.base, self.spread(corner));
         let span = || length(at(b) - at(a));
         let slant = match mate {
             Mate::Side(end, side) if corner.ray.is_none() => {
@@ -131,9 +139,8 @@ impl<S: Scalar> Target<'_, S> {
             Mate::Side(end, side) if end == a => side,
             Mate::Side(_, side) => self.third_side(span(), [cos, sin], side, acute),
             Mate::Corner(other, is_first) => {
-                let (other_cos, other_sin) = opening(other);
+                let [other_cos, other_sin] = self.spread(other);
                 let last_sin = sin * other_cos + cos * other_sin;
-                (last_sin * other_sin).watch(self.node.tag(Degeneracy::Dependent));
                 let ratio =
                     if other.ray.is_some() { other_sin / last_sin } else { last_sin / other_sin };
                 if !is_first {

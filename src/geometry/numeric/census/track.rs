@@ -78,6 +78,7 @@ impl Homotopy {
             };
             let (degree, mut target) = (self.degrees[index], Number::default());
             for (coefficient, monomial) in terms {
+                let monomial = monomial.as_slice();
                 let factor = |place: usize| z[usize::from(monomial[place])];
                 let mut before = Number::from(*coefficient);
                 for place in 0..degree {
