@@ -435,3 +435,36 @@ fn rounding_does_not_build_up_in_a_fully_braced_mesh() {
     assert_eq!(solved.status(), Status::Solved);
     assert_eq!(solved.redundant().len(), bars - (2 * SIDE * SIDE - 3));
 }
+
+/// How far the furthest of the named elements lies from where it is wanted.
+fn stray(text: &str, wanted: &[(&str, [f64; 3])]) -> f64 {
+    let solved = solve(text, false);
+    let position = |name| Point::from(solved.solutions()[0].position(name).unwrap());
+    wanted.iter().map(|&(name, at)| (position(name) - Point::from(at)).norm()).fold(0.0, f64::max)
+}
+
+#[test]
+fn a_figure_that_can_turn_stays_on_its_prototype() {
+    let hinge = "point a near (0, 0, 4); point b near (1, 2, -4); point c near (3, 0, 0)
+        point d near (-3, 0, 0)
+        distance(a, b) = 8.3mm; distance(a, c) = 5mm; distance(b, c) = 4.9mm
+        distance(a, d) = 5mm; distance(b, d) = 6mm";
+    assert!(stray(hinge, &[("c", [3., 0., 0.]), ("d", [-3., 0., 0.])]) < 0.1);
+    let beside_a_line = "line l near (2, 3, 0) toward (1, 2, 2); point p near (-2, 5, 0)
+        distance(l, p) = 4.5mm";
+    assert!(stray(beside_a_line, &[("p", [-2., 5., 0.])]) < 0.1);
+    let seesaw = "space 2d; point a near (6, 0.01); point m at (0, 0); point b near (-6, 0)
+        midpoint(m, a, b); distance(a, m) = 6.01mm";
+    assert!(stray(seesaw, &[("a", [6., 0., 0.])]) < 0.1);
+}
+
+#[test]
+fn the_legs_of_a_loose_angle_run_the_right_way() {
+    let text = "point a, b, c, d, e
+        angle(b, e, a) = angle(a, b, c); angle(c, b, a) = 38deg; angle(e, b, c) = 45deg
+        angle(e, a, b) = 105deg; distance(d, a) = 6.9mm; distance(c, a) = 6.65mm
+        let opening = angle(c, b, a)";
+    let solved = solve(text, false);
+    assert_eq!(solved.freedoms(), 3);
+    assert!((solved.solutions()[0].value("opening").unwrap() - 38.0).abs() < 1e-9);
+}

@@ -2,7 +2,8 @@
 //! (George and Heath's method). The one factorisation gives steps, ranks and determinants.
 
 use std::cmp::Reverse;
-use std::collections::{BTreeSet, BinaryHeap};
+use std::collections::btree_map::Entry;
+use std::collections::{BTreeMap, BTreeSet, BinaryHeap};
 
 use crate::interrupt::{self, Interrupted};
 
@@ -14,6 +15,12 @@ pub(super) struct Row {
     pub(super) value: f64,
 }
 
+/// From this many columns on, it pays to rotate the rows of a damped step in fronts.
+const LARGE: usize = 64;
+
+/// Rows that have been rotated together, each under the column that it starts in.
+type Front = BTreeMap<u32, Row>;
+
 pub(super) struct Triangle {
     /// The row that starts in each column; empty if none does.
     rows: Vec<Row>,
@@ -23,7 +30,7 @@ pub(super) struct Triangle {
 
 impl Triangle {
     /// With `damping`, each column is also pulled towards zero by that much. A row starts in no
-    /// column where less than `least` of it is left.
+    /// column where less than `least` of it is left. A damped triangle only gives steps.
     pub(super) fn new(
         rows: &[Row],
         columns: usize,
@@ -41,10 +48,18 @@ impl Triangle {
         order.sort_by_key(|&row| rows[row].entries.first().map(|entry| entry.0));
         let mut order = order.into_iter().peekable();
         let mut scratch = [Vec::new(), Vec::new()];
+        let mut fronts =
+            vec![Front::new(); if damping > 0.0 && columns >= LARGE { columns } else { 0 }];
         for column in 0..columns {
             interrupt::check()?;
             let is_due =
                 |&row: &usize| rows[row].entries.first().is_none_or(|e| e.0 as usize <= column);
+            if !fronts.is_empty() {
+                let due = std::iter::from_fn(|| order.next_if(is_due)).map(|row| rows[row].clone());
+                triangle.rows[column] =
+                    eliminate(&mut fronts, column, due.chain([pull(column)]), &mut scratch);
+                continue;
+            }
             while let Some(row) = order.next_if(is_due) {
                 triangle.pivots[row] = triangle.insert(rows[row].clone(), least, &mut scratch);
             }
@@ -113,6 +128,37 @@ impl Triangle {
         }
         Some((flips % 2 == 0, diagonal().map(|pivot| pivot.abs().ln()).sum()))
     }
+}
+
+/// The row that starts in a column, from its front and the rows that are `due`. The rest of the front
+/// joins that of its next column. Damping makes a row too many for each that was given; in a front
+/// it vanishes among a few columns, where in the whole triangle it would travel to the last.
+fn eliminate(
+    fronts: &mut [Front],
+    column: usize,
+    due: impl Iterator<Item = Row>,
+    scratch: &mut [Vec<(u32, f64)>; 2],
+) -> Row {
+    let mut add = |front: &mut Front, mut row: Row| {
+        while let Some(&(column, lead)) = row.entries.first() {
+            match front.entry(column) {
+                _ if lead == 0.0 => _ = row.entries.remove(0),
+                Entry::Occupied(mut held) => rotate(held.get_mut(), &mut row, scratch),
+                Entry::Vacant(place) => _ = place.insert(std::mem::take(&mut row)),
+            }
+        }
+    };
+    let mut front = std::mem::take(&mut fronts[column]);
+    due.for_each(|row| add(&mut front, row));
+    let first = front.remove(&(column as u32)).unwrap_or_default();
+    if let Some(&next) = front.keys().next() {
+        let other = &mut fronts[next as usize];
+        if other.len() < front.len() {
+            std::mem::swap(other, &mut front);
+        }
+        front.into_values().for_each(|row| add(other, row));
+    }
+    first
 }
 
 /// Turns two rows that start in the same column until the second no longer does.

@@ -36,10 +36,12 @@ impl Planner {
     /// Whether anything but a single cluster has a say in where the node goes. A direction is needed
     /// by its position, if no cluster holds that.
     fn is_exposed(&self, cx: Context, node: NodeId) -> bool {
+        let is_heading =
+            |id: AtomId| !self.settled[id] && matches!(cx.atoms[id].law, Law::Heading { .. });
         self.frames.bodies(node).take(2).count() != 1
             || cx.part(node) == Part::Direction && self.frames.bodies(node.next()).next().is_none()
             || self.unsettled[node] > 0
-                && cx.incident[node].iter().any(|&id| self.is_equation(cx, id))
+                && cx.incident[node].iter().any(|&id| self.is_equation(cx, id) || is_heading(id))
     }
 
     /// The blocks of this phase, last first.
