@@ -214,3 +214,10 @@ mod terminal {
         enter(&mut session, "show hole[0].x * 111", "555 mm");
     }
 }
+
+#[test]
+fn a_radius_typed_later_keeps_its_tangencies() {
+    let input = "space 2d\nparam r = 3mm\ncircle a at (0, 0) radius 2mm\ncircle b at (10, 0) radius 3mm\n\
+                 circle c near (4.5, 2)\ntangent(a, c)\ntangent(b, c)\nradius(c) = r\nset r = 60mm\nshow distance(a, c)";
+    assert_near(&replies(&Folder::with(&[]), input)[9]["value"], 62.0);
+}

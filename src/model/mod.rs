@@ -14,6 +14,7 @@ mod flat;
 mod open;
 mod order;
 mod parameters;
+mod prototype;
 mod state;
 
 use std::collections::BTreeMap;
@@ -21,6 +22,7 @@ use std::collections::BTreeMap;
 pub(crate) use claims::comparisons;
 pub(crate) use flat::*;
 pub(crate) use order::natural;
+pub(crate) use prototype::stated_radius;
 use rustc_hash::FxHashSet;
 pub(crate) use state::Expansion;
 use state::{Cx, Env, Value};
@@ -94,6 +96,7 @@ pub(crate) fn build(program: &Program, settings: &Settings) -> Result<Built, Box
         expander.define_constructs();
         expander.evaluate_definitions();
         expander.impose_constraints();
+        expander.draw_radii();
     }
     let Expander { added: problem, diagnostics, .. } = expander;
     if diagnostics.is_empty() {

@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
-use super::Model;
+use super::{Expanded, Model};
 use crate::check;
 use crate::diagnostic::{Error, Place, SourceFile};
 use crate::geometry::ConstraintId;
 use crate::ir::{self, Meaning, Type};
 use crate::library::Compiled;
-use crate::model::{Denotation, InstanceId};
+use crate::model::{Denotation, InstanceId, stated_radius};
 use crate::syntax::ast::{ExprKind, StatementId, StatementKind};
 use crate::syntax::{self, Span};
 
@@ -30,10 +30,9 @@ impl Model {
         is_geometric(&program.root.statements[checked]).then_some(())?;
         program.root.model.statements.push(checked);
         let expanded = self.expanded.as_mut()?;
-        expanded
-            .expansion
-            .add(program, checked, Arc::make_mut(&mut expanded.flat), &mut expanded.solver)
-            .ok()?;
+        let (flat, solver) = (Arc::make_mut(&mut expanded.flat), &mut expanded.solver);
+        let added = expanded.expansion.add(program, checked, flat, solver).ok()?;
+        self.expanded.take_if(|it| added.iter().any(|&id| it.shapes_prototype(id)));
         Some(program.root.statements[checked].span)
     }
 
@@ -60,10 +59,12 @@ impl Model {
             .iter()
             .rfind(|(_, it)| it.instance == InstanceId::MODEL && is_there(&it.place))?;
         let from_it = |id: &ConstraintId| expanded.flat.constraints[*id] == origin;
-        for constraint in
-            expanded.flat.constraints.ids().rev().skip_while(|it| !from_it(it)).take_while(from_it)
-        {
-            expanded.solver.remove(constraint);
+        let ids = expanded.flat.constraints.ids().rev();
+        let removed: Vec<_> = ids.skip_while(|it| !from_it(it)).take_while(from_it).collect();
+        if removed.iter().any(|&it| expanded.shapes_prototype(it)) {
+            self.expanded = None;
+        } else {
+            removed.into_iter().for_each(|it| expanded.solver.remove(it));
         }
         Some(())
     }
@@ -90,6 +91,14 @@ impl Model {
             self.expanded = None;
         }
         Ok((denotation?, ty))
+    }
+}
+
+impl Expanded {
+    /// Whether the prototype may take a radius from the constraint.
+    fn shapes_prototype(&self, constraint: ConstraintId) -> bool {
+        let problem = self.solver.problem();
+        stated_radius(problem, &problem.constraints[constraint].relation).is_some()
     }
 }
 
