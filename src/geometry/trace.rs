@@ -21,6 +21,8 @@ pub(crate) struct Traced {
     pub(crate) freedoms: usize,
     pub(crate) free: Vec<Free>,
     pub(crate) complete: bool,
+    /// What it took, in simple steps.
+    pub(crate) work: usize,
 }
 
 impl Solver {
@@ -51,7 +53,8 @@ impl Solver {
             record.store.read_figure(cx, &mut figure);
             visit(&figure)
         })?;
-        Ok(Traced { complete: !ending.incomplete || traced.freedoms > 0, ..traced })
+        let complete = !ending.incomplete || traced.freedoms > 0;
+        Ok(Traced { complete, work: store.work, ..traced })
     }
 
     /// What a tag means, from a trace of the variable that was traced last.

@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::{Invalid, Solved};
 use crate::cells::ConstructId;
-use crate::diagnostic::{Diagnostic, Severity, listed};
+use crate::diagnostic::{Diagnostic, Place, Severity, listed};
 use crate::geometry::{ConstraintId, Diagnosis, Problem, Relation};
 use crate::model::{Flat, InstanceId, OriginId, OriginKind, natural};
 
@@ -53,9 +53,8 @@ pub(crate) fn unbounded_volumes(flat: &Flat, volumes: &[ConstructId]) -> Diagnos
     let mut diagnostic =
         Diagnostic::new(Severity::Invalid, format!("{} {verb} unbounded", some_of(&names)));
     for named in volumes.iter().take(MOST_NAMED).map(|&it| &flat.constructs[it]) {
-        diagnostic.labels.extend(
-            named.place.clone().map(|place| (place, format!("{} reaches to infinity", named.name))),
-        );
+        let label = |place: &Place| (place.clone(), format!("{} reaches to infinity", named.name));
+        diagnostic.labels.extend(flat.statement_of(named).map(label));
     }
     diagnostic.hint("a plane's normal points out of what is `inside` it; close the open side, or `flip` a plane")
 }

@@ -16,8 +16,11 @@ use crate::interrupt::Interrupted;
 use crate::math::Scalar;
 use crate::part::Options;
 
-/// A search from scattered starts takes about as long as this many solves from a prototype.
+/// A search from scattered starts takes at least as long as this many solves from a prototype.
 const SEARCH_EFFORT: usize = 30;
+
+/// So many of the solver's simple steps take about as long as one trace of a small model.
+const STEPS_PER_EFFORT: usize = 800;
 
 /// What one trace of a stage gives.
 pub(super) struct Trace {
@@ -77,11 +80,11 @@ impl<'a> Tracer<'a> {
     pub(super) fn trace(&mut self, at: f64) -> Result<Trace, Interrupted> {
         let mut tape = Tape::default();
         let (traced, run) = tape.record(at, |parameter| self.stage.trace(parameter, self.options));
-        let (figures, diagnosis) = traced?;
+        let (figures, diagnosis, work) = traced?;
         let trace = Trace { figures, diagnosis, tape, run };
         let searched = trace.is_lost() || trace.iterates() && !trace.diagnosis.complete;
         let size = 1 + self.stage.frame.flat.elements.len() / 32 + trace.run.roots.len() / 16;
-        self.effort += size + if searched { SEARCH_EFFORT } else { 0 };
+        self.effort += size + if searched { SEARCH_EFFORT.max(work / STEPS_PER_EFFORT) } else { 0 };
         Ok(trace)
     }
 
@@ -165,11 +168,12 @@ impl Stage {
         Ok(values)
     }
 
+    /// Also gives the solver's work.
     fn trace(
         &mut self,
         parameter: Traced,
         options: Options,
-    ) -> Result<(Figures, Diagnosis), Interrupted> {
+    ) -> Result<(Figures, Diagnosis, usize), Interrupted> {
         let (Frame { flat, variable, .. }, mut figures) = (&*self.frame, Vec::new());
         let wanted = figures_wanted(flat, options);
         let traced = self.solver.trace(*variable, parameter, options.roots(), &mut |figure| {
@@ -186,6 +190,6 @@ impl Stage {
                 flat.facts.iter().map(|fact| problem.holds(fact, &figure, DECIDED)).collect();
             (figure, facts)
         };
-        Ok((figures.into_iter().map(with_facts).collect(), diagnosis))
+        Ok((figures.into_iter().map(with_facts).collect(), diagnosis, traced.work))
     }
 }

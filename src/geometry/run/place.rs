@@ -87,7 +87,9 @@ impl<S: Scalar> Job<'_, S> {
         let Some(mut found) = placing.collect([is_strict; 2]) else { return Outcome::Open };
         for keep in [[true, false], [false; 2]] {
             if found.is_empty() && is_strict {
-                found = placing.collect(keep).filter(|all| all.len() == 1).unwrap_or_default();
+                // Two roots that meet on the wrong side of a carrier are still two, and neither is meant.
+                let is_lone = |all: &Candidates<S>| matches!(all[..], [only] if keep[0] || only.tally.pinched == 0);
+                found = placing.collect(keep).filter(is_lone).unwrap_or_default();
             }
         }
         if found.is_empty() {
