@@ -56,6 +56,8 @@ pub(super) struct Meeting<S: Scalar> {
     pub(super) picks: SmallVec<[Pick; 4]>,
     /// How many more loci it would have taken, had the roots not shrunk to one.
     pub(super) pinched: usize,
+    /// Its one root is where several meet.
+    pub(super) is_double: bool,
 }
 
 impl<S: Scalar> Meeting<S> {
@@ -308,5 +310,6 @@ pub(super) fn intersect<S: Scalar>(
                 (loci.len() > room.rank()).then(|| settle(*root, loci)).flatten().unwrap_or(*root);
         }
     }
-    Some(Meeting { roots, pinched: cut.missing(), picks: cut.picks })
+    let is_double = last.is_some() && roots.len() == 1;
+    Some(Meeting { roots, is_double, pinched: cut.missing(), picks: cut.picks })
 }

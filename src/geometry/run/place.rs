@@ -2,7 +2,8 @@
 //!
 //! A root has a sign for each source with two forms (the side of a carrier, inner or outer
 //! tangency), and one for the orientation of its loci. The intended root has the prototype's signs;
-//! if there is no such root but just one other with its forms, or just one at all, that one counts.
+//! if there is no such root but just one other with its forms, or just one simple root at all, that
+//! one counts.
 
 use smallvec::{SmallVec, smallvec};
 
@@ -49,6 +50,7 @@ struct Candidate<S: Scalar> {
     /// The forks' forms as bits, and which root of those loci it is.
     signs: u32,
     root: usize,
+    is_double: bool,
     /// Whether its orientation is the prototype's.
     agrees: Lean,
     spent: Spent,
@@ -88,7 +90,8 @@ impl<S: Scalar> Job<'_, S> {
         for keep in [[true, false], [false; 2]] {
             if found.is_empty() && is_strict {
                 // Two roots that meet on the wrong side of a carrier are still two, and neither is meant.
-                let is_lone = |all: &Candidates<S>| matches!(all[..], [only] if keep[0] || only.tally.pinched == 0);
+                let is_lone =
+                    |all: &Candidates<S>| matches!(all[..], [only] if keep[0] || !only.is_double);
                 found = placing.collect(keep).filter(is_lone).unwrap_or_default();
             }
         }
@@ -198,8 +201,15 @@ impl<'a, S: Scalar> Placing<'a, S> {
 
     fn candidates(&self, target: Target<S>, signs: u32, orient: bool) -> Option<Candidates<S>> {
         let (spent, tally, agrees) = (Spent::default(), Tally::default(), Lean::Toward(true));
-        let plain =
-            Candidate { values: [Vector::zeros(); 2], signs, root: 0, agrees, spent, tally };
+        let plain = Candidate {
+            values: [Vector::zeros(); 2],
+            signs,
+            root: 0,
+            is_double: false,
+            agrees,
+            spent,
+            tally,
+        };
         if let Some(index) = self.outright {
             let value = target.outright(self.job.sources()[index], self.form(index, signs)?)?;
             let tally = Tally::using(Tally::bit(index));
@@ -234,7 +244,8 @@ impl<'a, S: Scalar> Placing<'a, S> {
                 (spatial(z), Spent { slide: slide as u8, spin: self.spin_spent(z)? });
             let is_plane = self.part() == Part::Direction;
             let partner = if is_plane { setting.pivot + value * z.w } else { single(z.w) };
-            Some(Candidate { values: [value, partner], signs, root, agrees, spent, tally })
+            let (values, is_double) = ([value, partner], meeting.is_double);
+            Some(Candidate { values, signs, root, is_double, agrees, spent, tally })
         };
         Some(meeting.roots.iter().enumerate().filter_map(candidate).collect())
     }
