@@ -101,7 +101,7 @@ impl From<Diagnostic> for Error {
     }
 }
 
-/// Sorts by place, and keeps the first [`crate::limits::DIAGNOSTICS`].
+/// Sorts by place, and keeps as many as one run shows.
 impl From<Vec<Diagnostic>> for Error {
     fn from(mut diagnostics: Vec<Diagnostic>) -> Self {
         diagnostics.sort_by(|a, b| a.place().map(Place::order).cmp(&b.place().map(Place::order)));
