@@ -53,7 +53,7 @@ impl Surface {
     /// The angle by which a step turns round a cylinder's axis.
     #[inline]
     pub(crate) fn turn_step(&self, point: Vector, step: Vector) -> f64 {
-        self.axis.dot(&(point - self.at).cross(&step)) / (self.radius * self.radius)
+        self.axis.dot(&self.across(point - self.at).cross(&step)) / (self.radius * self.radius)
     }
 }
 
