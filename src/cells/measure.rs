@@ -3,6 +3,8 @@
 //! The divergence theorem takes a volume to its faces, and Green's or Stokes' theorem takes each
 //! face to its edges.
 
+use petgraph::unionfind::UnionFind;
+
 use super::arrangement::{Arrangement, TileId};
 use super::geometry::{Bounds, Curve, Form, Vector};
 use super::{CellModel, Material, Measures};
@@ -16,6 +18,8 @@ pub(super) struct Moments {
     pub(crate) flux: f64,
     /// Of `x (x · n)`: four times that cone's first moment. In 2D, the first moment.
     moment: Vector,
+    /// Of `n`, which moves the cone's apex. Over a closed shell it is zero.
+    normal: Vector,
     bounds: Bounds,
 }
 
@@ -50,12 +54,38 @@ impl CellModel {
         // Rounding leaves a sliver's volume of either sign, and its centroid anywhere.
         let centre =
             if volume > 0.0 { moment / volume + self.plan.origin } else { self.plan.origin };
+        let volume = if model.sheet.is_some() { volume } else { self.volume_by_shells(material) };
         Measures {
             volume: volume.max(0.0),
             area,
             centroid: bounds.map(|bounds| centre.sup(&bounds.lo).inf(&bounds.hi)),
             bounds: bounds.map(|bounds| [bounds.lo, bounds.hi]),
         }
+    }
+
+    /// The sum of cones from the middle of each shell. From one apex for all, the rounding of a
+    /// small shell's faces would be multiplied by its distance from there.
+    fn volume_by_shells(&self, material: &Material) -> f64 {
+        let model = &self.arrangement;
+        let boundary: Vec<_> = self.boundary(material).collect();
+        let (mut shells, mut first) =
+            (UnionFind::new(boundary.len()), vec![None; model.pieces.len()]);
+        for (index, &(tile, _)) in boundary.iter().enumerate() {
+            for fin in model.rim(tile) {
+                shells.union(index, *first[model.fins[fin].piece.index()].get_or_insert(index));
+            }
+        }
+        let shells: Vec<usize> = shells.into_labeling();
+        let mut boxes = vec![Bounds::EMPTY; boundary.len()];
+        for (&(tile, _), &shell) in boundary.iter().zip(&shells) {
+            boxes[shell] = boxes[shell].hull(&self.moments(tile).bounds);
+        }
+        let cone = |(&(tile, outward), &shell): (&(TileId, bool), &usize)| {
+            let own = self.moments(tile);
+            let flux = own.flux - boxes[shell].centre().dot(&own.normal);
+            if outward { flux } else { -flux }
+        };
+        boundary.iter().zip(&shells).map(cone).fold(0.0, |sum, flux| sum + flux) / 3.0
     }
 
     pub(super) fn moments(&self, tile: TileId) -> &Moments {
@@ -65,8 +95,14 @@ impl CellModel {
 
 impl Moments {
     fn of(model: &Arrangement, id: TileId) -> Self {
-        let mut sums =
-            Self { area: 0.0, flux: 0.0, moment: Vector::zeros(), bounds: model.tile_bounds(id) };
+        let zero = Vector::zeros();
+        let mut sums = Self {
+            area: 0.0,
+            flux: 0.0,
+            moment: zero,
+            normal: zero,
+            bounds: model.tile_bounds(id),
+        };
         match model.surfaces.all[model.tiles[id].surface].form {
             Form::Plane => sums.add_plane(model, id),
             Form::Cylinder => sums.add_cylinder(model, id),
@@ -88,6 +124,7 @@ impl Moments {
         }
         let height = if model.sheet.is_some() { 1.0 } else { plane.axis.dot(&plane.at) };
         (self.flux, self.moment) = (self.area * height, self.moment * height);
+        self.normal = plane.axis * self.area;
     }
 
     /// Each step sweeps a thin strip along the rulings, to the height of the anchor.
@@ -102,6 +139,7 @@ impl Moments {
                 let flux = area * (normal.dot(&cylinder.across(cylinder.at)) + cylinder.radius);
                 self.area += area;
                 self.flux += flux;
+                self.normal += normal * area;
                 self.moment +=
                     (point - cylinder.axis * (cylinder.axis.dot(&(point - anchor)) / 2.0)) * flux;
             });
@@ -124,7 +162,7 @@ impl Moments {
                 rim += (point - centre) * (step.cross(&(point - centre)).dot(&centre) / r);
             });
         }
-        self.flux = centre.dot(&normal) + r * self.area;
+        (self.flux, self.normal) = (centre.dot(&normal) + r * self.area, normal);
         self.moment = centre * self.flux + ((centre * self.area - rim) / 3.0 + normal * r) * r;
     }
 }

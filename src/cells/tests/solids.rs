@@ -269,3 +269,19 @@ fn a_skin_merges_flush_faces_and_parts_touching_solids() {
     shells.sort();
     assert_eq!(shells, [vec![6], vec![6, 1]]);
 }
+
+#[test]
+fn slender_and_scattered_parts_keep_their_volumes() {
+    const LONG: f64 = 9e4;
+    let [mut bar, mut wire, mut specks] = [(); 3].map(|()| Stage::default());
+    bar.block(O, [LONG, 1.0, 1.0]);
+    wire.drum(O, X, 0.5, LONG);
+    specks.block(O, [1.0; 3]);
+    specks.block([LONG, 0.0, 0.0], [LONG + 1.0, 1.0, 1.0]);
+    let motion = Isometry3::new(Vector3::new(3e4, -5e4, 2e4), Vector3::new(0.3, -1.1, 0.7));
+    for (stage, volume) in [(bar, LONG), (wire, PI * 0.25 * LONG), (specks, 2.0)] {
+        let model = stage.moved(1.0, &motion).build();
+        let got = model.measure(&material(&model, |volumes| !volumes.is_empty())).volume;
+        assert!((got / volume - 1.0).abs() < 1e-9, "{got}, not {volume}");
+    }
+}
