@@ -275,7 +275,7 @@ fn slender_and_scattered_parts_keep_their_volumes() {
     const LONG: f64 = 9e4;
     let [mut bar, mut wire, mut specks] = [(); 3].map(|()| Stage::default());
     bar.block(O, [LONG, 1.0, 1.0]);
-    wire.drum(O, X, 0.5, LONG);
+    wire.drum(O, X, 0.5, LONG / 2.0);
     specks.block(O, [1.0; 3]);
     specks.block([LONG, 0.0, 0.0], [LONG + 1.0, 1.0, 1.0]);
     let motion = Isometry3::new(Vector3::new(3e4, -5e4, 2e4), Vector3::new(0.3, -1.1, 0.7));
