@@ -144,6 +144,7 @@ impl Moments {
                     (point - cylinder.axis * (cylinder.axis.dot(&(point - anchor)) / 2.0)) * flux;
             });
         }
+        self.normal = cylinder.across(self.normal);
     }
 
     /// With `x = c + r n`, all follows from the integrals of 1, `n` and `n (n · c)`. The last is
