@@ -165,3 +165,9 @@ fn the_order_of_statements_changes_nothing() {
     assert_eq!(a, b);
     assert!(folder.read("a.stl") == folder.read("b.stl"));
 }
+
+#[test]
+fn a_sketch_beyond_the_limit_is_not_drawn() {
+    let folder = Folder::with(&[("far.fam", "point a at (0, 0, 0)\npoint b at (9, 1e200, 0)")]);
+    folder.refuses(&["solve", "far.fam", "-o", "far.svg"], &["b reaches farther", "far.fam:2"]);
+}

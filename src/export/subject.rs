@@ -4,10 +4,12 @@ use std::borrow::Cow;
 use std::path::Path;
 use std::sync::Arc;
 
-use crate::cells::{CellModel, FaceId, Material, Mesh, Skin};
+use crate::cells::{CarrierId, CellModel, FaceId, Failure, Material, Mesh, Skin};
 use crate::diagnostic::{Error, counted};
 use crate::geometry::Figure;
 use crate::interrupt;
+use crate::math::Shape;
+use crate::math::tolerance::FARTHEST;
 use crate::model::{InstanceId, Named};
 use crate::part::{Invalid, Solved, carriers, kernel_error};
 
@@ -42,7 +44,7 @@ impl<'a> Subject<'a> {
         };
         if let Some(solution) = solution {
             let (figure, cells) = (Cow::Borrowed(&solution.figure), solution.cells.clone());
-            return Ok(Self { solved, figure, cells, material });
+            return Self { solved, figure, cells, material }.within_reach();
         }
         let (figure, scene) = (super::prototype::figure(solved)?, &solved.flat.scene);
         let built =
@@ -50,7 +52,17 @@ impl<'a> Subject<'a> {
         // A stand-in need not have cells, and is then drawn by its carriers.
         let cells = built.and_then(Result::ok).map(Arc::new);
         interrupt::check()?;
-        Ok(Self { solved, figure: Cow::Owned(figure), cells, material })
+        Self { solved, figure: Cow::Owned(figure), cells, material }.within_reach()
+    }
+
+    /// Fails for a sketch that is too large to lay out. With cells, the kernel has seen to that.
+    fn within_reach(self) -> Result<Self, Error> {
+        let is_far = |shape: &Shape| shape.at.amax() + shape.radius > FARTHEST;
+        let far = self.figure.shapes.as_slice().iter().position(is_far);
+        match far.filter(|_| self.cells.is_none()).map(|index| CarrierId(index as u32)) {
+            Some(far) => Err(kernel_error(&self.solved.flat, &Failure::TooFar(far))),
+            None => Ok(self),
+        }
     }
 
     /// The figure and material of `other`, if that is a valid model of the same structure.

@@ -14,3 +14,6 @@ pub(crate) fn between(a: f64, b: f64) -> f64 {
 pub(crate) fn coincidence(size: f64, reach: f64) -> f64 {
     (VALUE * size).max(64.0 * f64::EPSILON * reach)
 }
+
+/// The greatest coordinate or radius, in millimetres, whose products do not overflow, even in STL.
+pub(crate) const FARTHEST: f64 = 1e15;

@@ -23,8 +23,8 @@ const MOST_UNBOUNDED: usize = 100;
 /// allows one construct of 30,000 carriers, or a chain of 600 that each add to the one before.
 const MOST_WORK: u64 = 1_000_000_000;
 
-/// The range of lengths, in millimetres, whose products neither overflow nor vanish, even in STL.
-const LENGTHS: [f64; 2] = [1e-12, 1e15];
+/// The least length, in millimetres, whose products do not vanish, even in STL.
+const SHORTEST: f64 = 1e-12;
 
 /// Where a carrier may bound a construct, or be part of it.
 #[derive(Clone, Copy, Debug)]
@@ -62,7 +62,7 @@ impl Plan {
             anchors = anchors.hull(&Bounds::at(carrier.at).grown(carrier.radius));
         }
         let (spread, reach) = (anchors.diagonal(), anchors.reach_from(Vector::zeros()));
-        let slack = hull::PARALLEL * spread + tolerance::coincidence(0.0, reach.max(LENGTHS[0]));
+        let slack = hull::PARALLEL * spread + tolerance::coincidence(0.0, reach.max(SHORTEST));
         plan.place_volumes(&volumes, slack)?;
 
         // Without a volume of any size, the carriers say how large the model is.
@@ -98,7 +98,7 @@ impl Plan {
             formulas.push(formula);
         }
         let carrier = |&name: &CarrierId| {
-            let is_near = |it: &Surface| it.at.amax() + it.radius <= LENGTHS[1];
+            let is_near = |it: &Surface| it.at.amax() + it.radius <= tolerance::FARTHEST;
             Surface::of(&shapes[name]).filter(is_near).ok_or(Failure::TooFar(name))
         };
         Ok(Self {
