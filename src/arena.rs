@@ -5,6 +5,14 @@ use std::ops::{Index, IndexMut};
 
 use serde::{Deserialize, Serialize};
 
+/// The items in order, each once.
+pub(crate) fn sorted<T: Ord>(items: impl IntoIterator<Item = T>) -> Vec<T> {
+    let mut items = Vec::from_iter(items);
+    items.sort_unstable();
+    items.dedup();
+    items
+}
+
 /// A typed index, declared with [`id!`].
 pub(crate) trait Id: Copy {
     fn new(index: usize) -> Self;

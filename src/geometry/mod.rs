@@ -29,10 +29,4 @@ pub(crate) use outline::{ClusterKind, Move, Outline, Piece, Rule};
 pub(crate) use problem::*;
 pub(crate) use solver::Solver;
 
-/// The items in order, each once.
-fn sorted<T: Ord>(items: impl IntoIterator<Item = T>) -> Vec<T> {
-    let mut items = Vec::from_iter(items);
-    items.sort_unstable();
-    items.dedup();
-    items
-}
+use crate::arena::sorted;

@@ -27,8 +27,7 @@ pub(crate) fn topological_conflict(
     };
     for volume in involved.into_iter().take(MOST_LABELS / 2) {
         let named = &flat.constructs[volume];
-        let outermost = flat.ancestors(named.instance).last();
-        let place = outermost.map(|it| &flat.instances[it].place).or(named.place.as_ref());
+        let place = flat.statement_of(named);
         if let Some(place) = place.filter(|&it| diagnostic.labels.iter().all(|(at, _)| at != it)) {
             diagnostic.labels.push((place.clone(), format!("{} comes from here", named.name)));
         }

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::cage::{Cage, Needs};
 use super::piece::{Moving, Piece};
 use super::verdict::{Fault, Pose, Trial, try_pose};
-use crate::arena::Id;
+use crate::arena::{Id, sorted};
 use crate::cells::{CarrierId, CellModel, Construct, ConstructId, Scene, Set, SetId};
 use crate::interrupt::Interrupted;
 use crate::model::Flat;
@@ -22,13 +22,6 @@ pub(super) struct Excerpt {
 
 fn place<I: Id + Ord>(list: &[I], id: I) -> I {
     I::new(list.partition_point(|other| *other < id))
-}
-
-fn sorted<I: Ord>(ids: impl IntoIterator<Item = I>) -> Vec<I> {
-    let mut ids: Vec<I> = ids.into_iter().collect();
-    ids.sort_unstable();
-    ids.dedup();
-    ids
 }
 
 /// Calls `visit` with each part of a formula that has no parts.

@@ -23,11 +23,7 @@ impl<'a> Features<'a> {
     pub(crate) fn new(flat: &'a Flat, complex: &'a Complex) -> Self {
         let is_volume = |&id: &ConstructId| flat.scene.constructs[id].rank == Rank::Volume;
         let mut volumes: Vec<ConstructId> = flat.constructs.ids().filter(is_volume).collect();
-        volumes.sort_by_key(|&id| {
-            let (named, instances) = (&flat.constructs[id], &flat.instances);
-            let outermost = flat.ancestors(named.instance).last().map(|it| &instances[it].place);
-            outermost.or(named.place.as_ref()).map(|place| place.order())
-        });
+        volumes.sort_by_key(|&id| flat.statement_of(&flat.constructs[id]).map(|it| it.order()));
         let (mut names, mut known) = (Vec::new(), FxHashMap::default());
         let mut indices: Arena<ConstructId, usize> = vec![0; flat.constructs.len()].into();
         for volume in volumes {
