@@ -10,6 +10,16 @@ use serde_json::Value;
 const POINTS: usize = 10_000;
 const RUNS: usize = 15;
 
+/// What may take the place of the last bar, and the freedoms that each leaves.
+const EDITS: [(&str, &str, usize); 6] = [
+    ("distance", "distance(p9997, p9999) = 10mm", 0),
+    ("angle", "angle(p9997, p9998, p9999) = 60deg", 0),
+    ("ratio of two unknowns", "distance(p9997, p9999) = 0.6 * distance(p9996, p9999)", 0),
+    ("equal to a given distance", "distance(p9997, p9999) = distance(p9996, p9998)", 0),
+    ("coordinate", "p9999.y = 9mm", 3),
+    ("distance, at the start", "distance(p0, p3) > 1mm", 1),
+];
+
 fn median(mut seconds: Vec<f64>) -> f64 {
     seconds.sort_by(f64::total_cmp);
     seconds[seconds.len() / 2]
@@ -64,17 +74,20 @@ fn main() {
         seconds
     };
     round_trip("show 1\n", 0);
-    let (removing, adding) =
-        (0..RUNS).map(|_| (round_trip("remove last\n", 1), round_trip(&last, 0))).unzip();
+    let edits = EDITS.map(|(name, edit, freedoms)| {
+        round_trip("remove last\n", 1);
+        let pair =
+            |_| (round_trip(&format!("it: {edit}\n"), freedoms), round_trip("remove it\n", 1));
+        let (adding, removing) = (0..RUNS).map(pair).unzip();
+        round_trip(&last, 0);
+        (name, [median(adding), median(removing)])
+    });
     drop(input);
     repl.wait().unwrap();
 
     println!("fresh solve of {POINTS} points  {:8.2} ms", 1e3 * fresh);
-    for (edit, seconds) in [("remove", median(removing)), ("add", median(adding))] {
-        println!(
-            "{edit:6} one constraint        {:8.2} ms, 1/{:.0} of that",
-            1e3 * seconds,
-            fresh / seconds
-        );
+    for (name, seconds) in edits {
+        let [add, remove] = seconds.map(|it| format!("{:5.2} ms, 1/{:.0}", 1e3 * it, fresh / it));
+        println!("{name:28} add {add}; remove {remove}");
     }
 }

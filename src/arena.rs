@@ -86,6 +86,10 @@ impl<I: Id, T> Arena<I, T> {
         &mut self.items
     }
 
+    pub(crate) fn as_mut_vec(&mut self) -> &mut Vec<T> {
+        &mut self.items
+    }
+
     pub(crate) fn into_vec(self) -> Vec<T> {
         self.items
     }

@@ -5,6 +5,7 @@
 //! `diagnosis` says what is free, redundant or in conflict.
 
 mod diagnosis;
+mod edit;
 mod event;
 mod measure;
 mod numeric;

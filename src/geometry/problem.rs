@@ -152,6 +152,13 @@ pub(crate) enum Relation {
     Nothing,
 }
 
+impl Relation {
+    /// An `at` or `toward`.
+    pub(super) fn is_setting(&self) -> bool {
+        matches!(self, Self::At(..) | Self::Toward(..))
+    }
+}
+
 #[derive(
     Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize,
 )]

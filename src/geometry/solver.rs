@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::diagnosis::Record;
 use super::plan::Planner;
 use super::run::{Ending, Search, Store};
-use super::system::{Context, Law, NodeId, Owner, Reach, System};
+use super::system::{Context, NodeId, Owner, System};
 use super::*;
 use crate::interrupt::Interrupted;
 use crate::math::Scalar;
@@ -14,7 +14,7 @@ use crate::math::Scalar;
 #[derive(Clone, Debug)]
 pub(crate) struct Solver {
     problem: Arc<Problem>,
-    /// `None` before the first solve, and after an edit that changes the nodes.
+    /// `None` before the first solve, and after an edit of what is given or fixed.
     pub(super) session: Option<Session>,
     /// The plan in which a variable is given, for tracing it.
     pub(super) tracing: Option<(VariableId, System, Planner)>,
@@ -65,28 +65,23 @@ impl Solver {
 
     pub(crate) fn add(&mut self, constraint: Constraint) -> ConstraintId {
         let id = Arc::make_mut(&mut self.problem).constraints.push(constraint);
-        self.tracing = None;
-        self.session.take_if(|session| {
-            session.system.follow_terms(&self.problem);
-            let is_plain = session.system.is_plain(&self.problem, id);
-            if is_plain {
-                session.system.lower(&self.problem, id);
-            }
-            !(is_plain && session.disturb(id))
-        });
+        self.edit(id, Session::add);
         id
     }
 
     /// Other constraints keep their ids.
     pub(crate) fn remove(&mut self, constraint: ConstraintId) {
-        self.tracing = None;
-        self.session.take_if(|session| {
-            let is_local =
-                session.system.is_plain(&self.problem, constraint) && session.disturb(constraint);
-            session.system.detach(constraint);
-            !is_local
-        });
+        self.edit(constraint, Session::remove);
         Arc::make_mut(&mut self.problem).constraints[constraint].relation = Relation::Nothing;
+    }
+
+    fn edit(&mut self, id: ConstraintId, edit: fn(&mut Session, &Problem, ConstraintId)) {
+        self.tracing = None;
+        // These come and go with the declaration of their element, which makes another problem.
+        self.session.take_if(|_| self.problem.constraints[id].relation.is_setting());
+        if let Some(session) = &mut self.session {
+            edit(session, &self.problem, id);
+        }
     }
 
     /// Shows `visit` each distinct figure, lazily and in a fixed order, until it breaks. With
@@ -96,7 +91,7 @@ impl Solver {
         roots: Roots,
         visit: &mut dyn FnMut(&Figure) -> ControlFlow<()>,
     ) -> Result<Diagnosis, Interrupted> {
-        let problem = &*self.problem;
+        let (problem, is_kept) = (&*self.problem, self.session.is_some());
         let session = self.session.get_or_insert_with(|| Session::new(problem));
         session.prepare(problem, roots);
         let Session { system, planner, store, figure, .. } = session;
@@ -117,6 +112,11 @@ impl Solver {
         })?;
         let diagnosis = match first {
             Some(diagnosis) => diagnosis?,
+            // With these values a fresh plan may fail sooner, in a cluster that this one has dropped.
+            None if is_kept && planner.has_dropped => {
+                self.session = None;
+                return self.solve(roots, visit);
+            }
             None if ending.gave_up => Diagnosis::default(),
             None => Record { cx, planner, store }.conflict(&ending.failures, roots)?,
         };
@@ -171,22 +171,9 @@ impl Session {
         }
     }
 
-    /// Winds the plan back for a constraint that comes or goes. Says whether that is enough: it is
-    /// not for one that may change the order in which the very first nodes are placed.
-    fn disturb(&mut self, constraint: ConstraintId) -> bool {
-        let is_local = |id| {
-            let atom = &self.system.atoms[id];
-            atom.reach != Reach::World && !matches!(atom.law, Law::Formula { .. })
-        };
-        let is_local = self.system.atoms_of(constraint).all(is_local);
-        for atom in self.system.atoms_of(constraint).filter(|_| is_local) {
-            self.planner.disturb(&self.system, atom);
-            if matches!(self.system.atoms[atom].law, Law::Meet(..) | Law::Mirror { .. }) {
-                // It may pass a prototype on.
-                (self.store.sketch_varies, self.is_stale) = (true, true);
-            }
-        }
-        is_local
+    /// Has the prototypes worked out again before the next run.
+    pub(super) fn redraw(&mut self) {
+        (self.store.sketch_varies, self.is_stale) = (true, true);
     }
 
     /// Looks for one figure.

@@ -49,7 +49,7 @@ impl Shown {
 fn built<S: Scalar>(record: Record<S>) -> Option<Vec<Vector>> {
     let (cx, Planner { plan, frames, .. }) = (record.cx, record.planner);
     let is_unread = |node: NodeId| cx.part(node) == Part::Direction && !cx.nodes[node].oriented;
-    (!cx.anchored && cx.has_directions && cx.nodes.ids().any(is_unread)).then_some(())?;
+    (!cx.is_anchored() && cx.has_directions && cx.nodes.ids().any(is_unread)).then_some(())?;
     let root = plan.steps.iter().rev().find_map(|step| match step.action {
         Action::Fit { from, root: true } => Some(from),
         _ => None,

@@ -22,7 +22,7 @@ use std::collections::BTreeMap;
 pub(crate) use claims::comparisons;
 pub(crate) use flat::*;
 pub(crate) use order::natural;
-pub(crate) use prototype::stated_radius;
+pub(crate) use prototype::drawn_radius;
 use rustc_hash::FxHashSet;
 pub(crate) use state::Expansion;
 use state::{Cx, Env, Value};

@@ -9,13 +9,15 @@ use crate::arena::Arena;
 use crate::geometry::{ElementId, Measure, Problem, Relation, Term, TermId};
 use crate::ir::{Expr, apply_binary, apply_unary};
 
-/// The element and the other side, if the relation gives a radius some value.
-pub(crate) fn stated_radius(problem: &Problem, relation: &Relation) -> Option<(ElementId, TermId)> {
+/// The element and the other side, if the relation gives a radius a value that is no constant.
+pub(crate) fn drawn_radius(problem: &Problem, relation: &Relation) -> Option<(ElementId, TermId)> {
     let &Relation::Equation(left, right) = relation else { return None };
-    [(left, right), (right, left)].into_iter().find_map(|(side, other)| match problem.terms[side] {
+    let radius = |(side, other)| match problem.terms[side] {
         Term::Measure(Measure::Radius(element)) => Some((element, other)),
         _ => None,
-    })
+    };
+    let stated = [(left, right), (right, left)].into_iter().find_map(radius);
+    stated.filter(|&(_, value)| !matches!(problem.terms[value], Term::Constant(_)))
 }
 
 impl Expander<'_> {
@@ -29,10 +31,8 @@ impl Expander<'_> {
         }
         let stated = problem.constraints.as_slice().iter();
         let stated: Vec<_> = stated
-            .filter_map(|it| stated_radius(problem, &it.relation))
-            .filter(|&(element, value)| {
-                problem.elements[element].near_radius.is_none() && !is_constant(value)
-            })
+            .filter_map(|it| drawn_radius(problem, &it.relation))
+            .filter(|&(element, _)| problem.elements[element].near_radius.is_none())
             .collect();
         if stated.is_empty() {
             return;

@@ -8,7 +8,7 @@ use crate::diagnostic::{Error, Place, SourceFile};
 use crate::geometry::ConstraintId;
 use crate::ir::{self, Meaning, Type};
 use crate::library::Compiled;
-use crate::model::{Denotation, InstanceId, stated_radius};
+use crate::model::{Denotation, InstanceId, drawn_radius};
 use crate::syntax::ast::{ExprKind, StatementId, StatementKind};
 use crate::syntax::{self, Span};
 
@@ -98,7 +98,7 @@ impl Expanded {
     /// Whether the prototype may take a radius from the constraint.
     fn shapes_prototype(&self, constraint: ConstraintId) -> bool {
         let problem = self.solver.problem();
-        stated_radius(problem, &problem.constraints[constraint].relation).is_some()
+        drawn_radius(problem, &problem.constraints[constraint].relation).is_some()
     }
 }
 

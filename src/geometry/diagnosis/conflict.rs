@@ -69,9 +69,9 @@ impl Record<'_> {
             .collect()
     }
 
-    /// An `at` or `toward`. These stay while the other constraints are thinned out.
+    /// Settings stay while the other constraints are thinned out.
     fn is_setting(&self, id: ConstraintId) -> bool {
-        matches!(self.cx.problem.constraints[id].relation, Relation::At(..) | Relation::Toward(..))
+        self.cx.problem.constraints[id].relation.is_setting()
     }
 
     /// The constraints, and the settings of the elements that they name.

@@ -97,7 +97,7 @@ impl Record<'_> {
         let elements = sorted(constraints.iter().flat_map(|&c| whole.elements_of(c)).chain(world));
         let (terms, variables) = self.terms_of(constraints, &elements);
         let mut problem = Problem {
-            anchored: whole.anchored || solved && cx.anchored,
+            anchored: whole.anchored || solved && cx.is_anchored(),
             ..Problem::new(whole.space)
         };
         let guess =

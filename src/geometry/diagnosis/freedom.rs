@@ -43,7 +43,7 @@ impl<S: Scalar> Record<'_, S> {
             broken = broken.or(run.tally.broken);
         }
         let surplus = (freedoms + pinched).saturating_add_signed(self.cx.excess);
-        let rigid = match self.cx.anchored {
+        let rigid = match self.cx.is_anchored() {
             true => 0,
             false
                 if root == freedoms

@@ -136,9 +136,14 @@ impl Block<'_> {
         self.cx.part(self.nodes[place])
     }
 
-    /// Dice of the block's own, so that two blocks are not alike by chance.
+    /// Dice of the block's own, so that two blocks are not alike by chance. They do not go by the
+    /// number of a hidden node, which an edit elsewhere changes.
     pub(super) fn dice(&self, salt: usize) -> Dice {
-        Dice(u64::from(self.nodes.first().map_or(0, |node| node.0)) << 32 | salt as u64)
+        let home = self.nodes.first().map_or(0, |&node| match self.owner(0) {
+            Owner::Element(_) | Owner::Variable(_) => node.0,
+            _ => self.cx.elements_of(node).first().map_or(0, |element| element.0),
+        });
+        Dice(u64::from(home) << 32 | salt as u64)
     }
 
     pub(super) fn owner(&self, place: usize) -> Owner {

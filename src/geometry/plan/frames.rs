@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use crate::arena::{Arena, id};
-use crate::geometry::system::{NodeId, Part, Reach, System};
+use crate::geometry::system::{NodeId, Part, Reach, Splice, System};
 
 id!(ClusterId);
 id!(
@@ -96,9 +96,31 @@ impl Frames {
 
     /// Drops the clusters founded for `step` and later ones, which must be empty by now.
     pub(super) fn forget(&mut self, step: usize) {
-        let mut clusters = std::mem::take(&mut self.clusters).into_vec();
+        let clusters = self.clusters.as_mut_vec();
         while clusters.len() > 1 && clusters.pop_if(|last| last.born as usize >= step).is_some() {}
-        self.clusters = clusters.into();
+    }
+
+    pub(super) fn splice(&mut self, splice: Splice) {
+        for slot in &mut self.slots {
+            splice.nodes([&mut slot.node]);
+            if slot.older != NONE {
+                splice.index(&mut slot.older);
+            }
+        }
+        let empty = Slot { cluster: ClusterId::WORLD, node: NodeId(0), step: NONE, older: NONE };
+        splice.list(&mut self.slots, empty);
+        for node in splice.at..splice.at + splice.added {
+            self.slots[node as usize].node = NodeId(node);
+        }
+        for cluster in self.clusters.as_mut_slice() {
+            splice.nodes(cluster.members.iter_mut().chain(&mut cluster.pins));
+        }
+        let moved = |((cluster, mut node), mut slot): ((_, NodeId), SlotId)| {
+            splice.nodes([&mut node]);
+            splice.index(&mut slot.0);
+            ((cluster, node), slot)
+        };
+        self.earlier = self.earlier.drain().map(moved).collect();
     }
 
     #[inline]

@@ -6,6 +6,7 @@
 //! from the system and the verdicts alone, whatever edits led to it.
 
 mod blocks;
+mod edit;
 mod frames;
 mod gather;
 mod matching;

@@ -10,7 +10,7 @@ use super::queue::{Queue, Urgency};
 use super::seeds::{Cursor, Phase};
 use super::*;
 use crate::arena::Arena;
-use crate::geometry::system::{Context, Law, Reach, System};
+use crate::geometry::system::{Context, Reach, System};
 
 /// A node with more atoms than this does not wake them all when it starts a cluster, and a cluster
 /// with more members than this is not searched on behalf of a smaller one.
@@ -32,7 +32,7 @@ pub(in crate::geometry) struct Planner {
     pub(super) cursor: Cursor,
     /// Earlier cursors, each under the moment it was changed: twice the step's index while that
     /// step was proposed, and one more while it was accepted.
-    history: Vec<(usize, Cursor)>,
+    pub(super) history: Vec<(usize, Cursor)>,
     /// Holds at least every node that a step could be about.
     pub(super) queue: Queue,
     /// Whether a step has solved or checked the atom.
@@ -41,8 +41,10 @@ pub(in crate::geometry) struct Planner {
     repeats: FxHashMap<AtomId, u32>,
     /// How many of the node's atoms are not settled.
     pub(super) unsettled: Arena<NodeId, u32>,
-    /// No step before this one would change with the node's atoms.
+    /// The first step for which the node was placed, or looked at as a seed.
     pub(super) first_seen: Arena<NodeId, u32>,
+    /// A cluster has been tried and taken back.
+    pub(in crate::geometry) has_dropped: bool,
     /// Each with the step that was found open.
     pub(super) probes: FxHashMap<Probe, usize>,
     /// What other clusters share with the current one, as far as that has been asked.
@@ -55,7 +57,6 @@ pub(in crate::geometry) struct Planner {
 
 impl Planner {
     pub(in crate::geometry) fn new(system: &System) -> Self {
-        let seen = |node| if system.is_given(node) { 0 } else { u32::MAX };
         let mut planner = Self {
             plan: Plan::default(),
             frames: Frames::new(system),
@@ -65,7 +66,8 @@ impl Planner {
             settled: vec![false; system.atoms.len()].into(),
             repeats: FxHashMap::default(),
             unsettled: system.incident.as_slice().iter().map(|atoms| atoms.len() as u32).collect(),
-            first_seen: system.nodes.ids().map(seen).collect(),
+            first_seen: vec![u32::MAX; system.nodes.len()].into(),
+            has_dropped: false,
             probes: FxHashMap::default(),
             overlaps: FxHashMap::default(),
             blocks: None,
@@ -374,24 +376,6 @@ impl Planner {
         self.frames.forget(index);
         self.restore(2 * index);
         self.blocks = None;
-    }
-
-    /// Takes back the steps that an atom may have a say in, before it is taken off its nodes or
-    /// after it has been put on them.
-    pub(in crate::geometry) fn disturb(&mut self, system: &System, id: AtomId) {
-        let atom = &system.atoms[id];
-        debug_assert!(!matches!(atom.law, Law::Fix(..) | Law::Aim(..) | Law::Formula { .. }));
-        let seen = atom.nodes.iter().map(|&node| self.first_seen[node] as usize);
-        self.rewind(system, seen.fold(self.plan.steps.len(), usize::min));
-        self.wake_all(system, &atom.nodes);
-        let is_new = id.0 as usize == self.settled.len();
-        if is_new {
-            self.settled.push(false);
-        }
-        for &node in &atom.nodes {
-            let count = &mut self.unsettled[node];
-            *count = if is_new { *count + 1 } else { *count - 1 };
-        }
     }
 }
 

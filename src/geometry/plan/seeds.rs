@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 
 use super::planner::CROWD;
 use super::*;
-use crate::geometry::system::{Context, Law, Owner, Part, Reach};
+use crate::geometry::system::{Context, Law, Owner, Part, Reach, Splice};
 
 /// A number that one cluster finds can start others, so the seeds are tried again, this often.
 const MOST_ROUNDS: u8 = 8;
@@ -73,6 +73,13 @@ impl Default for Cursor {
             seed: Seed::default(),
             best: None,
         }
+    }
+}
+
+impl Cursor {
+    pub(super) fn splice(&mut self, splice: Splice) {
+        let seeds = self.best.iter_mut().map(|(_, seed)| seed).chain([&mut self.seed]);
+        seeds.flat_map(|seed| &mut seed.nodes).for_each(|node| splice.index(node));
     }
 }
 
@@ -146,7 +153,7 @@ impl Planner {
         frontier.retain(|&(part, node)| !part.is_number() && !self.holds(&cx, node));
         frontier.sort_unstable();
         frontier.dedup();
-        if cx.dimensions == 3 && cx.has_rays() {
+        if cx.dimensions == 3 && cx.has_headings {
             // A triangle with an angle tells a side that was not known, and one of bars does not.
             let is_plain = |node: NodeId| is_hub(node) || self.angles(cx, node).is_empty();
             frontier.sort_by_cached_key(|&(part, node)| (part, is_plain(node)));
@@ -201,6 +208,7 @@ impl Planner {
                 self.first_seen[member] = self.first_seen[member].min(first);
             }
             self.rewind(&cx, first as usize);
+            self.has_dropped = true;
             self.turn(|cursor| {
                 *cursor = Cursor { phase: Phase::Seeds, round, seed, best, ..*cursor }
             });
@@ -338,8 +346,8 @@ impl Planner {
         };
         let rigid = frames.clusters.iter().filter(is_rigid);
         let root = rigid.max_by_key(|&(id, frame)| (frame.freedoms(&cx), frames.weight(id)));
-        let root = root.map(|(id, _)| id).filter(|_| !cx.anchored);
-        if let (None, Some((_, seed)), false) = (root, self.cursor.best, cx.anchored) {
+        let root = root.map(|(id, _)| id).filter(|_| !cx.is_anchored());
+        if let (None, Some((_, seed)), false) = (root, self.cursor.best, cx.is_anchored()) {
             self.turn(|cursor| cursor.best = None);
             self.sow(cx, seed);
             return false;

@@ -6,8 +6,8 @@
 use rustc_hash::FxHashMap;
 
 use super::{Choice, Motion, Placed, Tally};
-use crate::geometry::plan::{Action, Plan, SlotId};
-use crate::geometry::system::{Context, Dependence, NodeId};
+use crate::geometry::plan::{Plan, SlotId, Source};
+use crate::geometry::system::{Context, Dependence, NodeId, Splice};
 use crate::geometry::vector::*;
 use crate::geometry::{ElementId, Figure, Term, TermId, Variable, VariableId, term};
 use crate::math::Scalar;
@@ -38,7 +38,8 @@ pub(in crate::geometry) struct Store<S: Scalar> {
     /// The prototypes that the problem states, by node; empty if there are none.
     pub(super) sketch: Vec<Vector<S>>,
     pub(in crate::geometry) sketch_varies: bool,
-    sketch_stamp: u64,
+    /// By node; empty until a prototype first changes.
+    sketch_stamps: Vec<u64>,
     /// By step.
     pub(in crate::geometry) runs: Vec<Run>,
     pub(super) choices: FxHashMap<usize, Choice<S>>,
@@ -70,7 +71,7 @@ impl<S: Scalar> Store<S> {
             stamps: Vec::with_capacity(2 * count),
             sketch: Vec::new(),
             sketch_varies: false,
-            sketch_stamp: 0,
+            sketch_stamps: Vec::new(),
             runs: Vec::with_capacity(count + ROOM),
             choices: FxHashMap::default(),
             clock: 1,
@@ -140,14 +141,25 @@ impl<S: Scalar> Store<S> {
             }
         }
         if self.sketch_varies {
-            let old = self.sketch.clone();
+            let old = std::mem::take(&mut self.sketch);
             self.draw(cx);
-            let is_kept = old.len() == self.sketch.len()
-                && old.iter().zip(&self.sketch).all(|(&a, &b)| are_same(a, b));
-            if !is_kept {
-                self.sketch_stamp = self.clock;
+            for (node, (&old, &new)) in old.iter().zip(&self.sketch).enumerate() {
+                if !are_same(old, new) {
+                    self.sketch_stamps.resize(cx.nodes.len(), 0);
+                    self.sketch_stamps[node] = self.clock;
+                }
             }
         }
+    }
+
+    /// Follows the system's nodes as they are renumbered.
+    pub(in crate::geometry) fn splice(&mut self, splice: Splice) {
+        for vectors in [&mut self.values, &mut self.shadows, &mut self.sketch] {
+            splice.list(vectors, missing());
+        }
+        splice.list(&mut self.loose, false);
+        splice.list(&mut self.stamps, 0);
+        splice.list(&mut self.sketch_stamps, 0);
     }
 
     /// How many roots of the step counted when it last ran.
@@ -166,14 +178,20 @@ impl<S: Scalar> Store<S> {
         let (since, step) = (self.runs[index].stamp, &plan.steps[index]);
         let is_term_fresh = |term: &TermId| self.term_stamps[term.0 as usize] <= since;
         let atoms = || plan.sources(index).iter().flat_map(|source| source.atoms());
-        let is_prototype_fresh = || match step.action {
-            Action::Check(_) => true,
-            _ => self.sketch_stamp <= since,
-        };
         since > 0
             && plan.inputs(index).iter().all(|slot| self.stamps[slot.0 as usize] <= since)
-            && is_prototype_fresh()
+            && (self.sketch_stamps.is_empty() || self.are_prototypes_fresh(cx, plan, index))
             && (!step.varying || atoms().all(|id| cx.atoms[id].varying.iter().all(is_term_fresh)))
+    }
+
+    fn are_prototypes_fresh(&self, cx: Context, plan: &Plan, index: usize) -> bool {
+        let since = self.runs[index].stamp;
+        let is_fresh = |node: &NodeId| self.sketch_stamps[node.0 as usize] <= since;
+        plan.outputs(index).iter().all(is_fresh)
+            && plan.sources(index).iter().all(|source| match *source {
+                Source::Hint { heading, .. } => cx.atoms[heading].nodes.iter().all(is_fresh),
+                _ => true,
+            })
     }
 
     #[inline]

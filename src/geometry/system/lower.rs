@@ -13,33 +13,31 @@ pub(super) struct Lowering<'a> {
 }
 
 impl System {
-    /// Ties rays and measures to their elements.
-    pub(super) fn define(
-        &mut self,
-        problem: &Problem,
-        rays: &BTreeSet<(ElementId, ElementId)>,
-        measures: &BTreeSet<Measure>,
-    ) {
+    /// Ties the nodes of a ray or a measure to its elements.
+    pub(super) fn define(&mut self, problem: &Problem, hidden: Hidden) {
+        let (node, link) = (self.find(hidden).expect("it has nodes"), self.atoms.len() as u32);
         let mut lowering = Lowering { system: self, problem, constraint: None };
-        for &(from, to) in rays {
-            let line = lowering.system.rays[&(from, to)].next();
-            lowering.through(line, lowering.at(from), lowering.at(to));
-        }
-        let first = lowering.system.nodes.len() - measures.len();
-        for (node, measure) in (first as u32..).map(NodeId).zip(measures) {
-            let link = AtomId(lowering.system.atoms.len() as u32);
-            lowering.system.nodes[node].owner = Owner::Measure(link);
-            lowering.measure(*measure, Amount::Node(node), false);
+        match hidden {
+            Hidden::Ray(from, to) => {
+                lowering.through(node.next(), lowering.at(from), lowering.at(to));
+            }
+            Hidden::Measure(measure) => {
+                lowering.system.nodes[node].owner = Owner::Measure(AtomId(link));
+                lowering.measure(measure, Amount::Node(node), false);
+            }
         }
     }
 
-    /// Adds the atoms of the next constraint.
+    /// Adds the atoms of the next constraint, or of one that has lost them.
     pub(in crate::geometry) fn lower(&mut self, problem: &Problem, id: ConstraintId) {
         let first = self.atoms.len() as u32;
         if !self.lower_bar(problem, id) {
             Lowering { system: self, problem, constraint: Some(id) }.relation(id);
         }
-        self.spans.push(first..self.atoms.len() as u32);
+        if self.spans.get(id).is_none() {
+            self.spans.push(0..0);
+        }
+        self.spans[id] = first..self.atoms.len() as u32;
     }
 
     /// A short cut for the commonest constraint, a constant distance between two points.
@@ -60,6 +58,8 @@ impl System {
             rows: 1,
             reach: Reach::Size,
             tangled: false,
+            anchors: false,
+            pins: false,
         });
         self.incident[a].push(atom);
         self.incident[b].push(atom);
@@ -112,7 +112,9 @@ impl Lowering<'_> {
         }
         let constraint = self.constraint;
         let (varying, rows) = (SmallVec::new(), rows as u8);
-        let mut atom = Atom { law, nodes, varying, constraint, rows, reach, tangled: false };
+        let [tangled, anchors, pins] = [false; 3];
+        let mut atom =
+            Atom { law, nodes, varying, constraint, rows, reach, tangled, anchors, pins };
         match law {
             Law::Fix(_, terms) | Law::Aim(_, terms) => self.read(&mut atom, terms),
             Law::Formula { left, right, .. } => {
@@ -135,8 +137,9 @@ impl Lowering<'_> {
     fn attach(&mut self, mut atom: Atom) {
         let only_reads = matches!(atom.law, Law::Check(id)
             if !matches!(self.problem.constraints[id].relation, Relation::Holds(_)));
-        self.system.anchored |= atom.reach == Reach::World && !only_reads;
-        let is_pin = match atom.law {
+        atom.anchors = atom.reach == Reach::World && !only_reads;
+        self.system.anchors += usize::from(atom.anchors);
+        atom.pins = match atom.law {
             Law::Fix(..) | Law::Aim(..) => true,
             Law::Formula { .. } => atom.nodes.len() == 1,
             _ => false,
@@ -148,9 +151,7 @@ impl Lowering<'_> {
         let id = AtomId(self.system.atoms.len() as u32);
         for &node in &atom.nodes {
             self.system.incident[node].push(id);
-            if is_pin {
-                self.system.nodes[node].pinned = true;
-            }
+            self.system.nodes[node].pinned |= atom.pins;
         }
         self.system.excess += isize::from(atom.rows);
         self.system.atoms.push(atom);
@@ -298,7 +299,7 @@ impl Lowering<'_> {
     }
 
     fn corner(&self, [a, b, c]: [ElementId; 3], amount: Amount, form: AngleForm) -> Law {
-        let [u, v] = [a, c].map(|end| self.system.rays[&(end.min(b), end.max(b))]);
+        let [u, v] = [a, c].map(|end| self.system.ray(end, b).expect("it was surveyed"));
         Law::Angle { u, v, amount, form, flipped: (a < b) != (c < b) }
     }
 

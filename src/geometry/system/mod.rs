@@ -7,17 +7,21 @@
 //!
 //! Nodes are numbered by content alone, never by the order of terms or constraints.
 
+mod edit;
 mod lower;
 mod pairs;
 mod residual;
+mod splice;
 mod survey;
 
 use std::cmp::Ordering;
 use std::ops::{Deref, Range};
 
+pub(super) use edit::Hidden;
 pub(super) use residual::{Mode, Reading, Rows, misalignment, offsets_across};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
+pub(super) use splice::Splice;
 
 use super::event::{Degeneracy, Subject};
 use super::{ConstraintId, ElementId, Measure, Problem, Relation, TermId, VariableId};
@@ -93,6 +97,12 @@ pub(super) struct Node {
     pub(super) oriented: bool,
     /// An atom places it from given values alone.
     pub(super) pinned: bool,
+}
+
+impl Node {
+    fn new(part: Part, owner: Owner, oriented: bool) -> Self {
+        Self { part, owner, oriented, pinned: false }
+    }
 }
 
 /// The size of a distance, offset or angle.
@@ -227,7 +237,7 @@ pub(super) enum Reach {
 #[derive(Clone, Debug)]
 pub(super) struct Atom {
     pub(super) law: Law,
-    /// Sorted, and never empty: an atom on given values alone hangs on the origin.
+    /// Sorted, and empty only once it is detached: one on given values alone hangs on the origin.
     pub(super) nodes: SmallVec<[NodeId; 4]>,
     /// The given terms that it reads and that change with a variable.
     pub(super) varying: SmallVec<[TermId; 2]>,
@@ -238,6 +248,10 @@ pub(super) struct Atom {
     pub(super) reach: Reach,
     /// It names a node twice, so it is no locus of that node.
     pub(super) tangled: bool,
+    /// It mentions the world.
+    anchors: bool,
+    /// It places its node from given values alone.
+    pins: bool,
 }
 
 impl Atom {
@@ -267,16 +281,19 @@ pub(super) struct System {
     pub(super) dependence: Arena<TermId, Dependence>,
     /// The terms that are `Dependence::Varying`, operands first.
     pub(super) varying: Vec<TermId>,
-    pub(super) anchored: bool,
+    /// How many things mention the world.
+    anchors: usize,
     /// How many more equations there are than it takes to place the nodes.
     pub(super) excess: isize,
-    has_headings: bool,
+    /// There is a heading, or there was one before an edit.
+    pub(super) has_headings: bool,
     /// Some element of the model's own has a direction.
     pub(super) has_directions: bool,
     /// The measures that formulas read, sorted. Theirs are the last nodes.
     measured: Vec<Measure>,
-    /// The direction of the ray from one point to a later one.
-    rays: FxHashMap<(ElementId, ElementId), NodeId>,
+    /// The rays, each from a point to a later one, sorted. Their nodes follow the elements'.
+    rays: Vec<(ElementId, ElementId)>,
+    first_ray: u32,
     /// The first of the nodes that stand for an `at`, or (if `true`) a `toward`.
     coordinates: FxHashMap<(ElementId, bool), NodeId>,
     spans: Arena<ConstraintId, Range<u32>>,
@@ -339,6 +356,16 @@ impl System {
     pub(super) fn measure_of(&self, node: NodeId) -> Option<Measure> {
         let first = self.nodes.len() - self.measured.len();
         self.measured.get((node.0 as usize).checked_sub(first)?).copied()
+    }
+
+    /// The direction of the ray between two points.
+    fn ray(&self, a: ElementId, b: ElementId) -> Option<NodeId> {
+        let place = self.rays.binary_search(&(a.min(b), a.max(b))).ok()?;
+        Some(NodeId(self.first_ray + 2 * place as u32))
+    }
+
+    pub(super) fn is_anchored(&self) -> bool {
+        self.anchors > 0
     }
 
     #[inline]

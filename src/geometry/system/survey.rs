@@ -1,4 +1,4 @@
-//! Making a system: finding the nodes that the constraints call for, and following edits.
+//! Making a system: finding the nodes that the constraints call for.
 
 use std::collections::BTreeSet;
 
@@ -9,22 +9,15 @@ use crate::math::UnaryOp;
 
 /// The hidden nodes that constraints call for, and the elements whose sense they read.
 #[derive(Default)]
-struct Needs {
-    measures: BTreeSet<Measure>,
-    rays: BTreeSet<(ElementId, ElementId)>,
+pub(super) struct Needs {
+    pub(super) measures: BTreeSet<Measure>,
+    pub(super) rays: BTreeSet<(ElementId, ElementId)>,
     coordinates: BTreeSet<(ElementId, bool)>,
-    oriented: Vec<ElementId>,
+    pub(super) oriented: Vec<ElementId>,
 }
 
 impl Needs {
-    fn is_empty(&self) -> bool {
-        self.measures.is_empty()
-            && self.rays.is_empty()
-            && self.coordinates.is_empty()
-            && self.oriented.is_empty()
-    }
-
-    fn read_senses(&mut self, measure: Measure) {
+    pub(super) fn read_senses(&mut self, measure: Measure) {
         match measure {
             Measure::Offset(plane, _) => self.oriented.push(plane.element),
             Measure::AngleBetween(a, b) => self.oriented.extend([a.element, b.element]),
@@ -65,21 +58,19 @@ impl System {
         let mut system = Self {
             dimensions: problem.space.dimensions(),
             given: problem.variables.iter().map(is_given).collect(),
-            anchored: problem.anchored,
+            anchors: usize::from(problem.anchored),
             atoms: Vec::with_capacity(problem.constraints.len()).into(),
             spans: Vec::with_capacity(problem.constraints.len()).into(),
             dependence: Vec::with_capacity(problem.terms.len()).into(),
             ..Self::default()
         };
         system.follow_terms(problem);
-        let mut needs = Needs::default();
-        for constraint in problem.constraints.as_slice() {
-            if system.bar(problem, &constraint.relation).is_none() {
-                system.survey(problem, &constraint.relation, &mut needs);
-            }
-        }
+        let needs = system.needs(problem, problem.constraints.ids());
         system.make_nodes(problem, &needs);
-        system.define(problem, &needs.rays, &needs.measures);
+        let rays = needs.rays.into_iter().map(|(from, to)| Hidden::Ray(from, to));
+        for hidden in rays.chain(needs.measures.into_iter().map(Hidden::Measure)) {
+            system.define(problem, hidden);
+        }
         for id in problem.constraints.ids() {
             system.lower(problem, id);
         }
@@ -103,22 +94,18 @@ impl System {
         }
     }
 
-    /// Whether the constraint can come or go while every node stays as it is.
-    pub(in crate::geometry) fn is_plain(&self, problem: &Problem, id: ConstraintId) -> bool {
+    pub(super) fn needs(
+        &self,
+        problem: &Problem,
+        constraints: impl IntoIterator<Item = ConstraintId>,
+    ) -> Needs {
         let mut needs = Needs::default();
-        self.survey(problem, &problem.constraints[id].relation, &mut needs);
-        needs.is_empty()
-    }
-
-    /// Takes a plain constraint's atoms off their nodes.
-    pub(in crate::geometry) fn detach(&mut self, constraint: ConstraintId) {
-        for id in self.atoms_of(constraint) {
-            self.excess -= isize::from(std::mem::take(&mut self.atoms[id].rows));
-            for &node in &self.atoms[id].nodes {
-                self.incident[node].retain(|other| *other != id);
+        for relation in constraints.into_iter().map(|id| &problem.constraints[id].relation) {
+            if self.bar(problem, relation).is_none() {
+                self.survey(problem, relation, &mut needs);
             }
         }
-        self.spans[constraint] = 0..0;
+        needs
     }
 
     /// A constant distance between two different elements of the model's own.
@@ -209,7 +196,7 @@ impl System {
 
     #[inline]
     fn node(&mut self, part: Part, owner: Owner, oriented: bool) -> NodeId {
-        self.nodes.push(Node { part, owner, oriented, pinned: false })
+        self.nodes.push(Node::new(part, owner, oriented))
     }
 
     /// Adds the nodes of a point, axis or plane, and returns its position.
@@ -223,6 +210,11 @@ impl System {
             Core::Plane => Part::Plane,
         };
         self.node(part, owner, false)
+    }
+
+    pub(super) fn ray_nodes(&self, from: ElementId, to: ElementId) -> [Node; 2] {
+        let (owner, line) = (Owner::Ray(from, to), [Part::Plane, Part::Axis][self.dimensions - 2]);
+        [Node::new(Part::Direction, owner, true), Node::new(line, owner, false)]
     }
 
     fn make_nodes(&mut self, problem: &Problem, needs: &Needs) {
@@ -245,9 +237,10 @@ impl System {
                 self.nodes[at.toward()].oriented = true;
             }
         }
+        (self.first_ray, self.rays) = (self.nodes.len() as u32, Vec::from_iter(needs.rays.clone()));
         for &(from, to) in &needs.rays {
-            let at = self.body(line, Owner::Ray(from, to), true);
-            self.rays.insert((from, to), at.toward());
+            let nodes = self.ray_nodes(from, to);
+            self.nodes.as_mut_vec().extend(nodes);
         }
         for &(element, is_toward) in &needs.coordinates {
             let owner = Owner::Coordinates(element);
