@@ -165,8 +165,11 @@ impl Solver {
         let problem = self.problem();
         let Session { system, mut planner, mut store, .. } = Session::new(problem);
         let cx = Context { problem, system: &system };
-        let ending =
-            figures(cx, &mut planner, &mut store, roots, &mut |_, _| ControlFlow::Break(()))?;
+        let mut freedoms = usize::MAX;
+        let ending = figures(cx, &mut planner, &mut store, roots, &mut |_, count| {
+            freedoms = count.freedoms;
+            ControlFlow::Break(())
+        })?;
         let failure = ending.failures.last().map(|&(step, _)| step).filter(|_| ending.figures == 0);
         let reader = Reader { cx, planner: &planner };
         let (plan, mut moves) = (&planner.plan, Vec::new());
@@ -189,7 +192,10 @@ impl Solver {
                 shown.push(step.needs);
             }
         }
-        for (place, step) in moves.iter_mut().enumerate() {
+        // A block may take up what a slender main cluster leaves of the rigid motion.
+        for (place, step) in moves.iter_mut().enumerate().rev() {
+            step.freedoms = step.freedoms.min(freedoms);
+            freedoms -= step.freedoms;
             step.outputs.sort_unstable();
             step.needs = sorted(step.needs.iter().copied().filter(|&need| need != place));
         }

@@ -31,6 +31,9 @@ impl ElementId {
 pub(crate) struct Problem {
     pub(crate) space: Space,
     pub(crate) variables: Arena<VariableId, Variable>,
+    /// Given variables that the prototype does not follow, each with the value that it was drawn
+    /// for, in rising order.
+    pub(crate) drawn: Vec<(VariableId, f64)>,
     pub(crate) elements: Arena<ElementId, Element>,
     /// A term's operands come before it. Equal terms need not share an id.
     pub(crate) terms: Arena<TermId, Term>,
@@ -47,11 +50,16 @@ impl Problem {
         Self {
             space,
             variables: Arena::default(),
+            drawn: Vec::new(),
             elements: world.into_iter().map(Element::new).collect(),
             terms: Arena::default(),
             constraints: Arena::default(),
             anchored: false,
         }
+    }
+
+    pub(super) fn drawn_value(&self, variable: VariableId) -> Option<f64> {
+        self.drawn.binary_search_by_key(&variable, |it| it.0).ok().map(|place| self.drawn[place].1)
     }
 }
 

@@ -134,7 +134,7 @@ impl Problem {
     }
 
     /// Shows each term under `roots` once, and its operands if `enter` says so.
-    pub(super) fn walk(
+    pub(crate) fn walk(
         &self,
         roots: impl IntoIterator<Item = TermId>,
         mut enter: impl FnMut(TermId, Term) -> bool,

@@ -22,13 +22,12 @@ use std::collections::BTreeMap;
 pub(crate) use claims::comparisons;
 pub(crate) use flat::*;
 pub(crate) use order::natural;
-pub(crate) use prototype::drawn_radius;
 use rustc_hash::FxHashSet;
 pub(crate) use state::Expansion;
 use state::{Cx, Env, Value};
 
 use crate::diagnostic::Diagnostic;
-use crate::geometry::{Constraint, ConstraintId, Problem, Relation, Solver};
+use crate::geometry::{Constraint, Problem, Relation, Solver};
 use crate::ir::{self, ModuleId, Program};
 use crate::syntax::Span;
 use crate::{interrupt, limits};
@@ -96,7 +95,7 @@ pub(crate) fn build(program: &Program, settings: &Settings) -> Result<Built, Box
         expander.define_constructs();
         expander.evaluate_definitions();
         expander.impose_constraints();
-        expander.draw_radii();
+        expander.date_prototype();
     }
     let Expander { added: problem, diagnostics, .. } = expander;
     if diagnostics.is_empty() {
@@ -123,20 +122,21 @@ pub(crate) fn build_domains(program: &Program, settings: &Settings) -> Option<Bu
 }
 
 impl Expansion {
-    /// Adds a top-level geometric constraint to a built model, and gives what it became. After an
-    /// error the model must be built anew.
+    /// Adds a top-level geometric constraint to a built model. After an error the model must be
+    /// built anew.
     pub(crate) fn add(
         &mut self,
         program: &Program,
         statement: ir::StatementId,
         flat: &mut Flat,
         solver: &mut Solver,
-    ) -> Result<Vec<ConstraintId>, Vec<Diagnostic>> {
+    ) -> Result<(), Vec<Diagnostic>> {
         let settings = Settings::new();
         let mut expander = Expander::new(program, &settings, flat, self);
         let _ = expander.impose_late(statement);
         let constraints = expander.hand_over(solver)?;
-        Ok(constraints.into_iter().map(|constraint| solver.add(constraint)).collect())
+        constraints.into_iter().for_each(|constraint| _ = solver.add(constraint));
+        Ok(())
     }
 
     /// Evaluates a top-level expression. It may add terms, but constrains nothing.

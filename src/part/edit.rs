@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
-use super::{Expanded, Model};
+use super::Model;
 use crate::check;
 use crate::diagnostic::{Error, Place, SourceFile};
 use crate::geometry::ConstraintId;
 use crate::ir::{self, Meaning, Type};
 use crate::library::Compiled;
-use crate::model::{Denotation, InstanceId, drawn_radius};
+use crate::model::{Denotation, InstanceId};
 use crate::syntax::ast::{ExprKind, StatementId, StatementKind};
 use crate::syntax::{self, Span};
 
@@ -31,8 +31,7 @@ impl Model {
         program.root.model.statements.push(checked);
         let expanded = self.expanded.as_mut()?;
         let (flat, solver) = (Arc::make_mut(&mut expanded.flat), &mut expanded.solver);
-        let added = expanded.expansion.add(program, checked, flat, solver).ok()?;
-        self.expanded.take_if(|it| added.iter().any(|&id| it.shapes_prototype(id)));
+        expanded.expansion.add(program, checked, flat, solver).ok()?;
         Some(program.root.statements[checked].span)
     }
 
@@ -60,12 +59,8 @@ impl Model {
             .rfind(|(_, it)| it.instance == InstanceId::MODEL && is_there(&it.place))?;
         let from_it = |id: &ConstraintId| expanded.flat.constraints[*id] == origin;
         let ids = expanded.flat.constraints.ids().rev();
-        let removed: Vec<_> = ids.skip_while(|it| !from_it(it)).take_while(from_it).collect();
-        if removed.iter().any(|&it| expanded.shapes_prototype(it)) {
-            self.expanded = None;
-        } else {
-            removed.into_iter().for_each(|it| expanded.solver.remove(it));
-        }
+        let removed = ids.skip_while(|it| !from_it(it)).take_while(from_it);
+        removed.for_each(|it| expanded.solver.remove(it));
         Some(())
     }
 
@@ -91,14 +86,6 @@ impl Model {
             self.expanded = None;
         }
         Ok((denotation?, ty))
-    }
-}
-
-impl Expanded {
-    /// Whether the prototype may take a radius from the constraint.
-    fn shapes_prototype(&self, constraint: ConstraintId) -> bool {
-        let problem = self.solver.problem();
-        drawn_radius(problem, &problem.constraints[constraint].relation).is_some()
     }
 }
 

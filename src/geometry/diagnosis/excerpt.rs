@@ -109,7 +109,16 @@ impl Record<'_> {
         let mut element = |id| ElementId(rank(&elements, id));
         let mut term = |id| TermId(rank(&terms, id));
         let copy = |&id: &TermId| match whole.terms[id] {
-            _ if cx.dependence[id] != Dependence::Unknown => Term::Constant(self.store.given(id)),
+            _ if cx.dependence[id] != Dependence::Unknown => {
+                let (value, drawn) =
+                    (self.store.given(id), self.store.drawn_terms()[id.0 as usize]);
+                if solved || value == drawn || value.is_nan() {
+                    return Term::Constant(value);
+                }
+                let variable = problem.variables.push(Variable::Given(value));
+                problem.drawn.push((variable, drawn));
+                Term::Variable(variable)
+            }
             Term::Variable(variable) => Term::Variable(VariableId(rank(&variables, variable))),
             Term::Unary(op, x) => Term::Unary(op, term(x)),
             Term::Binary(op, left, right) => Term::Binary(op, term(left), term(right)),

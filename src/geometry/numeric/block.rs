@@ -175,7 +175,7 @@ impl Block<'_> {
         let cliques =
             self.equations.iter().map(|e| unknown(&e.places)).chain(self.ties.iter().map(tied));
         let order = elimination_order(self.unknowns + self.scalable.len(), cliques);
-        self.starts = vec![0; order.len()];
+        (self.starts, self.columns) = (vec![0; order.len()], 0);
         for group in order {
             self.starts[group] = self.columns;
             self.columns = self.span(group).end;

@@ -25,6 +25,9 @@ const STARTS: (usize, usize, usize) = (40, 30, 60_000);
 /// The scattered starts that put a census to the test.
 const TRIAL_STARTS: usize = 6;
 
+/// Another way to the intended root, for when the block's own branch is lost.
+type Detour<'a> = &'a dyn Fn() -> Result<Option<State>, Interrupted>;
+
 pub(super) struct Hunt<'a> {
     setup: &'a Setup<'a>,
     /// The columns that move nothing, because a cluster is symmetric.
@@ -37,6 +40,8 @@ pub(super) struct Hunt<'a> {
     pub(super) collapsed: Option<NodeId>,
     /// A census has found every root.
     pub(super) is_counted: bool,
+    /// Three or more roots meet in one, which iteration finds only roughly.
+    is_blurred: bool,
     /// A sample at which tangent carriers coincide. It counts only if there is no other root.
     twinned: Option<(State, Mobility)>,
 }
@@ -51,29 +56,33 @@ impl<'a> Hunt<'a> {
             has_refused: false,
             collapsed: None,
             is_counted: false,
+            is_blurred: false,
             twinned: None,
         }
     }
 
     /// Finds the roots that count, and says whether they are surely all, even without a census.
-    pub(super) fn run(&mut self, roots: Roots) -> Result<bool, Interrupted> {
-        let is_complete = self.search(roots)?;
+    pub(super) fn run(&mut self, roots: Roots, detour: Detour) -> Result<bool, Interrupted> {
+        let is_complete = self.search(roots, detour)?;
         if self.found.is_empty() {
             self.found.extend(self.twinned.take());
         }
-        Ok(is_complete || self.is_loose())
+        self.is_counted &= !self.is_blurred;
+        Ok(is_complete && !self.is_blurred || self.is_loose())
     }
 
-    fn search(&mut self, roots: Roots) -> Result<bool, Interrupted> {
+    fn search(&mut self, roots: Roots, detour: Detour) -> Result<bool, Interrupted> {
         let (setup, block) = (self.setup, &self.setup.block);
         let is_intended = roots == Roots::Intended && setup.has_prototype();
         let start = self.start()?;
         let mut asked = State { poses: start.poses.clone(), ..setup.asked.clone() };
         asked.nodes[..block.unknowns].copy_from_slice(&start.nodes[..block.unknowns]);
-        if setup.has_prototype()
-            && let Some(root) = block.follow(&start, &asked)?
-        {
-            self.consider(root)?;
+        if setup.has_prototype() {
+            match block.follow(&start, &asked)? {
+                Some(root) => self.consider(root)?,
+                None if is_intended && let Some(root) = detour()? => self.consider(root)?,
+                None => {}
+            }
         }
         if self.is_loose() || is_intended && !self.found.is_empty() {
             return Ok(true);
@@ -232,10 +241,17 @@ impl<'a> Hunt<'a> {
         let is_same = |(other, mobility): &(State, Mobility)| {
             block.are_one(&root, other, !mobility.stuck.is_empty())
         };
-        if is_valid && !self.found.iter().any(is_same) {
-            let mobility = block.mobility(&root)?;
-            self.found.push((block.sharpen(root, &mobility)?, mobility));
+        if !is_valid || self.found.iter().any(is_same) {
+            return Ok(());
         }
+        for (other, _) in &self.found {
+            if block.are_joined(&root, other)? {
+                self.is_blurred = true;
+                return Ok(());
+            }
+        }
+        let mobility = block.mobility(&root)?;
+        self.found.push((block.sharpen(root, &mobility)?, mobility));
         Ok(())
     }
 }

@@ -10,6 +10,10 @@ use crate::interrupt::Interrupted;
 /// Keeps the steps of a block with freedoms shortest, without slowing them.
 const LEAST_DAMPING: f64 = 1e-8;
 
+/// Equations that follow from the others at a root disagree a little on the way there. This keeps
+/// the corrector from sliding along a freedom after them.
+const LENIENT_DAMPING: f64 = 0.03;
+
 /// A corrector that shrinks its steps less than this may be heading for another branch.
 const CONTRACTION: f64 = 0.25;
 
@@ -76,33 +80,39 @@ impl Path<'_> {
             if has_turned || !(length < CONTRACTION * last || is_settled) {
                 return Ok(None);
             }
-            if is_settled || length <= 1e-3 * first {
+            if is_settled || length <= self.damping.max(1e-3) * first {
                 let is_linear = first == last && length <= 1e-7 * first;
-                return Ok((is_linear || first.is_nan() || first <= STRIDE * size).then_some(state));
+                let is_short = || first <= STRIDE * size && block.is_stride(from, &state);
+                return Ok((is_linear || first.is_nan() || is_short()).then_some(state));
             }
             state = block.advanced(&state, &step);
             (first, last) = (if first.is_nan() { length } else { first }, length);
         }
     }
 
-    /// A rough prototype can lead the path over a fold that lies just beside its root. This finds a
-    /// root near where the path stopped, on the prototype's side of the fold or on the fold itself.
+    /// A rough prototype can lead the path over a fold that lies just beside its root, and a branch
+    /// can cross another, as a trapezoid's does where it is a parallelogram. This finds a root near
+    /// where the path stopped, on the prototype's side of the fold or on the fold itself; or else
+    /// one with all the prototype's signs.
     fn skirt(&self, stop: &State) -> Result<Option<State>, Interrupted> {
-        let block = self.block;
+        let (block, mut kept) = (self.block, None);
         for from in [self.ends[0], stop].into_iter().filter(|_| self.sign.is_some()) {
             let mut state = from.clone();
             self.set_inputs(&mut state, 1.0);
             let (root, has_converged) = block.descend(state, &[], 1e-3, 0)?;
-            if has_converged && block.are_within(&root, stop, BESIDE) {
-                let rows = block.linearise(&root, &self.modes, &[]).0;
-                let is_alike = longest(rows.iter().map(|row| row.value)) <= block.precision();
-                let sign = Triangle::new(&rows, block.columns, 0.0, RANK)?.determinant();
-                if is_alike && sign.is_none_or(|(sign, _)| Some(sign) == self.sign) {
-                    return Ok(Some(root));
-                }
+            let rows = block.linearise(&root, &self.modes, &[]).0;
+            if !has_converged || longest(rows.iter().map(|row| row.value)) > block.precision() {
+                continue;
             }
+            let sign = Triangle::new(&rows, block.columns, 0.0, RANK)?.determinant();
+            if block.are_within(&root, stop, BESIDE)
+                && sign.is_none_or(|(sign, _)| Some(sign) == self.sign)
+            {
+                return Ok(Some(root));
+            }
+            kept = kept.or(Some(root).filter(|root| block.keeps_signs(self.ends[0], root)));
         }
-        Ok(None)
+        Ok(kept)
     }
 }
 
@@ -115,7 +125,7 @@ impl Block<'_> {
             Triangle::new(&self.linearise(start, &modes, &[]).0, self.columns, 0.0, LEVEL)?;
         let damping = if triangle.rank() == self.columns { 0.0 } else { LEAST_DAMPING };
         let sign = triangle.determinant().map(|(sign, _)| sign);
-        let path = Path { block: self, ends: [start, end], modes, residuals, sign, damping };
+        let mut path = Path { block: self, ends: [start, end], modes, residuals, sign, damping };
         // Only a square block has a branch to keep to the end of; any other is soon left to descent.
         let shortest = if sign.is_some() { SHORTEST_STEP } else { 1e-3 };
         let (mut state, mut t, mut step) = (start.clone(), 0.0, 1.0);
@@ -125,7 +135,9 @@ impl Block<'_> {
                 Some(reached) => (state, step, t) = (reached, 2.0 * (next - t), next),
                 None => step = (next - t) / 3.0,
             }
-            if t == 1.0 || step < shortest {
+            if step < shortest && sign.is_none() && path.damping < LENIENT_DAMPING {
+                (path.damping, step) = (LENIENT_DAMPING, 0.1);
+            } else if t == 1.0 || step < shortest {
                 break;
             }
         }

@@ -193,6 +193,22 @@ impl Block<'_> {
         rows
     }
 
+    /// Whether two roots are close, and the equations hold all the way between them.
+    pub(super) fn are_joined(&self, a: &State, b: &State) -> Result<bool, Interrupted> {
+        let mut is_joined = self.are_within(a, b, NUDGE);
+        for share in [0.3, 0.6] {
+            if is_joined {
+                let mut between = a.clone();
+                let nodes = between.nodes.iter_mut().zip(&b.nodes);
+                nodes.for_each(|(node, other)| *node = node.lerp(other, share));
+                let (root, has_converged) = self.descend(between, &[], NUDGE, 0)?;
+                is_joined =
+                    has_converged && [a, b].iter().all(|it| !self.are_one(&root, it, false));
+            }
+        }
+        Ok(is_joined)
+    }
+
     /// Whether two states are one root. A multiple one may have been found very roughly.
     pub(super) fn are_one(&self, a: &State, b: &State, is_multiple: bool) -> bool {
         self.are_within(a, b, if is_multiple { NUDGE } else { SAME_ROOT })

@@ -10,13 +10,17 @@ mod contact;
 mod dual;
 mod hunt;
 mod iterate;
+mod lineage;
 mod mobility;
+mod rest;
+mod signs;
 mod sparse;
 mod start;
 
 use block::State;
 use hunt::Hunt;
 use mobility::Mobility;
+pub(super) use rest::rest;
 pub(super) use start::Dice;
 use start::Setup;
 
@@ -43,7 +47,8 @@ pub(super) fn solve<S: Scalar>(
     let idle = setup.block.columns - frames.chain(nodes).sum::<usize>();
     let mut hunt = Hunt::new(&setup, idle);
     // No sign that a trace could watch tells where a census would find new roots.
-    let complete = hunt.run(job.roots)? || hunt.is_counted && !job.store.is_traced;
+    let complete = hunt.run(job.roots, &|| lineage::follow(job, &setup))?
+        || hunt.is_counted && !job.store.is_traced;
     *work += 2 * setup.block.work.get();
     if hunt.found.is_empty() {
         // A trace learns that the failure depends on the inputs.

@@ -4,7 +4,7 @@ use nalgebra::Rotation3;
 
 use super::block::{Block, Equation, State, Tie};
 use crate::geometry::plan::{ClusterId, Source};
-use crate::geometry::run::{Job, Likeness, Motion};
+use crate::geometry::run::{Hold, Job, Likeness, Motion};
 use crate::geometry::system::*;
 use crate::geometry::tolerance::LEVEL;
 use crate::geometry::vector::*;
@@ -36,14 +36,15 @@ pub(super) struct Setup<'a> {
     pub(super) drawn: State,
     /// The same, with the true inputs and shapes of clusters.
     pub(super) asked: State,
-    /// Whether each pose has a prototype.
-    is_posed: Vec<bool>,
+    holds: Vec<Hold>,
+    /// The prototype says where each input is.
+    are_inputs_drawn: bool,
     pub(super) centre: Vector,
 }
 
 impl<'a> Setup<'a> {
     pub(super) fn new<S: Scalar>(job: &Job<'a, S>, given: &'a dyn Fn(TermId) -> f64) -> Self {
-        let (block, clusters) = structure(job, given);
+        let (block, clusters) = structure(job, job.sources(), given);
         let (values, shadows) = (job.values(), job.shadows());
         let known = |(place, &node): (usize, &NodeId)| match place < block.unknowns {
             true => (plain(job.store.prototype(node)), missing()),
@@ -60,11 +61,13 @@ impl<'a> Setup<'a> {
                 nodes[tie.node] = plain(shadow);
             }
         }
+        let are_inputs_drawn = nodes[block.unknowns..].iter().all(|&node| is_known(node));
         let shift = follow_inputs(&block, &mut nodes, &inputs);
-        let (poses, is_posed) = clusters.iter().map(|&cluster| pose(job, cluster, &shift)).unzip();
+        let (poses, holds) = clusters.iter().map(|&cluster| pose(job, cluster, &shift)).unzip();
         let asked = State { nodes: inputs, poses, held };
         let drawn = State { nodes, ..asked.clone() };
-        let mut setup = Self { block, clusters, drawn, asked, is_posed, centre: Vector::zeros() };
+        let centre = Vector::zeros();
+        let mut setup = Self { block, clusters, drawn, asked, holds, are_inputs_drawn, centre };
         setup.draw_clusters();
         let unknowns = ..setup.block.unknowns;
         setup.asked.nodes[unknowns].copy_from_slice(&setup.drawn.nodes[unknowns]);
@@ -82,7 +85,7 @@ impl<'a> Setup<'a> {
     /// Gives each cluster the shape that the prototype has, so that its ties hold from the start.
     fn draw_clusters(&mut self) {
         for (index, tie) in
-            self.block.ties.iter().enumerate().filter(|(_, tie)| self.is_posed[tie.pose])
+            self.block.ties.iter().enumerate().filter(|(_, tie)| self.holds[tie.pose] == Hold::Firm)
         {
             let Motion { rotation, from, to, scale } = self.drawn.poses[tie.pose];
             let back =
@@ -138,12 +141,13 @@ impl<'a> Setup<'a> {
         };
         let elements =
             are_drawn(|part, owner| !part.is_number() && matches!(owner, Owner::Element(_)));
-        let poses = self.is_posed.iter().copied();
-        elements.into_iter().chain(poses).reduce(|a, b| a && b).unwrap_or_else(|| {
-            are_drawn(|_, owner| matches!(owner, Owner::Variable(_) | Owner::Element(_)))
-                == Some(true)
-                || are_drawn(|_, owner| matches!(owner, Owner::Measure(_))) == Some(true)
-        })
+        let poses = self.holds.iter().map(|&hold| hold != Hold::None);
+        self.are_inputs_drawn
+            && elements.into_iter().chain(poses).reduce(|a, b| a && b).unwrap_or_else(|| {
+                are_drawn(|_, owner| matches!(owner, Owner::Variable(_) | Owner::Element(_)))
+                    == Some(true)
+                    || are_drawn(|_, owner| matches!(owner, Owner::Measure(_))) == Some(true)
+            })
     }
 
     /// The columns of what has a prototype.
@@ -151,7 +155,7 @@ impl<'a> Setup<'a> {
         let block = &self.block;
         let groups = (0..block.unknowns)
             .map(|place| self.is_drawn(place))
-            .chain(self.is_posed.iter().copied());
+            .chain(self.holds.iter().map(|&hold| hold == Hold::Firm));
         let mut columns = vec![false; block.columns];
         groups.enumerate().for_each(|(group, is_drawn)| columns[block.span(group)].fill(is_drawn));
         columns
@@ -176,7 +180,7 @@ impl<'a> Setup<'a> {
             };
         }
         for (pose, _) in
-            state.poses.iter_mut().zip(&self.is_posed).filter(|&(_, &is_posed)| all || !is_posed)
+            state.poses.iter_mut().zip(&self.holds).filter(|&(_, &hold)| all || hold == Hold::None)
         {
             let turn = if dimensions == 2 { Vector::z() * dice.roll() } else { dice.vector(3) };
             pose.rotation = *Rotation3::new(turn * std::f64::consts::PI).matrix();
@@ -219,7 +223,7 @@ fn follow_inputs(block: &Block, nodes: &mut [Vector], inputs: &[Vector]) -> Moti
     }
     let has_moved = nodes[block.unknowns..] != inputs[block.unknowns..];
     let shift = match has_moved {
-        true => likeness.motion(block.cx.dimensions, false, SLENDER),
+        true => likeness.motion(block.cx.dimensions, false, SLENDER).0,
         false => Motion::none(),
     };
     for (place, node) in nodes.iter_mut().enumerate() {
@@ -228,14 +232,15 @@ fn follow_inputs(block: &Block, nodes: &mut [Vector], inputs: &[Vector]) -> Moti
     shift
 }
 
-fn structure<'a, S: Scalar>(
+pub(super) fn structure<'a, S: Scalar>(
     job: &Job<'a, S>,
+    sources: &[Source],
     given: &'a dyn Fn(TermId) -> f64,
 ) -> (Block<'a>, Vec<ClusterId>) {
     let cx = job.cx;
     let (mut nodes, mut inputs, mut clusters, mut tied) =
         (Vec::new(), Vec::new(), Vec::new(), Vec::new());
-    for &source in job.sources() {
+    for &source in sources {
         match source {
             Source::Unknown(node) => nodes.push(node),
             Source::Atom(id) => inputs.extend_from_slice(&cx.atoms[id].nodes),
@@ -278,8 +283,10 @@ fn structure<'a, S: Scalar>(
         node: block.place_of(node),
         toward: block.place_of(toward(node)),
     };
-    (block.equations, block.ties) =
-        (job.plan.atoms(job.index).map(equation).collect(), tied.iter().map(tie).collect());
+    (block.equations, block.ties) = (
+        sources.iter().flat_map(|it| it.atoms()).map(equation).collect(),
+        tied.iter().map(tie).collect(),
+    );
     block.find_contacts(|node| job.frames.is_placed_before(node, job.index));
     block.arrange();
     (block, clusters)
@@ -310,17 +317,15 @@ fn is_parallel<S: Scalar>(job: &Job<S>, id: AtomId) -> bool {
     reached.contains(&b.toward())
 }
 
-/// The pose that lays a cluster on its shifted prototype, and whether it has one.
-fn pose<S: Scalar>(job: &Job<S>, cluster: ClusterId, shift: &Motion) -> (Motion, bool) {
+/// The pose that lays a cluster on its shifted prototype, and how well that holds it.
+fn pose<S: Scalar>(job: &Job<S>, cluster: ClusterId, shift: &Motion) -> (Motion, Hold) {
     let (frame, values, shadows) =
         (&job.frames.clusters[cluster], job.values().of(cluster), job.shadows().of(cluster));
     let mut likeness = Likeness::default();
-    let mut is_posed = false;
     for &node in &frame.members {
         let goal = |node| shift.apply(job.cx.part(node), plain(shadows.node(node)));
         likeness
             .add(job.cx.part(node), plain(values.node(node)), goal(node), || goal(node.toward()));
-        is_posed |= is_known(goal(node));
     }
-    (likeness.motion(job.cx.dimensions, frame.is_scalable(), LEVEL), is_posed)
+    likeness.motion(job.cx.dimensions, frame.is_scalable(), LEVEL)
 }

@@ -3,9 +3,11 @@
 use nalgebra::{Matrix3, Rotation3};
 
 use super::*;
+use crate::geometry::numeric;
 use crate::geometry::system::Part;
 use crate::geometry::tolerance::{LEVEL, slack};
 use crate::geometry::vector::*;
+use crate::interrupt::Interrupted;
 
 /// Turns and scales about `from`, and takes that to `to`.
 #[derive(Clone, Copy, Debug)]
@@ -44,6 +46,16 @@ pub(in crate::geometry) struct Likeness {
     directions: Matrix3<f64>,
     /// A point of each axis or plane, its goal, and the projection onto what holds it in place.
     carriers: Vec<(Vector, Vector, Matrix3<f64>)>,
+    /// Some node has no goal.
+    has_bare: bool,
+}
+
+/// How far the nodes with goals say where the others go.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::geometry) enum Hold {
+    None,
+    Loose,
+    Firm,
 }
 
 impl Likeness {
@@ -57,7 +69,7 @@ impl Likeness {
         toward: impl FnOnce() -> Vector,
     ) {
         match part {
-            _ if !is_known(goal) => {}
+            _ if !is_known(goal) => self.has_bare = true,
             Part::Point => {
                 if self.points == 0.0 {
                     self.origins = [value, goal];
@@ -86,7 +98,7 @@ impl Likeness {
         dimensions: usize,
         may_scale: bool,
         slender: f64,
-    ) -> Motion {
+    ) -> (Motion, Hold) {
         /// How much staying put counts for, to settle what the nodes leave open.
         const INERTIA: f64 = 1e-9;
         let count = self.points.max(1.0);
@@ -96,8 +108,8 @@ impl Likeness {
         // Points that are one but for rounding have no bearing.
         let size = if size > LEVEL * spreads[0].max(spreads[1]) { size } else { f64::INFINITY };
         let products = (self.products - self.sums[1] * means[0].transpose()) / size;
-        let (mut rotation, axle) =
-            nearest_rotation(products + self.directions, dimensions, slender);
+        let turns = products + self.directions;
+        let (mut rotation, axle) = nearest_rotation(turns, dimensions, slender);
         let is_sized = may_scale && spreads[0] > 0.0 && spreads[1] > 0.0;
         let scale = if is_sized { (spreads[1] / spreads[0]).sqrt() } else { 1.0 };
         let [from, to] = [0, 1].map(|side| self.origins[side] + means[side]);
@@ -115,7 +127,17 @@ impl Likeness {
             }
             motion.to += stiffness.try_inverse().map_or(Vector::zeros(), |inverse| inverse * pull);
         }
-        motion
+        let is_placed = self.points > 0.0 || self.carriers.len() >= dimensions;
+        let is_turned = turns.norm() > 0.0 && axle.is_none();
+        let hold = match self.has_bare {
+            false => Hold::Firm,
+            _ if is_placed && is_turned && is_sized == may_scale => Hold::Firm,
+            _ if self.points == 0.0 && self.carriers.is_empty() && turns.norm() == 0.0 => {
+                Hold::None
+            }
+            _ => Hold::Loose,
+        };
+        (motion, hold)
     }
 
     /// The further turn about the `axle` that best lays axes along it, and the points' `middle`, on
@@ -165,8 +187,13 @@ fn nearest_rotation(
 }
 
 impl<S: Scalar> Job<'_, S> {
-    /// The motion is a constant even in a trace: any other would serve as well.
-    pub(super) fn fit(&self, from: ClusterId) -> (Motion<S>, Tally) {
+    /// The hold is loose if it rests on prototypes outside the cluster, and none if even those leave
+    /// it open. The motion is a constant even in a trace: any other would serve as well.
+    pub(super) fn fit(
+        &self,
+        from: ClusterId,
+        root: bool,
+    ) -> Result<(Motion<S>, Tally, Hold), Interrupted> {
         let (frame, shadows) = (&self.frames.clusters[from], self.shadows().of(from));
         let mut likeness = Likeness::default();
         let slots = self.plan.inputs(self.index).iter().map(|slot| slot.0 as usize);
@@ -176,11 +203,14 @@ impl<S: Scalar> Job<'_, S> {
             let (value, goal) = (plain(self.store.values[slot]), plain(self.store.shadows[slot]));
             likeness.add(self.cx.part(node), value, goal, || plain(shadows.node(node.toward())));
         }
-        let Motion { rotation, from: centre, to, scale } =
-            likeness.motion(self.cx.dimensions, frame.is_scalable(), LEVEL);
+        let (motion, hold) = likeness.motion(self.cx.dimensions, frame.is_scalable(), LEVEL);
+        let (Motion { rotation, from: centre, to, scale }, hold) = match hold {
+            Hold::None | Hold::Loose if root => numeric::rest(self, from, motion)?,
+            _ => (motion, Hold::Firm),
+        };
         let (rotation, scale) = (rotation.map(S::constant), S::constant(scale));
         let motion = Motion { rotation, from: lift(centre), to: lift(to), scale };
         let tally = Tally { freedoms: frame.freedoms(&self.cx) as u32, ..Tally::default() };
-        (motion, tally)
+        Ok((motion, tally, hold))
     }
 }

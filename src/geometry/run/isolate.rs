@@ -29,17 +29,16 @@ type Polynomial<S> = Option<SmallVec<[S; 3]>>;
 
 impl<S: Scalar> Job<'_, S> {
     pub(super) fn isolate(&self, target: NodeId) -> Outcome<S> {
-        let solved = self
-            .plan
-            .atoms(self.index)
-            .enumerate()
-            .find_map(|(index, id)| Some((index, id, self.solve_for(target, id)?)));
+        let solved =
+            self.plan.atoms(self.index).enumerate().find_map(|(index, id)| {
+                Some((index, id, self.solve_for(target, id, self.values())?))
+            });
         let Some((used, atom, candidates)) = solved else { return Outcome::Open };
         let is_periodic = candidates.len() > 2 * PERIODS as usize
             && !matches!(self.cx.nodes[target].owner, Owner::Measure(_));
         let mut failure = Failure::default();
         let mut found = Numbers::<S>::new();
-        for value in candidates.into_iter().filter(|value| value.value().is_finite()) {
+        for value in candidates.iter().copied().filter(|value| value.value().is_finite()) {
             let view = self.values().trying([(target, single(value))]);
             let holds = |(index, id)| self.cx.holds(id, index != used, &view);
             let is_new = |other: &S| (*other - value).value().abs() > between(other.value(), 0.0);
@@ -60,8 +59,17 @@ impl<S: Scalar> Job<'_, S> {
         if found.is_empty() {
             return Outcome::Failed(failure);
         }
+        let is_derived = !is_known(guess)
+            && self.has_shadows()
+            && !self.store.is_as_drawn(self.cx, self.plan, self.index);
+        let drawn = is_derived.then(|| self.solve_for(target, atom, self.shadows())).flatten();
+        let drawn = drawn.filter(|drawn| drawn.len() == candidates.len()).unwrap_or_default();
         let root = |&value: &S| {
-            let shadow = if is_known(guess) { guess } else { single(value) };
+            let same = candidates.iter().zip(&drawn).find(|(other, _)| **other == value);
+            let derived = same.map(|(_, &drawn)| drawn).filter(|drawn| {
+                drawn.value() > 0.0 || self.cx.part(target) != Part::Radius && drawn.value() <= 0.0
+            });
+            let shadow = if is_known(guess) { guess } else { single(derived.unwrap_or(value)) };
             let placed = smallvec![Placed { value: single(value), shadow, loose: false }];
             Root { placed, spent: Spent::default(), tally: Tally::using(Tally::bit(used)) }
         };
@@ -134,9 +142,8 @@ impl<S: Scalar> Job<'_, S> {
     }
 
     /// Every value that the atom may allow, or `None` if it does not say.
-    fn solve_for(&self, target: NodeId, id: AtomId) -> Option<Numbers<S>> {
-        let (cx, view) = (self.cx, self.values());
-        let law = cx.atoms[id].law;
+    fn solve_for(&self, target: NodeId, id: AtomId, view: View<S>) -> Option<Numbers<S>> {
+        let (cx, law) = (self.cx, self.cx.atoms[id].law);
         match (law, law.amount()) {
             (Law::Formula { left, right, modular }, _) => {
                 Formula { cx, view, target, forms: BTreeMap::new() }.solve([left, right], modular)

@@ -1,7 +1,8 @@
 //! Running a plan over a scalar type: each kind of step, and the search over their roots.
 //!
 //! Beside its value, every slot has a *shadow*: where the node is in the prototype. That is its
-//! `near`, or else what the same step makes of its inputs' shadows. A step with several roots
+//! `near`, or else what the same step makes of its inputs' shadows, with the values that
+//! the prototype was drawn for. A step with several roots
 //! takes the one with the signs that the shadows have.
 
 mod apex;
@@ -17,14 +18,14 @@ mod search;
 mod sketch;
 mod store;
 
-pub(super) use fit::{Likeness, Motion};
+pub(super) use fit::{Hold, Likeness, Motion};
 pub(super) use search::{Ending, Search};
 use smallvec::{SmallVec, smallvec};
 pub(super) use store::Store;
 
 use super::plan::{ClusterId, Frames, Plan, Source, Spent};
 use super::system::{AtomId, Context, NodeId, Reading};
-use super::vector::{Vector, missing};
+use super::vector::{Vector, is_known, missing};
 use super::{Roots, TermId};
 use crate::math::Scalar;
 
@@ -129,15 +130,21 @@ impl<'a, S: Scalar> Job<'a, S> {
     }
 
     pub(super) fn values(&self) -> View<'a, S> {
-        self.view(&self.store.values)
+        self.view(&self.store.values, &self.store.terms)
     }
 
     pub(super) fn shadows(&self) -> View<'a, S> {
-        self.view(&self.store.shadows)
+        self.view(&self.store.shadows, self.store.drawn_terms())
     }
 
-    fn view(&self, slots: &'a [Vector<S>]) -> View<'a, S> {
-        let (cx, frames, terms) = (self.cx, self.frames, &self.store.terms[..]);
+    /// Whether the prototype has all that the step reads.
+    fn has_shadows(&self) -> bool {
+        let mut slots = self.plan.inputs(self.index).iter();
+        self.store.has_prototypes() && slots.all(|&slot| is_known(self.store.shadow(slot)))
+    }
+
+    fn view(&self, slots: &'a [Vector<S>], terms: &'a [S]) -> View<'a, S> {
+        let (cx, frames) = (self.cx, self.frames);
         View { cx, frames, cluster: self.cluster(), slots, terms, trial: [None; 2] }
     }
 

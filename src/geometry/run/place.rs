@@ -439,7 +439,7 @@ impl<'a, S: Scalar> Placing<'a, S> {
     fn sort_by_nearness(&self, found: &mut Candidates<S>) -> bool {
         let outputs = self.job.outputs();
         let prototypes = || outputs.iter().map(|&node| self.shadow.view.node(node)).enumerate();
-        let is_world = self.job.cluster() == ClusterId::WORLD;
+        let is_world = self.job.cluster() == ClusterId::WORLD && self.job.has_shadows();
         if !is_world || !prototypes().any(|(_, prototype)| is_known(prototype)) {
             return !self.is_undecided;
         }
@@ -483,12 +483,11 @@ impl<'a, S: Scalar> Placing<'a, S> {
 
     /// The same root, from the shadows of the step's inputs.
     fn derive(&self, candidate: &Candidate<S>) -> [Vector<S>; 2] {
-        let (job, inputs) = (self.job, self.job.plan.inputs(self.job.index));
-        if job.cluster() == ClusterId::WORLD && job.store.are_unmoved(inputs) {
+        let job = self.job;
+        if job.cluster() == ClusterId::WORLD && job.store.is_as_drawn(job.cx, job.plan, job.index) {
             return candidate.values;
         }
-        let is_drawn = inputs.iter().all(|slot| is_known(job.store.shadows[slot.0 as usize]));
-        let roots = (is_drawn && self.gauge == Gauge::default())
+        let roots = (job.has_shadows() && self.gauge == Gauge::default())
             .then(|| self.candidates(self.shadow, candidate.signs, false))
             .flatten()
             .unwrap_or_default();

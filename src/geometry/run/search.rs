@@ -148,11 +148,13 @@ impl<'a, S: Scalar> Search<'a, S> {
             return Ok(None);
         }
         if let Action::Fit { from, root } = action {
-            let (motion, tally) = job.fit(from);
-            self.store.runs[index] = Run { tally, ..run };
+            let (motion, tally, hold) = job.fit(from, root)?;
+            let stamp = if hold == Hold::Firm { run.stamp } else { 0 };
+            self.store.runs[index] = Run { stamp, tally, ..run };
             self.settle(index, Verdict::Done(Spent::default()), &[]);
             let plan = &self.planner.plan;
-            self.store.set_down(cx, plan.inputs(index), plan.outputs(index), &motion, !root);
+            let members = plan.inputs(index).iter().zip(plan.outputs(index));
+            self.store.set_down(cx, members, &motion, !root, hold != Hold::None);
             return Ok(None);
         }
         let mut work = 0;

@@ -165,27 +165,28 @@ impl<S: Scalar> Store<S> {
         if !has_unknowns && !cx.problem.elements.as_slice().iter().any(has_prototype) {
             return;
         }
+        self.shadows.reserve(self.values.capacity().saturating_sub(self.shadows.len()));
+        self.shadows.resize(self.values.len(), missing());
+        let world = || (0..=ElementId::XY.0).flat_map(|id| cx.nodes_of(ElementId(id)));
+        world().for_each(|node| self.shadows[node.0 as usize] = self.values[node.0 as usize]);
         let nodes = vec![missing(); cx.nodes.len()];
-        let mut sketch = Sketch { cx, terms: &self.terms, nodes, varies: has_unknowns };
+        let mut sketch = Sketch { cx, terms: self.drawn_terms(), nodes, varies: has_unknowns };
         for (id, variable) in cx.problem.variables.iter().filter(|&(id, _)| !cx.given[id]) {
             if let Variable::Unknown { guess: Some(guess) } = *variable {
                 sketch.set(NodeId(id.0), single(S::constant(guess)));
             }
         }
-        self.shadows.reserve(self.values.capacity().saturating_sub(self.shadows.len()));
-        self.shadows.resize(self.values.len(), missing());
         for (id, element) in cx.problem.elements.iter() {
             sketch.element(id, element);
         }
-        for node in (0..=ElementId::XY.0).flat_map(|id| cx.nodes_of(ElementId(id))) {
-            sketch.set(node, self.values[node.0 as usize]);
-            self.shadows[node.0 as usize] = self.values[node.0 as usize];
-        }
+        world().for_each(|node| sketch.set(node, self.values[node.0 as usize]));
         for constraint in cx.problem.constraints.as_slice().iter().filter(|_| has_unknowns) {
             sketch.guess(&constraint.relation);
         }
         for (node, _) in cx.nodes.iter().filter(|(_, node)| node.pinned) {
-            sketch.derive(node);
+            if !is_known(sketch.node(node)) {
+                sketch.derive(node);
+            }
         }
         sketch.share_all();
         for (id, node) in cx.nodes.iter() {

@@ -28,6 +28,8 @@ pub(in crate::geometry) struct Run {
 pub(in crate::geometry) struct Store<S: Scalar> {
     /// NaN for a term with unknowns.
     pub(super) terms: Vec<S>,
+    /// The terms as the prototype has them; empty if they are the same.
+    drawn_terms: Vec<S>,
     term_stamps: Vec<u64>,
     /// By slot.
     pub(in crate::geometry) values: Vec<Vector<S>>,
@@ -64,6 +66,7 @@ impl<S: Scalar> Store<S> {
         let count = cx.nodes.len();
         let mut store = Self {
             terms: Vec::with_capacity(cx.problem.terms.len()),
+            drawn_terms: Vec::new(),
             term_stamps: vec![0; cx.problem.terms.len()],
             values: Vec::with_capacity(2 * count),
             shadows: Vec::new(),
@@ -110,23 +113,44 @@ impl<S: Scalar> Store<S> {
         }
     }
 
+    /// The value of a term, from those of its operands among `terms`.
     #[inline(always)]
-    fn work_out(&self, cx: Context, id: TermId) -> S {
+    fn work_out(&self, cx: Context, id: TermId, terms: &[S]) -> S {
         match cx.problem.terms[id] {
             Term::Constant(value) if value.is_finite() => S::constant(value),
             _ if cx.dependence[id] == Dependence::Unknown => S::constant(f64::NAN),
             Term::Variable(variable) => self.values[variable.0 as usize].x,
-            other => term::apply(id, other, |operand| self.terms[operand.0 as usize]),
+            other => term::apply(id, other, |operand| terms[operand.0 as usize]),
+        }
+    }
+
+    fn work_out_as_drawn(&self, cx: Context, id: TermId) -> S {
+        match (cx.dependence[id], cx.problem.terms[id]) {
+            (Dependence::Varying, Term::Variable(variable))
+                if let Some(value) = cx.problem.drawn_value(variable) =>
+            {
+                S::constant(value)
+            }
+            (Dependence::Varying, _) => self.work_out(cx, id, &self.drawn_terms),
+            _ => self.given(id),
         }
     }
 
     /// Works out the terms that have been added since the last call.
     pub(in crate::geometry) fn follow_terms(&mut self, cx: Context) {
-        for id in self.terms.len()..cx.problem.terms.len() {
-            let value = self.work_out(cx, TermId(id as u32));
+        for id in cx.problem.terms.ids().skip(self.terms.len()) {
+            let value = self.work_out(cx, id, &self.terms);
             self.terms.push(value);
+            if !cx.problem.drawn.is_empty() {
+                let value = self.work_out_as_drawn(cx, id);
+                self.drawn_terms.push(value);
+            }
         }
         self.term_stamps.resize(self.terms.len(), 0);
+    }
+
+    pub(in crate::geometry) fn drawn_terms(&self) -> &[S] {
+        if self.drawn_terms.is_empty() { &self.terms } else { &self.drawn_terms }
     }
 
     /// Takes in the variables' new values and guesses.
@@ -134,9 +158,13 @@ impl<S: Scalar> Store<S> {
         self.clock += 1;
         self.read_variables(cx);
         for &id in &cx.varying {
-            let (value, index) = (self.work_out(cx, id), id.0 as usize);
-            if !is_same(value, self.terms[index]) {
-                self.terms[index] = value;
+            let (value, index) = (self.work_out(cx, id, &self.terms), id.0 as usize);
+            let mut is_kept = is_same(std::mem::replace(&mut self.terms[index], value), value);
+            if !self.drawn_terms.is_empty() {
+                let value = self.work_out_as_drawn(cx, id);
+                is_kept &= is_same(std::mem::replace(&mut self.drawn_terms[index], value), value);
+            }
+            if !is_kept {
                 self.term_stamps[index] = self.clock;
             }
         }
@@ -223,20 +251,21 @@ impl<S: Scalar> Store<S> {
         }
     }
 
-    /// Moves slots of a cluster into the world, as the nodes that they hold.
-    pub(super) fn set_down(
+    /// Moves slots of a cluster into the world, as the nodes that they hold. If the motion
+    /// `is_sure`, a value stands in for a missing shadow.
+    pub(super) fn set_down<'a>(
         &mut self,
         cx: Context,
-        slots: &[SlotId],
-        nodes: &[NodeId],
+        members: impl Iterator<Item = (&'a SlotId, &'a NodeId)>,
         motion: &Motion<S>,
         loose: bool,
+        is_sure: bool,
     ) {
-        for (slot, &node) in slots.iter().zip(nodes) {
+        for (slot, &node) in members {
             let (from, to) = (slot.0 as usize, node.0 as usize);
             let value = motion.apply(cx.part(node), self.values[from]);
             if let Some(&shadow) = self.shadows.get(from) {
-                self.shadows[to] = if is_known(shadow) { shadow } else { value };
+                self.shadows[to] = if is_known(shadow) || !is_sure { shadow } else { value };
             }
             (self.values[to], self.loose[to], self.stamps[to]) = (value, loose, self.clock);
         }
@@ -246,6 +275,10 @@ impl<S: Scalar> Store<S> {
     #[inline]
     pub(in crate::geometry) fn prototype(&self, node: NodeId) -> Vector<S> {
         self.sketch.get(node.0 as usize).copied().unwrap_or_else(missing)
+    }
+
+    pub(in crate::geometry) fn shadow(&self, slot: SlotId) -> Vector<S> {
+        self.shadows.get(slot.0 as usize).copied().unwrap_or_else(missing)
     }
 
     /// Where a loose node could also be, as far as that is known; otherwise where it is.
@@ -263,9 +296,13 @@ impl<S: Scalar> Store<S> {
         !self.sketch.is_empty()
     }
 
-    /// Whether every slot is just where the prototype has it.
-    pub(super) fn are_unmoved(&self, slots: &[SlotId]) -> bool {
-        slots.iter().all(|slot| self.values[slot.0 as usize] == self.shadows[slot.0 as usize])
+    /// Whether all that a step reads is just as the prototype has it.
+    pub(super) fn is_as_drawn(&self, cx: Context, plan: &Plan, index: usize) -> bool {
+        let atoms = plan.sources(index).iter().flat_map(|source| source.atoms());
+        let mut terms = atoms.flat_map(|id| &cx.atoms[id].varying).map(|term| term.0 as usize);
+        let mut slots = plan.inputs(index).iter().map(|slot| slot.0 as usize);
+        slots.all(|slot| self.values[slot] == self.shadows[slot])
+            && terms.all(|term| self.terms[term] == self.drawn_terms()[term])
     }
 
     /// Copies the world's slots into a figure, reusing its memory.
