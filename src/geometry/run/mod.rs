@@ -13,6 +13,7 @@ mod loci;
 mod locus;
 mod motion;
 mod place;
+mod recall;
 mod ring;
 mod search;
 mod sketch;

@@ -166,7 +166,17 @@ impl<'a, S: Scalar> Search<'a, S> {
             Action::Merge { from, shared } => job.merge(from, shared),
             Action::Rescale { from, shared } => job.rescale(from, shared),
             Action::Fit { .. } => unreachable!("it cannot fail, and was dealt with above"),
-            Action::Block { last } => numeric::solve(&job, last, &mut work)?,
+            Action::Block { last } => {
+                let question = job.question(last);
+                match question.as_ref().and_then(|question| job.store.answers.get(question)) {
+                    Some(outcome) => outcome,
+                    None => {
+                        let outcome = numeric::solve(&job, last, &mut work)?;
+                        question.into_iter().for_each(|it| self.store.answers.keep(it, &outcome));
+                        outcome
+                    }
+                }
+            }
         };
         self.store.work += work;
         match outcome {

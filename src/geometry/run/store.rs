@@ -5,6 +5,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::recall::Answers;
 use super::{Choice, Motion, Placed, Tally};
 use crate::geometry::plan::{Plan, SlotId, Source};
 use crate::geometry::system::{Context, Dependence, NodeId, Splice};
@@ -45,6 +46,7 @@ pub(in crate::geometry) struct Store<S: Scalar> {
     /// By step.
     pub(in crate::geometry) runs: Vec<Run>,
     pub(super) choices: FxHashMap<usize, Choice<S>>,
+    pub(super) answers: Answers<S>,
     pub(super) clock: u64,
     /// How many steps have been worked out, rather than found fresh.
     pub(in crate::geometry) work: usize,
@@ -77,6 +79,7 @@ impl<S: Scalar> Store<S> {
             sketch_stamps: Vec::new(),
             runs: Vec::with_capacity(count + ROOM),
             choices: FxHashMap::default(),
+            answers: Answers::new(),
             clock: 1,
             work: 0,
             is_traced: traced.is_some(),

@@ -141,3 +141,23 @@ fn a_constraint_at_the_end_plans_only_the_end_again() {
         assert!(effort(&solver) - before < 100, "{claim:?}: {}", effort(&solver) - before);
     }
 }
+
+#[test]
+fn an_edit_does_not_solve_again_the_blocks_that_are_planned_after_it() {
+    const PRISMS: usize = 20;
+    let corners = [[0., 0.], [12., 0.], [5., 11.], [4., 2.], [8., 3.], [5., 6.]];
+    let shifted = |index: usize| {
+        let [x, y] = corners[index % 6];
+        point(Vector::new(x + 20.0 * (index / 6) as f64, y, 0.0))
+    };
+    let sketch = Sketch::new(Space::Two, (0..6 * PRISMS).map(shifted).collect(), 0);
+    let edges = [[0, 1], [1, 2], [0, 2], [3, 4], [4, 5], [3, 5], [0, 3], [1, 4], [2, 5]];
+    let bars = (0..PRISMS).flat_map(|prism| edges.map(|[a, b]| bar(6 * prism + a, 6 * prism + b)));
+    let claims = bars.map(|bar| Claim::Dimension(bar, VariableId(0), 1.01 * sketch.value(bar)));
+    let mut solver = solver(&sketch, &Vec::from_iter(claims.zip(0..)));
+    assert_eq!(answer(&mut solver).free.0, 3 * (PRISMS - 1));
+    let before = effort(&solver);
+    solver.remove(ConstraintId(7));
+    assert_eq!(answer(&mut solver).free.0, 3 * (PRISMS - 1) + 1);
+    assert!(effort(&solver) - before < before / 4, "{before}, {}", effort(&solver));
+}
