@@ -140,6 +140,15 @@ pub(crate) fn listed<T: AsRef<str>>(items: &[T], conjunction: &str) -> String {
     }
 }
 
+/// The first `most` items, and how many more there are unless that is just one.
+pub(crate) fn some_of<T: AsRef<str>>(items: &[T], most: usize) -> String {
+    if items.len() <= most + 1 {
+        return listed(items, "and");
+    }
+    let first: Vec<&str> = items[..most].iter().map(AsRef::as_ref).collect();
+    format!("{} and {} more", first.join(", "), items.len() - most)
+}
+
 /// `1 cell`, `2 cells`.
 pub(crate) fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })

@@ -1,9 +1,9 @@
 //! Why there is no realisation, in the designer's words: which face, and which features.
 
-use super::conflict::some_of;
+use super::conflict::MOST_NAMED;
 use super::contest::Owners;
 use crate::cells::{CellId, Complex, ConstructId, FaceId, Material};
-use crate::diagnostic::{Diagnostic, Severity, counted, listed};
+use crate::diagnostic::{Diagnostic, Severity, counted, listed, some_of};
 use crate::model::{Flat, OriginId, OriginKind, natural};
 use crate::topology::{self, Conflict, Fault, Formula, Property, RuleId};
 
@@ -38,7 +38,8 @@ pub(crate) fn topological_conflict(
     let mut others: Vec<_> = others.into_iter().map(|rule| words.name(flat.rules[rule])).collect();
     others.sort_by(|a, b| natural(a, b));
     diagnostic.maybe_hint(
-        (!others.is_empty()).then(|| format!("the nearest shape also breaks {}", some_of(&others))),
+        (!others.is_empty())
+            .then(|| format!("the nearest shape also breaks {}", some_of(&others, MOST_NAMED))),
     )
 }
 
@@ -85,7 +86,10 @@ impl Words<'_> {
             format!("{} of {}", counted(conflict.cells.len(), "cell"), self.owners.names(&volumes));
         let message = match &names[..] {
             [only] => format!("{only} cannot hold: the natures leave open only {cells}"),
-            _ => format!("{} cannot hold together: they disagree over {cells}", some_of(&names)),
+            _ => format!(
+                "{} cannot hold together: they disagree over {cells}",
+                some_of(&names, MOST_NAMED)
+            ),
         };
         let mut diagnostic = Diagnostic::new(Severity::Invalid, message);
         for (&rule, name) in conflict.rules.iter().zip(names).take(MOST_LABELS / 2) {

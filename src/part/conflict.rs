@@ -4,12 +4,12 @@ use rustc_hash::FxHashSet;
 
 use super::{Invalid, Solved};
 use crate::cells::ConstructId;
-use crate::diagnostic::{Diagnostic, Place, Severity, listed};
+use crate::diagnostic::{Diagnostic, Place, Severity, some_of};
 use crate::geometry::{ConstraintId, Diagnosis, Problem, Relation};
 use crate::model::{Flat, InstanceId, OriginId, OriginKind, natural};
 
 /// A message names this many constraints, and counts the rest.
-const MOST_NAMED: usize = 12;
+pub(super) const MOST_NAMED: usize = 12;
 
 pub(super) fn reasons(solved: &Solved, problem: &Problem) -> Vec<Diagnostic> {
     let flat = &solved.flat;
@@ -50,8 +50,10 @@ pub(super) fn redundant(
 pub(crate) fn unbounded_volumes(flat: &Flat, volumes: &[ConstructId]) -> Diagnostic {
     let names: Vec<&str> = volumes.iter().map(|&it| flat.constructs[it].name.as_str()).collect();
     let verb = if names.len() == 1 { "is" } else { "are" };
-    let mut diagnostic =
-        Diagnostic::new(Severity::Invalid, format!("{} {verb} unbounded", some_of(&names)));
+    let mut diagnostic = Diagnostic::new(
+        Severity::Invalid,
+        format!("{} {verb} unbounded", some_of(&names, MOST_NAMED)),
+    );
     for named in volumes.iter().take(MOST_NAMED).map(|&it| &flat.constructs[it]) {
         let label = |place: &Place| (place.clone(), format!("{} reaches to infinity", named.name));
         diagnostic.labels.extend(flat.statement_of(named).map(label));
@@ -86,12 +88,15 @@ pub(crate) fn geometric_conflict(
         diagnosis.collapsed.iter().map(|&it| flat.elements[it].name.as_str()).collect();
     let message = match (diagnosis.conflict.as_slice(), names.len()) {
         _ if !collapsed.is_empty() => {
-            format!("the radius of {} would not be greater than zero", some_of(&collapsed))
+            format!(
+                "the radius of {} would not be greater than zero",
+                some_of(&collapsed, MOST_NAMED)
+            )
         }
         (&[only], _) => alone(flat, problem, only, &names[0]),
         (_, 0) => "the geometry has no solution".to_owned(),
         (_, 1) => format!("{} cannot hold where its elements are fixed", names[0]),
-        _ => format!("{} cannot hold together", some_of(&names)),
+        _ => format!("{} cannot hold together", some_of(&names, MOST_NAMED)),
     };
     let mut diagnostic = Diagnostic::new(Severity::Invalid, message);
     for (name, origin) in origins.iter().take(4 * MOST_NAMED) {
@@ -145,12 +150,4 @@ fn alone(flat: &Flat, problem: &Problem, constraint: ConstraintId, name: &str) -
         }
         _ => format!("{name} does not hold"),
     }
-}
-
-pub(super) fn some_of<T: AsRef<str>>(names: &[T]) -> String {
-    if names.len() <= MOST_NAMED {
-        return listed(names, "and");
-    }
-    let first: Vec<&str> = names[..MOST_NAMED].iter().map(AsRef::as_ref).collect();
-    format!("{} and {} more", first.join(", "), names.len() - MOST_NAMED)
 }

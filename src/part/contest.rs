@@ -2,10 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use super::conflict::some_of;
+use super::conflict::MOST_NAMED;
 use super::{Model, Options, Solution};
 use crate::cells::{CellId, CellModel, Complex, ConstructId};
-use crate::diagnostic::{Error, counted};
+use crate::diagnostic::{Error, counted, some_of};
 use crate::model::Flat;
 use crate::topology::{Dependence, Encoding, Role, Verdict};
 
@@ -43,7 +43,7 @@ impl<'a> Owners<'a> {
     }
 
     pub(super) fn names(&self, volumes: &[ConstructId]) -> String {
-        some_of(&volumes.iter().map(|&volume| self.name(volume)).collect::<Vec<_>>())
+        some_of(&volumes.iter().map(|&volume| self.name(volume)).collect::<Vec<_>>(), MOST_NAMED)
     }
 
     fn verdict(&self, cell: CellId) -> Verdict {

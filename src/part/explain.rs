@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 
 use super::graph::{Graph, Role, Vertex};
 use super::{Expanded, Model, Options};
-use crate::diagnostic::{Error, counted, listed};
+use crate::diagnostic::{Error, counted, some_of};
 use crate::geometry::{
     ClusterKind, ConstraintId, ElementId, Measure, Move, Operand, Outline, Piece, Problem,
     Relation, Rule,
@@ -100,14 +100,6 @@ struct Words<'a> {
     outline: &'a Outline,
 }
 
-fn some_of(mut names: Vec<String>) -> String {
-    if names.len() > MOST_NAMED + 1 {
-        let rest = names.split_off(MOST_NAMED).len();
-        names.push(format!("{rest} more"));
-    }
-    listed(&names, "and")
-}
-
 impl Words<'_> {
     fn cluster(&self, index: usize) -> String {
         match self.outline.clusters[index] {
@@ -143,7 +135,8 @@ impl Words<'_> {
     fn action(&self, step: &Move) -> String {
         let (placed, from) =
             (self.pieces(&step.outputs, &[]), self.pieces(&step.inputs, &step.outputs));
-        let absorbed = some_of(step.absorbs.iter().map(|&cluster| self.cluster(cluster)).collect());
+        let absorbed = Vec::from_iter(step.absorbs.iter().map(|&cluster| self.cluster(cluster)));
+        let absorbed = some_of(&absorbed, MOST_NAMED);
         let how = match step.rule {
             Rule::Check => return format!("check {}", self.constraints(&step.checks)),
             Rule::Given => return format!("take {placed} as given"),
@@ -189,7 +182,7 @@ impl Words<'_> {
         let mut names: Vec<_> = constraints.iter().map(name).collect();
         names.sort_by(|a, b| natural(a, b));
         names.dedup();
-        some_of(names)
+        some_of(&names, MOST_NAMED)
     }
 
     /// An element's position stands for all of it. What belongs to the `placed` goes unsaid.
@@ -211,7 +204,7 @@ impl Words<'_> {
             Piece::Leg(a, b) => Some(format!("the leg {}–{}", name(a), name(b))),
             Piece::Measure(measure) => Some(self.measure(measure)),
         };
-        some_of(pieces.iter().filter_map(word).collect())
+        some_of(&Vec::from_iter(pieces.iter().filter_map(word)), MOST_NAMED)
     }
 
     fn measure(&self, measure: Measure) -> String {

@@ -7,6 +7,7 @@
 
 mod apex;
 mod fit;
+mod formula;
 mod intersect;
 mod isolate;
 mod loci;
