@@ -11,6 +11,9 @@ use crate::geometry::tolerance::{self, GRAZING, PARALLEL};
 use crate::geometry::vector::*;
 use crate::math::Scalar;
 
+/// Of two like quadrics the first is kept, unless the second's radius is below this share of its own.
+const LOPSIDED: f64 = 0.1;
+
 /// The coordinates that the unknown has.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Room {
@@ -97,6 +100,17 @@ impl<S: Scalar> Quadric<S> {
     fn new(index: usize, locus: &Locus<S>, origin: Vector<S>) -> Option<Self> {
         let (axis, radius, grows) = match *locus {
             Locus::Flat { .. } | Locus::Ratio { .. } => return None,
+            Locus::Arc { centre, through } => {
+                let (arm, from) = (through - centre, through - origin);
+                return Some(Self {
+                    locus: index,
+                    axis: None,
+                    grows: false,
+                    linear: extend(arm - from, S::zero()),
+                    constant: from.dot(&(from - arm - arm)),
+                    radius: plain(arm).norm(),
+                });
+            }
             Locus::Round { axis, radius, grows, .. } => (axis, radius, grows),
             Locus::Cone { axis, cos, .. } => (Some(axis / cos), S::zero(), false),
         };
@@ -198,13 +212,17 @@ impl<S: Scalar> Cut<S> {
                 return;
             }
             self.simplify(&mut quadric);
-            let Some(like) = quadrics.iter().find(|kept| kept.is_like(&quadric)) else {
+            let Some(like) = quadrics.iter_mut().find(|kept| kept.is_like(&quadric)) else {
                 quadrics.push(quadric);
                 continue;
             };
             let pick = Pick { locus: quadric.locus, less: Some(like.locus) };
             let value = (like.constant - quadric.constant) * S::constant(0.5);
             self.add(pick, quadric.linear - like.linear, value, quadric.radius.max(like.radius));
+            // A sphere that is nearly flat here could not tell two roots from one.
+            if quadric.radius < LOPSIDED * like.radius {
+                *like = quadric;
+            }
         }
     }
 

@@ -290,7 +290,7 @@ impl<S: Scalar> Target<'_, S> {
                     a + half + left(half) * ((square(arm) - square(half)) / rise.dot(&arm));
                 return Locus::sphere(centre, length(drawn - centre));
             }
-            Locus::sphere(a + half + signed(left(half), positive) * (cos / sin), length(half) / sin)
+            Locus::Arc { centre: a + half + signed(left(half), positive) * (cos / sin), through: a }
         })
     }
 

@@ -30,6 +30,8 @@ pub(super) enum Locus<S: Scalar> {
     /// The distance from the centre, or from the axis through it, is `radius`; plus the fourth
     /// coordinate if the locus `grows`.
     Round { centre: Vector<S>, axis: Option<Vector<S>>, radius: S, grows: bool },
+    /// The sphere through a point. It may be so large that its radius would lose that point.
+    Arc { centre: Vector<S>, through: Vector<S> },
     /// Both halves of it.
     Cone { apex: Vector<S>, axis: Vector<S>, cos: S },
     /// The distance from the first focus is `ratio` times that from the second.
@@ -59,6 +61,7 @@ impl<S: Scalar> Locus<S> {
         match *self {
             Self::Flat { through: at, .. }
             | Self::Round { centre: at, .. }
+            | Self::Arc { through: at, .. }
             | Self::Cone { apex: at, .. }
             | Self::Ratio { foci: [at, _], .. } => at,
         }
@@ -73,6 +76,7 @@ impl<S: Scalar> Locus<S> {
                 let growth = if grows { -(z.w + radius) } else { S::zero() };
                 extend(axis.map_or(gap, |axis| across(gap, axis)), growth)
             }
+            Self::Arc { centre, .. } => extend(spatial(z) - centre, S::zero()),
             Self::Cone { axis, .. } => {
                 extend(gap - axis * (square(gap) / gap.dot(&axis)), S::zero())
             }
@@ -97,6 +101,11 @@ impl<S: Scalar> Locus<S> {
                 let radius = radius.value() + if grows { z.w.value() } else { 0.0 };
                 let growth = if grows { -radius.signum() } else { 0.0 };
                 (gap.norm() - radius.abs(), extend(gap.normalize(), growth), radius.abs())
+            }
+            Self::Arc { centre, through } => {
+                let arm = plain(through) - plain(centre);
+                let miss = gap.dot(&(0.5 * gap + arm)) / arm.norm();
+                (miss, extend((gap + arm).normalize(), 0.0), arm.norm())
             }
             Self::Cone { .. } | Self::Ratio { .. } => return None,
         };
