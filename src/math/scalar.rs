@@ -142,9 +142,9 @@ impl Scalar for f64 {
             UnaryOp::Asin => self.asin(),
             UnaryOp::Acos => self.acos(),
             UnaryOp::Atan => self.atan(),
-            UnaryOp::Floor => self.floor(),
-            UnaryOp::Ceil => self.ceil(),
-            UnaryOp::Round => self.round(),
+            UnaryOp::Floor => tolerance::snapped(self).floor(),
+            UnaryOp::Ceil => tolerance::snapped(self).ceil(),
+            UnaryOp::Round => (tolerance::snapped(2.0 * self) / 2.0).round(),
         }
     }
 
@@ -155,6 +155,7 @@ impl Scalar for f64 {
             BinaryOp::Sub => self - right,
             BinaryOp::Mul => self * right,
             BinaryOp::Div => self / right,
+            BinaryOp::Mod if is_multiple(self, right) => 0.0,
             BinaryOp::Mod => {
                 let rest = self % right;
                 if rest != 0.0 && (rest < 0.0) != (right < 0.0) { rest + right } else { rest }
@@ -165,4 +166,10 @@ impl Scalar for f64 {
             BinaryOp::Atan2 => f64::atan2(self, right),
         }
     }
+}
+
+/// A quotient that is whole only because it is too large to have a fraction says nothing.
+fn is_multiple(value: f64, of: f64) -> bool {
+    let times = value / of;
+    times.abs() < tolerance::VALUE.recip() && tolerance::snapped(times).fract() == 0.0
 }

@@ -9,6 +9,13 @@ pub(crate) fn between(a: f64, b: f64) -> f64 {
     VALUE * a.abs().max(b.abs()).max(1.0)
 }
 
+/// The whole number that only rounding keeps a value from, as in `1.2 / 0.4`; or else the value.
+pub(crate) fn snapped(value: f64) -> f64 {
+    let whole = value.round();
+    let noise = (1e-12 * value.abs().max(1.0)).min(1e-6);
+    if (value - whole).abs() <= noise { whole } else { value }
+}
+
 /// How close two things must be to coincide, in a model `size` across whose coordinates go up to
 /// `reach`: a billionth of the size, but never less than the rounding of the coordinates.
 pub(crate) fn coincidence(size: f64, reach: f64) -> f64 {
