@@ -132,6 +132,21 @@ fn the_reference_shows_each_class_with_its_example() {
     }
 }
 
+#[test]
+fn a_feature_with_nothing_to_it_is_invalid() {
+    for (feature, conflict) in [
+        ("Fillet(base.top, up.right, flip(base.front), flip(base.back), 2mm)", "it.seated"),
+        ("Rib(base, up.front, 3mm, 5mm, 2mm, 5mm)", "it.seated"),
+        ("Dome(base, 40mm, 20mm, 8mm, 0mm)", "it.high"),
+    ] {
+        let reply = solve_text(&format!(
+            "use std\nlet base = Block(80mm, 40mm, 10mm)\n\
+             let up = Pad(base, 0mm, 0mm, 5mm, 40mm, 25mm)\nlet it = {feature}"
+        ));
+        assert_eq!(reply["conflict"], serde_json::json!([conflict]), "{feature}");
+    }
+}
+
 fn example(name: &str) -> Value {
     solve(&Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("examples/{name}.fam")))
 }
