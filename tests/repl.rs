@@ -69,6 +69,20 @@ fn declaring_again_replaces() {
 }
 
 #[test]
+fn a_name_in_a_pattern_takes_only_its_own_statement_along() {
+    let folder = Folder::with(&[]);
+    let input = "for i in 0..2 {\n    point p[i], q[i]\n    /// Apart.\n    far[i]: distance(p[i], q[i]) > 1mm\n}\n\
+                 for i in 0..2 { low[i]: p[i].z < 1mm; p[i].x = 0mm }\n\
+                 if true { k: 1 < 2; let a = 1; let b = a }\n\
+                 remove far low\nremove q\nk: 2 < 3\nremove a\nsave out.fam";
+    let replies = replies(&folder, input);
+    assert_eq!(errors(&replies), [6], "{replies:?}");
+    let saved = "for i in 0..2 {\n    point p[i]\n}\nfor i in 0..2 { p[i].x = 0mm }\n\
+                 if true { let a = 1; let b = a }\nk: 2 < 3\n";
+    assert_eq!(text(&folder, "out.fam"), saved);
+}
+
+#[test]
 fn saving_keeps_comments_and_finds_libraries_from_elsewhere() {
     let original = "// A plate.\nuse \"../lib/sizes.fam\"  // shared\n\n/// How wide.\nparam w = gap /* at first */\n\
                     // Both ends.\npoint a at (0, 0, 0); point b at (w, 0, 0) // far\nlong: w > 0mm // gone\n// The end.\n";

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::prune::pruned;
 use crate::diagnostic::{Error, SourceFile};
 use crate::syntax::ast::{Ast, ExprId, ExprKind, Library, Name, StatementId, StatementKind};
 use crate::syntax::{self, Span};
@@ -142,7 +143,7 @@ fn is_plain_value(ast: &Ast, value: ExprId) -> bool {
     }
 }
 
-fn declared(ast: &Ast, id: StatementId, nested: bool, keys: &mut Vec<Key>) {
+pub(super) fn declared(ast: &Ast, id: StatementId, nested: bool, keys: &mut Vec<Key>) {
     let text = |span: Span| ast.sources.place(span).text().split_whitespace().collect::<String>();
     let sort = if nested { Sort::Patterned } else { Sort::Value };
     let value = |name: &ExprId| Key { sort, name: text(ast.exprs[*name].span) };
@@ -184,24 +185,25 @@ impl Entry {
         Self { lead: lines, ..Self::default() }
     }
 
-    /// What is left without some of its names: the rest of a list, or else its comments. A doc
-    /// comment goes with its item.
+    /// What is left without some of its names: the rest of a list or a pattern, or else its comments.
+    /// A doc comment goes with its item.
     pub(super) fn without(&self, is_gone: &dyn Fn(&Key) -> bool) -> Self {
         let keys: Vec<Key> = self.keys.iter().filter(|key| !is_gone(key)).cloned().collect();
-        if self.role != Role::List || keys.is_empty() {
-            return Self {
+        let text = match self.role {
+            Role::List if !keys.is_empty() => Some(relisted(&self.text, &keys)),
+            Role::Pattern if keys.len() < self.keys.len() => {
+                pruned(&self.text, &|key| is_gone(key) && self.keys.contains(key), !keys.is_empty())
+            }
+            _ => None,
+        };
+        match text {
+            Some(text) => Self { text, keys, ..self.clone() },
+            None => Self {
                 lead: undocumented(&self.lead),
                 trail: self.trail.clone(),
                 ..Self::default()
-            };
+            },
         }
-        let names: Vec<&str> = keys.iter().map(|key| key.name.as_str()).collect();
-        let text = format!(
-            "{} {}",
-            self.text.split_whitespace().next().unwrap_or_default(),
-            names.join(", ")
-        );
-        Self { text, keys, ..self.clone() }
     }
 
     /// With the comments of the entry that it replaces, as well as its own.
@@ -235,6 +237,12 @@ impl Entry {
             self.text = format!("{before}\"{new}\"{after}");
         }
     }
+}
+
+/// A list's first word, then these names.
+pub(super) fn relisted(list: &str, keys: &[Key]) -> String {
+    let names: Vec<&str> = keys.iter().map(|key| key.name.as_str()).collect();
+    format!("{} {}", list.split_whitespace().next().unwrap_or_default(), names.join(", "))
 }
 
 fn undocumented(lead: &str) -> String {

@@ -7,6 +7,7 @@
 mod document;
 mod entry;
 mod paths;
+mod prune;
 mod remove;
 
 use std::path::Path;

@@ -57,7 +57,10 @@ impl Session {
             .filter(|it| *it != name && keys().any(|key| key.base() == *it));
         let hint = match owner {
             Some(owner) => Some(format!("it goes only with the statement that declares `{owner}`")),
-            None => nearest(name, keys().map(|key| key.name.as_str())),
+            None => nearest(name, keys().map(|key| key.name.as_str())).or_else(|| {
+                let extends = keys().any(|key| key.sort == Sort::Head && key.name == "extends");
+                extends.then(|| "what an extended file declares can be removed only there".into())
+            }),
         };
         Err(Diagnostic::error(format!("no statement of this model declares `{name}`"))
             .maybe_hint(hint)
