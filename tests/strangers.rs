@@ -91,6 +91,26 @@ fn long_chains_of_definitions_are_within_the_limits() {
 }
 
 #[test]
+fn a_name_may_be_of_any_length() {
+    let name = "a".repeat(70_000);
+    let folder = Folder::with(&[("a.fam", &format!("let {name} = 1\nlet b = 2"))]);
+    assert!(folder.output(&["solve", "a.fam"]).contains(&format!("{name} = 1\n  b = 2")));
+}
+
+#[test]
+fn a_measure_without_a_value_says_why() {
+    for (value, cause) in [
+        ("1mm / distance(a, origin)", "a division by zero"),
+        ("distance(xy, yz)", "a distance between things that are not parallel"),
+        ("angle(a, origin, b)", "an angle at points that coincide"),
+    ] {
+        let text = format!("point a at (0, 0, 0); point b at (1, 0, 0)\nlet v = {value}");
+        let (_, errors) = Folder::with(&[("a.fam", &text)]).exits(&["solve", "a.fam"], 1);
+        assert!(errors.contains(&format!("has no value: {cause}")), "{errors}");
+    }
+}
+
+#[test]
 fn a_closed_pipe_ends_quietly() {
     let folder =
         Folder::with(&[("many.fam", "for i in 0..5000 { point p[i] at (i * 1mm, 0, 0) }")]);

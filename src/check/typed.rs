@@ -156,6 +156,11 @@ impl Checker<'_> {
             (_, Type::ANGLE) if found.bare && text.parse::<f64>().is_ok() => {
                 format!("an angle needs its unit: write {text}deg")
             }
+            (Type::NUMBER, Type::ANGLE)
+                if text.split(|it: char| !it.is_alphanumeric()).any(|word| word == "pi") =>
+            {
+                format!("an angle needs its unit, deg or rad: write {operand} * 1rad")
+            }
             (Type::NUMBER, Type::Count) => {
                 format!("write floor({text}), ceil({text}) or round({text})")
             }

@@ -190,8 +190,10 @@ fn material(out: &mut String, solution: &Solution, numbered: bool, first: usize)
 }
 
 fn table(out: &mut String, rows: Vec<(String, String)>) {
-    let width =
-        rows.iter().take(MOST_ROWS).map(|(name, _)| name.chars().count()).max().unwrap_or(0);
+    /// A longer name sticks out of its column.
+    const WIDEST: usize = 60;
+    let widths = rows.iter().take(MOST_ROWS).map(|(name, _)| name.chars().count());
+    let width = widths.filter(|&width| width <= WIDEST).max().unwrap_or(0);
     let lines = rows.into_iter().map(|(name, text)| format!("{name:width$} {text}")).collect();
     out.extend(
         cut_short(lines, "; --json lists them all").iter().map(|line| format!("  {line}\n")),

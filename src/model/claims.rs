@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::state::{BindingId, ClaimId, Cx, Value};
-use super::{Decision, Expander, Fallible, Reading};
+use super::{Decision, Expander, Failed, Fallible, Reading};
 use crate::arena::Arena;
 use crate::cells::ConstructId;
 use crate::geometry::{Condition, ElementId, Measure, Operand, Pairing, Relation, Term, TermId};
@@ -121,17 +121,34 @@ impl<'a> Expander<'a> {
                 }
             }
             Expr::And(left, right) | Expr::Or(left, right) => {
-                let (both, left) = (matches!(expr, Expr::And(..)), self.evaluate_claim(left, cx)?);
-                match self.state.claims[left].claim {
-                    // `i > 0 and x[i - 1] > 0mm` does not look for `x[-1]`.
-                    Claim::Known(truth) if truth != both => Claim::Known(truth),
-                    _ if both => Claim::And(left, self.evaluate_claim(right, cx)?),
-                    _ => Claim::Or(left, self.evaluate_claim(right, cx)?),
-                }
+                self.connect(matches!(expr, Expr::And(..)), [left, right], cx)?
             }
             _ => return self.ill_typed(span, cx),
         };
         self.claim(claim, span, cx)
+    }
+
+    /// `and` if `both`, or else `or`. Where the left side decides, the right need not have a value:
+    /// `i > 0 and x[i - 1] > 0mm` does not look for `x[-1]`.
+    fn connect(&mut self, both: bool, [left, right]: [ExprId; 2], cx: Cx<'a>) -> Fallible<Claim> {
+        let (guard, span) = (self.evaluate_claim(left, cx)?, cx.module.exprs[left].1);
+        if matches!(self.state.claims[guard].claim, Claim::Known(truth) if truth != both) {
+            return Ok(Claim::Known(!both));
+        }
+        let (faults, spoiled) = (self.diagnostics.len(), self.spoiled);
+        if let Ok(right) = self.evaluate_claim(right, cx) {
+            return Ok(if both { Claim::And(guard, right) } else { Claim::Or(guard, right) });
+        }
+        // Parameters stay symbolic for as long as they can, so only now is their value asked.
+        let decides = |condition: &Condition| self.flat.truth(condition) == Some(!both);
+        let is_own_fault = !self.halted && self.spoiled == spoiled;
+        let condition =
+            self.condition(guard).filter(|it| is_own_fault && decides(it)).ok_or(Failed)?;
+        self.diagnostics.truncate(faults);
+        self.reported.truncate(faults);
+        let place = cx.module.sources.place(span);
+        self.flat.decisions.push(Decision::Branch { condition, taken: !both, place });
+        Ok(self.state.claims[guard].claim)
     }
 
     pub(super) fn call(

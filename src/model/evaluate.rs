@@ -135,6 +135,7 @@ impl<'a> Expander<'a> {
             Progress::Waiting => {
                 self.state.bindings[binding].progress = Progress::Running;
                 let result = self.compute(binding);
+                self.spoiled += usize::from(result.is_err());
                 self.state.bindings[binding].progress =
                     result.map_or(Progress::Failed, Progress::Done);
                 result

@@ -22,7 +22,6 @@ use std::collections::BTreeMap;
 pub(crate) use claims::comparisons;
 pub(crate) use flat::*;
 pub(crate) use order::natural;
-use rustc_hash::FxHashSet;
 pub(crate) use state::Expansion;
 use state::{Cx, Env, Value};
 
@@ -79,7 +78,10 @@ struct Expander<'a> {
     /// What is added to the geometric problem; `flat` knows how much it held before.
     added: Problem,
     diagnostics: Vec<Diagnostic>,
-    reported: FxHashSet<(ModuleId, Span)>,
+    /// Where each of the diagnostics is.
+    reported: Vec<(ModuleId, Span)>,
+    /// How many names have been found to have no value.
+    spoiled: usize,
     /// A limit was reached, so nothing more is tried.
     halted: bool,
     steps: usize,
@@ -177,7 +179,8 @@ impl<'a> Expander<'a> {
             state,
             added: Problem::new(program.root.space),
             diagnostics: Vec::new(),
-            reported: FxHashSet::default(),
+            reported: Vec::new(),
+            spoiled: 0,
             halted: false,
             steps: 0,
             depth: 0,
@@ -202,9 +205,10 @@ impl<'a> Expander<'a> {
 
     /// Puts the diagnostic at `span`, and shows the instantiations that led there.
     fn report<T>(&mut self, span: Span, cx: Cx, mut diagnostic: Diagnostic) -> Fallible<T> {
-        if self.halted || !self.reported.insert((cx.module.id, span)) {
+        if self.halted || self.reported.contains(&(cx.module.id, span)) {
             return Err(Failed);
         }
+        self.reported.push((cx.module.id, span));
         let when = |pass| match self.flat.pass_values(pass) {
             values if values.is_empty() => values,
             values => format!("where {values}"),
@@ -223,7 +227,7 @@ impl<'a> Expander<'a> {
     }
 
     fn halt<T>(&mut self, span: Span, cx: Cx, message: String) -> Fallible<T> {
-        self.reported.remove(&(cx.module.id, span));
+        self.reported.clear();
         let failed = self.fail(span, cx, message);
         self.halted = true;
         failed

@@ -3,9 +3,11 @@
 use rustc_hash::FxHashSet;
 
 use super::{Invalid, Solved};
+use crate::arena::sorted;
 use crate::cells::ConstructId;
-use crate::diagnostic::{Diagnostic, Place, Severity, some_of};
-use crate::geometry::{ConstraintId, Diagnosis, Problem, Relation};
+use crate::diagnostic::{Diagnostic, Place, Severity, listed, some_of};
+use crate::geometry::{ConstraintId, Diagnosis, Measure, Operand, Problem, Relation, Term};
+use crate::math::{BinaryOp, UnaryOp};
 use crate::model::{Flat, InstanceId, OriginId, OriginKind, natural};
 
 /// A message names this many constraints, and counts the rest.
@@ -93,7 +95,12 @@ pub(crate) fn geometric_conflict(
                 some_of(&collapsed, MOST_NAMED)
             )
         }
-        (&[only], _) => alone(flat, problem, only, &names[0]),
+        _ if let (1, Some(causes)) =
+            (stated, diagnosis.conflict.iter().find_map(|&it| undefined(problem, it))) =>
+        {
+            format!("{} has no value: {}", names[0], listed(&causes, "or"))
+        }
+        (&[only], _) => alone(flat, only, &names[0]),
         (_, 0) => "the geometry has no solution".to_owned(),
         (_, 1) => format!("{} cannot hold where its elements are fixed", names[0]),
         _ => format!("{} cannot hold together", some_of(&names, MOST_NAMED)),
@@ -126,8 +133,41 @@ pub(crate) fn geometric_conflict(
     diagnostic.maybe_hint(others).maybe_hint(doubt).maybe_hint(spares)
 }
 
+/// What can take away the value of a constraint that only reads one.
+fn undefined(problem: &Problem, constraint: ConstraintId) -> Option<Vec<&'static str>> {
+    let relation = &problem.constraints[constraint].relation;
+    matches!(relation, Relation::Reads(_) | Relation::Tests(_)).then_some(())?;
+    let is_plane = |it: Operand| {
+        let kind = problem.elements[it.element].kind;
+        kind.is_carrier(problem.space) && !kind.has_radius()
+    };
+    let is_directed = |it: Operand| problem.elements[it.element].kind.has_direction();
+    let mut causes = Vec::new();
+    problem.walk(relation.terms(), |_, term| {
+        causes.extend(match term {
+            Term::Binary(BinaryOp::Div | BinaryOp::Mod, _, by) => {
+                (!matches!(problem.terms[by], Term::Constant(_))).then_some("a division by zero")
+            }
+            Term::Binary(BinaryOp::Pow, ..) => Some("a power that is not a number"),
+            Term::Unary(UnaryOp::Sqrt, _) => Some("the square root of a negative number"),
+            Term::Unary(UnaryOp::Asin | UnaryOp::Acos, _) => Some("a sine or cosine beyond 1"),
+            Term::Unary(UnaryOp::Tan, _) => Some("the tangent of a right angle"),
+            Term::Measure(Measure::AngleAt(..) | Measure::Turn(..)) => {
+                Some("an angle at points that coincide")
+            }
+            Term::Measure(Measure::Distance(a, b) | Measure::Offset(a, b)) => {
+                let can_slant = is_directed(a) && is_directed(b) && (is_plane(a) || is_plane(b));
+                can_slant.then_some("a distance between things that are not parallel")
+            }
+            _ => None,
+        });
+        true
+    });
+    Some(if causes.is_empty() { vec!["an overflow"] } else { sorted(causes) })
+}
+
 /// Words a conflict of one constraint.
-fn alone(flat: &Flat, problem: &Problem, constraint: ConstraintId, name: &str) -> String {
+fn alone(flat: &Flat, constraint: ConstraintId, name: &str) -> String {
     let mut parameters = flat.parameters.as_slice().iter();
     if let Some(parameter) =
         parameters.find(|it| it.domain.is_some_and(|(_, within)| within == constraint))
@@ -139,13 +179,8 @@ fn alone(flat: &Flat, problem: &Problem, constraint: ConstraintId, name: &str) -
         return format!("{} = {value} is outside its domain, {low} to {high}", parameter.name);
     }
     let origin = flat.constraints[constraint];
-    match (&problem.constraints[constraint].relation, &flat.origins[origin].kind) {
-        (Relation::Reads(_) | Relation::Tests(_), _) => {
-            format!(
-                "{name} has no value: it measures between things that are not parallel, or its arithmetic fails"
-            )
-        }
-        (_, OriginKind::Labelled(_)) => {
+    match flat.origins[origin].kind {
+        OriginKind::Labelled(_) => {
             format!("{name} does not hold: {}", flat.constraint_text(origin))
         }
         _ => format!("{name} does not hold"),

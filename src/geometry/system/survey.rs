@@ -34,7 +34,7 @@ impl Needs {
 }
 
 impl Relation {
-    pub(in crate::geometry) fn terms(&self) -> SmallVec<[TermId; 4]> {
+    pub(crate) fn terms(&self) -> SmallVec<[TermId; 4]> {
         let mut terms = SmallVec::new();
         match self {
             Self::Equation(left, right) => terms.extend([*left, *right]),
