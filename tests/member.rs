@@ -43,6 +43,13 @@ fn names_order_and_spelling_make_no_difference() {
 }
 
 #[test]
+fn a_direction_may_be_of_any_length() {
+    let plane = |toward: &str| format!("plane p at (0, 0, 0) toward {toward}");
+    assert_verdict(&plane("(0, 0.6, 0.8)"), &plane("(0, 3, 4)"), "member", &[]);
+    assert_verdict(&plane("(0, 0.6, 0.8)"), &plane("(0, -3, -4)"), "neither", &["lacks"]);
+}
+
+#[test]
 fn values_must_be_inside_the_domains() {
     assert_verdict(
         TRIANGLE,

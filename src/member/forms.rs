@@ -2,13 +2,17 @@
 //! relation is written makes no difference to its digest.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
+use std::rc::Rc;
 
+use nalgebra::Vector3;
 use rustc_hash::FxHashMap;
 
 use super::graph::Subject;
 use crate::arena::{Arena, Id, id};
 use crate::cells::{ConstructId, Set, SetId};
-use crate::geometry::{Condition, ElementId, Measure, Operand, Pairing, Relation, Term, TermId};
+use crate::geometry::{
+    Condition, ElementId, Measure, Operand, Pairing, Problem, Relation, Term, TermId,
+};
 use crate::math::{BinaryOp, Comparison, tolerance};
 use crate::model::Built;
 use crate::topology::Formula;
@@ -37,6 +41,10 @@ impl Constants {
         let mut values: Vec<f64> = terms
             .filter_map(|term| if let Term::Constant(it) = term { Some(*it) } else { None })
             .collect();
+        for Built { problem, .. } in models {
+            let relations = problem.constraints.as_slice().iter().map(|it| &it.relation);
+            values.extend(relations.filter_map(|it| unit_direction(problem, it)).flatten());
+        }
         values.sort_by(f64::total_cmp);
         values.dedup_by(|next, kept| *next - *kept <= tolerance::between(*kept, *next));
         Self(values)
@@ -47,8 +55,18 @@ impl Constants {
     }
 }
 
+/// A `toward` of constants, whose length says nothing.
+fn unit_direction(problem: &Problem, relation: &Relation) -> Option<[f64; 3]> {
+    let Relation::Toward(_, parts) = relation else { return None };
+    let constant =
+        |term| if let Term::Constant(it) = problem.terms[term] { Some(it) } else { None };
+    let direction = Vector3::new(constant(parts[0])?, constant(parts[1])?, constant(parts[2])?);
+    direction.try_normalize(0.0).map(Into::into)
+}
+
 pub(super) struct Forms<'a> {
     built: &'a Built,
+    constants: Rc<Constants>,
     pub(super) all: Arena<FormId, Form>,
     terms: Vec<FormId>,
     sets: Vec<FormId>,
@@ -56,16 +74,17 @@ pub(super) struct Forms<'a> {
 }
 
 impl<'a> Forms<'a> {
-    pub(super) fn new(built: &'a Built, constants: &Constants) -> Self {
+    pub(super) fn new(built: &'a Built, constants: Rc<Constants>) -> Self {
         let mut forms = Self {
             built,
+            constants,
             all: Arena::default(),
             terms: Vec::new(),
             sets: Vec::new(),
             variables: FxHashMap::default(),
         };
         for (_, term) in built.problem.terms.iter() {
-            let form = forms.new_term(term, constants);
+            let form = forms.new_term(term);
             forms.terms.push(form);
         }
         for (_, set) in built.flat.scene.sets.iter() {
@@ -123,9 +142,13 @@ impl<'a> Forms<'a> {
         self.sets[set.index()]
     }
 
-    fn new_term(&mut self, term: &Term, constants: &Constants) -> FormId {
+    fn constant(&mut self, value: f64) -> FormId {
+        self.ordered(("constant", self.constants.class(value)), [])
+    }
+
+    fn new_term(&mut self, term: &Term) -> FormId {
         match *term {
-            Term::Constant(value) => self.ordered(("constant", constants.class(value)), []),
+            Term::Constant(value) => self.constant(value),
             Term::Variable(variable) => self.variable(Subject::Parameter(variable)),
             Term::Unary(op, of) => self.ordered(("unary", op), [self.term(of)]),
             Term::Binary(
@@ -194,13 +217,12 @@ impl<'a> Forms<'a> {
     /// `None` for what constrains nothing.
     pub(super) fn relation(&mut self, relation: &Relation) -> Option<FormId> {
         let placed = |forms: &mut Self, tag, element, parts: [TermId; 3]| {
-            let operands = [
-                forms.element(element),
-                forms.term(parts[0]),
-                forms.term(parts[1]),
-                forms.term(parts[2]),
-            ];
-            forms.ordered(tag, operands)
+            let [x, y, z] = match unit_direction(&forms.built.problem, relation) {
+                Some(direction) => direction.map(|value| forms.constant(value)),
+                None => parts.map(|term| forms.term(term)),
+            };
+            let element = forms.element(element);
+            forms.ordered(tag, [element, x, y, z])
         };
         Some(match *relation {
             Relation::Equation(a, b) => {

@@ -1,6 +1,7 @@
 //! A model's constraint graph: its variables on one side, its constraints on the other.
 
 use std::cell::Cell;
+use std::rc::Rc;
 
 use petgraph::graph::{NodeIndex, UnGraph};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -49,11 +50,11 @@ pub(super) struct Graph<'a> {
 impl<'a> Graph<'a> {
     /// The family's domains are left out: they are held against the candidate's values.
     pub(super) fn pair(family: &'a Built, candidate: &'a Built) -> [Self; 2] {
-        let constants = Constants::of([family, candidate]);
-        [family, candidate].map(|built| Self::new(built, &constants))
+        let constants = Rc::new(Constants::of([family, candidate]));
+        [family, candidate].map(|built| Self::new(built, Rc::clone(&constants)))
     }
 
-    fn new(built: &'a Built, constants: &Constants) -> Self {
+    fn new(built: &'a Built, constants: Rc<Constants>) -> Self {
         let flat = &built.flat;
         let declared = || flat.constructs.ids().take(flat.declared_constructs);
         let elements = flat.elements.ids().filter(|it| !it.is_world()).map(Subject::Element);
