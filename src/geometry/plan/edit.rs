@@ -10,8 +10,8 @@ impl Planner {
     pub(in crate::geometry) fn enlist(&mut self, system: &System) {
         let new: Vec<_> = system.atoms.ids().skip(self.settled.len()).collect();
         self.settled.as_mut_vec().resize(system.atoms.len(), false);
-        self.disturb(system, &new);
         new.iter().flat_map(|&id| &system.atoms[id].nodes).for_each(|&it| self.unsettled[it] += 1);
+        self.disturb(system, &new);
     }
 
     /// Lets go of atoms that the system is about to lose.
@@ -26,7 +26,9 @@ impl Planner {
     pub(in crate::geometry) fn disturb(&mut self, system: &System, atoms: &[AtomId]) {
         let seen = |nodes: Vec<NodeId>| nodes.into_iter().map(|node| self.first_seen[node]).min();
         let first = heralds(system, atoms).map_or(0, |nodes| seen(nodes).unwrap_or(u32::MAX));
-        if (first as usize) < self.plan.steps.len() {
+        if first == 0 && !self.plan.steps.is_empty() {
+            *self = Self::new(system);
+        } else if (first as usize) < self.plan.steps.len() {
             let later = self.first_seen.as_mut_slice().iter_mut().filter(|seen| **seen >= first);
             later.for_each(|seen| *seen = u32::MAX);
         }
