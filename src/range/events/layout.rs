@@ -4,6 +4,7 @@
 
 use rustc_hash::FxHashSet;
 
+use super::Event;
 use super::carrier::{Carrier, Slack, Vector};
 use super::hull::{Half, Hull, Sweep};
 use super::locus::pierce;
@@ -17,6 +18,9 @@ use crate::range::zeros::{Ruler, Window};
 /// Constructs that are built from constructs can name one set exponentially often.
 const MOST_DEPTH: usize = 200;
 const MOST_VISITS: usize = 100_000;
+
+/// An event is near the end of a motion within this share of the values in use.
+const BRINK: f64 = 1e-4;
 
 /// A construct that adds something to the cellular model.
 #[derive(Debug)]
@@ -100,6 +104,31 @@ impl<'a> Layout<'a> {
     /// Whether something moves so slowly that it has not crossed the model by the horizon.
     pub(crate) fn is_slow(&self) -> bool {
         self.motion.least_speed() * self.ruler.reach < self.size
+    }
+
+    /// Whether an event is so near an end of the motion, which is examined anyway, that only the
+    /// tolerance makes it one: its carriers have all but arrived, or shrunk to nothing, or grown so
+    /// large that their rounding is coarser than the model, as a dome's sphere does when it flattens.
+    pub(super) fn is_sunk(&self, event: &Event) -> bool {
+        let (Window { lo, hi }, at, least) =
+            (self.motion.window, event.zero.at, 4.0 * self.slack.length);
+        let end = if at - lo < hi - at { lo } else { hi };
+        if (at - end).abs() > BRINK * end.abs().max(self.ruler.scale) || !end.is_finite() {
+            return false;
+        }
+        let ways = || {
+            let places = |&id: &CarrierId| [at, at.midpoint(end)].map(|at| self.carrier(id, at));
+            event.carriers.iter().filter(|&&id| self.motion.moves(id)).map(places)
+        };
+        let has_arrived = |[here, on]: [Carrier; 2]| {
+            let turn = (on.axis - here.axis).norm() * self.size;
+            2.0 * ((on.at - here.at).norm() + (on.radius - here.radius).abs() + turn) <= least
+        };
+        let is_lost = |[here, _]: [Carrier; 2]| {
+            !here.is_plane()
+                && (here.radius <= least || tolerance::coincidence(0.0, here.radius) > least)
+        };
+        ways().all(has_arrived) || ways().any(is_lost)
     }
 
     /// Boxes that are no farther apart than this may touch.

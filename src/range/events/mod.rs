@@ -86,5 +86,6 @@ pub(super) fn find(layout: &Layout, leeway: usize) -> Result<Events, Interrupted
         let encounters: Vec<Encounter> = encounters.iter().filter_map(clipped).collect();
         events.absorb(search::search(&Network::new(layout, &slabs, &encounters, open), open)?);
     }
+    events.found.retain(|event| !layout.is_sunk(event));
     Ok(events)
 }
