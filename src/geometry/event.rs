@@ -60,6 +60,11 @@ impl Degeneracy {
         (self as u64) << 36 | (subject as u64) << 32 | u64::from(index)
     }
 
+    /// A tag that is about no element or constraint in particular.
+    pub(crate) fn bare(self) -> u64 {
+        self.tag(Subject::Node, u32::MAX)
+    }
+
     pub(super) fn of(tag: u64) -> (Self, Subject, u32) {
         let subject = [Subject::Node, Subject::Atom, Subject::Term][(tag >> 32) as usize % 16 % 3];
         (Self::ALL[(tag >> 36) as usize % Self::ALL.len()], subject, tag as u32)

@@ -25,6 +25,7 @@ mod trace;
 mod vector;
 
 pub(crate) use event::{Degeneracy, Event};
+pub(crate) use numeric::{Enrolment, Muster, Peril, Roster};
 pub(crate) use outcome::*;
 pub(crate) use outline::{ClusterKind, Move, Outline, Piece, Rule};
 pub(crate) use problem::*;

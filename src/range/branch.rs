@@ -10,9 +10,9 @@ use std::array::from_fn;
 use rustc_hash::FxHashMap;
 
 use super::exclusion::is_excluded;
-use super::extent::{SMOOTH, Source};
+use super::extent::SMOOTH;
 use super::march::{Edge, Finding, March};
-use super::tape::{Run, Sounding};
+use super::tape::{Run, Sounding, keyed};
 use super::tracer::Tracer;
 use super::zeros::{Panel, Reading, Ruler, Window, Zero, read};
 use super::{Doubt, doubts};
@@ -26,9 +26,6 @@ const MOST_EFFORT: usize = 12_000;
 /// A block that has no root is tried at one node in this many. It takes far longer to fail than to
 /// succeed.
 const SPARSENESS: usize = 2;
-
-/// A sign means something if the value is this many times its error.
-const PLAIN: f64 = 64.0;
 
 /// What happens where a branch ends is judged from this far back, relative to the values in use.
 const STEP_BACK: f64 = 1e-6;
@@ -53,34 +50,9 @@ pub(super) struct Branch<'a, 'b> {
     by_root: bool,
 }
 
-/// Each sounding with its tag, and the number of earlier ones that have that tag.
-fn keyed(soundings: &[Sounding]) -> impl Iterator<Item = ((Option<u64>, usize), Sounding)> {
-    let mut counts: FxHashMap<Option<u64>, usize> = FxHashMap::default();
-    soundings.iter().map(move |&sounding| {
-        let count = counts.entry(sounding.tag).or_default();
-        *count += 1;
-        ((sounding.tag, *count - 1), sounding)
-    })
-}
-
-fn is_plain(sounding: Sounding) -> bool {
-    sounding.value.abs() > PLAIN * sounding.error
-}
-
-/// Whether two soundings of one quantity show that something happens between them. If `keen`, even
-/// a sign that is within its error counts.
-fn differ(home: Sounding, other: Option<Sounding>, keen: bool) -> bool {
-    other.is_none_or(|other| {
-        let turns = home.value * other.value < 0.0 && is_plain(home) && (keen || is_plain(other));
-        home.value.is_finite() != other.value.is_finite() || home.tag.is_some() && turns
-    })
-}
-
 impl<'a, 'b> Branch<'a, 'b> {
     pub(super) fn new(tracer: &'a mut Tracer<'b>, probe: f64, run: &Run) -> Self {
-        let is_own =
-            |it: &&Sounding| it.tag.is_none_or(|tag| tracer.stage.source(tag) != Source::Branch);
-        let soundings: Vec<Sounding> = run.soundings.iter().filter(is_own).copied().collect();
+        let soundings = tracer.stage.telling(&run.soundings);
         let places = keyed(&soundings).map(|(key, _)| key).zip(0..).collect();
         let by_root = run.roots.len() == 1 && !tracer.stage.curved_dimensions().is_empty();
         Self { tracer, probe, soundings, places, losses: Vec::new(), by_root }
@@ -159,7 +131,7 @@ impl<'a, 'b> Branch<'a, 'b> {
 
     /// The first of `count` soundings that differs from the probe's. Later ones mean nothing.
     fn difference(&self, row: &Row, count: usize) -> Option<usize> {
-        (0..count).find(|&place| differ(self.soundings[place], row[place], false))
+        (0..count).find(|&place| row[place].is_none_or(|it| self.soundings[place].differs(it)))
     }
 
     /// The soundings at each node, unless one of them changes on the way.
@@ -253,7 +225,9 @@ impl<'a, 'b> Branch<'a, 'b> {
             let row = self.row(at)?;
             let earlier = self.difference(&row, culprit);
             culprit = earlier.unwrap_or(culprit);
-            Ok(differ(self.soundings[culprit], row[culprit], true))
+            // Here even a sign that is within its error counts.
+            Ok(row[culprit]
+                .is_none_or(|it| self.soundings[culprit].differs(Sounding { error: 0.0, ..it })))
         })?;
         match self.soundings[culprit] {
             Sounding { tag: None, value, .. } if value.is_finite() => {
@@ -289,7 +263,7 @@ impl<'a, 'b> Branch<'a, 'b> {
         }
         // The block refuses a root whose radius, say, is within tolerance of zero.
         let vanishing = pairs.find(|&(_, here, back)| {
-            here.tag.is_some() && is_plain(back) && here.value.abs() < 0.05 * back.value.abs()
+            here.tag.is_some() && back.is_plain() && here.value.abs() < 0.05 * back.value.abs()
         });
         let Some((_, here, back)) = vanishing else {
             // A figure that shrinks with the parameter is refused just before it reaches nothing.

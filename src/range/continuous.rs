@@ -6,7 +6,7 @@ use super::marks::Marks;
 use super::subject::{Subject, holds, parameters};
 use super::verdict::{Fault, Verdict};
 use super::zeros::{Window, Zero};
-use super::{Critical, Doubt, Findings, Interval, Progress, words};
+use super::{Critical, Doubt, Findings, Interval, Progress, clusters, doubts, words};
 use crate::diagnostic::Error;
 use crate::interrupt::Interrupted;
 use crate::model::Decision;
@@ -36,7 +36,8 @@ pub(super) fn range(
             |end: &f64| Zero::exact(mark.zero.at).merges(Zero::exact(*end), subject.ruler);
         mark.zero.at = [domain.lo, domain.hi].into_iter().find(is_here).unwrap_or(mark.zero.at);
     }
-    let judged = judge(&cover, &marks, domain, progress)?;
+    let mut judged = judge(&cover, &marks, domain, progress)?;
+    clusters::gather(&mut marks, &mut judged, subject.ruler);
     super::refuse_if_free(subject, judged.verdicts.iter().step_by(2).flatten())?;
     let report = Report { cover: &cover, marks: &marks, judged, domain };
     let critical = (0..marks.marks.len())
@@ -218,7 +219,21 @@ impl Report<'_> {
                 Fault::Unknown(because) => Some(Doubt::new(self.window(site), because)),
                 _ => None,
             });
-        let all = unknown.chain(self.marks.unsure.iter().cloned());
+        // Where rounding blurs a step's decision, it may also sway the verdicts round about.
+        let blurred = self.marks.marks.iter().enumerate().filter_map(|(index, mark)| {
+            let Zero { at, error } = mark.zero;
+            let is_edge = self.judged.critical[index] && self.marks.piece_round(index).is_none();
+            let window = Window::between(at, at).widened(100.0 * error);
+            (is_edge && error > 4.0 * self.cover.subject.ruler.apart(at))
+                .then(|| Doubt::new(window, doubts::BLURRED))
+        });
+        let matters = |doubt: &&Doubt| {
+            let mut marks = self.marks.marks.iter().zip(&self.judged.critical);
+            doubt.because != doubts::BLURRED
+                || marks
+                    .any(|(mark, &is_critical)| is_critical && doubt.window.contains(mark.zero.at))
+        };
+        let all = unknown.chain(blurred).chain(self.marks.unsure.iter().filter(matters).cloned());
         let within = |doubt: Doubt| {
             let window = doubt.window.meet(self.domain)?;
             // A stretch beyond the domain may end just where the domain does.

@@ -4,6 +4,7 @@
 //! The model is traced at one value of a gap, and the tape's guards say how far that holds. What
 //! is left of the gap is treated likewise, nearest the current value first, until none is left.
 
+use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use super::exclusion::is_excluded;
@@ -171,6 +172,18 @@ impl<'a> Cover<'a> {
             Err(unbuilt) => interrupt::check()
                 .map(|()| Snapshot::failed(&self.subject.first.frame, Fault::unbuilt(&unbuilt))),
         }
+    }
+
+    /// Whether the model can be built at a value, and has no figure. Unlike a snapshot, it seeks no
+    /// conflict, which takes many solves.
+    pub(super) fn lacks_figure(&self, value: f64) -> Result<bool, Interrupted> {
+        let Ok(Stage { frame, mut solver }) = self.stage(value) else { return Ok(false) };
+        let mut lacks = true;
+        solver.trace(frame.variable, value, self.options.roots(), &mut |_| {
+            lacks = false;
+            ControlFlow::Break(())
+        })?;
+        Ok(lacks)
     }
 
     /// The stage of one of its pieces.

@@ -9,6 +9,7 @@ pub(super) const TOO_MANY_VALUES: &str = "there are too many values to solve at 
 pub(super) const TOO_FAR: &str = "the model cannot be followed precisely so far out";
 pub(super) const CROWDED: &str = "too many volumes overlap to follow them all";
 pub(super) const UNRESOLVED: &str = "the geometry varies too wildly to follow";
+pub(super) const BLURRED: &str = "rounding hides just where the geometry changes";
 pub(super) const UNPROVEN: &str = "the solver cannot prove that it has found every solution";
 pub(super) const LOST: &str = "iteration loses the solution, though it meets no other";
 pub(super) const RETURNING: &str = "a solution may come back between the values that were tried";

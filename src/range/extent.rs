@@ -185,7 +185,7 @@ impl Guards {
                 };
             }
             let mut finding = Finding::Clear;
-            if !is_smooth(step, values, || disturbed[slot]) {
+            if !is_smooth(step, values, SMOOTH, || disturbed[slot]) {
                 finding = march.close_in(panel);
             }
             if let Finding::Clear = finding
@@ -226,12 +226,18 @@ impl Guards {
     }
 }
 
-fn is_smooth(step: Step, values: &Samples, disturbed: impl FnOnce() -> Samples) -> bool {
+/// Whether a series follows a node to this `part` of its size, or to its rounding error.
+pub(super) fn is_smooth(
+    step: Step,
+    values: &Samples,
+    part: f64,
+    disturbed: impl FnOnce() -> Samples,
+) -> bool {
     use BinaryOp::{Add, Mul, Sub};
     if matches!(step, Step::Linear(..) | Step::Binary(Add | Sub | Mul, ..)) {
         return true;
     }
     let tail = chebyshev::tail(values);
-    tail <= SMOOTH * chebyshev::height(values)
+    tail <= part * chebyshev::height(values)
         || values.iter().zip(disturbed()).any(|(value, other)| tail <= 8.0 * (value - other).abs())
 }

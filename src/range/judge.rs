@@ -243,9 +243,18 @@ impl Judge<'_> {
     /// miss it by a hair.
     fn between_pieces(&self, mark: usize) -> Result<Snapshot, Interrupted> {
         let at = self.value(2 * mark + 1);
-        let snapshot = self.cover.snapshot(at)?;
         let pieces = [self.piece(2 * mark), self.piece(2 * mark + 2)];
-        let fold = [pieces[0].edges[1], pieces[1].edges[0]].into_iter().find(|edge| edge.fold);
+        let is_bare = |piece: &&Piece| matches!(piece.figures, Err(Fault::NoFigure(_)));
+        if pieces.iter().all(is_bare) && self.cover.lacks_figure(at)? {
+            return Ok(pieces[0].snapshot(at));
+        }
+        let snapshot = self.cover.snapshot(at)?;
+        let edges = [pieces[0].edges[1], pieces[1].edges[0]];
+        // Figures that end for a reason of their own gain nothing from another root's fold.
+        let is_ended = |side: usize| {
+            pieces[side].figures.is_ok() && edges[side].tag.is_some() && !edges[side].fold
+        };
+        let fold = edges.into_iter().find(|edge| edge.fold && !is_ended(0) && !is_ended(1));
         let Some(fold) = fold.filter(|_| matches!(snapshot.poses, Err(Fault::NoFigure(_)))) else {
             return Ok(snapshot);
         };

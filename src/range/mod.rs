@@ -9,7 +9,9 @@
 //! values, and once at each.
 
 mod branch;
+mod brink;
 mod cage;
+mod clusters;
 mod continuous;
 mod cover;
 mod discrete;
@@ -30,6 +32,7 @@ mod replay;
 mod result;
 mod stretches;
 mod subject;
+mod sweep;
 mod tape;
 mod traced;
 mod tracer;

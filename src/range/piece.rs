@@ -4,17 +4,20 @@
 use std::sync::Arc;
 
 use super::branch::Branch;
+use super::brink::{self, Ending};
 use super::exclusion::is_excluded;
 use super::extent::{Guards, Source};
-use super::march::Edge;
+use super::march::{Edge, March};
 use super::motion::Motion;
 use super::subject::{DECIDED, Frame, Stage, holds, parameters};
+use super::sweep::{Route, Sweep};
 use super::tape::Tape;
 use super::traced::Traced;
 use super::tracer::{Trace, Tracer};
 use super::verdict::{Fault, Pose, Snapshot, figures_wanted};
 use super::zeros::{Panel, Ruler, Window};
 use super::{Doubt, doubts};
+use crate::geometry::{Enrolment, Muster, Roster};
 use crate::interrupt::Interrupted;
 use crate::math::Scalar;
 use crate::model::Unbuilt;
@@ -26,6 +29,9 @@ const SPARSENESS: usize = 3;
 /// They are also searched for this far within either end, relative to the values in use: where one
 /// branch ends, another may go on for only a little.
 const JUST_WITHIN: f64 = 1e-7;
+
+/// A sweep ends only where something happens, so it may take this many times the effort of a search.
+const SWEEP_DISCOUNT: usize = 4;
 
 /// One figure of a piece.
 pub(super) struct Moving {
@@ -46,6 +52,24 @@ pub(super) struct Piece {
 
 fn between(edges: [Edge; 2]) -> Window {
     Window { lo: edges[0].zero.at, hi: edges[1].zero.at }
+}
+
+/// A muster that follows no more roots than it takes to keep a figure. Where any figure will do, that
+/// spares a census at each fold of the others.
+fn focused(tracer: &mut Tracer, at: f64, mut muster: Muster) -> Result<Muster, Interrupted> {
+    for place in 0..muster.rosters.len() {
+        let count = muster.rosters[place].as_ref().map_or(0, Roster::count);
+        for [from, to] in (0..count).map(|root| [root, root + 1]).chain([[0, count]]) {
+            let mut trial = muster.clone();
+            trial.rosters[place].iter_mut().for_each(|roster| roster.focus(from..to));
+            let has_figure = !tracer.recall(at, &mut trial)?.figures.is_empty();
+            if has_figure && !trial.is_broken {
+                muster = trial;
+                break;
+            }
+        }
+    }
+    Ok(muster)
 }
 
 impl Piece {
@@ -93,6 +117,13 @@ impl Survey<'_> {
         Piece { edges, probe, frame: Arc::clone(frame), figures, ruler }
     }
 
+    /// The values between the edges, but for those within tolerance of them.
+    fn inner(&self) -> Window {
+        let Window { lo, hi } = between(self.edges);
+        let margin = |end: f64| if end.is_finite() { self.ruler.tolerance(end) } else { 0.0 };
+        Window::between(lo + margin(lo), hi - margin(hi))
+    }
+
     fn doubt(&mut self, because: &str) {
         self.unsure.push(Doubt::new(between(self.edges), because));
     }
@@ -100,14 +131,26 @@ impl Survey<'_> {
     /// The piece of a stage that stands at the probe.
     pub(super) fn of_stage(&mut self, stage: &mut Stage) -> Result<Piece, Interrupted> {
         let frame = Arc::clone(&stage.frame);
+        let is_straight = stage.is_framework() && stage.curved_dimensions().is_empty();
+        let mut muster =
+            Muster::new(if is_straight { Enrolment::Counted } else { Enrolment::Lost });
         let mut tracer = Tracer::new(stage, self.options);
-        let trace = tracer.trace(self.probe)?;
+        let trace = muster.attend(|| tracer.trace(self.probe))?;
         self.follow_formulas(&tracer, &trace)?;
-        let figures = if trace.iterates() && (self.options.all || !trace.diagnosis.complete) {
-            self.searched_figures(&mut tracer, trace)?
-        } else {
-            self.traced_figures(&mut tracer, trace)?
-        };
+        let is_listed =
+            trace.iterates() && (self.options.all || muster.rosters.iter().any(Option::is_some));
+        let is_open = trace.iterates() || !trace.diagnosis.complete;
+        let figures =
+            if is_open && trace.figures.is_empty() && is_excluded(tracer.stage, self.inner()) {
+                Err(Fault::NoFigure(None))
+            } else if is_listed && let Some(route) = self.sweep(&mut tracer, &trace, muster)? {
+                tracer.effort /= SWEEP_DISCOUNT;
+                self.figures(&mut tracer, trace, Some(&route))?
+            } else if trace.iterates() && (self.options.all || !trace.diagnosis.complete) {
+                self.searched_figures(&mut tracer, trace)?
+            } else {
+                self.followed_figures(&mut tracer, trace)?
+            };
         self.effort += tracer.effort;
         Ok(self.piece(&frame, figures))
     }
@@ -128,31 +171,86 @@ impl Survey<'_> {
         }
         let likely = if trace.is_lost() { (self.likely)(tracer.stage)? } else { Vec::new() };
         let mut branch = Branch::new(tracer, self.probe, &trace.run);
-        self.edges = branch.edges(self.edges, &likely, self.ruler, &mut self.unsure)?;
-        Ok(branch.losses())
+        let edges = branch.edges(self.edges, &likely, self.ruler, &mut self.unsure)?;
+        let mut losses = branch.losses();
+        for (limit, mut edge) in self.edges.iter_mut().zip(edges) {
+            let way = [self.probe, limit.zero.at];
+            if !edge.zero.merges(limit.zero, self.ruler) {
+                match brink::ending(tracer, way, edge, self.ruler)? {
+                    Ending::Plain => {}
+                    Ending::Unsure(doubt) => self.unsure.push(doubt),
+                    Ending::At(end) => {
+                        losses.retain(|&at| at != edge.zero.at);
+                        let mut march = March::new(self.probe, *limit, self.ruler);
+                        march.stop_at(end);
+                        edge = march.limit;
+                    }
+                }
+            }
+            *limit = edge;
+        }
+        Ok(losses)
     }
 
-    /// The figures of a trace that has them all, or all that the prototype leads to.
-    fn traced_figures(
+    /// Finds the edges of a trace, if its blocks have all their roots on rosters.
+    fn sweep(
+        &mut self,
+        tracer: &mut Tracer,
+        trace: &Trace,
+        mut muster: Muster,
+    ) -> Result<Option<Route>, Interrupted> {
+        let is_passed_over = muster.rosters.iter().flatten().any(Roster::is_passed_over);
+        if trace.figures.len() == 1
+            && figures_wanted(&tracer.stage.frame.flat, self.options) == 1
+            && self.options.all
+        {
+            muster = focused(tracer, self.probe, muster)?;
+        }
+        let Some(mut sweep) = Sweep::new(tracer, (self.probe, muster), self.ruler)? else {
+            return Ok(None);
+        };
+        let (edges, route) = sweep.edges(self.edges)?;
+        self.unsure.append(&mut sweep.unsure);
+        self.edges = edges;
+        if is_passed_over {
+            // The prototype may come to lead to a root that is there all along.
+            self.losses = self.follow_blocks(tracer, trace)?;
+        }
+        Ok(Some(route))
+    }
+
+    /// The figures of a trace in closed form, or on the branches that the prototype leads to.
+    fn followed_figures(
         &mut self,
         tracer: &mut Tracer,
         mut trace: Trace,
     ) -> Result<Result<Vec<Moving>, Fault>, Interrupted> {
         self.losses = self.follow_blocks(tracer, &trace)?;
+        if trace.is_lost() && trace.may_regain_root(tracer.stage) {
+            self.doubt(doubts::RETURNING);
+        }
+        self.figures(tracer, trace, None)
+    }
+
+    /// The figures of a trace that holds between the edges.
+    fn figures(
+        &mut self,
+        tracer: &mut Tracer,
+        trace: Trace,
+        route: Option<&Route>,
+    ) -> Result<Result<Vec<Moving>, Fault>, Interrupted> {
         let (count, wanted) =
             (trace.figures.len(), figures_wanted(&tracer.stage.frame.flat, self.options));
         if wanted > 1 && count == wanted {
             self.doubt(doubts::TOO_MANY_FIGURES);
         } else if !trace.diagnosis.complete && count < wanted {
             self.doubt(doubts::UNPROVEN);
-        } else if trace.is_lost() && trace.may_regain_root(tracer.stage) {
-            self.doubt(doubts::RETURNING);
         }
         Ok(match count {
             0 => Err(Fault::NoFigure(None)),
             _ if trace.diagnosis.freedoms > 0 => Err(Fault::Free(Arc::new(trace.diagnosis))),
             _ => Ok((0..count)
-                .map(|nth| self.moving(tracer, &trace, nth))
+                .map(|nth| self.moving(tracer, &trace, (nth, route)))
                 .collect::<Result<_, _>>()?),
         })
     }
@@ -198,7 +296,7 @@ impl Survey<'_> {
         let mut figures = Vec::new();
         for (mut stage, trace) in followed {
             let mut own = Tracer::new(&mut stage, intended);
-            figures.push(self.moving(&mut own, &trace, 0)?);
+            figures.push(self.moving(&mut own, &trace, (0, None))?);
             self.effort += own.effort;
         }
         Ok(match figures.len() {
@@ -228,7 +326,7 @@ impl Survey<'_> {
         &mut self,
         tracer: &mut Tracer,
         trace: &Trace,
-        nth: usize,
+        (nth, route): (usize, Option<&Route>),
     ) -> Result<Moving, Interrupted> {
         let (facts, whole) = (trace.figures[nth].1.clone(), between(self.edges));
         if tracer.stage.frame.flat.scene.constructs.is_empty() {
@@ -240,8 +338,9 @@ impl Survey<'_> {
             self.unsure.extend(tails.map(|tail| Doubt::new(tail, doubts::TOO_FAR)));
         }
         let window = whole.meet(self.ruler.horizon());
-        let motion =
-            window.map(|window| tracer.motion(trace, nth, window, self.ruler)).transpose()?;
+        let motion = window
+            .map(|window| tracer.motion(trace, (nth, route), window, self.ruler))
+            .transpose()?;
         let rough = motion.as_ref().and_then(|motion| motion.unsure);
         self.unsure.extend(rough.map(|window| Doubt::new(window, doubts::UNRESOLVED)));
         Ok(Moving { motion, facts })

@@ -80,6 +80,31 @@ pub(super) struct Sounding {
     pub(super) error: f64,
 }
 
+impl Sounding {
+    /// Whether its sign means anything.
+    pub(super) fn is_plain(self) -> bool {
+        self.value.abs() > 64.0 * self.error
+    }
+
+    /// Whether two soundings of one quantity show that something happens between them.
+    pub(super) fn differs(self, other: Self) -> bool {
+        let turns = self.value * other.value < 0.0 && self.is_plain() && other.is_plain();
+        self.value.is_finite() != other.value.is_finite() || self.tag.is_some() && turns
+    }
+}
+
+/// Each sounding with its tag, and the number of earlier ones that have that tag.
+pub(super) fn keyed(
+    soundings: &[Sounding],
+) -> impl Iterator<Item = ((Option<u64>, usize), Sounding)> {
+    let mut counts: FxHashMap<Option<u64>, usize> = FxHashMap::default();
+    soundings.iter().map(move |&sounding| {
+        let count = counts.entry(sounding.tag).or_default();
+        *count += 1;
+        ((sounding.tag, *count - 1), sounding)
+    })
+}
+
 thread_local! {
     /// A scalar is `Copy` and has no lifetime, so it cannot carry its tape.
     static RECORDING: RefCell<Tape> = RefCell::default();

@@ -7,11 +7,12 @@ use super::extent::Source;
 use super::motion::{self, Motion};
 use super::replay::Replay;
 use super::subject::{DECIDED, Frame, Stage, parameters};
-use super::tape::{Run, Tape};
+use super::sweep::Route;
+use super::tape::{Run, Sounding, Tape};
 use super::traced::Traced;
 use super::verdict::figures_wanted;
 use super::zeros::{Ruler, Window};
-use crate::geometry::{Degeneracy, Diagnosis, Figure, Solver, Term, Variable};
+use crate::geometry::{Degeneracy, Diagnosis, Figure, Muster, Solver, Term, Variable};
 use crate::interrupt::Interrupted;
 use crate::math::Scalar;
 use crate::part::Options;
@@ -28,6 +29,8 @@ pub(super) struct Trace {
     pub(super) diagnosis: Diagnosis,
     pub(super) tape: Tape,
     pub(super) run: Run,
+    /// The solver's, in simple steps.
+    work: usize,
 }
 
 impl Trace {
@@ -78,22 +81,33 @@ impl<'a> Tracer<'a> {
     }
 
     pub(super) fn trace(&mut self, at: f64) -> Result<Trace, Interrupted> {
-        let mut tape = Tape::default();
-        let (traced, run) = tape.record(at, |parameter| self.stage.trace(parameter, self.options));
-        let (figures, diagnosis, work) = traced?;
-        let trace = Trace { figures, diagnosis, tape, run };
+        let trace = self.record(at)?;
         let searched = trace.is_lost() || trace.iterates() && !trace.diagnosis.complete;
-        let size = 1 + self.stage.frame.flat.elements.len() / 32 + trace.run.roots.len() / 16;
-        self.effort += size + if searched { SEARCH_EFFORT.max(work / STEPS_PER_EFFORT) } else { 0 };
+        self.effort += if searched { SEARCH_EFFORT.max(trace.work / STEPS_PER_EFFORT) } else { 0 };
         Ok(trace)
     }
 
+    /// A trace that takes its blocks' roots from a muster, and corrects them there.
+    pub(super) fn recall(&mut self, at: f64, muster: &mut Muster) -> Result<Trace, Interrupted> {
+        let trace = muster.attend(|| self.record(at))?;
+        self.effort += trace.work / STEPS_PER_EFFORT;
+        Ok(trace)
+    }
+
+    fn record(&mut self, at: f64) -> Result<Trace, Interrupted> {
+        let mut tape = Tape::default();
+        let (traced, run) = tape.record(at, |parameter| self.stage.trace(parameter, self.options));
+        let (figures, diagnosis, work) = traced?;
+        self.effort += 1 + self.stage.frame.flat.elements.len() / 32 + run.roots.len() / 16;
+        Ok(Trace { figures, diagnosis, tape, run, work })
+    }
+
     /// How the carriers of a trace's `nth` figure move over a window in which the trace holds, as
-    /// far as the ruler reaches.
+    /// far as the ruler reaches. The `route` is that of a sweep, if the trace has had one.
     pub(super) fn motion(
         &mut self,
         trace: &Trace,
-        nth: usize,
+        (nth, route): (usize, Option<&Route>),
         window: Window,
         ruler: Ruler,
     ) -> Result<Motion, Interrupted> {
@@ -105,7 +119,10 @@ impl<'a> Tracer<'a> {
         // A figure that is free to move as a whole lies differently in each solve, so all its
         // carriers must come from the same one.
         Motion::solved(carriers, &used, window, ruler, &mut |at| {
-            let figures = self.trace(at)?.figures;
+            let figures = match route {
+                Some(route) => self.recall(at, &mut route.muster(at))?.figures,
+                None => self.trace(at)?.figures,
+            };
             let shapes = figures.get(nth).map_or(&[][..], |it| it.0.shapes.as_slice());
             Ok(shapes.iter().map(motion::plain).collect())
         })
@@ -122,6 +139,12 @@ impl Stage {
             Some(Degeneracy::Fold) => Source::Branch,
             Some(_) => Source::Step,
         }
+    }
+
+    /// The soundings but for the signs of determinants, which tell nothing.
+    pub(super) fn telling(&self, soundings: &[Sounding]) -> Vec<Sounding> {
+        let tells = |it: &&Sounding| it.tag.is_none_or(|tag| self.source(tag) != Source::Branch);
+        soundings.iter().filter(tells).copied().collect()
     }
 
     /// The same stage with one of its figures for a prototype, so that it intends that one.

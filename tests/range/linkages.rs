@@ -73,6 +73,38 @@ fn prism(dice: &mut Dice) -> String {
     Framework::new(dice, 7, 2).with_bars(dice, &bars)
 }
 
+fn octahedron(dice: &mut Dice) -> String {
+    let pairs = (0..6).flat_map(|b| (0..b).map(move |a| [a, b]));
+    let bars: Vec<[usize; 2]> = pairs.filter(|[a, b]| a + 3 != *b).collect();
+    Framework::new(dice, 6, 3).with_bars(dice, &bars)
+}
+
+/// A triangle held to three fixed points by lengths, angles and guides, of which one varies.
+fn platform(dice: &mut Dice) -> String {
+    let Framework { points, mut text } = Framework::new(dice, 3, 2);
+    let varied = dice.below(3);
+    for (corner, point) in points.iter().enumerate() {
+        let (next, rate) = ((corner + 1) % 3, usize::from(corner == varied));
+        let foot = Vector3::new(dice.between(-8.0, 8.0), dice.between(-8.0, 8.0), 0.0);
+        let (side, leg) = (points[next] - point, foot - point);
+        text += &format!("point f{corner} at ({}, {})\n", foot.x, foot.y);
+        text += &format!("distance(p{corner}, p{next}) = {}mm\n", side.norm());
+        text += &match dice.below(3) {
+            0 => format!("distance(f{corner}, p{corner}) = {}mm + t * {rate}mm\n", leg.norm()),
+            1 => format!(
+                "angle(f{corner}, p{corner}, p{next}) = {}deg + t * {rate} * 10deg\n",
+                leg.angle(&side).to_degrees()
+            ),
+            _ => format!(
+                "line g{corner} at ({}mm + t * {rate}mm, {}) toward ({}, {})\n\
+                 coincident(p{corner}, g{corner})\n",
+                point.x, point.y, leg.x, leg.y
+            ),
+        };
+    }
+    text + dice.pick(&["", "", "p0.x > -3mm\n", "distance(f0, p1) < 9mm\n"])
+}
+
 /// Each point is placed from earlier ones by two distances or angles, of which one in all varies.
 fn sketch(dice: &mut Dice) -> String {
     let count = 3 + dice.below(4);
@@ -105,6 +137,12 @@ fn sketch(dice: &mut Dice) -> String {
     text
 }
 
+fn any() -> Options {
+    let mut options = Options::default();
+    options.all = true;
+    options
+}
+
 #[test]
 fn flat_frameworks() {
     check(0..40, Options::default(), |dice| constructible(dice, 2));
@@ -117,9 +155,7 @@ fn frameworks_in_space() {
 
 #[test]
 fn any_solution_of_flat_frameworks() {
-    let mut options = Options::default();
-    options.all = true;
-    check(0..25, options, |dice| constructible(dice, 2));
+    check(0..25, any(), |dice| constructible(dice, 2));
 }
 
 #[test]
@@ -130,4 +166,24 @@ fn flat_sketches_of_distances_and_angles() {
 #[test]
 fn frameworks_that_no_rule_reduces() {
     check(0..4, Options::default(), prism);
+}
+
+#[test]
+fn any_solution_of_a_prism() {
+    check(0..1, any(), prism);
+}
+
+#[test]
+fn any_solution_of_an_octahedron() {
+    check(0..1, any(), octahedron);
+}
+
+#[test]
+fn platforms() {
+    check(0..2, Options::default(), platform);
+}
+
+#[test]
+fn any_solution_of_platforms() {
+    check(0..4, any(), platform);
 }

@@ -2,6 +2,7 @@
 //!
 //! `FAM_RANGE_SEEDS=100..400` runs other seeds than the usual few.
 
+mod excuses;
 mod linkages;
 mod parts;
 
@@ -51,15 +52,14 @@ fn solve_afresh(models: &[Model; 2], value: f64, options: Options) -> Option<Sta
     Some((counts.is_some(), counts.or_else(|| solve(&models[1])?)))
 }
 
-/// Starts a model whose numbers are whole. Its faces may touch to the fourth order, and two events
-/// at one value may leave the counts as they were.
+/// Starts a model whose numbers are whole. Only such a scene has `excuses`.
 const SNAPPED: &str = "// On a grid.\n";
 
 /// How the range of `t`, which has a domain, disagrees with fresh solves.
 fn disagreement(
     models: &[Model; 2],
     range: &Range,
-    (options, is_snapped): (Options, bool),
+    (options, text): (Options, &str),
     dice: &mut Dice,
 ) -> Option<String> {
     let [lo, hi] = range.domain.unwrap();
@@ -68,7 +68,7 @@ fn disagreement(
     let ends = range.intervals.iter().flat_map(|interval| [interval.lo, interval.hi]);
     let critical = || range.critical.iter().map(|critical| critical.value);
     // Far enough from a tangency that the gap, which grows as its square, exceeds the tolerance.
-    let step = (hi - lo) * if is_snapped { 1e-2 } else { 3e-4 };
+    let step = 3e-4 * (hi - lo);
     let mut values: Vec<f64> = (0..24).map(|_| dice.between(lo, hi)).collect();
     values.extend(ends.clone().chain(critical()).flat_map(|end| [end - step, end + step]));
     let is_clear =
@@ -83,6 +83,7 @@ fn disagreement(
     {
         return Some(format!("a solve at {at} disagrees"));
     }
+    let is_snapped = text.starts_with(SNAPPED);
     states.windows(2).find_map(|pair| {
         let [(below, before), (above, after)] = [pair[0], pair[1]];
         let between: Vec<f64> =
@@ -91,11 +92,13 @@ fn disagreement(
             |value: f64| before.1.is_some() && state(value).is_some_and(|at| at.1 == before.1);
         match between.as_slice() {
             [] if before.1.zip(after.1).is_some_and(|(a, b)| a != b) && range.complete => {
-                Some(format!("the cells change from {below} to {above}: {before:?} {after:?}"))
+                (!is_snapped || !excuses::tolerance_decides(text, [below, above])).then(|| {
+                    format!("the cells change from {below} to {above}: {before:?} {after:?}")
+                })
             }
-            &[value] if !is_snapped && before.1 == after.1 && is_idle(value) => {
-                Some(format!("nothing changes at {value}"))
-            }
+            &[value] if before.1 == after.1 && is_idle(value) => (!is_snapped
+                || !excuses::changes_cancel(text, value, step))
+            .then(|| format!("nothing changes at {value}")),
             _ => None,
         }
     })
@@ -117,15 +120,11 @@ fn check(seeds: std::ops::Range<u64>, options: Options, write: impl Fn(&mut Dice
             model.range_with("t", options).unwrap_or_else(|error| panic!("{error}\n{text}"));
         let lenient = Model::from_source(text.split(RULE).next().unwrap(), "random.fam").unwrap();
         marks += range.critical.len();
-        // Past a fold, a length that is not linear in `t` leaves a doubt that is well founded.
-        let doubt = range.unsure.iter().find(|unsure| !unsure.because.contains("may come back"));
+        // Nothing tells where the prototype leads again to a root that it has lost.
+        let is_lost = range.unsure.iter().any(|it| it.because.starts_with("iteration loses"));
+        let doubt = range.unsure.first().filter(|_| !is_lost);
         incomplete.extend(doubt.map(|unsure| format!("seed {seed}: {unsure:?}\n{text}")));
-        let fault = disagreement(
-            &[model, lenient],
-            &range,
-            (options, text.starts_with(SNAPPED)),
-            &mut dice,
-        );
+        let fault = disagreement(&[model, lenient], &range, (options, &text), &mut dice);
         faults.extend(
             fault.map(|fault| format!("seed {seed}: {fault}, with the range {range}\n{text}")),
         );

@@ -12,14 +12,17 @@ mod hunt;
 mod iterate;
 mod lineage;
 mod mobility;
+mod muster;
 mod rest;
 mod signs;
 mod sparse;
 mod start;
 
 use block::State;
+pub(crate) use census::{Peril, Roster};
 use hunt::Hunt;
 use mobility::Mobility;
+pub(crate) use muster::{Enrolment, Muster};
 pub(super) use rest::rest;
 pub(super) use start::Dice;
 use start::Setup;
@@ -46,9 +49,11 @@ pub(super) fn solve<S: Scalar>(
     let nodes = setup.block.nodes[..setup.block.unknowns].iter().map(|&node| job.cx.freedoms(node));
     let idle = setup.block.columns - frames.chain(nodes).sum::<usize>();
     let mut hunt = Hunt::new(&setup, idle);
-    // No sign that a trace could watch tells where a census would find new roots.
-    let complete = hunt.run(job.roots, &|| lineage::follow(job, &setup))?
-        || hunt.is_counted && !job.store.is_traced;
+    let run = |hunt: &mut Hunt| hunt.run(job.roots, &|| lineage::follow(job, &setup));
+    let complete = match job.store.is_traced {
+        true => muster::run(&setup, &mut hunt, run)?,
+        false => run(&mut hunt)? || hunt.is_counted,
+    };
     *work += 2 * setup.block.work.get();
     if hunt.found.is_empty() {
         // A trace learns that the failure depends on the inputs.

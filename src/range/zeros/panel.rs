@@ -23,6 +23,11 @@ pub(crate) struct Panel {
 }
 
 impl Panel {
+    /// One on which a function is smooth up to both ends.
+    pub(crate) fn plain(window: Window) -> Self {
+        Self { window, warp: Warp::None, depth: 0 }
+    }
+
     /// Panels that cover a finite `window` in rising order, cut at the rising `seams` and growing
     /// geometrically away from zero. `rooted` says which ends may be singular.
     pub(crate) fn cover(

@@ -128,10 +128,15 @@ impl Ruler {
         Window::between(-36.0 * self.scale, 36.0 * self.scale)
     }
 
-    /// How far out iteration can be trusted to find a root that exists, in a window round `probe`.
+    /// How far out iteration can be trusted to find a root that exists, if it has done so at `probe`.
+    pub(crate) fn trusted(self, probe: f64) -> f64 {
+        500.0 * self.scale.max(probe.abs())
+    }
+
+    /// The same in a window round `probe`, whose finite ends are trusted too.
     pub(crate) fn iterated_reach(self, probe: f64, window: Window) -> f64 {
         let ends = [window.lo, window.hi].into_iter().filter(|end| end.is_finite());
-        ends.map(f64::abs).fold(500.0 * self.scale.max(probe.abs()), f64::max).min(self.reach)
+        ends.map(f64::abs).fold(self.trusted(probe), f64::max).min(self.reach)
     }
 
     /// The part of `window` where the numbers are tamest.

@@ -41,6 +41,12 @@ impl<'a> Laws<'a> {
         is_finite.then_some(laws)
     }
 
+    /// All the equations, with the form of each fork that a bit of `forms` chooses.
+    pub(super) fn system(&self, forms: usize) -> impl Iterator<Item = &Polynomial> {
+        let chosen = self.forks.iter().enumerate().map(move |(bit, pair)| &pair[forms >> bit & 1]);
+        self.equations.iter().chain(&self.unknowns.equations).chain(chosen)
+    }
+
     fn block(&self) -> &'a Block<'a> {
         &self.unknowns.setup.block
     }
@@ -139,7 +145,10 @@ impl<'a> Laws<'a> {
         let (block, cx) = (self.block(), self.block().cx);
         let given = |terms: [TermId; 3]| Vector::from(terms.map(block.given));
         match cx.atoms[id].law {
-            Law::Heading { .. } | Law::Check(_) => {}
+            Law::Heading { from, to, .. } => {
+                self.unknowns.heed_vector(self.at(to).less(&self.at(from)))
+            }
+            Law::Check(_) => {}
             Law::Fix(node, terms) => self.meet(&self.unknowns.position(given(terms)), node),
             Law::Aim(node, terms) => {
                 self.along(node, &Triple::constant(cx.bearing(given(terms)), 1.0), true);
@@ -161,6 +170,7 @@ impl<'a> Laws<'a> {
             Law::Offset { plane, other, amount, sense } => {
                 let (offset, size) = (self.offset(plane, &self.at(other)), self.amount(amount));
                 let normal = self.form(plane.toward());
+                self.unknowns.heed(size.clone());
                 match sense {
                     _ if size.height() == 0.0 => self.equations.push(offset),
                     _ if !normal.is_unit() => {
@@ -191,6 +201,7 @@ impl<'a> Laws<'a> {
         let norms = norms * &v.scalar;
         let Some(size) = size.as_constant() else {
             (form != AngleForm::Elevation).then_some(())?;
+            self.unknowns.heed(dot.clone());
             self.equations.push(dot.squared() - &(size * self.block().size.recip() * &norms));
             return Some(());
         };
@@ -210,6 +221,7 @@ impl<'a> Laws<'a> {
 
     fn apart(&mut self, [a, b]: [NodeId; 2], amount: Amount, parallel: bool) -> Option<()> {
         let (cx, size, gap) = (self.block().cx, self.amount(amount), self.at(a).less(&self.at(b)));
+        self.unknowns.heed(size.clone());
         let normal = (cx.part(a) == Part::Axis && !parallel)
             .then(|| self.at(a.toward()).cross(&self.at(b.toward())))
             .filter(|normal| normal.square().height() > LEVEL);
@@ -274,7 +286,10 @@ impl<'a> Laws<'a> {
         }
         let ([a, b], [c, d]) = (self.side(left)?, self.side(right)?);
         self.equations.push(a * &d - &(c * &b));
-        self.unknowns.degeneracies.extend([b, d]);
+        for below in [b, d] {
+            self.unknowns.heed(below.clone());
+            self.unknowns.degeneracies.push(below);
+        }
         Some(())
     }
 
@@ -321,6 +336,7 @@ impl<'a> Laws<'a> {
                 let root = self.unknowns.variable(block.size)?;
                 let [a, b] = if op == UnaryOp::Abs { [a.squared(), b.squared()] } else { [a, b] };
                 self.equations.push(root.squared() * &b - &a);
+                self.unknowns.heed(root.clone());
                 whole(root)
             }
             Term::Binary(BinaryOp::Add, ..) => [a * d + &(b.clone() * c), b * d],

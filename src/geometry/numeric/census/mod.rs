@@ -4,8 +4,10 @@
 //! squaring. Each real root of those is a state from which the block itself is solved.
 
 mod laws;
+mod newton;
 mod polynomial;
 mod reduce;
+mod roster;
 mod track;
 mod unknowns;
 
@@ -13,10 +15,12 @@ use laws::Laws;
 use nalgebra::Complex;
 use polynomial::Polynomial;
 use reduce::{Reduced, Square, reduce};
-use track::{End, Homotopy};
+pub(crate) use roster::{Peril, Roster};
+use track::{End, Homotopy, Number};
 use unknowns::Unknowns;
 
 use super::block::State;
+use super::muster;
 use super::start::Setup;
 use crate::geometry::tolerance::SAME_ROOT;
 use crate::interrupt::{self, Interrupted};
@@ -29,11 +33,14 @@ const MOST_PATHS: usize = 640;
 /// How near a singular end of a path is taken to be to its root, as a share of the block's size.
 const BLUR: f64 = 0.02;
 
-#[derive(Default)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Census {
     pub(super) states: Vec<State>,
     /// Every root is near one of the states.
     pub(super) is_whole: bool,
+    /// Where the paths end, real or not, each after the forms of its system. A singular end that is
+    /// no root of the block's is left out.
+    ends: Vec<(usize, Vec<Number>)>,
 }
 
 impl Census {
@@ -45,12 +52,14 @@ impl Census {
         else {
             return Ok(Self::default());
         };
-        let (mut census, mut work) = (Self { states: Vec::new(), is_whole: true }, 0);
-        for (square, homotopy) in systems {
+        let (mut census, mut work) = (Self { is_whole: true, ..Self::default() }, 0);
+        for (forms, square, homotopy) in systems {
             let mut simple = Vec::<Vec<_>>::new();
             for path in 0..homotopy.paths() {
                 interrupt::check()?;
-                let (root, is_doubtful) = match homotopy.track(path, &mut work) {
+                let end = homotopy.track(path, &mut work);
+                let is_simple = matches!(end, End::Simple(_));
+                let (root, is_doubtful) = match end {
                     // Two paths share a simple root only if one has strayed onto the other.
                     End::Simple(root) => {
                         let is_shared = simple.iter().any(|other| are_same(&root, other));
@@ -67,31 +76,32 @@ impl Census {
                 };
                 let point = square.expand(&root);
                 let is_zero = |p: &Polynomial| p.at(&point).l1_norm() < BLUR * BLUR * p.height();
-                census.is_whole &= !is_doubtful || laws.unknowns.degeneracies.iter().any(is_zero);
+                let is_degenerate = laws.unknowns.degeneracies.iter().any(is_zero);
+                census.is_whole &= !is_doubtful || is_degenerate;
                 census.states.extend(is_real(&root).then(|| laws.unknowns.state(&point)));
+                census.ends.extend((is_simple || !is_degenerate).then_some((forms, point)));
             }
         }
         setup.block.work.set(setup.block.work.get() + work);
         census.states.retain(|state| setup.block.miss(state) < BLUR * laws.unknowns.extent(state));
+        muster::witness(&census);
         Ok(census)
     }
 }
 
 /// One system for each choice of the laws' forms, unless they are too many or too large.
-fn systems(Laws { unknowns, equations, forks }: &Laws) -> Option<Vec<(Square, Homotopy)>> {
-    (forks.len() <= MOST_FORKS).then_some(())?;
+fn systems(laws: &Laws) -> Option<Vec<(usize, Square, Homotopy)>> {
+    (laws.forks.len() <= MOST_FORKS).then_some(())?;
     let (mut systems, mut paths) = (Vec::new(), 0usize);
-    for signs in 0..1usize << forks.len() {
-        let chosen = forks.iter().enumerate().map(|(bit, forms)| &forms[signs >> bit & 1]);
-        let all = equations.iter().chain(&unknowns.equations).chain(chosen);
-        match reduce(all.cloned().collect(), unknowns.count) {
+    for forms in 0..1usize << laws.forks.len() {
+        match reduce(laws.system(forms).cloned().collect(), laws.unknowns.count) {
             Reduced::Contradiction => {}
             Reduced::Unclear => return None,
             Reduced::Square(square) => {
                 let homotopy = Homotopy::new(&square);
                 paths = paths.saturating_add(homotopy.paths());
                 (paths <= MOST_PATHS).then_some(())?;
-                systems.push((square, homotopy));
+                systems.push((forms, square, homotopy));
             }
         }
     }

@@ -147,6 +147,10 @@ impl Triple {
         Self(std::array::from_fn(part))
     }
 
+    pub(super) fn single(number: Polynomial) -> Self {
+        Self([number, Polynomial::default(), Polynomial::default()])
+    }
+
     /// A component that is nothing but the rounding of `size` is left out.
     pub(super) fn constant(v: Vector, size: f64) -> Self {
         Self::from_fn(|i| {
@@ -186,6 +190,12 @@ impl Triple {
     /// A quarter turn counter-clockwise, in 2D.
     pub(super) fn left(&self) -> Self {
         Self([-self.0[1].clone(), self.0[0].clone(), Polynomial::default()])
+    }
+
+    /// Its length at a real point of this `size`, as a share of what its terms could come to.
+    pub(super) fn share(&self, point: &[Complex<f64>], size: f64) -> f64 {
+        let most = self.0.iter().map(|part| part.height() * size.powi(part.degree() as i32));
+        self.at(point).norm() / most.fold(0.0, f64::max)
     }
 
     /// The real part of its value.

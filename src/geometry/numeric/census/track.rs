@@ -11,8 +11,8 @@ use smallvec::SmallVec;
 
 use super::reduce::Square;
 
-type Number = Complex<f64>;
-type Point = SmallVec<[Number; 12]>;
+pub(super) type Number = Complex<f64>;
+pub(super) type Point = SmallVec<[Number; 12]>;
 
 const PHASE: Number = Complex::new(0.6, 0.8);
 
@@ -20,6 +20,20 @@ const PHASE: Number = Complex::new(0.6, 0.8);
 /// singular end without having been lost.
 const END: f64 = 1e-13;
 const NEARLY: f64 = 1e-7;
+
+/// Below this share, a path shows where it is heading.
+const LATE: f64 = 1e-3;
+
+/// A point whose last coordinate is below this is at infinity.
+const INFINITE: f64 = 1e-8;
+
+/// Most paths lead to a point at infinity that is far from real, and so singular that rounding stalls
+/// them early. Such a path ends once its last coordinate is below the first of these, and may stall
+/// below the second.
+const FAR: [f64; 2] = [1e-6, 1e-4];
+
+/// A point is far from real if its direction is this far from that of any real point.
+const DEPTH: f64 = 0.01;
 
 /// A step is taken if it needs correcting by no more than this share of its length.
 const TRUST: f64 = 0.02;
@@ -40,8 +54,15 @@ pub(super) struct Homotopy {
     degrees: Vec<usize>,
 }
 
-fn length(z: &[Number]) -> f64 {
+pub(super) fn length(z: &[Number]) -> f64 {
     z.iter().map(Complex::norm_sqr).sum::<f64>().sqrt()
+}
+
+/// Whether homogeneous coordinates are far from any multiple of real ones.
+pub(super) fn is_remote(z: impl Iterator<Item = Number>) -> bool {
+    let (square, size) =
+        z.fold((Number::default(), 0.0), |(a, b), x| (a + x * x, b + x.norm_sqr()));
+    length(&[square]) < (1.0 - DEPTH * DEPTH) * size
 }
 
 fn moved(z: &[Number], by: &[Number], factor: f64) -> Point {
@@ -143,46 +164,49 @@ impl Homotopy {
             .collect();
         let weight = |z: &[Number]| length(&z[z.len() - 1..]);
         let affine = |z: &[Number]| z[..z.len() - 1].iter().map(|x| x / z[z.len() - 1]).collect();
+        let is_far = |z: &[Number], least: f64| weight(z) < least && is_remote(z.iter().copied());
         let (mut s, mut by, mut weights) = (1.0, 0.05, Vec::new());
         for _ in 0..MOST_STEPS {
             *work += z.len();
             let Some(next) = self.step(&z, s, by) else {
                 by /= 2.0;
-                if by < if s < NEARLY { 0.05 } else { 1e-9 } {
+                if by < if s < NEARLY || s < LATE && is_far(&z, FAR[1]) { 0.05 } else { 1e-9 } {
                     break;
                 }
                 continue;
             };
             (z, s, by) = (next, s * (-by).exp(), f64::min(1.5 * by, 1.5));
             weights.push((s, weight(&z)));
-            if s < 1e-3
+            if s < LATE
                 && let Some(root) = self.finish(&z, s)
             {
-                return if weight(&root) < 1e-9 {
+                return if weight(&root) < INFINITE {
                     End::Infinite
                 } else {
                     End::Simple(affine(&root))
                 };
             }
-            if s < END {
+            if s < END || s < LATE && (weight(&z) < INFINITE || is_far(&z, FAR[0])) {
                 break;
             }
         }
         // On the way to infinity the last coordinate falls as a power of `s`.
         match weights.iter().rev().find(|&&(earlier, _)| earlier > 1e3 * s) {
             Some(&(_, earlier)) if s < NEARLY && weight(&z) < 0.7 * earlier => End::Infinite,
+            _ if weight(&z) < INFINITE || s < LATE && is_far(&z, FAR[1]) => End::Infinite,
             _ if s < NEARLY => End::Singular(affine(&z)),
             _ => End::Lost,
         }
     }
 }
 
-/// Solves `count` rows that each end with their right-hand side. A singular system gives NaN.
-fn eliminate(matrix: &mut [Number], count: usize) -> Point {
+/// Solves for `count` unknowns, by the best `count` of rows that each end with their right-hand side.
+/// A singular system gives NaN.
+pub(super) fn eliminate(matrix: &mut [Number], count: usize) -> Point {
     let width = count + 1;
     for column in 0..count {
         let size = |row: &usize| matrix[row * width + column].norm_sqr().to_bits();
-        let best = (column..count).max_by_key(size).unwrap_or(column);
+        let best = (column..matrix.len() / width).max_by_key(size).unwrap_or(column);
         (column..width).for_each(|i| matrix.swap(column * width + i, best * width + i));
         let (pivot, below) = matrix[column * width..].split_at_mut(width);
         let inverse = pivot[column].inv();
@@ -192,7 +216,7 @@ fn eliminate(matrix: &mut [Number], count: usize) -> Point {
             (column..width).for_each(|i| row[i] -= share * pivot[i]);
         }
     }
-    let mut solution: Point = matrix.chunks(width).map(|row| row[count]).collect();
+    let mut solution: Point = matrix.chunks(width).take(count).map(|row| row[count]).collect();
     for row in (0..count).rev() {
         let known: Number = (row + 1..count).map(|i| matrix[row * width + i] * solution[i]).sum();
         solution[row] -= known;

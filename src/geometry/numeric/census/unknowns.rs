@@ -46,6 +46,9 @@ pub(super) struct Unknowns<'a> {
     pub(super) equations: Vec<Polynomial>,
     /// Where one of these is zero, a root of the polynomials is none of the block's.
     pub(super) degeneracies: Vec<Polynomial>,
+    /// A real root of the polynomials can start or stop being the block's only where one of these
+    /// is zero.
+    pub(super) signs: Vec<Triple>,
 }
 
 impl<'a> Unknowns<'a> {
@@ -60,6 +63,7 @@ impl<'a> Unknowns<'a> {
             count: 0,
             equations: Vec::new(),
             degeneracies: Vec::new(),
+            signs: Vec::new(),
         };
         // Points come first, then directions, then what has a direction.
         let mut places: Vec<_> = (0..block.nodes.len()).collect();
@@ -81,6 +85,16 @@ impl<'a> Unknowns<'a> {
     pub(super) fn variable(&mut self, scale: f64) -> Option<Polynomial> {
         self.count = self.count.checked_add(1)?;
         Some(Polynomial::variable(self.count - 1) * scale)
+    }
+
+    /// Notes that the sign of a number is lost in squaring.
+    pub(super) fn heed(&mut self, number: Polynomial) {
+        self.heed_vector(Triple::single(number));
+    }
+
+    /// Notes that the sense of a vector is lost.
+    pub(super) fn heed_vector(&mut self, vector: Triple) {
+        self.signs.extend(vector.0.iter().any(|part| part.degree() > 0).then_some(vector));
     }
 
     fn vector(&mut self, scale: f64) -> Option<Triple> {
@@ -141,12 +155,12 @@ impl<'a> Unknowns<'a> {
                 let scalar = self.variable(block.size)?;
                 return Some(Form { value: self.form(node.toward()).value.times(&scalar), scalar });
             }
-            Part::Radius | Part::Scalar => {
-                Triple([self.variable(block.size)?, Polynomial::default(), Polynomial::default()])
-            }
+            Part::Radius | Part::Scalar => Triple::single(self.variable(block.size)?),
         };
         if part == Part::Plane {
             scalar = value.dot(&self.form(node.toward()).value);
+        } else if part == Part::Radius {
+            self.heed(value.0[0].clone());
         }
         Some(Form { value, scalar })
     }
@@ -173,6 +187,7 @@ impl<'a> Unknowns<'a> {
         if block.scalable[pose] {
             arms.iter().all(|arm| arm.dot(&third).abs() < PARALLEL).then_some(())?;
             self.degeneracies.push(image.square());
+            self.heed_vector(image.clone());
         } else {
             self.equations.push(image.square() - &Polynomial::constant(1.0));
         }
