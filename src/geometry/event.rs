@@ -31,6 +31,8 @@ pub(crate) struct Event {
     /// The element being placed, if there is one, comes first.
     pub(crate) elements: Vec<ElementId>,
     pub(crate) constraints: Vec<ConstraintId>,
+    /// Nothing but distances between points is involved.
+    pub(crate) is_framework: bool,
 }
 
 /// The table that a tag's index points into.

@@ -10,7 +10,7 @@ use super::event::Subject;
 use super::plan::Planner;
 use super::run::Store;
 use super::solver::figures;
-use super::system::{AtomId, Context, NodeId, Owner, System};
+use super::system::{AtomId, Context, Law, NodeId, Owner, Part, System};
 use super::*;
 use crate::interrupt::Interrupted;
 use crate::math::Scalar;
@@ -60,7 +60,8 @@ impl Solver {
     /// What a tag means, from a trace of the variable that was traced last.
     pub(crate) fn event(&self, tag: u64) -> Event {
         let (kind, subject, index) = Degeneracy::of(tag);
-        let mut event = Event { kind, elements: Vec::new(), constraints: Vec::new() };
+        let mut event =
+            Event { kind, elements: Vec::new(), constraints: Vec::new(), is_framework: false };
         let Some((_, system, planner)) = &self.tracing else { return event };
         let cx = Context { problem: self.problem(), system };
         let atoms: Vec<AtomId> = match subject {
@@ -77,6 +78,9 @@ impl Solver {
             }
             Subject::Node => Vec::new(),
         };
+        event.is_framework = atoms.iter().all(
+            |&id| matches!(cx.atoms[id].law, Law::Apart { b, .. } if cx.part(b) == Part::Point),
+        );
         for atom in atoms.into_iter().map(|id| &cx.atoms[id]) {
             event.constraints.extend(atom.constraint.filter(|id| !event.constraints.contains(id)));
             for element in atom.nodes.iter().flat_map(|&node| cx.elements_of(node)) {

@@ -12,6 +12,8 @@ use rustc_hash::FxHashMap;
 use super::exclusion::is_excluded;
 use super::extent::SMOOTH;
 use super::march::{Edge, Finding, March};
+use super::replay::Replay;
+use super::sweep::CLOSE;
 use super::tape::{Run, Sounding, keyed};
 use super::tracer::Tracer;
 use super::zeros::{Panel, Reading, Ruler, Window, Zero, read};
@@ -23,8 +25,7 @@ use crate::math::chebyshev::{self, Samples, TERMS};
 const MOST_PANELS: usize = 150;
 const MOST_EFFORT: usize = 12_000;
 
-/// A block that has no root is tried at one node in this many. It takes far longer to fail than to
-/// succeed.
+/// Where no series is wanted, as for a block without a root, it is tried at one node in this many.
 const SPARSENESS: usize = 2;
 
 /// What happens where a branch ends is judged from this far back, relative to the values in use.
@@ -48,6 +49,11 @@ pub(super) struct Branch<'a, 'b> {
     /// The one block has one unknown, and so a determinant of ±1, yet its dimensions may turn back.
     /// Its root is watched instead.
     by_root: bool,
+    /// The dimensions that do not change at a steady rate.
+    dimensions: Replay,
+    /// A sweep has shown that nothing happens to the roots on the way. It remains to be seen that
+    /// the prototype leads to them.
+    pub(super) is_swept: bool,
 }
 
 impl<'a, 'b> Branch<'a, 'b> {
@@ -55,7 +61,17 @@ impl<'a, 'b> Branch<'a, 'b> {
         let soundings = tracer.stage.telling(&run.soundings);
         let places = keyed(&soundings).map(|(key, _)| key).zip(0..).collect();
         let by_root = run.roots.len() == 1 && !tracer.stage.curved_dimensions().is_empty();
-        Self { tracer, probe, soundings, places, losses: Vec::new(), by_root }
+        let dimensions = tracer.stage.replay_of_curves(probe);
+        Self {
+            tracer,
+            probe,
+            soundings,
+            places,
+            losses: Vec::new(),
+            by_root,
+            dimensions,
+            is_swept: false,
+        }
     }
 
     /// The first edge on either side of the probe, within `limits`. A root that is missing at the
@@ -90,11 +106,17 @@ impl<'a, 'b> Branch<'a, 'b> {
                 march.stop_at(edge);
             }
         }
-        let trusted = march.ruler.iterated_reach(self.probe, march.ahead());
+        let trusted = match self.is_swept {
+            true => march.ruler.neighbourhood().hi.max(2.0 * self.probe.abs()),
+            false => march.ruler.iterated_reach(self.probe, march.ahead()),
+        };
         let unseen =
             march.run(trusted, MOST_PANELS, &mut |march, panel| self.examine(march, panel))?;
         unsure.extend(unseen.map(|window| Doubt::new(window, doubts::UNRESOLVED)));
-        if unseen.is_none() && self.soundings.iter().all(|it| it.value.is_finite()) {
+        if unseen.is_none()
+            && !self.is_swept
+            && self.soundings.iter().all(|it| it.value.is_finite())
+        {
             // Farther out, iteration may fail for want of precision, so nothing is taken for an edge.
             let unseen = march.run(march.ruler.reach, MOST_PANELS, &mut |march, panel| {
                 let rows = self.rows(march, panel)?.ok();
@@ -145,7 +167,8 @@ impl<'a, 'b> Branch<'a, 'b> {
         let mut rows: [Row; TERMS] = from_fn(|_| Row::new());
         for (step, lane) in march.lanes().into_iter().enumerate() {
             let here = Window::between(at[lane], at[lane]);
-            if is_lost && ((step + 1) % SPARSENESS != 0 || is_excluded(self.tracer.stage, here)) {
+            let is_spare = (is_lost || self.is_swept) && (step + 1) % SPARSENESS != 0;
+            if is_spare || is_lost && is_excluded(self.tracer.stage, here) {
                 continue;
             }
             rows[lane] = self.row(at[lane])?;
@@ -168,6 +191,8 @@ impl<'a, 'b> Branch<'a, 'b> {
         found.map(move |(place, home)| {
             let sounding = |lane: usize| rows[lane][place].unwrap_or(*home);
             let values: Samples = from_fn(|lane| sounding(lane).value);
+            let values =
+                if home.tag.is_none() && !self.by_root { resigned(values) } else { values };
             let disturbed = || from_fn(|lane| values[lane] + sounding(lane).error);
             ((place, values), home.tag.map(|_| read(panel, &values, disturbed, ruler)))
         })
@@ -179,10 +204,17 @@ impl<'a, 'b> Branch<'a, 'b> {
         let is_wide = panel.window.width() > 3.0 * march.from.abs().max(march.ruler.scale);
         if self.is_lost() && near && is_wide && !self.tracer.stage.is_framework() {
             return Ok(Finding::Split(panel.halves()));
+        } else if !self.is_swept
+            && !panel.is_least(march.ruler)
+            && !self.dimensions.is_smooth(panel, SMOOTH)
+        {
+            // A spike in a dimension could lie between the samples.
+            return Ok(Finding::Split(panel.halves()));
         } else if self.tracer.effort > MOST_EFFORT {
             return Ok(Finding::Blind);
         }
         let rows = match self.rows(march, panel)? {
+            Ok(_) if self.is_swept => return Ok(Finding::Clear),
             Ok(rows) => rows,
             Err((ends, culprit)) => {
                 let edge = self.locate(march, ends, culprit)?;
@@ -196,7 +228,9 @@ impl<'a, 'b> Branch<'a, 'b> {
                 Some(Reading::Zeros(zeros)) => {
                     march.stopping(zeros.into_iter().map(|zero| Edge::tagged(zero, tag)))
                 }
-                None if tail <= SMOOTH * chebyshev::height(&values) => Finding::Clear,
+                None if tail <= SMOOTH * chebyshev::height(&values) => {
+                    self.find_crossing(march, panel, &values)
+                }
                 rough => match (self.find_jump(march, panel, &values, place)?, rough) {
                     (Some(zero), _) => march.stopping([Edge::plain(zero)]),
                     (None, Some(Reading::Split(parts))) => Finding::Split(parts),
@@ -212,6 +246,24 @@ impl<'a, 'b> Branch<'a, 'b> {
             }
         }
         Ok(Finding::Clear)
+    }
+
+    /// Stops where a smooth determinant passes through zero. The root goes on across another branch,
+    /// and may be free to move just there.
+    fn find_crossing(&self, march: &mut March, panel: Panel, values: &Samples) -> Finding {
+        let (ruler, limit) = (march.ruler, march.limit.zero.at);
+        let error = chebyshev::tail(values) + f64::EPSILON * chebyshev::height(values);
+        let is_apart =
+            |zero: &Zero| (zero.at - limit).abs() > CLOSE * zero.at.abs().max(ruler.scale);
+        match (!self.by_root).then(|| read(panel, values, || values.map(|it| it + error), ruler)) {
+            Some(Reading::Zeros(zeros)) => {
+                march.stopping(zeros.into_iter().filter(is_apart).map(Edge::plain))
+            }
+            Some(Reading::Split(parts)) if values.iter().any(|it| it * values[0] < 0.0) => {
+                Finding::Split(parts)
+            }
+            _ => Finding::Clear,
+        }
     }
 
     /// The edge between two values, at the second of which the sounding in place `culprit` differs.
@@ -300,4 +352,15 @@ impl<'a, 'b> Branch<'a, 'b> {
         }
         Ok(Some(Zero { at: lo.0, error: hi.0 - lo.0 }).filter(|_| hi.1 != lo.1))
     }
+}
+
+/// A determinant's sign depends on how its block was set up. This gives it the signs that make it
+/// smoothest: one throughout, or two that meet beside its least value.
+fn resigned(values: Samples) -> Samples {
+    let least =
+        (0..TERMS).min_by(|&a, &b| values[a].abs().total_cmp(&values[b].abs())).unwrap_or(0);
+    let turned =
+        |from: usize| from_fn(|lane| values[lane].copysign(from as f64 - 0.5 - lane as f64));
+    let smoothest = [TERMS, least, least + 1].map(turned).into_iter();
+    smoothest.min_by(|a, b| chebyshev::tail(a).total_cmp(&chebyshev::tail(b))).unwrap_or(values)
 }

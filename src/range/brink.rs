@@ -5,7 +5,7 @@
 
 use super::march::Edge;
 use super::subject::DECIDED;
-use super::sweep::{CLOSE, Sweep};
+use super::sweep::{CLOSE, Sweep, Trend};
 use super::tracer::Tracer;
 use super::zeros::{Ruler, Window, Zero};
 use super::{Doubt, doubts};
@@ -64,7 +64,9 @@ pub(super) fn ending(
     let is_regular = growths.is_empty();
     // At a fold, a determinant's square falls steadily to zero.
     let is_fold = !is_regular && growths.iter().all(|growth| (growth - 2.0).abs() < 0.05);
-    if is_fold || is_regular && is_sharp && has_root(&(1 - side)) {
+    if is_fold {
+        return fold(tracer, edge, sides[side], ruler);
+    } else if is_regular && is_sharp && has_root(&(1 - side)) {
         return Ok(Ending::Plain);
     }
     Ok(match sweep(tracer, at, sides[side], ruler)? {
@@ -76,6 +78,23 @@ pub(super) fn ending(
             doubts::BLURRED,
         )),
     })
+}
+
+/// Iteration takes a near miss for a root, which shows where the dimensions change slowly. The fold
+/// itself is where the determinant is heading, from the side to which `back` points.
+fn fold(tracer: &mut Tracer, edge: Edge, back: f64, ruler: Ruler) -> Result<Ending, Interrupted> {
+    let mut least = |at: f64| {
+        let soundings = tracer.trace(at)?.run.soundings.into_iter().filter(|it| it.tag.is_none());
+        Ok((at, soundings.map(|it| it.value.abs()).fold(f64::NAN, f64::min)))
+    };
+    let places = [1.0, 4.0, 9.0, 16.0, 25.0].map(|steps| edge.zero.at + 0.1 * JUST * steps * back);
+    let values = places.into_iter().map(&mut least).collect::<Result<Vec<_>, _>>()?;
+    let is_better = |zero: &Zero| {
+        let shift = (zero.at - edge.zero.at).abs();
+        shift > f64::max(0.2 * ruler.apart(zero.at), 10.0 * zero.error)
+    };
+    let zero = Trend::new(values.into_iter()).zero(0.0).filter(is_better);
+    Ok(zero.map_or(Ending::Plain, |zero| Ending::At(Edge { zero, ..edge })))
 }
 
 /// Sweeps across `at`, from the side to which `back` points. Its size is that of the values in use.

@@ -4,6 +4,7 @@ use super::cover::Cover;
 use super::judge::{Judged, judge};
 use super::marks::Marks;
 use super::subject::{Subject, holds, parameters};
+use super::sweep::CLOSE;
 use super::verdict::{Fault, Verdict};
 use super::zeros::{Window, Zero};
 use super::{Critical, Doubt, Findings, Interval, Progress, clusters, doubts, words};
@@ -214,9 +215,15 @@ impl Report<'_> {
     }
 
     fn unsure(&self) -> Vec<Doubt> {
+        let scale = self.cover.subject.ruler.scale;
+        let is_sliver = |it: Window| it.width() < CLOSE * it.lo.abs().min(it.hi.abs()).max(scale);
         let unknown =
             (0..self.judged.verdicts.len()).filter_map(|site| match self.fault(site)? {
                 Fault::Unknown(because) => Some(Doubt::new(self.window(site), because)),
+                // A freedom over a sliver of values is a stiffness that rounding hides.
+                Fault::Free(_) if site.is_multiple_of(2) && is_sliver(self.window(site)) => {
+                    Some(Doubt::new(self.window(site), doubts::BLURRED))
+                }
                 _ => None,
             });
         // Where rounding blurs a step's decision, it may also sway the verdicts round about.

@@ -226,13 +226,20 @@ impl Guards {
     }
 }
 
+impl Replay {
+    /// Whether series follow all its nodes on a panel, each to this `part` of its size.
+    pub(super) fn is_smooth(&self, panel: Panel, part: f64) -> bool {
+        let at = panel.nodes();
+        let (plain, disturbed) = (self.run(&at), LazyCell::new(|| self.disturbed(&at)));
+        self.steps.iter().zip(&plain).enumerate().all(|(slot, (&step, values))| {
+            values.iter().any(|value| !value.is_finite())
+                || is_smooth(step, values, part, || disturbed[slot])
+        })
+    }
+}
+
 /// Whether a series follows a node to this `part` of its size, or to its rounding error.
-pub(super) fn is_smooth(
-    step: Step,
-    values: &Samples,
-    part: f64,
-    disturbed: impl FnOnce() -> Samples,
-) -> bool {
+fn is_smooth(step: Step, values: &Samples, part: f64, disturbed: impl FnOnce() -> Samples) -> bool {
     use BinaryOp::{Add, Mul, Sub};
     if matches!(step, Step::Linear(..) | Step::Binary(Add | Sub | Mul, ..)) {
         return true;

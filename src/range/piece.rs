@@ -15,7 +15,7 @@ use super::tape::Tape;
 use super::traced::Traced;
 use super::tracer::{Trace, Tracer};
 use super::verdict::{Fault, Pose, Snapshot, figures_wanted};
-use super::zeros::{Panel, Ruler, Window};
+use super::zeros::{Panel, Ruler, Window, Zero};
 use super::{Doubt, doubts};
 use crate::geometry::{Enrolment, Muster, Roster};
 use crate::interrupt::Interrupted;
@@ -29,6 +29,9 @@ const SPARSENESS: usize = 3;
 /// They are also searched for this far within either end, relative to the values in use: where one
 /// branch ends, another may go on for only a little.
 const JUST_WITHIN: f64 = 1e-7;
+
+/// This near an edge, on the same scale, a sweep is believed over iteration from the prototype.
+const TRUSTED: f64 = 2e-3;
 
 /// A sweep ends only where something happens, so it may take this many times the effort of a search.
 const SWEEP_DISCOUNT: usize = 4;
@@ -169,12 +172,29 @@ impl Survey<'_> {
         if !trace.iterates() {
             return Ok(Vec::new());
         }
+        let is_swept = !trace.is_lost() && self.sweep_intended(tracer)?;
+        let Window { lo, hi } = between(self.edges);
+        if !trace.is_lost() && lo * hi == 0.0 && hi - lo < TRUSTED * self.ruler.scale {
+            // A figure that shrinks with the parameter sinks into the tolerance before it is gone.
+            return Ok(Vec::new());
+        }
+        // Iteration may give out just short of an end that a sweep has placed.
+        let short = |edge: Edge| {
+            let (at, scale) = (edge.zero.at, edge.zero.at.abs().max(self.ruler.scale));
+            let way = (TRUSTED * scale).min((self.probe - at).abs()).copysign(self.probe - at);
+            if is_swept && at.is_finite() { Edge::plain(Zero::exact(at + way)) } else { edge }
+        };
+        let limits = self.edges.map(short);
         let likely = if trace.is_lost() { (self.likely)(tracer.stage)? } else { Vec::new() };
         let mut branch = Branch::new(tracer, self.probe, &trace.run);
-        let edges = branch.edges(self.edges, &likely, self.ruler, &mut self.unsure)?;
+        branch.is_swept = is_swept;
+        let edges = branch.edges(limits, &likely, self.ruler, &mut self.unsure)?;
         let mut losses = branch.losses();
-        for (limit, mut edge) in self.edges.iter_mut().zip(edges) {
+        for ((limit, mut edge), looked) in self.edges.iter_mut().zip(edges).zip(limits) {
             let way = [self.probe, limit.zero.at];
+            if is_swept && edge.zero.merges(looked.zero, self.ruler) {
+                continue;
+            }
             if !edge.zero.merges(limit.zero, self.ruler) {
                 match brink::ending(tracer, way, edge, self.ruler)? {
                     Ending::Plain => {}
@@ -190,6 +210,26 @@ impl Survey<'_> {
             *limit = edge;
         }
         Ok(losses)
+    }
+
+    /// Follows the roots that the prototype leads to along the parameter, if a census has them all,
+    /// and says whether that has placed both edges.
+    fn sweep_intended(&mut self, tracer: &mut Tracer) -> Result<bool, Interrupted> {
+        let mut muster = Muster::new(Enrolment::Every);
+        muster.attend(|| tracer.trace(self.probe))?;
+        if muster.rosters.is_empty() || muster.rosters.iter().any(Option::is_none) {
+            return Ok(false);
+        }
+        let Some(mut sweep) = Sweep::new(tracer, (self.probe, muster), self.ruler)? else {
+            return Ok(false);
+        };
+        let (edges, _) = sweep.edges(self.edges)?;
+        let is_done = sweep.unsure.iter().all(|doubt| doubt.because == doubts::TOO_FAR);
+        if is_done {
+            self.edges = edges;
+            self.unsure.append(&mut sweep.unsure);
+        }
+        Ok(is_done)
     }
 
     /// Finds the edges of a trace, if its blocks have all their roots on rosters.

@@ -83,7 +83,8 @@ impl<'a> Tracer<'a> {
     pub(super) fn trace(&mut self, at: f64) -> Result<Trace, Interrupted> {
         let trace = self.record(at)?;
         let searched = trace.is_lost() || trace.iterates() && !trace.diagnosis.complete;
-        self.effort += if searched { SEARCH_EFFORT.max(trace.work / STEPS_PER_EFFORT) } else { 0 };
+        self.effort +=
+            (trace.work / STEPS_PER_EFFORT).max(if searched { SEARCH_EFFORT } else { 0 });
         Ok(trace)
     }
 
@@ -139,6 +140,22 @@ impl Stage {
             Some(Degeneracy::Fold) => Source::Branch,
             Some(_) => Source::Step,
         }
+    }
+
+    /// Works out the given parts of the dimensions that do not change at a steady rate.
+    pub(super) fn replay_of_curves(&self, probe: f64) -> Replay {
+        let (Frame { flat, variable, .. }, problem) = (&*self.frame, self.solver.problem());
+        let (mut tape, mut parts) = (Tape::default(), Vec::new());
+        problem.walk(self.curved_dimensions(), |term, _| {
+            let is_given = flat.known.get(term).is_some_and(|value| !value.is_nan());
+            parts.extend(is_given.then_some(term));
+            !is_given
+        });
+        let (nodes, _) = tape.record(probe, |parameter| {
+            let values = parameters(problem, *variable, parameter);
+            Vec::from_iter(parts.iter().filter_map(|&term| problem.value(term, &values)?.node()))
+        });
+        Replay::new(&tape, nodes.into_iter())
     }
 
     /// The soundings but for the signs of determinants, which tell nothing.

@@ -145,7 +145,8 @@ pub(super) fn degeneracy(stage: &Stage, edge: Edge) -> Option<String> {
     let names: Vec<String> =
         event.elements.iter().map(|&it| flat.elements[it].name.clone()).collect();
     let (first, all) = (names.first(), some_of(names.clone()));
-    let are_points = event.elements.iter().all(|&it| problem.elements[it].kind == Kind::Point);
+    let are_points = event.is_framework
+        && event.elements.iter().all(|&it| problem.elements[it].kind == Kind::Point);
     Some(match (event.kind, names.len()) {
         (Degeneracy::Flat, 3) if are_points => format!("{all} come into line"),
         (Degeneracy::Flat, 4) if are_points && flat.space == Space::Three => {
@@ -200,7 +201,14 @@ fn origins(flat: &Flat, diagnosis: &Diagnosis) -> Vec<OriginId> {
 
 fn conflict(flat: &Flat, diagnosis: &Diagnosis, happens: Option<&str>) -> String {
     if !diagnosis.collapsed.is_empty() {
-        return format!("the radius of {} reaches zero", collapsed(flat, diagnosis));
+        // A radius can also turn negative by way of infinity, or be that of a root that never counted.
+        let radius = format!("the radius of {}", collapsed(flat, diagnosis));
+        match happens {
+            Some(happens) if !happens.starts_with("the radius") => {
+                return format!("{happens}, and beyond that {radius} is not positive");
+            }
+            _ => return format!("{radius} reaches zero"),
+        }
     }
     let mut origins = origins(flat, diagnosis);
     let is_labelled =

@@ -37,7 +37,8 @@ impl<S: Scalar> Record<'_, S> {
             if moves > 0 && matches!(steps[index].action, Action::Fit { root: true, .. }) {
                 root = moves;
             }
-            is_sampled |= moves > 0 && self.planner.plan.atoms(index).any(is_metric);
+            is_sampled |=
+                moves > 0 && !run.tally.is_pinned && self.planner.plan.atoms(index).any(is_metric);
             freedoms += moves;
             pinched += run.tally.pinched as usize;
             broken = broken.or(run.tally.broken);

@@ -8,6 +8,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::contact::Contact;
 use super::dual::Dual;
+use super::pins::Pin;
 use super::sparse::{Row, elimination_order};
 use super::start::Dice;
 use crate::geometry::run::Motion;
@@ -62,6 +63,7 @@ pub(super) struct Block<'a> {
     pub(super) scalable: Vec<bool>,
     pub(super) equations: Vec<Equation>,
     pub(super) ties: Vec<Tie>,
+    pub(super) pins: Vec<Pin>,
     /// The first column of each unknown, then of each pose.
     pub(super) starts: Vec<usize>,
     pub(super) columns: usize,
@@ -280,7 +282,7 @@ impl Block<'_> {
         }
     }
 
-    /// The residuals of each tie and then each equation, unscaled.
+    /// The residuals of each tie, each equation and then each pin, unscaled.
     pub(super) fn residuals<'a>(
         &'a self,
         state: &'a State,
@@ -293,6 +295,14 @@ impl Block<'_> {
         });
         let equations = self.equations.iter().zip(&modes.equations);
         ties.chain(equations.map(|(e, mode)| self.local(e, state).residuals(mode)))
+            .chain(self.pins.iter().map(|pin| smallvec![pin.residual(state)]))
+    }
+
+    /// How many there are.
+    pub(super) fn rows(&self) -> usize {
+        let ties = self.ties.iter().map(|tie| self.cx.freedoms(self.nodes[tie.node]));
+        let equations = self.equations.iter().map(|it| usize::from(self.cx.atoms[it.id].rows));
+        ties.chain(equations).sum::<usize>() + self.pins.len()
     }
 
     /// How far the state is from where its equations hold, to first order.
@@ -329,6 +339,12 @@ impl Block<'_> {
                 self.tie_slopes(index, state, modes.ties[index], moves, add);
                 continue;
             };
+            if let Some(pin) = index.checked_sub(self.equations.len()).map(|pin| self.pins[pin]) {
+                for (column, velocity) in moves(pin.place) {
+                    add(column, smallvec![Dual { value: 0.0, slope: pin.normal.dot(&velocity) }]);
+                }
+                continue;
+            }
             let (equation, mode) = (&self.equations[index], &modes.equations[index]);
             for &place in equation.places.iter().filter(|_| !values.is_empty()) {
                 for (column, velocity) in moves(place) {
@@ -380,87 +396,6 @@ impl Block<'_> {
                 },
             );
         }
-    }
-
-    /// How near to zero every row must come.
-    pub(super) fn precision(&self) -> f64 {
-        tolerance::CONVERGED * self.size + tolerance::rounding(self.reach) / 8.0
-    }
-
-    /// Brings each unknown turn into the range that it is measured in.
-    pub(super) fn wrap_turns(&self, state: &mut State) {
-        for equation in &self.equations {
-            if let Law::Angle { amount: Amount::Node(turn), form: AngleForm::Turn, .. } =
-                self.cx.atoms[equation.id].law
-                && self.place_of(turn) < self.unknowns
-            {
-                let measured = self.cx.measured(equation.id, &self.local(equation, state));
-                state.nodes[self.place_of(turn)] = single(measured);
-            }
-        }
-    }
-
-    /// Whether every atom holds as it is written, and every radius is positive.
-    pub(super) fn is_valid(&self, state: &State) -> bool {
-        let holds = |equation: &Equation| {
-            self.cx.holds::<f64>(equation.id, false, &self.local(equation, state))
-        };
-        let is_sized =
-            |pose: &Motion| pose.scale.is_finite() && pose.scale > tolerance::slack(0.0, 0.0);
-        // A misalignment has a pole at the opposite direction, which a scaled row takes for a root.
-        let is_aligned = |(index, tie): (usize, &Tie)| {
-            !self.cx.nodes[self.nodes[tie.node]].oriented
-                || state.nodes[tie.node].dot(&self.image(index, state)) > 0.0
-        };
-        self.collapsed(state).is_none()
-            && self.ties.iter().enumerate().all(is_aligned)
-            && state.poses.iter().all(is_sized)
-            && self.equations.iter().all(holds)
-    }
-
-    pub(super) fn collapsed(&self, state: &State) -> Option<NodeId> {
-        let is_collapsed = |&place: &usize| {
-            self.part(place) == Part::Radius && state.nodes[place].x <= tolerance::slack(0.0, 0.0)
-        };
-        (0..self.unknowns).find(is_collapsed).map(|place| self.nodes[place])
-    }
-
-    /// Whether two like carriers are tangent only in that they are one and the same.
-    pub(super) fn has_twins(&self, state: &State) -> bool {
-        self.equations.iter().any(|equation| {
-            matches!(self.cx.atoms[equation.id].law, Law::Apart { a, b, amount: Amount::Radii(..), .. }
-                if self.cx.part(a) == self.cx.part(b))
-                && self.cx.measured::<f64>(equation.id, &self.local(equation, state))
-                    < tolerance::SAME_ROOT * self.size
-        })
-    }
-
-    /// How far apart two values of a node are, as a length.
-    pub(super) fn distance(
-        &self,
-        node: NodeId,
-        [a, b]: [Vector; 2],
-        toward: impl FnOnce() -> Vector,
-    ) -> f64 {
-        match self.cx.part(node) {
-            Part::Direction if self.cx.nodes[node].oriented => (a - b).norm() * self.size,
-            Part::Direction => a.cross(&b).norm() * self.size,
-            Part::Axis => across(a - b, toward()).norm(),
-            Part::Plane => (a - b).dot(&toward()).abs(),
-            _ => (a - b).norm(),
-        }
-    }
-
-    /// Whether nothing differs between two states by this share of the block's size.
-    pub(super) fn are_within(&self, a: &State, b: &State, share: f64) -> bool {
-        let is_near = |place: usize, values| {
-            let toward = || a.nodes[self.place_of(self.nodes[place].toward())];
-            self.distance(self.nodes[place], values, toward) < share * self.size
-        };
-        let mut ties = self.ties.iter().enumerate();
-        (0..self.unknowns).all(|place| is_near(place, [a, b].map(|state| state.nodes[place])))
-            && ties
-                .all(|(index, tie)| is_near(tie.node, [a, b].map(|state| self.image(index, state))))
     }
 }
 

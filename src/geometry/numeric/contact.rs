@@ -9,6 +9,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::block::Block;
 use crate::geometry::system::*;
+use crate::geometry::tolerance;
 use crate::geometry::vector::*;
 use crate::math::Scalar;
 
@@ -19,14 +20,14 @@ const MOST_AT_A_POINT: usize = 16;
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Contact {
     /// A point, or a line along which cylinders and planes touch.
-    point: NodeId,
-    round: NodeId,
-    other: NodeId,
+    pub(super) point: NodeId,
+    pub(super) round: NodeId,
+    pub(super) other: NodeId,
 }
 
 impl Context<'_> {
     /// The carrier that the atom puts a point or a ruling on.
-    fn carrier_of(self, id: AtomId, point: NodeId) -> Option<NodeId> {
+    pub(in crate::geometry) fn carrier_of(self, id: AtomId, point: NodeId) -> Option<NodeId> {
         let is_point = self.part(point) == Part::Point;
         let (carrier, on) = match self.atoms[id].law {
             Law::Offset { plane, other, amount: Amount::Zero, .. } => (plane, other),
@@ -55,6 +56,34 @@ impl Context<'_> {
         is_touching && (ends == [round, other] || ends == [other, round])
     }
 
+    /// The tangencies of a round carrier, each with the other carrier, which a point is known to lie
+    /// on although no atom may say so.
+    pub(in crate::geometry) fn touches_at(
+        self,
+        [round, point]: [NodeId; 2],
+        placed: impl Fn(NodeId) -> Option<Vector>,
+    ) -> impl Iterator<Item = (AtomId, NodeId)> {
+        let at = placed(point).filter(|_| self.part(point) == Part::Point);
+        let lies_on = move |carrier: NodeId| {
+            let (at, from) = (at?, placed(carrier)?);
+            let way = match self.part(carrier) {
+                Part::Plane => placed(carrier.toward())?.dot(&(at - from)),
+                Part::Axis => across(at - from, placed(carrier.toward())?).norm(),
+                _ => (at - from).norm(),
+            };
+            let radius = self.partner(carrier).filter(|&it| self.part(it) == Part::Radius);
+            let flat = (self.part(carrier) != Part::Point).then_some(0.0);
+            let radius = radius.map_or(flat, |radius| Some(placed(radius)?.x))?;
+            Some((way - radius).abs() <= tolerance::rounding(reach(at) + reach(from)))
+        };
+        let atoms = self.system.incident[round].iter().take_while(move |_| at.is_some());
+        atoms.filter_map(move |&id| {
+            let mut others = self.atoms[id].nodes.iter().copied();
+            let other = others.find(|&other| self.is_tangency(id, round, other))?;
+            lies_on(other)?.then_some((id, other))
+        })
+    }
+
     /// The carriers through a point or those that coincide with it, each after its atom and point.
     fn carriers_at(self, point: NodeId) -> Vec<(AtomId, NodeId, NodeId)> {
         let (mut points, mut carriers) = (vec![point], Vec::new());
@@ -79,7 +108,11 @@ impl Context<'_> {
     }
 
     /// Each contact at a point, with its atoms in the order in which they may stand for it.
-    fn contacts_at(self, point: NodeId) -> Vec<(Contact, [AtomId; 3])> {
+    fn contacts_at(
+        self,
+        point: NodeId,
+        placed: impl Fn(NodeId) -> Option<Vector>,
+    ) -> Vec<(Contact, [AtomId; 3])> {
         let (carriers, mut contacts) = (self.carriers_at(point), Vec::new());
         for &(on_round, _, round) in carriers.iter().filter(|it| self.partner(it.2).is_some()) {
             for &(on_other, _, other) in carriers.iter().filter(|it| it.2 != round) {
@@ -93,6 +126,12 @@ impl Context<'_> {
                 };
                 contacts.push((Contact { point, round, other }, atoms));
             }
+            let mut touches: Vec<_> = self.touches_at([round, point], &placed).collect();
+            touches.retain(|&(_, other)| carriers.iter().all(|it| it.2 != other));
+            touches.sort_unstable_by(|a, b| self.order(a.0, b.0));
+            contacts.extend(touches.into_iter().map(|(tangency, other)| {
+                (Contact { point, round, other }, [on_round, on_round, tangency])
+            }));
         }
         contacts
     }
@@ -148,7 +187,7 @@ impl Contact {
 
 impl Block<'_> {
     /// Lets one equation stand for each contact whose atoms all hold by the end of this block.
-    pub(super) fn find_contacts(&mut self, is_placed: impl Fn(NodeId) -> bool) {
+    pub(super) fn find_contacts(&mut self, placed: impl Fn(NodeId) -> Option<Vector>) {
         let cx = self.cx;
         let is_round = |id: AtomId| cx.atoms[id].nodes.iter().any(|&n| cx.part(n) == Part::Radius);
         if !self.equations.iter().any(|equation| is_round(equation.id)) {
@@ -158,9 +197,10 @@ impl Block<'_> {
         indices.sort_unstable();
         let (mut replaced, mut relied_on) = (FxHashSet::default(), FxHashSet::default());
         let points = self.nodes.iter().filter(|&&n| matches!(cx.part(n), Part::Point | Part::Axis));
-        for (contact, atoms) in points.flat_map(|&point| cx.contacts_at(point)).collect::<Vec<_>>()
+        for (contact, atoms) in
+            points.flat_map(|&point| cx.contacts_at(point, &placed)).collect::<Vec<_>>()
         {
-            let is_known = |&node: &NodeId| self.find(node).is_some() || is_placed(node);
+            let is_known = |&node: &NodeId| self.find(node).is_some() || placed(node).is_some();
             let is_sound = |id| !replaced.contains(id) && cx.atoms[*id].nodes.iter().all(is_known);
             let index = |id| indices.binary_search_by_key(id, |it| it.0).ok().map(|i| indices[i].1);
             let places: Option<Vec<_>> = contact.nodes(cx).iter().map(|&n| self.find(n)).collect();

@@ -1,10 +1,12 @@
 //! Finding the roots of a block that count.
 
+use std::cell::OnceCell;
 use std::f64::consts::TAU;
 
 use super::block::{Equation, State};
-use super::census::Census;
+use super::census::{Census, Numbers};
 use super::mobility::Mobility;
+use super::reach;
 use super::start::{Dice, Setup};
 use crate::geometry::system::{Law, NodeId, Owner};
 use crate::geometry::{Roots, tolerance};
@@ -31,19 +33,21 @@ type Detour<'a> = &'a dyn Fn() -> Result<Option<State>, Interrupted>;
 pub(super) struct Hunt<'a> {
     setup: &'a Setup<'a>,
     /// The columns that move nothing, because a cluster is symmetric.
-    idle: usize,
+    pub(super) idle: usize,
     pub(super) found: Vec<(State, Mobility)>,
     dice: Dice,
     /// The equations had a root that a radius, a range or a heading ruled out.
     has_refused: bool,
     /// A radius that was not positive at a root.
     pub(super) collapsed: Option<NodeId>,
-    /// A census has found every root.
+    /// A census has found every root, or there is proof of none.
     pub(super) is_counted: bool,
-    /// Three or more roots meet in one, which iteration finds only roughly.
+    /// Three or more roots meet in one, which iteration finds only roughly; or one has more copies
+    /// than can be listed.
     is_blurred: bool,
     /// A sample at which tangent carriers coincide. It counts only if there is no other root.
     twinned: Option<(State, Mobility)>,
+    numbers: OnceCell<Option<Numbers>>,
 }
 
 impl<'a> Hunt<'a> {
@@ -58,6 +62,7 @@ impl<'a> Hunt<'a> {
             is_counted: false,
             is_blurred: false,
             twinned: None,
+            numbers: OnceCell::new(),
         }
     }
 
@@ -79,8 +84,15 @@ impl<'a> Hunt<'a> {
         asked.nodes[..block.unknowns].copy_from_slice(&start.nodes[..block.unknowns]);
         if setup.has_prototype() {
             match block.follow(&start, &asked)? {
-                Some(root) => self.consider(root)?,
+                Some(root) if is_intended => self.consider(root)?,
+                Some(root) => {
+                    let copies = self.copies(root.clone()).unwrap_or_else(|| vec![root]);
+                    copies.into_iter().try_for_each(|copy| self.consider(copy))?;
+                }
                 None if is_intended && let Some(root) = detour()? => self.consider(root)?,
+                None if is_intended && let Some(start) = setup.resized(&start) => {
+                    block.follow(&start, &asked)?.map_or(Ok(()), |root| self.consider(root))?;
+                }
                 None => {}
             }
         }
@@ -105,14 +117,28 @@ impl<'a> Hunt<'a> {
         {
             return Ok(true);
         }
-        if !is_intended || is_short || block.columns <= SMALL {
+        if is_short && self.found.is_empty() && reach::falls_short(setup) {
+            self.is_counted = true;
+        } else if !is_intended || is_short || block.columns <= SMALL {
             self.scour(&asked, is_intended, triangle.pivots.len() < freedoms)?;
             if is_intended && self.found.len() > 1 && !self.is_loose() {
-                self.found.clear();
-                self.is_counted = false;
+                self.choose_by_signs(&start, has_branch);
             }
         }
         Ok(self.is_loose() || has_branch)
+    }
+
+    /// Keeps the one root with the prototype's signs, if there is just one. A prototype on no branch
+    /// lies between several, and then the nearest will do.
+    fn choose_by_signs(&mut self, drawn: &State, has_branch: bool) {
+        let block = &self.setup.block;
+        self.found.retain(|(root, _)| self.is_counted && block.keeps_signs(drawn, root, 0));
+        self.found.sort_by_cached_key(|(root, _)| {
+            let gaps = drawn.nodes.iter().zip(&root.nodes).map(|(a, b)| (a - b).norm_squared());
+            (gaps.sum::<f64>() as f32).to_bits()
+        });
+        self.found.truncate(usize::from(self.found.len() == 1 || !has_branch));
+        self.is_counted &= !self.found.is_empty();
     }
 
     /// The prototype, with whatever it lacks fitted to the rest.
@@ -190,16 +216,24 @@ impl<'a> Hunt<'a> {
             let numbers = |state: &State| {
                 state.nodes.iter().flatten().map(|x| (x / grain).round() as i64).collect::<Vec<_>>()
             };
-            self.found[first..].sort_by_cached_key(|(state, _)| numbers(state));
+            self.found[first..].sort_by_cached_key(|it| (block.has_shrunk(&it.0), numbers(&it.0)));
         }
         Ok(())
     }
 
     fn descend(&mut self, state: State) -> Result<(), Interrupted> {
         match self.setup.block.descend(state, &[], FIRST_DAMPING, ROAMING)? {
-            (root, true) => self.consider_sample(self.unwound(root)),
+            (root, true) => self.consider_sample(root),
             _ => Ok(()),
         }
+    }
+
+    /// The roots that count among those that differ from this one by whole turns, if that is known.
+    fn copies(&mut self, root: State) -> Option<Vec<State>> {
+        let numbers = self.numbers.get_or_init(|| Numbers::new(self.setup)).as_ref()?;
+        let copies = numbers.copies(self.setup, root);
+        self.is_blurred |= copies.is_none();
+        copies
     }
 
     /// The root with each unknown that makes no odds of whole turns brought near its guess, or zero.
@@ -222,7 +256,11 @@ impl<'a> Hunt<'a> {
 
     fn consider_sample(&mut self, root: State) -> Result<(), Interrupted> {
         let known = self.found.len();
-        self.consider(root)?;
+        for copy in self.copies(root.clone()).unwrap_or_else(|| vec![self.unwound(root)]) {
+            if !self.is_loose() {
+                self.consider(copy)?;
+            }
+        }
         if self.found.len() > known
             && self.is_loose()
             && self.setup.block.has_twins(&self.found[known].0)

@@ -20,8 +20,12 @@ const CONTRACTION: f64 = 0.25;
 /// The most that one step along a branch may move anything, as a share of the block's size.
 const STRIDE: f64 = 0.25;
 
-/// The branch has ended where the path cannot be advanced by this much of its length.
-const SHORTEST_STEP: f64 = 1e-13;
+/// The branch has ended where the path cannot be advanced by the first share of its length, or by the
+/// second of the way to its nearer end.
+const SHORTEST_STEP: [f64; 2] = [1e-13, 1e-7];
+
+/// So many signs tell a root from others that have not been found.
+const FEWEST_SIGNS: usize = 3;
 
 /// A root is beside the end of a path if it is within this share of the block's size.
 const BESIDE: f64 = 0.1;
@@ -82,8 +86,10 @@ impl Path<'_> {
             }
             if is_settled || length <= self.damping.max(1e-3) * first {
                 let is_linear = first == last && length <= 1e-7 * first;
-                let is_short = || first <= STRIDE * size && block.is_stride(from, &state);
-                return Ok((is_linear || first.is_nan() || is_short()).then_some(state));
+                let is_step = first.is_nan()
+                    || (is_linear || first <= STRIDE * size)
+                        && block.is_stride([self.ends[0], from, &state], is_linear);
+                return Ok(is_step.then_some(state));
             }
             state = block.advanced(&state, &step);
             (first, last) = (if first.is_nan() { length } else { first }, length);
@@ -110,7 +116,8 @@ impl Path<'_> {
             {
                 return Ok(Some(root));
             }
-            kept = kept.or(Some(root).filter(|root| block.keeps_signs(self.ends[0], root)));
+            kept = kept
+                .or(Some(root).filter(|root| block.keeps_signs(self.ends[0], root, FEWEST_SIGNS)));
         }
         Ok(kept)
     }
@@ -127,7 +134,7 @@ impl Block<'_> {
         let sign = triangle.determinant().map(|(sign, _)| sign);
         let mut path = Path { block: self, ends: [start, end], modes, residuals, sign, damping };
         // Only a square block has a branch to keep to the end of; any other is soon left to descent.
-        let shortest = if sign.is_some() { SHORTEST_STEP } else { 1e-3 };
+        let shortest = if sign.is_some() { SHORTEST_STEP[0] } else { 1e-3 };
         let (mut state, mut t, mut step) = (start.clone(), 0.0, 1.0);
         for _ in 0..MOST_STEPS {
             let next = f64::min(t + step, 1.0);
@@ -137,17 +144,17 @@ impl Block<'_> {
             }
             if step < shortest && sign.is_none() && path.damping < LENIENT_DAMPING {
                 (path.damping, step) = (LENIENT_DAMPING, 0.1);
-            } else if t == 1.0 || step < shortest {
+            } else if t == 1.0 || step < shortest.max(SHORTEST_STEP[1] * t.min(1.0 - t)) {
                 break;
             }
         }
         // A path that ends on a fold comes ever closer to its end, and never gets there.
         if 1.0 - t > shortest.sqrt() {
-            return path.skirt(&state);
+            return Ok(path.skirt(&state)?.filter(|root| self.keeps_forms(start, root)));
         }
         path.set_inputs(&mut state, 1.0);
         let (state, has_converged) = self.descend(state, &[], LEAST_DAMPING, 0)?;
-        Ok(has_converged.then_some(state))
+        Ok((has_converged && self.keeps_forms(start, &state)).then_some(state))
     }
 
     /// Levenberg and Marquardt's method, with the `frozen` columns left alone, until it comes no

@@ -60,14 +60,15 @@ impl Block<'_> {
         let (moving, moved) = match nudged {
             Some(moved) => (free.clone(), moved),
             None if is_regular => {
-                (free.clone(), self.advanced(root, &self.velocity(&triangle, &free, 1.0)))
+                (free.clone(), self.advanced(root, &self.velocity(&triangle, &free, self.size)))
             }
             None => self.nudge_each(root, &triangle, &free)?,
         };
         let (freedoms, is_stuck) =
             (moving.len(), |column: &usize| moving.binary_search(column).is_err());
         let stuck: Vec<_> = free.iter().copied().filter(is_stuck).collect();
-        let motion = |some| self.velocity(&triangle, some, 1.0).iter().map(|x| x / NUDGE).collect();
+        let motion =
+            |some| self.velocity(&triangle, some, self.size).iter().map(|x| x / NUDGE).collect();
         let stuck = stuck.chunks(stuck.len().div_ceil(MOST_NULLS).max(1)).map(motion).collect();
         let mut pivots = triangle.pivots.iter();
         let modes = self.modes(root);
@@ -84,12 +85,13 @@ impl Block<'_> {
     }
 
     /// A first-order motion in which the `moving` columns, of the free ones, all take part.
-    fn velocity(&self, triangle: &Triangle, moving: &[usize], sign: f64) -> Vec<f64> {
-        let rate = |column: usize| sign * (1.0 + 0.5 * self.dice(column).roll());
+    /// It is a nudge for something of this `size`, which is negative for the other way.
+    fn velocity(&self, triangle: &Triangle, moving: &[usize], size: f64) -> Vec<f64> {
+        let rate = |column: usize| 1.0 + 0.5 * self.dice(column).roll();
         let mut step =
             triangle.step(|column| moving.binary_search(&column).map_or(0.0, |_| rate(column)));
         let longest = step.iter().fold(f64::MIN_POSITIVE, |most, x| most.max(x.abs()));
-        step.iter_mut().for_each(|x| *x = *x / longest * NUDGE * self.size);
+        step.iter_mut().for_each(|x| *x = *x / longest * NUDGE * size);
         step
     }
 
@@ -105,8 +107,8 @@ impl Block<'_> {
         }
         let mut frozen = vec![false; self.columns];
         moving.iter().for_each(|&column| frozen[column] = true);
-        for sign in [1.0, -1.0] {
-            let start = self.advanced(root, &self.velocity(triangle, moving, sign));
+        for size in [1.0, -1.0].map(|sign| sign * self.extent(root)) {
+            let start = self.advanced(root, &self.velocity(triangle, moving, size));
             if let (moved, true) = self.descend(start, &frozen, NUDGE * NUDGE, 0)? {
                 return Ok(Some(moved));
             }

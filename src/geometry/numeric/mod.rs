@@ -10,9 +10,13 @@ mod contact;
 mod dual;
 mod hunt;
 mod iterate;
+mod judge;
 mod lineage;
 mod mobility;
 mod muster;
+mod pins;
+mod reach;
+mod resize;
 mod rest;
 mod signs;
 mod sparse;
@@ -23,18 +27,22 @@ pub(crate) use census::{Peril, Roster};
 use hunt::Hunt;
 use mobility::Mobility;
 pub(crate) use muster::{Enrolment, Muster};
+use pins::Pin;
 pub(super) use rest::rest;
 pub(super) use start::Dice;
 use start::Setup;
 
-use super::TermId;
 use super::event::Degeneracy;
 use super::plan::{Source, Spent};
 use super::run::{Choice, Failure, Job, Outcome, Placed, Root, Tally};
 use super::system::{NodeId, Part, Reading};
 use super::vector::*;
+use super::{TermId, tolerance};
 use crate::interrupt::Interrupted;
 use crate::math::Scalar;
+
+/// A block that can still move with its pins in is pinned in up to so many ways, and then left free.
+const PINNINGS: usize = 3;
 
 /// Adds to `work` about as many simple steps as it took the time of.
 pub(super) fn solve<S: Scalar>(
@@ -43,49 +51,77 @@ pub(super) fn solve<S: Scalar>(
     work: &mut usize,
 ) -> Result<Outcome<S>, Interrupted> {
     let given = |term: TermId| job.store.given(term).value();
-    let setup = Setup::new(job, &given);
+    let mut setup = Setup::new(job, &given);
     let frames =
         setup.clusters.iter().map(|&cluster| job.frames.clusters[cluster].freedoms(&job.cx));
     let nodes = setup.block.nodes[..setup.block.unknowns].iter().map(|&node| job.cx.freedoms(node));
     let idle = setup.block.columns - frames.chain(nodes).sum::<usize>();
-    let mut hunt = Hunt::new(&setup, idle);
-    let run = |hunt: &mut Hunt| hunt.run(job.roots, &|| lineage::follow(job, &setup));
-    let complete = match job.store.is_traced {
-        true => muster::run(&setup, &mut hunt, run)?,
-        false => run(&mut hunt)? || hunt.is_counted,
+    let (mut attempt, is_afloat) = (0, last && !job.cx.is_anchored());
+    let Quarry { mut found, is_loose, collapsed, complete } = loop {
+        setup.block.pins.clear();
+        let pins = (is_afloat && attempt < PINNINGS).then(|| pins::pins(&setup, attempt)).flatten();
+        let is_enough =
+            |pins: &Vec<_>| setup.block.rows() + pins.len() + idle >= setup.block.columns;
+        setup.block.pins = pins.filter(is_enough).unwrap_or_default();
+        let quarry = hunt(job, &setup, idle, attempt == 0)?;
+        if !quarry.is_loose || setup.block.pins.is_empty() {
+            break quarry;
+        }
+        attempt += 1;
     };
+    let pins = std::mem::take(&mut setup.block.pins);
+    for (state, mobility) in found.iter_mut().filter(|_| !pins.is_empty()) {
+        let is_taut = |pin: &&Pin| pin.lever(state, setup.block.size) > tolerance::SAME_ROOT;
+        mobility.freedoms += pins.iter().filter(is_taut).count();
+        mobility.moved = setup.block.mobility(state)?.moved;
+    }
     *work += 2 * setup.block.work.get();
-    if hunt.found.is_empty() {
+    if found.is_empty() {
         // A trace learns that the failure depends on the inputs.
         let _ = opaque_maker(job, f64::NAN);
-    }
-    let found = match hunt.is_loose() {
-        true if !last => return Ok(Outcome::Open),
-        true => &hunt.found[hunt.found.len() - 1..],
-        false => &hunt.found[..],
-    };
-    if found.is_empty() {
-        return Ok(Outcome::Failed(Failure {
-            atom: None,
-            collapsed: hunt.collapsed,
-            unsure: !complete,
-        }));
+        return Ok(Outcome::Failed(Failure { atom: None, collapsed, unsure: !complete }));
+    } else if is_loose && !last {
+        return Ok(Outcome::Open);
     }
     let root = |(state, mobility): &(State, Mobility)| {
-        let tally = tally(
-            job,
-            mobility,
-            setup.block.columns - idle,
-            mobility.freedoms.saturating_sub(idle),
-        );
-        let placed = outputs(job, &setup, state, mobility, tally.freedoms > 0).into();
-        Root { placed, spent: Spent::default(), tally }
+        let freedoms = mobility.freedoms.saturating_sub(idle);
+        let tally = tally(job, mobility, setup.block.columns - idle, freedoms);
+        let placed = outputs(job, &setup, state, mobility, freedoms > 0).into();
+        Root {
+            placed,
+            spent: Spent::default(),
+            tally: Tally { is_pinned: !pins.is_empty(), ..tally },
+        }
     };
-    Ok(Outcome::Found(Choice {
-        roots: found.iter().map(root).collect(),
-        first_only: false,
-        complete,
-    }))
+    let roots = found.iter().map(root).collect();
+    Ok(Outcome::Found(Choice { roots, first_only: false, complete }))
+}
+
+/// What a hunt has found: the roots that count, or one that `is_loose`.
+struct Quarry {
+    found: Vec<(State, Mobility)>,
+    is_loose: bool,
+    collapsed: Option<NodeId>,
+    complete: bool,
+}
+
+/// A trace's muster hears of the hunt that `is_first` for its step.
+fn hunt<S: Scalar>(
+    job: &Job<S>,
+    setup: &Setup,
+    idle: usize,
+    is_first: bool,
+) -> Result<Quarry, Interrupted> {
+    let mut hunt = Hunt::new(setup, idle);
+    let run = |hunt: &mut Hunt| hunt.run(job.roots, &|| lineage::follow(job, setup));
+    let complete = match job.store.is_traced {
+        true if is_first => muster::run(setup, &mut hunt, run)?,
+        true => run(&mut hunt)?,
+        false => run(&mut hunt)? || hunt.is_counted,
+    };
+    let is_loose = hunt.is_loose();
+    let found = hunt.found.split_off(if is_loose { hunt.found.len() - 1 } else { 0 });
+    Ok(Quarry { found, is_loose, collapsed: hunt.collapsed, complete })
 }
 
 fn tally<S: Scalar>(job: &Job<S>, mobility: &Mobility, unknowns: usize, freedoms: usize) -> Tally {
@@ -101,7 +137,7 @@ fn tally<S: Scalar>(job: &Job<S>, mobility: &Mobility, unknowns: usize, freedoms
         }
     }
     let pinched = unknowns.saturating_sub(rows + freedoms) as u32;
-    Tally { used, freedoms: freedoms as u32, pinched, broken: None }
+    Tally { used, freedoms: freedoms as u32, pinched, ..Tally::default() }
 }
 
 /// The step's outputs at a root. The shadow of one that is loose is another place where it can be.

@@ -32,7 +32,7 @@ pub(crate) enum Enrolment {
     Counted,
     /// Also those whose prototypes lead to no root.
     Lost,
-    /// Also any other that is small enough.
+    /// Also any other that is small enough. Only the roots that count are followed, if any do.
     Every,
 }
 
@@ -68,9 +68,11 @@ impl Muster {
             census => census.filter(|_| hunt.is_counted || hunt.found.is_empty()),
         };
         let found: Vec<_> = hunt.found.iter().map(|(state, _)| state).collect();
-        let roster = census.and_then(|census| Roster::new(setup, &census, &found));
+        let is_focused = self.enrolment == Some(Enrolment::Every) && !found.is_empty();
+        let roster = census.and_then(|census| Roster::new(setup, &census, &found, is_focused));
         // With an equation too many, a root may exist at single values, and be on no roster.
-        let roster = roster.filter(|_| !found.is_empty() || !has_surplus(setup));
+        let roster =
+            roster.filter(|_| !found.is_empty() || setup.block.rows() <= setup.block.columns);
         let is_whole = roster.as_ref().is_some_and(|roster| !roster.is_passed_over());
         self.is_broken |= roster.is_none() && !is_free;
         self.rosters.push(roster);
@@ -94,16 +96,11 @@ impl Muster {
             // The roster says more surely how near singular the block is.
             let mut mobility = setup.block.mobility(&state)?;
             mobility.determinant = 1.0;
+            mobility.freedoms = mobility.freedoms.min(hunt.idle);
             hunt.found.push((state, mobility));
         }
         Ok(())
     }
-}
-
-fn has_surplus(Setup { block, .. }: &Setup) -> bool {
-    let ties = block.ties.iter().map(|tie| block.cx.freedoms(block.nodes[tie.node]));
-    let equations = block.equations.iter().map(|it| usize::from(block.cx.atoms[it.id].rows));
-    ties.chain(equations).sum::<usize>() > block.columns
 }
 
 /// Lets a muster that is being filled see a hunt's census.
@@ -122,6 +119,7 @@ pub(super) fn run(
     hunt: &mut Hunt,
     search: impl FnOnce(&mut Hunt) -> Result<bool, Interrupted>,
 ) -> Result<bool, Interrupted> {
+    CURRENT.with_borrow_mut(|muster| muster.iter_mut().for_each(|it| it.census = None));
     let listed = CURRENT.with_borrow_mut(|muster| muster.take_if(|it| it.is_next_listed()));
     let mut is_sure = listed.is_some() || search(hunt)?;
     if let Some(mut muster) = listed.or_else(|| CURRENT.take()) {

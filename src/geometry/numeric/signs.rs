@@ -3,24 +3,25 @@
 
 use super::block::{Block, State};
 use crate::geometry::system::{Law, Part};
+use crate::geometry::tolerance::SAME_ROOT;
 use crate::geometry::vector::*;
 
 /// The most that a step may change the way from one point to another, as a share of its length.
 const STRETCH: f64 = 0.5;
 
-/// A way that is a smaller share of the longest may pass through zero.
+/// A way may pass through zero once it has shrunk to this share, against the longest.
 const SHORT: f64 = 1e-3;
 
 /// A triangle or tetrahedron with a smaller sine was drawn flat.
 const FLAT: f64 = 0.05;
 
-/// The fewest signs that tell a root from the others, and the most points whose signs are read.
-const FEWEST_SIGNS: usize = 3;
+/// The most points whose signs are read.
 const MOST_POINTS: usize = 24;
 
 impl Block<'_> {
-    /// Whether the points that an equation or a cluster joins have moved little against each other.
-    pub(super) fn is_stride(&self, from: &State, to: &State) -> bool {
+    /// Whether the points that an equation or a cluster joins have moved little against each other
+    /// in a step, given after the prototype. One that `is_linear` need only reverse none.
+    pub(super) fn is_stride(&self, states: [&State; 3], is_linear: bool) -> bool {
         let joined = self.equations.iter().filter_map(|it| match self.cx.atoms[it.id].law {
             Law::Apart { a, b, .. } | Law::Heading { from: a, to: b, .. } => {
                 Some([a, b].map(|node| self.place_of(node)))
@@ -31,16 +32,33 @@ impl Block<'_> {
         let tied = ties.clone().zip(ties.skip(1)).filter(|(a, b)| a.pose == b.pose);
         let ways: Vec<_> = (joined.chain(tied.map(|(a, b)| [a.node, b.node])))
             .filter(|ends| ends.iter().all(|&end| self.part(end) == Part::Point))
-            .map(|[a, b]| [from, to].map(|state| state.nodes[b] - state.nodes[a]))
-            .map(|[old, new]| ((new - old).norm(), old.norm().max(new.norm())))
+            .map(|[a, b]| states.map(|state| state.nodes[b] - state.nodes[a]))
             .collect();
-        let short = SHORT * ways.iter().map(|&(_, length)| length).fold(0.0, f64::max);
-        ways.iter().all(|&(change, length)| change <= STRETCH * length.max(short))
+        let [widest, _, longest] = [0, 1, 2].map(|state| {
+            ways.iter().map(|way| way[state].norm()).fold(f64::MIN_POSITIVE, f64::max)
+        });
+        ways.iter().all(|&[drawn, old, new]| {
+            let share = Some(drawn.norm() / widest).filter(|&share| share > SAME_ROOT);
+            let short = SHORT * longest * share.unwrap_or(1.0);
+            is_linear && old.dot(&new) >= 0.0
+                || (new - old).norm() <= STRETCH * old.norm().max(new.norm()).max(short)
+        })
+    }
+
+    /// Whether every law with two forms, such as a distance from a line, keeps the one that was drawn.
+    pub(super) fn keeps_forms(&self, drawn: &State, root: &State) -> bool {
+        let mut unsigned =
+            self.equations.iter().filter(|it| self.cx.is_unsigned(&self.cx.atoms[it.id].law));
+        unsigned.all(|equation| {
+            let [drawn, root]: [f64; 2] =
+                [drawn, root].map(|state| self.cx.side(equation.id, &self.local(equation, state)));
+            drawn * root > 0.0 || drawn.abs().min(root.abs()) < SAME_ROOT * self.size.max(1.0)
+        })
     }
 
     /// Whether every triangle or tetrahedron of the points keeps its orientation, every three in
-    /// line keep their order, and these signs are enough to go by.
-    pub(super) fn keeps_signs(&self, drawn: &State, root: &State) -> bool {
+    /// line keep their order, and there are at least the `fewest` such signs.
+    pub(super) fn keeps_signs(&self, drawn: &State, root: &State, fewest: usize) -> bool {
         let points: Vec<_> =
             (0..self.nodes.len()).filter(|&it| self.part(it) == Part::Point).collect();
         if points.len() > MOST_POINTS {
@@ -67,6 +85,8 @@ impl Block<'_> {
             }
         }
         signs.retain(|[drawn, _]| drawn.abs() >= FLAT);
-        signs.len() >= FEWEST_SIGNS && signs.iter().all(|[drawn, root]| drawn * root > 0.0)
+        signs.len() >= fewest
+            && signs.iter().all(|[drawn, root]| drawn * root > 0.0)
+            && self.keeps_forms(drawn, root)
     }
 }

@@ -266,6 +266,7 @@ pub(super) fn structure<'a, S: Scalar>(
             .collect(),
         equations: Vec::new(),
         ties: Vec::new(),
+        pins: Vec::new(),
         starts: Vec::new(),
         columns: 0,
         size: 1.0,
@@ -287,7 +288,9 @@ pub(super) fn structure<'a, S: Scalar>(
         sources.iter().flat_map(|it| it.atoms()).map(equation).collect(),
         tied.iter().map(tie).collect(),
     );
-    block.find_contacts(|node| job.frames.is_placed_before(node, job.index));
+    block.find_contacts(|node| {
+        job.frames.is_placed_before(node, job.index).then(|| plain(job.values().node(node)))
+    });
     block.arrange();
     (block, clusters)
 }

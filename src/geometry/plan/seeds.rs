@@ -245,11 +245,14 @@ impl Planner {
         let count = |wanted: &dyn Fn(Part, Owner) -> bool| {
             members.iter().filter(|&&node| wanted(cx.part(node), cx.nodes[node].owner)).count()
         };
-        let points = count(&|part, _| part == Part::Point);
-        let bodies =
-            count(&|part, owner| part != Part::Direction && matches!(owner, Owner::Element(_)));
-        let directions = count(&|part, _| part == Part::Direction);
         let steps = || first..self.plan.steps.len();
+        let is_twin = |atom: AtomId| matches!(cx.atoms[atom].law, Law::Meet(_, on) if cx.part(on) == Part::Point);
+        let twins = steps().filter(|&step| self.plan.atoms(step).any(is_twin)).count();
+        let points = count(&|part, _| part == Part::Point).saturating_sub(twins);
+        let bodies =
+            count(&|part, owner| part != Part::Direction && matches!(owner, Owner::Element(_)))
+                .saturating_sub(twins);
+        let directions = count(&|part, _| part == Part::Direction);
         let is_bar = |atom: AtomId| {
             matches!(cx.atoms[atom].law, Law::Apart { .. }) || cx.atoms[atom].defines_ray()
         };

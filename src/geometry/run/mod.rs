@@ -47,6 +47,8 @@ pub(super) struct Tally {
     pub(super) freedoms: u32,
     /// The freedoms that went beyond the count of equations, because roots met.
     pub(super) pinched: u32,
+    /// Its freedoms are those of one body, for each place of which every root was looked for.
+    pub(super) is_pinned: bool,
     /// A check that fails, but only of a sample.
     pub(super) broken: Option<AtomId>,
 }

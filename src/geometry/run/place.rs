@@ -89,9 +89,8 @@ impl<S: Scalar> Job<'_, S> {
         let Some(mut found) = placing.collect([is_strict; 2]) else { return Outcome::Open };
         for keep in [[true, false], [false; 2]] {
             if found.is_empty() && is_strict {
-                // Two roots that meet on the wrong side of a carrier are still two, and neither is meant.
-                let is_lone =
-                    |all: &Candidates<S>| matches!(all[..], [only] if keep[0] || !only.is_double);
+                // Two roots that chance to meet on the wrong side of a carrier are still two.
+                let is_lone = |all: &Candidates<S>| matches!(all[..], [only] if keep[0] || !only.is_double || self.has_contact(node));
                 found = placing.collect(keep).filter(is_lone).unwrap_or_default();
             }
         }
@@ -101,6 +100,19 @@ impl<S: Scalar> Job<'_, S> {
         let first_only = is_strict && found.len() > 1 && placing.sort_by_nearness(&mut found);
         let roots = found.iter().map(|candidate| placing.root(candidate)).collect();
         Outcome::Found(Choice { roots, first_only, complete: true })
+    }
+
+    /// Whether a round carrier is to pass through a point of one that it touches. Its two roots are
+    /// then always one.
+    fn has_contact(&self, round: NodeId) -> bool {
+        let cx = self.cx;
+        let placed = |node| Some(plain(self.values().node(node))).filter(|&at| is_known(at));
+        self.plan.atoms(self.index).any(|id| {
+            cx.atoms[id].nodes.iter().any(|&point| {
+                cx.carrier_of(id, point) == Some(round)
+                    && cx.touches_at([round, point], placed).next().is_some()
+            })
+        })
     }
 
     /// A line without a prototype of its own has that of the points that it runs through.

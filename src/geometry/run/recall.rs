@@ -49,7 +49,8 @@ impl<S: Scalar> Job<'_, S> {
             let atoms = atoms.into_iter().flatten().map(|atom| atom.0.into());
             atoms.chain([cx.nodes[node].oriented.into()]).chain(bits(store.prototype(node)))
         };
-        let mut numbers = vec![last.into(), (self.roots == Roots::All).into()];
+        let mut numbers =
+            vec![last.into(), cx.is_anchored().into(), (self.roots == Roots::All).into()];
         for source in self.sources() {
             match *source {
                 Source::Atom(id) => {

@@ -9,9 +9,8 @@ mod trend;
 
 pub(super) use station::Route;
 use station::{Gauge, Station, Watch, predicted};
-use trend::Trend;
+pub(super) use trend::Trend;
 
-use super::extent::is_smooth;
 use super::march::{Edge, March};
 use super::replay::Replay;
 use super::tape::Sounding;
@@ -39,6 +38,9 @@ const HORIZON: f64 = 1e5;
 
 /// A census is trusted until its block is this many times smaller.
 const SHRINKAGE: f64 = 16.0;
+
+/// A root is on its way to infinity once its block is this share of its size.
+const ESCAPING: f64 = 0.1;
 
 /// Remote roots are let go once a gauge on them is below this, and heading for zero.
 const SLIGHT: f64 = 1e-3;
@@ -160,13 +162,7 @@ impl<'a, 'b> Sweep<'a, 'b> {
     }
 
     fn is_gentle(&self, from: f64, to: f64) -> bool {
-        let at = Panel::plain(Window::between(from, to)).nodes();
-        let plain = self.formulas.run(&at);
-        let disturbed = std::cell::LazyCell::new(|| self.formulas.disturbed(&at));
-        self.formulas.steps.iter().zip(&plain).enumerate().all(|(slot, (&step, values))| {
-            values.iter().any(|value| !value.is_finite())
-                || is_smooth(step, values, GENTLE, || disturbed[slot])
-        })
+        self.formulas.is_smooth(Panel::plain(Window::between(from, to)), GENTLE)
     }
 
     /// The next station, if every root is where the last few predict it and the figures are alike.
@@ -202,16 +198,31 @@ impl Leg {
     fn trends(&self) -> impl Iterator<Item = (usize, Trend)> {
         let is_heeded =
             |&gauge: &usize| !self.is_muted[gauge] && self.here().gauges[gauge].value > 0.0;
-        (0..self.is_muted.len()).filter(is_heeded).map(|gauge| {
-            let values = self.trail.iter().rev().map(|it| (it.at, it.gauges[gauge].value));
-            (gauge, Trend::new(values))
-        })
+        let heeded = (0..self.is_muted.len()).filter(is_heeded);
+        heeded.map(|gauge| (gauge, Trend::new(self.values(gauge))))
+    }
+
+    /// A gauge's place and value at each station, the latest first.
+    fn values(&self, gauge: usize) -> impl Iterator<Item = (f64, f64)> + Clone {
+        self.trail.iter().rev().map(move |it| (it.at, it.gauges[gauge].value))
     }
 
     /// Whether a gauge is on roots that are too far from real for anything to come of its zero.
     fn is_remote(&self, gauge: usize) -> bool {
         matches!(self.here().gauges[gauge].watch, Watch::Roots(place, _, roots)
             if roots.iter().all(|&root| self.here().roster(place).is_remote(root)))
+    }
+
+    /// Whether a gauge is the firmness of a root that is leaving for infinity. That fades much sooner
+    /// than the root's own distance does, and says less exactly where.
+    fn is_sapped_by_escape(&self, gauge: usize) -> bool {
+        let gauges = &self.here().gauges;
+        let Watch::Roots(place, Peril::Singular, roots) = gauges[gauge].watch else { return false };
+        self.trends().any(|(other, trend)| {
+            matches!(gauges[other].watch, Watch::Roots(at, Peril::Escape, of) if (at, of) == (place, roots))
+                && gauges[other].value < ESCAPING
+                && trend.zero(gauges[other].error).is_some()
+        })
     }
 
     /// Stops heeding a gauge, unless it is on roots that count.
@@ -240,7 +251,8 @@ impl Leg {
         let threats =
             self.trends().filter(|(gauge, it)| it.reach() < near && !self.is_remote(*gauge));
         let zeros: Vec<(Watch, Zero)> = threats
-            .filter_map(|(gauge, trend)| {
+            .filter_map(|(gauge, _)| {
+                let trend = Trend::spread(self.values(gauge));
                 Some((here.gauges[gauge].watch, trend.zero(here.gauges[gauge].error)?))
             })
             .collect();
@@ -293,6 +305,8 @@ impl Leg {
                 if !is_tail {
                     self.end_past(gauge, trend.reach());
                 }
+            } else if self.is_sapped_by_escape(gauge) {
+                (self.is_muted[gauge], self.next) = (true, None);
             } else if let Some(edge) = close {
                 return Some(Halt::At(edge));
             } else if is_tail && !is_ending {

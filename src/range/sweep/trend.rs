@@ -20,15 +20,32 @@ pub(super) fn weights(places: &[f64], at: f64) -> SmallVec<[f64; 4]> {
     places.iter().enumerate().map(weight).collect()
 }
 
+/// Values are well apart if each is this many times the next.
+const SPREAD: f64 = 1.4;
+
 /// How many stations a trend goes back.
 const MEMORY: usize = 5;
 
 /// Places and the values there, the latest first.
-pub(super) struct Trend(SmallVec<[(f64, f64); MEMORY]>);
+pub(in crate::range) struct Trend(SmallVec<[(f64, f64); MEMORY]>);
 
 impl Trend {
-    pub(super) fn new(latest_first: impl Iterator<Item = (f64, f64)>) -> Self {
+    pub(in crate::range) fn new(latest_first: impl Iterator<Item = (f64, f64)>) -> Self {
         Self(latest_first.take(MEMORY).take_while(|it| it.1 > 0.0).collect())
+    }
+
+    /// The same, of values that are well apart if there are enough of those. A zero that is found
+    /// from a huddle of values has their errors many times over.
+    pub(super) fn spread(latest_first: impl Iterator<Item = (f64, f64)> + Clone) -> Self {
+        let (mut least, mut last) = (0.0, 0.0);
+        let falling =
+            latest_first.clone().take_while(|it| it.1 > std::mem::replace(&mut last, it.1));
+        let spread = Self::new(falling.filter(|&(_, value)| {
+            let is_apart = value > least;
+            least = if is_apart { SPREAD * value } else { least };
+            is_apart
+        }));
+        if spread.0.len() == MEMORY { spread } else { Self::new(latest_first) }
     }
 
     /// Whether it has fallen throughout.
@@ -69,6 +86,8 @@ impl Trend {
         let [slope, bend] = self.slopes();
         let step =
             2.0 * (1.0 - FALL) / ((slope * slope - 2.0 * bend * (1.0 - FALL)).sqrt() - slope);
+        // A fall that quickens may be a cusp, which comes sooner than a parabola has it.
+        let step = if slope < 0.0 && bend < -0.02 * slope * slope { 0.4 * step } else { step };
         if step > 0.0 { step.min(3.5 * self.reach()) } else { 3.5 * self.reach() }
     }
 
@@ -87,7 +106,7 @@ impl Trend {
     }
 
     /// The zero that it is heading for, if its latest value has this `error`.
-    pub(super) fn zero(&self, error: f64) -> Option<Zero> {
+    pub(in crate::range) fn zero(&self, error: f64) -> Option<Zero> {
         let (here, value) = self.0[0];
         self.is_falling().then_some(())?;
         let by = |power: f64| {

@@ -2,40 +2,38 @@
 
 use std::collections::BTreeMap;
 
+use super::BLUR;
+use super::corners::Corner;
+use super::numbers::Style;
 use super::polynomial::{Polynomial, Triple};
+use super::track::Number;
 use super::unknowns::{Form, Unknowns};
+use crate::geometry::TermId;
 use crate::geometry::numeric::block::{Block, Equation};
+use crate::geometry::numeric::contact::Contact;
+use crate::geometry::numeric::pins::Pin;
 use crate::geometry::system::*;
 use crate::geometry::tolerance::LEVEL;
 use crate::geometry::vector::*;
-use crate::geometry::{Term, TermId, sorted, term};
-use crate::math::{BinaryOp, UnaryOp};
-
-/// The highest degree and the most terms that a part of a formula may have.
-const MOST_DEGREE: usize = 12;
-const MOST_TERMS: usize = 200;
-
-/// A numerator and a denominator.
-type Fraction = [Polynomial; 2];
 
 pub(super) struct Laws<'a> {
     pub(super) unknowns: Unknowns<'a>,
     pub(super) equations: Vec<Polynomial>,
     /// One of each pair is zero.
     pub(super) forks: Vec<[Polynomial; 2]>,
-}
-
-fn whole(numerator: Polynomial) -> Fraction {
-    [numerator, Polynomial::constant(1.0)]
+    /// Each unknown angle that a law measures, by its place.
+    pub(super) corners: BTreeMap<usize, Corner>,
 }
 
 impl<'a> Laws<'a> {
     pub(super) fn new(unknowns: Unknowns<'a>) -> Option<Self> {
-        let mut laws = Self { unknowns, equations: Vec::new(), forks: Vec::new() };
-        let block = laws.block();
-        laws.find_angles();
+        let (equations, forks, corners) = Default::default();
+        let mut laws = Self { unknowns, equations, forks, corners };
+        let (block, numbers) = (laws.block(), laws.unknowns.numbers);
         (0..block.ties.len()).for_each(|index| laws.tie(index));
         block.equations.iter().try_for_each(|equation| laws.law(equation))?;
+        block.pins.iter().for_each(|pin| laws.pin(pin));
+        numbers.formulas.iter().try_for_each(|formula| laws.formula(formula))?;
         let all = laws.equations.iter().chain(laws.forks.iter().flatten());
         let is_finite = all.flat_map(Polynomial::terms).all(|(_, size)| size.is_finite());
         is_finite.then_some(laws)
@@ -47,7 +45,13 @@ impl<'a> Laws<'a> {
         self.equations.iter().chain(&self.unknowns.equations).chain(chosen)
     }
 
-    fn block(&self) -> &'a Block<'a> {
+    /// Whether a root of the polynomials is too near where they fail to stand for the block.
+    pub(super) fn is_degenerate(&self, point: &[Number]) -> bool {
+        let is_zero = |it: &Polynomial| it.at(point).l1_norm() < BLUR * BLUR * it.height();
+        self.unknowns.degeneracies.iter().any(is_zero)
+    }
+
+    pub(super) fn block(&self) -> &'a Block<'a> {
         &self.unknowns.setup.block
     }
 
@@ -63,43 +67,6 @@ impl<'a> Laws<'a> {
         self.equations.extend(vector.0);
     }
 
-    /// The unknown angles, and the unknowns that are said to equal one.
-    fn find_angles(&mut self) {
-        let block = self.block();
-        let laws = || block.equations.iter().map(|equation| block.cx.atoms[equation.id].law);
-        let measured = laws().filter_map(|law| match law {
-            Law::Angle { amount: Amount::Node(node), .. } => Some(block.place_of(node)),
-            _ => None,
-        });
-        let mut angles: Vec<_> = measured.filter(|&place| place < block.unknowns).collect();
-        for pair in laws().filter_map(|law| self.equated(law)) {
-            if pair.iter().any(|place| angles.contains(place)) {
-                angles.extend(pair);
-            }
-        }
-        self.unknowns.angles = angles;
-    }
-
-    /// The places of two unknowns, if the law says just that they are equal.
-    fn equated(&self, law: Law) -> Option<[usize; 2]> {
-        let (block, Law::Formula { left, right, .. }) = (self.block(), law) else { return None };
-        let place = |side| {
-            let Amount::Term(term) = side else { return None };
-            let place = block.place_of(self.leaf(term)?);
-            (place < block.unknowns).then_some(place)
-        };
-        Some([place(left)?, place(right)?])
-    }
-
-    fn leaf(&self, term: TermId) -> Option<NodeId> {
-        let cx = self.block().cx;
-        match cx.problem.terms[term] {
-            Term::Variable(variable) if !cx.given[variable] => Some(NodeId(variable.0)),
-            Term::Measure(measure) => cx.measure_node(measure),
-            _ => None,
-        }
-    }
-
     fn tie(&mut self, index: usize) {
         let (block, image) = (self.block(), self.unknowns.image(index));
         let tie = block.ties[index];
@@ -109,6 +76,14 @@ impl<'a> Laws<'a> {
             self.along(node, &image, is_signed);
         } else {
             self.meet(&image, node);
+        }
+    }
+
+    fn pin(&mut self, pin: &Pin) {
+        let arm = self.at(self.block().nodes[pin.place]).less(&self.unknowns.position(pin.through));
+        self.equations.push(arm.dot(&Triple::constant(pin.normal, 1.0)));
+        if let Some(side) = pin.side {
+            self.unknowns.heed(arm.dot(&Triple::constant(side, 1.0)));
         }
     }
 
@@ -132,7 +107,8 @@ impl<'a> Laws<'a> {
         }
     }
 
-    fn amount(&self, amount: Amount) -> Polynomial {
+    /// Or its square, if that is what a variable stands for.
+    pub(super) fn amount(&self, amount: Amount) -> Polynomial {
         match amount {
             Amount::Zero => Polynomial::default(),
             Amount::Term(term) => Polynomial::constant((self.block().given)(term)),
@@ -141,14 +117,32 @@ impl<'a> Laws<'a> {
         }
     }
 
-    fn law(&mut self, &Equation { id, is_parallel, .. }: &Equation) -> Option<()> {
+    /// Puts the point where a circle or sphere has the other carrier's normal, or the opposite one.
+    fn contact(&mut self, Contact { point, round, other }: Contact) {
+        let spoke = self.at(point).less(&self.at(round));
+        match self.block().cx.part(other) {
+            Part::Point => {
+                let gap = self.at(other).less(&self.at(round));
+                self.vanish(gap.cross(&spoke));
+                self.unknowns.heed(gap.dot(&spoke));
+            }
+            Part::Plane => self.vanish(self.at(other.toward()).cross(&spoke)),
+            _ => self.equations.push(self.at(other.toward()).dot(&spoke)),
+        }
+    }
+
+    fn law(&mut self, &Equation { id, is_parallel, contact, .. }: &Equation) -> Option<()> {
         let (block, cx) = (self.block(), self.block().cx);
+        if let Some(contact) = contact.filter(|contact| cx.part(contact.round) == Part::Point) {
+            self.contact(contact);
+            return Some(());
+        }
         let given = |terms: [TermId; 3]| Vector::from(terms.map(block.given));
         match cx.atoms[id].law {
             Law::Heading { from, to, .. } => {
                 self.unknowns.heed_vector(self.at(to).less(&self.at(from)))
             }
-            Law::Check(_) => {}
+            Law::Check(_) | Law::Formula { .. } => {}
             Law::Fix(node, terms) => self.meet(&self.unknowns.position(given(terms)), node),
             Law::Aim(node, terms) => {
                 self.along(node, &Triple::constant(cx.bearing(given(terms)), 1.0), true);
@@ -161,7 +155,11 @@ impl<'a> Laws<'a> {
             Law::Angle { u, v, amount, form, flipped } => {
                 let v = self.form(v);
                 let v = Form { value: v.value.scaled(if flipped { -1.0 } else { 1.0 }), ..v };
-                self.angle([self.form(u), v], self.amount(amount), form)?;
+                let corner = Corner::new([self.form(u), v], form);
+                match self.unknown(amount) {
+                    Some(place) => self.measure(place, corner)?,
+                    None => self.angle(corner, self.amount(amount).as_constant()?),
+                }
             }
             Law::Meet(a, b) => self.meet(&self.at(a), b),
             Law::Apart { a, b, amount, parallel } => {
@@ -191,20 +189,17 @@ impl<'a> Laws<'a> {
                 let twice = mirror.value.times(&(u.dot(&mirror.value) * 2.0));
                 self.along(v, &u.times(&mirror.scalar).less(&twice), false);
             }
-            Law::Formula { .. } => self.formula(id)?,
         }
         Some(())
     }
 
-    fn angle(&mut self, [u, v]: [Form; 2], size: Polynomial, form: AngleForm) -> Option<()> {
-        let (dot, cross, norms) = (u.value.dot(&v.value), u.value.cross(&v.value), u.scalar);
-        let norms = norms * &v.scalar;
-        let Some(size) = size.as_constant() else {
-            (form != AngleForm::Elevation).then_some(())?;
-            self.unknowns.heed(dot.clone());
-            self.equations.push(dot.squared() - &(size * self.block().size.recip() * &norms));
-            return Some(());
-        };
+    /// The place of an amount, if it is one of the unknowns.
+    fn unknown(&self, amount: Amount) -> Option<usize> {
+        let (block, Amount::Node(node)) = (self.block(), amount) else { return None };
+        Some(block.place_of(node)).filter(|&place| place < block.unknowns)
+    }
+
+    fn angle(&mut self, Corner { dot, cross, norms, form, .. }: Corner, size: f64) {
         let (cos, sin) = cos_sin(size);
         let (cos, sin) = if form == AngleForm::Elevation { (sin, cos) } else { (cos, sin) };
         let turned = |sin: f64| cross.0[2].clone() * cos - &(dot.clone() * sin);
@@ -216,7 +211,6 @@ impl<'a> Laws<'a> {
             _ if self.block().cx.dimensions == 2 => self.forks.push([turned(sin), turned(-sin)]),
             _ => self.equations.push(dot.squared() - &(norms * (cos * cos))),
         }
-        Some(())
     }
 
     fn apart(&mut self, [a, b]: [NodeId; 2], amount: Amount, parallel: bool) -> Option<()> {
@@ -243,6 +237,11 @@ impl<'a> Laws<'a> {
         };
         let at = |size: Polynomial| square.clone() - &(size.squared() * &norm);
         match amount {
+            _ if let Some(place) = self.unknown(amount)
+                && self.unknowns.numbers.styles[place] == Style::Square =>
+            {
+                self.equations.push(square - &(size * &norm));
+            }
             Amount::Radii(_, second) => {
                 let inner = size.clone() - &(self.amount(Amount::Node(second)) * 2.0);
                 self.forks.push([at(size), at(inner)]);
@@ -275,86 +274,5 @@ impl<'a> Laws<'a> {
         };
         self.meet(&from.plus(&to_mirror.scaled(2.0)), b);
         Some(())
-    }
-
-    fn formula(&mut self, id: AtomId) -> Option<()> {
-        let (block, atom) = (self.block(), &self.block().cx.atoms[id]);
-        let Law::Formula { left, right, modular } = atom.law else { return None };
-        let is_angle = |&node: &NodeId| self.unknowns.angles.contains(&block.place_of(node));
-        if modular || atom.nodes.iter().any(is_angle) {
-            self.equated(atom.law).filter(|_| atom.nodes.iter().all(is_angle))?;
-        }
-        let ([a, b], [c, d]) = (self.side(left)?, self.side(right)?);
-        self.equations.push(a * &d - &(c * &b));
-        for below in [b, d] {
-            self.unknowns.heed(below.clone());
-            self.unknowns.degeneracies.push(below);
-        }
-        Some(())
-    }
-
-    fn side(&mut self, side: Amount) -> Option<Fraction> {
-        let (block, Amount::Term(root)) = (self.block(), side) else {
-            return Some(whole(self.amount(side)));
-        };
-        let (cx, mut terms) = (block.cx, Vec::new());
-        cx.problem.walk([root], |id, _| {
-            terms.push(id);
-            cx.dependence[id] == Dependence::Unknown
-        });
-        let mut fractions = BTreeMap::<TermId, Fraction>::new();
-        for id in sorted(terms) {
-            let fraction = match self.leaf(id) {
-                Some(node) => whole(self.amount(Amount::Node(node))),
-                None if cx.dependence[id] == Dependence::Unknown => {
-                    let operands = cx.problem.terms[id].operands();
-                    self.operation(id, operands.map(|x| fractions[&x].clone()).collect())?
-                }
-                None => whole(self.amount(Amount::Term(id))),
-            };
-            let is_small =
-                |p: &Polynomial| p.degree() <= MOST_DEGREE && p.terms().count() <= MOST_TERMS;
-            fraction.iter().all(is_small).then_some(())?;
-            fractions.insert(id, fraction);
-        }
-        fractions.remove(&root)
-    }
-
-    fn operation(&mut self, id: TermId, operands: Vec<Fraction>) -> Option<Fraction> {
-        let (block, term) = (self.block(), self.block().cx.problem.terms[id]);
-        let value = |[above, below]: &Fraction| Some(above.as_constant()? / below.as_constant()?);
-        if let Some(values) = operands.iter().map(value).collect::<Option<Vec<_>>>() {
-            let mut values = values.into_iter();
-            let value = term::apply(id, term, |_| values.next().unwrap_or(f64::NAN));
-            return Some(whole(Polynomial::constant(value)));
-        }
-        let ([a, b], last) = (operands.first()?.clone(), operands.last()?);
-        let [c, d] = last;
-        Some(match term {
-            Term::Unary(UnaryOp::Neg, _) => [-a, b],
-            Term::Unary(op @ (UnaryOp::Sqrt | UnaryOp::Abs), _) => {
-                let root = self.unknowns.variable(block.size)?;
-                let [a, b] = if op == UnaryOp::Abs { [a.squared(), b.squared()] } else { [a, b] };
-                self.equations.push(root.squared() * &b - &a);
-                self.unknowns.heed(root.clone());
-                whole(root)
-            }
-            Term::Binary(BinaryOp::Add, ..) => [a * d + &(b.clone() * c), b * d],
-            Term::Binary(BinaryOp::Sub, ..) => [a * d - &(b.clone() * c), b * d],
-            Term::Binary(BinaryOp::Mul, ..) => [a * c, b * d],
-            Term::Binary(BinaryOp::Div, ..) => [a * d, b * c],
-            Term::Binary(BinaryOp::Pow, ..) => {
-                let power = value(last).filter(|power| power.fract() == 0.0)?;
-                let raised = |base: Polynomial| {
-                    (0..power.abs() as usize).try_fold(Polynomial::constant(1.0), |p, _| {
-                        let is_small = p.degree() < MOST_DEGREE && p.terms().count() <= MOST_TERMS;
-                        is_small.then(|| p * &base)
-                    })
-                };
-                (power.abs() <= MOST_DEGREE as f64).then_some(())?;
-                if power < 0.0 { [raised(b)?, raised(a)?] } else { [raised(a)?, raised(b)?] }
-            }
-            _ => return None,
-        })
     }
 }

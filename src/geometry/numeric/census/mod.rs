@@ -3,8 +3,12 @@
 //! Its laws are written as polynomials, which have all its roots and some more: signs are lost in
 //! squaring. Each real root of those is a state from which the block itself is solved.
 
+mod corners;
+mod formulas;
 mod laws;
+mod linear;
 mod newton;
+mod numbers;
 mod polynomial;
 mod reduce;
 mod roster;
@@ -13,7 +17,8 @@ mod unknowns;
 
 use laws::Laws;
 use nalgebra::Complex;
-use polynomial::Polynomial;
+use newton::Equations;
+pub(super) use numbers::Numbers;
 use reduce::{Reduced, Square, reduce};
 pub(crate) use roster::{Peril, Roster};
 use track::{End, Homotopy, Number};
@@ -21,12 +26,11 @@ use unknowns::Unknowns;
 
 use super::block::State;
 use super::muster;
-use super::start::Setup;
+use super::start::{Dice, Setup};
 use crate::geometry::tolerance::SAME_ROOT;
 use crate::interrupt::{self, Interrupted};
 
-/// The largest block that is written out, the most laws with two forms, and the most paths.
-const MOST_COLUMNS: usize = 40;
+/// The most laws with two forms, and the most paths.
 const MOST_FORKS: usize = 7;
 const MOST_PATHS: usize = 640;
 
@@ -45,29 +49,22 @@ pub(super) struct Census {
 
 impl Census {
     pub(super) fn take(setup: &Setup, asked: &State) -> Result<Self, Interrupted> {
-        let laws = (setup.block.columns <= MOST_COLUMNS)
-            .then(|| Laws::new(Unknowns::new(setup, asked)?))
-            .flatten();
+        let numbers = Numbers::new(setup);
+        let laws = numbers.as_ref().and_then(|it| Laws::new(Unknowns::new(setup, it, asked)?));
         let Some((laws, systems)) = laws.and_then(|laws| systems(&laws).map(|all| (laws, all)))
         else {
             return Ok(Self::default());
         };
         let (mut census, mut work) = (Self { is_whole: true, ..Self::default() }, 0);
+        let mut dice = Dice(0);
         for (forms, square, homotopy) in systems {
             let mut simple = Vec::<Vec<_>>::new();
             for path in 0..homotopy.paths() {
                 interrupt::check()?;
                 let end = homotopy.track(path, &mut work);
                 let is_simple = matches!(end, End::Simple(_));
-                let (root, is_doubtful) = match end {
-                    // Two paths share a simple root only if one has strayed onto the other.
-                    End::Simple(root) => {
-                        let is_shared = simple.iter().any(|other| are_same(&root, other));
-                        simple.push(root.clone());
-                        (root, is_shared)
-                    }
-                    // A complex curve of roots may have a real point that no path ends at.
-                    End::Singular(root) => (root.clone(), !is_real(&root)),
+                let root = match end {
+                    End::Simple(root) | End::Singular(root) => root,
                     End::Infinite => continue,
                     End::Lost => {
                         census.is_whole = false;
@@ -75,9 +72,17 @@ impl Census {
                     }
                 };
                 let point = square.expand(&root);
-                let is_zero = |p: &Polynomial| p.at(&point).l1_norm() < BLUR * BLUR * p.height();
-                let is_degenerate = laws.unknowns.degeneracies.iter().any(is_zero);
-                census.is_whole &= !is_doubtful || is_degenerate;
+                let is_degenerate = laws.is_degenerate(&point);
+                if is_simple {
+                    // Two paths share a simple root only if one has strayed onto the other.
+                    census.is_whole &=
+                        is_degenerate || !simple.iter().any(|it| are_same(&root, it));
+                    simple.push(root.clone());
+                } else if census.is_whole && !is_degenerate && !is_real(&root) {
+                    // A complex curve of roots may have a real point that no path ends at.
+                    let other = Equations::new(laws.system(forms)).neighbour(&point, &mut dice);
+                    census.is_whole = other.is_none_or(|other| laws.is_degenerate(&other));
+                }
                 census.states.extend(is_real(&root).then(|| laws.unknowns.state(&point)));
                 census.ends.extend((is_simple || !is_degenerate).then_some((forms, point)));
             }

@@ -1,10 +1,11 @@
 //! Newton's method on a block's polynomials as they were written, which may be more than their
 //! variables. Unlike a reduced system, these change smoothly with the block's inputs.
 
-use nalgebra::DMatrix;
+use nalgebra::{DMatrix, DVector};
 
 use super::polynomial::Polynomial;
 use super::track::{Number, eliminate, length};
+use crate::geometry::numeric::Dice;
 
 const MOST_ITERATIONS: usize = 16;
 
@@ -13,6 +14,10 @@ const CONTRACTION: f64 = 0.75;
 
 /// A point is on an equation if this share of its terms' size is left.
 const HOLDS: f64 = 1e-7;
+
+/// A curve of roots is looked for this share of a point's size from it, for so many iterations.
+const SLICE: f64 = 0.03;
+const MOST_SLIDES: usize = 100;
 
 /// Each equation's terms, the largest coefficient being one.
 pub(super) struct Equations<'a>(Vec<Vec<(f64, &'a [u8])>>);
@@ -32,13 +37,17 @@ impl<'a> Equations<'a> {
     }
 
     pub(super) fn hold_at(&self, point: &[Number]) -> bool {
+        self.hold_within(point, HOLDS)
+    }
+
+    fn hold_within(&self, point: &[Number], share: f64) -> bool {
         let size = extent(point);
         self.0.iter().all(|terms| {
             let product = |&(coefficient, monomial): &(f64, &[u8])| {
                 monomial.iter().fold(Number::from(coefficient), |x, &v| x * point[usize::from(v)])
             };
             let degree = terms.iter().map(|term| term.1.len()).max().unwrap_or(0);
-            terms.iter().map(product).sum::<Number>().l1_norm() <= HOLDS * size.powi(degree as i32)
+            terms.iter().map(product).sum::<Number>().l1_norm() <= share * size.powi(degree as i32)
         })
     }
 
@@ -66,6 +75,32 @@ impl<'a> Equations<'a> {
             last = stride;
         }
         last
+    }
+
+    /// Another root of the curve that a singular one lies on, unless that is isolated. A curve meets
+    /// any plane that passes nearby.
+    pub(super) fn neighbour(&self, root: &[Number], dice: &mut Dice) -> Option<Vec<Number>> {
+        let (rows, count) = (self.0.len(), root.len());
+        let normal = DVector::from_fn(count, |_, _| Number::new(dice.roll(), dice.roll()));
+        let (normal, mut point) = (normal.normalize(), root.to_vec());
+        let mut matrix = vec![Number::default(); (rows + 1) * (count + 1)];
+        for _ in 0..MOST_SLIDES {
+            self.linearise(&point, &mut matrix);
+            let way: Number = (0..count).map(|i| normal[i] * (point[i] - root[i])).sum();
+            let miss = way - SLICE * extent(root);
+            if miss.l1_norm() < SLICE * SLICE && self.hold_within(&point, HOLDS * HOLDS.sqrt()) {
+                return Some(point);
+            }
+            let plane = normal.iter().copied().chain([miss]);
+            matrix[rows * (count + 1)..].iter_mut().zip(plane).for_each(|(entry, x)| *entry = x);
+            let all = DMatrix::from_row_slice(rows + 1, count + 1, &matrix);
+            let mut squares = all.columns(0, count).adjoint() * &all;
+            let damping = 1e-2 * all.column(count).norm_squared() + f64::EPSILON;
+            (0..count).for_each(|i| squares[(i, i)] += damping);
+            let step = eliminate(squares.transpose().as_mut_slice(), count);
+            point.iter_mut().zip(&step).for_each(|(x, by)| *x -= by);
+        }
+        None
     }
 
     /// The least that the equations change as a real point moves, as a share of the most.

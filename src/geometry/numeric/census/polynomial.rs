@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 use crate::geometry::vector::Vector;
 
 /// A sum that is this small a share of its parts is their rounding.
-const CANCELLED: f64 = 1e-11;
+pub(super) const CANCELLED: f64 = 1e-11;
 
 /// The variables that are multiplied, sorted.
 pub(super) type Monomial = SmallVec<[u8; 8]>;

@@ -9,6 +9,7 @@ use std::ops::Range;
 use super::Census;
 use super::laws::Laws;
 use super::newton::{Equations, extent};
+use super::numbers::Numbers;
 use super::track::{Number, is_remote};
 use super::unknowns::Unknowns;
 use crate::geometry::numeric::block::State;
@@ -121,13 +122,17 @@ impl Root {
 }
 
 impl Roster {
-    /// The roots of a whole census, of which those `found` count; unless one is not simple.
+    /// The roots of a whole census, of which those `found` count; unless one is not simple. One
+    /// that `is_focused` follows only those, and so needs nothing of the others.
     pub(in crate::geometry::numeric) fn new(
         setup: &Setup,
         census: &Census,
         found: &[&State],
+        is_focused: bool,
     ) -> Option<Self> {
-        let laws = Laws::new(Unknowns::new(setup, &setup.asked).filter(|_| census.is_whole)?)?;
+        let numbers = Numbers::new(setup).filter(|it| !it.has_limits(&setup.block))?;
+        (census.is_whole || is_focused).then_some(())?;
+        let laws = Laws::new(Unknowns::new(setup, &numbers, &setup.asked)?)?;
         let mut roster = Self {
             shape: shape(&laws),
             roots: Vec::new(),
@@ -163,16 +168,12 @@ impl Roster {
             if root.split() <= grain {
                 root.point.iter_mut().for_each(|x| x.im = 0.0);
                 root.is_real = true;
-                root.is_valid = root.inspect(&laws.unknowns)?;
+                root.is_valid = root.inspect(&laws.unknowns).or(is_focused.then_some(false))?;
             }
             roster.roots.push(root);
             ends.push(1);
         }
         roster.measure_rooms();
-        let is_simple = |(root, ends): (&Root, usize)| {
-            root.error < BLUR * root.room && (ends == 1 || ends == 2 && !root.is_real)
-        };
-        roster.roots.iter().zip(ends).all(is_simple).then_some(())?;
         for state in found {
             let is_it = |root: &Root| {
                 root.is_valid
@@ -180,7 +181,14 @@ impl Roster {
             };
             roster.given.push(roster.roots.iter().position(is_it)?);
         }
-        Some(roster)
+        if is_focused {
+            roster.focus(0..roster.count());
+        }
+        let is_simple = |(root, ends): (&Root, usize)| {
+            root.is_dropped
+                || root.error < BLUR * root.room && (ends == 1 || ends == 2 && !root.is_real)
+        };
+        roster.roots.iter().zip(ends).all(is_simple).then_some(roster)
     }
 
     fn measure_rooms(&mut self) {
@@ -207,7 +215,8 @@ impl Roster {
         &mut self,
         setup: &Setup,
     ) -> Result<Option<Vec<State>>, Interrupted> {
-        let laws = Unknowns::new(setup, &setup.asked).and_then(Laws::new);
+        let Some(numbers) = Numbers::new(setup) else { return Ok(None) };
+        let laws = Unknowns::new(setup, &numbers, &setup.asked).and_then(Laws::new);
         let Some(laws) = laws.filter(|laws| shape(laws) == self.shape) else { return Ok(None) };
         let (block, mut work) = (&setup.block, 0);
         self.size = block.size;

@@ -4,6 +4,7 @@
 
 use nalgebra::{Complex, Matrix3};
 
+use super::numbers::{Numbers, Style};
 use super::polynomial::{Polynomial, Triple};
 use crate::geometry::numeric::block::State;
 use crate::geometry::numeric::start::Setup;
@@ -39,8 +40,7 @@ pub(super) struct Unknowns<'a> {
     pub(super) asked: &'a State,
     forms: Vec<Form>,
     poses: Vec<Pose>,
-    /// The unknown angles. A variable stands for the square of one's cosine.
-    pub(super) angles: Vec<usize>,
+    pub(super) numbers: &'a Numbers,
     pub(super) count: u8,
     /// What makes directions and frames of unit length.
     pub(super) equations: Vec<Polynomial>,
@@ -52,14 +52,18 @@ pub(super) struct Unknowns<'a> {
 }
 
 impl<'a> Unknowns<'a> {
-    pub(super) fn new(setup: &'a Setup<'a>, asked: &'a State) -> Option<Self> {
+    pub(super) fn new(
+        setup: &'a Setup<'a>,
+        numbers: &'a Numbers,
+        asked: &'a State,
+    ) -> Option<Self> {
         let block = &setup.block;
         let mut unknowns = Self {
             setup,
             asked,
             forms: vec![Form::default(); block.nodes.len()],
             poses: Vec::new(),
-            angles: Vec::new(),
+            numbers,
             count: 0,
             equations: Vec::new(),
             degeneracies: Vec::new(),
@@ -155,7 +159,17 @@ impl<'a> Unknowns<'a> {
                 let scalar = self.variable(block.size)?;
                 return Some(Form { value: self.form(node.toward()).value.times(&scalar), scalar });
             }
-            Part::Radius | Part::Scalar => Triple::single(self.variable(block.size)?),
+            Part::Radius | Part::Scalar => match self.numbers.styles[place] {
+                Style::Plain => Triple::single(self.variable(block.size)?),
+                Style::Square => Triple::single(self.variable(block.size * block.size)?),
+                Style::Linked | Style::Corner => Triple::default(),
+                Style::Phase(_) => {
+                    let phase =
+                        Triple([self.variable(1.0)?, self.variable(1.0)?, Polynomial::default()]);
+                    self.equations.push(phase.square() - &scalar);
+                    phase
+                }
+            },
         };
         if part == Part::Plane {
             scalar = value.dot(&self.form(node.toward()).value);
@@ -215,7 +229,11 @@ impl<'a> Unknowns<'a> {
             let value = self.forms[place].value.at(point);
             *node = match block.part(place) {
                 Part::Direction => unit(value),
-                Part::Radius | Part::Scalar => value,
+                Part::Radius | Part::Scalar => match self.numbers.styles[place] {
+                    Style::Square => single(value.x.max(0.0).sqrt()),
+                    Style::Phase(parts) => single(f64::from(parts) * value.y.atan2(value.x)),
+                    _ => value,
+                },
                 _ => centre + value,
             };
         }
@@ -227,25 +245,10 @@ impl<'a> Unknowns<'a> {
             let (rotation, to) = (turned * axes.transpose(), centre + to.at(point));
             state.poses[index] = Motion { rotation, from: *origin, to, scale };
         }
-        self.measure_angles(&mut state);
+        let is_corner = |place: usize| self.numbers.corners.contains(&place);
+        self.setup.make_consistent(&mut state, &Vec::from_iter((0..block.unknowns).map(is_corner)));
+        self.numbers.settle(self.setup, &mut state);
         state
-    }
-
-    /// A cosine's square does not tell the angle, so each is read off the figure or its formula.
-    fn measure_angles(&self, state: &mut State) {
-        let block = &self.setup.block;
-        let is_angle: Vec<_> = (0..block.unknowns).map(|p| self.angles.contains(&p)).collect();
-        self.setup.make_consistent(state, &is_angle);
-        let is_measure = |place: usize| block.cx.measure_of(block.nodes[place]).is_some();
-        for equation in &block.equations {
-            // Variables come before measures.
-            if let [variable, measure] = equation.places[..]
-                && [variable, measure].iter().all(|place| self.angles.contains(place))
-                && !is_measure(variable)
-            {
-                state.nodes[variable] = state.nodes[measure];
-            }
-        }
     }
 
     /// How far a state's positions and numbers reach, at least the block's size.
