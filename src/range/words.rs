@@ -6,25 +6,22 @@ use super::march::Edge;
 use super::subject::{DECIDED, Stage};
 use super::verdict::Fault;
 use crate::cells::{CarrierId, ConstructId};
-use crate::diagnostic::listed;
+use crate::diagnostic::{self, listed};
 use crate::geometry::{Degeneracy, Diagnosis, ElementId, Free, Measure, Relation, Term};
 use crate::math::{Kind, Space};
 use crate::model::{Flat, OriginId, OriginKind, natural};
 use crate::topology::{Formula, Property, RuleId};
 
-/// A reason names this many things, and counts the rest.
-const MOST_NAMED: usize = 6;
+/// A reason names this many things, and counts the rest unless that is one.
+const MOST_NAMED: usize = 5;
 
 pub(super) const ANGLE_ENDS: &str = "an angle opens from 0 to 180 deg";
 
-pub(super) fn some_of(mut names: Vec<String>) -> String {
+/// Some of the names, in their natural order and each once.
+pub(super) fn roll_call(mut names: Vec<String>) -> String {
     names.sort_by(|a, b| natural(a, b));
     names.dedup();
-    if names.len() > MOST_NAMED {
-        let more = names.split_off(MOST_NAMED - 1).len();
-        names.push(format!("{more} more"));
-    }
-    listed(&names, "and")
+    diagnostic::some_of(&names, MOST_NAMED)
 }
 
 /// What happens, of all the events at one value. Those at the constructs of `fault` come first.
@@ -82,13 +79,13 @@ pub(super) fn limit(flat: &Flat, fault: &Fault, happens: Option<&str>) -> String
                 volumes.iter().map(|&volume| flat.constructs[volume].name.clone()).collect();
             after(format!(
                 "{} {} unbounded",
-                some_of(names),
+                roll_call(names),
                 if volumes.len() == 1 { "is" } else { "are" }
             ))
         }
         Fault::Rules(rules, constraint) => {
             let names = rules.iter().map(|&rule| flat.constraint_name(flat.rules[rule])).collect();
-            format!("{}: {}", some_of(names), after(breach(flat, rules, constraint.as_ref())))
+            format!("{}: {}", roll_call(names), after(breach(flat, rules, constraint.as_ref())))
         }
         Fault::Unknown(because) => format!("not known beyond here: {because}"),
     }
@@ -127,7 +124,7 @@ pub(super) fn obstacle(flat: &Flat, fault: &Fault) -> String {
         Fault::Unknown(because) => return because.clone(),
         _ => Vec::new(),
     };
-    let names = some_of(origins.iter().map(|&origin| flat.constraint_name(origin)).collect());
+    let names = roll_call(origins.iter().map(|&origin| flat.constraint_name(origin)).collect());
     match origins.len() {
         0 => limit(flat, fault, None),
         1 => format!("{names} does not hold"),
@@ -144,7 +141,7 @@ pub(super) fn degeneracy(stage: &Stage, edge: Edge) -> Option<String> {
     let event = stage.solver.event(tag);
     let names: Vec<String> =
         event.elements.iter().map(|&it| flat.elements[it].name.clone()).collect();
-    let (first, all) = (names.first(), some_of(names.clone()));
+    let (first, all) = (names.first(), roll_call(names.clone()));
     let are_points = event.is_framework
         && event.elements.iter().all(|&it| problem.elements[it].kind == Kind::Point);
     Some(match (event.kind, names.len()) {
@@ -175,12 +172,12 @@ pub(super) fn free(flat: &Flat, diagnosis: &Diagnosis) -> String {
     };
     match diagnosis.free.iter().filter_map(name).collect::<Vec<_>>() {
         names if names.is_empty() => "part of the figure".to_owned(),
-        names => some_of(names),
+        names => roll_call(names),
     }
 }
 
 fn collapsed(flat: &Flat, diagnosis: &Diagnosis) -> String {
-    some_of(
+    roll_call(
         diagnosis.collapsed.iter().map(|&element| flat.elements[element].name.clone()).collect(),
     )
 }
@@ -217,7 +214,7 @@ fn conflict(flat: &Flat, diagnosis: &Diagnosis, happens: Option<&str>) -> String
         // What happens says more than the source text of the others would.
         origins.retain(is_labelled);
     }
-    let names = some_of(origins.iter().map(|&origin| flat.constraint_name(origin)).collect());
+    let names = roll_call(origins.iter().map(|&origin| flat.constraint_name(origin)).collect());
     match (origins.as_slice(), happens) {
         ([], _) => happens.unwrap_or("the geometry has no solution").to_owned(),
         (&[only], _) if diagnosis.conflict.len() == 1 || happens.is_none() => {

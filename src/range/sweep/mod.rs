@@ -363,6 +363,7 @@ impl Leg {
         let is_threat = |(gauge, trend): (usize, Trend)| {
             matches!(self.here().gauges[gauge].watch, Watch::Sounding(Some(_)))
                 && trend.reach().is_finite()
+                && (!trend.is_tail() || trend.zero(0.0).is_some())
         };
         let is_clear = self.march.from.abs() > HORIZON * self.march.ruler.scale
             && !self.trends().any(is_threat);

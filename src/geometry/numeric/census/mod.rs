@@ -28,7 +28,7 @@ use super::block::State;
 use super::muster;
 use super::start::{Dice, Setup};
 use crate::geometry::tolerance::SAME_ROOT;
-use crate::interrupt::{self, Interrupted};
+use crate::interrupt::Interrupted;
 
 /// The most laws with two forms, and the most paths.
 const MOST_FORKS: usize = 7;
@@ -59,9 +59,7 @@ impl Census {
         let mut dice = Dice(0);
         for (forms, square, homotopy) in systems {
             let mut simple = Vec::<Vec<_>>::new();
-            for path in 0..homotopy.paths() {
-                interrupt::check()?;
-                let end = homotopy.track(path, &mut work);
+            for end in homotopy.ends(&mut work)? {
                 let is_simple = matches!(end, End::Simple(_));
                 let root = match end {
                     End::Simple(root) | End::Singular(root) => root,

@@ -10,11 +10,14 @@ use nalgebra::Complex;
 use smallvec::SmallVec;
 
 use super::reduce::Square;
+use crate::interrupt::{self, Interrupted};
 
 pub(super) type Number = Complex<f64>;
 pub(super) type Point = SmallVec<[Number; 12]>;
 
-const PHASE: Number = Complex::new(0.6, 0.8);
+/// Where one phase loses a few paths, another seldom does.
+const PHASES: [Number; 2] = [Complex::new(0.6, 0.8), Complex::new(-0.28, 0.96)];
+const FEW: usize = 4;
 
 /// The share of the start system at which a path ends, and below which it may stall near a
 /// singular end without having been lost.
@@ -52,6 +55,7 @@ pub(super) struct Homotopy {
     /// Each equation's terms, all of its degree.
     equations: Vec<Vec<(f64, SmallVec<[u8; 8]>)>>,
     degrees: Vec<usize>,
+    phase: Number,
 }
 
 pub(super) fn length(z: &[Number]) -> f64 {
@@ -80,7 +84,11 @@ impl Homotopy {
             });
             terms.collect()
         };
-        Self { equations: (0..equations.len()).map(homogeneous).collect(), degrees }
+        Self {
+            equations: (0..equations.len()).map(homogeneous).collect(),
+            degrees,
+            phase: PHASES[0],
+        }
     }
 
     pub(super) fn paths(&self) -> usize {
@@ -109,7 +117,8 @@ impl Homotopy {
                 }
                 target += before;
             }
-            let [own, unit] = [index, last].map(|place| PHASE * z[place].powu(degree as u32 - 1));
+            let [own, unit] =
+                [index, last].map(|place| self.phase * z[place].powu(degree as u32 - 1));
             row[index] += own * (s * degree as f64);
             row[last] -= unit * (s * degree as f64);
             let start = own * z[index] - unit * z[last];
@@ -152,8 +161,21 @@ impl Homotopy {
         Some(z)
     }
 
-    /// Where a path ends. Adds its steps to `work`.
-    pub(super) fn track(&self, mut path: usize, work: &mut usize) -> End {
+    /// Where the paths end. Adds their steps to `work`.
+    pub(super) fn ends(mut self, work: &mut usize) -> Result<Vec<End>, Interrupted> {
+        let mut ends = Vec::new();
+        for phase in PHASES {
+            self.phase = phase;
+            let track = |path| interrupt::check().map(|()| self.track(path, work));
+            ends = (0..self.paths()).map(track).collect::<Result<_, _>>()?;
+            if !(1..=FEW).contains(&ends.iter().filter(|end| matches!(end, End::Lost)).count()) {
+                break;
+            }
+        }
+        Ok(ends)
+    }
+
+    fn track(&self, mut path: usize, work: &mut usize) -> End {
         let size = ((self.degrees.len() + 1) as f64).sqrt();
         let mut z: Point = (self.degrees.iter().chain(&[1]))
             .map(|&degree| {
