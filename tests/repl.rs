@@ -85,7 +85,8 @@ fn a_name_in_a_pattern_takes_only_its_own_statement_along() {
 #[test]
 fn saving_keeps_comments_and_finds_libraries_from_elsewhere() {
     let original = "// A plate.\nuse \"../lib/sizes.fam\"  // shared\n\n/// How wide.\nparam w = gap /* at first */\n\
-                    // Both ends.\npoint a at (0, 0, 0); point b at (w, 0, 0) // far\nlong: w > 0mm // gone\n// The end.\n";
+                    // Both ends.\npoint a at (0, 0, 0); point b at (w, 0, 0) // far\nlong: w > 0mm
+                    // // gone\n// The end.\n";
     let folder = Folder::with(&[
         ("lib/sizes.fam", "let gap = 2mm"),
         ("parts/plate.fam", original),

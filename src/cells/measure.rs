@@ -134,7 +134,8 @@ impl Moments {
         for fin in model.rim(tile) {
             model.integrate(fin, None, &mut |point, step| {
                 let area = cylinder.area_step(anchor, point, step);
-                // `x · n` without the length along the axis, which would multiply the rounding of `n`.
+                // `x · n` without the length along the axis, which would multiply the rounding of
+                // `n`.
                 let normal = cylinder.across(point - cylinder.at) / cylinder.radius;
                 let flux = area * (normal.dot(&cylinder.across(cylinder.at)) + cylinder.radius);
                 self.area += area;

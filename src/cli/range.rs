@@ -135,7 +135,8 @@ pub(super) fn run(arguments: &Arguments) -> Result<Exit, Error> {
     })
 }
 
-/// The ranges asked for. If that is `every` one, those that cannot be had are skipped, unless all are.
+/// The ranges asked for. If that is `every` one, those that cannot be had are skipped, unless all
+/// are.
 pub(super) fn find(
     model: &mut Model,
     requests: &[Request],

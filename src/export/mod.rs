@@ -6,7 +6,8 @@
 //!                    └─ drawing ─→ SVG, DXF, PNG
 //! ```
 //!
-//! The bytes depend on the model alone: never on the clock, the machine's fonts or the path written.
+//! The bytes depend on the model alone: never on the clock, the machine's fonts or the path
+//! written.
 
 mod drawing;
 mod dxf;

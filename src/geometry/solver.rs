@@ -112,7 +112,8 @@ impl Solver {
         })?;
         let diagnosis = match first {
             Some(diagnosis) => diagnosis?,
-            // With these values a fresh plan may fail sooner, in a cluster that this one has dropped.
+            // With these values a fresh plan may fail sooner, in a cluster that this one has
+            // dropped.
             None if is_kept && planner.has_dropped => {
                 self.session = None;
                 return self.solve(roots, visit);

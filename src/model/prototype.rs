@@ -1,9 +1,10 @@
 //! The parameter values that a prototype was drawn for.
 //!
 //! Which side of a fixed element a `near` is on, or whether a tangency is inner or outer, follows
-//! from the `near`s together with the model's other numbers. A `near` that does not read a parameter
-//! was drawn for its default. With any other value the two make a figure that nobody drew, in which
-//! a base that has risen is above its apex, and a circle that has grown encloses what it touched.
+//! from the `near`s together with the model's other numbers. A `near` that does not read a
+//! parameter was drawn for its default. With any other value the two make a figure that nobody
+//! drew, in which a base that has risen is above its apex, and a circle that has grown encloses
+//! what it touched.
 
 use super::{Decision, Expander, comparisons};
 use crate::geometry::Term;

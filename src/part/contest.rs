@@ -50,7 +50,8 @@ impl<'a> Owners<'a> {
         self.dependence.verdict(&self.flat.topology, &self.complex.cells[cell])
     }
 
-    /// A constraint that makes all that `volumes` share `filled` or empty, and leaves a realisation.
+    /// A constraint that makes all that `volumes` share `filled` or empty, and leaves a
+    /// realisation.
     fn settlement(
         &self,
         encoding: &Encoding,

@@ -35,7 +35,8 @@ impl Model {
         Some(program.root.statements[checked].span)
     }
 
-    /// Removes the top-level geometric constraint at `span`; `None`, and no change, if it is not one.
+    /// Removes the top-level geometric constraint at `span`; `None`, and no change, if it is not
+    /// one.
     pub(crate) fn remove_constraint(&mut self, span: Span) -> Option<()> {
         let Compiled { program, ast, names, .. } = Arc::make_mut(&mut self.compiled);
         let root = &mut program.root;

@@ -117,7 +117,8 @@ impl<'a, 'b> Branch<'a, 'b> {
             && !self.is_swept
             && self.soundings.iter().all(|it| it.value.is_finite())
         {
-            // Farther out, iteration may fail for want of precision, so nothing is taken for an edge.
+            // Farther out, iteration may fail for want of precision, so nothing is taken for an
+            // edge.
             let unseen = march.run(march.ruler.reach, MOST_PANELS, &mut |march, panel| {
                 let rows = self.rows(march, panel)?.ok();
                 let is_clear = |rows: [Row; TERMS]| {
@@ -248,8 +249,8 @@ impl<'a, 'b> Branch<'a, 'b> {
         Ok(Finding::Clear)
     }
 
-    /// Stops where a smooth determinant passes through zero. The root goes on across another branch,
-    /// and may be free to move just there.
+    /// Stops where a smooth determinant passes through zero. The root goes on across another
+    /// branch, and may be free to move just there.
     fn find_crossing(&self, march: &mut March, panel: Panel, values: &Samples) -> Finding {
         let (ruler, limit) = (march.ruler, march.limit.zero.at);
         let error = chebyshev::tail(values) + f64::EPSILON * chebyshev::height(values);

@@ -1,7 +1,8 @@
 //! Where a branch truly ends, if iteration gives out just beside that.
 //!
-//! Where three roots meet, one goes to infinity or a length shrinks to nothing, the solver loses its
-//! root a little early or takes it for another. A sweep from some way back finds the value itself.
+//! Where three roots meet, one goes to infinity or a length shrinks to nothing, the solver loses
+//! its root a little early or takes it for another. A sweep from some way back finds the value
+//! itself.
 
 use super::march::Edge;
 use super::subject::DECIDED;

@@ -13,7 +13,8 @@ use crate::arena::Id;
 use crate::cells::{CellId, Complex, Construct, ConstructId, Rank, Scene, Set};
 use crate::math::{Kind, Shape, Space};
 
-/// The walls stand off by this part of the box's size, which is unlikely to make one flush with a face.
+/// The walls stand off by this part of the box's size, which is unlikely to make one flush with a
+/// face.
 const MARGIN: f64 = 0.271_828;
 
 #[derive(Clone, Debug)]

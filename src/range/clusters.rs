@@ -1,7 +1,7 @@
 //! Critical values that only rounding keeps apart.
 //!
-//! A touch that overshoots by a rounding error has two zeros, as far apart as the square root of that
-//! error. The model takes all the values between them for the touch itself.
+//! A touch that overshoots by a rounding error has two zeros, as far apart as the square root of
+//! that error. The model takes all the values between them for the touch itself.
 
 use super::judge::Judged;
 use super::marks::Marks;
@@ -10,8 +10,8 @@ use super::zeros::Ruler;
 /// No cluster has a wider gap than this, relative to the values in use.
 const WIDEST: f64 = 1e-5;
 
-/// Brings each cluster of marks to one value: that of the only one whose cellular model differs from
-/// the spans within the cluster, or else its middle.
+/// Brings each cluster of marks to one value: that of the only one whose cellular model differs
+/// from the spans within the cluster, or else its middle.
 pub(super) fn gather(marks: &mut Marks, judged: &mut Judged, ruler: Ruler) {
     let signatures = |site: usize| judged.verdicts[site].as_ref()?.signatures.as_ref();
     let is_like = |mark: usize, span: usize| {

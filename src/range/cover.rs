@@ -9,8 +9,9 @@ use std::sync::Arc;
 
 use super::exclusion::is_excluded;
 use super::march::Edge;
-use super::piece::{Piece, Survey};
+use super::piece::Piece;
 use super::subject::{Frame, Stage, Subject, varies};
+use super::survey::Survey;
 use super::verdict::{Fault, Snapshot};
 use super::zeros::{Ruler, Window, Zero};
 use super::{Doubt, doubts};

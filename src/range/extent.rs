@@ -165,7 +165,8 @@ impl Guards {
         };
         for (slot, (values, &step)) in plain.iter().zip(&replay.steps).enumerate() {
             let guard = guards.next_if(|guard| guard.0 == slot).map(|guard| guard.1);
-            // A root that is degenerate throughout gives, say, the direction from a point to itself.
+            // A root that is degenerate throughout gives, say, the direction from a point to
+            // itself.
             is_junk.push(match step {
                 Step::Linear(..) => false,
                 Step::Unary(_, a) => is_junk[a],

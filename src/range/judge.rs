@@ -1,6 +1,7 @@
 //! Solving the model within each span and at each mark.
 //!
-//! Spans and marks are *sites*, numbered by turns: span `i` is site `2i`, and mark `i` site `2i + 1`.
+//! Spans and marks are *sites*, numbered by turns: span `i` is site `2i`, and mark `i` site `2i +
+//! 1`.
 
 use std::sync::Arc;
 

@@ -32,6 +32,7 @@ mod replay;
 mod result;
 mod stretches;
 mod subject;
+mod survey;
 mod sweep;
 mod tape;
 mod traced;

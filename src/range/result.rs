@@ -120,7 +120,8 @@ impl Range {
         whole && self.intervals.iter().any(|interval| interval.contains(value))
     }
 
-    /// As [`contains`](Self::contains), taking a value that cannot be told from an end for that end.
+    /// As [`contains`](Self::contains), taking a value that cannot be told from an end for that
+    /// end.
     pub(crate) fn admits(&self, value: f64) -> bool {
         let mut ends = self.intervals.iter().flat_map(|interval| [interval.lo, interval.hi]);
         self.contains(ends.find(|&end| Comparison::Equal.holds(end, value)).unwrap_or(value))

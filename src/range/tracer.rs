@@ -45,8 +45,9 @@ impl Trace {
         self.iterates() && !self.run.fruitless.is_empty()
     }
 
-    /// Whether a block that had no root may have one farther on. A framework whose lengths are linear
-    /// in the parameter moves along one straight line, and once past a fold it stays past it.
+    /// Whether a block that had no root may have one farther on. A framework whose lengths are
+    /// linear in the parameter moves along one straight line, and once past a fold it stays past
+    /// it.
     pub(super) fn may_regain_root(&mut self, stage: &Stage) -> bool {
         let inputs = &self.run.fruitless;
         if !stage.is_framework() {
@@ -155,7 +156,7 @@ impl Stage {
             let values = parameters(problem, *variable, parameter);
             Vec::from_iter(parts.iter().filter_map(|&term| problem.value(term, &values)?.node()))
         });
-        Replay::new(&tape, nodes.into_iter())
+        Replay::new(&tape, nodes)
     }
 
     /// The soundings but for the signs of determinants, which tell nothing.

@@ -81,7 +81,8 @@ impl<'a> Vicinity<'a> {
         a.overlap(b, self.layout.gap(), Window::ALL).is_some()
     }
 
-    /// What must be built to judge the model at each of the `values`, if that is much less than all.
+    /// What must be built to judge the model at each of the `values`, if that is much less than
+    /// all.
     pub(super) fn scope(&self, values: [f64; 3]) -> Option<Scope> {
         let bodies = &self.layout.bodies;
         let moving = bodies.iter().filter(|body| body.moves);

@@ -198,7 +198,8 @@ fn origins(flat: &Flat, diagnosis: &Diagnosis) -> Vec<OriginId> {
 
 fn conflict(flat: &Flat, diagnosis: &Diagnosis, happens: Option<&str>) -> String {
     if !diagnosis.collapsed.is_empty() {
-        // A radius can also turn negative by way of infinity, or be that of a root that never counted.
+        // A radius can also turn negative by way of infinity, or be that of a root that never
+        // counted.
         let radius = format!("the radius of {}", collapsed(flat, diagnosis));
         match happens {
             Some(happens) if !happens.starts_with("the radius") => {

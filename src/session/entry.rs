@@ -185,8 +185,8 @@ impl Entry {
         Self { lead: lines, ..Self::default() }
     }
 
-    /// What is left without some of its names: the rest of a list or a pattern, or else its comments.
-    /// A doc comment goes with its item.
+    /// What is left without some of its names: the rest of a list or a pattern, or else its
+    /// comments. A doc comment goes with its item.
     pub(super) fn without(&self, is_gone: &dyn Fn(&Key) -> bool) -> Self {
         let keys: Vec<Key> = self.keys.iter().filter(|key| !is_gone(key)).cloned().collect();
         let text = match self.role {

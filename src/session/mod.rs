@@ -84,7 +84,8 @@ impl Session {
             session.replace(entry.clone(), &Key::is_replaced_by, undo);
             Ok(())
         });
-        // Whether a loop declares the same entries as another statement shows only when it is built.
+        // Whether a loop declares the same entries as another statement shows only when it is
+        // built.
         let is_twice = |error: &Error| {
             error.diagnostics().iter().any(|it| {
                 it.message.contains("declared twice") || it.message.contains("declared as")

@@ -90,7 +90,8 @@ fn habit(before: &[Token], found: Token, ast: &Ast) -> Option<&'static str> {
     })
 }
 
-/// What to write, if the text holds a number such as `1,5mm`. A longer run such as `1,2,3` is a list.
+/// What to write, if the text holds a number such as `1,5mm`. A longer run such as `1,2,3` is a
+/// list.
 pub(crate) fn decimal_comma_hint(text: &str) -> Option<String> {
     let in_run = |next: char| next.is_alphanumeric() || matches!(next, '.' | ',' | '_' | '°');
     text.split(|next| !in_run(next)).find_map(|run| {

@@ -37,7 +37,8 @@ impl Style {
         self.delimiter == Some(b',')
     }
 
-    /// The sheet leaves no doubt that the mark in a number such as `1.250` or `1,250` is a decimal one.
+    /// The sheet leaves no doubt that the mark in a number such as `1.250` or `1,250` is a decimal
+    /// one.
     fn is_decimal(self, written: char) -> bool {
         match (self.point, self.comma) {
             (true, true) => false,

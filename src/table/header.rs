@@ -26,7 +26,8 @@ fn folded(name: &str) -> String {
         .collect()
 }
 
-/// The heading whole, then as a name and what may be a unit: `depth (mm)`, `depth in mm`, `depth_mm`.
+/// The heading whole, then as a name and what may be a unit: `depth (mm)`, `depth in mm`,
+/// `depth_mm`.
 fn readings(heading: &str) -> Vec<(&str, &str)> {
     let heading = heading.trim_start_matches(['#', ' ']).trim_end_matches([':', '*', ' ']);
     let mut readings = vec![(heading, "")];

@@ -91,7 +91,8 @@ impl Encoding<'_> {
         is_satisfiable(self.cnf(&[], rules))
     }
 
-    /// Adds to `kept` each of `rules` that can hold with those before it, in at most `trials` solves.
+    /// Adds to `kept` each of `rules` that can hold with those before it, in at most `trials`
+    /// solves.
     fn keep(
         &self,
         kept: &mut Vec<RuleId>,

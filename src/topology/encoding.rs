@@ -23,7 +23,8 @@ pub(crate) struct Encoding<'a> {
 }
 
 impl<'a> Encoding<'a> {
-    /// `dependence` is that of `problem`, and `facts` gives each [`super::Formula::Fact`] its truth.
+    /// `dependence` is that of `problem`, and `facts` gives each [`super::Formula::Fact`] its
+    /// truth.
     pub(crate) fn new(
         complex: &'a Complex,
         problem: &'a Problem,

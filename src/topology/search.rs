@@ -172,7 +172,8 @@ impl Search {
         debug_assert!(consistent, "a model satisfies every clause");
     }
 
-    /// Makes each variable false unless propagation forbids it, which can only end at the least model.
+    /// Makes each variable false unless propagation forbids it, which can only end at the least
+    /// model.
     fn descend(&mut self, component: &Component) -> Result<Descent, Interrupted> {
         // Each round tends to fix one more input, so more than this many suggest a hard problem.
         for _ in 0..=component.input_count {

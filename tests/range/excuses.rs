@@ -1,5 +1,5 @@
-//! The two ways in which the counts of a scene's cells can disagree with a range that is right. Both
-//! take a coincidence, such as a grid makes.
+//! The two ways in which the counts of a scene's cells can disagree with a range that is right.
+//! Both take a coincidence, such as a grid makes.
 
 use fam::Model;
 
@@ -21,8 +21,9 @@ fn counts(model: &Model, value: f64) -> Counts {
     Some(model.solve().ok()?.solutions().first()?.counts())
 }
 
-/// Whether the counts are the same at a value and beside it only because two changes cancel, as when
-/// a disc passes between two lines that it just fits. Then some half of the scene has one change.
+/// Whether the counts are the same at a value and beside it only because two changes cancel, as
+/// when a disc passes between two lines that it just fits. Then some half of the scene has one
+/// change.
 pub fn changes_cancel(text: &str, value: f64, step: f64) -> bool {
     let (is_flat, mut dice) = (text.contains("space 2d"), Dice(0));
     let (kind, dimensions) = if is_flat { ("line", 2) } else { ("plane", 3) };
@@ -40,9 +41,9 @@ pub fn changes_cancel(text: &str, value: f64, step: f64) -> bool {
     })
 }
 
-/// Whether the counts change between two values only where something shrinks below the tolerance, as
-/// it does well before a contact of high order. Then each change moves when a distant ball makes the
-/// model, and so its tolerance, larger.
+/// Whether the counts change between two values only where something shrinks below the tolerance,
+/// as it does well before a contact of high order. Then each change moves when a distant ball makes
+/// the model, and so its tolerance, larger.
 pub fn tolerance_decides(text: &str, [first, last]: [f64; 2]) -> bool {
     const BESIDE: f64 = 1e-4;
     let ball = match text.contains("space 2d") {

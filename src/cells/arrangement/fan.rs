@@ -258,8 +258,9 @@ fn order(
         sharpest = sharpest.max(bend);
     }
     let crossing = station.map_or(&[][..], |(track, _)| &track.crossing);
-    // Blades at an angle θ, whose curvatures differ by κ, are θ² / 2κ apart where they are parallel.
-    // If that is within the tolerance they only touch, and the one that bends clockwise is first.
+    // Blades at an angle θ, whose curvatures differ by κ, are θ² / 2κ apart where they are
+    // parallel. If that is within the tolerance they only touch, and the one that bends clockwise
+    // is first.
     let touching = |bends: f64| (2.0 * bends * precision.clear()).sqrt();
     sort_round(&mut blades, touching(2.0 * sharpest), |a, b| {
         let (angle, pair) = (a.2.cross(&b.2).dot(&tangent), [through[a.0], through[b.0]]);

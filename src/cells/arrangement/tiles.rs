@@ -157,7 +157,8 @@ impl Arrangement {
             self.integrate(fin, pole, &mut |point, step| {
                 area += surface.area_step(anchor, point, step);
                 if pole.is_some() {
-                    // This sums to nothing round the loop, but takes the rounding of a small one with it.
+                    // This sums to nothing round the loop, but takes the rounding of a small one
+                    // with it.
                     area -= surface.area_step(anchor, near, step);
                 }
                 length += step.abs().sum();

@@ -132,8 +132,8 @@ impl<'a> Ray<'a> {
         Some(if self.ahead.dot(&crossing) > 0.0 && !far_side { change } else { 0 })
     }
 
-    /// As [`sees`](Self::sees), by a box in the ray's own frame. A curve on nearly parallel carriers
-    /// can run beside the ray for a million radii, and would take as many balls.
+    /// As [`sees`](Self::sees), by a box in the ray's own frame. A curve on nearly parallel
+    /// carriers can run beside the ray for a million radii, and would take as many balls.
     fn sees_beside(&self, curve: &Curve, range: [f64; 2], centre: Vector) -> Option<bool> {
         let extent = |direction: Vector| {
             let reach = curve.reach_toward(direction, range) + self.tolerance;

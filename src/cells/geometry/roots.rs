@@ -58,7 +58,8 @@ impl Sample {
         1.5 * step * if order == 0 { a + step * (b + step * c) } else { 2.0 * b + 3.0 * step * c }
     }
 
-    /// How well it stands for a multiple root: how many derivatives vanish, and how nearly the last.
+    /// How well it stands for a multiple root: how many derivatives vanish, and how nearly the
+    /// last.
     fn merit(&self, tolerance: f64) -> (usize, f64) {
         let vanishes = |&k: &usize| self.root_of == Some(k) || self.level[k].abs() <= tolerance;
         let order = (1..4).take_while(vanishes).count();

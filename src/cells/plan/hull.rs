@@ -46,7 +46,8 @@ impl Hull {
         let sheet = Wall { normal: Vector::z(), offset: 0.0, slot: None };
         let mut any_meet = false;
         for (i, wall) in walls.iter().enumerate() {
-            // Neighbours in the list are often neighbours in space, and the first to cut a line off.
+            // Neighbours in the list are often neighbours in space, and the first to cut a line
+            // off.
             let others = || walls[i + 1..].iter().chain(&walls[..i]);
             let partners =
                 if space == Space::Two { std::slice::from_ref(&sheet) } else { &walls[i + 1..] };

@@ -25,7 +25,8 @@ impl Camera {
         Self { right: Vector3::x(), up: Vector3::y(), back: Vector3::z() }
     }
 
-    /// From the front, the right and above. Unlike an isometric view, it lines up no cube's corners.
+    /// From the front, the right and above. Unlike an isometric view, it lines up no cube's
+    /// corners.
     pub(crate) fn oblique() -> Self {
         Self::above(0.61)
     }

@@ -129,7 +129,8 @@ impl Inquiry<'_> {
         Ok(suspects)
     }
 
-    /// Deletes what can go, furthest first, in ever smaller batches. Says whether it got to the end.
+    /// Deletes what can go, furthest first, in ever smaller batches. Says whether it got to the
+    /// end.
     fn minimise(
         &mut self,
         suspects: Vec<ConstraintId>,

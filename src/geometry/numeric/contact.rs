@@ -56,8 +56,8 @@ impl Context<'_> {
         is_touching && (ends == [round, other] || ends == [other, round])
     }
 
-    /// The tangencies of a round carrier, each with the other carrier, which a point is known to lie
-    /// on although no atom may say so.
+    /// The tangencies of a round carrier, each with the other carrier, which a point is known to
+    /// lie on although no atom may say so.
     pub(in crate::geometry) fn touches_at(
         self,
         [round, point]: [NodeId; 2],

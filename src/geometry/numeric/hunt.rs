@@ -128,8 +128,8 @@ impl<'a> Hunt<'a> {
         Ok(self.is_loose() || has_branch)
     }
 
-    /// Keeps the one root with the prototype's signs, if there is just one. A prototype on no branch
-    /// lies between several, and then the nearest will do.
+    /// Keeps the one root with the prototype's signs, if there is just one. A prototype on no
+    /// branch lies between several, and then the nearest will do.
     fn choose_by_signs(&mut self, drawn: &State, has_branch: bool) {
         let block = &self.setup.block;
         self.found.retain(|(root, _)| self.is_counted && block.keeps_signs(drawn, root, 0));
@@ -176,8 +176,8 @@ impl<'a> Hunt<'a> {
         block.equations.iter().all(is_signed) && (0..8).all(|_| is_same(slopes()))
     }
 
-    /// Takes a census. If that falls short, descends from scattered states until new roots have long
-    /// stopped turning up. If the block `is_short` of equations, any root will do.
+    /// Takes a census. If that falls short, descends from scattered states until new roots have
+    /// long stopped turning up. If the block `is_short` of equations, any root will do.
     fn scour(
         &mut self,
         asked: &State,
@@ -236,7 +236,8 @@ impl<'a> Hunt<'a> {
         copies
     }
 
-    /// The root with each unknown that makes no odds of whole turns brought near its guess, or zero.
+    /// The root with each unknown that makes no odds of whole turns brought near its guess, or
+    /// zero.
     fn unwound(&self, mut root: State) -> State {
         let block = &self.setup.block;
         for (place, &node) in block.nodes[..block.unknowns].iter().enumerate() {

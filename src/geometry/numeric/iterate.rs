@@ -20,8 +20,8 @@ const CONTRACTION: f64 = 0.25;
 /// The most that one step along a branch may move anything, as a share of the block's size.
 const STRIDE: f64 = 0.25;
 
-/// The branch has ended where the path cannot be advanced by the first share of its length, or by the
-/// second of the way to its nearer end.
+/// The branch has ended where the path cannot be advanced by the first share of its length, or by
+/// the second of the way to its nearer end.
 const SHORTEST_STEP: [f64; 2] = [1e-13, 1e-7];
 
 /// So many signs tell a root from others that have not been found.
@@ -133,7 +133,8 @@ impl Block<'_> {
         let damping = if triangle.rank() == self.columns { 0.0 } else { LEAST_DAMPING };
         let sign = triangle.determinant().map(|(sign, _)| sign);
         let mut path = Path { block: self, ends: [start, end], modes, residuals, sign, damping };
-        // Only a square block has a branch to keep to the end of; any other is soon left to descent.
+        // Only a square block has a branch to keep to the end of; any other is soon left to
+        // descent.
         let shortest = if sign.is_some() { SHORTEST_STEP[0] } else { 1e-3 };
         let (mut state, mut t, mut step) = (start.clone(), 0.0, 1.0);
         for _ in 0..MOST_STEPS {

@@ -1,8 +1,8 @@
 //! Following a block together with all that it rests on.
 //!
-//! By itself a block is followed while its inputs go straight from their prototypes to their places.
-//! As the dimensions change they take another way, and that may pass a fold that the straight one
-//! runs into.
+//! By itself a block is followed while its inputs go straight from their prototypes to their
+//! places. As the dimensions change they take another way, and that may pass a fold that the
+//! straight one runs into.
 
 use super::block::{Block, State};
 use super::start::{Setup, structure};
@@ -43,7 +43,8 @@ fn whole<'a, S: Scalar>(job: &Job<'a, S>, own: &Block<'a>) -> Option<(Block<'a>,
     let named = atoms.iter().flat_map(|&id| &cx.atoms[id].nodes).chain(&own.nodes);
     let nodes = sorted(named.copied().filter(|&node| !cx.is_given(node)));
     (steps.len() > 1 && nodes.len() <= MOST_NODES).then_some(())?;
-    // A ray or a measure that a step saw through is tied to its points by atoms that it did not use.
+    // A ray or a measure that a step saw through is tied to its points by atoms that it did not
+    // use.
     let is_within = |node: &NodeId| cx.is_given(*node) || nodes.binary_search(node).is_ok();
     let incident = nodes.iter().flat_map(|&node| &cx.incident[node]).copied();
     atoms.extend(incident.filter(|&id| {

@@ -135,9 +135,9 @@ impl Block<'_> {
         Ok((moving, moved))
     }
 
-    /// Iteration finds a double root only to the square root of the rounding. But there the Jacobian
-    /// has null vectors, and the root and those together are a simple root of the equations and
-    /// their slopes along them. This is known as deflation.
+    /// Iteration finds a double root only to the square root of the rounding. But there the
+    /// Jacobian has null vectors, and the root and those together are a simple root of the
+    /// equations and their slopes along them. This is known as deflation.
     pub(super) fn sharpen(&self, root: State, mobility: &Mobility) -> Result<State, Interrupted> {
         let (mut nulls, stride) = (mobility.stuck.clone(), mobility.stuck.len() + 1);
         if nulls.is_empty() {

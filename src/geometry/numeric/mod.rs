@@ -1,8 +1,9 @@
 //! Solving a block that no rule reduces.
 //!
 //! With a prototype, its root is followed from there by continuation, so it keeps its branch.
-//! Otherwise, or where all roots count, a census finds all the roots of a small block. In any other,
-//! descent starts from a fixed sequence of scattered states; that can miss roots, and says so.
+//! Otherwise, or where all roots count, a census finds all the roots of a small block. In any
+//! other, descent starts from a fixed sequence of scattered states; that can miss roots, and says
+//! so.
 
 mod block;
 mod census;
@@ -41,7 +42,8 @@ use super::{TermId, tolerance};
 use crate::interrupt::Interrupted;
 use crate::math::Scalar;
 
-/// A block that can still move with its pins in is pinned in up to so many ways, and then left free.
+/// A block that can still move with its pins in is pinned in up to so many ways, and then left
+/// free.
 const PINNINGS: usize = 3;
 
 /// Adds to `work` about as many simple steps as it took the time of.

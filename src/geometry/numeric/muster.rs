@@ -112,8 +112,8 @@ pub(super) fn witness(census: &Census) {
     });
 }
 
-/// Finds a traced block's roots, by `search` or from its roster, and says whether they are surely all.
-/// A census alone does not make them so: no sign that a trace could watch tells of new ones.
+/// Finds a traced block's roots, by `search` or from its roster, and says whether they are surely
+/// all. A census alone does not make them so: no sign that a trace could watch tells of new ones.
 pub(super) fn run(
     setup: &Setup,
     hunt: &mut Hunt,

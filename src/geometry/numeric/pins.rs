@@ -1,8 +1,8 @@
 //! Holding still a block that can move as one body.
 //!
-//! In a model that never mentions the world, what has been set down so far may leave the rest free to
-//! turn or slide. Each root is then a whole family of figures that count as one. Keeping a few points
-//! in planes picks one figure from each family.
+//! In a model that never mentions the world, what has been set down so far may leave the rest free
+//! to turn or slide. Each root is then a whole family of figures that count as one. Keeping a few
+//! points in planes picks one figure from each family.
 
 use super::block::State;
 use super::start::Setup;
@@ -25,7 +25,8 @@ impl Pin {
         self.normal.dot(&(state.nodes[self.place] - self.through))
     }
 
-    /// How far the point is into its half, as a share of `size`. At zero, the turn does not move it.
+    /// How far the point is into its half, as a share of `size`. At zero, the turn does not move
+    /// it.
     pub(super) fn lever(&self, state: &State, size: f64) -> f64 {
         self.side.map_or(1.0, |side| side.dot(&(state.nodes[self.place] - self.through)) / size)
     }

@@ -10,7 +10,8 @@ use crate::geometry::tolerance::SAME_ROOT;
 /// The most points in a block that is examined, since the way between any two is worked out.
 const MOST_POINTS: usize = 200;
 
-/// Whether two points are to be farther apart than some chain of fixed lengths between them reaches.
+/// Whether two points are to be farther apart than some chain of fixed lengths between them
+/// reaches.
 pub(super) fn falls_short(Setup { block, asked, .. }: &Setup) -> bool {
     let is_point = |&place: &usize| block.part(place) == Part::Point;
     if (0..block.nodes.len()).filter(is_point).count() > MOST_POINTS {

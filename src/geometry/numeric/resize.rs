@@ -1,8 +1,8 @@
 //! The prototype at the size that suits a block's formulas.
 //!
 //! Where an area and a perimeter both halve, the straight way between their values leads through
-//! figures that do not exist. A prototype has the same signs at any size, and from the right one the
-//! way is short.
+//! figures that do not exist. A prototype has the same signs at any size, and from the right one
+//! the way is short.
 
 use super::block::State;
 use super::start::Setup;

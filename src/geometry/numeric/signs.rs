@@ -45,7 +45,8 @@ impl Block<'_> {
         })
     }
 
-    /// Whether every law with two forms, such as a distance from a line, keeps the one that was drawn.
+    /// Whether every law with two forms, such as a distance from a line, keeps the one that was
+    /// drawn.
     pub(super) fn keeps_forms(&self, drawn: &State, root: &State) -> bool {
         let mut unsigned =
             self.equations.iter().filter(|it| self.cx.is_unsigned(&self.cx.atoms[it.id].law));

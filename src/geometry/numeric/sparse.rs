@@ -130,9 +130,9 @@ impl Triangle {
     }
 }
 
-/// The row that starts in a column, from its front and the rows that are `due`. The rest of the front
-/// joins that of its next column. Damping makes a row too many for each that was given; in a front
-/// it vanishes among a few columns, where in the whole triangle it would travel to the last.
+/// The row that starts in a column, from its front and the rows that are `due`. The rest of the
+/// front joins that of its next column. Damping makes a row too many for each that was given; in a
+/// front it vanishes among a few columns, where in the whole triangle it would travel to the last.
 fn eliminate(
     fronts: &mut [Front],
     column: usize,

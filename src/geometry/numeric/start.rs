@@ -295,8 +295,8 @@ pub(super) fn structure<'a, S: Scalar>(
     (block, clusters)
 }
 
-/// Whether the atom is a distance between axes that have been placed parallel, or that a short chain
-/// of atoms makes so.
+/// Whether the atom is a distance between axes that have been placed parallel, or that a short
+/// chain of atoms makes so.
 fn is_parallel<S: Scalar>(job: &Job<S>, id: AtomId) -> bool {
     const MOST_DIRECTIONS: usize = 32;
     let cx = job.cx;

@@ -33,8 +33,8 @@ impl Planner {
         !self.settled[id] && cx.atoms[id].rows > 0 && is_wanted
     }
 
-    /// Whether anything but a single cluster has a say in where the node goes. A direction is needed
-    /// by its position, if no cluster holds that.
+    /// Whether anything but a single cluster has a say in where the node goes. A direction is
+    /// needed by its position, if no cluster holds that.
     fn is_exposed(&self, cx: Context, node: NodeId) -> bool {
         let is_heading =
             |id: AtomId| !self.settled[id] && matches!(cx.atoms[id].law, Law::Heading { .. });

@@ -187,8 +187,8 @@ fn nearest_rotation(
 }
 
 impl<S: Scalar> Job<'_, S> {
-    /// The hold is loose if it rests on prototypes outside the cluster, and none if even those leave
-    /// it open. The motion is a constant even in a trace: any other would serve as well.
+    /// The hold is loose if it rests on prototypes outside the cluster, and none if even those
+    /// leave it open. The motion is a constant even in a trace: any other would serve as well.
     pub(super) fn fit(
         &self,
         from: ClusterId,

@@ -1,7 +1,7 @@
 //! Solving a formula for its one unknown.
 //!
-//! Its operations are undone from the outside in, down to a polynomial of at most the second degree.
-//! Anything else is left to a numeric block.
+//! Its operations are undone from the outside in, down to a polynomial of at most the second
+//! degree. Anything else is left to a numeric block.
 
 use std::collections::BTreeMap;
 use std::f64::consts::{PI, TAU};

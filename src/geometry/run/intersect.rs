@@ -11,7 +11,8 @@ use crate::geometry::tolerance::{self, GRAZING, PARALLEL};
 use crate::geometry::vector::*;
 use crate::math::Scalar;
 
-/// Of two like quadrics the first is kept, unless the second's radius is below this share of its own.
+/// Of two like quadrics the first is kept, unless the second's radius is below this share of its
+/// own.
 const LOPSIDED: f64 = 0.1;
 
 /// The coordinates that the unknown has.

@@ -52,7 +52,8 @@ impl<S: Scalar> Job<'_, S> {
         self.carry(from, &motion, Tally::default())
     }
 
-    /// The rotation that takes the first vector, and in 3D the one furthest from it, where they must go.
+    /// The rotation that takes the first vector, and in 3D the one furthest from it, where they
+    /// must go.
     fn turn(&self, first: Pair<S>, vectors: &[Pair<S>], trigger: NodeId) -> Option<Matrix3<S>> {
         let first = first.map(unit);
         let second = match self.cx.dimensions {

@@ -1,6 +1,7 @@
 //! The roots of numeric blocks, kept for when an edit has the same block planned again.
 //!
-//! A closed-form step is as quickly worked out as recognised. A block takes a thousand times longer.
+//! A closed-form step is as quickly worked out as recognised. A block takes a thousand times
+//! longer.
 
 use rustc_hash::FxHashMap;
 

@@ -1,4 +1,5 @@
-//! Rules 5 to 7 in space: a triangle on a known base leaves its third corner a ring round that base.
+//! Rules 5 to 7 in space: a triangle on a known base leaves its third corner a ring round that
+//! base.
 //!
 //! An angle's own locus is a cone or a torus. With a side or another angle of the same triangle it
 //! gives way to the ring's plane, so that one more distance makes a tetrahedron in closed form.
@@ -153,8 +154,8 @@ impl<S: Scalar> Target<'_, S> {
         Locus::plane(along, at(a), slant * cos)
     }
 
-    /// The other side at an angle, from the side `beside` it and the one `opposite`. The longer root
-    /// stands in where the shorter is not positive; and the nearest where there is none.
+    /// The other side at an angle, from the side `beside` it and the one `opposite`. The longer
+    /// root stands in where the shorter is not positive; and the nearest where there is none.
     fn third_side(&self, beside: S, [cos, sin]: [S; 2], opposite: S, longer: bool) -> S {
         let spread = (opposite - beside * sin) * (opposite + beside * sin);
         spread.watch(self.node.tag(Degeneracy::Flat));

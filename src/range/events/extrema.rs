@@ -54,7 +54,8 @@ struct Sampler<'a, F> {
 }
 
 impl<F: Fn(f64) -> f64> Sampler<'_, F> {
-    /// Adds the steps from `start`. The `levels` begin two steps before it, and go two past the last.
+    /// Adds the steps from `start`. The `levels` begin two steps before it, and go two past the
+    /// last.
     fn add(&mut self, levels: &[f64], start: f64, step: f64, depth: u32) {
         for (i, six) in levels.windows(6).enumerate() {
             let angle = start + i as f64 * step;

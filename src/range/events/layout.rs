@@ -108,7 +108,8 @@ impl<'a> Layout<'a> {
 
     /// Whether an event is so near an end of the motion, which is examined anyway, that only the
     /// tolerance makes it one: its carriers have all but arrived, or shrunk to nothing, or grown so
-    /// large that their rounding is coarser than the model, as a dome's sphere does when it flattens.
+    /// large that their rounding is coarser than the model, as a dome's sphere does when it
+    /// flattens.
     pub(super) fn is_sunk(&self, event: &Event) -> bool {
         let (Window { lo, hi }, at, least) =
             (self.motion.window, event.zero.at, 4.0 * self.slack.length);

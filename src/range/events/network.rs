@@ -132,8 +132,8 @@ impl<'a> Network<'a> {
         }
     }
 
-    /// Of sheets through one point, the place of the one that meets an edge or corner of the others:
-    /// those are of one body if any are, or else stand still.
+    /// Of sheets through one point, the place of the one that meets an edge or corner of the
+    /// others: those are of one body if any are, or else stand still.
     pub(super) fn stranger(&self, sheets: &[usize]) -> usize {
         let has = |sheet: usize, body: usize| {
             self.sheets[sheet].patches.binary_search_by_key(&body, |patch| patch.0).is_ok()

@@ -128,7 +128,8 @@ impl Ruler {
         Window::between(-36.0 * self.scale, 36.0 * self.scale)
     }
 
-    /// How far out iteration can be trusted to find a root that exists, if it has done so at `probe`.
+    /// How far out iteration can be trusted to find a root that exists, if it has done so at
+    /// `probe`.
     pub(crate) fn trusted(self, probe: f64) -> f64 {
         500.0 * self.scale.max(probe.abs())
     }

@@ -1,4 +1,5 @@
-//! Unknown angles as directions in the plane, which multiply as complex numbers where the angles add.
+//! Unknown angles as directions in the plane, which multiply as complex numbers where the angles
+//! add.
 
 use super::formulas::is_small;
 use super::laws::Laws;

@@ -77,8 +77,8 @@ impl<'a> Equations<'a> {
         last
     }
 
-    /// Another root of the curve that a singular one lies on, unless that is isolated. A curve meets
-    /// any plane that passes nearby.
+    /// Another root of the curve that a singular one lies on, unless that is isolated. A curve
+    /// meets any plane that passes nearby.
     pub(super) fn neighbour(&self, root: &[Number], dice: &mut Dice) -> Option<Vec<Number>> {
         let (rows, count) = (self.0.len(), root.len());
         let normal = DVector::from_fn(count, |_, _| Number::new(dice.roll(), dice.roll()));

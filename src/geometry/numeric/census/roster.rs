@@ -23,8 +23,8 @@ use crate::math::tolerance::VALUE;
 const LEASH: f64 = 0.3;
 const BLUR: f64 = 0.03;
 
-/// Where other roots are not followed, the nearest is taken to be this many times as far as a root is
-/// firm, but at least this share of its size away.
+/// Where other roots are not followed, the nearest is taken to be this many times as far as a root
+/// is firm, but at least this share of its size away.
 const UNSEEN: [f64; 2] = [8.0, 1e-3];
 
 #[derive(Clone, Debug)]

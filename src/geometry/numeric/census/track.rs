@@ -1,8 +1,8 @@
 //! Every complex root of a square polynomial system, by continuation from `xᵈ = 1`.
 //!
 //! The system is blended with that one, turned by an arbitrary phase. For all but finitely many
-//! phases no two paths meet before the end, and each isolated root ends one of them. Points are unit
-//! vectors of homogeneous coordinates, the last of which is zero at infinity.
+//! phases no two paths meet before the end, and each isolated root ends one of them. Points are
+//! unit vectors of homogeneous coordinates, the last of which is zero at infinity.
 
 use std::f64::consts::TAU;
 
@@ -30,9 +30,9 @@ const LATE: f64 = 1e-3;
 /// A point whose last coordinate is below this is at infinity.
 const INFINITE: f64 = 1e-8;
 
-/// Most paths lead to a point at infinity that is far from real, and so singular that rounding stalls
-/// them early. Such a path ends once its last coordinate is below the first of these, and may stall
-/// below the second.
+/// Most paths lead to a point at infinity that is far from real, and so singular that rounding
+/// stalls them early. Such a path ends once its last coordinate is below the first of these, and
+/// may stall below the second.
 const FAR: [f64; 2] = [1e-6, 1e-4];
 
 /// A point is far from real if its direction is this far from that of any real point.
@@ -222,8 +222,8 @@ impl Homotopy {
     }
 }
 
-/// Solves for `count` unknowns, by the best `count` of rows that each end with their right-hand side.
-/// A singular system gives NaN.
+/// Solves for `count` unknowns, by the best `count` of rows that each end with their right-hand
+/// side. A singular system gives NaN.
 pub(super) fn eliminate(matrix: &mut [Number], count: usize) -> Point {
     let width = count + 1;
     for column in 0..count {
