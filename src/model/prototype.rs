@@ -7,7 +7,7 @@
 //! what it touched.
 
 use super::{Decision, Expander, comparisons};
-use crate::geometry::Term;
+use crate::geometry::{Term, Variable};
 use crate::ir::{Expr, Type};
 
 impl Expander<'_> {
@@ -19,7 +19,9 @@ impl Expander<'_> {
             let vectors = element.near.into_iter().chain(element.near_toward);
             terms.extend(vectors.flatten().chain(element.near_radius));
         }
-        if terms.is_empty() || problem.variables.is_empty() {
+        let has_guess = |it: &Variable| matches!(it, Variable::Unknown { guess: Some(_) });
+        let variables = problem.variables.as_slice();
+        if variables.is_empty() || terms.is_empty() && !variables.iter().any(has_guess) {
             return;
         }
         for decision in &self.flat.decisions {

@@ -220,9 +220,18 @@ impl Report<'_> {
         let unknown =
             (0..self.judged.verdicts.len()).filter_map(|site| match self.fault(site)? {
                 Fault::Unknown(because) => Some(Doubt::new(self.window(site), because)),
-                // A freedom over a sliver of values is a stiffness that rounding hides.
+                // A freedom over a sliver of values is the work of rounding.
                 Fault::Free(_) if site.is_multiple_of(2) && is_sliver(self.window(site)) => {
                     Some(Doubt::new(self.window(site), doubts::BLURRED))
+                }
+                // So is a root that is missing at one value, a sliver away from another.
+                Fault::NoFigure(_)
+                    if site % 2 == 1 && self.is_valid(site - 1) && self.is_valid(site + 1) =>
+                {
+                    let mut beside = [site - 1, site + 1].map(|span| self.window(span)).into_iter();
+                    beside
+                        .find(|&span| is_sliver(span))
+                        .map(|span| Doubt::new(span, doubts::BLURRED))
                 }
                 _ => None,
             });

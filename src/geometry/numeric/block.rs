@@ -152,6 +152,12 @@ impl Block<'_> {
         self.cx.nodes[self.nodes[place]].owner
     }
 
+    /// Whether the node is the value of a measured angle.
+    pub(super) fn is_angle(&self, place: usize) -> bool {
+        matches!(self.owner(place), Owner::Measure(link)
+            if matches!(self.cx.atoms[link].law, Law::Angle { .. }))
+    }
+
     pub(super) fn local<'a>(&'a self, equation: &'a Equation, state: &'a State) -> Local<'a> {
         Local { block: self, equation, state, moving: None }
     }
@@ -187,19 +193,17 @@ impl Block<'_> {
     /// How an unknown moves with each of its columns.
     fn velocities(&self, place: usize, state: &State) -> SmallVec<[Vector; 3]> {
         let toward = || state.nodes[self.place_of(self.nodes[place].toward())];
-        match (self.part(place), self.owner(place)) {
-            (Part::Point, _) => (0..self.cx.dimensions).map(axis).collect(),
-            (Part::Direction, _) if self.cx.dimensions == 2 => {
+        match self.part(place) {
+            Part::Point => (0..self.cx.dimensions).map(axis).collect(),
+            Part::Direction if self.cx.dimensions == 2 => {
                 smallvec![left(state.nodes[place]) / self.size]
             }
-            (Part::Direction, _) => {
+            Part::Direction => {
                 complement(state.nodes[place]).iter().map(|e| e / self.size).collect()
             }
-            (Part::Axis, _) => SmallVec::from_slice(&complement(toward())),
-            (Part::Plane, _) => smallvec![toward()],
-            (_, Owner::Measure(link)) if matches!(self.cx.atoms[link].law, Law::Angle { .. }) => {
-                smallvec![single(1.0 / self.size)]
-            }
+            Part::Axis => SmallVec::from_slice(&complement(toward())),
+            Part::Plane => smallvec![toward()],
+            _ if self.is_angle(place) => smallvec![single(1.0 / self.size)],
             _ => smallvec![single(1.0)],
         }
     }

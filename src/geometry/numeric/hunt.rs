@@ -3,7 +3,7 @@
 use std::cell::OnceCell;
 use std::f64::consts::TAU;
 
-use super::block::{Equation, State};
+use super::block::{Block, Equation, State};
 use super::census::{Census, Numbers};
 use super::mobility::Mobility;
 use super::reach;
@@ -27,8 +27,8 @@ const STARTS: (usize, usize, usize) = (40, 30, 60_000);
 /// The scattered starts that put a census to the test.
 const TRIAL_STARTS: usize = 6;
 
-/// Another way to the intended root, for when the block's own branch is lost.
-type Detour<'a> = &'a dyn Fn() -> Result<Option<State>, Interrupted>;
+/// Another way from the prototype to the intended root, for when the straight one is lost.
+type Detour<'a> = &'a dyn Fn([&State; 2]) -> Result<Option<State>, Interrupted>;
 
 pub(super) struct Hunt<'a> {
     setup: &'a Setup<'a>,
@@ -45,7 +45,10 @@ pub(super) struct Hunt<'a> {
     /// Three or more roots meet in one, which iteration finds only roughly; or one has more copies
     /// than can be listed.
     is_blurred: bool,
-    /// A sample at which tangent carriers coincide. It counts only if there is no other root.
+    /// The census has no complex root.
+    are_all_real: bool,
+    /// A loose sample at which tangent carriers coincide, or a distance or angle is zero. It counts
+    /// only if there is no other root.
     twinned: Option<(State, Mobility)>,
     numbers: OnceCell<Option<Numbers>>,
 }
@@ -61,6 +64,7 @@ impl<'a> Hunt<'a> {
             collapsed: None,
             is_counted: false,
             is_blurred: false,
+            are_all_real: false,
             twinned: None,
             numbers: OnceCell::new(),
         }
@@ -89,9 +93,8 @@ impl<'a> Hunt<'a> {
                     let copies = self.copies(root.clone()).unwrap_or_else(|| vec![root]);
                     copies.into_iter().try_for_each(|copy| self.consider(copy))?;
                 }
-                None if is_intended && let Some(root) = detour()? => self.consider(root)?,
-                None if is_intended && let Some(start) = setup.resized(&start) => {
-                    block.follow(&start, &asked)?.map_or(Ok(()), |root| self.consider(root))?;
+                None if is_intended && let Some(root) = detour([&start, &asked])? => {
+                    self.consider(root)?
                 }
                 None => {}
             }
@@ -122,7 +125,7 @@ impl<'a> Hunt<'a> {
         } else if !is_intended || is_short || block.columns <= SMALL {
             self.scour(&asked, is_intended, triangle.pivots.len() < freedoms)?;
             if is_intended && self.found.len() > 1 && !self.is_loose() {
-                self.choose_by_signs(&start, has_branch);
+                self.choose_by_signs(&start, has_branch)?;
             }
         }
         Ok(self.is_loose() || has_branch)
@@ -130,15 +133,23 @@ impl<'a> Hunt<'a> {
 
     /// Keeps the one root with the prototype's signs, if there is just one. A prototype on no
     /// branch lies between several, and then the nearest will do.
-    fn choose_by_signs(&mut self, drawn: &State, has_branch: bool) {
+    fn choose_by_signs(&mut self, drawn: &State, has_branch: bool) -> Result<(), Interrupted> {
         let block = &self.setup.block;
         self.found.retain(|(root, _)| self.is_counted && block.keeps_signs(drawn, root, 0));
+        // Unless roots have met and gone, each has kept the sign of its determinant.
+        if let Some((sign, _)) = block.factorise(drawn)?.determinant()
+            && self.are_all_real
+            && self.found.len() > 1
+        {
+            self.found.retain(|(_, mobility)| (mobility.determinant > 0.0) == sign);
+        }
         self.found.sort_by_cached_key(|(root, _)| {
             let gaps = drawn.nodes.iter().zip(&root.nodes).map(|(a, b)| (a - b).norm_squared());
             (gaps.sum::<f64>() as f32).to_bits()
         });
         self.found.truncate(usize::from(self.found.len() == 1 || !has_branch));
         self.is_counted &= !self.found.is_empty();
+        Ok(())
     }
 
     /// The prototype, with whatever it lacks fitted to the rest.
@@ -190,6 +201,7 @@ impl<'a> Hunt<'a> {
         let (first, mut latest) =
             (self.found.len().min(usize::from(self.setup.has_prototype())), 0);
         let census = if is_short { Census::default() } else { Census::take(self.setup, asked)? };
+        self.are_all_real = census.is_real();
         for state in census.states {
             if let (false, (root, true)) =
                 (self.is_loose(), block.descend(state, &[], tolerance::RANK, 0)?)
@@ -241,11 +253,10 @@ impl<'a> Hunt<'a> {
     fn unwound(&self, mut root: State) -> State {
         let block = &self.setup.block;
         for (place, &node) in block.nodes[..block.unknowns].iter().enumerate() {
-            if matches!(block.owner(place), Owner::Variable(_))
-                && block.cx.limits(node).count() == 0
-            {
-                let (value, guess) = (root.nodes[place].x, self.setup.drawn.nodes[place].x);
-                let turns = ((value - if guess.is_nan() { 0.0 } else { guess }) / TAU).round();
+            let is_variable = matches!(block.owner(place), Owner::Variable(_));
+            if block.is_angle(place) || is_variable && block.cx.limits(node).count() == 0 {
+                let value = root.nodes[place].x;
+                let turns = ((value - self.setup.guess(place)) / TAU).round();
                 root.nodes[place].x -= turns * TAU;
                 if turns != 0.0 && !block.is_valid(&root) {
                     root.nodes[place].x = value;
@@ -264,7 +275,9 @@ impl<'a> Hunt<'a> {
         }
         if self.found.len() > known
             && self.is_loose()
-            && self.setup.block.has_twins(&self.found[known].0)
+            && [Block::has_twins, Block::has_shrunk]
+                .iter()
+                .any(|has| has(&self.setup.block, &self.found[known].0))
         {
             self.twinned = self.found.pop();
         }

@@ -1,5 +1,7 @@
 //! Two ways to a block's root: along the prototype's branch, or downhill from anywhere.
 
+use std::cell::Cell;
+
 use super::block::{Block, Modes, State};
 use super::sparse::Triangle;
 use crate::geometry::system::{Law, Owner, Part};
@@ -47,11 +49,14 @@ struct Path<'a> {
     /// The sign that the determinant keeps, if the block is square.
     sign: Option<bool>,
     damping: f64,
+    /// How far the given values have gone from the drawn ones, if they move too.
+    clock: Option<&'a Cell<f64>>,
 }
 
 impl Path<'_> {
     fn set_inputs(&self, state: &mut State, t: f64) {
         let block = self.block;
+        self.clock.inspect(|clock| clock.set(t));
         let blend = |place: usize, [from, to]: [Vector; 2]| match block.part(place) {
             _ if t == 1.0 || from == to => to,
             Part::Direction => from.lerp(&to, t).try_normalize(0.0).unwrap_or(to),
@@ -126,13 +131,39 @@ impl Path<'_> {
 impl Block<'_> {
     /// The root that is reached continuously from `start`, with the inputs of `end`.
     pub(super) fn follow(&self, start: &State, end: &State) -> Result<Option<State>, Interrupted> {
+        self.follow_with(start, end, None)
+    }
+
+    /// The same by way of the figure that was drawn: first to the root for the drawn values, and then
+    /// along with those as the `clock` takes them to the given ones. Through a formula, that is
+    /// another way than the one on which the residuals fade.
+    pub(super) fn follow_values(
+        &self,
+        [start, end]: [&State; 2],
+        clock: &Cell<f64>,
+    ) -> Result<Option<State>, Interrupted> {
+        clock.set(0.0);
+        let root = self.follow(start, start).and_then(|drawn| {
+            drawn.map_or(Ok(None), |drawn| self.follow_with(&drawn, end, Some(clock)))
+        });
+        clock.set(1.0);
+        root
+    }
+
+    fn follow_with(
+        &self,
+        start: &State,
+        end: &State,
+        clock: Option<&Cell<f64>>,
+    ) -> Result<Option<State>, Interrupted> {
         let modes = self.modes(start);
         let residuals = self.residuals(start, &modes).flatten().collect();
         let triangle =
             Triangle::new(&self.linearise(start, &modes, &[]).0, self.columns, 0.0, LEVEL)?;
         let damping = if triangle.rank() == self.columns { 0.0 } else { LEAST_DAMPING };
         let sign = triangle.determinant().map(|(sign, _)| sign);
-        let mut path = Path { block: self, ends: [start, end], modes, residuals, sign, damping };
+        let mut path =
+            Path { block: self, ends: [start, end], modes, residuals, sign, damping, clock };
         // Only a square block has a branch to keep to the end of; any other is soon left to
         // descent.
         let shortest = if sign.is_some() { SHORTEST_STEP[0] } else { 1e-3 };

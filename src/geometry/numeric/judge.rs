@@ -62,11 +62,18 @@ impl Block<'_> {
         (0..self.unknowns).find(is_collapsed).map(|place| self.nodes[place])
     }
 
-    /// Whether a distance that it solves for is zero, as when equal sides meet in one spot.
+    /// Whether a distance or an angle that it solves for is zero, as when equal sides meet in one spot.
     pub(super) fn has_shrunk(&self, state: &State) -> bool {
         self.equations.iter().any(|equation| {
-            matches!(self.cx.atoms[equation.id].law, Law::Apart { amount: Amount::Node(node), .. }
-                if state.nodes[self.place_of(node)].x < tolerance::SAME_ROOT * self.size)
+            let (node, unit) = match self.cx.atoms[equation.id].law {
+                Law::Apart { amount: Amount::Node(node), .. } => (node, self.size),
+                Law::Angle { amount: Amount::Node(node), form: AngleForm::Between, .. } => {
+                    (node, 1.0)
+                }
+                _ => return false,
+            };
+            let place = self.place_of(node);
+            place < self.unknowns && state.nodes[place].x < tolerance::SAME_ROOT * unit
         })
     }
 

@@ -23,6 +23,8 @@ mod signs;
 mod sparse;
 mod start;
 
+use std::cell::Cell;
+
 use block::State;
 pub(crate) use census::{Peril, Roster};
 use hunt::Hunt;
@@ -36,7 +38,7 @@ use start::Setup;
 use super::event::Degeneracy;
 use super::plan::{Source, Spent};
 use super::run::{Choice, Failure, Job, Outcome, Placed, Root, Tally};
-use super::system::{NodeId, Part, Reading};
+use super::system::{Law, NodeId, Part, Reading};
 use super::vector::*;
 use super::{TermId, tolerance};
 use crate::interrupt::Interrupted;
@@ -52,7 +54,11 @@ pub(super) fn solve<S: Scalar>(
     last: bool,
     work: &mut usize,
 ) -> Result<Outcome<S>, Interrupted> {
-    let given = |term: TermId| job.store.given(term).value();
+    let clock = Cell::new(1.0);
+    let given = |term: TermId| match (job.store.given(term).value(), clock.get()) {
+        (value, 1.0) => value,
+        (value, t) => value + (1.0 - t) * (job.shadows().given(term).value() - value),
+    };
     let mut setup = Setup::new(job, &given);
     let frames =
         setup.clusters.iter().map(|&cluster| job.frames.clusters[cluster].freedoms(&job.cx));
@@ -65,7 +71,7 @@ pub(super) fn solve<S: Scalar>(
         let is_enough =
             |pins: &Vec<_>| setup.block.rows() + pins.len() + idle >= setup.block.columns;
         setup.block.pins = pins.filter(is_enough).unwrap_or_default();
-        let quarry = hunt(job, &setup, idle, attempt == 0)?;
+        let quarry = hunt(job, (&setup, &clock), idle, attempt == 0)?;
         if !quarry.is_loose || setup.block.pins.is_empty() {
             break quarry;
         }
@@ -96,7 +102,7 @@ pub(super) fn solve<S: Scalar>(
         }
     };
     let roots = found.iter().map(root).collect();
-    Ok(Outcome::Found(Choice { roots, first_only: false, complete }))
+    Ok(Outcome::Found(Choice { roots, spares: 0, first_only: false, complete }))
 }
 
 /// What a hunt has found: the roots that count, or one that `is_loose`.
@@ -110,12 +116,12 @@ struct Quarry {
 /// A trace's muster hears of the hunt that `is_first` for its step.
 fn hunt<S: Scalar>(
     job: &Job<S>,
-    setup: &Setup,
+    (setup, clock): (&Setup, &Cell<f64>),
     idle: usize,
     is_first: bool,
 ) -> Result<Quarry, Interrupted> {
     let mut hunt = Hunt::new(setup, idle);
-    let run = |hunt: &mut Hunt| hunt.run(job.roots, &|| lineage::follow(job, setup));
+    let run = |hunt: &mut Hunt| hunt.run(job.roots, &|ends| detour(job, setup, ends, clock));
     let complete = match job.store.is_traced {
         true if is_first => muster::run(setup, &mut hunt, run)?,
         true => run(&mut hunt)?,
@@ -124,6 +130,24 @@ fn hunt<S: Scalar>(
     let is_loose = hunt.is_loose();
     let found = hunt.found.split_off(if is_loose { hunt.found.len() - 1 } else { 0 });
     Ok(Quarry { found, is_loose, collapsed: hunt.collapsed, complete })
+}
+
+/// The intended root by other ways, when the straight one between the `ends` runs into a fold.
+fn detour<S: Scalar>(
+    job: &Job<S>,
+    setup: &Setup,
+    ends: [&State; 2],
+    clock: &Cell<f64>,
+) -> Result<Option<State>, Interrupted> {
+    let (block, mut root) = (&setup.block, lineage::follow(job, setup)?);
+    let mut laws = block.equations.iter().map(|equation| job.cx.atoms[equation.id].law);
+    if root.is_none() && laws.any(|law| matches!(law, Law::Formula { .. })) {
+        root = block.follow_values(ends, clock)?;
+        if let Some(start) = root.is_none().then(|| setup.resized(ends[0])).flatten() {
+            root = block.follow(&start, ends[1])?;
+        }
+    }
+    Ok(root)
 }
 
 fn tally<S: Scalar>(job: &Job<S>, mobility: &Mobility, unknowns: usize, freedoms: usize) -> Tally {

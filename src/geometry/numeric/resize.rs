@@ -6,7 +6,7 @@
 
 use super::block::State;
 use super::start::Setup;
-use crate::geometry::system::{Law, Owner, Part};
+use crate::geometry::system::{Owner, Part};
 
 /// Sizes are tried up to so many doublings either way, and the best is refined so many times.
 const DOUBLINGS: i32 = 16;
@@ -18,8 +18,6 @@ const GAIN: f64 = 0.5;
 impl Setup<'_> {
     pub(super) fn resized(&self, start: &State) -> Option<State> {
         let block = &self.block;
-        let mut laws = block.equations.iter().map(|equation| block.cx.atoms[equation.id].law);
-        laws.any(|law| matches!(law, Law::Formula { .. })).then_some(())?;
         let miss = |power: f64| block.miss(&self.scaled(start, power.exp2())) / power.exp2();
         let least = |powers: &mut dyn Iterator<Item = f64>| {
             let misses = powers.map(|power| (miss(power), power)).filter(|it| !it.0.is_nan());
@@ -37,8 +35,8 @@ impl Setup<'_> {
         let (block, mut scaled) = (&self.block, state.clone());
         let centre = block.pins.first().map_or(self.centre, |pin| pin.through);
         for (place, node) in scaled.nodes.iter_mut().enumerate() {
-            let is_length = matches!(block.owner(place), Owner::Measure(link)
-                if !matches!(block.cx.atoms[link].law, Law::Angle { .. }));
+            let is_length =
+                matches!(block.owner(place), Owner::Measure(_)) && !block.is_angle(place);
             match block.part(place) {
                 Part::Direction => {}
                 Part::Scalar if !is_length => {}

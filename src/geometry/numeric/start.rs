@@ -126,6 +126,12 @@ impl<'a> Setup<'a> {
         self.block.reach = reach(self.centre) + self.block.size;
     }
 
+    /// The value that an unknown angle is taken near. A measured one lies within half a turn of zero.
+    pub(super) fn guess(&self, place: usize) -> f64 {
+        let guess = self.drawn.nodes[place].x;
+        if guess.is_finite() && !self.block.is_angle(place) { guess } else { 0.0 }
+    }
+
     fn is_drawn(&self, place: usize) -> bool {
         is_known(self.drawn.nodes[place])
     }

@@ -17,7 +17,7 @@ use crate::math::{BinaryOp, UnaryOp};
 
 pub(super) type Numbers<S> = SmallVec<[S; 4]>;
 
-/// A periodic function is undone over this many periods either way.
+/// A periodic function is undone over at least this many periods either way.
 pub(super) const PERIODS: i32 = 4;
 
 /// Undoing gives up where the candidates multiply beyond this.
@@ -31,22 +31,23 @@ pub(super) fn solve<S: Scalar>(
     view: View<S>,
     target: NodeId,
     sides: [Amount; 2],
-    modular: bool,
+    (modular, periods): (bool, i32),
 ) -> Option<Numbers<S>> {
-    Formula { cx: view.cx, view, target, forms: BTreeMap::new() }.solve(sides, modular)
+    Formula { cx: view.cx, view, target, periods, forms: BTreeMap::new() }.solve(sides, modular)
 }
 
 struct Formula<'a, S: Scalar> {
     cx: Context<'a>,
     view: View<'a, S>,
     target: NodeId,
+    periods: i32,
     forms: BTreeMap<TermId, Polynomial<S>>,
 }
 
 impl<S: Scalar> Formula<'_, S> {
     fn solve(&mut self, sides: [Amount; 2], modular: bool) -> Option<Numbers<S>> {
         self.analyse(sides);
-        let periods = if modular { PERIODS } else { 0 };
+        let periods = if modular { self.periods } else { 0 };
         let turns = (-periods..=periods).map(|k| S::constant(f64::from(k) * TAU));
         let (term, goal) = match (sides, sides.map(|side| self.side(side))) {
             (_, [Some(left), Some(right)]) => {
@@ -195,7 +196,7 @@ impl<S: Scalar> Formula<'_, S> {
     fn unary(&self, op: UnaryOp, goal: S) -> Option<Numbers<S>> {
         let (flat, half_turn) = (self.target.tag(Degeneracy::Flat), S::constant(PI));
         let periodic = |angles: [S; 2]| {
-            let turns = (-PERIODS..=PERIODS).map(|k| S::constant(f64::from(k) * TAU));
+            let turns = (-self.periods..=self.periods).map(|k| S::constant(f64::from(k) * TAU));
             turns.flat_map(|turn| angles.map(|angle| wrap(angle) + turn)).collect()
         };
         let inverse = |op| {

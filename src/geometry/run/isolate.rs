@@ -7,20 +7,20 @@ use super::place::{Lean, is_positive};
 use super::*;
 use crate::geometry::event::Degeneracy;
 use crate::geometry::system::{Amount, Law, Owner, Part};
-use crate::geometry::tolerance;
-use crate::geometry::vector::{is_known, single, wrap};
+use crate::geometry::vector::{is_known, single};
 use crate::math::tolerance::between;
 
 impl<S: Scalar> Job<'_, S> {
     pub(super) fn isolate(&self, target: NodeId) -> Outcome<S> {
-        let solved =
-            self.plan.atoms(self.index).enumerate().find_map(|(index, id)| {
-                Some((index, id, self.solve_for(target, id, self.values())?))
-            });
-        let Some((used, atom, candidates)) = solved else { return Outcome::Open };
+        let solved = self.plan.atoms(self.index).enumerate().find_map(|(index, id)| {
+            Some((index, id, self.solve_for(target, id, self.values(), PERIODS)?))
+        });
+        let Some((used, atom, mut candidates)) = solved else { return Outcome::Open };
         let is_periodic = candidates.len() > 2 * PERIODS as usize
             && !matches!(self.cx.nodes[target].owner, Owner::Measure(_));
-        let mut failure = Failure::default();
+        let (periods, is_covered) =
+            if is_periodic { self.widen(target, atom, &mut candidates) } else { (PERIODS, true) };
+        let mut failure = Failure { unsure: !is_covered, ..Failure::default() };
         let mut found = Numbers::<S>::new();
         for value in candidates.iter().copied().filter(|value| value.value().is_finite()) {
             let view = self.values().trying([(target, single(value))]);
@@ -39,14 +39,18 @@ impl<S: Scalar> Job<'_, S> {
         if found.len() > 1 && is_known(guess) {
             self.prefer(target, atom, guess.x, &mut found);
         }
-        let complete = !is_periodic || found.len() < 2 || self.unwind(target, guess.x, &mut found);
+        let (is_whole, spares) = match is_periodic && found.len() > 1 {
+            true => self.unwind(target, guess.x, &mut found),
+            false => (true, Numbers::new()),
+        };
         if found.is_empty() {
             return Outcome::Failed(failure);
         }
         let is_derived = !is_known(guess)
             && self.has_shadows()
             && !self.store.is_as_drawn(self.cx, self.plan, self.index);
-        let drawn = is_derived.then(|| self.solve_for(target, atom, self.shadows())).flatten();
+        let drawn =
+            is_derived.then(|| self.solve_for(target, atom, self.shadows(), periods)).flatten();
         let drawn = drawn.filter(|drawn| drawn.len() == candidates.len()).unwrap_or_default();
         let root = |&value: &S| {
             let same = candidates.iter().zip(&drawn).find(|(other, _)| **other == value);
@@ -58,43 +62,11 @@ impl<S: Scalar> Job<'_, S> {
             Root { placed, spent: Spent::default(), tally: Tally::using(Tally::bit(used)) }
         };
         Outcome::Found(Choice {
-            roots: found.iter().map(root).collect(),
+            roots: found.iter().chain(&spares).map(root).collect(),
+            spares: spares.len(),
             first_only: false,
-            complete,
+            complete: is_whole && is_covered,
         })
-    }
-
-    /// Of a periodic formula's roots, keeps those within the unknown's limits if it has both.
-    /// Otherwise roots that differ by whole turns are one, the nearest to the guess or to zero.
-    /// Says whether that leaves out no others.
-    fn unwind(&self, target: NodeId, guess: S, found: &mut Numbers<S>) -> bool {
-        let is_allowed = |value: &S| {
-            let view = self.values().trying([(target, single(*value))]);
-            self.cx.limits(target).all(|id| self.cx.holds(id, false, &view))
-        };
-        let by_value = |a: &&S, b: &&S| a.value().total_cmp(&b.value());
-        let ends = [found.iter().min_by(by_value), found.iter().max_by(by_value)];
-        if !ends.into_iter().flatten().any(is_allowed) {
-            return true;
-        }
-        // Half a turn is positive.
-        let middle = if guess.value().is_nan() { S::constant(tolerance::SAME_ROOT) } else { guess };
-        let rank = |value: &S| (!is_allowed(value), (*value - middle).value().abs().to_bits());
-        found.sort_by_key(rank);
-        let mut kept = Numbers::<S>::new();
-        for &value in found.iter() {
-            let is_twin =
-                |other: &&S| wrap(value - **other).value().abs() < between(value.value(), 0.0);
-            match kept.iter().find(is_twin) {
-                Some(&twin) => {
-                    (value + twin - middle - middle).watch(target.tag(Degeneracy::Prototype))
-                }
-                None => kept.push(value),
-            }
-        }
-        let is_whole = 2 * kept.len() <= found.len();
-        *found = kept;
-        is_whole
     }
 
     /// Puts the intended root first, and drops the others unless all count. Between two roots of
@@ -126,11 +98,17 @@ impl<S: Scalar> Job<'_, S> {
     }
 
     /// Every value that the atom may allow, or `None` if it does not say.
-    fn solve_for(&self, target: NodeId, id: AtomId, view: View<S>) -> Option<Numbers<S>> {
+    pub(super) fn solve_for(
+        &self,
+        target: NodeId,
+        id: AtomId,
+        view: View<S>,
+        periods: i32,
+    ) -> Option<Numbers<S>> {
         let (cx, law) = (self.cx, self.cx.atoms[id].law);
         match (law, law.amount()) {
             (Law::Formula { left, right, modular }, _) => {
-                formula::solve(view, target, [left, right], modular)
+                formula::solve(view, target, [left, right], (modular, periods))
             }
             _ if cx.atoms[id].tangled && !matches!(cx.nodes[target].owner, Owner::Measure(_)) => {
                 None

@@ -19,6 +19,7 @@ mod ring;
 mod search;
 mod sketch;
 mod store;
+mod turns;
 
 pub(super) use fit::{Hold, Likeness, Motion};
 pub(super) use search::{Ending, Search};
@@ -75,6 +76,9 @@ pub(super) struct Root<S: Scalar> {
 #[derive(Clone, Debug)]
 pub(super) struct Choice<S: Scalar> {
     pub(super) roots: SmallVec<[Root<S>; 1]>,
+    /// So many at the end differ from others by whole turns, and count only if no other leads to a
+    /// figure.
+    pub(super) spares: usize,
     /// The prototype could not tell them apart, so the first that leads to a figure is intended.
     pub(super) first_only: bool,
     /// False if there may be others.
@@ -101,7 +105,7 @@ pub(super) enum Outcome<S: Scalar> {
 impl<S: Scalar> Outcome<S> {
     pub(super) fn only(placed: SmallVec<[Placed<S>; 2]>, tally: Tally) -> Self {
         let roots = smallvec![Root { placed, spent: Spent::default(), tally }];
-        Self::Found(Choice { roots, first_only: false, complete: true })
+        Self::Found(Choice { roots, spares: 0, first_only: false, complete: true })
     }
 
     pub(super) fn failed() -> Self {

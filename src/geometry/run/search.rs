@@ -226,8 +226,13 @@ impl<'a, S: Scalar> Search<'a, S> {
             branch.fruitful = true;
         }
         for branch in &mut self.branches {
-            if self.store.choices[&branch.step].first_only {
+            let Choice { roots, spares, first_only, .. } = &self.store.choices[&branch.step];
+            if *first_only {
                 branch.count = 0;
+            } else if branch.taken + spares < roots.len() {
+                branch.count = roots.len() - spares;
+            } else {
+                self.ending.incomplete = true;
             }
         }
     }

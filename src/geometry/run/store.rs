@@ -196,7 +196,10 @@ impl<S: Scalar> Store<S> {
     /// How many roots of the step counted when it last ran.
     pub(in crate::geometry) fn roots(&self, step: usize) -> usize {
         let choice = self.choices.get(&step).filter(|_| self.runs[step].has_choice);
-        choice.map_or(1, |choice| if choice.first_only { 1 } else { choice.roots.len() })
+        choice.map_or(
+            1,
+            |choice| if choice.first_only { 1 } else { choice.roots.len() - choice.spares },
+        )
     }
 
     /// Makes every step stale.

@@ -48,6 +48,10 @@ pub(super) struct Census {
 }
 
 impl Census {
+    pub(super) fn is_real(&self) -> bool {
+        self.ends.iter().all(|(_, point)| point.iter().all(|x| x.im.abs() < SAME_ROOT))
+    }
+
     pub(super) fn take(setup: &Setup, asked: &State) -> Result<Self, Interrupted> {
         let numbers = Numbers::new(setup);
         let laws = numbers.as_ref().and_then(|it| Laws::new(Unknowns::new(setup, it, asked)?));

@@ -77,10 +77,10 @@ impl Numbers {
         });
         for place in angles {
             if numbers.styles[place] != Style::Linked {
-                numbers.style_angle(block, place)?;
+                numbers.style_angle(place)?;
             }
         }
-        numbers.are_turns_known(setup).then_some(numbers)
+        numbers.are_limits_within(setup, f64::from(PERIODS - 1)).then_some(numbers)
     }
 
     /// The corners, what sines are taken of, and all that is in a sum with those.
@@ -96,7 +96,7 @@ impl Numbers {
                 }
             }
             if angles.len() == known {
-                let is_angle = |it: &usize| self.corners.contains(it) || is_variable(block, *it);
+                let is_angle = |&it: &usize| block.is_angle(it) || is_variable(block, it);
                 return angles.iter().all(is_angle).then_some(angles);
             }
         }
@@ -147,8 +147,10 @@ impl Numbers {
     }
 
     /// Cuts an angle into parts of which every sine reads a whole number.
-    fn style_angle(&mut self, block: &Block, place: usize) -> Option<()> {
-        let is_free = is_variable(block, place);
+    fn style_angle(&mut self, place: usize) -> Option<()> {
+        let is_free = !self.corners.contains(&place);
+        let mut sums = self.formulas.iter().filter(|it| !it.is_modular).flat_map(|it| &it.linear);
+        (!is_free || sums.all(|sum| !sum.terms.contains_key(&place))).then_some(())?;
         let periodic = self.formulas.iter().flat_map(|formula| {
             let own = formula.linear.iter().filter(move |_| is_free && formula.is_modular);
             formula.arguments.values().chain(own)
@@ -161,8 +163,8 @@ impl Numbers {
     }
 
     /// Whether no inequality tells whole turns apart, other than limits on a free angle that are
-    /// not far from its guess.
-    fn are_turns_known(&self, setup: &Setup) -> bool {
+    /// within so many `periods` of its guess.
+    fn are_limits_within(&self, setup: &Setup, periods: f64) -> bool {
         let (block, cx) = (&setup.block, setup.block.cx);
         let inequalities = |place: usize| {
             cx.incident[block.nodes[place]].iter().filter_map(move |&id| {
@@ -177,8 +179,7 @@ impl Numbers {
             let is_near = |term: TermId| {
                 leaf(block, term).is_some()
                     || cx.dependence[term] != Dependence::Unknown
-                        && ((block.given)(term) - guess(setup, place)).abs()
-                            < period * f64::from(PERIODS - 1)
+                        && ((block.given)(term) - setup.guess(place)).abs() < period * periods
             };
             let mut followers = self.links.iter().filter(|it| it.1.terms.contains_key(&place));
             cx.limits(block.nodes[place]).count() == inequalities(place).count()
@@ -187,16 +188,23 @@ impl Numbers {
         })
     }
 
-    /// Whether limits say how many copies a root has.
-    pub(super) fn has_limits(&self, block: &Block) -> bool {
-        self.periods.iter().any(|it| block.cx.limits(block.nodes[it.0]).next().is_some())
+    /// Whether the copy of a root that is nearest to the guesses is the only one that can count.
+    pub(super) fn has_one_copy(&self, setup: &Setup) -> bool {
+        let (block, cx) = (&setup.block, setup.block.cx);
+        self.are_limits_within(setup, 0.5)
+            && self.periods.iter().all(|&(place, period)| {
+                let limits = || cx.limits(block.nodes[place]);
+                let trials = [-period, period].map(|by| Trial(block, setup.guess(place) + by));
+                limits().next().is_none()
+                    || trials.iter().all(|trial| limits().any(|id| !cx.holds(id, false, trial)))
+            })
     }
 
     /// Brings each free angle near its guess, and works out the linked numbers.
     pub(super) fn settle(&self, setup: &Setup, state: &mut State) {
         for &(place, period) in &self.periods {
             // Half a turn is positive.
-            let turns = (state.nodes[place].x - guess(setup, place)) / period - 0.5 - 1e-9;
+            let turns = (state.nodes[place].x - setup.guess(place)) / period - 0.5 - 1e-9;
             state.nodes[place].x -= period * turns.ceil();
         }
         self.follow_links(state);
@@ -263,10 +271,6 @@ fn compares_only(condition: &Condition, is_wanted: &dyn Fn(TermId) -> bool) -> b
         Condition::All(parts) => parts.iter().all(|part| compares_only(part, is_wanted)),
         _ => false,
     }
-}
-
-fn guess(setup: &Setup, place: usize) -> f64 {
-    Some(setup.drawn.nodes[place].x).filter(|guess| guess.is_finite()).unwrap_or(0.0)
 }
 
 fn is_variable(block: &Block, place: usize) -> bool {

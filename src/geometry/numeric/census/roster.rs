@@ -130,7 +130,7 @@ impl Roster {
         found: &[&State],
         is_focused: bool,
     ) -> Option<Self> {
-        let numbers = Numbers::new(setup).filter(|it| !it.has_limits(&setup.block))?;
+        let numbers = Numbers::new(setup).filter(|it| it.has_one_copy(setup))?;
         (census.is_whole || is_focused).then_some(())?;
         let laws = Laws::new(Unknowns::new(setup, &numbers, &setup.asked)?)?;
         let mut roster = Self {
