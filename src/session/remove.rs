@@ -101,5 +101,5 @@ impl Session {
 
 /// `hole` names every `hole[i]`.
 fn is_named(key: &Key, name: &str) -> bool {
-    key.name == name || key.base() == name
+    key.name.starts_with(name) && (key.name == name || key.base() == name)
 }

@@ -40,7 +40,7 @@ use super::plan::{Source, Spent};
 use super::run::{Choice, Failure, Job, Outcome, Placed, Root, Tally};
 use super::system::{Law, NodeId, Part, Reading};
 use super::vector::*;
-use super::{TermId, tolerance};
+use super::{Roots, TermId, tolerance};
 use crate::interrupt::Interrupted;
 use crate::math::Scalar;
 
@@ -59,7 +59,12 @@ pub(super) fn solve<S: Scalar>(
         (value, 1.0) => value,
         (value, t) => value + (1.0 - t) * (job.shadows().given(term).value() - value),
     };
+    let has_window = Cell::new(false);
+    let window = |node| job.window(node).inspect(|_| has_window.set(true));
     let mut setup = Setup::new(job, &given);
+    if job.roots == Roots::All || !setup.has_prototype() {
+        setup.window = &window;
+    }
     let frames =
         setup.clusters.iter().map(|&cluster| job.frames.clusters[cluster].freedoms(&job.cx));
     let nodes = setup.block.nodes[..setup.block.unknowns].iter().map(|&node| job.cx.freedoms(node));
@@ -102,7 +107,7 @@ pub(super) fn solve<S: Scalar>(
         }
     };
     let roots = found.iter().map(root).collect();
-    Ok(Outcome::Found(Choice { roots, spares: 0, first_only: false, complete }))
+    Ok(Outcome::Found(Choice { complete, is_fleeting: has_window.get(), ..Choice::of(roots) }))
 }
 
 /// What a hunt has found: the roots that count, or one that `is_loose`.

@@ -40,6 +40,8 @@ pub(super) struct Setup<'a> {
     /// The prototype says where each input is.
     are_inputs_drawn: bool,
     pub(super) centre: Vector,
+    /// Where later steps allow an unknown to be, if they tell its whole turns apart.
+    pub(super) window: &'a dyn Fn(NodeId) -> Option<[f64; 2]>,
 }
 
 impl<'a> Setup<'a> {
@@ -66,8 +68,9 @@ impl<'a> Setup<'a> {
         let (poses, holds) = clusters.iter().map(|&cluster| pose(job, cluster, &shift)).unzip();
         let asked = State { nodes: inputs, poses, held };
         let drawn = State { nodes, ..asked.clone() };
-        let centre = Vector::zeros();
-        let mut setup = Self { block, clusters, drawn, asked, holds, are_inputs_drawn, centre };
+        let (centre, window) = (Vector::zeros(), &|_| None);
+        let mut setup =
+            Self { block, clusters, drawn, asked, holds, are_inputs_drawn, centre, window };
         setup.draw_clusters();
         let unknowns = ..setup.block.unknowns;
         setup.asked.nodes[unknowns].copy_from_slice(&setup.drawn.nodes[unknowns]);

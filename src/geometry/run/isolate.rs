@@ -62,10 +62,10 @@ impl<S: Scalar> Job<'_, S> {
             Root { placed, spent: Spent::default(), tally: Tally::using(Tally::bit(used)) }
         };
         Outcome::Found(Choice {
-            roots: found.iter().chain(&spares).map(root).collect(),
             spares: spares.len(),
-            first_only: false,
             complete: is_whole && is_covered,
+            is_fleeting: is_periodic,
+            ..Choice::of(found.iter().chain(&spares).map(root).collect())
         })
     }
 

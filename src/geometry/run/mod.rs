@@ -83,6 +83,15 @@ pub(super) struct Choice<S: Scalar> {
     pub(super) first_only: bool,
     /// False if there may be others.
     pub(super) complete: bool,
+    /// They depend on constraints that are no part of the step, so they are never kept.
+    pub(super) is_fleeting: bool,
+}
+
+impl<S: Scalar> Choice<S> {
+    /// These roots, and surely no others.
+    pub(super) fn of(roots: SmallVec<[Root<S>; 1]>) -> Self {
+        Self { roots, spares: 0, first_only: false, complete: true, is_fleeting: false }
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -104,8 +113,7 @@ pub(super) enum Outcome<S: Scalar> {
 
 impl<S: Scalar> Outcome<S> {
     pub(super) fn only(placed: SmallVec<[Placed<S>; 2]>, tally: Tally) -> Self {
-        let roots = smallvec![Root { placed, spent: Spent::default(), tally }];
-        Self::Found(Choice { roots, spares: 0, first_only: false, complete: true })
+        Self::Found(Choice::of(smallvec![Root { placed, spent: Spent::default(), tally }]))
     }
 
     pub(super) fn failed() -> Self {

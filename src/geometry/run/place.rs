@@ -99,7 +99,7 @@ impl<S: Scalar> Job<'_, S> {
         }
         let first_only = is_strict && found.len() > 1 && placing.sort_by_nearness(&mut found);
         let roots = found.iter().map(|candidate| placing.root(candidate)).collect();
-        Outcome::Found(Choice { roots, spares: 0, first_only, complete: true })
+        Outcome::Found(Choice { first_only, ..Choice::of(roots) })
     }
 
     /// Whether a round carrier is to pass through a point of one that it touches. Its two roots are

@@ -5,7 +5,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Job, Outcome};
+use super::{Choice, Job, Outcome};
 use crate::geometry::Roots;
 use crate::geometry::plan::Source;
 use crate::geometry::system::{AtomId, NodeId};
@@ -14,6 +14,9 @@ use crate::math::Scalar;
 
 /// The atoms on a node with more than this are not part of a question.
 const HUB: usize = 64;
+
+/// A block that carries more nodes than this for each of its atoms is sooner solved than recognised.
+const CARRIED: usize = 512;
 
 /// All that a block's roots follow from, in numbers that an edit elsewhere leaves as they are.
 #[derive(Clone, Debug, PartialEq)]
@@ -33,7 +36,8 @@ impl<S: Scalar> Answers<S> {
     }
 
     pub(super) fn keep(&mut self, question: Question, outcome: &Outcome<S>) {
-        if !matches!(outcome, Outcome::Failed(_)) {
+        if !matches!(outcome, Outcome::Failed(_) | Outcome::Found(Choice { is_fleeting: true, .. }))
+        {
             self.0.insert(question.0, (question, outcome.clone()));
         }
     }
@@ -44,6 +48,9 @@ impl<S: Scalar> Job<'_, S> {
     pub(super) fn question(&self, last: bool) -> Option<Question> {
         let (cx, store) = (self.cx, self.store);
         let first = self.plan.atoms(self.index).next().filter(|_| !store.is_traced)?;
+        if self.plan.inputs(self.index).len() > CARRIED * self.plan.atoms(self.index).count() {
+            return None;
+        }
         let bits = |vector: Vector<S>| <[f64; 3]>::from(plain(vector)).map(f64::to_bits);
         let about = |node: NodeId| {
             let atoms = Some(&cx.incident[node][..]).filter(|atoms| atoms.len() <= HUB);

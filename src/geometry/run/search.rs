@@ -179,6 +179,9 @@ impl<'a, S: Scalar> Search<'a, S> {
             }
         };
         self.store.work += work;
+        if let Outcome::Found(Choice { is_fleeting: true, .. }) = outcome {
+            run.stamp = 0;
+        }
         match outcome {
             Outcome::Failed(failure) => {
                 self.store.runs[index].stamp = 0;
@@ -231,8 +234,6 @@ impl<'a, S: Scalar> Search<'a, S> {
                 branch.count = 0;
             } else if branch.taken + spares < roots.len() {
                 branch.count = roots.len() - spares;
-            } else {
-                self.ending.incomplete = true;
             }
         }
     }

@@ -1,15 +1,15 @@
 //! Which of the endless roots of a periodic formula are looked at, and which of those count.
 
-use std::f64::consts::TAU;
+use std::f64::consts::{PI, TAU};
 
 use super::formula::{Numbers, PERIODS};
 use super::*;
 use crate::geometry::event::Degeneracy;
-use crate::geometry::system::{Amount, Dependence, Law};
-use crate::geometry::vector::{single, wrap};
+use crate::geometry::system::{Amount, Dependence, Law, Owner};
+use crate::geometry::vector::{is_known, single, wrap};
 use crate::geometry::{Condition, Relation, Term, tolerance};
-use crate::math::UnaryOp;
 use crate::math::tolerance::between;
+use crate::math::{BinaryOp, UnaryOp};
 
 /// A formula is undone over no more periods than this either way.
 const MOST_PERIODS: i32 = 512;
@@ -21,19 +21,18 @@ fn span<S: Scalar>(numbers: &[S]) -> [f64; 2] {
 
 impl<S: Scalar> Job<'_, S> {
     /// Takes more periods until the candidates reach a turn past zero, the unknown's guess and all
-    /// that it is compared with. Gives how many it took, and whether they are enough.
+    /// that it or a follower is compared with. Gives how many it took, and whether they are enough.
     pub(super) fn widen(
         &self,
         target: NodeId,
         atom: AtomId,
         candidates: &mut Numbers<S>,
     ) -> (i32, bool) {
-        let mut marks = vec![S::zero(), self.store.prototype(target).x];
-        for &id in &self.cx.incident[target] {
-            let is_given = |term: &TermId| self.cx.dependence[*term] != Dependence::Unknown;
-            let compared = self.compared(id).into_iter().filter(is_given);
-            marks.extend(compared.map(|term| self.store.given(term)));
-        }
+        let guess = self.store.prototype(target);
+        let is_guided = self.roots == Roots::Intended && is_known(guess);
+        let readers = if is_guided { Vec::new() } else { self.readers(target) };
+        let mut marks = self.marks(target, &readers);
+        marks.push(guess.x);
         let ([low, high], mut periods) = (span(&marks), PERIODS);
         loop {
             let [first, last] = span(candidates);
@@ -54,6 +53,50 @@ impl<S: Scalar> Job<'_, S> {
         }
     }
 
+    /// The least and the most that a block's unknown can be for the later steps, if whole turns of
+    /// it make a difference to any.
+    pub(in crate::geometry) fn window(&self, node: NodeId) -> Option<[f64; 2]> {
+        let readers = Some(self.readers(node)).filter(|readers| !readers.is_empty())?;
+        // A trace could not see a root enter a window that moves.
+        let is_still = |&id: &AtomId| !self.store.is_traced || self.cx.atoms[id].varying.is_empty();
+        let readers: Vec<_> = readers.into_iter().filter(is_still).collect();
+        let mut cuts: Vec<_> = self.marks(node, &readers).iter().map(|it| it.value()).collect();
+        cuts.extend([f64::NEG_INFINITY, f64::INFINITY]);
+        cuts.sort_by(f64::total_cmp);
+        let is_open = |stretch: &&[f64]| {
+            let inner = match **stretch {
+                [f64::NEG_INFINITY, high] => high - TAU,
+                [low, f64::INFINITY] => low + TAU,
+                _ => stretch[0].midpoint(stretch[1]),
+            };
+            self.allows(node, &readers, S::constant(inner))
+        };
+        let open: Vec<_> = cuts.windows(2).filter(is_open).collect();
+        let marked = &cuts[1..cuts.len() - 1];
+        Some(span(&if open.is_empty() { marked.to_vec() } else { open.concat() }))
+    }
+
+    /// The values at which a number may meet a limit, or a follower among its `readers` may.
+    fn marks(&self, node: NodeId, readers: &[AtomId]) -> Vec<S> {
+        let (cx, mut marks) = (self.cx, vec![S::zero()]);
+        if let Owner::Measure(link) = cx.nodes[node].owner
+            && matches!(cx.atoms[link].law, Law::Angle { .. })
+        {
+            marks.extend([-PI, PI].map(S::constant));
+        }
+        let compared = cx.incident[node].iter().flat_map(|&id| self.compared(id));
+        let given = compared.filter(|&term| cx.dependence[term] != Dependence::Unknown);
+        marks.extend(given.map(|term| self.store.given(term)));
+        for (id, follower) in self.followers(node, readers) {
+            for mark in self.marks(follower, &[]) {
+                let view = self.values().trying([(follower, single(mark))]);
+                marks.extend(self.solve_for(node, id, view, 0).into_iter().flatten());
+            }
+        }
+        marks.retain(|mark| mark.value().is_finite());
+        marks
+    }
+
     /// Both sides of each comparison, if the atom is an inequality.
     fn compared(&self, id: AtomId) -> Vec<TermId> {
         let mut sides = Vec::new();
@@ -69,19 +112,37 @@ impl<S: Scalar> Job<'_, S> {
         sides
     }
 
-    /// Of a periodic formula's roots, keeps those within the unknown's limits if it has both.
-    /// Otherwise roots that differ by whole turns are one, the nearest to the guess or to zero.
-    /// Says whether that leaves out no others, and gives the twins that may yet be wanted.
+    /// Whether a number is within its limits, and one that its measure can have.
+    fn admits(&self, node: NodeId, view: View<S>) -> bool {
+        self.cx.limits(node).all(|id| self.cx.holds(id, false, &view))
+            && !matches!(self.cx.nodes[node].owner, Owner::Measure(link) if !self.cx.is_in_range(link, &view))
+    }
+
+    /// Whether a value is admitted, and leaves each follower among the `readers` one that is.
+    fn allows(&self, target: NodeId, readers: &[AtomId], value: S) -> bool {
+        let trial = (target, single(value));
+        let view = self.values().trying([trial]);
+        let can_follow = |(id, follower)| {
+            let is_admitted =
+                |&it: &S| self.admits(follower, view.trying([trial, (follower, single(it))]));
+            self.solve_for(follower, id, view, PERIODS).is_none_or(|values| {
+                values.len() > 2 * PERIODS as usize || values.iter().any(is_admitted)
+            })
+        };
+        self.admits(target, view) && self.followers(target, readers).all(can_follow)
+    }
+
+    /// Of a periodic formula's roots, keeps all if limits on the unknown or its followers hem them
+    /// in. Otherwise roots that differ by whole turns are one, the nearest to the guess or to zero.
+    /// Says whether that leaves out none that matter, and gives the twins that may yet be wanted.
     pub(super) fn unwind(
         &self,
         target: NodeId,
         guess: S,
         found: &mut Numbers<S>,
     ) -> (bool, Numbers<S>) {
-        let is_allowed = |value: &S| {
-            let view = self.values().trying([(target, single(*value))]);
-            self.cx.limits(target).all(|id| self.cx.holds(id, false, &view))
-        };
+        let readers = self.readers(target);
+        let is_allowed = |value: &S| self.allows(target, &readers, *value);
         let by_value = |a: &&S, b: &&S| a.value().total_cmp(&b.value());
         let ends = [found.iter().min_by(by_value), found.iter().max_by(by_value)];
         if !ends.into_iter().flatten().any(is_allowed) {
@@ -90,7 +151,7 @@ impl<S: Scalar> Job<'_, S> {
         // Half a turn is positive.
         let middle = if guess.value().is_nan() { S::constant(tolerance::SAME_ROOT) } else { guess };
         let rank = |value: &S| (!is_allowed(value), (*value - middle).value().abs().to_bits());
-        found.sort_by_key(rank);
+        found.sort_by_cached_key(rank);
         let mut kept = Numbers::<S>::new();
         for &value in found.iter() {
             let is_twin =
@@ -104,28 +165,63 @@ impl<S: Scalar> Job<'_, S> {
         }
         let is_whole = 2 * kept.len() <= found.len();
         let mut spares = std::mem::replace(found, kept);
-        let are_told_apart = self.are_turns_read(target);
-        spares.retain(|value| are_told_apart && is_allowed(value) && !found.contains(value));
-        (is_whole, spares)
+        spares.retain(|value| !readers.is_empty() && is_allowed(value) && !found.contains(value));
+        (is_whole && spares.is_empty(), spares)
     }
 
-    /// Whether a later step reads the unknown other than by its sine, cosine or tangent.
-    fn are_turns_read(&self, target: NodeId) -> bool {
-        let (cx, mut is_read) = (self.cx, false);
+    /// Those of the `readers` that are formulas with one other number, and that number.
+    fn followers(
+        &self,
+        target: NodeId,
+        readers: &[AtomId],
+    ) -> impl Iterator<Item = (AtomId, NodeId)> {
+        readers.iter().filter_map(move |&id| {
+            match (self.cx.atoms[id].law, &self.cx.atoms[id].nodes[..]) {
+                (Law::Formula { .. }, &[a, b]) => Some((id, if a == target { b } else { a })),
+                _ => None,
+            }
+        })
+    }
+
+    /// The atoms of later steps to which a whole turn of the unknown can make a difference.
+    fn readers(&self, target: NodeId) -> Vec<AtomId> {
+        let cx = self.cx;
         let own: Vec<_> = self.plan.atoms(self.index).chain(cx.limits(target)).collect();
-        for &id in cx.incident[target].iter().filter(|id| !own.contains(id)) {
-            let mut sides = self.compared(id);
-            if let Law::Formula { left, right, modular: false } = cx.atoms[id].law {
+        let reads = |&id: &AtomId| {
+            let (mut sides, mut is_read) = (self.compared(id), false);
+            if let Law::Formula { left, right, modular } = cx.atoms[id].law {
                 sides.extend([left, right].into_iter().filter_map(|side| match side {
                     Amount::Term(term) => Some(term),
                     _ => None,
                 }));
+                sides = if modular { self.fractions(sides) } else { sides };
             }
             cx.problem.walk(sides, |_, term| {
                 is_read |= matches!(term, Term::Variable(it) if NodeId(it.0) == target);
                 !matches!(term, Term::Unary(UnaryOp::Sin | UnaryOp::Cos | UnaryOp::Tan, _))
             });
-        }
-        is_read
+            is_read
+        };
+        cx.incident[target].iter().copied().filter(|id| !own.contains(id)).filter(reads).collect()
+    }
+
+    /// What is left of the terms without their sums and whole multiples of unknowns.
+    fn fractions(&self, terms: Vec<TermId>) -> Vec<TermId> {
+        let is_whole = |term| {
+            self.cx.dependence[term] != Dependence::Unknown
+                && self.store.given(term).value().fract() == 0.0
+        };
+        let mut rest = Vec::new();
+        self.cx.problem.walk(terms, |id, term| {
+            let keeps_turns = match term {
+                Term::Variable(_) | Term::Unary(UnaryOp::Neg, _) => true,
+                Term::Binary(BinaryOp::Add | BinaryOp::Sub, ..) => true,
+                Term::Binary(BinaryOp::Mul, left, right) => is_whole(left) || is_whole(right),
+                _ => false,
+            };
+            rest.extend((!keeps_turns).then_some(id));
+            keeps_turns
+        });
+        rest
     }
 }

@@ -11,6 +11,7 @@ use super::linear::{Formula, Linear, leaf};
 use crate::geometry::numeric::block::{Block, State};
 use crate::geometry::numeric::start::Setup;
 use crate::geometry::system::{Amount, Dependence, Law, NodeId, Owner, Part, Reading};
+use crate::geometry::tolerance::SAME_ROOT;
 use crate::geometry::vector::{Vector, single};
 use crate::geometry::{Condition, Relation, TermId};
 
@@ -162,8 +163,8 @@ impl Numbers {
         Some(())
     }
 
-    /// Whether no inequality tells whole turns apart, other than limits on a free angle that are
-    /// within so many `periods` of its guess.
+    /// Whether no inequality or later step tells whole turns apart, other than by limits on a free
+    /// angle that are within so many `periods` of its guess.
     fn are_limits_within(&self, setup: &Setup, periods: f64) -> bool {
         let (block, cx) = (&setup.block, setup.block.cx);
         let inequalities = |place: usize| {
@@ -176,6 +177,8 @@ impl Numbers {
             })
         };
         self.periods.iter().all(|&(place, period)| {
+            let window = |place: usize| (setup.window)(block.nodes[place]);
+            let is_close = |&end: &f64| (end - setup.guess(place)).abs() <= period * periods;
             let is_near = |term: TermId| {
                 leaf(block, term).is_some()
                     || cx.dependence[term] != Dependence::Unknown
@@ -184,7 +187,8 @@ impl Numbers {
             let mut followers = self.links.iter().filter(|it| it.1.terms.contains_key(&place));
             cx.limits(block.nodes[place]).count() == inequalities(place).count()
                 && inequalities(place).all(|condition| compares_only(condition, &is_near))
-                && followers.all(|it| inequalities(it.0).next().is_none())
+                && window(place).iter().flatten().all(is_close)
+                && followers.all(|it| inequalities(it.0).next().is_none() && window(it.0).is_none())
         })
     }
 
@@ -230,9 +234,12 @@ impl Numbers {
         let mut copies = vec![root.clone()];
         for &(place, period) in &self.periods {
             let value = |turns: i32| root.nodes[place].x + period * f64::from(turns);
+            let window = (setup.window)(block.nodes[place]);
             let is_allowed = |&turns: &i32| {
                 let trial = Trial(block, value(turns));
-                cx.limits(block.nodes[place]).all(|id| cx.holds(id, false, &trial))
+                window.is_none_or(|[low, high]| {
+                    (low - SAME_ROOT..=high + SAME_ROOT).contains(&trial.1)
+                }) && cx.limits(block.nodes[place]).all(|id| cx.holds(id, false, &trial))
             };
             let mut kept: Vec<i32> = (-PERIODS..=PERIODS).filter(is_allowed).collect();
             if kept.is_empty() || kept.iter().any(|turns| turns.abs() == PERIODS) {
