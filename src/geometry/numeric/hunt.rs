@@ -303,7 +303,9 @@ impl<'a> Hunt<'a> {
             }
         }
         let mobility = block.mobility(&root)?;
-        self.found.push((block.sharpen(root, &mobility)?, mobility));
+        let (root, is_rough) = block.sharpen(root, &mobility)?;
+        self.is_blurred |= is_rough;
+        self.found.push((root, mobility));
         Ok(())
     }
 }

@@ -5,12 +5,12 @@
 
 use super::block::{Block, Modes, State};
 use super::sparse::{Row, Triangle};
-use crate::geometry::tolerance::{RANK, SAME_ROOT};
+use crate::geometry::tolerance::{RANK, SAME_ROOT, slack};
 use crate::interrupt::Interrupted;
 
 /// How far a freedom is moved, as a share of the block's size. Its square is well above the
 /// precision of a root, so a motion that exists to first order only is seen to fail.
-const NUDGE: f64 = 1e-3;
+pub(super) const NUDGE: f64 = 1e-3;
 
 /// A root that will not move although its rows seem independent may be a double one that was found
 /// roughly. Then a row depends on the others if this little of it is left.
@@ -138,12 +138,20 @@ impl Block<'_> {
     /// Iteration finds a double root only to the square root of the rounding. But there the
     /// Jacobian has null vectors, and the root and those together are a simple root of the
     /// equations and their slopes along them. This is known as deflation.
-    pub(super) fn sharpen(&self, root: State, mobility: &Mobility) -> Result<State, Interrupted> {
+    ///
+    /// Where three or more roots meet it only creeps closer, and says that the root stays rough.
+    pub(super) fn sharpen(
+        &self,
+        root: State,
+        mobility: &Mobility,
+    ) -> Result<(State, bool), Interrupted> {
         let (mut nulls, stride) = (mobility.stuck.clone(), mobility.stuck.len() + 1);
-        if nulls.is_empty() {
-            return Ok(root);
+        if let Some(level) = self.sharpen_level(&root) {
+            return Ok(level);
+        } else if nulls.is_empty() {
+            return Ok((root, false));
         }
-        let (modes, mut state) = (self.modes(&root), root.clone());
+        let (modes, mut state, mut last) = (self.modes(&root), root.clone(), 0.0);
         for _ in 0..MOST_SHARPENINGS {
             let rows = self.deflated(&state, &modes, &nulls, &mobility.free);
             let triangle = Triangle::new(&rows, stride * self.columns, NUDGE.powi(3), 0.0)?;
@@ -153,12 +161,18 @@ impl Block<'_> {
                 null.iter_mut().zip(part(lane)).for_each(|(x, by)| *x += by);
             }
             state = self.advanced(&state, &Vec::from_iter(part(stride - 1)));
-            if part(stride - 1).all(|x| x.abs() <= self.precision()) {
+            last = part(stride - 1).fold(0.0, |most, x| x.abs().max(most));
+            if last <= self.precision() {
                 break;
             }
         }
         let is_root = self.miss(&state) <= self.precision() && self.is_valid(&state);
-        Ok(if is_root && self.are_one(&root, &state, true) { state } else { root })
+        let is_rough = last > slack(self.size, self.reach);
+        Ok(if is_root && self.are_one(&root, &state, true) {
+            (state, is_rough)
+        } else {
+            (root, false)
+        })
     }
 
     /// Each column becomes one for each null vector, but for their `free` parts, and then its own.

@@ -12,6 +12,7 @@ mod dual;
 mod hunt;
 mod iterate;
 mod judge;
+mod level;
 mod lineage;
 mod mobility;
 mod muster;
