@@ -94,6 +94,7 @@ impl Path<'_> {
                 let is_step = first.is_nan()
                     || (is_linear || first <= STRIDE * size)
                         && block.is_stride([self.ends[0], from, &state], is_linear);
+                let is_step = is_step && block.keeps_gaps([self.ends[0], from, &state]);
                 return Ok(is_step.then_some(state));
             }
             state = block.advanced(&state, &step);
@@ -117,6 +118,7 @@ impl Path<'_> {
             }
             let sign = Triangle::new(&rows, block.columns, 0.0, RANK)?.determinant();
             if block.are_within(&root, stop, BESIDE)
+                && block.keeps_gaps([self.ends[0], stop, &root])
                 && sign.is_none_or(|(sign, _)| Some(sign) == self.sign)
             {
                 return Ok(Some(root));
@@ -185,8 +187,9 @@ impl Block<'_> {
             return Ok(path.skirt(&state)?.filter(|root| self.keeps_forms(start, root)));
         }
         path.set_inputs(&mut state, 1.0);
-        let (state, has_converged) = self.descend(state, &[], LEAST_DAMPING, 0)?;
-        Ok((has_converged && self.keeps_forms(start, &state)).then_some(state))
+        let (root, has_converged) = self.descend(state.clone(), &[], LEAST_DAMPING, 0)?;
+        let is_kept = self.keeps_forms(start, &root) && self.keeps_gaps([start, &state, &root]);
+        Ok((has_converged && is_kept).then_some(root))
     }
 
     /// Levenberg and Marquardt's method, with the `frozen` columns left alone, until it comes no
