@@ -112,17 +112,21 @@ impl<'a> Hunt<'a> {
                 self.descend(state)?;
             }
         }
+        // Descent heeds no side or order. A root of another counts only if it is the only one.
+        let has_strayed = is_intended
+            && !self.is_loose()
+            && self.found.iter().any(|(root, _)| !block.keeps_forms(&start, root));
         // A linear block with freedoms may have valid roots beside the invalid one that was found.
         let is_short = triangle.rank() < freedoms;
         if self.is_loose()
-            || is_intended && !self.found.is_empty()
+            || is_intended && !self.found.is_empty() && !has_strayed
             || !(is_short && self.has_refused) && self.is_linear(&asked)
         {
             return Ok(true);
         }
         if is_short && self.found.is_empty() && reach::falls_short(setup) {
             self.is_counted = true;
-        } else if !is_intended || is_short || block.columns <= SMALL {
+        } else if !is_intended || is_short || has_strayed || block.columns <= SMALL {
             self.scour(&asked, is_intended, triangle.pivots.len() < freedoms)?;
             if is_intended && self.found.len() > 1 && !self.is_loose() {
                 self.choose_by_signs(&start, has_branch)?;

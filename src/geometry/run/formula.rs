@@ -36,6 +36,11 @@ pub(super) fn solve<S: Scalar>(
     Formula { cx: view.cx, view, target, periods, forms: BTreeMap::new() }.solve(sides, modular)
 }
 
+/// Whether the values that `solve` gave are some periods of endlessly many.
+pub(super) fn is_periodic<S>(values: &[S]) -> bool {
+    values.len() > 2 * PERIODS as usize
+}
+
 struct Formula<'a, S: Scalar> {
     cx: Context<'a>,
     view: View<'a, S>,

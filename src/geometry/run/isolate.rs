@@ -2,7 +2,7 @@
 
 use smallvec::smallvec;
 
-use super::formula::{self, Numbers, PERIODS};
+use super::formula::{self, Numbers, PERIODS, is_periodic};
 use super::place::{Lean, is_positive};
 use super::*;
 use crate::geometry::event::Degeneracy;
@@ -12,12 +12,18 @@ use crate::math::tolerance::between;
 
 impl<S: Scalar> Job<'_, S> {
     pub(super) fn isolate(&self, target: NodeId) -> Outcome<S> {
-        let solved = self.plan.atoms(self.index).enumerate().find_map(|(index, id)| {
+        let mut solved = self.plan.atoms(self.index).enumerate().filter_map(|(index, id)| {
             Some((index, id, self.solve_for(target, id, self.values(), PERIODS)?))
         });
-        let Some((used, atom, mut candidates)) = solved else { return Outcome::Open };
-        let is_periodic = candidates.len() > 2 * PERIODS as usize
-            && !matches!(self.cx.nodes[target].owner, Owner::Measure(_));
+        let Some(mut first) = solved.next() else { return Outcome::Open };
+        let is_endless = |values: &Numbers<S>| {
+            is_periodic(values) && !matches!(self.cx.nodes[target].owner, Owner::Measure(_))
+        };
+        // A formula with few roots says in which period those of a periodic one are wanted.
+        if is_endless(&first.2) {
+            first = solved.find(|other| !is_endless(&other.2)).unwrap_or(first);
+        }
+        let (is_periodic, (used, atom, mut candidates)) = (is_endless(&first.2), first);
         let (periods, is_covered) =
             if is_periodic { self.widen(target, atom, &mut candidates) } else { (PERIODS, true) };
         let mut failure = Failure { unsure: !is_covered, ..Failure::default() };

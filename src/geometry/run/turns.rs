@@ -2,7 +2,7 @@
 
 use std::f64::consts::{PI, TAU};
 
-use super::formula::{Numbers, PERIODS};
+use super::formula::{Numbers, PERIODS, is_periodic};
 use super::*;
 use crate::geometry::event::Degeneracy;
 use crate::geometry::system::{Amount, Dependence, Law, Owner};
@@ -125,9 +125,8 @@ impl<S: Scalar> Job<'_, S> {
         let can_follow = |(id, follower)| {
             let is_admitted =
                 |&it: &S| self.admits(follower, view.trying([trial, (follower, single(it))]));
-            self.solve_for(follower, id, view, PERIODS).is_none_or(|values| {
-                values.len() > 2 * PERIODS as usize || values.iter().any(is_admitted)
-            })
+            self.solve_for(follower, id, view, PERIODS)
+                .is_none_or(|values| is_periodic(&values) || values.iter().any(is_admitted))
         };
         self.admits(target, view) && self.followers(target, readers).all(can_follow)
     }
