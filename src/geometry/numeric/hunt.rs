@@ -112,12 +112,15 @@ impl<'a> Hunt<'a> {
                 self.descend(state)?;
             }
         }
-        // Descent heeds no side or order. A root of another counts only if it is the only one.
-        let has_strayed = is_intended
-            && !self.is_loose()
-            && self.found.iter().any(|(root, _)| !block.keeps_forms(&start, root));
-        // A linear block with freedoms may have valid roots beside the invalid one that was found.
         let is_short = triangle.rank() < freedoms;
+        // Descent heeds no sign. A root with others than the prototype's counts only if it is alone.
+        let is_as_drawn = |(root, _): &(State, Mobility)| match is_short || !block.has_few_points()
+        {
+            true => block.keeps_forms(&start, root),
+            false => block.keeps_signs(&start, root, 0),
+        };
+        let has_strayed = is_intended && !self.is_loose() && !self.found.iter().all(is_as_drawn);
+        // A linear block with freedoms may have valid roots beside the invalid one that was found.
         if self.is_loose()
             || is_intended && !self.found.is_empty() && !has_strayed
             || !(is_short && self.has_refused) && self.is_linear(&asked)

@@ -116,15 +116,22 @@ impl Block<'_> {
         lines(points[0]).find(|&line| lines(points[1]).any(|other| other == line))
     }
 
+    fn points(&self) -> impl Iterator<Item = usize> {
+        (0..self.nodes.len()).filter(|&it| self.part(it) == Part::Point)
+    }
+
+    /// Whether they are few enough for all their signs to be read.
+    pub(super) fn has_few_points(&self) -> bool {
+        self.points().count() <= MOST_POINTS
+    }
+
     /// Whether every triangle or tetrahedron of the points keeps its orientation, every three in
     /// line keep their order, and there are at least the `fewest` such signs.
     pub(super) fn keeps_signs(&self, drawn: &State, root: &State, fewest: usize) -> bool {
-        let points: Vec<_> =
-            (0..self.nodes.len()).filter(|&it| self.part(it) == Part::Point).collect();
-        if points.len() > MOST_POINTS {
+        if !self.has_few_points() {
             return false;
         }
-        let mut signs = Vec::new();
+        let (points, mut signs) = (Vec::from_iter(self.points()), Vec::new());
         for (first, &a) in points.iter().enumerate() {
             let arm = |end: usize| [drawn, root].map(|it| unit(it.nodes[end] - it.nodes[a]));
             for (second, &b) in points.iter().enumerate().skip(first + 1) {
