@@ -113,13 +113,7 @@ impl<'a> Hunt<'a> {
             }
         }
         let is_short = triangle.rank() < freedoms;
-        // Descent heeds no sign. A root with others than the prototype's counts only if it is alone.
-        let is_as_drawn = |(root, _): &(State, Mobility)| match is_short || !block.has_few_points()
-        {
-            true => block.keeps_forms(&start, root),
-            false => block.keeps_signs(&start, root, 0),
-        };
-        let has_strayed = is_intended && !self.is_loose() && !self.found.iter().all(is_as_drawn);
+        let has_strayed = is_intended && self.has_strayed([&start, &asked], is_short)?;
         // A linear block with freedoms may have valid roots beside the invalid one that was found.
         if self.is_loose()
             || is_intended && !self.found.is_empty() && !has_strayed
@@ -136,6 +130,23 @@ impl<'a> Hunt<'a> {
             }
         }
         Ok(self.is_loose() || has_branch)
+    }
+
+    /// Whether descent, which heeds no sign, has found a root that counts only if it is alone. Spare
+    /// equations that agree only at a root leave little to choose from, so orientations may differ.
+    fn has_strayed(
+        &self,
+        [drawn, asked]: [&State; 2],
+        is_short: bool,
+    ) -> Result<bool, Interrupted> {
+        let block = &self.setup.block;
+        let Some((root, _)) = self.found.first().filter(|_| !self.is_loose()) else {
+            return Ok(false);
+        };
+        Ok(match !is_short && block.has_few_points() && block.do_rows_agree(asked)? {
+            true => !block.keeps_signs(drawn, root, 0),
+            false => !block.keeps_forms(drawn, root),
+        })
     }
 
     /// Keeps the one root with the prototype's signs, if there is just one. A prototype on no

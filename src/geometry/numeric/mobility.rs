@@ -48,6 +48,17 @@ impl Block<'_> {
         Triangle::new(&self.linearise(state, &self.modes(state), &[]).0, self.columns, 0.0, RANK)
     }
 
+    /// Whether one step satisfies all rows to first order, as when spare ones only repeat others.
+    pub(super) fn do_rows_agree(&self, state: &State) -> Result<bool, Interrupted> {
+        let (rows, _) = self.linearise(state, &self.modes(state), &[]);
+        let step = Triangle::new(&rows, self.columns, 0.0, RANK)?.step(|_| 0.0);
+        Ok(rows.iter().all(|row| {
+            let change: f64 =
+                row.entries.iter().map(|&(at, slope)| slope * step[at as usize]).sum();
+            (row.value + change).abs() <= slack(self.size, self.reach)
+        }))
+    }
+
     pub(super) fn mobility(&self, root: &State) -> Result<Mobility, Interrupted> {
         let mut triangle = self.factorise(root)?;
         let nudged = self.nudge(root, &triangle, &Vec::from_iter(triangle.free_columns()))?;
