@@ -16,6 +16,7 @@ mod level;
 mod lineage;
 mod mobility;
 mod muster;
+mod order;
 mod pins;
 mod reach;
 mod resize;

@@ -1,10 +1,8 @@
 //! How a block's points lie to each other: what a step along a branch must not jump, and what a
 //! root off the branch must keep.
 
-use rustc_hash::FxHashMap;
-
 use super::block::{Block, State};
-use crate::geometry::system::{Amount, Law, NodeId, Part};
+use crate::geometry::system::{Law, Part};
 use crate::geometry::tolerance::SAME_ROOT;
 use crate::geometry::vector::*;
 
@@ -47,26 +45,8 @@ impl Block<'_> {
         })
     }
 
-    /// Whether no distance that is solved for has been turned inside out between two states near
-    /// each other, given after the prototype. Its ends would have passed through each other.
-    pub(super) fn keeps_gaps(&self, states: [&State; 3]) -> bool {
-        self.equations.iter().all(|it| match self.cx.atoms[it.id].law {
-            Law::Apart { a, b, amount: Amount::Node(length), .. }
-                if [a, b].map(|end| self.cx.part(end)) == [Part::Point; 2]
-                    && self.place_of(length) < self.unknowns =>
-            {
-                let [a, b] = [a, b].map(|end| self.place_of(end));
-                let [drawn, old, new] = states.map(|state| state.nodes[b] - state.nodes[a]);
-                old.dot(&new) >= 0.0
-                    || drawn.norm() < SAME_ROOT * self.size
-                    || new.norm() < self.precision()
-            }
-            _ => true,
-        })
-    }
-
     /// Whether every law with two forms, such as a distance from a line, keeps the one that was
-    /// drawn, and the points of each line their order.
+    /// drawn, and the points of each line and circle their order.
     pub(super) fn keeps_forms(&self, drawn: &State, root: &State) -> bool {
         let mut unsigned =
             self.equations.iter().filter(|it| self.cx.is_unsigned(&self.cx.atoms[it.id].law));
@@ -75,45 +55,6 @@ impl Block<'_> {
                 [drawn, root].map(|state| self.cx.side(equation.id, &self.local(equation, state)));
             drawn * root > 0.0 || drawn.abs().min(root.abs()) < SAME_ROOT * self.size.max(1.0)
         }) && self.keeps_order(drawn, root)
-    }
-
-    /// Whether each distance between points of one line runs with or against the longest as drawn.
-    fn keeps_order(&self, drawn: &State, root: &State) -> bool {
-        let mut lines = FxHashMap::<_, Vec<_>>::default();
-        for equation in &self.equations {
-            let Law::Apart { a, b, .. } = self.cx.atoms[equation.id].law else { continue };
-            let Some(line) = self.line_through([a, b]) else { continue };
-            let [a, b] = [a, b].map(|end| self.place_of(end));
-            let way = [drawn, root].map(|state| state.nodes[b] - state.nodes[a]);
-            lines.entry(line).or_default().push(way);
-        }
-        lines.values().all(|ways| {
-            let longest = ways.iter().max_by(|a, b| a[0].norm().total_cmp(&b[0].norm()));
-            let along = longest.expect("a line is listed with a way").map(unit);
-            !ways.iter().any(|way| {
-                let [drawn, root] = [0, 1].map(|side| way[side].dot(&along[side]));
-                drawn * root < 0.0
-                    && drawn.abs() > way[0].norm() / 2.0
-                    && drawn.abs().min(root.abs()) > self.precision()
-            })
-        })
-    }
-
-    /// A line that both points are said to lie on.
-    fn line_through(&self, mut points: [NodeId; 2]) -> Option<NodeId> {
-        let cx = self.cx;
-        let lines = |point: NodeId| {
-            cx.incident[point].iter().filter_map(move |&id| match cx.atoms[id].law {
-                Law::Offset { plane, amount: Amount::Zero, .. } if cx.dimensions == 2 => {
-                    Some(plane)
-                }
-                Law::Meet(a, b) => [a, b].into_iter().find(|&it| cx.part(it) == Part::Axis),
-                _ => None,
-            })
-        };
-        points.iter().all(|&point| cx.part(point) == Part::Point).then_some(())?;
-        points.sort_by_key(|&point| cx.incident[point].len());
-        lines(points[0]).find(|&line| lines(points[1]).any(|other| other == line))
     }
 
     fn points(&self) -> impl Iterator<Item = usize> {
