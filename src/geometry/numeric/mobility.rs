@@ -5,7 +5,7 @@
 
 use super::block::{Block, Modes, State};
 use super::sparse::{Row, Triangle};
-use crate::geometry::tolerance::{RANK, SAME_ROOT, slack};
+use crate::geometry::tolerance::{SAME_ROOT, slack};
 use crate::interrupt::Interrupted;
 
 /// How far a freedom is moved, as a share of the block's size. Its square is well above the
@@ -45,13 +45,13 @@ pub(super) struct Mobility {
 
 impl Block<'_> {
     pub(super) fn factorise(&self, state: &State) -> Result<Triangle, Interrupted> {
-        Triangle::new(&self.linearise(state, &self.modes(state), &[]).0, self.columns, 0.0, RANK)
+        Triangle::ranked(&self.linearise(state, &self.modes(state), &[]).0, self.columns)
     }
 
     /// Whether one step satisfies all rows to first order, as when spare ones only repeat others.
     pub(super) fn do_rows_agree(&self, state: &State) -> Result<bool, Interrupted> {
         let (rows, _) = self.linearise(state, &self.modes(state), &[]);
-        let step = Triangle::new(&rows, self.columns, 0.0, RANK)?.step(|_| 0.0);
+        let step = Triangle::ranked(&rows, self.columns)?.step(|_| 0.0);
         Ok(rows.iter().all(|row| {
             let change: f64 =
                 row.entries.iter().map(|&(at, slope)| slope * step[at as usize]).sum();

@@ -5,6 +5,7 @@ use std::cmp::Reverse;
 use std::collections::btree_map::Entry;
 use std::collections::{BTreeMap, BTreeSet, BinaryHeap};
 
+use crate::geometry::tolerance::RANK;
 use crate::interrupt::{self, Interrupted};
 
 /// One equation, to first order.
@@ -18,6 +19,9 @@ pub(super) struct Row {
 /// From this many columns on, it pays to rotate the rows of a damped step in fronts.
 const LARGE: usize = 64;
 
+/// The cuts below `RANK` that a rank is confirmed at.
+const FINER_RANKS: [f64; 2] = [1e-8, 1e-10];
+
 /// Rows that have been rotated together, each under the column that it starts in.
 type Front = BTreeMap<u32, Row>;
 
@@ -26,6 +30,8 @@ pub(super) struct Triangle {
     rows: Vec<Row>,
     /// For each row that was given, the column it came to start in, unless it depends on others.
     pub(super) pivots: Vec<Option<u32>>,
+    /// The largest entry that was taken for zero.
+    dropped: f64,
 }
 
 impl Triangle {
@@ -41,8 +47,11 @@ impl Triangle {
             let entries = if damping > 0.0 { vec![(column as u32, damping)] } else { Vec::new() };
             Row { entries, value: 0.0 }
         };
-        let mut triangle =
-            Self { rows: vec![Row::default(); columns], pivots: vec![None; rows.len()] };
+        let mut triangle = Self {
+            rows: vec![Row::default(); columns],
+            pivots: vec![None; rows.len()],
+            dropped: 0.0,
+        };
         // In this order a row soon meets a column that is still empty, and stops there.
         let mut order: Vec<_> = (0..rows.len()).collect();
         order.sort_by_key(|&row| rows[row].entries.first().map(|entry| entry.0));
@@ -68,6 +77,19 @@ impl Triangle {
         Ok(triangle)
     }
 
+    /// An undamped triangle that tells the rank. Taking a small but real entry for zero can undo an
+    /// exact dependence, as that of a hinge all but along an axis; so finer cuts are tried too.
+    pub(super) fn ranked(rows: &[Row], columns: usize) -> Result<Self, Interrupted> {
+        let mut lowest = Self::new(rows, columns, 0.0, RANK)?;
+        for least in FINER_RANKS {
+            if lowest.dropped > least {
+                let finer = Self::new(rows, columns, 0.0, least)?;
+                lowest = if finer.rank() < lowest.rank() { finer } else { lowest };
+            }
+        }
+        Ok(lowest)
+    }
+
     fn insert(
         &mut self,
         mut row: Row,
@@ -80,6 +102,7 @@ impl Triangle {
                 *held = row;
                 return Some(column);
             } else if held.entries.is_empty() || lead == 0.0 {
+                self.dropped = self.dropped.max(lead.abs());
                 row.entries.remove(0);
             } else {
                 rotate(held, &mut row, scratch);
