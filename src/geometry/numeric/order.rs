@@ -48,7 +48,8 @@ impl Block<'_> {
             }
         }
         lines.values().all(|ways| {
-            let longest = ways.iter().max_by(|a, b| a[0].norm().total_cmp(&b[0].norm()));
+            let size = |way: &[Vector; 2]| way[0].norm() * way[1].norm();
+            let longest = ways.iter().max_by(|a, b| size(a).total_cmp(&size(b)));
             let along = longest.expect("a line is listed with a way").map(unit);
             !ways.iter().any(|&way| self.is_reversed(way, along))
         })
