@@ -35,7 +35,7 @@ const BESIDE: f64 = 0.1;
 const MOST_STEPS: usize = 2000;
 const MOST_ITERATIONS: usize = 150;
 
-fn longest(numbers: impl Iterator<Item = f64>) -> f64 {
+pub(super) fn longest(numbers: impl Iterator<Item = f64>) -> f64 {
     numbers.fold(0.0, |most, x| if x.is_nan() { f64::INFINITY } else { most.max(x.abs()) })
 }
 

@@ -5,9 +5,7 @@
 use super::block::{Block, State};
 use super::mobility::NUDGE;
 use crate::geometry::tolerance::SAME_ROOT;
-
-/// Enough halvings to take a bracket round a double root down to rounding.
-const HALVINGS: usize = 40;
+use crate::math::bracket;
 
 impl Block<'_> {
     /// If the equation is level at the root: the turning point that a double root lies on, or else
@@ -19,20 +17,16 @@ impl Block<'_> {
             let (rows, weights) = self.linearise(&self.advanced(root, &[by]), &modes, &[]);
             rows[0].entries.first().map_or(0.0, |entry| entry.1 / weights[0])
         };
-        let is_steeper = |side: f64| {
-            slope(side * NUDGE * self.size).abs() * SAME_ROOT / NUDGE > slope(0.0).abs()
-        };
+        let here = slope(0.0).abs();
+        let is_steeper =
+            |side: f64| slope(side * NUDGE * self.size).abs() * SAME_ROOT / NUDGE > here;
         (is_steeper(-1.0) && is_steeper(1.0)).then_some(())?;
-        let [mut low, mut high] = [-2.0, 2.0].map(|side| side * SAME_ROOT * self.size);
-        let rises = slope(high) > 0.0;
-        if rises == (slope(low) > 0.0) {
+        let [low, high] =
+            [-2.0, 2.0].map(|side| side * SAME_ROOT * self.size).map(|by| (by, slope(by)));
+        if (low.1 > 0.0) == (high.1 > 0.0) {
             return Some((root.clone(), true));
         }
-        for _ in 0..HALVINGS {
-            let middle = low.midpoint(high);
-            *if rises == (slope(middle) > 0.0) { &mut high } else { &mut low } = middle;
-        }
-        let turning = self.advanced(root, &[low.midpoint(high)]);
+        let turning = self.advanced(root, &[bracket::root(slope, low, high)]);
         self.is_valid(&turning).then_some((turning, false))
     }
 }

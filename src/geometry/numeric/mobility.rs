@@ -4,6 +4,7 @@
 //! meet, which can move to first order only; so each freedom is put to the test, by moving.
 
 use super::block::{Block, Modes, State};
+use super::iterate::longest;
 use super::sparse::{Row, Triangle};
 use crate::geometry::tolerance::{SAME_ROOT, slack};
 use crate::interrupt::Interrupted;
@@ -172,7 +173,7 @@ impl Block<'_> {
                 null.iter_mut().zip(part(lane)).for_each(|(x, by)| *x += by);
             }
             state = self.advanced(&state, &Vec::from_iter(part(stride - 1)));
-            last = part(stride - 1).fold(0.0, |most, x| x.abs().max(most));
+            last = longest(part(stride - 1));
             if last <= self.precision() {
                 break;
             }

@@ -33,10 +33,10 @@ impl Block<'_> {
         let mut lines = FxHashMap::<_, Vec<_>>::default();
         for equation in &self.equations {
             let Law::Apart { a, b, .. } = self.cx.atoms[equation.id].law else { continue };
+            let Some(carrier) = self.carrier_of([a, b]) else { continue };
             let way =
                 |from: usize, to: usize| [drawn, root].map(|it| it.nodes[to] - it.nodes[from]);
             let [from, to] = [a, b].map(|end| self.place_of(end));
-            let Some(carrier) = self.carrier_of([a, b]) else { continue };
             if self.cx.part(carrier) != Part::Point {
                 lines.entry(carrier).or_default().push(way(from, to));
             } else if let Some(centre) = self.find(carrier) {
@@ -70,10 +70,8 @@ impl Block<'_> {
             cx.incident[point].iter().filter_map(move |&id| match cx.atoms[id].law {
                 Law::Meet(_, line) if cx.part(line) == Part::Axis => Some(line),
                 Law::Offset { plane, amount: Amount::Zero, .. } if is_flat => Some(plane),
-                Law::Apart { a, b, amount: Amount::Node(radius), .. }
-                    if is_flat && cx.part(radius) == Part::Radius =>
-                {
-                    [a, b].into_iter().find(|&it| it != point && it.next() == radius)
+                Law::Apart { a, b, amount: Amount::Node(radius), .. } if is_flat => {
+                    [a, b].into_iter().find(|&it| it != point && cx.partner(it) == Some(radius))
                 }
                 _ => None,
             })

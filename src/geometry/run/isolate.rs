@@ -23,7 +23,8 @@ impl<S: Scalar> Job<'_, S> {
         if is_endless(&first.2) {
             first = solved.find(|other| !is_endless(&other.2)).unwrap_or(first);
         }
-        let (is_periodic, (used, atom, mut candidates)) = (is_endless(&first.2), first);
+        let (used, atom, mut candidates) = first;
+        let is_periodic = is_endless(&candidates);
         let (periods, is_covered) =
             if is_periodic { self.widen(target, atom, &mut candidates) } else { (PERIODS, true) };
         let mut failure = Failure { unsure: !is_covered, ..Failure::default() };
@@ -35,7 +36,7 @@ impl<S: Scalar> Job<'_, S> {
             if self.cx.part(target) == Part::Radius && !is_positive(target, value) {
                 failure.collapsed = Some(target);
             } else if found.iter().all(is_new)
-                && !matches!(self.cx.nodes[target].owner, Owner::Measure(link) if !self.cx.is_in_range(link, &view))
+                && self.is_measurable(target, view)
                 && self.plan.atoms(self.index).enumerate().all(holds)
             {
                 found.push(value);
@@ -73,6 +74,14 @@ impl<S: Scalar> Job<'_, S> {
             is_fleeting: is_periodic,
             ..Choice::of(found.iter().chain(&spares).map(root).collect())
         })
+    }
+
+    /// Whether a number that stands for a measure has a value that the measure can have.
+    pub(super) fn is_measurable(&self, node: NodeId, view: View<S>) -> bool {
+        match self.cx.nodes[node].owner {
+            Owner::Measure(link) => self.cx.is_in_range(link, &view),
+            _ => true,
+        }
     }
 
     /// Puts the intended root first, and drops the others unless all count. Between two roots of

@@ -115,7 +115,7 @@ impl<S: Scalar> Job<'_, S> {
     /// Whether a number is within its limits, and one that its measure can have.
     fn admits(&self, node: NodeId, view: View<S>) -> bool {
         self.cx.limits(node).all(|id| self.cx.holds(id, false, &view))
-            && !matches!(self.cx.nodes[node].owner, Owner::Measure(link) if !self.cx.is_in_range(link, &view))
+            && self.is_measurable(node, view)
     }
 
     /// Whether a value is admitted, and leaves each follower among the `readers` one that is.
