@@ -38,7 +38,7 @@ export class Stage {
   constructor() {
     listen(this.#canvas, {
       turn: (dx, dy) => this.#turn(dx, dy),
-      pan: (dx, dy) => this.#place(panned(this.camera, dx, dy)),
+      pan: (dx, dy) => this.#pan(dx, dy),
       zoom: (factor, x, y) => this.#zoom(factor, x, y),
       fit: () => this.#fit(),
       hover: (event) => this.#hover(event),
@@ -109,26 +109,38 @@ export class Stage {
 
   /** @type {(dx: number, dy: number) => void} */
   #turn(dx, dy) {
-    if (this.#scene?.flat) return this.#place(panned(this.camera, dx, dy));
-    [this.camera, this.#glide] = [orbited(this.camera, dx, dy), null];
+    if (this.#scene?.flat) return this.#pan(dx, dy);
+    this.#move((camera) => orbited(camera, dx, dy));
     this.#restyle();
+  }
+
+  /** @type {(dx: number, dy: number) => void} */
+  #pan(dx, dy) {
+    this.#move((camera) => panned(camera, dx, dy));
+    this.#byHand = true;
   }
 
   /** @type {(factor: number, x: number, y: number) => void} */
   #zoom(factor, x, y) {
     if (!this.#scene) return;
-    const size = sizeOf(this.#canvas);
-    const whole = fitted(this.camera, this.#scene, size).pixel;
+    const [size, goal] = [sizeOf(this.#canvas), this.#glide?.to ?? this.camera];
+    const whole = fitted(goal, this.#scene, size).pixel;
     // Beyond these, 32-bit positions blur or the scene is a speck.
     const [least, most] = [whole / 5000, whole * 50];
-    const now = this.camera.pixel;
-    const pixel = clamp(now / factor, Math.min(least, now), Math.max(most, now));
-    this.#place(zoomed(this.camera, pixel, x - size[0] / 2, y - size[1] / 2));
+    const now = goal.pixel;
+    const ratio = clamp(now / factor, Math.min(least, now), Math.max(most, now)) / now;
+    this.#move((camera) => zoomed(camera, camera.pixel * ratio, x - size[0] / 2, y - size[1] / 2));
+    this.#byHand = true;
   }
 
-  /** @param {Camera} camera */
-  #place(camera) {
-    [this.camera, this.#glide, this.#byHand] = [camera, null, true];
+  /**
+   * A glide under way is moved along with the camera, so that it still reaches the chosen view.
+   * @param {(camera: Camera) => Camera} moved
+   */
+  #move(moved) {
+    const glide = this.#glide;
+    this.camera = moved(this.camera);
+    this.#glide = glide && { ...glide, from: moved(glide.from), to: moved(glide.to) };
     this.#redraw();
   }
 
@@ -137,7 +149,8 @@ export class Stage {
     if (!this.#scene) return;
     const to = fitted(view, this.#scene, sizeOf(this.#canvas));
     const isStill = matchMedia("(prefers-reduced-motion: reduce)").matches;
-    this.#glide = { from: this.camera, to, since: isStill ? -Infinity : performance.now() };
+    if (isStill) [this.camera, this.#glide] = [to, null];
+    else this.#glide = { from: this.camera, to, since: performance.now() };
     this.#byHand = false;
     this.#restyle();
   }

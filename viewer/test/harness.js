@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { existsSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdtempSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { delimiter, join, resolve } from "node:path";
 import { createInterface } from "node:readline";
@@ -73,9 +73,14 @@ export class Viewer {
     });
   }
 
-  /** @type {(name: string, text: string) => void} */
+  /**
+   * In one step, so that the server never reads a file half written.
+   * @type {(name: string, text: string) => void}
+   */
   save(name, text) {
-    writeFileSync(join(this.#folder, name), text);
+    const draft = join(this.#folder, "draft");
+    writeFileSync(draft, text);
+    renameSync(draft, join(this.#folder, name));
   }
 
   stopServer() {
@@ -158,5 +163,16 @@ export class Viewer {
       }
       return { ...seen, middle: seen.middle / seen.covered };
     });
+  }
+
+  /**
+   * Waits for a moving picture to become the one wanted.
+   * @param {(seen: Awaited<ReturnType<Viewer["pixels"]>>) => boolean} isWanted
+   */
+  async awaitPixels(isWanted) {
+    const patience = AbortSignal.timeout(TIMEOUT);
+    for (let seen; !isWanted((seen = await this.pixels()));) {
+      assert(!patience.aborted, `the picture stays at ${JSON.stringify(seen)}`);
+    }
   }
 }

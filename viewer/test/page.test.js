@@ -153,6 +153,27 @@ scenario("the picture turns, pans and zooms, and names its faces", plate, async 
   assert(Math.abs((await viewer.pixels()).middle - first.middle - 24 / 750) < 0.005);
 });
 
+scenario("a gesture during a change of view adds to it", plate, async (viewer, page) => {
+  const first = await viewer.pixels();
+  for (const reducedMotion of /** @type {const} */ (["reduce", "no-preference"])) {
+    await page.getByRole("button", { name: "Top" }).click();
+    await viewer.pixels();
+    await page.emulateMedia({ reducedMotion });
+    // In one task, so that no frame comes between the click and the keys.
+    await page.getByRole("button", { name: "3D" }).evaluate((/** @type {HTMLElement} */ button) => {
+      button.click();
+      for (const keys of [{ key: "-" }, { key: "ArrowRight", shiftKey: true }]) {
+        document.getElementById("picture")?.dispatchEvent(new KeyboardEvent("keydown", keys));
+      }
+    });
+    await viewer.awaitPixels(
+      ({ covered, middle }) =>
+        Math.abs(covered / first.covered - 0.64) < 0.02 &&
+        Math.abs(middle - first.middle - 24 / 750) < 0.005,
+    );
+  }
+});
+
 scenario("the gallery has a member for each stable interval", plate, async (viewer, page) => {
   await viewer.row("depth").getByRole("button", { name: "Gallery" }).click();
   await page.locator(`.card[aria-busy="false"]`).nth(1).waitFor();
