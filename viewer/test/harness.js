@@ -66,10 +66,10 @@ export class Viewer {
     page.on("pageerror", (error) => this.#complaints.push(error.stack ?? error.message));
     page.on("console", (message) => {
       const isFault = message.type() === "error" || message.text().includes("INVALID_");
-      // The browser logs each refusal, and the page expects some.
-      if (isFault && !/status of 40[09]|ERR_CONNECTION|ERR_EMPTY/.test(message.text())) {
-        this.#complaints.push(message.text());
-      }
+      // The browser logs each refusal, and the page expects some. A request to a stopped server
+      // fails in one of many ways, by how far it had come.
+      const expected = this.#server.killed ? /Failed to load resource/ : /status of 40[09]/;
+      if (isFault && !expected.test(message.text())) this.#complaints.push(message.text());
     });
   }
 
