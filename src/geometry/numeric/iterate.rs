@@ -112,12 +112,16 @@ impl Path<'_> {
             let mut state = from.clone();
             self.set_inputs(&mut state, 1.0);
             let (root, has_converged) = block.descend(state, &[], 1e-3, 0)?;
+            let is_beside = block.are_within(&root, stop, BESIDE);
+            if has_converged && is_beside && block.touching(&root).is_some() {
+                return Ok(Some(root));
+            }
             let rows = block.linearise(&root, &self.modes, &[]).0;
             if !has_converged || longest(rows.iter().map(|row| row.value)) > block.precision() {
                 continue;
             }
             let sign = Triangle::new(&rows, block.columns, 0.0, RANK)?.determinant();
-            if block.are_within(&root, stop, BESIDE)
+            if is_beside
                 && block.keeps_gaps([self.ends[0], stop, &root])
                 && sign.is_none_or(|(sign, _)| Some(sign) == self.sign)
             {
@@ -202,7 +206,7 @@ impl Block<'_> {
         roaming: usize,
     ) -> Result<(State, bool), Interrupted> {
         let (mut stalls, mut worst) = (0, f64::INFINITY);
-        for iteration in 0..MOST_ITERATIONS {
+        'descent: for iteration in 0..MOST_ITERATIONS {
             let (mut rows, weights) = self.linearise(&state, &self.modes(&state), &[]);
             let is_frozen = |column: u32| frozen.get(column as usize) == Some(&true);
             rows.iter_mut().for_each(|row| row.entries.retain(|entry| !is_frozen(entry.0)));
@@ -226,7 +230,7 @@ impl Block<'_> {
                     damping = LEAST_DAMPING;
                     continue;
                 } else if is_polishing || damping > 1e3 {
-                    return Ok((state, is_polishing));
+                    break 'descent;
                 }
                 damping = (damping * 5.0).max(1e-6);
             };
@@ -234,7 +238,14 @@ impl Block<'_> {
             let relief = if left < 0.25 * error { 20.0 } else { 3.0 };
             (state, damping) = (next, (damping / relief).max(LEAST_DAMPING));
         }
-        Ok((state, worst <= self.precision()))
+        let has_converged = worst <= self.precision();
+        if !has_converged
+            && !frozen.contains(&true)
+            && let Some(root) = self.settle_level(&state)
+        {
+            return Ok((root, true));
+        }
+        Ok((state, has_converged))
     }
 
     fn error(&self, state: &State, weights: &[f64]) -> f64 {
