@@ -320,8 +320,8 @@ impl<'a> Hunt<'a> {
                 return Ok(());
             }
         }
-        let mobility = block.mobility(&root)?;
-        let (root, is_rough) = block.sharpen(root, &mobility)?;
+        let mut mobility = block.mobility(&root)?;
+        let (root, is_rough) = block.sharpen(root, &mut mobility)?;
         self.is_blurred |= is_rough;
         self.found.push((root, mobility));
         Ok(())

@@ -155,10 +155,12 @@ impl Block<'_> {
     pub(super) fn sharpen(
         &self,
         root: State,
-        mobility: &Mobility,
+        mobility: &mut Mobility,
     ) -> Result<(State, bool), Interrupted> {
         let (mut nulls, stride) = (mobility.stuck.clone(), mobility.stuck.len() + 1);
         if let Some(level) = self.sharpen_level(&root) {
+            // Its scaled slope is ±1, by the side that rounding has left the root on.
+            mobility.determinant = 0.0;
             return Ok(level);
         } else if nulls.is_empty() {
             return Ok((root, false));
