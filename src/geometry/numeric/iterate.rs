@@ -112,19 +112,20 @@ impl Path<'_> {
             let mut state = from.clone();
             self.set_inputs(&mut state, 1.0);
             let (root, has_converged) = block.descend(state, &[], 1e-3, 0)?;
-            let is_beside = block.are_within(&root, stop, BESIDE);
-            if has_converged && is_beside && block.touching(&root).is_some() {
+            if !has_converged {
+                continue;
+            }
+            let is_beside = block.are_within(&root, stop, BESIDE)
+                && block.keeps_gaps([self.ends[0], stop, &root]);
+            if is_beside && block.is_touching(&root) {
                 return Ok(Some(root));
             }
             let rows = block.linearise(&root, &self.modes, &[]).0;
-            if !has_converged || longest(rows.iter().map(|row| row.value)) > block.precision() {
+            if longest(rows.iter().map(|row| row.value)) > block.precision() {
                 continue;
             }
             let sign = Triangle::new(&rows, block.columns, 0.0, RANK)?.determinant();
-            if is_beside
-                && block.keeps_gaps([self.ends[0], stop, &root])
-                && sign.is_none_or(|(sign, _)| Some(sign) == self.sign)
-            {
+            if is_beside && sign.is_none_or(|(sign, _)| Some(sign) == self.sign) {
                 return Ok(Some(root));
             }
             kept = kept

@@ -26,9 +26,7 @@ impl Block<'_> {
     /// The root beside a turning point that a descent has stalled at: the one on the state's side
     /// if the equation crosses zero, and else the point where it touches.
     pub(super) fn settle_level(&self, state: &State) -> Option<State> {
-        self.is_single().then_some(())?;
-        let width = self.neighbourhood(state);
-        let turning = self.turning(state, width)?;
+        let (turning, width) = self.turning_beside(state)?;
         let value = |by: f64| self.graph(&turning, by).0;
         let side = (state.nodes[0].x - turning.nodes[0].x).signum();
         let [near, far] = [0.0, side * width].map(|by| (by, value(by)));
@@ -36,27 +34,32 @@ impl Block<'_> {
             let root = self.advanced(&turning, &[bracket::root(value, near, far)]);
             return self.is_valid(&root).then_some(root);
         }
-        self.touching(state)
+        self.touches(&turning, width).then_some(turning)
     }
 
-    /// The turning point beside a state, if the equation misses zero there by so little that its two
-    /// roots, real or not, are the same.
-    pub(super) fn touching(&self, state: &State) -> Option<State> {
-        self.is_single().then_some(())?;
-        let width = self.neighbourhood(state);
-        let turning = self.turning(state, width)?;
-        let value = |by: f64| self.graph(&turning, by).0;
+    /// Whether the equation only touches zero beside this root.
+    pub(super) fn is_touching(&self, root: &State) -> bool {
+        self.turning_beside(root).is_some_and(|(turning, width)| self.touches(&turning, width))
+    }
+
+    /// Whether the equation misses zero at a turning point by so little that its two roots, real or
+    /// not, are the same.
+    fn touches(&self, turning: &State, width: f64) -> bool {
+        let value = |by: f64| self.graph(turning, by).0;
         let miss = value(0.0);
         let is_far = |by: f64| (value(by) - miss).abs() * (SAME_ROOT / NUDGE).powi(2) >= miss.abs();
-        (is_far(-width) && is_far(width) && self.is_valid(&turning)).then_some(turning)
+        is_far(-width) && is_far(width) && self.is_valid(turning)
     }
 
     fn is_single(&self) -> bool {
         self.columns == 1 && self.rows() == 1
     }
 
-    fn neighbourhood(&self, state: &State) -> f64 {
-        NUDGE * self.size.max(state.nodes[0].x.abs())
+    /// The turning point within a nudge of a state, and the length of that nudge.
+    fn turning_beside(&self, state: &State) -> Option<(State, f64)> {
+        self.is_single().then_some(())?;
+        let width = NUDGE * self.size.max(state.nodes[0].x.abs());
+        Some((self.turning(state, width)?, width))
     }
 
     /// The equation's value and slope, unscaled, a step from a state.
