@@ -68,7 +68,7 @@ export class Viewer {
       const isFault = message.type() === "error" || message.text().includes("INVALID_");
       // The browser logs each refusal, and the page expects some. A request to a stopped server
       // fails in one of many ways, by how far it had come.
-      const expected = this.#server.killed ? /Failed to load resource/ : /status of 40[09]/;
+      const expected = this.#server.killed ? /status of 40[09]|net::ERR_/ : /status of 40[09]/;
       if (isFault && !expected.test(message.text())) this.#complaints.push(message.text());
     });
   }
