@@ -84,6 +84,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<Exit, Error> {
         notes.iter_mut().take(1).for_each(|note| note.hints.extend(ranges.iter().map(range::hint)));
         notes.iter().for_each(output::diagnostic);
     }
+    solved.warnings.iter().for_each(output::diagnostic);
     if !withheld.is_empty() {
         let message = format!("did not write {}: the model is invalid", listed(&withheld, "or"));
         output::diagnostic(&Diagnostic::new(Severity::Note, message));

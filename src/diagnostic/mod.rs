@@ -16,6 +16,8 @@ pub(crate) enum Severity {
     Error,
     /// The input is well formed, but the model has no realisation.
     Invalid,
+    /// The result stands, but is probably not what was meant.
+    Warning,
     Note,
 }
 
@@ -37,6 +39,10 @@ impl Diagnostic {
         Self::new(Severity::Error, message)
     }
 
+    pub(crate) fn warning(message: impl Into<String>) -> Self {
+        Self::new(Severity::Warning, message)
+    }
+
     pub(crate) fn at(self, place: Place) -> Self {
         self.label(place, "")
     }
@@ -54,6 +60,11 @@ impl Diagnostic {
     pub(crate) fn maybe_hint(mut self, hint: Option<String>) -> Self {
         self.hints.extend(hint);
         self
+    }
+
+    /// The message and its hints, without a place.
+    pub(crate) fn sentence(&self) -> String {
+        self.hints.iter().fold(self.message.clone(), |text, hint| format!("{text}; {hint}"))
     }
 
     pub(crate) fn place(&self) -> Option<&Place> {

@@ -18,6 +18,7 @@ impl Diagnostic {
         let (word, tint) = match self.severity {
             Severity::Error => ("Error", Color::Red),
             Severity::Invalid => ("Invalid", Color::Red),
+            Severity::Warning => ("Warning", Color::Yellow),
             Severity::Note => ("Note", Color::Yellow),
         };
         self.drawn(word, tint, colour).unwrap_or_else(|| self.plain(word))

@@ -28,6 +28,7 @@ impl Solved {
             map.serialize_entry("given", &self.names(&self.culprits().1))?;
             map.serialize_entry("because", &reason.message)?;
         }
+        map.serialize_entry("warnings", &self.warnings())?;
         map.serialize_entry("complete", &self.complete)
     }
 }

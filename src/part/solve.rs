@@ -111,6 +111,7 @@ impl Expanded {
             complete: complete && diagnosis.complete,
             redundant: super::conflict::redundant(flat, problem, &diagnosis.redundant),
             reasons: Vec::new(),
+            warnings: Vec::new(),
             diagnosis,
             solutions,
             invalid,

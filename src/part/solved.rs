@@ -36,6 +36,7 @@ pub struct Solved {
     pub(crate) invalid: Option<Invalid>,
     /// Why it is invalid, in the designer's words.
     pub(crate) reasons: Vec<Diagnostic>,
+    pub(crate) warnings: Vec<Diagnostic>,
     /// The figure that `invalid` speaks of, if the geometry has one. It has no realisations.
     pub(crate) nearest: Option<Solution>,
     pub(crate) timings: Timings,
@@ -117,6 +118,11 @@ impl Solved {
             }
             _ => self.names(&self.culprits().0),
         }
+    }
+
+    /// What is probably not as it was meant, one sentence each. Warnings change no status.
+    pub fn warnings(&self) -> Vec<String> {
+        self.warnings.iter().map(Diagnostic::sentence).collect()
     }
 
     /// False if solutions or realisations may be missing.
