@@ -1,11 +1,17 @@
 //! The text of `std`, which is built into the binary.
 
-pub(crate) const SOURCE: &str = include_str!("../std/std.fam");
+/// Its files, by name. They make up one module, so each sees the classes of the others.
+pub(crate) const FILES: [(&str, &str); 3] = [
+    ("std/solids.fam", include_str!("../std/solids.fam")),
+    ("std/hollows.fam", include_str!("../std/hollows.fam")),
+    ("std/edges.fam", include_str!("../std/edges.fam")),
+];
 
 /// Whether `use std` would bring in a class or interface of this name.
 pub(crate) fn declares(name: &str) -> bool {
-    let heads = SOURCE
-        .lines()
+    let heads = FILES
+        .iter()
+        .flat_map(|(_, text)| text.lines())
         .filter_map(|line| line.strip_prefix("feature ").or(line.strip_prefix("interface ")));
     heads.filter_map(|head| head.split(['(', ' ']).next()).any(|declared| declared == name)
 }

@@ -44,6 +44,70 @@ fn a_version_1_library_opens_whole() {
     }
 }
 
+/// A folder with the sources of `kit-1.famlib` that a user of it might have too.
+fn with_kit(user: &str) -> Folder {
+    let folder =
+        Folder::with(&[("user.fam", user), ("bolts.fam", include_str!("fixtures/kit/bolts.fam"))]);
+    folder.write("kit.famlib", include_bytes!("fixtures/kit/kit-1.famlib"));
+    folder
+}
+
+/// The `std` that the fixture holds has other text and other members than today's.
+#[test]
+fn an_old_library_shares_its_classes_with_their_source_and_with_std() {
+    let folder = with_kit(
+        "use std; use \"kit.famlib\"; use \"bolts.fam\"
+         let frame = Frame(); let bolt = Bolt(frame.plate, 5mm); let washer = Washer(bolt)
+         let bore = washer.bore",
+    );
+    let solution = &folder.json(&["solve", "user.fam"], 0)["solutions"][0];
+    assert_near(&solution["values"]["bore"], 6.0);
+    assert_near(&solution["realisations"][0]["volume"], (800.0 - PI * 6.25) * 6.35);
+}
+
+#[test]
+fn each_use_of_an_old_library_finds_what_it_found_then() {
+    let folder = with_kit("use \"kit.famlib\"\nlet joint = Joint()");
+    for _ in 0..2 {
+        let solution = &folder.json(&["solve", "user.fam"], 0)["solutions"][0];
+        assert_near(&solution["realisations"][0]["volume"], (800.0 - PI * 9.0) * 6.35);
+        // This brings it to the present format.
+        folder.output(&["build", "kit.famlib"]);
+    }
+}
+
+#[test]
+fn a_class_whose_source_has_changed_is_told_from_its_namesake() {
+    let folder = with_kit(
+        "use \"kit.famlib\"; use \"bolts.fam\"
+         let frame = Frame(); let bolt = Bolt(frame.plate, 5mm); let washer = Washer(bolt)",
+    );
+    folder.write("bolts.fam", &[&folder.read("bolts.fam")[..], b"let more = 1"].concat());
+    folder.refuses(&["check", "user.fam"], &["another class of that name", "build each .famlib"]);
+}
+
+/// A `.famlib` of format version 2 from another release: its text, then IR that means nothing here.
+fn from_another_release(release: &str, source: &str) -> Vec<u8> {
+    let (files, uses_std) = (vec![("parts.fam", source)], vec![0_u32]);
+    let payload = (release, "another compiler", vec![(files, uses_std)], [0xff_u8; 9]);
+    let payload = postcard::to_stdvec(&payload).unwrap();
+    let (length, checksum) = (payload.len() as u64, crc32fast::hash(&payload));
+    [&b"\x89FAMLIB\n\x02\0\0\0"[..], &length.to_le_bytes(), &checksum.to_le_bytes(), &payload]
+        .concat()
+}
+
+#[test]
+fn a_library_of_another_release_opens_unless_it_needs_what_is_newer() {
+    let folder = Folder::with(&[("user.fam", "use \"parts.famlib\"\nlet it = Rib(2mm)")]);
+    // Its own names may be ones that `std` has gained since.
+    let source = "use std\nfeature Rib(side: Length) { let cube = Block(side, side, side) }";
+    folder.write("parts.famlib", &from_another_release("0.0.1", source));
+    let solution = &folder.json(&["solve", "user.fam"], 0)["solutions"][0];
+    assert_near(&solution["realisations"][0]["volume"], 8.0);
+    folder.write("parts.famlib", &from_another_release("7.0.0", &source.replace("Block", "Loft")));
+    folder.refuses(&["check", "user.fam"], &["newer fam (7.0.0)", "parts.fam:2:", "Loft"]);
+}
+
 #[test]
 fn a_diagnostic_points_into_a_compiled_library() {
     let user = "use \"parts.famlib\"\ninterface Any { plane top, left, front }\n\
@@ -101,7 +165,7 @@ fn a_bad_file_is_refused_for_its_own_reason() {
         (VERSION_1[..VERSION_1.len() - 1].to_vec(), "truncated"),
         (changed(900, !VERSION_1[900]), "damaged"),
         ([VERSION_1, b"\n"].concat(), "damaged"),
-        (changed(8, 2), "newer"),
+        (changed(8, 3), "newer"),
         (SOURCE.into(), "not a compiled fam library"),
     ] {
         folder.write("parts.famlib", &bytes);

@@ -6,7 +6,11 @@ use std::path::Path;
 use assert_cmd::cargo::cargo_bin_cmd;
 use serde_json::Value;
 
-const STD: &str = include_str!("../std/std.fam");
+const STD: &str = concat!(
+    include_str!("../std/solids.fam"),
+    include_str!("../std/hollows.fam"),
+    include_str!("../std/edges.fam")
+);
 
 fn solve(file: &Path) -> Value {
     let output = cargo_bin_cmd!("fam").arg("solve").arg(file).arg("--json").output().unwrap();

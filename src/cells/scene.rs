@@ -1,8 +1,7 @@
 //! What the kernel is asked to build.
 
-use serde::{Deserialize, Serialize};
-
 use crate::arena::{Arena, id};
+pub(crate) use crate::ir::Rank;
 use crate::math::Space;
 
 id!(CarrierId);
@@ -38,14 +37,4 @@ pub(crate) enum Set {
 pub(crate) struct Construct {
     pub(crate) rank: Rank,
     pub(crate) set: SetId,
-}
-
-/// What a construct keeps of its set. A 2D model is seen as a slab: a region is a `Volume`, a
-/// curve a `Surface`, and a vertex a `Curve`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-pub(crate) enum Rank {
-    Vertex,
-    Curve,
-    Surface,
-    Volume,
 }

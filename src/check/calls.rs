@@ -4,13 +4,11 @@ use smallvec::SmallVec;
 
 use super::typed::Typed;
 use super::{Checker, Context};
-use crate::cells::Rank;
 use crate::diagnostic::listed;
-use crate::ir::{Builtin, Expr, Stage, Type};
+use crate::ir::{Builtin, Expr, Property, Rank, Stage, Type};
 use crate::math::{BinaryOp, Kind, UnaryOp};
 use crate::syntax::ast::{self, ExprKind};
 use crate::syntax::{self, Span};
-use crate::topology::Property;
 
 pub(crate) const SCALAR_FUNCTIONS: [&str; 14] = [
     "sqrt", "abs", "min", "max", "sin", "cos", "tan", "asin", "acos", "atan", "atan2", "floor",

@@ -88,7 +88,7 @@ impl Checker<'_> {
     fn define_let(&mut self, job: JobId, statement: ir::StatementId) -> Option<(SlotId, Typed)> {
         let (context, syntax) =
             (self.jobs[job].context, &self.ast.statements[self.jobs[job].syntax]);
-        let StatementKind::Let { ty, value, .. } = syntax.kind else { return None };
+        let StatementKind::Let { name, ty, value } = syntax.kind else { return None };
         let wanted = ty.map(|ty| self.named_type(ty, context));
         let mut typed = match value {
             Some(value) => match self.class_called(value) {
@@ -105,10 +105,15 @@ impl Checker<'_> {
                 Typed::unknown(syntax.span)
             }
         };
-        if let Some(wanted) = wanted {
-            typed = self.coerce(typed, wanted);
+        match wanted {
+            Some(wanted) => typed = self.coerce(typed, wanted),
+            None => self.warn_of_fraction(typed, "let", self.ast.exprs[name].span),
         }
-        let expr = self.emit(typed);
+        let mut expr = self.emit(typed);
+        if wanted.is_none() && typed.ty == Type::Count {
+            // Left until the model is built, since a library may hold a constant such as `10^18`.
+            expr = self.program.root.exprs.push((ir::Expr::Exact(expr), typed.span));
+        }
         let ir::StatementKind::Define { slot, meaning, .. } =
             &mut self.program.root.statements[statement].kind
         else {

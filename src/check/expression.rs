@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::fractions::inch_fraction;
 use super::imports::{Export, exports};
 use super::typed::Typed;
 use super::{Checker, Context, SlotKey};
@@ -9,7 +10,7 @@ use crate::diagnostic::{listed, nearest};
 use crate::ir::{Builtin, Expr, ItemRef, Slot, SlotId, Stage, Type, WORLD, WORLD_IN_2D};
 use crate::math::{Kind, Space, UnaryOp};
 use crate::syntax::Span;
-use crate::syntax::ast::{self, ExprKind, Literal, Name, Symbol, Unit};
+use crate::syntax::ast::{self, ExprKind, Literal, Name, Symbol};
 use crate::{limits, stack};
 
 impl Checker<'_> {
@@ -66,7 +67,10 @@ impl Checker<'_> {
             ExprKind::Named(name, _) => {
                 self.refuse(name.span, "only a class or interface takes arguments by name")
             }
-            ExprKind::Group(inner) => Typed { span, ..self.expr(inner, context) },
+            ExprKind::Group(inner) => {
+                self.warn_of_plus_minus(inner, span);
+                Typed { span, ..self.expr(inner, context) }
+            }
             ExprKind::Negate(of) => {
                 let of = self.expr(of, context);
                 let of = self.numeric(of);
@@ -78,7 +82,9 @@ impl Checker<'_> {
             }
             ExprKind::Binary(operator, left, right) => {
                 let operands = [self.expr(left, context), self.expr(right, context)];
-                self.operate(operator, operands, span)
+                self.warn_of_plus_minus(right, span);
+                let result = self.operate(operator, operands, span);
+                Typed { fraction: inch_fraction(self.ast, id).or(result.fraction), ..result }
             }
         }
     }
@@ -287,12 +293,7 @@ impl Checker<'_> {
 }
 
 fn literal_value(literal: Literal, span: Span) -> Typed {
-    let ty = match literal.unit {
-        Unit::Whole => Type::Count,
-        Unit::None => Type::NUMBER,
-        Unit::Degree | Unit::Radian => Type::ANGLE,
-        _ => Type::LENGTH,
-    };
+    let ty = Type::of_unit(literal.unit);
     Typed { bare: literal.is_bare(), ..Typed::constant(literal.value(), ty, span) }
 }
 

@@ -90,6 +90,33 @@ impl Checker<'_> {
         Some((name, value))
     }
 
+    /// Warns if an operand of the expression at `span` begins with the `-` of `+-`.
+    pub(super) fn warn_of_plus_minus(&mut self, operand: ast::ExprId, span: Span) {
+        let mut first = operand;
+        while let ExprKind::Binary(_, left, _) = self.ast.exprs[first].kind {
+            first = left;
+        }
+        let ast::Expr { kind: ExprKind::Negate(_), span: minus, .. } = self.ast.exprs[first] else {
+            return;
+        };
+        let signs = Span::new(minus.start.saturating_sub(1), minus.start + 1);
+        if signs.start >= span.start && self.place(signs).text() == "+-" {
+            let hint = "write `-` alone, or `+ -`, if that is meant".to_owned();
+            self.warn(signs, "`+-` subtracts: it is not a tolerance, as ± is".to_owned(), hint);
+        }
+    }
+
+    /// Warns if the whole value of a `let` or `param` without a type is a fraction such as `3/4in`.
+    pub(super) fn warn_of_fraction(&mut self, value: Typed, keyword: &str, name: Span) {
+        if value.fraction.is_some() && !value.is_unknown() {
+            let (text, name) = (self.text(value.span), self.text(name));
+            let message = format!("`{text}` divides by inches here, so `{name}` is not a Length");
+            let hint =
+                format!("for a fraction of an inch, write `{keyword} {name}: Length = {text}`");
+            self.warn(value.span, message, hint);
+        }
+    }
+
     /// Reports `+` or `-` between point sets.
     pub(super) fn refuses_set_arithmetic(
         &mut self,

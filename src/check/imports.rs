@@ -59,8 +59,6 @@ impl Checker<'_> {
                 None => self.import_names(module, import.span),
             }
         }
-        self.program.root.uses.sort_unstable();
-        self.program.root.uses.dedup();
     }
 
     fn import_as(&mut self, module: ModuleId, alias: Name) {
@@ -86,7 +84,7 @@ impl Checker<'_> {
         }
     }
 
-    fn file_of(&self, module: ModuleId) -> String {
+    pub(super) fn file_of(&self, module: ModuleId) -> String {
         let first = self.program.module(module).sources.files().next();
         first.map(|file| file.name.clone()).unwrap_or_default()
     }

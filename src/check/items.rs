@@ -7,9 +7,8 @@ use petgraph::graph::DiGraph;
 
 use super::imports::{Export, exports};
 use super::{Checker, Context, Scope};
-use crate::cells::Rank;
 use crate::diagnostic::nearest;
-use crate::ir::{Body, Item, ItemId, ItemRef, Type};
+use crate::ir::{Body, Item, ItemId, ItemRef, Rank, Type};
 use crate::math::{Kind, Space};
 use crate::syntax::Span;
 use crate::syntax::ast::{self, ConstructKind, ExprKind, Name, StatementKind};

@@ -9,12 +9,14 @@ mod calls;
 mod declare;
 mod definitions;
 mod expression;
+mod fractions;
 mod habits;
 mod imports;
 mod instances;
 mod items;
 mod operators;
 mod parameters;
+mod setting;
 mod statements;
 mod typed;
 
@@ -22,8 +24,8 @@ use std::sync::Arc;
 
 pub(crate) use calls::SCALAR_FUNCTIONS;
 pub(crate) use imports::{Export, Import};
-pub(crate) use parameters::setting;
 use rustc_hash::{FxHashMap, FxHashSet};
+pub(crate) use setting::setting;
 use smallvec::SmallVec;
 
 use crate::arena::{Arena, id};
@@ -109,6 +111,7 @@ struct Checker<'a> {
     names: &'a mut Names,
     program: &'a mut Program,
     diagnostics: Vec<Diagnostic>,
+    warnings: Vec<Diagnostic>,
     jobs: Arena<JobId, Job>,
     untyped: FxHashMap<SlotKey, Untyped>,
     /// Arguments and parameters, whose names nothing else may declare.
@@ -126,7 +129,8 @@ struct Checker<'a> {
 }
 
 /// Checks a module into `program.root`, whose id and libraries are set. `files` are the top-level
-/// statements of the file and of those that it extends, the most basic first.
+/// statements of the file and of those that it extends, the most basic first. Gives the errors,
+/// then the warnings.
 pub(crate) fn module(
     ast: &Ast,
     files: &[ast::Block],
@@ -148,12 +152,13 @@ pub(crate) fn module(
     checker.apply_settings(files);
     checker.refuse_recursion();
     checker.export_constants();
-    let diagnostics = checker.diagnostics;
+    let diagnostics = [checker.diagnostics, checker.warnings].concat();
     (names, diagnostics)
 }
 
 /// Checks one more top-level constraint of a module that passed. The module's own list of
 /// statements is left for the caller to extend; after an error, nothing refers to what was added.
+/// A warning counts as an error here, so that the caller compiles the whole and it is kept.
 pub(crate) fn constraint(
     ast: &Ast,
     statement: ast::StatementId,
@@ -164,7 +169,7 @@ pub(crate) fn constraint(
     let mut checker = Checker::new(ast, names, program);
     let laid_out = checker.declare_block(&[statement], Context::MODEL);
     checker.run_jobs();
-    match (checker.diagnostics, laid_out.as_slice()) {
+    match ([checker.diagnostics, checker.warnings].concat(), laid_out.as_slice()) {
         (diagnostics, [statement]) if diagnostics.is_empty() => Ok(*statement),
         (diagnostics, _) => Err(diagnostics),
     }
@@ -218,6 +223,7 @@ impl<'a> Checker<'a> {
             names,
             program,
             diagnostics: Vec::new(),
+            warnings: Vec::new(),
             jobs: Arena::default(),
             untyped: FxHashMap::default(),
             cycle: None,
@@ -249,6 +255,12 @@ impl<'a> Checker<'a> {
     fn report(&mut self, diagnostic: Diagnostic) {
         if !self.is_flooded() {
             self.diagnostics.push(diagnostic);
+        }
+    }
+
+    fn warn(&mut self, span: Span, message: String, hint: String) {
+        if self.warnings.len() < limits::DIAGNOSTICS {
+            self.warnings.push(Diagnostic::warning(message).at(self.place(span)).hint(hint));
         }
     }
 

@@ -2,8 +2,7 @@
 
 use super::Checker;
 use super::typed::Typed;
-use crate::cells::Rank;
-use crate::ir::{Dimension, Expr, Stage, Type, apply_binary, apply_unary, rank_of_meet};
+use crate::ir::{Dimension, Expr, Rank, Stage, Type, apply_binary, apply_unary, rank_of_meet};
 use crate::math::{BinaryOp, Comparison, UnaryOp};
 use crate::syntax::Span;
 use crate::syntax::ast::Operator;
@@ -37,7 +36,11 @@ impl Checker<'_> {
         let bare = of.bare && ty.dimension() == Some(Dimension::NONE);
         match of.value().map(|value| apply_unary(op, value)) {
             _ if of.is_unknown() || ty == Type::Unknown => Typed::unknown(span),
-            Some(Ok(value)) => Typed { bare, ..Typed::constant(value, ty, span) },
+            Some(Ok(value)) => {
+                let fraction = of.fraction.filter(|_| ty == of.ty);
+                let fraction = fraction.and_then(|length| apply_unary(op, length).ok());
+                Typed { bare, fraction, ..Typed::constant(value, ty, span) }
+            }
             Some(Err(fault)) => self.refuse(span, fault),
             None => {
                 let expr = Expr::Unary(op, self.emit(of));
@@ -65,7 +68,11 @@ impl Checker<'_> {
             _ if left.is_unknown() || right.is_unknown() || ty == Type::Unknown => {
                 Typed::unknown(span)
             }
-            Some(Ok(value)) => Typed { bare, ..Typed::constant(value, ty, span) },
+            Some(Ok(value)) => {
+                let lengths = left.fraction.zip(right.fraction).filter(|_| ty == left.ty);
+                let fraction = lengths.and_then(|(a, b)| apply_binary(op, a, b).ok());
+                Typed { bare, fraction, ..Typed::constant(value, ty, span) }
+            }
             Some(Err(fault)) => self.refuse(span, fault),
             None => {
                 let expr = Expr::Binary(op, self.emit(left), self.emit(right));

@@ -1,16 +1,16 @@
-//! `param`, `set` and `unset`, and values given from outside the file.
+//! `param`, `set` and `unset`.
 
 use rustc_hash::FxHashMap;
 
+use super::fractions::inch_fraction;
 use super::typed::Typed;
-use super::{Checker, Context, Names, Scope};
-use crate::diagnostic::{Diagnostic, SourceFile, nearest};
-use crate::ir::{Dimension, Program, SlotId, Type};
-use crate::limits;
-use crate::syntax::ast::{self, Ast, Name, StatementKind};
+use super::{Checker, Context};
+use crate::diagnostic::nearest;
+use crate::ir::{SlotId, Type};
+use crate::syntax::ast::{self, Name, StatementKind};
 use crate::syntax::{self, Span};
 
-const ROLE: &str = "a parameter";
+pub(super) const ROLE: &str = "a parameter";
 
 impl Checker<'_> {
     pub(super) fn define_parameter(
@@ -23,6 +23,9 @@ impl Checker<'_> {
         let [value, guess] = [param.default, param.guess].map(|expr| {
             let found = self.expr(expr?, Context::MODEL);
             let found = self.before_solving(found, ROLE);
+            if ty.is_none() {
+                self.warn_of_fraction(found, "param", param.name.span);
+            }
             let found = self.coerce(found, *ty.get_or_insert(found.ty));
             Some(self.emit(found))
         });
@@ -57,8 +60,12 @@ impl Checker<'_> {
         if ty == Type::Bool {
             return self.error(domain.span, "a Bool has no domain");
         }
-        let ends = [low, high].map(|end| {
-            let end = self.expect(end, ty, Context::MODEL);
+        let ends = [low, high].map(|end| self.expr(end, Context::MODEL));
+        if self.refuses_untyped_default(param, ty, ends) {
+            return;
+        }
+        let ends = ends.map(|end| {
+            let end = self.coerce(end, ty);
             self.before_solving(end, "a domain")
         });
         if let [Some(low), Some(high)] = ends.map(Typed::value)
@@ -68,6 +75,33 @@ impl Checker<'_> {
         }
         self.program.root.parameters[index].domain =
             Some((ends.map(|end| self.emit(end)), domain.span));
+    }
+
+    /// Reports a default such as `80` whose domain shows that it lacks a unit or a decimal point.
+    fn refuses_untyped_default(&mut self, param: &ast::Param, ty: Type, ends: [Typed; 2]) -> bool {
+        let (None, Some(default)) = (param.ty, param.default.or(param.guess)) else { return false };
+        let is_fraction = inch_fraction(self.ast, default).is_some();
+        let misfits = |end: &&Typed| match (ty, end.ty) {
+            (Type::Count, Type::Quantity(_)) => true,
+            (Type::NUMBER, Type::Quantity(_)) => end.ty != ty,
+            _ => is_fraction && end.ty == Type::LENGTH,
+        };
+        let Some(end) = ends.iter().filter(misfits).min_by_key(|end| end.ty == Type::NUMBER) else {
+            return false;
+        };
+        let (span, name) = (self.ast.exprs[default].span, self.ast.word(param.name.symbol));
+        let wanted = if end.fraction.is_some() { Type::LENGTH } else { end.ty };
+        let (text, end_text) = (self.text(span), self.text(end.span));
+        let (found, wanted_name) = (self.type_name(ty), self.type_name(wanted));
+        let unit =
+            end_text.rsplit(|it: char| it.is_ascii_digit()).next().unwrap_or_default().trim();
+        let hint = match syntax::unit_meant(unit) {
+            Some((unit, _)) if text.parse::<f64>().is_ok() => format!("write {text}{unit}"),
+            _ => format!("write `param {name}: {wanted_name} = {text}`"),
+        };
+        let message = format!("expected {wanted_name}, like the domain of `{name}`, found {found}");
+        self.error_with_hint(span, message, hint);
+        true
     }
 
     /// A file's `set` and `unset` override those of the file that it extends.
@@ -117,48 +151,5 @@ impl Checker<'_> {
             let value = self.before_solving(value, ROLE);
             self.emit(value)
         });
-    }
-}
-
-/// The value, in mm and radians, that text such as `8mm` or `2 * 3in` gives a parameter of type
-/// `wanted`. Unlike in a file, a bare number is taken in mm or degrees. `origin` names the text.
-pub(crate) fn setting(text: &str, wanted: Type, origin: &str) -> Result<f64, Vec<Diagnostic>> {
-    let (mut ast, mut diagnostics) = (Ast::default(), Vec::new());
-    let parsed = syntax::parse(&SourceFile::new(origin, text), &mut ast, &mut diagnostics);
-    let kinds: Vec<_> = parsed.iter().flatten().map(|&id| &ast.statements[id].kind).collect();
-    let expr = match kinds.as_slice() {
-        _ if !diagnostics.is_empty() => return Err(diagnostics),
-        [StatementKind::Constraint { label: None, claim }] => *claim,
-        _ => {
-            let name = wanted.name(Default::default());
-            return Err(vec![Diagnostic::error(format!(
-                "{origin}: expected {name}, found `{text}`"
-            ))]);
-        }
-    };
-    let (mut names, mut program) = (Names::default(), Program::default());
-    names.scopes.push(Scope::default());
-    let mut checker = Checker::new(&ast, &mut names, &mut program);
-    let found = checker.expr(expr, Context::MODEL);
-    let value = match (found.value(), wanted) {
-        (Some(value), Type::Count) if found.ty == Type::NUMBER && value.fract() == 0.0 => {
-            Some(value)
-        }
-        (Some(value), Type::Quantity(dimension)) if found.bare && dimension != Dimension::NONE => {
-            Some(wanted.inward(value))
-        }
-        _ => {
-            let found = checker.coerce(found, wanted);
-            checker.before_solving(found, ROLE).value()
-        }
-    };
-    match value {
-        Some(value)
-            if wanted == Type::Count && (value.fract() != 0.0 || value.abs() > limits::COUNT) =>
-        {
-            Err(vec![checker.fault(found.span, "expected Count, a whole number up to 2^53")])
-        }
-        Some(value) if checker.diagnostics.is_empty() => Ok(value),
-        _ => Err(checker.diagnostics),
     }
 }

@@ -2,8 +2,7 @@
 
 use super::typed::Typed;
 use super::{Checker, Context, Job, JobId, Target};
-use crate::cells::Rank;
-use crate::ir::{self, Claim, Clauses, Control, ExprId, Meaning, Stage, Type};
+use crate::ir::{self, Claim, Clauses, Control, ExprId, Meaning, Rank, Stage, Type};
 use crate::math::Space;
 use crate::syntax::ast::{self, Placed, StatementKind, Tuple};
 use crate::syntax::{self, Span};

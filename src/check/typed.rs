@@ -3,8 +3,9 @@
 use rustc_hash::FxHashSet;
 
 use super::Checker;
-use crate::cells::Rank;
-use crate::ir::{Dimension, Expr, ExprId, ItemRef, Stage, Type};
+use super::fractions::fraction_hint;
+use crate::ir::{Dimension, Expr, ExprId, ItemRef, Rank, Stage, Type, inexact_count};
+use crate::limits;
 use crate::syntax::Span;
 
 #[derive(Clone, Copy, Debug)]
@@ -15,6 +16,8 @@ pub(super) struct Typed {
     pub(super) span: Span,
     /// It is made of literals without units.
     pub(super) bare: bool,
+    /// It is made of fractions such as `3/4in`, and is this many mm where a `Length` is required.
+    pub(super) fraction: Option<f64>,
     /// An equation with unknowns that it holds.
     pub(super) equation: Option<Span>,
 }
@@ -29,7 +32,7 @@ pub(super) enum Node {
 impl Typed {
     pub(super) fn constant(value: f64, ty: Type, span: Span) -> Self {
         let node = Node::Constant(value);
-        Self { node, ty, stage: Stage::Constant, span, bare: false, equation: None }
+        Self { node, ty, stage: Stage::Constant, span, bare: false, fraction: None, equation: None }
     }
 
     pub(super) fn unknown(span: Span) -> Self {
@@ -63,7 +66,15 @@ impl Checker<'_> {
 
     pub(super) fn node(&mut self, expr: Expr, ty: Type, stage: Stage, span: Span) -> Typed {
         let node = Node::Emitted(self.program.root.exprs.push((expr, span)));
-        Typed { node, ty, stage: stage.max(Stage::Built), span, bare: false, equation: None }
+        Typed {
+            node,
+            ty,
+            stage: stage.max(Stage::Built),
+            span,
+            bare: false,
+            fraction: None,
+            equation: None,
+        }
     }
 
     /// `found` as a `wanted`, or unknown after saying why it is not one.
@@ -72,7 +83,11 @@ impl Checker<'_> {
             return Typed::unknown(found.span);
         }
         let missing = match self.fits(found.ty, wanted, &mut Assumed::default()) {
+            Ok(()) if wanted == Type::Count => return self.exact(found),
             Ok(()) => return Typed { ty: wanted, ..found },
+            Err(_) if let (Some(length), Type::LENGTH) = (found.fraction, wanted) => {
+                return Typed::constant(length, wanted, found.span);
+            }
             Err(_) if found.bare && wanted == Type::LENGTH => {
                 return Typed { ty: wanted, bare: false, ..found };
             }
@@ -84,10 +99,31 @@ impl Checker<'_> {
             (_, Type::Set(_)) if wanted_name == found_name => {
                 format!("expected a declared {wanted_name}, found a point set without a name")
             }
+            (_, Type::Instance(item)) if wanted_name == found_name => format!(
+                "expected {wanted_name}, found another class of that name, from {}",
+                self.file_of(item.module)
+            ),
             _ => format!("expected {wanted_name}, found {found_name}"),
         };
         self.report(self.fault(found.span, message).maybe_hint(self.conversion(found, wanted)));
         Typed::unknown(found.span)
+    }
+
+    /// A `Count` where every digit matters. One that only becomes a `Number`, as in `1mm / 10^18`,
+    /// may be of any size.
+    fn exact(&mut self, count: Typed) -> Typed {
+        match count.node {
+            Node::Constant(value) if value.abs() > limits::COUNT => {
+                self.report(inexact_count(value).at(self.place(count.span)));
+                Typed::unknown(count.span)
+            }
+            Node::Emitted(id)
+                if matches!(self.program.root.exprs[id].0, Expr::Unary(..) | Expr::Binary(..)) =>
+            {
+                self.node(Expr::Exact(id), Type::Count, count.stage, count.span)
+            }
+            _ => count,
+        }
     }
 
     /// The error may say what an instance lacks.
@@ -101,11 +137,7 @@ impl Checker<'_> {
             _ if found == wanted => Ok(()),
             (Type::Unknown, _) | (_, Type::Unknown) | (Type::Count, Type::NUMBER) => Ok(()),
             (Type::Instance(found), Type::Instance(wanted)) => {
-                let standard = |item: ItemRef| self.program.module(item.module).standard;
-                let (have, want) = (self.program.item(found), self.program.item(wanted));
-                // A compiled library keeps the `std` of the release that built it.
-                let same_class = have.name == want.name && standard(found) && standard(wanted);
-                if !(want.is_interface || same_class) {
+                if !self.program.item(wanted).is_interface {
                     return Err(None);
                 }
                 if assumed.insert((found, wanted)) {
@@ -152,6 +184,9 @@ impl Checker<'_> {
         let text = self.text(found.span);
         let is_one_token = text.chars().all(|next| next.is_alphanumeric() || "._".contains(next));
         let operand = if is_one_token { text.clone() } else { format!("({text})") };
+        if let Some(hint) = fraction_hint(&text, found.ty, wanted) {
+            return Some(hint);
+        }
         Some(match (found.ty, wanted) {
             (_, Type::ANGLE) if found.bare && text.parse::<f64>().is_ok() => {
                 format!("an angle needs its unit: write {text}deg")
@@ -163,6 +198,14 @@ impl Checker<'_> {
             }
             (Type::NUMBER, Type::Count) => {
                 format!("write floor({text}), ceil({text}) or round({text})")
+            }
+            (Type::Instance(_), Type::Instance(class))
+                if self.type_name(found.ty) == self.type_name(wanted) =>
+            {
+                let file = self.file_of(class.module);
+                format!(
+                    "the one expected is from {file}; if that has changed, build each .famlib that holds it again"
+                )
             }
             (Type::Set(_), Type::Construct(_)) => {
                 format!(
@@ -195,14 +238,16 @@ impl Checker<'_> {
         })
     }
 
-    /// Brings numbers to one dimension, reading bare literals as millimetres beside a length.
-    /// Gives their common type.
+    /// Brings numbers to one dimension, reading bare literals as millimetres, and `3/4in` as a
+    /// fraction, beside a length. Gives their common type.
     pub(super) fn unify(&mut self, operands: &mut [Typed]) -> Type {
         for operand in operands.iter_mut() {
             *operand = self.numeric(*operand);
         }
         let types = || operands.iter().filter(|each| !each.is_unknown());
-        let dimensioned = types().find(|each| each.ty.dimension() != Some(Dimension::NONE));
+        let dimensioned = || types().filter(|each| each.ty.dimension() != Some(Dimension::NONE));
+        let dimensioned =
+            dimensioned().find(|each| each.fraction.is_none()).or_else(|| dimensioned().next());
         let common = match dimensioned {
             Some(first) => first.ty,
             None if types().all(|each| each.ty == Type::Count) => Type::Count,

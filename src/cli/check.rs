@@ -20,9 +20,14 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<Exit, Error> {
-    let mut errors = Vec::new();
+    let (mut errors, mut warnings) = (Vec::new(), Vec::new());
     for file in &arguments.files {
-        let error = library::open(file).err();
+        let (warned, error) = match library::open_with_warnings(file) {
+            Ok((_, warned)) => (warned, None),
+            Err(error) => (Vec::new(), Some(error)),
+        };
+        warned.iter().for_each(output::diagnostic);
+        warnings.extend(warned.iter().map(as_json));
         error.iter().for_each(output::error);
         let found = error.as_ref().map_or(&[][..], Error::diagnostics);
         errors.extend(found.iter().map(as_json));
@@ -37,7 +42,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<Exit, Error> {
         }
     }
     if arguments.json {
-        output::print_json(&json!({ "errors": errors }))?;
+        output::print_json(&json!({ "errors": errors, "warnings": warnings }))?;
     }
     Ok(if errors.is_empty() { Exit::Yes } else { Exit::Error })
 }

@@ -41,7 +41,8 @@ pub(super) fn build(arguments: &Build) -> Result<Exit, Error> {
             .hint(format!("write -o {}", target.with_extension("famlib").display()))
             .into());
     }
-    let program = library::open(&arguments.library)?;
+    let (program, warnings) = library::open_with_warnings(&arguments.library)?;
+    warnings.iter().for_each(output::diagnostic);
     export::write_file(&target, &library::encode(&program)?)?;
     let (items, constants) = (program.root.items.as_slice(), &program.root.constants);
     let interfaces = items.iter().filter(|item| item.is_interface).count();

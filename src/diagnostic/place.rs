@@ -4,14 +4,11 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
-use serde::{Deserialize, Serialize};
-
 /// Decoded text, with `\n` for every line end.
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Debug)]
 pub(crate) struct SourceFile {
     pub(crate) name: String,
     pub(crate) text: String,
-    #[serde(skip)]
     line_starts: OnceLock<Vec<usize>>,
 }
 

@@ -4,6 +4,7 @@
 //! The order of terms and constraints is arbitrary, and no result depends on it.
 
 use crate::arena::{Arena, id};
+pub(crate) use crate::ir::Pairing;
 use crate::math::{BinaryOp, Comparison, Kind, Space, UnaryOp};
 
 id!(ElementId);
@@ -165,21 +166,6 @@ impl Relation {
     pub(super) fn is_setting(&self) -> bool {
         matches!(self, Self::At(..) | Self::Toward(..))
     }
-}
-
-#[derive(
-    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize,
-)]
-pub(crate) enum Pairing {
-    Coincident,
-    Concentric,
-    Tangent,
-    Parallel,
-    Perpendicular,
-    Aligned,
-    Opposed,
-    Flush,
-    Against,
 }
 
 #[derive(Clone, Debug, PartialEq)]

@@ -2,9 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::geometry::Pairing;
 use crate::math::{Kind, Space};
-use crate::topology::Property;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Builtin {
@@ -40,6 +38,36 @@ pub(crate) enum Nature {
     Additive,
     Subtractive,
     Neutral,
+}
+
+/// A geometric relation between two elements.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub(crate) enum Pairing {
+    Coincident,
+    Concentric,
+    Tangent,
+    Parallel,
+    Perpendicular,
+    Aligned,
+    Opposed,
+    Flush,
+    Against,
+}
+
+/// A topological constraint on one construct.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub(crate) enum Property {
+    OnBoundary,
+    OffBoundary,
+    PartlyOnBoundary,
+    PartlyOffBoundary,
+    NoObstruction,
+    Filled,
+    NoAbsorption,
+    NoSplitting,
+    NoDisconnection,
+    NoClosure,
+    Nonempty,
 }
 
 impl Builtin {

@@ -1,22 +1,23 @@
 //! The typed intermediate representation: a checked module, with every name resolved.
 //!
-//! This is what a `.famlib` stores, field for field and variant for variant. A change to any of
-//! these types, other than a new last variant, needs a new format version.
+//! A `.famlib` stores it, but only the compiler that wrote it reads it back: any other compiles the
+//! library's source again. So these types are free to change. The stored form of each is defined in
+//! this folder, which `build.rs` takes into the compiler's fingerprint.
 
 mod arithmetic;
 mod builtin;
+mod tags;
 mod types;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-pub(crate) use arithmetic::{apply_binary, apply_unary};
-pub(crate) use builtin::{Builtin, Nature};
+pub(crate) use arithmetic::{apply_binary, apply_unary, inexact_count};
+pub(crate) use builtin::{Builtin, Nature, Pairing, Property};
 use serde::{Deserialize, Serialize};
-pub(crate) use types::{Dimension, Stage, Type, number, rank_of_meet};
+pub(crate) use types::{Dimension, Rank, Stage, Type, number, rank_of_meet};
 
 use crate::arena::{Arena, id};
-use crate::cells::Rank;
 use crate::math::{BinaryOp, Comparison, Kind, Space, UnaryOp};
 use crate::syntax::{Sources, Span};
 
@@ -47,10 +48,13 @@ pub(crate) struct ItemRef {
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Module {
     pub(crate) id: ModuleId,
-    /// It is the `std` of some release.
+    /// It is `std`.
     pub(crate) standard: bool,
     pub(crate) space: Space,
+    /// A library stores its text apart from its IR.
+    #[serde(skip)]
     pub(crate) sources: Sources,
+    /// What each `use` found, in the order in which they are read.
     pub(crate) uses: Vec<ModuleId>,
     /// An expression's operands come before it.
     pub(crate) exprs: Arena<ExprId, (Expr, Span)>,
@@ -216,6 +220,8 @@ pub(crate) enum Expr {
     Call(Builtin, Box<[ExprId]>),
     /// A value built from an interface.
     Record(Box<[(Arc<str>, ExprId)]>),
+    /// A `Count` that must be exact, so at most 2^53.
+    Exact(ExprId),
 }
 
 impl Expr {
@@ -224,7 +230,7 @@ impl Expr {
             Self::Number(_) | Self::Truth(_) | Self::World(_) => Default::default(),
             Self::Slot(_, list) | Self::Call(_, list) => list.iter().copied().collect(),
             Self::Member(of, _, indices) => [*of].iter().chain(indices).copied().collect(),
-            Self::Unary(_, of) | Self::Not(of) => smallvec::smallvec![*of],
+            Self::Unary(_, of) | Self::Not(of) | Self::Exact(of) => smallvec::smallvec![*of],
             Self::Binary(_, a, b) | Self::Compare(_, a, b) => smallvec::smallvec![*a, *b],
             Self::And(a, b) | Self::Or(a, b) | Self::Meet(a, b) | Self::Join(a, b) => {
                 smallvec::smallvec![*a, *b]

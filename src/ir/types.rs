@@ -3,8 +3,8 @@
 use serde::{Deserialize, Serialize};
 
 use super::ItemRef;
-use crate::cells::Rank;
 use crate::math::{Kind, Space};
+use crate::syntax::ast::Unit;
 
 /// Powers of length and of angle.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -46,6 +46,16 @@ impl Dimension {
     }
 }
 
+/// What a construct keeps of its set. A 2D model is seen as a slab: a region is a `Volume`, a
+/// curve a `Surface`, and a vertex a `Curve`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub(crate) enum Rank {
+    Vertex,
+    Curve,
+    Surface,
+    Volume,
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) enum Type {
     Count,
@@ -66,6 +76,16 @@ impl Type {
     pub(crate) const NUMBER: Self = Self::Quantity(Dimension::NONE);
     pub(crate) const LENGTH: Self = Self::Quantity(Dimension { length: 1, angle: 0 });
     pub(crate) const ANGLE: Self = Self::Quantity(Dimension { length: 0, angle: 1 });
+
+    /// The type of a literal.
+    pub(crate) fn of_unit(unit: Unit) -> Self {
+        match unit {
+            Unit::Whole => Self::Count,
+            Unit::None => Self::NUMBER,
+            Unit::Degree | Unit::Radian => Self::ANGLE,
+            _ => Self::LENGTH,
+        }
+    }
 
     /// `None` for what is not a number of any dimension.
     pub(crate) fn dimension(self) -> Option<Dimension> {

@@ -18,7 +18,8 @@ struct Walk<'a> {
 pub(super) fn is_sound(module: &Module, modules: &Modules) -> bool {
     let (owners, placed) = (vec![None; module.exprs.len()], vec![false; module.statements.len()]);
     let mut walk = Walk { module, modules, owners, placed };
-    module.constants.iter().all(|it| it.ty.is_scalar() && it.value.is_finite())
+    module.uses.iter().all(|used| modules.contains_key(used))
+        && module.constants.iter().all(|it| it.ty.is_scalar() && it.value.is_finite())
         && module.items.iter().all(|(id, item)| walk.item(id, item).is_some())
 }
 

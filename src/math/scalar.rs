@@ -8,11 +8,10 @@ use std::fmt::Debug;
 use std::ops::Neg;
 
 use num_traits::NumAssign;
-use serde::{Deserialize, Serialize};
 
 use super::tolerance;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum UnaryOp {
     Neg,
     Sqrt,
@@ -28,7 +27,7 @@ pub(crate) enum UnaryOp {
     Round,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum BinaryOp {
     Add,
     Sub,
@@ -43,7 +42,7 @@ pub(crate) enum BinaryOp {
     Atan2,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Comparison {
     Equal,
     NotEqual,

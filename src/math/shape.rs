@@ -1,11 +1,10 @@
 //! Where an element is.
 
 use nalgebra::Vector3;
-use serde::{Deserialize, Serialize};
 
 use super::Scalar;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) enum Space {
     Two,
     #[default]
@@ -21,7 +20,7 @@ impl Space {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Kind {
     Point,
     Line,

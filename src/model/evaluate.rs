@@ -5,7 +5,7 @@ use super::state::{BindingId, Cx, Env, Progress, Source, Value};
 use super::{Decision, Expander, Failed, Fallible};
 use crate::diagnostic::Diagnostic;
 use crate::geometry::{Term, TermId, Variable};
-use crate::ir::{Builtin, Expr, ExprId, apply_binary, apply_unary, number};
+use crate::ir::{Builtin, Expr, ExprId, apply_binary, apply_unary, inexact_count, number};
 use crate::math::{BinaryOp, UnaryOp};
 use crate::syntax::Span;
 use crate::{limits, stack};
@@ -61,6 +61,16 @@ impl<'a> Expander<'a> {
             Expr::Unary(op, of) => {
                 let of = self.evaluate(of, cx)?;
                 self.unary(op, of, span, cx)
+            }
+            Expr::Exact(count) => {
+                let count = self.evaluate(count, cx)?;
+                if let Value::Term(term) = count {
+                    self.flat.counts.push(term);
+                }
+                match self.known(count).filter(|value| value.abs() > limits::COUNT) {
+                    Some(value) => self.report(span, cx, inexact_count(value)),
+                    None => Ok(count),
+                }
             }
             Expr::Binary(op, left, right) => {
                 let (left, right) = (self.evaluate(left, cx)?, self.evaluate(right, cx)?);
@@ -248,11 +258,7 @@ impl<'a> Expander<'a> {
             );
         }
         if value.abs() > limits::COUNT {
-            return self.fail(
-                span,
-                cx,
-                format!("{} is too large: the limit of a Count is 2^53", number(value)),
-            );
+            return self.report(span, cx, inexact_count(value));
         }
         Ok(value as i64)
     }

@@ -51,6 +51,8 @@ pub(crate) struct Flat {
     pub(super) parameter_bounds: Vec<ConstraintId>,
     /// Directions that depend on a parameter, and must not become zero.
     pub(super) directions: Vec<[TermId; 3]>,
+    /// Each `Count` that is computed from parameters, and must stay exact.
+    pub(super) counts: Vec<TermId>,
     /// A parameter's value or guess was computed from another's.
     pub(super) linked_parameters: bool,
     pub(super) passes: Arena<PassId, Pass>,
@@ -187,6 +189,7 @@ impl Flat {
             known: Arena::default(),
             parameter_bounds: Vec::new(),
             directions: Vec::new(),
+            counts: Vec::new(),
             linked_parameters: false,
             passes: vec![Pass {
                 parent: PassId::NONE,
@@ -256,6 +259,7 @@ impl Flat {
         };
         !self.linked_parameters
             && self.decisions.iter().all(stands)
+            && !self.counts.iter().any(|&count| self.known[count].abs() > crate::limits::COUNT)
             && !self
                 .directions
                 .iter()

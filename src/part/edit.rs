@@ -38,6 +38,8 @@ impl Model {
     /// Removes the top-level geometric constraint at `span`; `None`, and no change, if it is not
     /// one.
     pub(crate) fn remove_constraint(&mut self, span: Span) -> Option<()> {
+        // Only a whole compilation takes a statement's warning away.
+        self.compiled.warnings.is_empty().then_some(())?;
         let Compiled { program, ast, names, .. } = Arc::make_mut(&mut self.compiled);
         let root = &mut program.root;
         let position =

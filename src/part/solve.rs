@@ -48,6 +48,12 @@ impl Model {
 
     /// As [`solve`](Self::solve), with other options.
     pub fn solve_with(&mut self, options: Options) -> Result<Solved, Error> {
+        let mut solved = self.solve_expanded(options)?;
+        solved.warnings.splice(0..0, self.compiled.warnings.iter().cloned());
+        Ok(solved)
+    }
+
+    fn solve_expanded(&mut self, options: Options) -> Result<Solved, Error> {
         if let Err(error) = self.expand() {
             let domains =
                 crate::model::build_domains(self.program(), &self.settings).ok_or(error)?;

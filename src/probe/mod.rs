@@ -3,14 +3,13 @@
 #[cfg(test)]
 mod tests;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use crate::check;
 use crate::diagnostic::{Error, SourceFile};
 use crate::ir::{Program, Type};
-use crate::library::{self, Input, famlib};
+use crate::library::{self, Files, Input, famlib};
 use crate::model::{self, Settings};
-use crate::syntax::{self, ast::Ast};
+use crate::syntax;
 
 fn text(bytes: &[u8]) -> Result<String, Error> {
     syntax::decode(bytes.to_vec()).map_err(|why| Error::new(format!("cannot read it: {why}")))
@@ -33,22 +32,36 @@ pub fn syntax(bytes: &[u8]) -> Result<(), Error> {
     drawn(crate::session::parse(&SourceFile::new("probe", text)).map(drop))
 }
 
+/// A file system in which every path leads to these bytes.
+struct OneFile<'a>(&'a [u8]);
+
+impl Files for OneFile<'_> {
+    fn read(&self, _: &Path) -> Result<Vec<u8>, String> {
+        Ok(self.0.to_vec())
+    }
+}
+
+/// Compiles and builds `text`, in which any `use` or `extends` of a path finds `other`.
+fn model(text: String, other: &[u8]) -> Result<(), Error> {
+    let input = Input { file: SourceFile::new("probe", text), path: PathBuf::new() };
+    drawn(library::compile_from(&OneFile(other), &input).and_then(|it| build(&it.program)))
+}
+
 /// Checks and builds.
 pub fn source(bytes: &[u8]) -> Result<(), Error> {
     let _ = syntax(bytes);
-    // A quote starts a path, and no file is to be read.
-    let input = Input {
-        file: SourceFile::new("probe", text(bytes)?.replace('"', "'")),
-        path: PathBuf::new(),
-    };
-    drawn(library::compile(&input).and_then(|compiled| build(&compiled.program)))
+    model(text(bytes)?, b"")
 }
 
-/// Reads a library's payload, under a checksum that fits, and builds each class that it can.
+/// Reads a library's payload as each format version, under a checksum that fits, and builds each
+/// class that it can.
 pub fn library(payload: &[u8]) -> Result<(), Error> {
-    let _ = library::adopted(payload);
-    let (id, libraries) = library::adopted(&famlib::wrap(payload)).map_err(Error::new)?;
-    let library = Program { root: (*libraries[&id]).clone(), libraries };
+    let _ = instantiate(payload);
+    instantiate(&famlib::wrap(1, payload)).or(instantiate(&famlib::wrap(2, payload)))
+}
+
+fn instantiate(bytes: &[u8]) -> Result<(), Error> {
+    let (library, _) = library::open_from(&OneFile(bytes), Path::new("it.famlib"))?;
     library::markdown(&library, "probe");
     for (_, item) in library.root.items.iter() {
         let argument = |&(slot, _): &(_, _)| match item.body.slots[slot].ty {
@@ -60,26 +73,12 @@ pub fn library(payload: &[u8]) -> Result<(), Error> {
         };
         let arguments: Vec<&str> = item.inputs.iter().map(argument).collect();
         let text = format!(
-            "interface Any {{ plane top, left, front }}\nlet site = Any(xy, yz, zx)\nlet it = {}({})",
+            "use \"it.famlib\"\ninterface Any {{ plane top, left, front }}\n\
+             let site = Any(xy, yz, zx)\nlet it = {}({})",
             item.name,
             arguments.join(", ")
         );
-        let (mut ast, mut program) = (
-            Ast::default(),
-            Program { libraries: library.libraries.clone(), ..Program::default() },
-        );
-        program.root.id.0 =
-            (0..).find(|&it| !program.libraries.keys().any(|id| id.0 == it)).unwrap_or_default();
-        let mut diagnostics = Vec::new();
-        let Some(block) =
-            syntax::parse(&SourceFile::new("probe", text), &mut ast, &mut diagnostics)
-        else {
-            continue;
-        };
-        let import = check::Import { module: Some(id), alias: None, span: Default::default() };
-        diagnostics.extend(check::module(&ast, &[block], &[import], &mut program).1);
-        let _ =
-            drawn(if diagnostics.is_empty() { build(&program) } else { Err(diagnostics.into()) });
+        let _ = model(text, bytes);
     }
     Ok(())
 }

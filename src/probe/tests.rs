@@ -4,7 +4,7 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};
 
 use crate::library::famlib::HEADER_BYTES;
-use crate::probe;
+use crate::{library, probe};
 
 const SOURCES: [&str; 5] = [
     include_str!("../../tests/errors/types.fam"),
@@ -65,13 +65,17 @@ fn programs_with_words_swapped_give_a_model_or_a_placed_error() {
 
 #[test]
 fn a_library_with_any_bytes_changed_is_refused_or_usable() {
-    let payload = &include_bytes!("../../tests/fixtures/version-1.famlib")[HEADER_BYTES..];
-    assert!(probe::library(payload).is_ok());
-    let refused = std::cell::Cell::new(0);
-    check(2000, proptest::collection::vec((0..payload.len(), 0..24_u8), 1..3), |edits| {
-        let mut payload = payload.to_vec();
-        edits.into_iter().for_each(|(at, byte)| payload[at] = byte);
-        refused.set(refused.get() + u32::from(probe::library(&payload).is_err()));
-    });
-    assert!((200..1800).contains(&refused.get()), "{}", refused.get());
+    let source = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/version-1.fam");
+    let current = library::encode(&library::open(source.as_ref()).unwrap()).unwrap();
+    for file in [&include_bytes!("../../tests/fixtures/version-1.famlib")[..], &current] {
+        let payload = &file[HEADER_BYTES..];
+        assert!(probe::library(payload).is_ok());
+        let refused = std::cell::Cell::new(0);
+        check(1000, proptest::collection::vec((0..payload.len(), 0..24_u8), 1..3), |edits| {
+            let mut payload = payload.to_vec();
+            edits.into_iter().for_each(|(at, byte)| payload[at] = byte);
+            refused.set(refused.get() + u32::from(probe::library(&payload).is_err()));
+        });
+        assert!((100..900).contains(&refused.get()), "{}", refused.get());
+    }
 }

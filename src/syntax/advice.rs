@@ -3,7 +3,7 @@
 //! Most such statements follow a habit from OpenSCAD, Python or KCL, or from writing numbers in
 //! another country.
 
-use super::ast::Ast;
+use super::ast::{Ast, Literal, Unit};
 use super::token::{KEYWORDS, Spanned, Token};
 use crate::diagnostic::{Place, nearest};
 
@@ -22,6 +22,9 @@ pub(super) fn advice(
         return Some(hint.to_owned());
     }
     Some(match (kinds.as_slice(), found) {
+        ([.., Token::Literal(Literal { unit: Unit::Foot, .. })], Token::Literal(_)) => {
+            "feet and inches are a sum, as in `5ft + 6in`".to_owned()
+        }
         ([Token::Element(_), ..], Token::At | Token::Near | Token::Name(_))
             if kinds.contains(&Token::Comma) && !kinds.contains(&Token::OpenParen) =>
         {

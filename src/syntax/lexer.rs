@@ -5,6 +5,7 @@ use unicode_ident::{is_xid_continue, is_xid_start};
 
 use super::Span;
 use super::ast::{Ast, Literal, Unit};
+use super::measurement::fraction;
 use super::token::{Spanned, Token, UNITS, unit_meant};
 use crate::diagnostic::{Diagnostic, nearest};
 use crate::limits;
@@ -192,12 +193,47 @@ impl Scanner<'_> {
             let hint = format!("write {digits} or {digits}.0");
             return self.fault("a decimal point needs a digit on both sides", Some(hint));
         }
+        if let Some(token) = self.mixed_number(digits) {
+            return token;
+        }
         let unit = match self.unit(digits) {
             Some(Unit::None) if digits.bytes().all(|byte| byte.is_ascii_digit()) => Unit::Whole,
             Some(unit) => unit,
             None => return Token::Bad,
         };
-        let literal = Literal { number: digits.parse().unwrap_or(f64::INFINITY), unit };
+        let mut number = digits.parse().unwrap_or(f64::INFINITY);
+        // 2^53 + 1 rounds to 2^53, and would pass for an exact `Count`. Its other neighbour does not.
+        if number == limits::COUNT && digits.parse() == Ok(number as u64 + 1) {
+            number = number.next_up();
+        }
+        self.literal(Literal { number, unit })
+    }
+
+    /// Takes the rest of `1 1/4in`, if a fraction follows the digits of a whole number.
+    fn mixed_number(&mut self, digits: &str) -> Option<Token> {
+        let rest = self.lexer.remainder();
+        let after_gap = rest.trim_start_matches(|next: char| next != '\n' && next.is_whitespace());
+        let (part, after) = fraction(after_gap)?;
+        let taken = &rest[..rest.len() - after.len()];
+        if taken.contains('\n') || !digits.bytes().all(|byte| byte.is_ascii_digit()) {
+            return None;
+        }
+        self.lexer.bump(taken.len());
+        let written = self.lexer.slice();
+        Some(match self.unit(written) {
+            Some(unit @ Unit::Inch) => {
+                self.literal(Literal { number: digits.parse::<f64>().ok()? + part, unit })
+            }
+            Some(_) => {
+                let decimal = digits.parse::<f64>().ok()? + part;
+                let hint = format!("write {written}in, or {decimal} with any unit");
+                self.fault("only inches are written with a fraction", Some(hint))
+            }
+            None => Token::Bad,
+        })
+    }
+
+    fn literal(&mut self, literal: Literal) -> Token {
         if !literal.value().is_finite() {
             return self.fault("this number is too large: it overflows", None);
         }
@@ -305,6 +341,7 @@ fn replacement(foreign: &str) -> Option<&'static str> {
         "×" | "·" | "⋅" => "write `*`",
         "÷" | "∕" => "write `/`",
         "–" | "—" | "‐" | "‑" => "write `-`",
+        "±" => "a value has no tolerance; `within [least, greatest]` gives a parameter its domain",
         "≤" => "write `<=`",
         "≥" => "write `>=`",
         "°" => "a unit stands directly after a number, as in 60°; write `* 1deg` after a name",

@@ -87,6 +87,11 @@ fn complaint(fault: &Fault, tokens: &[Spanned], ast: &Ast) -> Option<Diagnostic>
         let message = "this `{` is never closed";
         return Some(Diagnostic::error(message).at(ast.sources.place(brace)).hint("add a `}`"));
     }
+    if token == Some(Token::CloseBrace)
+        && unclosed(&tokens[..index], |token| *token == Token::OpenBrace).is_none()
+    {
+        return Some(Diagnostic::error("this `}` closes no block").at(place).hint("remove it"));
+    }
     let found = match token {
         None => "the end of the file".to_owned(),
         Some(Token::LineEnd) => "the end of the line".to_owned(),
@@ -94,7 +99,11 @@ fn complaint(fault: &Fault, tokens: &[Spanned], ast: &Ast) -> Option<Diagnostic>
     };
     let before = &tokens[first..index];
     let wants_name = expected.iter().any(|terminal| terminal == "\"name\"");
-    let hint = token.and_then(|token| advice(before, token, &place, wants_name, ast));
+    let hint = if is_comma_between_members(tokens, index) {
+        Some("members of different types are parted by `;` or a line end, not by `,`".to_owned())
+    } else {
+        token.and_then(|token| advice(before, token, &place, wants_name, ast))
+    };
     let mut diagnostic = Diagnostic::error(format!("expected {}, found {found}", wanted(expected)))
         .at(place)
         .maybe_hint(hint);
@@ -104,6 +113,15 @@ fn complaint(fault: &Fault, tokens: &[Spanned], ast: &Ast) -> Option<Diagnostic>
         diagnostic = diagnostic.label(ast.sources.place(open), "this is never closed");
     }
     Some(diagnostic)
+}
+
+/// The token at fault is in an interface, and is a comma or follows one in its statement.
+fn is_comma_between_members(tokens: &[Spanned], index: usize) -> bool {
+    let is_brace = |(token, _): &Spanned| matches!(token, Token::OpenBrace | Token::CloseBrace);
+    let Some(brace) = tokens[..index].iter().rposition(is_brace) else { return false };
+    let near = &tokens[index.saturating_sub(2).max(brace)..tokens.len().min(index + 1)];
+    matches!(tokens[..=brace], [.., (Token::Interface, _), _, (Token::OpenBrace, _)])
+        && near.iter().any(|(token, _)| *token == Token::Comma)
 }
 
 /// The last opening bracket of the wanted kind that has no closing one.
@@ -151,5 +169,5 @@ fn wanted(expected: &[String]) -> String {
         .collect();
     words.extend(after_operand.then(|| "an operator".to_owned()));
     words.extend(has("line end").then(|| "the end of the statement".to_owned()));
-    listed(&words, "or")
+    if words.is_empty() { "the end of the statement".to_owned() } else { listed(&words, "or") }
 }

@@ -24,7 +24,7 @@ impl Span {
 }
 
 /// A file, the files it extends, and any statements added since.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Sources {
     /// Each file with the position of its first byte.
     files: Vec<(u32, Arc<SourceFile>)>,
@@ -42,10 +42,6 @@ impl Sources {
 
     pub(crate) fn files(&self) -> impl Iterator<Item = &Arc<SourceFile>> {
         self.files.iter().map(|(_, file)| file)
-    }
-
-    pub(crate) fn files_mut(&mut self) -> impl Iterator<Item = &mut Arc<SourceFile>> {
-        self.files.iter_mut().map(|(_, file)| file)
     }
 
     /// Which file a span is in, counting from 0.

@@ -1,9 +1,8 @@
 //! What the topological solver is asked, and what it answers.
 
-use serde::{Deserialize, Serialize};
-
 use crate::arena::{Arena, id};
 use crate::cells::{CellId, ConstructId, FaceId, Material};
+pub(crate) use crate::ir::Property;
 
 id!(RuleId);
 id!(
@@ -46,21 +45,6 @@ pub(crate) enum Formula {
     All(Vec<Formula>),
     /// False if empty.
     Any(Vec<Formula>),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-pub(crate) enum Property {
-    OnBoundary,
-    OffBoundary,
-    PartlyOnBoundary,
-    PartlyOffBoundary,
-    NoObstruction,
-    Filled,
-    NoAbsorption,
-    NoSplitting,
-    NoDisconnection,
-    NoClosure,
-    Nonempty,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
