@@ -133,4 +133,5 @@ folders! {
     topology: "topology",
     ranges: "ranges",
     repl_and_libraries: "repl-and-libraries",
+    faults: "faults",
 }

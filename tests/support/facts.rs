@@ -83,6 +83,9 @@ impl Outcome<'_> {
             "because" => words
                 .iter()
                 .all(|word| reply["because"].as_str().is_some_and(|it| it.contains(word))),
+            "warns" => each(&reply["warnings"]).any(|it| {
+                it.as_str().is_some_and(|text| words.iter().all(|word| text.contains(word)))
+            }),
             "dof" => reply["dof"] == count(),
             "redundant" => each(&reply["redundant"]).count() == count(),
             "complete" => reply["complete"] == (words[0] == "true"),
