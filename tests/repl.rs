@@ -206,6 +206,21 @@ mod terminal {
     }
 
     #[test]
+    fn neither_a_stray_byte_nor_typing_ahead_loses_the_model() {
+        use std::io::Write;
+
+        let folder = Folder::with(&[]);
+        let mut session = start(&folder);
+        session.send("param a = 1mm\rparam b = 2mm\rshow (a + b) * 111\r").unwrap();
+        session.flush().and_then(|()| session.exp_string("333 mm")).unwrap();
+        session.exp_string("fam> ").unwrap();
+        session.process().get_file_handle().unwrap().write_all(b"param c = 30\xb0\r").unwrap();
+        session.exp_string("not UTF-8").unwrap();
+        session.exp_string("fam> ").unwrap();
+        enter(&mut session, "show b * 111", "222 mm");
+    }
+
+    #[test]
     fn ctrl_c_stops_a_long_computation_and_keeps_the_model() {
         let folder = Folder::with(&[]);
         let mut session = start(&folder);

@@ -202,6 +202,34 @@ fn only_local_names_and_the_page_itself_are_answered() {
 }
 
 #[test]
+fn an_over_long_request_is_answered_and_its_connection_closed() {
+    let viewer = Viewer::of(PLATE, &[]);
+    // Each reply is read to its end, which comes only when the server lets go.
+    for length in [2_u64 << 20, 1 << 60] {
+        let headers = format!("Host: localhost\r\nContent-Length: {length}\r\n");
+        assert_eq!(viewer.send("POST /member", &headers).status, 405);
+    }
+    assert_eq!(viewer.get(&format!("/{}", "a".repeat(1100 << 10))).status, 431);
+    assert_eq!(viewer.send("no such request", "").status, 400);
+    viewer.json("/model", 200);
+    #[cfg(target_os = "linux")]
+    {
+        let open = || fs::read_dir(format!("/proc/{}/fd", viewer.child.id())).unwrap();
+        let is_socket = |it: &fs::DirEntry| {
+            fs::read_link(it.path()).is_ok_and(|it| it.to_string_lossy().starts_with("socket"))
+        };
+        let only_listens = || {
+            thread::sleep(Duration::from_millis(20));
+            let own = open()
+                .flatten()
+                .filter(|it| !["0", "1", "2"].map(Into::into).contains(&it.file_name()));
+            own.filter(is_socket).count() == 1
+        };
+        assert!((0..3000).any(|_| only_listens()));
+    }
+}
+
+#[test]
 fn text_from_the_model_is_only_ever_data() {
     let markup = "</script><img src=x onerror=alert(1)>";
     let viewer = Viewer::of(&format!("/// {markup}\nparam size = 1mm\n"), &[]);
@@ -353,6 +381,7 @@ fn saving_any_file_of_the_model_reloads_it() {
     assert_eq!(viewer.json("/model", 200), before);
     viewer.save("sizes.fam", "let size = 2mm");
     let after = viewer.json("/model", 200);
+    viewer.json(&format!("/member?revision={}", before["revision"]), 409);
     assert_ne!(after["revision"], before["revision"]);
     assert_eq!([&before, &after].map(|it| &it["defaults"]["side"]), [1.0, 2.0]);
 

@@ -10,6 +10,7 @@ mod number_line;
 mod output;
 mod range;
 mod repl;
+mod signals;
 mod solve;
 mod summary;
 mod table;
@@ -99,6 +100,10 @@ impl Command {
 /// The whole of the `fam` binary.
 pub fn run() -> ExitCode {
     let arguments = Arguments::parse();
+    // The viewer writes no file, and the browser that it starts must get its own signals.
+    if !matches!(arguments.command, Some(Command::View(_))) {
+        signals::defer_while_writing();
+    }
     std::panic::set_hook(Box::new(|fault| {
         let place = fault.location().map(ToString::to_string).unwrap_or_default();
         let what = fault.payload_as_str().unwrap_or_default();

@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use super::arguments::{Search, Tolerance, Values};
 use super::{Exit, output, range, summary};
-use crate::diagnostic::{Diagnostic, Error, Severity, counted, listed};
+use crate::diagnostic::{Diagnostic, Error, Severity, listed};
 use crate::export::{Format, write_file};
 use crate::part::{Solved, Status, Timings};
 use crate::range::Range;
@@ -54,18 +54,21 @@ pub(super) fn run(arguments: &Arguments) -> Result<Exit, Error> {
     let mut model = arguments.values.open(&arguments.file)?;
     let (mut options, chosen) = (arguments.search.options(), arguments.realisation.unwrap_or(1));
     options.limit = options.limit.max(chosen);
-    let solved = model.solve_with(options)?;
+    let mut solved = model.solve_with(options)?;
     let (valid, count) = (solved.status() != Status::Invalid, solved.realisations().count());
-    if valid && arguments.realisation.is_some() && chosen > count {
-        return Err(Error::new(format!(
-            "there is no realisation {chosen}: the model has {}",
-            counted(count, "realisation")
-        )));
+    if valid && arguments.realisation.is_some() {
+        solved.realisation(chosen)?;
     }
     let (outputs, withheld) = export(&solved, &formats, chosen, tolerance)?;
-    let ranges =
-        if valid { Vec::new() } else { model.hints(&arguments.values.names_set(), options) };
+    let formats: Vec<Format> = formats.iter().map(|&(_, format)| format).collect();
+    solved.warnings.extend(solved.export_warning(&formats, arguments.realisation));
+    let names = if valid { Vec::new() } else { arguments.values.names_set() };
     if arguments.json {
+        let ranges = model.hints(&names, options);
+        let hints = ranges.iter().map(range::hint);
+        if let Some(reason) = solved.reasons.first_mut() {
+            reason.hints.extend(hints);
+        }
         output::print_json(&Reply {
             solved: &solved,
             timings: arguments.timings.then_some(solved.timings),
@@ -80,9 +83,11 @@ pub(super) fn run(arguments: &Arguments) -> Result<Exit, Error> {
             if count > 1 { format!(" (realisation {chosen} of {count})") } else { String::new() };
         text.extend(outputs.iter().map(|path| format!("wrote {}{which}\n", path.display())));
         output::print(&text)?;
-        let mut notes = summary::notes(&solved);
-        notes.iter_mut().take(1).for_each(|note| note.hints.extend(ranges.iter().map(range::hint)));
-        notes.iter().for_each(output::diagnostic);
+        summary::notes(&solved).iter().for_each(output::diagnostic);
+        // A range takes longer than a solve, so the verdict does not wait for it.
+        for range in model.hints(&names, options) {
+            output::note(&format!("Help: {}\n", range::hint(&range)));
+        }
     }
     solved.warnings.iter().for_each(output::diagnostic);
     if !withheld.is_empty() {

@@ -26,12 +26,12 @@ mod three_mf;
 
 use std::path::Path;
 
-pub(crate) use file::write_file;
+pub(crate) use file::{pause_writing, write_file};
 pub(crate) use format::Format;
 pub(crate) use preview::Preview;
 use subject::Subject;
 
-use crate::diagnostic::{Diagnostic, Error, listed};
+use crate::diagnostic::{Diagnostic, Error, listed, some_of};
 use crate::part::{Solved, Status};
 
 impl Solved {
@@ -49,6 +49,39 @@ impl Solved {
     ) -> Result<(), Error> {
         let path = path.as_ref();
         write_file(path, &self.encode(Format::of_path(path)?, realisation, tolerance)?)
+    }
+
+    /// What to warn of, if exports in these formats would silently pick one of several parts.
+    /// `realisation` is the one that was asked for, if one was.
+    pub(crate) fn export_warning(
+        &self,
+        formats: &[Format],
+        realisation: Option<usize>,
+    ) -> Option<Diagnostic> {
+        let (count, solutions) = (self.realisations().count(), self.solutions.len());
+        let several = match (solutions > 1, count == solutions) {
+            (false, _) => format!("{count} realisations"),
+            (true, true) => format!("{count} solutions with one realisation each"),
+            (true, false) => format!("{count} realisations in {solutions} solutions"),
+        };
+        let (message, hint) = match self.status() {
+            // A picture marks what is free.
+            Status::UnderConstrained if !formats.iter().all(|it| it.is_picture()) => (
+                "the model is under-constrained, so the export is one figure of many".to_owned(),
+                format!("constrain {}", some_of(&self.free(), 6)),
+            ),
+            Status::Solved if formats.is_empty() || realisation.is_some() => return None,
+            Status::Solved if count > 1 => (
+                format!("the model has {several}, and only the first is exported"),
+                "choose one with --realisation N".to_owned(),
+            ),
+            Status::Solved if !self.complete => (
+                "the model may have other realisations than the one that is exported".to_owned(),
+                "take this one with --realisation 1".to_owned(),
+            ),
+            _ => return None,
+        };
+        Some(Diagnostic::warning(message).hint(hint))
     }
 
     /// The formats that this result can be written in.

@@ -5,7 +5,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use crate::cells::{CarrierId, CellModel, FaceId, Failure, Material, Mesh, Skin};
-use crate::diagnostic::{Error, counted};
+use crate::diagnostic::Error;
 use crate::geometry::Figure;
 use crate::interrupt;
 use crate::math::Shape;
@@ -27,20 +27,15 @@ pub(super) struct Subject<'a> {
 impl<'a> Subject<'a> {
     /// `realisation` counts from 1, and does not matter to an invalid model.
     pub(crate) fn new(solved: &'a Solved, realisation: usize) -> Result<Self, Error> {
-        let chosen = realisation.checked_sub(1).and_then(|it| solved.realisations().nth(it));
-        let (solution, material) = match (&solved.invalid, chosen) {
+        let (solution, material) = match (&solved.invalid, solved.realisation(realisation)) {
             (Some(Invalid::Topology(conflict)), _) => {
                 (solved.nearest.as_ref(), Some(&conflict.nearest))
             }
             (Some(_), _) => (solved.nearest.as_ref(), None),
-            (None, Some((solution, chosen))) => (Some(solution), Some(&chosen.material)),
+            (None, Ok((solution, chosen))) => (Some(solution), Some(&chosen.material)),
             // The sample of an under-constrained model need not have a realisation.
-            (None, None) if realisation == 1 => (solved.solutions.first(), None),
-            (None, None) => {
-                let count = counted(solved.realisations().count(), "realisation");
-                let fault = format!("there is no realisation {realisation}: the model has {count}");
-                return Err(Error::new(fault));
-            }
+            (None, Err(_)) if realisation == 1 => (solved.solutions.first(), None),
+            (None, Err(error)) => return Err(error),
         };
         if let Some(solution) = solution {
             let (figure, cells) = (Cow::Borrowed(&solution.figure), solution.cells.clone());

@@ -2,8 +2,11 @@
 
 use std::fmt::Write;
 
+use pulldown_cmark::{Event, Options, Parser};
+
 use crate::diagnostic::listed;
 use crate::ir::{Item, ItemRef, Meaning, Module, Program, Slot, StatementId, StatementKind, Type};
+use crate::syntax::{self, Word};
 
 /// The reference of `program.root`, as Markdown.
 pub(crate) fn markdown(program: &Program, title: &str) -> String {
@@ -54,7 +57,37 @@ pub(crate) fn markdown(program: &Program, title: &str) -> String {
             let _ = writeln!(out, "| `{}` | {} |", cell(Some(&text)), cell(slot.doc.as_deref()));
         }
     }
-    out
+    without_html(out)
+}
+
+/// Makes text of all that Markdown would pass on as HTML. Code is left as it is.
+fn without_html(mut markdown: String) -> String {
+    // What stood within a block of HTML is Markdown once that is text, and may hold more tags.
+    loop {
+        let events = Parser::new_ext(&markdown, Options::ENABLE_TABLES).into_offset_iter();
+        let opening = |(event, bytes): (Event, std::ops::Range<usize>)| {
+            let is_html = matches!(event, Event::Html(_) | Event::InlineHtml(_));
+            let text = markdown[bytes.clone()].trim_start();
+            (is_html && text.starts_with('<')).then(|| bytes.end - text.len())
+        };
+        let openings: Vec<usize> = events.filter_map(opening).collect();
+        if openings.is_empty() {
+            return markdown;
+        }
+        for at in openings.into_iter().rev() {
+            markdown.replace_range(at..=at, "&lt;");
+        }
+    }
+}
+
+/// Source text with a space or a line end in place of each comment.
+fn uncommented(text: &str) -> String {
+    let mut text = text.to_owned();
+    for (bytes, _) in syntax::words(&text).into_iter().rev().filter(|it| it.1 == Word::Comment) {
+        let gap = if text[bytes.clone()].contains('\n') { "\n" } else { " " };
+        text.replace_range(bytes, gap);
+    }
+    text
 }
 
 /// One class or interface, as plain text.
@@ -82,13 +115,20 @@ pub(crate) fn help(program: &Program, item: ItemRef) -> String {
 
 /// As written, without its comments and line ends.
 fn signature(module: &Module, item: &Item) -> String {
-    let place = module.sources.place(item.signature);
-    let lines = place.text().lines().map(|line| line.split("//").next().unwrap_or(line).trim());
-    let lines: Vec<&str> = lines.filter(|line| !line.is_empty()).collect();
+    let text = uncommented(module.sources.place(item.signature).text());
+    let lines: Vec<&str> = text.lines().map(str::trim).filter(|line| !line.is_empty()).collect();
     let joined = lines.join(if item.is_interface { "; " } else { " " });
-    [("{; ", "{ "), ("; }", " }"), (",; ", ", "), ("( ", "("), (", )", ")"), (" )", ")")]
-        .iter()
-        .fold(joined, |text, (from, to)| text.replace(from, to))
+    [
+        ("{; ", "{ "),
+        ("; }", " }"),
+        (",; ", ", "),
+        ("( ", "("),
+        (" ,", ","),
+        (", )", ")"),
+        (" )", ")"),
+    ]
+    .iter()
+    .fold(joined, |text, (from, to)| text.replace(from, to))
 }
 
 /// The names that an instance has besides its arguments, by type.
@@ -121,8 +161,9 @@ fn constraints<'a>(module: &Module, item: &'a Item) -> Vec<(String, &'a Slot)> {
     while let Some(statement) = rest.pop().map(|id| &module.statements[id]) {
         match &statement.kind {
             StatementKind::Define { slot, meaning: Meaning::Label(_), .. } => {
+                let text = uncommented(module.sources.place(statement.span).text());
                 found.push((
-                    module.sources.place(statement.span).one_line(),
+                    text.split_whitespace().collect::<Vec<_>>().join(" "),
                     &item.body.slots[*slot],
                 ));
             }

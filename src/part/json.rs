@@ -3,7 +3,8 @@
 use nalgebra::Vector3;
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
-use super::{Realisation, Solution, Solved, Timings};
+use super::contest::contests;
+use super::solved::{Realisation, Solution, Solved, Timings};
 use crate::ir::{Type, WORLD};
 use crate::math::{Shape, Space};
 
@@ -27,6 +28,7 @@ impl Solved {
         if let Some(reason) = self.reasons.first() {
             map.serialize_entry("given", &self.names(&self.culprits().1))?;
             map.serialize_entry("because", &reason.message)?;
+            map.serialize_entry("hints", &self.hints())?;
         }
         map.serialize_entry("warnings", &self.warnings())?;
         map.serialize_entry("complete", &self.complete)
@@ -85,6 +87,9 @@ impl Serialize for SolutionJson<'_> {
         map.serialize_entry("values", &Keyed(values))?;
         map.serialize_entry("elements", &Keyed(elements))?;
         map.serialize_entry("cells", &solution.cells())?;
+        if !solution.contested.is_empty() {
+            map.serialize_entry("contests", &contests(solution))?;
+        }
         map.serialize_entry(
             "realisations",
             &Each(|| solution.realisations.iter().map(|it| RealisationJson(it, space))),

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use crate::arena::Id;
 use crate::cells::{CellId, CellModel, ConstructId, Material, Measures};
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, Error, counted};
 use crate::geometry::{Diagnosis, ElementId, Figure, Free, Problem};
 use crate::ir::{Type, WORLD};
 use crate::model::{Flat, OriginId, OriginKind, natural};
@@ -125,6 +125,11 @@ impl Solved {
         self.warnings.iter().map(Diagnostic::sentence).collect()
     }
 
+    /// If it is invalid, what may mend it, and how sure that verdict is.
+    pub(crate) fn hints(&self) -> Vec<String> {
+        self.reasons.iter().flat_map(|it| it.hints.clone()).collect()
+    }
+
     /// False if solutions or realisations may be missing.
     pub fn is_complete(&self) -> bool {
         self.complete
@@ -163,6 +168,14 @@ impl Solved {
             origins.iter().map(|&it| self.flat.constraint_name(it)).collect();
         names.sort_by(|a, b| natural(a, b));
         names
+    }
+
+    /// Realisation number `number`, counting from 1 through all solutions.
+    pub(crate) fn realisation(&self, number: usize) -> Result<(&Solution, &Realisation), Error> {
+        number.checked_sub(1).and_then(|it| self.realisations().nth(it)).ok_or_else(|| {
+            let count = counted(self.realisations().count(), "realisation");
+            Error::new(format!("there is no realisation {number}: the model has {count}"))
+        })
     }
 
     /// Every realisation of every solution, in the order in which users count them from 1.

@@ -5,7 +5,7 @@ use crate::limits;
 use crate::syntax::ast::{Literal, Unit};
 
 /// What is wrong, and perhaps what to write.
-type Fault = (String, Option<String>);
+pub(super) type Refusal = (String, Option<String>);
 
 /// How a sheet writes its numbers, as far as it shows.
 #[derive(Clone, Copy, Default)]
@@ -19,10 +19,14 @@ pub(super) struct Style {
 }
 
 impl Style {
-    pub(super) fn infer(delimiter: Option<u8>, cells: impl Iterator<Item = String>) -> Self {
+    /// That of the numbers which a workbook stores.
+    pub(super) const STORED: Self =
+        Self { delimiter: None, point: true, comma: false, grouped: false };
+
+    pub(super) fn infer<'a>(delimiter: Option<u8>, cells: impl Iterator<Item = &'a str>) -> Self {
         let mut style = Self { delimiter, ..Self::default() };
         for cell in cells {
-            let digits = split(&cell).1;
+            let digits = split(cell).1;
             style.grouped |= digits.contains('.') && digits.contains(',');
             match ['.', ','].map(|mark| read(&digits, mark)) {
                 [Some(_), None] => style.point = true,
@@ -51,11 +55,8 @@ impl Style {
 }
 
 pub(super) fn unit(word: &str) -> Option<Unit> {
-    crate::syntax::unit_meant(word).map(|(_, unit)| unit)
-}
-
-pub(super) fn type_of(unit: Unit) -> Type {
-    if matches!(unit, Unit::Degree | Unit::Radian) { Type::ANGLE } else { Type::LENGTH }
+    let is_inch = ["zoll", "pouces", "pulgadas", "pollici"].contains(&word.to_lowercase().as_str());
+    crate::syntax::unit_meant(word).map(|(_, unit)| unit).or(is_inch.then_some(Unit::Inch))
 }
 
 /// The sign, the digits with their marks and exponent, and the rest.
@@ -96,13 +97,13 @@ fn read(digits: &str, mark: char) -> Option<f64> {
     format!("0{}.{fraction}0e{exponent}", groups.concat()).parse().ok()
 }
 
-/// In mm or radians; `None` for an empty cell.
+/// In mm or radians; `None` for an empty cell. `bare` is the unit of a number that has none.
 pub(super) fn value(
     text: &str,
     ty: Type,
-    column: Option<Unit>,
+    bare: Result<Option<Unit>, Refusal>,
     style: Style,
-) -> Result<Option<f64>, Fault> {
+) -> Result<Option<f64>, Refusal> {
     let expected = |hint: Option<String>| {
         (format!("expected {}, found `{text}`", ty.name(Default::default())), hint)
     };
@@ -115,6 +116,17 @@ pub(super) fn value(
             .ok_or_else(|| expected(Some("write true or false".into())));
     }
     let (sign, digits, suffix) = split(text);
+    let is_decimal = ['.', ','].iter().any(|&mark| read(&digits, mark).is_some())
+        && (suffix.is_empty() || unit(suffix).is_some());
+    if !is_decimal && let Some(it) = crate::syntax::measurement(text.trim_start_matches('\'')) {
+        // A fraction alone may be of an inch, or may be a date.
+        let unit = if it.is_bare() { bare?.filter(|it| *it == Unit::Inch) } else { Some(it.unit) };
+        return match unit {
+            Some(unit) if Type::of_unit(unit) == ty => Ok(Some(Literal { unit, ..it }.value())),
+            Some(_) => Err(expected(None)),
+            None => Err(expected(Some("write a fraction with its unit, or as a decimal".into()))),
+        };
+    }
     let number = match ['.', ','].map(|mark| read(&digits, mark)) {
         [Some(point), Some(comma)] if point != comma => {
             let written = if digits.contains('.') { '.' } else { ',' };
@@ -139,8 +151,13 @@ pub(super) fn value(
         })?,
     };
     let value = sign
-        * match (unit(suffix).or(column.filter(|_| suffix.is_empty())), suffix) {
-            (Some(unit), _) if type_of(unit) == ty => Literal { number, unit }.value(),
+        * match (if suffix.is_empty() { bare? } else { unit(suffix) }, suffix) {
+            (Some(unit), _) if Type::of_unit(unit) == ty => Literal { number, unit }.value(),
+            // An area, say, in a sheet of inches.
+            (Some(unit), "") => {
+                let power = ty.dimension().map_or(0, |it| it.length.into());
+                ty.inward(number) * Literal { number: 1.0, unit }.value().powi(power)
+            }
             (None, "") => ty.inward(number),
             (None, "%") if ty == Type::NUMBER => number / 100.0,
             (None, _) if suffix.starts_with('/') => {

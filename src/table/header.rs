@@ -1,15 +1,37 @@
 //! Which parameter, in which unit, each column gives.
 
+use unicode_normalization::UnicodeNormalization;
+
 use super::cell;
-use super::sheet::Record;
+use super::record::Record;
 use crate::diagnostic::{Diagnostic, Error, listed, nearest};
 use crate::ir::Type;
 use crate::syntax::ast::Unit;
+
+/// A model's parameters.
+pub(super) type Known = [(String, Type)];
+
+/// What a column of units is called, when folded.
+const UNIT_HEADINGS: [&str; 11] = [
+    "unitofmeasure",
+    "units",
+    "unit",
+    "uom",
+    "einheiten",
+    "einheit",
+    "unités",
+    "unité",
+    "unidades",
+    "unidad",
+    "eenheid",
+];
 
 pub(super) struct Column {
     pub(super) heading: String,
     pub(super) parameter: Option<(String, Type)>,
     pub(super) unit: Option<Unit>,
+    /// By its heading it may hold units: those of this parameter, or if that is empty, of all.
+    pub(super) unit_of: Option<String>,
 }
 
 impl Column {
@@ -18,10 +40,11 @@ impl Column {
     }
 }
 
-/// Without what tells `Wall thickness` from `wall_thickness`.
-fn folded(name: &str) -> String {
-    name.chars()
+/// Without what tells `Wall thickness` from `wall_thickness`, or one encoding of `ö` from another.
+pub(super) fn folded(name: &str) -> String {
+    name.nfc()
         .filter(|it| !it.is_whitespace() && !"_-".contains(*it))
+        .flat_map(char::to_uppercase)
         .flat_map(char::to_lowercase)
         .collect()
 }
@@ -50,11 +73,11 @@ fn readings(heading: &str) -> Vec<(&str, &str)> {
 /// The parameters that a heading may name, and its unit as written.
 fn candidates<'a>(
     heading: &'a str,
-    known: &'a [(String, Type)],
+    known: &'a Known,
 ) -> Option<(Vec<&'a (String, Type)>, &'a str)> {
     readings(heading).into_iter().find_map(|(name, unit)| {
         let wanted = folded(name);
-        let found: Vec<_> = match known.iter().find(|(it, _)| it == name.trim()) {
+        let found: Vec<_> = match known.iter().find(|(it, _)| it.nfc().eq(name.trim().nfc())) {
             Some(exact) => vec![exact],
             None => {
                 known.iter().filter(|(it, _)| !wanted.is_empty() && folded(it) == wanted).collect()
@@ -64,11 +87,11 @@ fn candidates<'a>(
     })
 }
 
-pub(super) fn names_parameter(heading: &str, known: &[(String, Type)]) -> bool {
+pub(super) fn names_parameter(heading: &str, known: &Known) -> bool {
     candidates(heading, known).is_some()
 }
 
-pub(super) fn columns(header: &Record, known: &[(String, Type)]) -> Result<Vec<Column>, Error> {
+pub(super) fn columns(header: &Record, known: &Known) -> Result<Vec<Column>, Error> {
     let (mut columns, mut faults) = (Vec::<Column>::new(), Vec::new());
     for heading in &header.cells {
         let twin = |column: &Column| {
@@ -90,8 +113,9 @@ pub(super) fn columns(header: &Record, known: &[(String, Type)]) -> Result<Vec<C
     if faults.is_empty() { Ok(columns) } else { Err(faults.into()) }
 }
 
-fn column(heading: &str, known: &[(String, Type)]) -> Result<Column, Diagnostic> {
+fn column(heading: &str, known: &Known) -> Result<Column, Diagnostic> {
     let Some((found, unit)) = candidates(heading, known) else {
+        let unit_of = unit_of(heading, known);
         let names = || known.iter().map(|(name, _)| name.as_str());
         let is_common = ["name", "note", "notes", "id", "no", "part", "size"]
             .contains(&folded(heading).as_str());
@@ -99,11 +123,11 @@ fn column(heading: &str, known: &[(String, Type)]) -> Result<Column, Diagnostic>
             .into_iter()
             .find_map(|(name, _)| nearest(name.trim(), names()))
         {
-            Some(hint) if !is_common => Err(Diagnostic::error(format!(
+            Some(hint) if !is_common && unit_of.is_none() => Err(Diagnostic::error(format!(
                 "the column `{heading}` is almost a parameter's name"
             ))
             .hint(hint)),
-            _ => Ok(Column { heading: heading.to_owned(), parameter: None, unit: None }),
+            _ => Ok(Column { heading: heading.to_owned(), parameter: None, unit: None, unit_of }),
         };
     };
     let [(name, ty)] = found[..] else {
@@ -114,7 +138,7 @@ fn column(heading: &str, known: &[(String, Type)]) -> Result<Column, Diagnostic>
         )));
     };
     let unit = match (cell::unit(unit), *ty) {
-        (Some(unit), ty) if cell::type_of(unit) == ty => Some(unit),
+        (Some(unit), ty) if Type::of_unit(unit) == ty => Some(unit),
         (None, _) if unit.is_empty() => None,
         // `holes (pcs)`, `ratio [-]`
         (None, Type::Count | Type::Bool | Type::NUMBER) if unit != "%" => None,
@@ -125,26 +149,20 @@ fn column(heading: &str, known: &[(String, Type)]) -> Result<Column, Diagnostic>
             )));
         }
     };
-    Ok(Column { heading: heading.to_owned(), parameter: Some((name.clone(), *ty)), unit })
+    Ok(Column {
+        heading: heading.to_owned(),
+        parameter: Some((name.clone(), *ty)),
+        unit,
+        unit_of: None,
+    })
 }
 
-/// Takes the columns' units from a row that holds nothing else.
-pub(super) fn take_units(record: &Record, columns: &mut [Column]) -> bool {
-    let unit = |text: &str| cell::unit(text.trim_matches(['(', ')', '[', ']']));
-    let cells = || {
-        columns.iter().zip(&record.cells).filter(|(column, text)| {
-            column.parameter.is_some() && !matches!(text.as_str(), "" | "-")
-        })
-    };
-    let fits = |(column, text): (&Column, &String)| {
-        unit(text).map(cell::type_of) == column.parameter.as_ref().map(|(_, ty)| *ty)
-    };
-    if cells().count() == 0 || !cells().all(fits) {
-        return false;
+fn unit_of(heading: &str, known: &Known) -> Option<String> {
+    let heading = folded(heading).replace(['(', ')', '[', ']', ':'], "");
+    let rest = |word: &&str| heading.strip_suffix(word).or(heading.strip_prefix(word));
+    let owner = if heading.is_empty() { "" } else { UNIT_HEADINGS.iter().find_map(rest)? };
+    match known.iter().find(|(name, _)| !owner.is_empty() && folded(name) == owner) {
+        Some((name, _)) => Some(name.clone()),
+        None => matches!(owner, "" | "length" | "angle" | "dimension" | "size").then(String::new),
     }
-    columns
-        .iter_mut()
-        .zip(&record.cells)
-        .for_each(|(column, text)| column.unit = unit(text).or(column.unit));
-    true
 }

@@ -3,9 +3,12 @@
 use std::path::PathBuf;
 
 use rustc_hash::FxHashMap;
+use unicode_normalization::UnicodeNormalization;
 
-use super::{Row, Table};
+use super::header::folded;
+use super::rows::{Row, Table};
 use crate::diagnostic::{Diagnostic, Error, Place, listed, nearest};
+use crate::export::Format;
 use crate::ir::{Type, number};
 use crate::part::Model;
 
@@ -13,9 +16,9 @@ use crate::part::Model;
 const LONGEST_CELL: usize = 100;
 
 /// A path such as `out/{name}.stl`.
-pub(crate) struct Template(Vec<Piece>);
+pub(super) struct Template(Vec<Field>);
 
-enum Piece {
+enum Field {
     Literal(String),
     Name,
     Row,
@@ -24,33 +27,37 @@ enum Piece {
 }
 
 impl Template {
-    pub(crate) fn parse(text: &str, table: &Table) -> Result<Self, Error> {
-        let (mut pieces, mut rest) = (Vec::new(), text);
+    pub(super) fn parse(text: &str, table: &Table) -> Result<Self, Error> {
+        let (mut fields, mut rest) = (Vec::new(), text);
         while let Some((before, after)) = rest.split_once('{') {
             let (key, after) = after
                 .split_once('}')
                 .ok_or_else(|| Error::new(format!("a `{{` in {text} is never closed")))?;
-            pieces.extend([Piece::Literal(before.to_owned()), piece(key, table)?]);
+            fields.extend([Field::Literal(before.to_owned()), field(key, table)?]);
             rest = after;
         }
-        if pieces.is_empty() && table.rows.len() > 1 {
+        if fields.is_empty() && table.rows.len() > 1 {
             let fault = Diagnostic::error(format!("every row would be written to {text}"));
             return Err(fault
                 .hint("put a column's name in the path, as in -o 'out/{name}.stl'")
                 .into());
         }
-        pieces.push(Piece::Literal(rest.to_owned()));
-        Ok(Self(pieces))
+        // The ending may also come from a cell.
+        if fields.is_empty() || rest.contains('.') {
+            Format::of_path(text.as_ref())?;
+        }
+        fields.push(Field::Literal(rest.to_owned()));
+        Ok(Self(fields))
     }
 
     fn fill(&self, table: &Table, index: usize, defaults: &[Option<f64>]) -> PathBuf {
         let row: &Row = &table.rows[index];
-        let part = |piece: &Piece| match *piece {
-            Piece::Literal(ref text) => text.clone(),
-            Piece::Name => harmless(&row.name),
-            Piece::Row => (index + 1).to_string(),
-            Piece::Text(column) => harmless(&row.texts[column]),
-            Piece::Parameter(column) => match (
+        let part = |field: &Field| match *field {
+            Field::Literal(ref text) => text.clone(),
+            Field::Name => harmless(&row.name),
+            Field::Row => (index + 1).to_string(),
+            Field::Text(column) => harmless(&row.texts[column]),
+            Field::Parameter(column) => match (
                 table.parameters[column].1,
                 row.values.as_ref().ok().and_then(|it| it[column]).or(defaults[column]),
             ) {
@@ -63,15 +70,15 @@ impl Template {
     }
 }
 
-fn piece(key: &str, table: &Table) -> Result<Piece, Error> {
+fn field(key: &str, table: &Table) -> Result<Field, Error> {
     let parameters = || table.parameters.iter().map(|(name, _)| name.as_str());
-    let same = |name: &str| name.to_lowercase() == key.to_lowercase();
+    let same = |name: &str| folded(name) == folded(key);
     let parameter = parameters().position(|it| it == key).or_else(|| parameters().position(same));
     match (parameter, table.texts.iter().position(|it| same(it))) {
-        (Some(column), _) => Ok(Piece::Parameter(column)),
-        _ if same("name") => Ok(Piece::Name),
-        (_, Some(column)) => Ok(Piece::Text(column)),
-        _ if same("row") => Ok(Piece::Row),
+        (Some(column), _) => Ok(Field::Parameter(column)),
+        _ if same("name") => Ok(Field::Name),
+        (_, Some(column)) => Ok(Field::Text(column)),
+        _ if same("row") => Ok(Field::Row),
         _ => {
             let mut keys: Vec<&str> = ["name", "row"].into_iter().chain(parameters()).collect();
             keys.extend(
@@ -124,7 +131,9 @@ pub(super) fn assign(
     for (index, row) in table.rows.iter().enumerate() {
         let claim = |template: &Template| {
             let path = template.fill(table, index, &defaults);
-            let owner = *taken.entry(path.to_string_lossy().to_lowercase()).or_insert(&row.place);
+            let owner = *taken
+                .entry(path.to_string_lossy().to_lowercase().nfc().collect())
+                .or_insert(&row.place);
             if *owner == row.place {
                 return Ok(path);
             }

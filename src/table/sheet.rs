@@ -1,116 +1,156 @@
-//! Finding the separator and the header in a sheet as a spreadsheet saves it.
+//! Finding the table in a file as a spreadsheet saves it: its sheet, its separator and its header.
 
-use std::sync::Arc;
+use std::path::Path;
 
-use super::header;
-use crate::diagnostic::{Diagnostic, Place, SourceFile, listed, nearest};
-use crate::ir::Type;
-use crate::limits;
+use super::delimited;
+use super::header::{self, Known};
+use super::record::Record;
+use super::workbook::Workbook;
+use crate::diagnostic::{Diagnostic, SourceFile, listed, nearest};
+use crate::{limits, syntax};
 
 /// A header is looked for among this many rows.
 const TITLE_ROWS: usize = 50;
-/// A semicolon comes first so that, in a single column, a comma is left to its number.
-const DELIMITERS: [u8; 4] = [b';', b'\t', b',', b'|'];
-/// A last row, which an unclosed quote would swallow.
-const SENTINEL: &str = "\n\0";
 
 pub(super) struct Sheet {
+    /// In a workbook.
+    pub(super) name: Option<String>,
     pub(super) delimiter: Option<u8>,
+    pub(super) above: Vec<Record>,
     pub(super) header: Record,
-    pub(super) records: Vec<Record>,
+    pub(super) below: Vec<Record>,
 }
 
-#[derive(Clone)]
-pub(super) struct Record {
-    pub(super) place: Place,
-    /// Trimmed, without the empty ones at the end.
-    pub(super) cells: Vec<String>,
-}
+/// How much a row looks like the header: the parameters that it names, whether it has columns, and
+/// whether it is no comment.
+type Likeness = (usize, bool, bool);
 
-/// The rows that are not empty.
-fn records<'a>(file: &'a Arc<SourceFile>, delimiter: u8) -> impl Iterator<Item = Record> + 'a {
-    let text = std::io::Read::chain(file.text.as_bytes(), SENTINEL.as_bytes());
-    let reader = csv::ReaderBuilder::new()
-        .delimiter(delimiter)
-        .has_headers(false)
-        .flexible(true)
-        .from_reader(text);
-    reader.into_records().map_while(Result::ok).filter_map(|record| {
-        let mut cells: Vec<String> = record.iter().map(|cell| unwrapped(cell).to_owned()).collect();
-        cells.truncate(cells.iter().rposition(|cell| !cell.is_empty())? + 1);
-        let start = file.text.len().min(record.position()?.byte() as usize);
-        let rest = file.text[file.text.floor_char_boundary(start)..].trim_start_matches('\n');
-        let start = file.text.len() - rest.len();
-        Some(Record {
-            place: Place::new(file, start..start + rest.find('\n').unwrap_or(rest.len())),
-            cells,
-        })
-    })
-}
-
-/// Without white space, and without the marks that keep a spreadsheet from reading a number.
-fn unwrapped(cell: &str) -> &str {
-    let cell = cell.trim_matches(|it: char| {
-        it.is_whitespace() || matches!(it, '\u{feff}' | '\u{200b}' | '\u{1a}')
+pub(super) fn read(
+    path: &Path,
+    wanted: Option<&str>,
+    known: &Known,
+    notes: &mut Vec<Diagnostic>,
+) -> Result<Sheet, Diagnostic> {
+    let name = path.display().to_string();
+    let bytes = syntax::read_limited(path).map_err(|why| unreadable(&name, &why))?;
+    if bytes.starts_with(b"PK\x03\x04") {
+        let workbook = Workbook::open(bytes).map_err(|why| unreadable(&name, &why))?;
+        return of_workbook(workbook, &name, wanted, known, notes);
+    } else if bytes.starts_with(b"\xd0\xcf\x11\xe0") {
+        return Err(unreadable(&name, "it is an old or locked workbook; save it as .xlsx or CSV"));
+    } else if let Some(sheet) = wanted {
+        return Err(Diagnostic::error(format!("{name} is no workbook, so has no sheet `{sheet}`")));
+    }
+    let text = syntax::decode(bytes).map_err(|why| unreadable(&name, &why))?;
+    let file = SourceFile::new(&name, text);
+    let headers = delimited::DELIMITERS.into_iter().filter_map(|delimiter| {
+        let head: Vec<Record> = delimited::records(&file, delimiter).take(TITLE_ROWS).collect();
+        find_header(&head, known).map(|(likeness, index)| (likeness, index, delimiter))
     });
-    let inner = cell
-        .strip_prefix('=')
-        .unwrap_or(cell)
-        .strip_prefix('"')
-        .and_then(|it| it.strip_suffix('"'));
-    inner.filter(|it| !it.contains('"')).map_or(cell, str::trim)
+    let Some((_, index, delimiter)) = headers.rev().max_by_key(|it| it.0) else {
+        return Err(without_header(&name, file.text.lines(), known));
+    };
+    let most = index + limits::TABLE_ROWS + 3;
+    let mut records: Vec<Record> = delimited::records(&file, delimiter).take(most).collect();
+    if records.len() < most {
+        delimited::finish(&mut records)?;
+    }
+    Sheet::new(records, index, Some(delimiter), &name)
 }
 
-/// The header is the first of the rows that name the most parameters.
-pub(super) fn read(file: &Arc<SourceFile>, known: &[(String, Type)]) -> Result<Sheet, Diagnostic> {
-    let mut best = None;
-    for delimiter in DELIMITERS {
-        for (index, record) in records(file, delimiter).take(TITLE_ROWS).enumerate() {
-            let named =
-                record.cells.iter().filter(|cell| header::names_parameter(cell, known)).count();
-            let score = (named, record.cells.len().min(2));
-            if named > 0 && best.is_none_or(|(best, _, _)| score > best) {
-                best = Some((score, delimiter, index));
-            }
+/// Unless one is wanted, the first of the visible sheets whose header names the most parameters.
+fn of_workbook(
+    mut workbook: Workbook,
+    file: &str,
+    wanted: Option<&str>,
+    known: &Known,
+    notes: &mut Vec<Diagnostic>,
+) -> Result<Sheet, Diagnostic> {
+    let all = workbook.sheets();
+    let is_wanted = |(name, is_visible): &&(String, bool)| {
+        wanted.map_or(*is_visible, |wanted| wanted.to_lowercase() == name.to_lowercase())
+    };
+    if let Some(wanted) = wanted.filter(|_| !all.iter().any(|it| is_wanted(&it))) {
+        let names: Vec<&str> = all.iter().map(|it| it.0.as_str()).collect();
+        let fault = Diagnostic::error(format!("{file} has no sheet `{wanted}`"));
+        return Err(fault.hint(format!("it has {}", listed(&names, "and"))));
+    }
+    let (mut tables, mut headless) = (Vec::new(), Vec::new());
+    for (name, _) in all.iter().filter(is_wanted) {
+        let title = if all.len() > 1 { format!("{file}[{name}]") } else { file.to_owned() };
+        let records = workbook.records(name, title).map_err(|why| unreadable(file, &why))?;
+        match find_header(&records, known) {
+            Some((likeness, index)) => tables.push((likeness, name, index, records)),
+            None => headless.extend(records.into_iter().take(TITLE_ROWS)),
         }
     }
-    let Some((_, delimiter, index)) = best else { return Err(without_header(file, known)) };
-    let mut rows: Vec<Record> =
-        records(file, delimiter).skip(index).take(limits::TABLE_ROWS + 3).collect();
-    if rows.len() > limits::TABLE_ROWS + 2 {
-        return Err(Diagnostic::error(format!(
-            "{} has more than the limit of {} rows",
-            file.name,
-            limits::TABLE_ROWS
-        )));
+    tables.sort_by_key(|it| std::cmp::Reverse(it.0));
+    let mut tables = tables.into_iter();
+    let Some((_, name, index, records)) = tables.next() else {
+        return Err(without_header(file, headless.iter().map(|it| it.place.text()), known));
+    };
+    let others: Vec<String> = tables.map(|it| format!("`{}`", it.1)).collect();
+    if !others.is_empty() {
+        let others = listed(&others, "or");
+        let message = format!("only the sheet `{name}` of {file} is read, not {others}");
+        notes.push(Diagnostic::warning(message).hint("choose one with --sheet NAME"));
     }
-    if let Some(last) = rows.pop().filter(|last| last.cells != ["\0"]) {
-        return Err(Diagnostic::error("a quote in this row is never closed").at(last.place));
-    }
-    let header = rows.remove(0);
-    // A printed table repeats its header on each page.
-    rows.retain(|row| row.cells != header.cells);
-    // Nor is a rule of dashes, or the like, a row.
-    rows.retain(|row| {
-        row.cells.iter().any(|cell| cell.contains(|it: char| it.is_alphanumeric() || it == '°'))
-    });
-    Ok(Sheet { delimiter: (header.cells.len() > 1).then_some(delimiter), header, records: rows })
+    Ok(Sheet { name: Some(name.clone()), ..Sheet::new(records, index, None, file)? })
 }
 
-fn without_header(file: &Arc<SourceFile>, known: &[(String, Type)]) -> Diagnostic {
+/// The first of the rows that name the most parameters.
+fn find_header(records: &[Record], known: &Known) -> Option<(Likeness, usize)> {
+    let likeness = |record: &Record| {
+        let named = record.cells.iter().filter(|cell| header::names_parameter(cell, known));
+        (named.count(), record.cells.len() > 1, !record.cell(0).starts_with(['#', '/']))
+    };
+    let rows = records.iter().take(TITLE_ROWS).enumerate().rev();
+    rows.map(|(index, it)| (likeness(it), index)).filter(|it| it.0.0 > 0).max_by_key(|it| it.0)
+}
+
+impl Sheet {
+    fn new(
+        mut above: Vec<Record>,
+        header: usize,
+        delimiter: Option<u8>,
+        file: &str,
+    ) -> Result<Self, Diagnostic> {
+        let mut below = above.split_off(header);
+        let header = below.remove(0);
+        if below.len() > limits::TABLE_ROWS {
+            let most = limits::TABLE_ROWS;
+            return Err(Diagnostic::error(format!(
+                "{file} has more than the limit of {most} rows"
+            )));
+        }
+        // A printed table repeats its header on each page. Nor is a rule of dashes a row.
+        let is_legible = |it: char| it.is_alphanumeric() || "°\"″".contains(it);
+        below.retain(|row| {
+            row.cells != header.cells && row.cells.iter().any(|cell| cell.contains(is_legible))
+        });
+        let delimiter = delimiter.filter(|_| header.cells.len() > 1);
+        Ok(Self { name: None, delimiter, above, header, below })
+    }
+}
+
+fn unreadable(file: &str, why: &str) -> Diagnostic {
+    Diagnostic::error(format!("cannot read {file}: {why}"))
+}
+
+fn without_header<'a>(
+    file: &str,
+    lines: impl Iterator<Item = &'a str>,
+    known: &Known,
+) -> Diagnostic {
     let names: Vec<&str> = known.iter().map(|(name, _)| name.as_str()).collect();
-    let head = file
-        .text
-        .lines()
+    let head = lines
         .take(TITLE_ROWS)
         .flat_map(|line| line.split(|it: char| !it.is_alphanumeric() && it != '_'));
     let guess = head
         .take(1000)
         .find_map(|word| Some(format!("for `{word}`, {}", nearest(word, names.iter().copied())?)));
     let has = if names.is_empty() { "no parameters".to_owned() } else { listed(&names, "and") };
-    let fault = Diagnostic::error(format!(
-        "{} has no header: no row names a parameter of the model",
-        file.name
-    ));
+    let fault =
+        Diagnostic::error(format!("{file} has no header: no row names a parameter of the model"));
     fault.maybe_hint(guess).hint(format!("the model has {has}"))
 }

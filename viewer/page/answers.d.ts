@@ -9,6 +9,8 @@ export interface Source {
   file: string;
   /** The value that each parameter has before the page changes any; `null` if it cannot be built. */
   defaults: Record<string, number | null> | null;
+  /** The defaults that read other parameters, as written. */
+  formulas: Record<string, string>;
 }
 
 /** `/member` */
@@ -22,6 +24,7 @@ export interface Member {
 
 export interface Message {
   text: string;
+  hints: string[];
   /** With its source lines, as the command line prints it. */
   excerpt: string;
 }
@@ -40,6 +43,9 @@ export interface Outcome {
   status: "solved" | "under_constrained" | "invalid";
   standing: string;
   conflict: Message | null;
+  warnings: Message[];
+  /** What a download would leave out, unless the request has chosen a realisation. */
+  export_warning: string | null;
   notes: string[];
   /** Counting from 1. */
   realisation: number;

@@ -42,7 +42,25 @@ export class Family {
   connected = true;
   turn = 0;
 
-  #realisation = 1;
+  /**
+   * The one that has been chosen, counting from 1.
+   * @type {number | undefined}
+   */
+  realisation;
+  /**
+   * Settings of parameters that the file lacks. It lacks them all for a moment while some editors
+   * save it, so they are kept for when it has them again.
+   * @type {Settings}
+   */
+  shelved = new Map();
+
+  /**
+   * How the file last defined each parameter: by its formula, or else by its value.
+   * @type {Map<string, string | number | null>}
+   */
+  #definitions = new Map();
+  /** A request has found the files to differ from `source`. */
+  #stale = false;
   #moved = "";
   /** @type {Settings} */
   #accepted = new Map();
@@ -56,17 +74,18 @@ export class Family {
   #notify;
 
   /**
-   * @param {Settings} settings
+   * @param {import("./address.js").Choices} choices
    * @param {() => void} notify Is called after each change of anything here.
    */
-  constructor(settings, notify) {
+  constructor({ settings, realisation }, notify) {
     this.settings = settings;
+    this.realisation = realisation;
     this.#notify = notify;
   }
 
   /** Whether `member` is the one for `settings`. */
   get settled() {
-    return this.member !== null && !this.#behind && this.#solvingSince === null;
+    return this.member !== null && !this.#behind && !this.#stale && this.#solvingSince === null;
   }
 
   /**
@@ -83,6 +102,7 @@ export class Family {
 
   reset() {
     this.settings.clear();
+    this.shelved.clear();
     this.refusals.clear();
     this.#ask();
   }
@@ -90,7 +110,7 @@ export class Family {
   /** @param {number} steps */
   step(steps) {
     const count = this.member?.outcome?.realisations || 1;
-    this.#realisation = ((Math.min(this.#realisation, count) - 1 + steps + count) % count) + 1;
+    this.realisation = ((Math.min(this.realisation ?? 1, count) - 1 + steps + count) % count) + 1;
     this.#ask();
   }
 
@@ -144,22 +164,41 @@ export class Family {
     addEventListener("pageshow", (event) => event.persisted && this.#ask());
     for (;;) {
       const source = await server.source().catch(() => null);
+      const isNews = source?.revision !== this.source?.revision || this.#stale || !this.connected;
       if (!source) this.#disconnect();
-      else if (source.revision !== this.source?.revision || !this.connected) this.#reload(source);
+      else if (isNews) this.#reload(source);
       await new Promise((resume) => setTimeout(resume, this.connected ? POLL : 4 * POLL));
     }
   }
 
   /** @param {Source} source */
   #reload(source) {
-    const [before, after] = [this.source?.defaults, source.defaults];
-    // A value that has just been changed in the file is the one that its author wants to see.
-    for (const name of before && after ? this.settings.keys() : []) {
-      if (before?.[name] !== after?.[name]) this.settings.delete(name);
+    const { defaults, formulas } = source;
+    if (defaults) {
+      const wanted = new Map([...this.shelved, ...this.settings]);
+      for (const [name, value] of Object.entries(defaults)) {
+        const [before, now] = [this.#definitions.get(name), formulas[name] ?? value];
+        // A value that has just been changed in the file is the one that its author wants to see.
+        if (before !== undefined && before !== now) wanted.delete(name);
+        this.#definitions.set(name, now);
+      }
+      this.settings = new Map([...wanted].filter(([name]) => Object.hasOwn(defaults, name)));
+      this.shelved = new Map([...wanted].filter(([name]) => !this.settings.has(name)));
     }
-    this.source = { ...source, defaults: after ?? before ?? null };
-    this.connected = true;
+    [this.source, this.connected, this.#stale] = [source, true, false];
     this.#ask();
+  }
+
+  /**
+   * Whether a request failed since the files have changed. They are then loaded again, even if they
+   * have changed back by the time that they are looked at.
+   * @param {unknown} answer
+   * @param {number} turn
+   */
+  noticeStale(answer, turn) {
+    const isStale = answer instanceof server.Refusal && answer.isStale;
+    this.#stale ||= isStale && turn === this.turn;
+    return isStale;
   }
 
   #disconnect() {
@@ -182,10 +221,11 @@ export class Family {
     const near = remedy ? assignment(remedy) : undefined;
     [this.#behind, this.#solvingSince] = [false, performance.now()];
     const answer = await server
-      .member(settings, turn, { realisation: this.#realisation, near })
+      .member(settings, turn, { realisation: this.realisation, near })
       .catch((/** @type {Error} */ error) => error);
     if (turn !== this.turn) return;
     this.#solvingSince = null;
+    if (this.noticeStale(answer, turn)) return;
     if (answer instanceof server.Refusal) this.#refuse(answer, settings);
     else if (answer instanceof Error) this.connected = false;
     else {
@@ -224,6 +264,7 @@ export class Family {
       for (let name; turn === this.turn && (name = waiting.shift());) {
         const key = this.key(name);
         const survey = await server.survey(settings, turn, name).catch((error) => {
+          if (this.noticeStale(error, turn)) return null;
           const failed = error instanceof server.Refusal && turn === this.turn;
           return failed ? { range: null, words: error.message } : null;
         });

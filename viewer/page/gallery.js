@@ -129,9 +129,10 @@ export class Gallery {
 
     const turn = family.turn;
     this.#loading = true;
-    card.member = await this.#solve(parameter, range, card.stretch.value).catch(() =>
-      turn === family.turn ? { parameters: null, errors: [], outcome: null } : null,
-    );
+    card.member = await this.#solve(parameter, range, card.stretch.value).catch((error) => {
+      const isFinal = !family.noticeStale(error, turn) && turn === family.turn;
+      return isFinal ? { parameters: null, errors: [], outcome: null } : null;
+    });
     this.#loading = false;
     if (card.member) {
       const { outcome, errors } = card.member;

@@ -41,7 +41,7 @@ export class Parameters {
     list.inert = !family.connected || !family.member?.parameters;
     byId("parameter-section").hidden = !family.member?.parameters && this.#rows.length === 0;
     byId("no-parameters").hidden = this.#rows.length > 0;
-    byId("reset").hidden = family.settings.size === 0;
+    byId("reset").hidden = family.settings.size + family.shelved.size === 0;
   }
 }
 

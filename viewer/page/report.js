@@ -42,7 +42,7 @@ export class Report {
   }
 
   #showMessages() {
-    const { member, connected, neighbour } = this.#family;
+    const { member, connected, neighbour, shelved } = this.#family;
     const outcome = member?.outcome;
     const remedy = outcome?.conflict ? this.#family.remedy() : null;
     const standIn = outcome && describeStandIn(outcome, neighbour);
@@ -51,7 +51,9 @@ export class Report {
       connected,
       member?.errors,
       outcome?.conflict,
+      outcome?.warnings,
       outcome?.notes,
+      [...shelved.keys()],
       standIn,
       offer,
     ]);
@@ -67,7 +69,15 @@ export class Report {
       if (offer) card.append(button("remedy", `Set ${offer}`, mend));
       cards.push(card);
     }
+    const warnings = (outcome?.warnings ?? []).map(({ text, hints, excerpt }) => {
+      const line = make("p", "", ...prose([`Warning: ${text}`, ...hints].join("; ")));
+      return Object.assign(line, { title: excerpt });
+    });
+    if (warnings.length) cards.push(message("warning", ...warnings));
     const notes = [...(outcome?.notes ?? [])];
+    for (const name of shelved.keys()) {
+      notes.push(`The file has no parameter \`${name}\`, so its value here is not used.`);
+    }
     if (!canShade() && outcome?.scene.faces.length) {
       notes.push("This browser has no WebGL 2, so only edges are drawn.");
     }

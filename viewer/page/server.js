@@ -10,14 +10,22 @@
 /** Tells this page from others that show the same file. */
 const PAGE = Math.floor(Math.random() * 2 ** 48);
 
+/** That of the files when they were last looked at. No answer is taken that is of another. */
+let revision = 0;
+
 /** The server was reached, and would not do it. */
 export class Refusal extends Error {
-  /** @param {{ errors: Message[], param: string | null }} answer */
-  constructor({ errors, param }) {
+  /**
+   * @param {{ errors: Message[], param: string | null }} answer
+   * @param {number} status
+   */
+  constructor({ errors, param }, status) {
     super(errors.map((error) => error.text).join("; "));
     this.errors = errors;
     /** The parameter whose setting is at fault, if one is. */
     this.param = param;
+    /** The files have changed since they were last looked at, or the page has moved on. */
+    this.isStale = status === 409;
   }
 }
 
@@ -50,17 +58,19 @@ export function decode(query) {
  */
 async function get(route, settings, more) {
   const query = encode(settings);
-  for (const [key, value] of Object.entries(more)) {
+  for (const [key, value] of Object.entries({ revision, ...more })) {
     if (value !== undefined) query.set(key, String(value));
   }
   const response = await fetch(`${route}?${query}`);
-  if (!response.ok) throw new Refusal(await response.json());
+  if (!response.ok) throw new Refusal(await response.json(), response.status);
   return response;
 }
 
 /** @returns {Promise<Source>} */
 export async function source() {
-  return (await get("model", new Map(), {})).json();
+  const answer = await (await get("model", new Map(), {})).json();
+  revision = answer.revision;
+  return answer;
 }
 
 /**

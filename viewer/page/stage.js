@@ -31,6 +31,11 @@ export class Stage {
   /** @type {{ from: Camera, to: Camera, since: number } | null} */
   #glide = null;
   #byHand = false;
+  /**
+   * Where the camera was left for solids, or for flat models, when the other kind came on show.
+   * @type {{ camera: Camera, byHand: boolean } | null}
+   */
+  #parked = null;
   #legend = "";
   #frame = 0;
   #timers = { follow: 0, rest: 0 };
@@ -66,8 +71,14 @@ export class Stage {
   show(scene, invalid) {
     if (scene === this.#scene) return;
     if (scene.flat !== this.#scene?.flat) {
-      this.camera = fitted(scene.flat ? VIEWS.top : VIEWS.oblique, scene, sizeOf(this.#canvas));
-      [this.#byHand, this.#glide] = [false, null];
+      const parked = this.#parked;
+      this.#parked = this.#scene && {
+        camera: this.#glide?.to ?? this.camera,
+        byHand: this.#byHand,
+      };
+      const view = scene.flat ? VIEWS.top : VIEWS.oblique;
+      this.camera = parked?.camera ?? fitted(view, scene, sizeOf(this.#canvas));
+      [this.#byHand, this.#glide] = [parked?.byHand ?? false, null];
     }
     this.#scene = scene;
     Object.assign(this.look, { invalid, face: -1 });
@@ -156,10 +167,10 @@ export class Stage {
   }
 
   #follow() {
-    if (!this.#scene || this.#byHand) return;
+    clearTimeout(this.#timers.follow);
+    if (!this.#scene || this.#byHand || isEmpty(this.#scene)) return;
     const taken = () => (this.#scene ? extent(this.camera, this.#scene, sizeOf(this.#canvas)) : 1);
     if (!this.#glide && taken() > 1) this.#fit();
-    clearTimeout(this.#timers.follow);
     this.#timers.follow = window.setTimeout(() => {
       if (document.querySelector(".slider:active")) this.#follow();
       else if (!this.#byHand && (taken() > 0.95 || taken() < 0.5)) this.#fit();
@@ -202,4 +213,12 @@ export class Stage {
     }
     if (this.#scene) paint(this.#canvas, this.#scene, this.camera, this.look);
   }
+}
+
+/**
+ * As that of a file which is being saved may be.
+ * @param {Scene} scene
+ */
+function isEmpty({ faces, edges, sketch }) {
+  return faces.length + edges.length === 0 && sketch.every(({ ink }) => ink === "world");
 }

@@ -200,8 +200,10 @@ scenario(
     await viewer.type("size", "20");
     await viewer.settle("solved");
     await assertVolume(viewer, 8000 - (32 * Math.PI) / 3);
+    assert.match(await viewer.text("#download-warning"), /2 realisations.*only the first/);
     await page.getByRole("button", { name: "Next realisation" }).click();
     await viewer.settle("solved");
+    assert.equal(await viewer.text("#download-warning"), "");
     assert.equal(await viewer.text("#realisation"), "Realisation 2 of 2");
     await assertVolume(viewer, 8000);
 
@@ -267,6 +269,91 @@ scenario("saving reloads the model, or shows its errors", imported, async (viewe
   await viewer.settle("invalid");
   viewer.stopServer();
   await page.getByText("has stopped").waitFor();
+});
+
+for (const [kind, name, model] of [
+  ["solid", "depth", PLATE],
+  ["sketch", "side", TRIANGLE],
+]) {
+  const files = { "part.fam": model };
+  scenario(`emptying the file of a ${kind} loses nothing`, files, async (viewer, page) => {
+    await viewer.type(name, "4");
+    await viewer.settle("solved");
+    for (const key of ["ArrowLeft", "-", "Shift+ArrowUp"]) await page.press("#picture", key);
+    const before = await viewer.pixels();
+    viewer.save("part.fam", "");
+    await page.getByText(`The file has no parameter ${name}`).waitFor();
+    await viewer.settle("solved");
+    viewer.save("part.fam", model);
+    await viewer.row(name).waitFor();
+    await viewer.settle("solved");
+    assert.equal(await viewer.row(name).locator("input").inputValue(), "4");
+    assert.deepEqual(await viewer.pixels(), before);
+  });
+}
+
+scenario("a value that is sent during a save is kept", plate, async (viewer, page) => {
+  // Only the solve sees the empty file.
+  /** @type {Route[]} */
+  const held = [];
+  await page.route(/\/model\?/, (route) => void held.push(route));
+  while (held.length === 0) await viewer.pixels();
+  viewer.save("plate.fam", "");
+  await Promise.all([page.waitForResponse(/\/member\?/), viewer.type("depth", "4")]);
+  viewer.save("plate.fam", PLATE);
+  await page.unroute(/\/model\?/);
+  await viewer.settle("solved");
+  await assertVolume(viewer, plateVolume(4));
+});
+
+const following = PLATE.replace("depth = 6mm", "depth = thickness / 2");
+
+scenario("a follower keeps its value until its formula changes", plate, async (viewer, page) => {
+  /** @type {(text: string, name: string, wanted: string) => Promise<void>} */
+  const save = async (text, name, wanted) => {
+    viewer.save("plate.fam", text);
+    const field = viewer.row(name).locator("input");
+    await page.waitForFunction(
+      ([input, text]) => /** @type {HTMLInputElement} */ (input).value === text,
+      [await field.elementHandle(), wanted],
+    );
+    await viewer.settle("solved");
+  };
+  await save(following, "depth", "5");
+  await viewer.type("depth", "3");
+  await save(following.replace("= 10mm", "= 20mm"), "thickness", "20");
+  await assertVolume(viewer, plateVolume(3, 20));
+  await save(following.replace("/ 2", "/ 5"), "depth", "2");
+});
+
+scenario(
+  "a refresh at once keeps every choice",
+  { "cube.fam": contested },
+  async (viewer, page) => {
+    await viewer.row("size").locator("input").fill("20");
+    // In one task, so that no timer comes between the choices and the refresh.
+    const refresh = page.locator("#next").evaluate((/** @type {HTMLElement} */ next) => {
+      document
+        .querySelector("input")
+        ?.dispatchEvent(new KeyboardEvent("keydown", { key: "Enter" }));
+      next.click();
+      location.reload();
+    });
+    await Promise.all([page.waitForEvent("load"), refresh]);
+    await viewer.settle("solved");
+    assert.equal(await viewer.text("#realisation"), "Realisation 2 of 2");
+    await assertVolume(viewer, 8000);
+    await page.waitForURL(/#set=size=20&realisation=2$/);
+  },
+);
+
+const mistyped = { "plate.fam": PLATE.replace("x: 20mm", "x: 20mm +- 1mm") };
+
+scenario("a warning is shown, and a field takes fractions", mistyped, async (viewer) => {
+  assert.match(await viewer.text(".message.warning"), /subtracts/);
+  await viewer.type("thickness", `1 1/8"`);
+  await viewer.settle("solved");
+  await assertVolume(viewer, plateVolume(6, 1.125 * 25.4));
 });
 
 const MARKUP = `<img src=x onerror="document.title='run'">`;

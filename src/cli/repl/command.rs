@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::reply::Reply;
 use super::{Repl, help, show};
 use crate::diagnostic::{Diagnostic, Error};
-use crate::part::Status;
+use crate::export::Format;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Command {
@@ -41,7 +41,12 @@ pub(super) const COMMANDS: [(Command, &str, &str, &str); 13] = [
     (Command::Explain, "explain", "", "How the geometry is solved, step by step"),
     (Command::Load, "load", "FILE", "Replace the model with a file's"),
     (Command::Save, "save", "FILE", "Write the model, with its comments"),
-    (Command::Export, "export", "FILE", "Write the part, in the format that the ending names"),
+    (
+        Command::Export,
+        "export",
+        "FILE",
+        "Write the part, in the format that the ending names; --realisation N may follow",
+    ),
     (Command::Help, "help", "[NAME]", "Describe a class, function or command"),
     (Command::Quit, "quit", "", "Leave; so does Ctrl-D"),
 ];
@@ -96,6 +101,16 @@ fn file(argument: &str) -> PathBuf {
         .unwrap_or_else(|| path.into())
 }
 
+/// `FILE`, or `FILE --realisation N`.
+fn export_arguments(argument: &str) -> Result<(PathBuf, Option<usize>), Error> {
+    let Some((path, number)) = argument.rsplit_once(" --realisation") else {
+        return Ok((file(argument), None));
+    };
+    let number = number.trim_start_matches([' ', '=']);
+    let fault = |_| Error::new(format!("--realisation takes a whole number, found `{number}`"));
+    Ok((file(path.trim_end()), Some(number.parse().map_err(fault)?)))
+}
+
 impl Repl {
     pub(super) fn run_command(&mut self, command: Command, argument: &str) -> Result<Reply, Error> {
         command.check(argument)?;
@@ -126,18 +141,15 @@ impl Repl {
                 Reply::text(format!("wrote {}\n", file(argument).display()))
             }
             Command::Export => {
-                let solved = session.solve()?;
-                solved.export(file(argument), 1, self.tolerance).map_err(|error| {
-                    match solved.status() {
-                        Status::Invalid => {
-                            Diagnostic::error("the model is invalid, so there is no part to export")
-                                .hint("`solve` says why")
-                                .into()
-                        }
-                        _ => error,
-                    }
-                })?;
-                Reply::text(format!("wrote {}\n", file(argument).display()))
+                let (path, chosen) = export_arguments(argument)?;
+                let (format, mut solved) = (Format::of_path(&path)?, session.solve()?);
+                if solved.withholds(format) {
+                    let fault = "the model is invalid, so there is no part to export";
+                    return Err(Diagnostic::error(fault).hint("`solve` says why").into());
+                }
+                solved.export(&path, chosen.unwrap_or(1), self.tolerance)?;
+                solved.warnings.extend(solved.export_warning(&[format], chosen));
+                Reply::Exported(format!("wrote {}\n", path.display()), solved)
             }
             Command::Help => Reply::text(help::about(argument, session)?),
             Command::Quit => {

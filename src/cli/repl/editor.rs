@@ -17,7 +17,7 @@ use super::Repl;
 use super::command::{COMMANDS, Command};
 use crate::check::SCALAR_FUNCTIONS;
 use crate::cli::output;
-use crate::diagnostic::Error;
+use crate::diagnostic::{Diagnostic, Error};
 use crate::interrupt;
 use crate::ir::{Builtin, Type, WORLD};
 use crate::library::Compiled;
@@ -65,6 +65,12 @@ pub(super) fn run(repl: &mut Repl) -> Result<(), Error> {
                 repl.flush();
             }
             Err(ReadlineError::Interrupted) => {}
+            Err(ReadlineError::Io(error)) if error.kind() == std::io::ErrorKind::InvalidData => {
+                let fault = Diagnostic::error(
+                    "this line is not UTF-8, so it is dropped, with any that were pasted after it",
+                );
+                repl.answer(Err(fault.hint("set the terminal to UTF-8").into()));
+            }
             Err(ReadlineError::Eof) => break,
             Err(error) => return Err(fault(error)),
         }

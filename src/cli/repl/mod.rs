@@ -14,8 +14,8 @@ use std::rc::Rc;
 use command::Command;
 use reply::Reply;
 
-use super::Exit;
 use super::arguments::{Search, Tolerance, Values};
+use super::{Exit, output};
 use crate::diagnostic::{Error, SourceFile};
 use crate::session::{self, Session};
 use crate::syntax::{self, Open};
@@ -48,6 +48,10 @@ struct Repl {
     open: Open,
     /// Comments that wait for the statement below them.
     comments: String,
+    /// The warnings that the model had when they were last shown.
+    warned: Vec<String>,
+    /// An answer could not be printed. The REPL goes on, so that a `save` is still done.
+    has_lost_output: bool,
     finished: bool,
 }
 
@@ -70,6 +74,8 @@ pub(super) fn run(arguments: &Arguments) -> Result<Exit, Error> {
         pending: String::new(),
         open: Open::default(),
         comments: String::new(),
+        warned: Vec::new(),
+        has_lost_output: false,
         finished: false,
     };
     let interactive = io::stdin().is_terminal();
@@ -82,7 +88,8 @@ pub(super) fn run(arguments: &Arguments) -> Result<Exit, Error> {
     if let Some(solved) = loaded.filter(|_| !repl.json) {
         repl.answer(Ok(Reply::Edited(solved)));
     }
-    if interactive { editor::run(&mut repl) } else { repl.read_pipe() }.map(|()| Exit::Yes)
+    if interactive { editor::run(&mut repl) } else { repl.read_pipe() }?;
+    Ok(if repl.has_lost_output { Exit::Error } else { Exit::Yes })
 }
 
 impl Repl {
@@ -187,8 +194,12 @@ impl Repl {
     }
 
     fn answer(&mut self, reply: Result<Reply, Error>) {
-        let printed = reply::print(reply, self.json, &mut self.session.borrow_mut());
-        self.finished |= printed.is_err();
+        let session = &mut self.session.borrow_mut();
+        if let Err(error) = reply::print(reply, self.json, session, &mut self.warned)
+            && !std::mem::replace(&mut self.has_lost_output, true)
+        {
+            output::error(&error);
+        }
         interrupt::clear();
     }
 }

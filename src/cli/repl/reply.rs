@@ -13,6 +13,8 @@ pub(super) enum Reply {
     Solved(Solved),
     /// Text, with anything more that JSON adds to the model's standing.
     Shown(String, Option<(&'static str, Value)>),
+    /// Text, and the model with the warnings of its export.
+    Exported(String, Solved),
     /// Text, and the whole JSON.
     Ranged(String, Value),
 }
@@ -38,32 +40,47 @@ impl Serialize for Standing<'_> {
     }
 }
 
-/// Fails if nothing more can be printed.
+/// Fails if it cannot be printed. After an edit, only warnings that are not in `warned` are shown.
 pub(super) fn print(
     reply: Result<Reply, Error>,
     json: bool,
     session: &mut Session,
+    warned: &mut Vec<String>,
 ) -> Result<(), Error> {
+    let mut warn = |solved: &Solved, again: bool| {
+        let before = std::mem::replace(warned, solved.warnings());
+        let news = solved.warnings.iter().filter(|it| again || !before.contains(&it.sentence()));
+        news.for_each(output::diagnostic);
+    };
     match (reply, json) {
         (Err(error), true) => output::print_json(&json!({ "error": error.to_string() })),
         (Ok(Reply::Edited(solved)), true) => output::print_json(&Standing(&solved, Vec::new())),
         (Ok(Reply::Solved(solved)), true) => output::print_json(&solved),
+        (Ok(Reply::Exported(text, solved)), true) => {
+            output::print_json(&Standing(&solved, vec![("text", json!(text))]))
+        }
         (Ok(Reply::Ranged(_, object)), true) => output::print_json(&object),
         (Ok(Reply::Shown(text, more)), true) => match session.solve() {
             Ok(solved) => output::print_json(&Standing(
                 &solved,
                 [("text", json!(text))].into_iter().chain(more).collect(),
             )),
-            Err(error) => print(Err(error), json, session),
+            Err(error) => print(Err(error), json, session, warned),
         },
         (Err(error), false) => {
             output::error(&error);
             Ok(())
         }
-        (Ok(Reply::Edited(solved)), false) => output::print(&one_line(&solved)),
+        (Ok(Reply::Edited(solved)), false) => {
+            output::print(&one_line(&solved)).inspect(|()| warn(&solved, false))
+        }
+        (Ok(Reply::Exported(text, solved)), false) => {
+            output::print(&text).inspect(|()| warn(&solved, true))
+        }
         (Ok(Reply::Solved(solved)), false) => {
             output::print(&summary::summary(&solved))?;
             summary::notes(&solved).iter().for_each(output::diagnostic);
+            warn(&solved, true);
             Ok(())
         }
         (Ok(Reply::Shown(text, _) | Reply::Ranged(text, _)), false) => output::print(&text),

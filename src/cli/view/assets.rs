@@ -9,6 +9,7 @@ macro_rules! embedded {
 }
 
 const FILES: &[(&str, &str)] = embedded![
+    "address.js",
     "bearings.js",
     "camera.js",
     "dom.js",

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use crate::ir::Type;
+use crate::ir::{Expr, Type};
 use crate::model::{self, Flat, Parameter};
 use crate::part::Model;
 use crate::range::ValueKind;
@@ -17,6 +17,9 @@ pub(super) struct Control {
     pub(super) value: Option<f64>,
     source: Provenance,
     domain: Option<[f64; 2]>,
+    /// Its default as written, if that reads other parameters.
+    #[serde(skip)]
+    pub(super) formula: Option<String>,
     #[serde(skip)]
     ty: Type,
 }
@@ -36,14 +39,21 @@ impl Control {
     /// `before`, or without those from as much of it as can be.
     pub(super) fn of(model: &mut Model, before: &[Self]) -> Vec<Self> {
         let mut controls = match model.expand() {
-            Ok(expanded) => return Self::all(&expanded.flat),
+            Ok(expanded) => Self::all(&expanded.flat),
             Err(_) if !before.is_empty() => before.to_vec(),
             Err(_) => match model::build(model.program(), model.settings()) {
                 Ok(built) => Self::all(&built.flat),
                 Err(unbuilt) => Self::all(&unbuilt.flat),
             },
         };
+        let root = &model.program().root;
         for control in &mut controls {
+            let declared =
+                root.parameters.iter().find(|it| *root.model.slots[it.slot].name == control.name);
+            let default = declared.and_then(|it| it.value).map(|it| &root.exprs[it]);
+            control.formula = default
+                .filter(|(expr, _)| !matches!(expr, Expr::Number(_) | Expr::Truth(_)))
+                .map(|(_, span)| root.sources.place(*span).one_line());
             if let Some(setting) = model.settings().get(&control.name) {
                 control.value = setting.map(|value| control.ty.outward(value));
                 control.source = setting.map_or(Provenance::Solver, |_| Provenance::Given);
@@ -73,6 +83,7 @@ impl Control {
                 None => Provenance::Solver,
             },
             domain: parameter.domain.and_then(|([lo, hi], _)| Some([value(lo)?, value(hi)?])),
+            formula: None,
             ty,
         }
     }

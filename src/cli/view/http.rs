@@ -1,10 +1,12 @@
 //! Who is answered, and how. Only this machine's own pages and programs are.
 
-use std::io::Write;
+use std::io::{self, Read, Write};
+use std::net::{Shutdown, TcpStream};
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::time::Duration;
 
+use httparse::{EMPTY_HEADER, Request, Status};
 use serde::Serialize;
-use tiny_http::{Method, Request, StatusCode};
 
 use super::member::Message;
 use crate::diagnostic::Error;
@@ -13,10 +15,14 @@ use crate::diagnostic::Error;
 /// since a tunnel may change it.
 const HOSTS: [&str; 3] = ["127.0.0.1", "localhost", "[::1]"];
 
-/// tiny_http makes room for the whole of an unread body before it discards it.
-const MOST_BODY_BYTES: usize = 1 << 20;
+/// Of a request's line and headers together.
+const MOST_HEAD_BYTES: usize = 1 << 20;
+const MOST_HEADERS: usize = 128;
 
-/// tiny_http can leave a new connection waiting until another closes, so none is kept open.
+/// A connection that is silent, or takes no more of its answer, for this long is closed.
+const PATIENCE: Duration = Duration::from_secs(30);
+
+/// Each connection carries one request, so a body need never be understood.
 const HEADERS: &str = "\
     Connection: close\r\n\
     Allow: GET, HEAD\r\n\
@@ -106,39 +112,62 @@ fn decoded(text: &str) -> String {
     String::from_utf8_lossy(&bytes).into_owned()
 }
 
-/// Gives `answer` the path and the query, if the request is one to be answered.
+/// Reads one request, and gives `answer` its path and query if it is one to be answered.
 pub(super) fn exchange(
-    request: Request,
+    mut stream: TcpStream,
     answer: impl FnOnce(&str, &Query) -> Result<Reply, Refusal>,
-) {
-    if request.body_length().is_some_and(|length| length > MOST_BODY_BYTES) {
-        return std::mem::forget(request);
-    }
-    let (path, query) = request.url().split_once('?').unwrap_or((request.url(), ""));
-    let answer = AssertUnwindSafe(|| answer(path, &Query::parse(query)));
-    let fault = |_| Err(Refusal::new(500, "fam has met a fault of its own; see the terminal"));
-    let reply = admit(&request, path).and_then(|()| catch_unwind(answer).unwrap_or_else(fault));
+) -> io::Result<()> {
+    stream.set_read_timeout(Some(PATIENCE))?;
+    stream.set_write_timeout(Some(PATIENCE))?;
+    let head = read_head(&mut stream)?;
+    let mut headers = [EMPTY_HEADER; MOST_HEADERS];
+    let mut request = Request::new(&mut headers);
+    let reply = match request.parse(&head) {
+        Ok(Status::Complete(_)) => {
+            let target = request.path.unwrap_or_default();
+            let (path, query) = target.split_once('?').unwrap_or((target, ""));
+            let answer = AssertUnwindSafe(|| answer(path, &Query::parse(query)));
+            let fault =
+                |_| Err(Refusal::new(500, "fam has met a fault of its own; see the terminal"));
+            admit(&request, path).and_then(|()| catch_unwind(answer).unwrap_or_else(fault))
+        }
+        Ok(Status::Partial) => Err(Refusal::new(431, "the request is too long")),
+        Err(error) => Err(Refusal::new(400, format!("the request is malformed: {error}"))),
+    };
     let Reply { status, media_type, body } = reply.unwrap_or_else(Refusal::reply);
-
-    // tiny_http's own responses drop `Connection`, and come in pieces that wait on each other.
-    let (phrase, length) = (StatusCode(status).default_reason_phrase(), body.len());
+    let (phrase, length) = (if status == 200 { "OK" } else { "Refused" }, body.len());
     let mut bytes = format!(
         "HTTP/1.1 {status} {phrase}\r\nContent-Type: {media_type}\r\nContent-Length: {length}\r\n\
          {HEADERS}\r\n"
     )
     .into_bytes();
-    if *request.method() != Method::Head {
+    if request.method != Some("HEAD") {
         bytes.extend(body);
     }
-    // A page that has gone needs no answer.
-    let mut writer = request.into_writer();
-    let _ = writer.write_all(&bytes).and_then(|()| writer.flush());
+    stream.write_all(&bytes)?;
+    // To close with bytes unread would reset the connection, and the answer could be lost.
+    stream.shutdown(Shutdown::Write)?;
+    io::copy(&mut stream.take(MOST_HEAD_BYTES as u64), &mut io::sink()).map(drop)
+}
+
+/// Up to the end of the headers, or until they prove malformed or too long.
+fn read_head(stream: &mut TcpStream) -> io::Result<Vec<u8>> {
+    let (mut head, mut chunk) = (Vec::new(), [0; 1 << 14]);
+    while head.len() < MOST_HEAD_BYTES
+        && Request::new(&mut [EMPTY_HEADER; MOST_HEADERS]).parse(&head) == Ok(Status::Partial)
+    {
+        match stream.read(&mut chunk)? {
+            0 => return Err(io::ErrorKind::UnexpectedEof.into()),
+            size => head.extend(&chunk[..size]),
+        }
+    }
+    Ok(head)
 }
 
 fn admit(request: &Request, path: &str) -> Result<(), Refusal> {
-    let values = |name: &'static str| -> Vec<&str> {
-        let named = request.headers().iter().filter(|header| header.field.equiv(name));
-        named.map(|header| header.value.as_str()).collect()
+    let values = |name: &str| -> Vec<&str> {
+        let named = request.headers.iter().filter(|it| it.name.eq_ignore_ascii_case(name));
+        named.map(|header| str::from_utf8(header.value).unwrap_or_default()).collect()
     };
     let host = match values("Host")[..] {
         [host] if is_local(host) => host,
@@ -150,8 +179,8 @@ fn admit(request: &Request, path: &str) -> Result<(), Refusal> {
     if is_foreign && path != "/" {
         return Err(Refusal::new(403, "fam view answers only its own page"));
     }
-    match request.method() {
-        Method::Get | Method::Head => Ok(()),
+    match request.method {
+        Some("GET" | "HEAD") => Ok(()),
         _ => Err(Refusal::new(405, "fam view takes only GET and HEAD")),
     }
 }

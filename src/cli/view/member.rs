@@ -18,7 +18,7 @@ const MOST_CONTESTS: usize = 3;
 pub(super) struct Wanted<'a> {
     pub(super) options: Options,
     /// Counting from 1. If there are fewer, the last is shown.
-    pub(super) realisation: usize,
+    pub(super) realisation: Option<usize>,
     /// A parameter and a value at which to draw the model, if its geometry has no solution.
     pub(super) near: Option<(&'a str, &'a str)>,
     /// It is for a small picture.
@@ -35,6 +35,7 @@ pub(super) struct Member {
 #[derive(Serialize)]
 pub(super) struct Message {
     text: String,
+    hints: Vec<String>,
     /// Source lines and hints.
     excerpt: String,
 }
@@ -44,6 +45,9 @@ struct Outcome {
     status: Status,
     standing: String,
     conflict: Option<Message>,
+    warnings: Vec<Message>,
+    /// What a download would leave out, unless the page has chosen.
+    export_warning: Option<String>,
     notes: Vec<String>,
     realisation: usize,
     realisations: usize,
@@ -58,7 +62,11 @@ impl Message {
     fn new(diagnostic: &Diagnostic) -> Self {
         let rendered = diagnostic.render(false);
         let excerpt = rendered.split_once('\n').map_or("", |(_, rest)| rest.trim_end());
-        Self { text: diagnostic.message.clone(), excerpt: excerpt.to_owned() }
+        Self {
+            text: diagnostic.message.clone(),
+            hints: diagnostic.hints.clone(),
+            excerpt: excerpt.to_owned(),
+        }
     }
 
     pub(super) fn all(error: &Error) -> Vec<Self> {
@@ -87,7 +95,7 @@ impl Outcome {
     fn new(mut model: Model, controls: &mut [Control], wanted: &Wanted) -> Result<Self, Error> {
         let solved = model.solve_with(wanted.options)?;
         let realisations = solved.realisations().count();
-        let realisation = wanted.realisation.clamp(1, realisations.max(1));
+        let realisation = wanted.realisation.unwrap_or(1).clamp(1, realisations.max(1));
         let chosen = solved.realisations().nth(realisation - 1);
         let solution =
             chosen.map(|it| it.0).or(solved.solutions.first()).or(solved.nearest.as_ref());
@@ -102,6 +110,10 @@ impl Outcome {
             status: solved.status(),
             standing: summary::standing(&solved),
             conflict: solved.reasons.first().map(Message::new),
+            warnings: solved.warnings.iter().map(Message::new).collect(),
+            export_warning: solved
+                .export_warning(&solved.formats(), wanted.realisation)
+                .map(|it| it.message),
             notes: if wanted.coarse { Vec::new() } else { notes(&solved, solution) },
             realisation,
             realisations,

@@ -15,19 +15,19 @@ use std::io::{self, IsTerminal};
 use std::net::{Ipv4Addr, TcpListener};
 use std::path::PathBuf;
 use std::process::{Command, Stdio};
-use std::sync::{Arc, mpsc};
+use std::sync::Arc;
 use std::thread;
+use std::time::Duration;
 
 use routes::Site;
 use source::Source;
-use tiny_http::Server;
 
 use super::arguments::{Search, Tolerance, Values};
 use super::{Exit, STACK_BYTES, output};
 use crate::diagnostic::{Diagnostic, Error};
 
-/// Requests under way at once. A browser makes at most six.
-const HANDLERS: usize = 16;
+/// The wait for descriptors or threads, after they have run out.
+const RESPITE: Duration = Duration::from_millis(50);
 
 /// Explore a family in the browser, with a slider for each parameter
 #[derive(clap::Args)]
@@ -52,7 +52,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<Exit, Error> {
     let tolerance = arguments.tolerance.millimetres()?;
     let source = Source::new(&arguments.file, &arguments.values)?;
     let site = Site::new(source, arguments.search.options(), tolerance);
-    let (server, address) = listen(arguments.port.unwrap_or(0))?;
+    let (listener, address) = listen(arguments.port.unwrap_or(0))?;
     output::print(&format!("{address}\n"))?;
     if io::stdout().is_terminal() {
         output::note(&format!("Showing {}; Ctrl-C stops.\n", arguments.file.display()));
@@ -60,10 +60,10 @@ pub(super) fn run(arguments: &Arguments) -> Result<Exit, Error> {
             thread::spawn(move || open_browser(&address));
         }
     }
-    Err(Error::new(format!("cannot go on serving: {}", serve(server, site))))
+    serve(&listener, &Arc::new(site))
 }
 
-fn listen(port: u16) -> Result<(Server, String), Error> {
+fn listen(port: u16) -> Result<(TcpListener, String), Error> {
     let refused = |why: String| {
         let fault = Diagnostic::error(format!("cannot listen on port {port}: {why}"));
         Error::from(
@@ -74,31 +74,23 @@ fn listen(port: u16) -> Result<(Server, String), Error> {
         let is_taken = error.kind() == io::ErrorKind::AddrInUse;
         refused(if is_taken { "it is in use".to_owned() } else { error.to_string() })
     })?;
-    let server = Server::from_listener(listener, None).map_err(|it| refused(it.to_string()))?;
-    let address = format!("http://{}/", server.server_addr());
-    Ok((server, address))
+    let address = listener.local_addr().map_err(|it| refused(it.to_string()))?;
+    Ok((listener, format!("http://{address}/")))
 }
 
-/// Returns only with what stopped it.
-fn serve(server: Server, site: Site) -> io::Error {
-    let (shared, (report, failures)) = (Arc::new((server, site)), mpsc::channel());
-    for _ in 0..HANDLERS {
-        let (shared, report) = (Arc::clone(&shared), report.clone());
-        let handle = move || {
-            let (server, site) = &*shared;
-            loop {
-                match server.recv() {
-                    Ok(request) => http::exchange(request, |path, query| site.answer(path, query)),
-                    Err(error) => return report.send(error),
-                }
-            }
-        };
-        if let Err(error) = thread::Builder::new().stack_size(STACK_BYTES).spawn(handle) {
-            return error;
+/// Each connection has a thread, since a browser opens some that it does not use at once.
+fn serve(listener: &TcpListener, site: &Arc<Site>) -> ! {
+    loop {
+        let site = Arc::clone(site);
+        let started = listener.accept().and_then(|(stream, _)| {
+            // An exchange fails only when its page has gone, and that needs no answer.
+            let exchange = move || http::exchange(stream, |path, query| site.answer(path, query));
+            thread::Builder::new().stack_size(STACK_BYTES).spawn(exchange)
+        });
+        if started.is_err() {
+            thread::sleep(RESPITE);
         }
     }
-    drop(report);
-    failures.recv().unwrap_or_else(io::Error::other)
 }
 
 fn open_browser(address: &str) {

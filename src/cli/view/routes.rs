@@ -1,14 +1,6 @@
 //! What is served. No part of a request ever names a file.
 //!
-//! | Path | Answer |
-//! |---|---|
-//! | `/`, `/page/…` | The page. |
-//! | `/model` | The revision of the files. |
-//! | `/member`, `/member.ENDING` | The member to show, or as an export. |
-//! | `/range?param=NAME` | A parameter's range. |
-//!
-//! The last three take `set=NAME=VALUE` and `unset=NAME`. The JSON is the page's own affair, and is
-//! described in `viewer/page/answers.d.ts`.
+//! docs/internals/viewer.md lists the routes, and `viewer/page/answers.d.ts` describes their JSON.
 
 use serde_json::{Map, Value, json};
 
@@ -39,6 +31,9 @@ impl Site {
         // The files are compiled outside the job, since other pages share the result.
         let solving = |work: &(dyn Fn(&Version) -> Result<Reply, Refusal> + Sync)| {
             let version = self.source.current();
+            if query.number("revision")?.is_some_and(|it| it != u64::from(version.revision)) {
+                return Err(Refusal::new(409, "the file has just changed"));
+            }
             jobs::run(&switch, || work(&version))
         };
         let format = path.strip_prefix("/member.").and_then(Format::from_ending);
@@ -60,8 +55,16 @@ impl Site {
         let version = self.source.current();
         let defaults = version.controls.iter().map(|it| (it.name.clone(), json!(it.value)));
         let defaults = version.model.is_ok().then(|| defaults.collect::<Map<String, Value>>());
-        let file = self.source.name();
-        Reply::json(&json!({ "revision": version.revision, "file": file, "defaults": defaults }))
+        let formulas = version
+            .controls
+            .iter()
+            .filter_map(|it| Some((it.name.clone(), json!(it.formula.as_ref()?))));
+        Reply::json(&json!({
+            "revision": version.revision,
+            "file": self.source.name(),
+            "defaults": defaults,
+            "formulas": formulas.collect::<Map<String, Value>>(),
+        }))
     }
 
     fn member(&self, version: &Version, query: &Query) -> Result<Reply, Refusal> {
@@ -95,13 +98,13 @@ impl Site {
 
     fn download(&self, version: &Version, query: &Query, format: Format) -> Result<Reply, Refusal> {
         let solved = model(version, query)?.solve_with(self.options)?;
-        let bytes = solved.encode(format, realisation(query)?, self.tolerance)?;
+        let bytes = solved.encode(format, realisation(query)?.unwrap_or(1), self.tolerance)?;
         Ok(Reply::new(format.media_type(), bytes))
     }
 }
 
-fn realisation(query: &Query) -> Result<usize, Refusal> {
-    Ok(query.number("realisation")?.map_or(1, |it| it.try_into().unwrap_or(usize::MAX)))
+fn realisation(query: &Query) -> Result<Option<usize>, Refusal> {
+    Ok(query.number("realisation")?.map(|it| it.try_into().unwrap_or(usize::MAX)))
 }
 
 /// With the values of the request.
