@@ -8,6 +8,7 @@ use std::f64::consts::TAU;
 
 use nalgebra::Vector3;
 use petgraph::unionfind::UnionFind;
+use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::arrangement::{Arrangement, FinId, Lists, Piece, TileId};
@@ -46,6 +47,20 @@ pub(crate) struct SkinFace {
     pub(crate) loops: Vec<Vec<(usize, bool)>>,
     /// The model's faces that it is made of; none in 2D.
     pub(crate) parts: Vec<FaceId>,
+}
+
+impl Skin<'_> {
+    /// A point at which a curved face touches itself, so that it has no width there.
+    pub(crate) fn pinch(&self) -> Option<Vector3<f64>> {
+        self.faces.iter().filter(|face| face.shape.kind != Kind::Plane).find_map(|face| {
+            let start = |&(edge, forward): &(usize, bool)| {
+                Some(self.vertices[self.edges[edge].ends?[usize::from(!forward)]])
+            };
+            let mut seen = FxHashSet::default();
+            let mut corners = face.loops.iter().flatten().filter_map(start);
+            corners.find(|corner| !seen.insert(corner.map(f64::to_bits)))
+        })
+    }
 }
 
 /// The fins of the boundary tiles, paired across the material.

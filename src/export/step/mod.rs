@@ -12,9 +12,12 @@ mod spline;
 
 use nalgebra::Vector3;
 
+use super::subject::Subject;
 use crate::cells::Skin;
+use crate::diagnostic::Diagnostic;
 use crate::interrupt::Interrupted;
 use crate::math::tolerance;
+use crate::part::Solved;
 use records::{List, Records, Ref, Text, record};
 
 /// The accuracy that the file claims, in the kernel's tolerances: its welds stay well within it.
@@ -40,6 +43,21 @@ pub(super) fn text(skin: &Skin, size: f64, name: &str) -> Result<String, Interru
          ENDSEC;\nDATA;\n{}ENDSEC;\nEND-ISO-10303-21;\n",
         out.text
     ))
+}
+
+impl Solved {
+    /// What to warn of in the STEP file of a realisation. A reader trims a curved face in the plane
+    /// of its parameters, and may link the edges wrongly where the face touches itself.
+    pub(crate) fn step_warning(&self, realisation: usize) -> Option<Diagnostic> {
+        let pinch = Subject::new(self, realisation).ok()?.skin().ok()?.pinch()?;
+        let [x, y, z] = pinch.map(|it| (it * 1e6).round() / 1e6 + 0.0).into();
+        let message = format!(
+            "a curved face touches itself at ({x}, {y}, {z}) mm, so other programs may call the \
+             STEP file invalid"
+        );
+        let hint = "make the volumes that touch there overlap, or part them";
+        Some(Diagnostic::warning(message).hint(hint))
+    }
 }
 
 /// Returns what the shape is attached to.
