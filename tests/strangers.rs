@@ -91,6 +91,22 @@ fn long_chains_of_definitions_are_within_the_limits() {
 }
 
 #[test]
+fn a_scene_past_a_limit_of_the_kernel_is_refused_for_the_right_reason() {
+    let bolts = "use std\nlet base = Block(80mm, 80mm, 5mm)\n\
+                 let bolts = BoltCircle(base, base.bottom, 40mm, 40mm, 20mm, 1000, 30mm)";
+    let discs = "space 2d\nfor i in 0..1000 { circle c[i] at (i * 1um, i * i * 0.001um) \
+                 radius 3; region r[i] = inside(c[i]) }";
+    let chain = "sphere s at (0, 0, 0) radius 1; volume v[0] = inside(s)\n\
+                 for i in 1..900 { sphere t[i] at (i * 1mm, 0, 0) radius 1\n\
+                 volume v[i] = v[i - 1] | inside(t[i]) }";
+    for (text, words) in
+        [(bolts, "cross each other"), (discs, "cross each other"), (chain, "ends a chain of")]
+    {
+        Folder::with(&[("a.fam", text)]).refuses(&["solve", "a.fam"], &[words, "limit"]);
+    }
+}
+
+#[test]
 fn a_name_may_be_of_any_length() {
     let name = "a".repeat(70_000);
     let folder = Folder::with(&[("a.fam", &format!("let {name} = 1\nlet b = 2"))]);

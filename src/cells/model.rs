@@ -23,11 +23,10 @@ pub(crate) enum Failure {
         carriers: Vec<CarrierId>,
         what: &'static str,
     },
-    /// The scene is beyond a limit of the kernel.
-    TooLarge {
-        why: &'static str,
-        hint: &'static str,
-    },
+    /// The constructs are too long to evaluate. This one is the longest.
+    TooLong(ConstructId),
+    /// So many faces cross each other that the cells would not fit in memory.
+    Crowded,
     /// This carrier reaches beyond the lengths that the kernel can work with.
     TooFar(CarrierId),
     /// A mesh at this tolerance would have more than `limit` triangles.
@@ -85,6 +84,11 @@ impl CellModel {
         let (complex, numbering) = reduce(&plan, &arrangement);
         let moments = vec![OnceLock::new(); arrangement.tiles.len()];
         Ok(Self { complex, plan, arrangement, numbering, moments, carriers: OnceLock::new() })
+    }
+
+    /// The size from which the model of a scene takes its tolerance, if that is quickly known.
+    pub(crate) fn size_of(scene: &Scene, carriers: &Arena<CarrierId, Shape>) -> Option<f64> {
+        Plan::size_of(scene, carriers)
     }
 
     pub(crate) fn complex(&self) -> &Complex {

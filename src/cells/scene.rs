@@ -1,5 +1,7 @@
 //! What the kernel is asked to build.
 
+use rustc_hash::FxHashSet;
+
 use crate::arena::{Arena, id};
 pub(crate) use crate::ir::Rank;
 use crate::math::Space;
@@ -37,4 +39,33 @@ pub(crate) enum Set {
 pub(crate) struct Construct {
     pub(crate) rank: Rank,
     pub(crate) set: SetId,
+    /// It only cuts or names a space, so it says nothing of the part's size, however large it is.
+    pub(crate) auxiliary: bool,
+}
+
+impl Construct {
+    pub(crate) fn new(rank: Rank, set: SetId) -> Self {
+        Self { rank, set, auxiliary: false }
+    }
+}
+
+impl Scene {
+    /// The length of the chain of constructs, each built on the last, that ends in this one.
+    pub(crate) fn chain_length(&self, construct: ConstructId) -> usize {
+        let (mut seen, mut length) = (FxHashSet::default(), 0);
+        let mut level = vec![self.constructs[construct].set];
+        while !level.is_empty() {
+            let mut next = Vec::new();
+            while let Some(set) = level.pop() {
+                match &self.sets[set] {
+                    _ if !seen.insert(set) => {}
+                    Set::Construct(c) | Set::Face(c, _) => next.push(self.constructs[*c].set),
+                    Set::All(sets) | Set::Any(sets) => level.extend(sets),
+                    Set::Inside(_) | Set::Outside(_) | Set::On(_) => {}
+                }
+            }
+            (level, length) = (next, length + 1);
+        }
+        length
+    }
 }

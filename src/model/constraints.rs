@@ -200,6 +200,7 @@ impl<'a> Expander<'a> {
                         Nature::Subtractive => role.subtractive = true,
                         Nature::Neutral => role.neutral = true,
                     }
+                    self.flat.scene.constructs[volume].auxiliary = !role.additive;
                     continue;
                 }
                 _ if node.topological => {

@@ -199,7 +199,7 @@ impl<'a> Expander<'a> {
                 let set = self.faces_of(element);
                 let surface = self.add_construct(
                     self.flat.elements[element].clone(),
-                    Construct { rank: Rank::Surface, set },
+                    Construct::new(Rank::Surface, set),
                 );
                 self.state.surfaces.insert(element, surface);
                 Ok(surface)
@@ -213,7 +213,7 @@ impl<'a> Expander<'a> {
                 let rank = self.rank_in_general(set, span, cx)?;
                 let construct = self.add_construct(
                     Named { name, instance, place: Some(place) },
-                    Construct { rank, set },
+                    Construct { rank, set, auxiliary: true },
                 );
                 // Naming a space in a constraint must not change which volumes dominate there.
                 self.flat.topology.roles[construct].neutral = true;

@@ -58,7 +58,7 @@ impl Expander<'_> {
                 self.cx(binding.env).module.statements[statement].kind
         {
             // Its set is filled in when it is evaluated.
-            return self.add_construct(named, Construct { rank, set: SetId(0) }).0;
+            return self.add_construct(named, Construct::new(rank, SetId(0))).0;
         }
         if let Some(kind) = self.kind(id) {
             self.added.elements.push(Element::new(kind));

@@ -224,10 +224,28 @@ pub(crate) fn kernel_error(flat: &Flat, failure: &Failure) -> Error {
             ));
             fault.hint("give a larger --tolerance").into()
         }
-        Failure::TooLarge { why, hint } => {
-            let fault = Diagnostic::error(format!("the model is too large: {why}"));
-            fault.hint(*hint).into()
+        Failure::TooLong(construct) => {
+            let (named, chain) =
+                (&flat.constructs[*construct], flat.scene.chain_length(*construct));
+            let (why, hint) = if chain > 10 {
+                let why = format!("ends a chain of {chain} constructs, each built on the last");
+                (why, "give each step a volume of its own, additive or subtractive")
+            } else {
+                let why = "has too many carriers, or too many constructs are built on it".into();
+                (why, "give each feature of a pattern a volume of its own")
+            };
+            let mut fault = Diagnostic::error(format!(
+                "the model is too large: {} {why}, which is past the limit",
+                named.name
+            ));
+            fault.labels.extend(flat.statement_of(named).map(|it| (it.clone(), String::new())));
+            fault.hint(hint).into()
         }
+        Failure::Crowded => Diagnostic::error(
+            "the model is too large: its volumes cross each other more often than the limit allows",
+        )
+        .hint("use fewer volumes that overlap; in a pattern, check the count, size and spacing")
+        .into(),
         Failure::TooFar(carrier) => {
             let named = &flat.elements[ElementId(carrier.0)];
             let mut fault = Diagnostic::error(format!(

@@ -84,7 +84,7 @@ impl Cage {
         };
         let walls = (0..2 * self.space.dimensions()).map(wall).collect();
         let set = scene.sets.push(Set::All(walls));
-        scene.constructs.push(Construct { rank: Rank::Volume, set })
+        scene.constructs.push(Construct::new(Rank::Volume, set))
     }
 }
 

@@ -166,15 +166,14 @@ impl Arrangement {
     /// The arrangement at the first precision at which it is consistent.
     pub(crate) fn new(plan: &Plan) -> Result<Self, Failure> {
         let mut first = None;
-        for precision in Precision::ladder(plan.size, plan.reach) {
+        // What cannot be built as finely as the part asks may yet be at the scale of everything.
+        let sizes = [plan.size].into_iter().chain((plan.extent > plan.size).then_some(plan.extent));
+        for precision in sizes.flat_map(|size| Precision::ladder(size, plan.reach)) {
             let mut model = Self::empty(plan, precision);
             match model.build(plan) {
                 Ok(()) => return Ok(model),
                 Err(Fault::Interrupted) => return Err(Failure::Interrupted),
-                Err(Fault::Crowded) => {
-                    let why = "more than 20 million pairs of faces may meet";
-                    return Err(Failure::TooLarge { why, hint: "use fewer volumes that overlap" });
-                }
+                Err(Fault::Crowded) => return Err(Failure::Crowded),
                 Err(Fault::Invariant(what, surfaces)) => {
                     first.get_or_insert_with(|| model.failure(plan, what, surfaces));
                 }
@@ -208,7 +207,7 @@ impl Arrangement {
             precision,
             sheet: (plan.space == Space::Two).then(|| surfaces.all.push(Surface::SHEET)),
             surfaces,
-            ceiling: 2.0 * (plan.reach + plan.size),
+            ceiling: 2.0 * (plan.reach + plan.extent),
             covers: Covers::default(),
             curves: Arena::default(),
             through: Arena::default(),

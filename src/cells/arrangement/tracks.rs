@@ -14,6 +14,10 @@ use crate::cells::plan::{Plan, Verdict};
 use crate::interrupt;
 use crate::math::Space;
 
+/// Time and memory grow with how often a curve may meet a further face: as the cube of the number
+/// of volumes, where all overlap.
+const MOST_CROSSINGS: f64 = 1.5e8;
+
 pub(super) struct Track {
     pub(crate) curve: Curve,
     pub(crate) through: SmallVec<[SurfaceId; 4]>,
@@ -47,6 +51,12 @@ impl<'a> Tracks<'a> {
         let sites = Sites::new(plan, surfaces);
         let mut contacts = sites.contacts(surfaces)?;
         let both_ways = |&Contact { sites: [a, b], .. }: &Contact| [(a.index(), b), (b.index(), a)];
+        if contacts.len() as f64 * sites.all.len() as f64 > MOST_CROSSINGS {
+            contacts.sort_unstable();
+            if crossings(&contacts, &sites, surfaces, precision) > MOST_CROSSINGS {
+                return Err(Fault::Crowded);
+            }
+        }
         let neighbours = Lists::group(sites.all.len(), contacts.iter().flat_map(both_ways));
         if plan.space == Space::Two {
             let with_sheet = |(id, site): (SiteId, &Site)| Contact {
@@ -114,6 +124,27 @@ impl<'a> Tracks<'a> {
     pub(crate) fn contacts_in(&self, range: &Range<u32>) -> &[Contact] {
         &self.contacts[range.start as usize..range.end as usize]
     }
+}
+
+/// About how often the curves of sorted `contacts` pass through the box of a site, from a sample.
+fn crossings(
+    contacts: &[Contact],
+    sites: &Sites,
+    surfaces: &Surfaces,
+    precision: Precision,
+) -> f64 {
+    const SAMPLES: usize = 256;
+    let pairs = || contacts.chunk_by(|a, b| a.surfaces == b.surfaces);
+    let stride = pairs().count().div_ceil(SAMPLES).max(1);
+    let mut count = 0;
+    for run in pairs().step_by(stride) {
+        let contact = run[run.len() / 2];
+        let [a, b] = contact.surfaces.map(|surface| &surfaces.all[surface]);
+        let curves = meet(a, b, precision).curves.len();
+        let [a, b] = contact.sites.map(|site| sites.all[site].bounds);
+        sites.overlapping(&a.common(&b), |_| count += curves);
+    }
+    count as f64 * stride as f64
 }
 
 /// The curve that an upright surface leaves on the sheet, with its inside on the left.

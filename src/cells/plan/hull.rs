@@ -1,7 +1,9 @@
 //! Boxes round a term, and round the part of each of its carriers that bounds it.
 //!
 //! A term is enclosed in a convex polyhedron: its planes, a square tube round each cylinder that it
-//! is in, and a cube round each sphere. Every box may be too large, and never too small.
+//! is in, and a cube round each sphere. Where the term has only a small piece of one, as a flat dome
+//! has of its sphere, tangent planes are added until the polyhedron is about the term's own size.
+//! Every box may be too large, and never too small.
 
 use smallvec::SmallVec;
 
@@ -12,6 +14,9 @@ use crate::math::Space;
 
 /// Planes that part by less than this are parallel but for rounding, and close nothing off.
 pub(super) const PARALLEL: f64 = 1e-11;
+
+/// Each tangent plane takes seven eighths off one side of a polyhedron, so this is ample.
+const MOST_TANGENTS: usize = 64;
 
 /// `normal · x ≤ offset`.
 #[derive(Clone, Copy)]
@@ -41,7 +46,48 @@ impl Hull {
         within: Option<&Bounds>,
         slack: f64,
     ) -> Self {
-        let walls = walls(term, carriers, within);
+        let mut walls = walls(term, carriers, within);
+        let mut hull = Self::of_walls(&walls, space, slack);
+        for _ in 0..MOST_TANGENTS {
+            let Some(tangent) = hull.tangent(term, carriers, slack) else { break };
+            walls.push(tangent);
+            hull = Self::of_walls(&walls, space, slack);
+        }
+        hull
+    }
+
+    /// A tangent plane that cuts much off the hull, unless the term holds a copy of the hull at a
+    /// quarter of its size.
+    fn tangent(
+        &self,
+        term: &[Literal],
+        carriers: &Arena<Slot, Surface>,
+        slack: f64,
+    ) -> Option<Wall> {
+        let corners = || self.edges.iter().flat_map(|(ends, _)| ends);
+        let (mut farthest, mut tangent, mut middle) = (2.0 * slack, None, None);
+        for literal in
+            term.iter().filter(|it| matches!(it.relation, Relation::Inside | Relation::On))
+        {
+            let carrier = &carriers[literal.slot];
+            if carrier.form == Form::Plane || !self.bounded {
+                continue;
+            }
+            let middle = *middle
+                .get_or_insert_with(|| corners().sum::<Vector>() / (2 * self.edges.len()) as f64);
+            for point in corners().map(|corner| middle.lerp(corner, 0.25)) {
+                let distance = carrier.distance(point);
+                if distance > farthest {
+                    let normal = carrier.normal(point);
+                    let offset = normal.dot(&point) - distance;
+                    (farthest, tangent) = (distance, Some(Wall { normal, offset, slot: None }));
+                }
+            }
+        }
+        tangent
+    }
+
+    fn of_walls(walls: &[Wall], space: Space, slack: f64) -> Self {
         let mut hull = Self { edges: SmallVec::new(), bounds: Bounds::EMPTY, bounded: true };
         let sheet = Wall { normal: Vector::z(), offset: 0.0, slot: None };
         let mut any_meet = false;

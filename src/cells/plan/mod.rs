@@ -11,7 +11,7 @@ use hull::Hull;
 
 use super::arrangement::Arrangement;
 use super::geometry::{Bounds, Form, Precision, Surface, Vector};
-use super::{CarrierId, ConstructId, Failure, Rank, Scene};
+use super::{CarrierId, Construct, ConstructId, Failure, Rank, Scene};
 use crate::arena::{Arena, Id};
 use crate::interrupt;
 use crate::math::{Shape, Space, tolerance};
@@ -26,6 +26,10 @@ const MOST_WORK: u64 = 1_000_000_000;
 /// The least length, in millimetres, whose products do not vanish, even in STL.
 const SHORTEST: f64 = 1e-12;
 
+/// The part counts as no larger than this many times its largest volume, so that one far away does
+/// not coarsen the tolerance of the rest.
+const MOST_SPREAD: f64 = 20.0;
+
 /// Where a carrier may bound a construct, or be part of it.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Patch {
@@ -39,7 +43,10 @@ pub(super) struct Plan {
     pub(crate) space: Space,
     /// Where in the world the coordinates of `carriers` and `patches` start.
     pub(crate) origin: Vector,
+    /// The size of the part, which sets the tolerance.
     pub(crate) size: f64,
+    /// The diagonal of a box round all volumes. It is no less than `size`.
+    pub(crate) extent: f64,
     /// The greatest number that went into a coordinate.
     pub(crate) reach: f64,
     pub(crate) carriers: Arena<Slot, Surface>,
@@ -53,16 +60,12 @@ pub(super) struct Plan {
 
 impl Plan {
     pub(crate) fn new(scene: &Scene, shapes: &Arena<CarrierId, Shape>) -> Result<Self, Failure> {
-        let mut plan = Self::compile(scene, shapes)?;
+        let mut plan = Self::compile(scene, shapes, |_| true)?;
         let (volumes, others): (Vec<_>, Vec<_>) = (plan.formulas.ids())
             .filter(|&c| !matches!(plan.formulas[c], Formula::Faces(_)))
             .partition(|&c| plan.ranks[c] == Rank::Volume);
-        let mut anchors = Bounds::EMPTY;
-        for carrier in plan.carriers.as_slice() {
-            anchors = anchors.hull(&Bounds::at(carrier.at).grown(carrier.radius));
-        }
+        let (anchors, slack) = plan.anchors();
         let (spread, reach) = (anchors.diagonal(), anchors.reach_from(Vector::zeros()));
-        let slack = hull::PARALLEL * spread + tolerance::coincidence(0.0, reach.max(SHORTEST));
         plan.place_volumes(&volumes, slack)?;
 
         // Without a volume of any size, the carriers say how large the model is.
@@ -73,12 +76,48 @@ impl Plan {
         if core.is_empty() {
             core = Bounds::at(Vector::zeros()).grown(1.0);
         }
+        let part = plan.part(scene, slack).unwrap_or((core, core.diagonal()));
         plan.place_others(&others, &core, Precision::margin(core.diagonal(), reach))?;
-        plan.localise(&core);
+        plan.localise(&core, part);
         Ok(plan)
     }
 
-    fn compile(scene: &Scene, shapes: &Arena<CarrierId, Shape>) -> Result<Self, Failure> {
+    /// The [`size`](Self::size) of a scene's plan, if boxes alone show it.
+    pub(crate) fn size_of(scene: &Scene, shapes: &Arena<CarrierId, Shape>) -> Option<f64> {
+        let mut plan = Self::compile(scene, shapes, counts_for_size).ok()?;
+        let slack = plan.anchors().1;
+        let bounded = scene.constructs.ids().all(|c| plan.place(c, None, slack).is_none());
+        plan.part(scene, slack).filter(|_| bounded).map(|(_, size)| size)
+    }
+
+    /// A box round the carriers' own points and radii, and how far rounding may move a wall there.
+    fn anchors(&self) -> (Bounds, f64) {
+        let mut anchors = Bounds::EMPTY;
+        for carrier in self.carriers.as_slice() {
+            anchors = anchors.hull(&Bounds::at(carrier.at).grown(carrier.radius));
+        }
+        let reach = anchors.reach_from(Vector::zeros()).max(SHORTEST);
+        (anchors, hull::PARALLEL * anchors.diagonal() + tolerance::coincidence(0.0, reach))
+    }
+
+    /// A box round the volumes that may be the part, and its size, unless they have none.
+    fn part(&self, scene: &Scene, slack: f64) -> Option<(Bounds, f64)> {
+        let (mut all, mut largest) = (Bounds::EMPTY, 0f64);
+        for patches in self.patches.chunk_by(|a, b| a.construct == b.construct) {
+            if counts_for_size(&scene.constructs[patches[0].construct]) {
+                let own = patches.iter().fold(Bounds::EMPTY, |own, patch| own.hull(&patch.bounds));
+                (all, largest) = (all.hull(&own), largest.max(own.diagonal()));
+            }
+        }
+        (largest > 10.0 * slack).then(|| (all, all.diagonal().min(MOST_SPREAD * largest)))
+    }
+
+    /// Constructs that are not `wanted` are left empty.
+    fn compile(
+        scene: &Scene,
+        shapes: &Arena<CarrierId, Shape>,
+        wanted: fn(&Construct) -> bool,
+    ) -> Result<Self, Failure> {
         let mut names = Arena::default();
         let mut slots = vec![None; shapes.len()];
         let mut slot = |c: CarrierId| *slots[c.index()].get_or_insert_with(|| names.push(c));
@@ -86,16 +125,16 @@ impl Plan {
         let mut work = 0;
         for construct in scene.constructs.ids() {
             interrupt::check()?;
-            let formula = Formula::compile(scene, construct, &mut slot);
+            let formula = match wanted(&scene.constructs[construct]) {
+                true => Formula::compile(scene, construct, &mut slot),
+                false => Formula::Faces(Default::default()),
+            };
             work += (formula.length() as u64).pow(2);
-            if work > MOST_WORK {
-                let why = "its constructs have too many carriers each";
-                return Err(Failure::TooLarge {
-                    why,
-                    hint: "give each feature of a pattern a volume of its own",
-                });
-            }
             formulas.push(formula);
+            if work > MOST_WORK {
+                let longest = (0..formulas.len()).max_by_key(|&i| formulas[i].length());
+                return Err(Failure::TooLong(longest.map_or(construct, Id::new)));
+            }
         }
         let carrier = |&name: &CarrierId| {
             let is_near = |it: &Surface| it.at.amax() + it.radius <= tolerance::FARTHEST;
@@ -183,7 +222,7 @@ impl Plan {
         let seen = if seen.is_empty() { Bounds::at(Vector::zeros()) } else { *seen };
         let core = if seen.diagonal() > 10.0 * slack { seen } else { seen.grown(1.0) };
         alone.add_horizon(&[only], core.centre(), core.diagonal(), slack);
-        alone.localise(&core);
+        alone.localise(&core, (core, core.diagonal()));
         let bounds = Arrangement::new(&alone)?.bounds_within(alone.horizon);
         Ok(bounds.map(|bounds| bounds.shifted(alone.origin).grown(0.01 * bounds.diagonal())))
     }
@@ -226,17 +265,17 @@ impl Plan {
         }
     }
 
-    /// Moves the origin next to the model, by a round amount so that round coordinates stay so.
-    fn localise(&mut self, core: &Bounds) {
-        self.size = core.diagonal();
-        let grid = self.size.log2().ceil().exp2();
-        self.origin = core.centre().map(|x| (x / grid).round() * grid);
+    /// Moves the origin next to the part, by a round amount so that round coordinates stay so.
+    fn localise(&mut self, core: &Bounds, (part, size): (Bounds, f64)) {
+        (self.size, self.extent) = (size, core.diagonal());
+        let grid = part.diagonal().log2().ceil().exp2();
+        self.origin = part.centre().map(|x| (x / grid).round() * grid);
         self.reach = self.bounds().hull(core).reach_from(Vector::zeros());
         for patch in &self.patches {
             let carrier = &self.carriers[patch.slot];
             self.reach = self.reach.max(carrier.at.amax() + carrier.radius);
         }
-        let margin = Precision::margin(self.size, self.reach);
+        let margin = Precision::margin(self.extent, self.reach);
         for patch in &mut self.patches {
             patch.bounds = patch.bounds.shifted(-self.origin).grown(margin);
         }
@@ -244,4 +283,8 @@ impl Plan {
             *carrier = carrier.relative_to(self.origin);
         }
     }
+}
+
+fn counts_for_size(construct: &Construct) -> bool {
+    construct.rank == Rank::Volume && !construct.auxiliary
 }

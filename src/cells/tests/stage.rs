@@ -66,7 +66,7 @@ impl Stage {
     ) -> ConstructId {
         let set = self.all(sets);
         let set = self.scene.sets.push(set);
-        self.scene.constructs.push(Construct { rank, set })
+        self.scene.constructs.push(Construct::new(rank, set))
     }
 
     pub(crate) fn volume(&mut self, sets: impl IntoIterator<Item = Set>) -> ConstructId {

@@ -9,7 +9,7 @@ use super::carrier::{Carrier, Slack, Vector};
 use super::hull::{Half, Hull, Sweep};
 use super::locus::pierce;
 use crate::arena::Arena;
-use crate::cells::{CarrierId, ConstructId, Scene, Set, SetId};
+use crate::cells::{CarrierId, CellModel, ConstructId, Scene, Set, SetId};
 use crate::math::{Space, tolerance};
 use crate::range::motion::Motion;
 use crate::range::zeros::{Ruler, Window};
@@ -39,7 +39,7 @@ pub(crate) struct Layout<'a> {
     pub(super) ruler: Ruler,
     pub(super) reference: f64,
     pub(crate) bodies: Vec<Body>,
-    /// The model's size, and the tolerance that goes with it.
+    /// The diagonal of a box round all bodies.
     pub(super) size: f64,
     pub(super) slack: Slack,
 }
@@ -97,7 +97,9 @@ impl<'a> Layout<'a> {
             .filter(|end| end.is_finite())
             .fold(0.0, |most, end| end.abs().max(most));
         layout.size = if size > 0.0 { size } else { 1.0 };
-        layout.slack.length = tolerance::coincidence(layout.size, reach);
+        // The same tolerance as the cellular model has, which a huge carrier does not coarsen.
+        let part = CellModel::size_of(scene, &motion.shapes(reference)).unwrap_or(layout.size);
+        layout.slack.length = tolerance::coincidence(part.min(layout.size), reach);
         layout
     }
 
