@@ -4,14 +4,10 @@ use std::path::Path;
 
 use clap::Args;
 use clap::builder::RangedU64ValueParser;
-
-use crate::diagnostic::{Diagnostic, Error};
-use crate::ir::Type;
-use crate::limits;
-use crate::part::{Model, Options};
+use fam::{Diagnostic, Error, Model, Options, Quantity, Session, Solved};
 
 #[derive(Args, Clone, Default)]
-pub(super) struct Values {
+pub(super) struct ValueFlags {
     /// Give a parameter a value; a bare number is in mm or degrees
     #[arg(long, value_name = "NAME=VALUE")]
     set: Vec<String>,
@@ -20,7 +16,7 @@ pub(super) struct Values {
     unset: Vec<String>,
 }
 
-impl Values {
+impl ValueFlags {
     /// The model in a file, with these values.
     pub(super) fn open(&self, file: &Path) -> Result<Model, Error> {
         let mut model = Model::open(file)?;
@@ -35,19 +31,13 @@ impl Values {
         errors
     }
 
-    /// The statements that do the same to a model.
-    pub(super) fn statements(&self, model: &Model) -> Result<Vec<String>, Error> {
-        let set = self.set.iter().map(|assignment| {
-            let (name, value) = split(assignment)?;
-            let ty = model.parameter_type(name)?;
-            Ok(format!("set {name} = {}", ty.literal(crate::check::setting(value, ty, name)?)))
-        });
-        set.chain(
-            self.unset
-                .iter()
-                .map(|name| model.parameter_type(name).map(|_| format!("unset {name}"))),
-        )
-        .collect()
+    /// Does the same by statements, and gives the result of the last, if there is one.
+    pub(super) fn enter(&self, session: &mut Session) -> Result<Option<Solved>, Error> {
+        let mut solved = None;
+        for assignment in &self.set {
+            solved = Some(split(assignment).and_then(|(name, value)| session.set(name, value))?);
+        }
+        self.unset.iter().try_fold(solved, |_, name| session.unset(name).map(Some))
     }
 
     /// The parameters that `--set` names, each once.
@@ -68,7 +58,7 @@ pub(super) fn split(assignment: &str) -> Result<(&str, &str), Error> {
 }
 
 #[derive(Args, Clone, Copy)]
-pub(super) struct Search {
+pub(super) struct SolveFlags {
     /// Count every root, not only the one that the prototype intends
     #[arg(long)]
     all: bool,
@@ -78,31 +68,63 @@ pub(super) struct Search {
     limit: usize,
 }
 
-impl Default for Search {
+impl Default for SolveFlags {
     fn default() -> Self {
         Self { all: false, limit: Options::default().limit }
     }
 }
 
-impl Search {
+impl SolveFlags {
     pub(super) fn options(self) -> Options {
-        Options { all: self.all, limit: self.limit.min(limits::RESULTS) }
+        let mut options = Options::default();
+        (options.all, options.limit) = (self.all, self.limit.min(Options::MOST_RESULTS));
+        options
     }
 }
 
 #[derive(Args, Clone, Default)]
-pub(super) struct Tolerance {
+pub(super) struct ToleranceFlag {
     /// How far a mesh may stray from the surface [default: 1/5000 of the part's diagonal]
     #[arg(long, value_name = "LENGTH", allow_hyphen_values = true)]
     tolerance: Option<String>,
 }
 
-impl Tolerance {
+impl ToleranceFlag {
     pub(super) fn millimetres(&self) -> Result<Option<f64>, Error> {
         let Some(text) = &self.tolerance else { return Ok(None) };
-        match crate::check::setting(text, Type::LENGTH, "--tolerance")? {
+        match Quantity::length(text, "--tolerance")?.number() {
             length if length > 0.0 => Ok(Some(length)),
             _ => Err(Error::new(format!("--tolerance must be greater than zero, found {text}"))),
         }
+    }
+}
+
+#[derive(Args)]
+pub(super) struct WithinFlag {
+    /// Consider only these values of a parameter; bare numbers are in mm or degrees
+    #[arg(long, value_name = "NAME=LO..HI")]
+    within: Vec<String>,
+}
+
+impl WithinFlag {
+    /// By parameter, in mm or degrees.
+    pub(super) fn ends(&self, model: &Model) -> Result<Vec<(&str, [f64; 2])>, Error> {
+        let fault = |message: String| {
+            Error::from(Diagnostic::error(message).hint("write it as in --within depth=0..20mm"))
+        };
+        let mut all = Vec::new();
+        for text in &self.within {
+            let parts = text
+                .split_once('=')
+                .and_then(|(name, ends)| Some((name.trim(), ends.split_once("..")?)));
+            let (name, (lo, hi)) = parts
+                .ok_or_else(|| fault(format!("--within takes NAME=LO..HI, found `{text}`")))?;
+            let ends = [model.read_value(name, lo)?.number(), model.read_value(name, hi)?.number()];
+            if ends[0] > ends[1] {
+                return Err(fault(format!("--within {text} has its greater end first")));
+            }
+            all.push((name, ends));
+        }
+        Ok(all)
     }
 }

@@ -2,16 +2,16 @@
 
 use std::path::PathBuf;
 
+use fam::{Diagnostic, Error, Library, Place};
 use serde_json::json;
 
-use super::{Exit, output};
-use crate::diagnostic::{Diagnostic, Error, counted};
-use crate::library;
+use super::Exit;
+use super::output::{self, counted};
 
 /// Parse and type-check files, and report every error found
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  fam check bracket.fam fasteners.fam")]
-pub(super) struct Arguments {
+pub(super) struct CheckArguments {
     #[arg(value_name = "FILE", required = true)]
     files: Vec<PathBuf>,
     /// Print the errors as JSON too
@@ -19,11 +19,11 @@ pub(super) struct Arguments {
     json: bool,
 }
 
-pub(super) fn run(arguments: &Arguments) -> Result<Exit, Error> {
+pub(super) fn run(arguments: &CheckArguments) -> Result<Exit, Error> {
     let (mut errors, mut warnings) = (Vec::new(), Vec::new());
     for file in &arguments.files {
-        let (warned, error) = match library::open_with_warnings(file) {
-            Ok((_, warned)) => (warned, None),
+        let (warned, error) = match Library::open(file) {
+            Ok(library) => (library.warnings().to_vec(), None),
             Err(error) => (Vec::new(), Some(error)),
         };
         warned.iter().for_each(output::diagnostic);
@@ -49,6 +49,6 @@ pub(super) fn run(arguments: &Arguments) -> Result<Exit, Error> {
 
 fn as_json(diagnostic: &Diagnostic) -> serde_json::Value {
     let (line, column) = diagnostic.place().map(|place| place.line_and_column()).unzip();
-    let file = diagnostic.place().map(|place| &place.file().name);
+    let file = diagnostic.place().map(Place::file_name);
     json!({ "file": file, "line": line, "column": column, "message": diagnostic.message, "hints": diagnostic.hints })
 }

@@ -2,11 +2,10 @@
 
 use std::path::PathBuf;
 
-use super::arguments::{Search, Values};
+use fam::{Aspect, Diagnostic, Error, write_file};
+
+use super::arguments::{SolveFlags, ValueFlags};
 use super::{Exit, output};
-use crate::diagnostic::{Diagnostic, Error};
-use crate::export::write_file;
-use crate::part::dimacs;
 
 /// Show how a model is solved, step by step, or how its parts depend on each other
 #[derive(clap::Args)]
@@ -14,7 +13,7 @@ use crate::part::dimacs;
 Examples:
   fam explain bracket.fam
   fam explain bracket.fam --features -o features.dot")]
-pub(super) struct Arguments {
+pub(super) struct ExplainArguments {
     file: PathBuf,
     /// Write the graph to OUT.dot for Graphviz, or the topological problem to OUT.cnf as DIMACS
     #[arg(short, long = "output", value_name = "OUT")]
@@ -26,28 +25,29 @@ pub(super) struct Arguments {
     #[arg(long)]
     features: bool,
     #[command(flatten)]
-    values: Values,
+    values: ValueFlags,
     #[command(flatten)]
-    search: Search,
+    search: SolveFlags,
     /// Print the graph as JSON
     #[arg(long)]
     json: bool,
 }
 
-pub(super) fn run(arguments: &Arguments) -> Result<Exit, Error> {
+pub(super) fn run(arguments: &ExplainArguments) -> Result<Exit, Error> {
     let (mut model, options) =
         (arguments.values.open(&arguments.file)?, arguments.search.options());
-    let graph = match (arguments.constraints, arguments.features) {
-        (true, _) => model.constraint_graph()?,
-        (_, true) => model.feature_graph()?,
-        _ => model.plan_graph(options)?,
+    let aspect = match (arguments.constraints, arguments.features) {
+        (true, _) => Aspect::Constraints,
+        (_, true) => Aspect::Features,
+        _ => Aspect::Plan,
     };
+    let graph = model.explain(aspect, options)?;
     let mut files = Vec::new();
     for path in &arguments.outputs {
         let ending = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
         files.push(match ending.as_str() {
             "dot" | "gv" => graph.dot(),
-            "cnf" => dimacs(&mut model, options)?,
+            "cnf" => model.dimacs(options)?,
             _ => {
                 let fault =
                     Diagnostic::error(format!("cannot tell what to write to {}", path.display()));
@@ -65,7 +65,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<Exit, Error> {
     if arguments.json {
         output::print_json(&graph)?;
     } else {
-        output::print(&if written.is_empty() { graph.text() } else { written })?;
+        output::print(&if written.is_empty() { graph.to_string() } else { written })?;
     }
     Ok(if graph.has_failure() { Exit::No } else { Exit::Yes })
 }

@@ -3,18 +3,16 @@
 use std::path::PathBuf;
 
 use clap::builder::RangedU64ValueParser;
+use fam::{Diagnostic, Error, write_file};
 
-use super::arguments::{Search, Values};
-use super::range::{Within, with_progress};
-use super::{Exit, output};
-use crate::diagnostic::{Diagnostic, Error, counted};
-use crate::export::write_file;
-use crate::range::Map;
+use super::arguments::{SolveFlags, ValueFlags, WithinFlag};
+use super::output::{self, counted};
+use super::{Exit, progress};
 
 /// Draw the values of two parameters for which a model is valid
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  fam map bracket.fam recess thickness -o map.svg")]
-pub(super) struct Arguments {
+pub(super) struct MapArguments {
     file: PathBuf,
     /// The parameter across, along which the map is exact
     #[arg(value_name = "P")]
@@ -30,17 +28,17 @@ pub(super) struct Arguments {
     #[arg(value_parser = RangedU64ValueParser::<usize>::new().range(2..=2000))]
     rows: usize,
     #[command(flatten)]
-    values: Values,
+    values: ValueFlags,
     #[command(flatten)]
-    within: Within,
+    within: WithinFlag,
     #[command(flatten)]
-    search: Search,
+    search: SolveFlags,
     /// Print the range of P at each value of Q as JSON
     #[arg(long)]
     json: bool,
 }
 
-pub(super) fn run(arguments: &Arguments) -> Result<Exit, Error> {
+pub(super) fn run(arguments: &MapArguments) -> Result<Exit, Error> {
     let is_svg =
         |path: &&PathBuf| path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("svg"));
     if let Some(path) = arguments.output.iter().find(|path| !is_svg(path)) {
@@ -53,22 +51,19 @@ pub(super) fn run(arguments: &Arguments) -> Result<Exit, Error> {
             .into());
     }
     let mut model = arguments.values.open(&arguments.file)?;
-    let names = [arguments.across.clone(), arguments.up.clone()];
-    let requests = arguments.within.requests(&model, &names)?;
-    let options = arguments.search.options();
-    let map = with_progress(|progress| {
-        Map::new(&mut model, [requests[0], requests[1]], arguments.rows, options, progress)
-    })?;
+    let names = [arguments.across.as_str(), &arguments.up];
+    let (within, options) = (arguments.within.ends(&model)?, arguments.search.options());
+    let map = progress::watch(|| model.map(names, &within, arguments.rows, options))?;
     if let Some(path) = &arguments.output {
         let title = arguments.file.file_name().unwrap_or_default().to_string_lossy();
-        write_file(path, map.picture(&title).as_bytes())?;
+        write_file(path, map.svg(&title).as_bytes())?;
     }
     if arguments.json {
         output::print_json(&map)?;
     } else if let Some(path) = &arguments.output {
         let found = if map.is_empty() { ", valid at none" } else { "" };
-        let doubt = if map.complete { "" } else { "; hatched where not sure" };
-        let (rows, [across, up]) = (counted(map.rows.len(), "value"), &names);
+        let doubt = if map.is_complete() { "" } else { "; hatched where not sure" };
+        let (rows, [across, up]) = (counted(map.rows(), "value"), &names);
         output::print(&format!(
             "wrote {}: the range of {across} at {rows} of {up}{found}{doubt}\n",
             path.display()

@@ -1,4 +1,7 @@
 //! Arguments, printing and serving. No modelling logic lives here.
+//!
+//! It uses the crate only as `fam`, by its public API. tests/api.rs holds it to that, by compiling
+//! this folder as part of another crate.
 
 mod arguments;
 mod check;
@@ -6,21 +9,19 @@ mod explain;
 mod library;
 mod map;
 mod member;
-mod number_line;
 mod output;
+mod progress;
 mod range;
 mod repl;
 mod signals;
 mod solve;
-mod summary;
 mod table;
 mod view;
 
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
-
-use crate::diagnostic::Error;
+use fam::Error;
 
 /// Recursion over the deepest permitted expression fits many times over.
 const STACK_BYTES: usize = 32 << 20;
@@ -37,24 +38,24 @@ Examples:
   fam range bracket.fam thickness
 
 Exit status: 0 for a result, 1 for an invalid model or an empty range, 2 for an error.")]
-struct Arguments {
+struct CommandLine {
     #[command(subcommand)]
     command: Option<Command>,
 }
 
 #[derive(Subcommand)]
 enum Command {
-    Check(check::Arguments),
-    Solve(solve::Arguments),
-    Explain(explain::Arguments),
-    Member(member::Arguments),
-    Table(table::Arguments),
-    Build(library::Build),
-    Doc(library::Doc),
-    Repl(repl::Arguments),
-    Range(range::Arguments),
-    Map(map::Arguments),
-    View(view::Arguments),
+    Check(check::CheckArguments),
+    Solve(solve::SolveArguments),
+    Explain(explain::ExplainArguments),
+    Member(member::MemberArguments),
+    Table(table::TableArguments),
+    Build(library::BuildArguments),
+    Doc(library::DocArguments),
+    Repl(repl::ReplArguments),
+    Range(range::RangeArguments),
+    Map(map::MapArguments),
+    View(view::ViewArguments),
     /// Print a completion script for a shell
     #[command(
         after_help = "Example:\n  fam completions bash > ~/.local/share/bash-completion/completions/fam"
@@ -90,7 +91,7 @@ impl Command {
             Self::View(arguments) => view::run(&arguments),
             Self::Completions { shell } => {
                 let mut script = Vec::new();
-                clap_complete::generate(shell, &mut Arguments::command(), "fam", &mut script);
+                clap_complete::generate(shell, &mut CommandLine::command(), "fam", &mut script);
                 output::print(&String::from_utf8_lossy(&script)).map(|()| Exit::Yes)
             }
         }
@@ -99,7 +100,7 @@ impl Command {
 
 /// The whole of the `fam` binary.
 pub fn run() -> ExitCode {
-    let arguments = Arguments::parse();
+    let arguments = CommandLine::parse();
     // The viewer writes no file, and the browser that it starts must get its own signals.
     if !matches!(arguments.command, Some(Command::View(_))) {
         signals::defer_while_writing();

@@ -2,9 +2,8 @@
 
 use std::io::{self, BufWriter, ErrorKind, IsTerminal, Write};
 
+use fam::{Diagnostic, Error};
 use serde::Serialize;
-
-use crate::diagnostic::{Diagnostic, Error};
 
 /// Colour is for a terminal, and for a user who has not declined it.
 pub(super) fn is_coloured(stream: &impl IsTerminal) -> bool {
@@ -45,4 +44,9 @@ pub(super) fn diagnostic(diagnostic: &Diagnostic) {
 
 pub(super) fn error(error: &Error) {
     note(&error.render(is_coloured(&io::stderr())));
+}
+
+/// `1 error`, `2 errors`.
+pub(super) fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

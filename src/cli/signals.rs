@@ -11,7 +11,7 @@ pub(super) fn defer_while_writing() {
     let signals = SigSet::from_iter([Signal::SIGINT, Signal::SIGTERM, Signal::SIGHUP]);
     let relay = move || {
         while let Ok(signal) = signals.wait() {
-            crate::export::pause_writing(|| {
+            fam::pause_writing(|| {
                 let _ = signals.thread_unblock().and_then(|()| raise(signal));
                 let _ = signals.thread_block();
             });

@@ -3,13 +3,10 @@
 use std::path::PathBuf;
 
 use clap::builder::RangedU64ValueParser;
-use indicatif::{ProgressBar, ProgressStyle};
+use fam::{Error, Status, Table, TableOptions};
 
-use super::arguments::{Search, Tolerance, Values};
-use super::{Exit, output};
-use crate::diagnostic::Error;
-use crate::part::Status;
-use crate::table::{Table, TableOptions};
+use super::arguments::{SolveFlags, ToleranceFlag, ValueFlags};
+use super::{Exit, output, progress};
 
 /// Solve one member of a family for each row of a design table
 #[derive(clap::Args)]
@@ -18,7 +15,7 @@ The results go to standard output, as CSV or JSON.
 
 Example:
   fam table bracket.fam sizes.csv -o 'out/{name}.stl' > results.csv")]
-pub(super) struct Arguments {
+pub(super) struct TableArguments {
     file: PathBuf,
     /// A sheet saved as CSV, tab-separated text or .xlsx, whose header names parameters
     table: PathBuf,
@@ -32,17 +29,17 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "N", value_parser = RangedU64ValueParser::<usize>::new().range(1..))]
     realisation: Option<usize>,
     #[command(flatten)]
-    values: Values,
+    values: ValueFlags,
     #[command(flatten)]
-    search: Search,
+    search: SolveFlags,
     #[command(flatten)]
-    tolerance: Tolerance,
+    tolerance: ToleranceFlag,
     /// Print the results as JSON
     #[arg(long)]
     json: bool,
 }
 
-pub(super) fn run(arguments: &Arguments) -> Result<Exit, Error> {
+pub(super) fn run(arguments: &TableArguments) -> Result<Exit, Error> {
     let mut options = TableOptions::default();
     (options.solve, options.outputs) = (arguments.search.options(), arguments.outputs.clone());
     options.realisation = arguments.realisation;
@@ -50,16 +47,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<Exit, Error> {
     let model = arguments.values.open(&arguments.file)?;
     let table = Table::read(&arguments.table, arguments.sheet.as_deref(), &model)?;
     table.notes().iter().for_each(output::diagnostic);
-    // indicatif draws nothing unless standard error is a terminal.
-    let style = ProgressStyle::with_template("{bar:40} {pos}/{len} rows, {eta} left")
-        .unwrap_or_else(|_| ProgressStyle::default_bar());
-    let bar = ProgressBar::new(0).with_style(style);
-    let results = table.solve(&model, &options, &|_, rows| {
-        bar.set_length(rows as u64);
-        bar.inc(1);
-    });
-    bar.finish_and_clear();
-    let results = results?;
+    let results = progress::watch(|| table.solve(&model, &options))?;
     results.diagnostics().iter().for_each(output::diagnostic);
     if arguments.json { output::print_json(&results) } else { output::print(&results.csv()) }?;
     Ok(match () {

@@ -6,36 +6,48 @@ mod suggest;
 
 use std::fmt;
 
-pub(crate) use place::{Place, SourceFile};
+pub use place::Place;
+pub(crate) use place::SourceFile;
 pub(crate) use suggest::nearest;
 
 use crate::interrupt::Interrupted;
 
+/// What a [`Diagnostic`] means for the result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Severity {
+#[non_exhaustive]
+pub enum Severity {
+    /// There is no result.
     Error,
     /// The input is well formed, but the model has no realisation.
     Invalid,
     /// The result stands, but is probably not what was meant.
     Warning,
+    /// Something to know about the result.
     Note,
 }
 
+/// One thing that there is to say about an input, in the designer's names and units.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Diagnostic {
-    pub(crate) severity: Severity,
-    pub(crate) message: String,
+#[non_exhaustive]
+pub struct Diagnostic {
+    /// What it means for the result.
+    pub severity: Severity,
+    /// One sentence, with code in backticks.
+    pub message: String,
     /// Places with what to say of each. The first is where the diagnostic is reported.
-    pub(crate) labels: Vec<(Place, String)>,
-    pub(crate) hints: Vec<String>,
+    pub labels: Vec<(Place, String)>,
+    /// What to try.
+    pub hints: Vec<String>,
 }
 
 impl Diagnostic {
-    pub(crate) fn new(severity: Severity, message: impl Into<String>) -> Self {
+    /// Without a place or a hint.
+    pub fn new(severity: Severity, message: impl Into<String>) -> Self {
         Self { severity, message: message.into(), labels: Vec::new(), hints: Vec::new() }
     }
 
-    pub(crate) fn error(message: impl Into<String>) -> Self {
+    /// An error without a place or a hint.
+    pub fn error(message: impl Into<String>) -> Self {
         Self::new(Severity::Error, message)
     }
 
@@ -52,7 +64,8 @@ impl Diagnostic {
         self
     }
 
-    pub(crate) fn hint(mut self, hint: impl Into<String>) -> Self {
+    /// With one more hint.
+    pub fn hint(mut self, hint: impl Into<String>) -> Self {
         self.hints.push(hint.into());
         self
     }
@@ -67,7 +80,8 @@ impl Diagnostic {
         self.hints.iter().fold(self.message.clone(), |text, hint| format!("{text}; {hint}"))
     }
 
-    pub(crate) fn place(&self) -> Option<&Place> {
+    /// Where it is reported, if that is in a file.
+    pub fn place(&self) -> Option<&Place> {
         self.labels.first().map(|(place, _)| place)
     }
 }
@@ -92,11 +106,13 @@ pub struct Error {
 }
 
 impl Error {
-    pub(crate) fn new(message: impl Into<String>) -> Self {
+    /// One fault, without a place or a hint.
+    pub fn new(message: impl Into<String>) -> Self {
         Diagnostic::error(message).into()
     }
 
-    pub(crate) fn diagnostics(&self) -> &[Diagnostic] {
+    /// The faults, in the order of their places.
+    pub fn diagnostics(&self) -> &[Diagnostic] {
         &self.diagnostics
     }
 

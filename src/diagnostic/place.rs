@@ -27,9 +27,9 @@ impl SourceFile {
     }
 }
 
-/// Always within its file, and on character boundaries.
+/// A stretch of a source file, on character boundaries. It displays as `file:line:column`.
 #[derive(Clone)]
-pub(crate) struct Place {
+pub struct Place {
     file: Arc<SourceFile>,
     start: u32,
     end: u32,
@@ -46,11 +46,18 @@ impl Place {
         &self.file
     }
 
-    pub(crate) fn bytes(&self) -> Range<usize> {
+    /// The file's path, as it was given.
+    pub fn file_name(&self) -> &str {
+        &self.file.name
+    }
+
+    /// In the file's text as UTF-8, with `\n` for every line end.
+    pub fn bytes(&self) -> Range<usize> {
         self.start as usize..self.end as usize
     }
 
-    pub(crate) fn text(&self) -> &str {
+    /// What is written there.
+    pub fn text(&self) -> &str {
         &self.file.text[self.bytes()]
     }
 
@@ -60,7 +67,7 @@ impl Place {
     }
 
     /// Both from 1; the column is in characters.
-    pub(crate) fn line_and_column(&self) -> (usize, usize) {
+    pub fn line_and_column(&self) -> (usize, usize) {
         let (line, bytes) = self.file.line_at(self.start as usize);
         (line + 1, self.file.text[bytes.start..self.start as usize].chars().count() + 1)
     }

@@ -14,7 +14,8 @@ const LONGEST_LINE: usize = 400;
 const MOST_LABELS: usize = 24;
 
 impl Diagnostic {
-    pub(crate) fn render(&self, colour: bool) -> String {
+    /// With its source lines and hints, as the command line shows it.
+    pub fn render(&self, colour: bool) -> String {
         let (word, tint) = match self.severity {
             Severity::Error => ("Error", Color::Red),
             Severity::Invalid => ("Invalid", Color::Red),
@@ -26,9 +27,9 @@ impl Diagnostic {
 
     fn drawn(&self, word: &'static str, tint: Color, colour: bool) -> Option<String> {
         let first = self.place().filter(|_| self.labels.len() <= MOST_LABELS)?;
-        let excerpts = Excerpts::of(self.labels.iter().map(|(place, _)| place));
+        let snippets = Snippets::of(self.labels.iter().map(|(place, _)| place));
         let config = Config::default().with_color(colour).with_index_type(IndexType::Byte);
-        let mut report = Report::build(ReportKind::Custom(word, tint), excerpts.span(first)?)
+        let mut report = Report::build(ReportKind::Custom(word, tint), snippets.span(first)?)
             .with_config(config)
             .with_message(&self.message);
         // ariadne starts a new excerpt whenever the labels go back up a file.
@@ -36,7 +37,7 @@ impl Diagnostic {
         labels
             .sort_by_key(|(_, (place, _))| (place.file().name != first.file().name, place.order()));
         for (index, (place, text)) in labels {
-            let label = Label::new(excerpts.span(place)?).with_color(if index == 0 {
+            let label = Label::new(snippets.span(place)?).with_color(if index == 0 {
                 tint
             } else {
                 Color::Blue
@@ -45,7 +46,7 @@ impl Diagnostic {
         }
         report.with_helps(&self.hints);
         let mut out = Vec::new();
-        report.finish().write(excerpts, &mut out).ok()?;
+        report.finish().write(snippets, &mut out).ok()?;
         let drawn = String::from_utf8(out).ok()?;
         // ariadne colours a custom kind of report whatever the configuration says.
         Some(if colour { drawn } else { without_escapes(&drawn) })
@@ -64,20 +65,20 @@ impl Diagnostic {
 }
 
 /// Of each file, the lines from its first label to its last.
-struct Excerpts(Vec<Excerpt>);
+struct Snippets(Vec<Snippet>);
 
-struct Excerpt {
+struct Snippet {
     file: Arc<SourceFile>,
     /// How many bytes fewer stand before those lines than in the file.
     skipped: usize,
     source: Source,
 }
 
-impl Excerpts {
+impl Snippets {
     fn of<'a>(places: impl Iterator<Item = &'a Place> + Clone) -> Self {
-        let mut excerpts: Vec<Excerpt> = Vec::new();
+        let mut snippets: Vec<Snippet> = Vec::new();
         for file in places.clone().map(Place::file) {
-            if excerpts.iter().any(|it| Arc::ptr_eq(&it.file, file)) {
+            if snippets.iter().any(|it| Arc::ptr_eq(&it.file, file)) {
                 continue;
             }
             let starts =
@@ -92,9 +93,9 @@ impl Excerpts {
                 .collect::<String>();
             // ariadne's own line offset does not reach the numbers in its margin.
             let source = Source::from("\n".repeat(line) + &text);
-            excerpts.push(Excerpt { file: Arc::clone(file), skipped: first.start - line, source });
+            snippets.push(Snippet { file: Arc::clone(file), skipped: first.start - line, source });
         }
-        Self(excerpts)
+        Self(snippets)
     }
 
     /// The bytes to underline: the part on the first line, and at least one character.
@@ -108,7 +109,7 @@ impl Excerpts {
     }
 }
 
-impl Cache<usize> for Excerpts {
+impl Cache<usize> for Snippets {
     type Storage = String;
 
     fn fetch(&mut self, index: &usize) -> Result<&Source, impl fmt::Debug> {

@@ -12,13 +12,13 @@ static DRAFTS: RwLock<()> = RwLock::new(());
 
 /// Runs `work` at a moment when no file is half written, and lets none be begun meanwhile. A
 /// program that ends itself in `work`, on Ctrl-C say, leaves no draft behind.
-pub(crate) fn pause_writing<T>(work: impl FnOnce() -> T) -> T {
+pub fn pause_writing<T>(work: impl FnOnce() -> T) -> T {
     let _paused = DRAFTS.write().unwrap_or_else(PoisonError::into_inner);
     work()
 }
 
 /// Replaces the file whole or not at all, and never one that is read-only.
-pub(crate) fn write_file(path: &Path, bytes: &[u8]) -> Result<(), Error> {
+pub fn write_file(path: &Path, bytes: &[u8]) -> Result<(), Error> {
     let write = || {
         // Through a link, the file that it points to is the one to replace.
         let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());

@@ -8,14 +8,23 @@ use crate::diagnostic::{Diagnostic, Error, listed};
 use crate::math::Space;
 use crate::model::Flat;
 
+/// A kind of file that a solved model can be written as.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Format {
+#[non_exhaustive]
+pub enum Format {
+    /// A mesh of a solid, in binary STL.
     Stl,
+    /// A mesh of a solid, in 3MF.
     ThreeMf,
+    /// A mesh of a solid, in Wavefront OBJ.
     Obj,
+    /// The exact surfaces of a solid.
     Step,
+    /// The outline of a 2D part, or a picture of a sketch.
     Svg,
+    /// A 2D model, with true arcs.
     Dxf,
+    /// A picture of any model.
     Png,
 }
 
@@ -24,12 +33,14 @@ impl Format {
         [Self::Stl, Self::ThreeMf, Self::Obj, Self::Step, Self::Svg, Self::Dxf, Self::Png];
 
     /// From an ending without its dot, in any letter case.
-    pub(crate) fn from_ending(ending: &str) -> Option<Self> {
+    pub fn from_ending(ending: &str) -> Option<Self> {
         let ending = if ending.eq_ignore_ascii_case("stp") { "step" } else { ending };
         Self::ALL.into_iter().find(|it| it.ending().eq_ignore_ascii_case(ending))
     }
 
-    pub(crate) fn of_path(path: &Path) -> Result<Self, Error> {
+    /// The one that a path's ending names.
+    pub fn of_path(path: impl AsRef<Path>) -> Result<Self, Error> {
+        let path = path.as_ref();
         let ending = path.extension().and_then(|it| it.to_str());
         ending.and_then(Self::from_ending).ok_or_else(|| {
             let endings = Self::ALL.map(|it| format!(".{}", it.ending()));
@@ -38,7 +49,8 @@ impl Format {
         })
     }
 
-    pub(crate) fn ending(self) -> &'static str {
+    /// In lower case, without its dot.
+    pub fn ending(self) -> &'static str {
         match self {
             Self::Stl => "stl",
             Self::ThreeMf => "3mf",
@@ -50,7 +62,8 @@ impl Format {
         }
     }
 
-    pub(crate) fn media_type(self) -> &'static str {
+    /// For HTTP.
+    pub fn media_type(self) -> &'static str {
         match self {
             Self::Stl => "model/stl",
             Self::ThreeMf => "model/3mf",

@@ -26,13 +26,23 @@ mod three_mf;
 
 use std::path::Path;
 
-pub(crate) use file::{pause_writing, write_file};
-pub(crate) use format::Format;
-pub(crate) use preview::Preview;
+pub use file::{pause_writing, write_file};
+pub use format::Format;
+pub use preview::Preview;
 use subject::Subject;
 
 use crate::diagnostic::{Diagnostic, Error, listed, some_of};
 use crate::part::{Solved, Status};
+
+/// A closed surface of triangles, in mm.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct TriangleMesh {
+    /// Where the material only touches itself, each side has a vertex of its own.
+    pub vertices: Vec<[f64; 3]>,
+    /// Indices of vertices, counter-clockwise as seen from outside.
+    pub triangles: Vec<[u32; 3]>,
+}
 
 impl Solved {
     /// Writes realisation number `realisation`, counting from 1 through all solutions, in the
@@ -51,13 +61,58 @@ impl Solved {
         write_file(path, &self.encode(Format::of_path(path)?, realisation, tolerance)?)
     }
 
-    /// What to warn of, if exports in these formats would silently pick one of several parts.
-    /// `realisation` is the one that was asked for, if one was.
-    pub(crate) fn export_warning(
+    /// As [`export`](Self::export), to several files, none of which is written until all are ready.
+    ///
+    /// Without a `realisation` it takes the first, and gains a warning if there are others. It
+    /// returns the paths written: for an invalid model, only those of pictures.
+    pub fn export_all<'a, P: AsRef<Path>>(
+        &mut self,
+        paths: &'a [P],
+        realisation: Option<usize>,
+        tolerance: Option<f64>,
+    ) -> Result<Vec<&'a Path>, Error> {
+        let files = self.encode_all(paths, realisation, tolerance)?;
+        files.into_iter().map(|(path, bytes)| write_file(path, &bytes).map(|()| path)).collect()
+    }
+
+    /// The files that [`export_all`](Self::export_all) writes.
+    pub(crate) fn encode_all<'a, P: AsRef<Path>>(
+        &mut self,
+        paths: &'a [P],
+        realisation: Option<usize>,
+        tolerance: Option<f64>,
+    ) -> Result<Vec<(&'a Path, Vec<u8>)>, Error> {
+        let formats = paths.iter().map(Format::of_path).collect::<Result<Vec<_>, _>>()?;
+        formats.iter().try_for_each(|&format| self.check_fit(format))?;
+        let mut files = Vec::new();
+        for (path, &format) in paths.iter().zip(&formats).filter(|it| !self.withholds(*it.1)) {
+            files.push((path.as_ref(), self.encode(format, realisation.unwrap_or(1), tolerance)?));
+        }
+        self.warnings.extend(self.export_warnings(&formats, realisation));
+        Ok(files)
+    }
+
+    /// The triangles that [`export`](Self::export) writes to an OBJ file.
+    pub fn mesh(&self, realisation: usize, tolerance: Option<f64>) -> Result<TriangleMesh, Error> {
+        let subject = self.subject(Format::Obj, realisation, tolerance)?;
+        let mesh = manifold::parted(subject.mesh(tolerance)?);
+        let vertices = mesh.points.into_iter().map(Into::into).collect();
+        Ok(TriangleMesh { vertices, triangles: mesh.triangles })
+    }
+
+    /// What to warn of in exports in these formats: that they pick one of several parts, or that
+    /// other programs may not read them. `realisation` is the one that was asked for, if one was.
+    pub fn export_warnings(
         &self,
         formats: &[Format],
         realisation: Option<usize>,
-    ) -> Option<Diagnostic> {
+    ) -> Vec<Diagnostic> {
+        let is_step = formats.contains(&Format::Step) && !self.withholds(Format::Step);
+        let step = is_step.then(|| self.step_warning(realisation.unwrap_or(1))).flatten();
+        self.choice_warning(formats, realisation).into_iter().chain(step).collect()
+    }
+
+    fn choice_warning(&self, formats: &[Format], realisation: Option<usize>) -> Option<Diagnostic> {
         let (count, solutions) = (self.realisations().count(), self.solutions.len());
         let several = match (solutions > 1, count == solutions) {
             (false, _) => format!("{count} realisations"),
@@ -85,17 +140,17 @@ impl Solved {
     }
 
     /// The formats that this result can be written in.
-    pub(crate) fn formats(&self) -> Vec<Format> {
+    pub fn formats(&self) -> Vec<Format> {
         Format::ALL.into_iter().filter(|it| it.fits(&self.flat) && !self.withholds(*it)).collect()
     }
 
     /// Whether the format is one to make a part from, and the model is invalid.
-    pub(crate) fn withholds(&self, format: Format) -> bool {
+    fn withholds(&self, format: Format) -> bool {
         self.status() == Status::Invalid && !format.is_picture()
     }
 
     /// Fails if the format cannot hold this kind of model, valid or not.
-    pub(crate) fn check_fit(&self, format: Format) -> Result<(), Error> {
+    fn check_fit(&self, format: Format) -> Result<(), Error> {
         if format.fits(&self.flat) {
             return Ok(());
         }
@@ -106,22 +161,13 @@ impl Solved {
     }
 
     /// The bytes that [`export`](Self::export) writes.
-    pub(crate) fn encode(
+    pub fn encode(
         &self,
         format: Format,
         realisation: usize,
         tolerance: Option<f64>,
     ) -> Result<Vec<u8>, Error> {
-        self.check_fit(format)?;
-        if self.withholds(format) {
-            return Err(Error::new(format!("cannot write {format}: the model is invalid")));
-        }
-        if let Some(length) = tolerance.filter(|it| it.is_nan() || *it <= 0.0) {
-            return Err(Error::new(format!(
-                "a tolerance must be greater than zero, found {length}"
-            )));
-        }
-        let subject = Subject::new(self, realisation)?;
+        let subject = self.subject(format, realisation, tolerance)?;
         let name = subject.name();
         Ok(match format {
             Format::Stl => stl::bytes(&subject.mesh(tolerance)?),
@@ -135,6 +181,25 @@ impl Solved {
             Format::Dxf => dxf::text(&drawing::picture(&subject)?).into(),
             Format::Png => png::bytes(drawing::picture(&subject)?)?,
         })
+    }
+
+    /// What is to be written, if it can be in this format.
+    fn subject(
+        &self,
+        format: Format,
+        realisation: usize,
+        tolerance: Option<f64>,
+    ) -> Result<Subject<'_>, Error> {
+        self.check_fit(format)?;
+        if self.withholds(format) {
+            return Err(Error::new(format!("cannot write {format}: the model is invalid")));
+        }
+        if let Some(length) = tolerance.filter(|it| it.is_nan() || *it <= 0.0) {
+            return Err(Error::new(format!(
+                "a tolerance must be greater than zero, found {length}"
+            )));
+        }
+        Subject::new(self, realisation)
     }
 
     /// The bare outline of a solved 2D part, at its true size; otherwise an annotated picture.

@@ -23,18 +23,33 @@ use crate::model::{self, Built, Settings};
 use crate::part::{Model, Solved, Status};
 use crate::topology::{self, Dependence, Role};
 
+/// What a model is to a family.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
 #[serde(rename_all = "snake_case")]
-pub(crate) enum Verdict {
+pub enum Verdict {
+    /// It has the family's variables and constraints, and exactly one realisation.
     Member,
+    /// It has them, and more realisations or a freedom.
     Subfamily,
+    /// It lacks some, or is invalid.
     Neither,
 }
 
+/// Whether a model belongs to a family. It serialises as `fam member --json` prints it.
 #[derive(Clone, Debug, serde::Serialize)]
-pub(crate) struct Membership {
-    pub(crate) verdict: Verdict,
-    pub(crate) because: String,
+#[non_exhaustive]
+pub struct Membership {
+    /// What it is to the family.
+    pub verdict: Verdict,
+    /// Why, in the models' names.
+    pub because: String,
+}
+
+impl Model {
+    /// Whether `candidate` is a member of this family, a subfamily of it, or neither.
+    pub fn membership(&self, candidate: &mut Model) -> Result<Membership, Error> {
+        decide(self, candidate)
+    }
 }
 
 /// Ways to give the family's structural parameters the candidate's values, before giving up.

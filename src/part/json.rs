@@ -18,8 +18,12 @@ impl Serialize for Solved {
 }
 
 impl Solved {
-    /// Every key but `solutions`.
-    pub(crate) fn serialize_standing<M: SerializeMap>(&self, map: &mut M) -> Result<(), M::Error> {
+    /// It serialises as the model does, but without `solutions`.
+    pub fn without_solutions(&self) -> impl Serialize {
+        WithoutSolutions(self)
+    }
+
+    fn serialize_standing<M: SerializeMap>(&self, map: &mut M) -> Result<(), M::Error> {
         map.serialize_entry("status", &self.status())?;
         map.serialize_entry("dof", &self.freedoms())?;
         map.serialize_entry("free", &self.free())?;
@@ -32,6 +36,16 @@ impl Solved {
         }
         map.serialize_entry("warnings", &self.warnings())?;
         map.serialize_entry("complete", &self.complete)
+    }
+}
+
+struct WithoutSolutions<'a>(&'a Solved);
+
+impl Serialize for WithoutSolutions<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut map = serializer.serialize_map(None)?;
+        self.0.serialize_standing(&mut map)?;
+        map.end()
     }
 }
 

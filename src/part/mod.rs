@@ -17,11 +17,12 @@ use std::time::{Duration, Instant};
 pub(crate) use breach::topological_conflict;
 pub(crate) use conflict::unbounded_volumes;
 pub(crate) use contest::{contests, dimacs};
+pub(crate) use graph::Graph;
 pub(crate) use json::{ScalarJson, ShapeJson};
 pub use solve::Options;
 pub(crate) use solve::{carriers, facts, kernel_error};
-pub(crate) use solved::{Invalid, Timings};
-pub use solved::{Realisation, Solution, Solved, Status};
+pub(crate) use solved::Invalid;
+pub use solved::{Realisation, Solution, Solved, Status, Timings};
 
 use crate::check;
 use crate::diagnostic::{Diagnostic, Error, SourceFile, listed, nearest};
@@ -57,6 +58,11 @@ impl Expanded {
     fn new(model::Built { flat, problem, expansion }: model::Built) -> Self {
         Self { flat: Arc::new(flat), solver: Solver::new(problem), expansion }
     }
+}
+
+impl Options {
+    /// A greater [`limit`](Self::limit) gives no more.
+    pub const MOST_RESULTS: usize = limits::RESULTS;
 }
 
 impl Model {
@@ -170,7 +176,7 @@ impl Model {
     }
 
     /// The file, then every other that was read for it.
-    pub(crate) fn paths(&self) -> &[PathBuf] {
+    pub fn paths(&self) -> &[PathBuf] {
         &self.compiled.paths
     }
 

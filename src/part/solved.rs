@@ -50,8 +50,9 @@ pub(crate) enum Invalid {
     Topology(Conflict),
 }
 
+/// The time that each phase of a solve took. It serialises as seconds, by phase.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Timings {
+pub struct Timings {
     pub(crate) compile: Duration,
     pub(crate) geometry: Duration,
     pub(crate) cells: Duration,
@@ -130,6 +131,28 @@ impl Solved {
         self.reasons.iter().flat_map(|it| it.hints.clone()).collect()
     }
 
+    /// Adds a hint to the reason why it is invalid, in its diagnostics and its JSON.
+    pub fn add_hint(&mut self, hint: String) {
+        if let Some(reason) = self.reasons.first_mut() {
+            reason.hints.push(hint);
+        }
+    }
+
+    /// If it is invalid although its geometry has a solution, that figure. It has no realisations.
+    pub fn nearest(&self) -> Option<&Solution> {
+        self.nearest.as_ref()
+    }
+
+    /// 2 or 3.
+    pub fn dimensions(&self) -> usize {
+        self.flat.space.dimensions()
+    }
+
+    /// The time spent on it since the model was last solved.
+    pub fn timings(&self) -> Timings {
+        self.timings
+    }
+
     /// False if solutions or realisations may be missing.
     pub fn is_complete(&self) -> bool {
         self.complete
@@ -171,7 +194,7 @@ impl Solved {
     }
 
     /// Realisation number `number`, counting from 1 through all solutions.
-    pub(crate) fn realisation(&self, number: usize) -> Result<(&Solution, &Realisation), Error> {
+    pub fn realisation(&self, number: usize) -> Result<(&Solution, &Realisation), Error> {
         number.checked_sub(1).and_then(|it| self.realisations().nth(it)).ok_or_else(|| {
             let count = counted(self.realisations().count(), "realisation");
             Error::new(format!("there is no realisation {number}: the model has {count}"))
@@ -179,7 +202,7 @@ impl Solved {
     }
 
     /// Every realisation of every solution, in the order in which users count them from 1.
-    pub(crate) fn realisations(&self) -> impl Iterator<Item = (&Solution, &Realisation)> {
+    pub fn realisations(&self) -> impl Iterator<Item = (&Solution, &Realisation)> {
         self.solutions
             .iter()
             .flat_map(|solution| solution.realisations.iter().map(move |it| (solution, it)))
@@ -248,6 +271,16 @@ impl Realisation {
     /// The area of its surface in mm²; in 2D, the perimeter in mm.
     pub fn surface(&self) -> f64 {
         self.measures.area
+    }
+
+    /// In mm; `None` without material.
+    pub fn centroid(&self) -> Option<[f64; 3]> {
+        self.measures.centroid.map(Into::into)
+    }
+
+    /// The least and the greatest corner of the box round it, in mm; `None` without material.
+    pub fn bounds(&self) -> Option<[[f64; 3]; 2]> {
+        self.measures.bounds.map(|corners| corners.map(Into::into))
     }
 
     /// The number of connected parts of its material.

@@ -1,34 +1,40 @@
 //! The model's text, as a list of statements. An entry keeps its place for good, so that a change
 //! is small and has a small inverse.
 
-use super::entry::{Entry, Key, Role};
+use super::entry::{DocumentEntry, EntryKind};
+use super::key::Key;
 use crate::syntax::Span;
 
 #[derive(Clone, Default)]
 pub(super) struct Document {
-    entries: Vec<Entry>,
+    entries: Vec<DocumentEntry>,
 }
 
-pub(super) enum Change {
-    Set(usize, Entry),
-    Push(Entry),
+#[derive(Clone)]
+pub(super) enum DocumentChange {
+    Set(usize, DocumentEntry),
+    Push(DocumentEntry),
     Pop,
-    All(Vec<Entry>),
+    All(Vec<DocumentEntry>),
 }
 
 impl Document {
     /// Gives the change that reverts it.
-    pub(super) fn apply(&mut self, change: Change) -> Change {
+    pub(super) fn apply(&mut self, change: DocumentChange) -> DocumentChange {
         match change {
-            Change::Set(index, entry) => {
-                Change::Set(index, std::mem::replace(&mut self.entries[index], entry))
+            DocumentChange::Set(index, entry) => {
+                DocumentChange::Set(index, std::mem::replace(&mut self.entries[index], entry))
             }
-            Change::Push(entry) => {
+            DocumentChange::Push(entry) => {
                 self.entries.push(entry);
-                Change::Pop
+                DocumentChange::Pop
             }
-            Change::Pop => self.entries.pop().map_or(Change::Pop, Change::Push),
-            Change::All(entries) => Change::All(std::mem::replace(&mut self.entries, entries)),
+            DocumentChange::Pop => {
+                self.entries.pop().map_or(DocumentChange::Pop, DocumentChange::Push)
+            }
+            DocumentChange::All(entries) => {
+                DocumentChange::All(std::mem::replace(&mut self.entries, entries))
+            }
         }
     }
 
@@ -36,7 +42,7 @@ impl Document {
         self.entries.len()
     }
 
-    pub(super) fn entry(&self, index: usize) -> &Entry {
+    pub(super) fn entry(&self, index: usize) -> &DocumentEntry {
         &self.entries[index]
     }
 
@@ -46,11 +52,11 @@ impl Document {
     }
 
     /// Each statement with its index, and with its number if it is a constraint or a pattern.
-    pub(super) fn numbered(&self) -> impl Iterator<Item = (usize, Option<usize>, &Entry)> {
+    pub(super) fn numbered(&self) -> impl Iterator<Item = (usize, Option<usize>, &DocumentEntry)> {
         let statements =
-            self.entries.iter().enumerate().filter(|(_, entry)| entry.role != Role::Comment);
+            self.entries.iter().enumerate().filter(|(_, entry)| entry.kind != EntryKind::Comment);
         statements.scan(0, |count, (index, entry)| {
-            let numbered = matches!(entry.role, Role::Constraint | Role::Pattern);
+            let numbered = matches!(entry.kind, EntryKind::Constraint | EntryKind::Pattern);
             *count += usize::from(numbered);
             Some((index, numbered.then_some(*count), entry))
         })

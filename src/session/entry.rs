@@ -2,24 +2,25 @@
 
 use std::sync::Arc;
 
+use super::key::{Key, KeyKind, declared, relisted};
 use super::prune::pruned;
 use crate::diagnostic::{Error, SourceFile};
-use crate::syntax::ast::{Ast, ExprId, ExprKind, Library, Name, StatementId, StatementKind};
-use crate::syntax::{self, Span};
+use crate::syntax;
+use crate::syntax::ast::{Ast, ExprId, ExprKind, Library, StatementId, StatementKind};
 
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Entry {
+pub(super) struct DocumentEntry {
     /// The lines above it, and its indentation.
-    pub(crate) lead: String,
-    pub(crate) text: String,
+    pub(super) lead: String,
+    pub(super) text: String,
     /// Up to the next statement or the end of the line, with that.
     pub(super) trail: String,
-    pub(super) role: Role,
+    pub(super) kind: EntryKind,
     pub(super) keys: Vec<Key>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
-pub(super) enum Role {
+pub(super) enum EntryKind {
     /// It has no text.
     #[default]
     Comment,
@@ -34,48 +35,8 @@ pub(super) enum Role {
     Other,
 }
 
-/// What a later statement can replace.
-#[derive(Clone, Debug, PartialEq)]
-pub(super) struct Key {
-    pub(super) sort: Sort,
-    /// With its indices, without spaces.
-    pub(super) name: String,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Sort {
-    Value,
-    /// Declared within a `for` or an `if`.
-    Patterned,
-    Item,
-    /// The `set` or `unset` of a parameter.
-    Setting,
-    /// `space`, `extends` or one `use`.
-    Head,
-}
-
-impl Key {
-    pub(super) fn base(&self) -> &str {
-        self.name.split('[').next().unwrap_or_default()
-    }
-
-    pub(super) fn is_replaced_by(&self, new: &Self) -> bool {
-        let alike = (self.sort == new.sort && new.sort != Sort::Patterned)
-            || (self.sort, new.sort) == (Sort::Setting, Sort::Value);
-        alike && self.name == new.name
-    }
-
-    /// One entry does not replace the loop that declares it with others.
-    pub(super) fn may_be_replaced_by(&self, new: &Self) -> bool {
-        let is_value = |key: &Self| matches!(key.sort, Sort::Value | Sort::Patterned);
-        let covers = new.sort == Sort::Patterned || new.base() == new.name;
-        self.is_replaced_by(new)
-            || (is_value(self) && is_value(new) && covers && self.base() == new.base())
-    }
-}
-
 /// The statements of a text, and the comments after the last one's line.
-pub(crate) fn parse(file: &Arc<SourceFile>) -> Result<(Vec<Entry>, String), Error> {
+pub(super) fn parse(file: &Arc<SourceFile>) -> Result<(Vec<DocumentEntry>, String), Error> {
     let (mut ast, mut diagnostics) = (Ast::default(), Vec::new());
     let block = syntax::parse(file, &mut ast, &mut diagnostics)
         .filter(|_| diagnostics.is_empty())
@@ -93,11 +54,11 @@ pub(crate) fn parse(file: &Arc<SourceFile>) -> Result<(Vec<Entry>, String), Erro
         }
         let mut keys = Vec::new();
         declared(&ast, id, false, &mut keys);
-        entries.push(Entry {
+        entries.push(DocumentEntry {
             lead,
             text: text[start..end].to_owned(),
             trail,
-            role: role(&ast, id),
+            kind: kind_of(&ast, id),
             keys,
         });
     }
@@ -116,19 +77,19 @@ fn line_end(gap: &str) -> Option<usize> {
     ends.find(|(_, is_end)| *is_end).map(|(end, _)| end)
 }
 
-fn role(ast: &Ast, id: StatementId) -> Role {
+fn kind_of(ast: &Ast, id: StatementId) -> EntryKind {
     match ast.statements[id].kind {
-        StatementKind::Constraint { .. } => Role::Constraint,
-        StatementKind::For { .. } | StatementKind::If { .. } => Role::Pattern,
-        StatementKind::Elements(..) | StatementKind::Unset(_) => Role::List,
+        StatementKind::Constraint { .. } => EntryKind::Constraint,
+        StatementKind::For { .. } | StatementKind::If { .. } => EntryKind::Pattern,
+        StatementKind::Elements(..) | StatementKind::Unset(_) => EntryKind::List,
         StatementKind::Use { library: Library::File(_), .. } | StatementKind::Extends(_) => {
-            Role::Import
+            EntryKind::Import
         }
-        StatementKind::Set(name, value) if is_plain_value(ast, value) => Role::Set(
+        StatementKind::Set(name, value) if is_plain_value(ast, value) => EntryKind::Set(
             ast.word(name.symbol).to_string(),
             ast.sources.place(ast.exprs[value].span).text().to_owned(),
         ),
-        _ => Role::Other,
+        _ => EntryKind::Other,
     }
 }
 
@@ -143,44 +104,7 @@ fn is_plain_value(ast: &Ast, value: ExprId) -> bool {
     }
 }
 
-pub(super) fn declared(ast: &Ast, id: StatementId, nested: bool, keys: &mut Vec<Key>) {
-    let text = |span: Span| ast.sources.place(span).text().split_whitespace().collect::<String>();
-    let sort = if nested { Sort::Patterned } else { Sort::Value };
-    let value = |name: &ExprId| Key { sort, name: text(ast.exprs[*name].span) };
-    let named = |sort, name: &Name| Key { sort, name: text(name.span) };
-    let head = |name: String| Key { sort: Sort::Head, name };
-    match &ast.statements[id].kind {
-        StatementKind::Space(_) => keys.push(head("space".into())),
-        StatementKind::Extends(_) => keys.push(head("extends".into())),
-        StatementKind::Use { alias: Some(alias), .. } => keys.push(named(Sort::Value, alias)),
-        StatementKind::Use { library: Library::Named(name) | Library::File(name), .. } => {
-            keys.push(head(ast.word(name.symbol).to_string()))
-        }
-        StatementKind::Param(param) => keys.push(named(Sort::Value, &param.name)),
-        StatementKind::Set(name, _) => keys.push(named(Sort::Setting, name)),
-        StatementKind::Unset(names) => keys.extend(names.iter().map(|it| named(Sort::Setting, it))),
-        StatementKind::Let { name, .. } | StatementKind::Constraint { label: Some(name), .. } => {
-            keys.push(value(name))
-        }
-        StatementKind::Elements(_, names) | StatementKind::Constructs(_, names, _) => {
-            keys.extend(names.iter().map(value))
-        }
-        StatementKind::Placed(placed) => keys.push(value(&placed.name)),
-        StatementKind::Feature(feature) => keys.push(named(Sort::Item, &feature.name)),
-        StatementKind::Interface(name, _) => keys.push(named(Sort::Item, name)),
-        StatementKind::For { body, .. } => {
-            let mut inner = Vec::new();
-            body.iter().for_each(|&it| declared(ast, it, true, &mut inner));
-            keys.extend(inner.into_iter().filter(|key| key.base() != key.name));
-        }
-        StatementKind::If { then, otherwise, .. } => {
-            then.iter().chain(otherwise).for_each(|&it| declared(ast, it, true, keys))
-        }
-        StatementKind::Constraint { .. } | StatementKind::Broken => {}
-    }
-}
-
-impl Entry {
+impl DocumentEntry {
     pub(super) fn comment(lines: String) -> Self {
         Self { lead: lines, ..Self::default() }
     }
@@ -189,9 +113,9 @@ impl Entry {
     /// comments. A doc comment goes with its item.
     pub(super) fn without(&self, is_gone: &dyn Fn(&Key) -> bool) -> Self {
         let keys: Vec<Key> = self.keys.iter().filter(|key| !is_gone(key)).cloned().collect();
-        let text = match self.role {
-            Role::List if !keys.is_empty() => Some(relisted(&self.text, &keys)),
-            Role::Pattern if keys.len() < self.keys.len() => {
+        let text = match self.kind {
+            EntryKind::List if !keys.is_empty() => Some(relisted(&self.text, &keys)),
+            EntryKind::Pattern if keys.len() < self.keys.len() => {
                 pruned(&self.text, &|key| is_gone(key) && self.keys.contains(key), !keys.is_empty())
             }
             _ => None,
@@ -226,23 +150,17 @@ impl Entry {
     }
 
     pub(super) fn repath(&mut self, rewrite: impl Fn(&str) -> String) {
-        if let (Role::Import, [before, path, after]) =
-            (&self.role, self.text.splitn(3, '"').collect::<Vec<_>>().as_slice())
+        if let (EntryKind::Import, [before, path, after]) =
+            (&self.kind, self.text.splitn(3, '"').collect::<Vec<_>>().as_slice())
         {
             let new = rewrite(path);
             self.keys
                 .iter_mut()
-                .filter(|key| key.sort == Sort::Head && key.name == *path)
+                .filter(|key| key.sort == KeyKind::Head && key.name == *path)
                 .for_each(|key| key.name.clone_from(&new));
             self.text = format!("{before}\"{new}\"{after}");
         }
     }
-}
-
-/// A list's first word, then these names.
-pub(super) fn relisted(list: &str, keys: &[Key]) -> String {
-    let names: Vec<&str> = keys.iter().map(|key| key.name.as_str()).collect();
-    format!("{} {}", list.split_whitespace().next().unwrap_or_default(), names.join(", "))
 }
 
 fn undocumented(lead: &str) -> String {

@@ -4,54 +4,70 @@
 //! what `save` writes. Adding or removing a geometric constraint, and setting a value, take a
 //! short cut to the same model. An edit that fails leaves no trace.
 
+mod completion;
 mod document;
 mod entry;
+mod help;
+mod key;
 mod paths;
 mod prune;
 mod remove;
 
 use std::path::Path;
 
-use document::{Change, Document};
-pub(crate) use entry::{Entry, parse};
-use entry::{Key, Role};
+use document::{Document, DocumentChange};
+use entry::{DocumentEntry, EntryKind, parse};
+use key::Key;
 
 use crate::diagnostic::{Diagnostic, Error, SourceFile};
 use crate::library::Input;
 use crate::part::{Model, Options, Solved};
-use crate::syntax::Span;
+use crate::syntax::{Open, Span};
 
 /// The document's name in messages. Its paths start from the working folder.
 const NAME: &str = "<repl>";
 
-#[derive(Default)]
-pub(crate) struct Session {
-    pub(crate) options: Options,
+/// A model that is edited a statement at a time, as in the REPL.
+///
+/// Each edit solves again only what it has changed, and is one step to [`undo`](Self::undo). One
+/// that fails changes nothing; one that makes the model invalid is kept.
+#[derive(Clone, Default)]
+pub struct Session {
+    options: Options,
+    /// Comments that wait for the statement below them.
+    comments: String,
     document: Document,
     /// `None` when it must be compiled again.
     model: Option<Model>,
     /// Where each entry is in `model`.
     spans: Vec<Span>,
     /// For each line that changed the model, what reverts it, last change last.
-    past: Vec<Vec<Change>>,
-    future: Vec<Vec<Change>>,
+    past: Vec<Vec<DocumentChange>>,
+    future: Vec<Vec<DocumentChange>>,
     /// The line at hand has the last group in `past`.
     line_has_changed: bool,
 }
 
 impl Session {
+    /// An empty model, which is solved with these options.
+    pub fn new(options: Options) -> Self {
+        Self { options, ..Self::default() }
+    }
+
     /// What follows, up to the next call, is undone as one.
-    pub(crate) fn begin_line(&mut self) {
+    fn begin_line(&mut self) {
         self.line_has_changed = false;
     }
 
     /// Makes the model as it stands the start, which `undo` does not go past.
-    pub(crate) fn forget_history(&mut self) {
+    pub fn forget_history(&mut self) {
         self.past.clear();
         self.begin_line();
     }
 
-    pub(crate) fn model(&mut self) -> Result<&mut Model, Error> {
+    /// The model as it stands, to ask for ranges and the like. Give values with
+    /// [`set`](Self::set): one that is set on the model itself is not saved, and may not last.
+    pub fn model(&mut self) -> Result<&mut Model, Error> {
         let model = match self.model.take() {
             Some(model) => model,
             None => {
@@ -63,27 +79,71 @@ impl Session {
         Ok(self.model.insert(model))
     }
 
-    /// The model, if it is at hand.
-    pub(crate) fn compiled(&self) -> Option<&Model> {
-        self.model.as_ref()
-    }
-
-    pub(crate) fn solve(&mut self) -> Result<Solved, Error> {
+    /// The model's solutions, or why it has none.
+    pub fn solve(&mut self) -> Result<Solved, Error> {
         let options = self.options;
         self.model()?.solve_with(options)
     }
 
     /// The statements, each with the number by which it can be removed, if it has no name to go by.
-    pub(crate) fn statements(&self) -> impl Iterator<Item = (Option<usize>, &str)> {
+    pub fn statements(&self) -> impl Iterator<Item = (Option<usize>, &str)> {
         self.document.numbered().map(|(_, number, entry)| (number, entry.text.as_str()))
     }
 
-    /// Takes a statement, in place of any that declares the same name.
-    pub(crate) fn enter(&mut self, entry: Entry) -> Result<Solved, Error> {
-        let exact = self.attempt(|session, undo| {
-            session.replace(entry.clone(), &Key::is_replaced_by, undo);
-            Ok(())
-        });
+    /// Adds statements, all or none, each in place of any that declares the same name.
+    pub fn add(&mut self, text: &str) -> Result<Solved, Error> {
+        let text = text.replace("\r\n", "\n").replace('\r', "\n");
+        let (mut entries, tail) = parse(&SourceFile::new("<input>", text))?;
+        self.begin_line();
+        let solved = if entries.is_empty() { self.solve() } else { self.take(&mut entries) }?;
+        self.comments += &tail;
+        Ok(solved)
+    }
+
+    /// Gives a parameter a value, as [`Model::set`] does, by a `set` statement.
+    pub fn set(&mut self, name: &str, value: &str) -> Result<Solved, Error> {
+        let ty = self.model()?.parameter_type(name)?;
+        self.add(&format!("set {name} = {}", ty.literal(crate::check::setting(value, ty, name)?)))
+    }
+
+    /// Leaves a parameter to the solver, by an `unset` statement.
+    pub fn unset(&mut self, name: &str) -> Result<Solved, Error> {
+        self.model()?.parameter_type(name)?;
+        self.add(&format!("unset {name}"))
+    }
+
+    /// As [`add`](Self::add), for lines that are typed: each statement stands or fails by itself,
+    /// and an `else` goes on the `if` before it. `answer` is given each result, and whether it is
+    /// the last; comments alone have none.
+    pub fn enter(&mut self, text: &str, mut answer: impl FnMut(Result<Solved, Error>, bool)) {
+        let open = text.split_inclusive('\n').fold(Open::default(), Open::after);
+        if open.is_blank() && !open.needs_more() {
+            let is_spare = text.trim().is_empty() && self.comments.ends_with("\n\n");
+            return self.comments.push_str(if is_spare { "" } else { text });
+        } else if begins_with_else(text) {
+            return answer(self.continue_last(text), true);
+        }
+        self.begin_line();
+        match parse(&SourceFile::new("<input>", text)) {
+            Ok((mut entries, _)) => {
+                let count = entries.len();
+                for (index, entry) in entries.chunks_mut(1).enumerate() {
+                    answer(self.take(entry), index + 1 == count);
+                }
+            }
+            Err(error) => answer(Err(error), true),
+        }
+    }
+
+    /// Takes some statements, below the comments that wait.
+    fn take(&mut self, entries: &mut [DocumentEntry]) -> Result<Solved, Error> {
+        entries[0].lead.insert_str(0, &self.comments);
+        let mut replacing = |replaces: &dyn Fn(&Key, &Key) -> bool| {
+            self.attempt(|session, undo| {
+                entries.iter().for_each(|entry| session.replace(entry.clone(), replaces, undo));
+                Ok(())
+            })
+        };
         // Whether a loop declares the same entries as another statement shows only when it is
         // built.
         let is_twice = |error: &Error| {
@@ -91,20 +151,17 @@ impl Session {
                 it.message.contains("declared twice") || it.message.contains("declared as")
             })
         };
-        match exact {
-            Err(error) if is_twice(&error) && entry.role != Role::Comment => {
-                let loosely = self.attempt(|session, undo| {
-                    session.replace(entry, &Key::may_be_replaced_by, undo);
-                    Ok(())
-                });
-                loosely.map_err(|_| error)
+        let solved = match replacing(&Key::is_replaced_by) {
+            Err(error) if is_twice(&error) => {
+                replacing(&Key::may_be_replaced_by).map_err(|_| error)
             }
             other => other,
-        }
+        };
+        solved.inspect(|_| self.comments.clear())
     }
 
     /// Gives the last statement, an `if`, its `else`.
-    pub(crate) fn continue_last(&mut self, text: &str) -> Result<Solved, Error> {
+    fn continue_last(&mut self, text: &str) -> Result<Solved, Error> {
         let last = self.document.numbered().last().map(|(index, _, entry)| (index, entry.clone()));
         let (index, last) = last
             .filter(|(_, it)| it.text.starts_with("if"))
@@ -113,10 +170,9 @@ impl Session {
             parse(&SourceFile::new("<input>", format!("{}{}\n{text}", last.lead, last.text)))?;
         self.attempt(|session, undo| {
             session.model = None;
-            let mut changes = entries
-                .into_iter()
-                .enumerate()
-                .map(|(at, it)| if at == 0 { Change::Set(index, it) } else { Change::Push(it) });
+            let mut changes = entries.into_iter().enumerate().map(|(at, it)| {
+                if at == 0 { DocumentChange::Set(index, it) } else { DocumentChange::Push(it) }
+            });
             undo.extend(changes.by_ref().map(|change| session.document.apply(change)));
             Ok(())
         })
@@ -124,9 +180,9 @@ impl Session {
 
     fn replace(
         &mut self,
-        entry: Entry,
+        entry: DocumentEntry,
         replaces: &dyn Fn(&Key, &Key) -> bool,
-        undo: &mut Vec<Change>,
+        undo: &mut Vec<DocumentChange>,
     ) {
         let is_replaced = |old: &Key| entry.keys.iter().any(|new| replaces(old, new));
         let old = if entry.keys.is_empty() { Vec::new() } else { self.document.find(&is_replaced) };
@@ -137,11 +193,11 @@ impl Session {
             if remains.text.is_empty() && home.is_none() {
                 home = Some((index, self.document.entry(index).clone()));
             }
-            undo.push(self.document.apply(Change::Set(index, remains)));
+            undo.push(self.document.apply(DocumentChange::Set(index, remains)));
         }
         let (index, change) = match home {
-            Some((index, old)) => (index, Change::Set(index, entry.in_place_of(&old))),
-            None => (self.document.len(), Change::Push(entry)),
+            Some((index, old)) => (index, DocumentChange::Set(index, entry.in_place_of(&old))),
+            None => (self.document.len(), DocumentChange::Push(entry)),
         };
         undo.push(self.document.apply(change));
         match span {
@@ -154,14 +210,14 @@ impl Session {
     }
 
     /// Edits the compiled model to match, if that can be done, and says where the entry is in it.
-    fn shortcut(&mut self, entry: &Entry, old: &[usize]) -> Option<Span> {
+    fn shortcut(&mut self, entry: &DocumentEntry, old: &[usize]) -> Option<Span> {
         let model = self.model.as_mut()?;
-        match &entry.role {
-            Role::Constraint => {
+        match &entry.kind {
+            EntryKind::Constraint => {
                 old.iter().try_for_each(|&index| model.remove_constraint(self.spans[index]))?;
                 model.add_constraint(&SourceFile::new("<input>", entry.text.as_str()))
             }
-            Role::Set(name, value) => model.set(name, value).ok().map(|()| Span::default()),
+            EntryKind::Set(name, value) => model.set(name, value).ok().map(|()| Span::default()),
             _ => None,
         }
     }
@@ -169,7 +225,7 @@ impl Session {
     /// Runs an edit, which lists what reverts it, and solves. On any error, it is reverted.
     fn attempt(
         &mut self,
-        edit: impl FnOnce(&mut Self, &mut Vec<Change>) -> Result<(), Error>,
+        edit: impl FnOnce(&mut Self, &mut Vec<DocumentChange>) -> Result<(), Error>,
     ) -> Result<Solved, Error> {
         let mut undo = Vec::new();
         let solved = edit(self, &mut undo).and_then(|()| self.solve());
@@ -187,16 +243,18 @@ impl Session {
     }
 
     /// Gives what does the changes again.
-    fn revert(&mut self, changes: Vec<Change>) -> Vec<Change> {
+    fn revert(&mut self, changes: Vec<DocumentChange>) -> Vec<DocumentChange> {
         self.model = self.model.take().filter(|_| changes.is_empty());
         changes.into_iter().rev().map(|change| self.document.apply(change)).collect()
     }
 
-    pub(crate) fn undo(&mut self) -> Result<Solved, Error> {
+    /// Reverts the last edit.
+    pub fn undo(&mut self) -> Result<Solved, Error> {
         self.travel(true).unwrap_or_else(|| Err(Error::new("there is nothing to undo")))
     }
 
-    pub(crate) fn redo(&mut self) -> Result<Solved, Error> {
+    /// Makes again the edit that was last undone.
+    pub fn redo(&mut self) -> Result<Solved, Error> {
         self.travel(false).unwrap_or_else(|| Err(Error::new("there is nothing to redo")))
     }
 
@@ -212,23 +270,32 @@ impl Session {
     }
 
     /// Replaces the model with a file's.
-    pub(crate) fn load(&mut self, path: &Path) -> Result<Solved, Error> {
+    pub fn load(&mut self, path: impl AsRef<Path>) -> Result<Solved, Error> {
+        let path = path.as_ref();
+        self.begin_line();
         // Its errors are to be shown under its own name.
         Model::open(path)?.expand()?;
         let (mut entries, tail) = parse(&Input::read(path)?.file)?;
         entries
             .iter_mut()
             .for_each(|entry| entry.repath(|written| paths::from_working_folder(written, path)));
-        entries.push(Entry::comment(tail));
+        entries.push(DocumentEntry::comment(tail));
         self.attempt(|session, undo| {
             session.model = None;
-            undo.push(session.document.apply(Change::All(entries)));
+            undo.push(session.document.apply(DocumentChange::All(entries)));
             Ok(())
         })
+        .inspect(|_| self.comments.clear())
     }
 
-    /// Writes a file that loads to the same model. `comments` are those after the last statement.
-    pub(crate) fn save(&mut self, path: &Path, comments: &str) -> Result<(), Error> {
+    /// The model's text with its comments. The paths in it start from the working folder.
+    pub fn source(&self) -> String {
+        self.document.render().0 + &self.comments
+    }
+
+    /// Writes a file that loads to the same model.
+    pub fn save(&mut self, path: impl AsRef<Path>) -> Result<(), Error> {
+        let path = path.as_ref();
         if !path.extension().is_none_or(|ending| ending.eq_ignore_ascii_case("fam")) {
             let fault = Diagnostic::error(format!(
                 "a model's file ends in .fam, unlike {}",
@@ -244,6 +311,12 @@ impl Session {
         }
         let mut document = self.document.clone();
         document.repath(&|written| paths::from_file(written, path));
-        crate::export::write_file(path, (document.render().0 + comments).as_bytes())
+        crate::export::write_file(path, (document.render().0 + &self.comments).as_bytes())
     }
+}
+
+pub(crate) fn begins_with_else(text: &str) -> bool {
+    text.trim_start()
+        .strip_prefix("else")
+        .is_some_and(|rest| !rest.starts_with(|it: char| it.is_alphanumeric() || it == '_'))
 }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::entry::{Key, declared, relisted};
+use super::key::{Key, declared, relisted};
 use crate::diagnostic::SourceFile;
 use crate::syntax;
 use crate::syntax::ast::{Ast, StatementId, StatementKind};

@@ -1,14 +1,17 @@
 //! Removing statements by name or number.
 
 use super::Session;
-use super::document::Change;
-use super::entry::{Key, Role, Sort};
+use super::document::DocumentChange;
+use super::entry::EntryKind;
+use super::key::{Key, KeyKind};
 use crate::diagnostic::{Diagnostic, Error, listed, nearest};
 use crate::part::Solved;
 
 impl Session {
-    /// Refused, with the users named, while something that stays uses one of them.
-    pub(crate) fn remove(&mut self, names: &[&str]) -> Result<Solved, Error> {
+    /// Removes what declares these names, or the [statements](Self::statements) with these
+    /// numbers. It is refused, with the users named, while something that stays uses one of them.
+    pub fn remove(&mut self, names: &[&str]) -> Result<Solved, Error> {
+        self.begin_line();
         let mut indices = Vec::new();
         for name in names {
             indices.extend(self.declaring(name)?);
@@ -18,7 +21,7 @@ impl Session {
         let is_gone = |key: &Key| names.iter().any(|name| is_named(key, name));
         self.attempt(|session, undo| {
             for index in indices {
-                let is_constraint = session.document.entry(index).role == Role::Constraint;
+                let is_constraint = session.document.entry(index).kind == EntryKind::Constraint;
                 let edited = session
                     .model
                     .as_mut()
@@ -26,7 +29,7 @@ impl Session {
                     .and_then(|it| it.remove_constraint(session.spans[index]));
                 session.model = session.model.take().filter(|_| edited.is_some());
                 let remains = session.document.entry(index).without(&is_gone);
-                undo.push(session.document.apply(Change::Set(index, remains)));
+                undo.push(session.document.apply(DocumentChange::Set(index, remains)));
             }
             let built = session.model().and_then(|model| model.expand().map(drop));
             built.map_err(|error| session.refusal(names, error))
@@ -45,7 +48,7 @@ impl Session {
         }
         let found = self.document.find(&|key| is_named(key, name));
         let is_declared = |&index: &usize| {
-            self.document.entry(index).keys.iter().any(|key| key.sort != Sort::Setting)
+            self.document.entry(index).keys.iter().any(|key| key.sort != KeyKind::Setting)
         };
         if found.iter().any(is_declared) {
             return Ok(found);
@@ -58,7 +61,7 @@ impl Session {
         let hint = match owner {
             Some(owner) => Some(format!("it goes only with the statement that declares `{owner}`")),
             None => nearest(name, keys().map(|key| key.name.as_str())).or_else(|| {
-                let extends = keys().any(|key| key.sort == Sort::Head && key.name == "extends");
+                let extends = keys().any(|key| key.sort == KeyKind::Head && key.name == "extends");
                 extends.then(|| "what an extended file declares can be removed only there".into())
             }),
         };

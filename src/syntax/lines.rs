@@ -18,12 +18,19 @@ pub(crate) struct Open {
     last: Option<Token>,
 }
 
+/// What a stretch of source text is, going by its tokens alone.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Word {
+#[non_exhaustive]
+pub enum Word {
+    /// A reserved word.
     Keyword,
+    /// A number with its unit, a truth value or a path.
     Literal,
+    /// A name that begins with a capital.
     Class,
+    /// A name before a parenthesis.
     Function,
+    /// One or more comments, with the space round them.
     Comment,
 }
 

@@ -13,7 +13,8 @@ mod token;
 
 pub(crate) use advice::decimal_comma_hint;
 pub(crate) use decode::{decode, read_limited};
-pub(crate) use lines::{Open, Word, words};
+pub use lines::Word;
+pub(crate) use lines::{Open, words};
 pub(crate) use measurement::measurement;
 pub(crate) use parse::parse;
 pub(crate) use span::{Sources, Span};

@@ -5,11 +5,11 @@ use crate::limits;
 use crate::syntax::ast::{Literal, Unit};
 
 /// What is wrong, and perhaps what to write.
-pub(super) type Refusal = (String, Option<String>);
+pub(super) type CellError = (String, Option<String>);
 
 /// How a sheet writes its numbers, as far as it shows.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Style {
+pub(super) struct NumberStyle {
     delimiter: Option<u8>,
     /// Some cell can only be read with this decimal mark.
     point: bool,
@@ -18,7 +18,7 @@ pub(super) struct Style {
     grouped: bool,
 }
 
-impl Style {
+impl NumberStyle {
     /// That of the numbers which a workbook stores.
     pub(super) const STORED: Self =
         Self { delimiter: None, point: true, comma: false, grouped: false };
@@ -101,9 +101,9 @@ fn read(digits: &str, mark: char) -> Option<f64> {
 pub(super) fn value(
     text: &str,
     ty: Type,
-    bare: Result<Option<Unit>, Refusal>,
-    style: Style,
-) -> Result<Option<f64>, Refusal> {
+    bare: Result<Option<Unit>, CellError>,
+    style: NumberStyle,
+) -> Result<Option<f64>, CellError> {
     let expected = |hint: Option<String>| {
         (format!("expected {}, found `{text}`", ty.name(Default::default())), hint)
     };

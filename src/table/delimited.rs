@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::record::{Record, unwrapped};
+use super::record::{SheetRow, unwrapped};
 use crate::diagnostic::{Diagnostic, Place, SourceFile};
 
 /// A semicolon comes first so that, in a single column, a comma is left to its number.
@@ -11,7 +11,7 @@ pub(super) const DELIMITERS: [u8; 4] = [b';', b'\t', b',', b'|'];
 const SENTINEL: &str = "\n\0";
 
 /// The rows that are not empty, and then the sentinel.
-pub(super) fn records(file: &Arc<SourceFile>, delimiter: u8) -> impl Iterator<Item = Record> {
+pub(super) fn records(file: &Arc<SourceFile>, delimiter: u8) -> impl Iterator<Item = SheetRow> {
     let text = std::io::Read::chain(file.text.as_bytes(), SENTINEL.as_bytes());
     let reader = csv::ReaderBuilder::new()
         .delimiter(delimiter)
@@ -26,7 +26,7 @@ pub(super) fn records(file: &Arc<SourceFile>, delimiter: u8) -> impl Iterator<It
         let start = file.text.len() - rest.len();
         let is_blank =
             |line: &str| line.bytes().all(|it| it == delimiter || it.is_ascii_whitespace());
-        Some(Record {
+        Some(SheetRow {
             place: Place::new(file, start..start + rest.find('\n').unwrap_or(rest.len())),
             cells,
             numbers: Vec::new(),
@@ -36,7 +36,7 @@ pub(super) fn records(file: &Arc<SourceFile>, delimiter: u8) -> impl Iterator<It
 }
 
 /// Takes the sentinel off all the records of a file.
-pub(super) fn finish(records: &mut Vec<Record>) -> Result<(), Diagnostic> {
+pub(super) fn finish(records: &mut Vec<SheetRow>) -> Result<(), Diagnostic> {
     match records.pop().filter(|last| last.cells != ["\0"]) {
         Some(last) => Err(Diagnostic::error("a quote in this row is never closed").at(last.place)),
         None => Ok(()),

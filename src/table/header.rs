@@ -3,7 +3,7 @@
 use unicode_normalization::UnicodeNormalization;
 
 use super::cell;
-use super::record::Record;
+use super::record::SheetRow;
 use crate::diagnostic::{Diagnostic, Error, listed, nearest};
 use crate::ir::Type;
 use crate::syntax::ast::Unit;
@@ -91,7 +91,7 @@ pub(super) fn names_parameter(heading: &str, known: &Known) -> bool {
     candidates(heading, known).is_some()
 }
 
-pub(super) fn columns(header: &Record, known: &Known) -> Result<Vec<Column>, Error> {
+pub(super) fn columns(header: &SheetRow, known: &Known) -> Result<Vec<Column>, Error> {
     let (mut columns, mut faults) = (Vec::<Column>::new(), Vec::new());
     for heading in &header.cells {
         let twin = |column: &Column| {

@@ -19,5 +19,6 @@ mod solve;
 mod units;
 mod workbook;
 
-pub(crate) use rows::Table;
-pub(crate) use solve::TableOptions;
+pub use results::TableResults;
+pub use rows::Table;
+pub use solve::TableOptions;

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use unicode_normalization::UnicodeNormalization;
 
 use super::header::folded;
-use super::rows::{Row, Table};
+use super::rows::{Table, TableRow};
 use crate::diagnostic::{Diagnostic, Error, Place, listed, nearest};
 use crate::export::Format;
 use crate::ir::{Type, number};
@@ -44,14 +44,14 @@ impl Template {
         }
         // The ending may also come from a cell.
         if fields.is_empty() || rest.contains('.') {
-            Format::of_path(text.as_ref())?;
+            Format::of_path(text)?;
         }
         fields.push(Field::Literal(rest.to_owned()));
         Ok(Self(fields))
     }
 
     fn fill(&self, table: &Table, index: usize, defaults: &[Option<f64>]) -> PathBuf {
-        let row: &Row = &table.rows[index];
+        let row: &TableRow = &table.rows[index];
         let part = |field: &Field| match *field {
             Field::Literal(ref text) => text.clone(),
             Field::Name => harmless(&row.name),

@@ -3,7 +3,7 @@
 use crate::diagnostic::Place;
 
 #[derive(Clone)]
-pub(super) struct Record {
+pub(super) struct SheetRow {
     pub(super) place: Place,
     /// Trimmed, without the empty ones at the end. There is at least one.
     pub(super) cells: Vec<String>,
@@ -13,7 +13,7 @@ pub(super) struct Record {
     pub(super) is_set_apart: bool,
 }
 
-impl Record {
+impl SheetRow {
     pub(super) fn cell(&self, column: usize) -> &str {
         self.cells.get(column).map_or("", String::as_str)
     }

@@ -1,8 +1,8 @@
 //! Telling the rows that are members from comments, totals and footers.
 
-use super::cell::{self, Style};
+use super::cell::{self, NumberStyle};
 use super::header::Column;
-use super::record::Record;
+use super::record::SheetRow;
 
 const TOTALS: &str = "total totals subtotal subtotals sum summe gesamt totale totaal";
 /// These may name a member, except after a total.
@@ -26,7 +26,7 @@ fn is_among(word: &str, list: &str) -> bool {
 }
 
 /// For each of the records below the header, what it is if it is no member.
-pub(super) fn classify(records: &[Record], columns: &[Column]) -> Vec<Option<Remark>> {
+pub(super) fn classify(records: &[SheetRow], columns: &[Column]) -> Vec<Option<Remark>> {
     let mut remarks: Vec<Option<Remark>> = Vec::new();
     for record in records {
         let follows_total = remarks.last() == Some(&Some(Remark::Total));
@@ -66,7 +66,7 @@ pub(super) fn classify(records: &[Record], columns: &[Column]) -> Vec<Option<Rem
     remarks
 }
 
-fn first(record: &Record) -> &str {
+fn first(record: &SheetRow) -> &str {
     record.filled().next().map_or("", |(_, text)| text)
 }
 
@@ -74,16 +74,17 @@ fn is_parameter(columns: &[Column], index: usize) -> bool {
     columns.get(index).is_some_and(|it| it.parameter.is_some())
 }
 
-fn gives_value(record: &Record, columns: &[Column]) -> bool {
+fn gives_value(record: &SheetRow, columns: &[Column]) -> bool {
     record.filled().any(|(index, text)| {
         let parameter = columns.get(index).and_then(|it| it.parameter.as_ref());
-        parameter.is_some_and(|(_, ty)| cell::value(text, *ty, Ok(None), Style::default()).is_ok())
+        parameter
+            .is_some_and(|(_, ty)| cell::value(text, *ty, Ok(None), NumberStyle::default()).is_ok())
             || (parameter.is_some() && !text.contains(|it: char| !"0123456789.,/ ".contains(it)))
     })
 }
 
 /// `#10` is the size of a screw, and `#N/A` a spreadsheet's error.
-fn is_comment(record: &Record, columns: &[Column]) -> bool {
+fn is_comment(record: &SheetRow, columns: &[Column]) -> bool {
     let Some((index, text)) = record.filled().next() else { return false };
     let Some(rest) = text.strip_prefix('#') else { return text.starts_with("//") };
     let is_size = rest.starts_with(|it: char| it.is_ascii_digit()) && !is_parameter(columns, index);
@@ -92,7 +93,7 @@ fn is_comment(record: &Record, columns: &[Column]) -> bool {
     !is_size && !is_error
 }
 
-fn is_total(record: &Record, follows_total: bool) -> bool {
+fn is_total(record: &SheetRow, follows_total: bool) -> bool {
     let text = first(record).to_lowercase();
     let label = text.split([':', '(']).next().unwrap_or_default().replace("grand ", "");
     let label = label.trim().replace('-', "");

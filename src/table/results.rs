@@ -5,14 +5,14 @@ use std::path::PathBuf;
 use serde::{Serialize, Serializer};
 use serde_json::{Map, Value, json};
 
-use super::rows::{Row, Table};
+use super::rows::{Table, TableRow};
 use crate::diagnostic::{Diagnostic, Error, Severity};
 use crate::math::Space;
 use crate::part::{ScalarJson, Status};
 
 /// What each row of a [`Table`] came to. It serialises as `fam table --json` prints it.
 #[derive(Debug)]
-pub(crate) struct TableResults<'a> {
+pub struct TableResults<'a> {
     pub(super) table: &'a Table,
     pub(super) rows: Vec<RowResult>,
     pub(super) space: Space,
@@ -49,12 +49,12 @@ impl RowResult {
 
 impl TableResults<'_> {
     /// The status of each row; `None` for one with an error.
-    pub(crate) fn statuses(&self) -> impl Iterator<Item = Option<Status>> {
+    pub fn statuses(&self) -> impl Iterator<Item = Option<Status>> {
         self.rows.iter().map(|it| it.status.filter(|_| it.error.is_none()))
     }
 
     /// The rows' errors, then their warnings. A warning that rows share is given once.
-    pub(crate) fn diagnostics(&self) -> Vec<Diagnostic> {
+    pub fn diagnostics(&self) -> Vec<Diagnostic> {
         let mut all = Vec::new();
         for (row, result) in self.both() {
             for fault in result.error.iter().flat_map(Error::diagnostics).cloned() {
@@ -84,7 +84,7 @@ impl TableResults<'_> {
     }
 
     /// With a header, and a line for each row.
-    pub(crate) fn csv(&self) -> String {
+    pub fn csv(&self) -> String {
         let table = self.table;
         let name = table.texts.iter().position(|it| it.eq_ignore_ascii_case("name"));
         let others = || (0..table.texts.len()).filter(|&it| Some(it) != name);
@@ -116,7 +116,7 @@ impl TableResults<'_> {
         String::from_utf8_lossy(&writer.into_inner().unwrap_or_default()).into_owned()
     }
 
-    fn both(&self) -> impl Iterator<Item = (&Row, &RowResult)> {
+    fn both(&self) -> impl Iterator<Item = (&TableRow, &RowResult)> {
         self.table.rows.iter().zip(&self.rows)
     }
 

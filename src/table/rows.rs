@@ -2,12 +2,12 @@
 
 use std::path::Path;
 
-use super::cell::{self, Style};
+use super::cell::{self, NumberStyle};
 use super::header::{self, Column};
-use super::record::Record;
+use super::record::SheetRow;
 use super::remarks::{self, Remark};
-use super::sheet::{self, Sheet};
-use super::units::{Position, Units};
+use super::sheet::{self, Worksheet};
+use super::units::{Surroundings, Units};
 use crate::diagnostic::{Diagnostic, Error, Place, Severity, counted, some_of};
 use crate::ir::Type;
 use crate::part::Model;
@@ -17,17 +17,17 @@ const MOST_LINES: usize = 8;
 
 /// A design table: a spreadsheet with one member of a family in each row.
 #[derive(Clone, Debug)]
-pub(crate) struct Table {
+pub struct Table {
     /// The parameters that have a column, from left to right.
     pub(super) parameters: Vec<(String, Type)>,
     /// The headings of the columns of plain text.
     pub(super) texts: Vec<String>,
-    pub(super) rows: Vec<Row>,
+    pub(super) rows: Vec<TableRow>,
     pub(super) notes: Vec<Diagnostic>,
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Row {
+pub(super) struct TableRow {
     pub(super) place: Place,
     /// Its `name` cell, or else its first text, or else its number from 1.
     pub(super) name: String,
@@ -37,10 +37,10 @@ pub(super) struct Row {
 }
 
 /// What is known of all rows, and is needed to read one.
-struct Layout<'a> {
+struct RowReader<'a> {
     columns: &'a [Column],
     units: Units<'a>,
-    style: Style,
+    style: NumberStyle,
     /// The column that names the rows.
     name: Option<usize>,
 }
@@ -48,11 +48,7 @@ struct Layout<'a> {
 impl Table {
     /// Reads CSV, other delimited text or an `.xlsx` workbook, whose header names parameters of
     /// `model`. Without `sheet`, a workbook gives the one that names the most.
-    pub(crate) fn read(
-        path: impl AsRef<Path>,
-        sheet: Option<&str>,
-        model: &Model,
-    ) -> Result<Self, Error> {
+    pub fn read(path: impl AsRef<Path>, sheet: Option<&str>, model: &Model) -> Result<Self, Error> {
         let known: Vec<(String, Type)> = model
             .parameters()
             .into_iter()
@@ -73,7 +69,7 @@ impl Table {
             let is_parameter = |at: usize| columns.get(at).is_some_and(|it| it.parameter.is_some());
             record.filled().filter(move |(at, _)| is_parameter(*at) && !record.numbers.contains(at))
         });
-        let style = Style::infer(sheet.delimiter, typed.map(|(_, text)| text));
+        let style = NumberStyle::infer(sheet.delimiter, typed.map(|(_, text)| text));
         let texts = || columns.iter().enumerate().filter(|(_, it)| it.is_text());
         let names = || texts().filter(|(at, _)| !units.is_unit_column(*at));
         let is_name = |it: &(usize, &Column)| it.1.heading.eq_ignore_ascii_case("name");
@@ -85,7 +81,7 @@ impl Table {
             let message = format!("{place}: the column `{heading}` is no parameter, and {role}");
             Diagnostic::new(Severity::Note, message)
         }));
-        let layout = Layout { columns: &columns, units, style, name };
+        let layout = RowReader { columns: &columns, units, style, name };
         let mut table = Self {
             parameters: columns.iter().filter_map(|it| it.parameter.clone()).collect(),
             texts: texts().map(|(_, it)| it.heading.clone()).collect(),
@@ -97,7 +93,7 @@ impl Table {
     }
 
     /// How the sheet was read, where it might have been meant otherwise: notes and warnings.
-    pub(crate) fn notes(&self) -> &[Diagnostic] {
+    pub fn notes(&self) -> &[Diagnostic] {
         &self.notes
     }
 
@@ -123,18 +119,18 @@ impl Table {
 
 /// The records that are members. The others may say what the units are.
 fn members<'a>(
-    sheet: &'a Sheet,
+    sheet: &'a Worksheet,
     columns: &[Column],
     units: &mut Units,
     notes: &mut Vec<Diagnostic>,
-) -> Vec<&'a Record> {
+) -> Vec<&'a SheetRow> {
     if let Some(name) = &sheet.name {
-        units.take_words(&name.replace('_', " "), "the sheet's name", Position::Title);
+        units.take_words(&name.replace('_', " "), "the sheet's name", Surroundings::Title);
     }
     sheet.above.iter().for_each(|record| units.take_title(record));
-    let line = |record: &Record| format!("line {}", record.line());
+    let line = |record: &SheetRow| format!("line {}", record.line());
     for column in columns.iter().filter(|it| it.is_text()) {
-        units.take_words(&column.heading, &line(&sheet.header), Position::Heading);
+        units.take_words(&column.heading, &line(&sheet.header), Surroundings::Heading);
     }
     let has_units = sheet.below.first().is_some_and(|first| units.take_row(first));
     let records = &sheet.below[usize::from(has_units)..];
@@ -143,7 +139,7 @@ fn members<'a>(
         (remarks.iter().position(Option::is_none), remarks.iter().rposition(Option::is_none));
     for (index, record) in records.iter().enumerate().filter(|it| remarks[it.0].is_some()) {
         let is_amid = first < Some(index) && Some(index) < last;
-        let position = if is_amid { Position::Amid } else { Position::Margin };
+        let position = if is_amid { Surroundings::Amid } else { Surroundings::Margin };
         units.take_words(&record.cells.join(", "), &line(record), position);
     }
     let such = |kind| records.iter().zip(&remarks).filter(move |it| *it.1 == kind).map(|it| it.0);
@@ -167,15 +163,15 @@ fn lines<'a>(places: impl Iterator<Item = &'a Place>) -> Option<String> {
     Some(format!("{}, {noun} {}", places.first()?.file().name, some_of(&numbers, MOST_LINES)))
 }
 
-impl Layout<'_> {
-    fn row(&self, record: &Record, number: usize) -> Row {
+impl RowReader<'_> {
+    fn row(&self, record: &SheetRow, number: usize) -> TableRow {
         let columns = || self.columns.iter().enumerate();
         let fault = |message: String, hint: Option<String>| {
             Diagnostic::error(message).at(record.place.clone()).maybe_hint(hint)
         };
         let value = |(at, column): (usize, &Column)| {
             let (parameter, ty) = column.parameter.as_ref()?;
-            let style = if record.numbers.contains(&at) { Style::STORED } else { self.style };
+            let style = if record.numbers.contains(&at) { NumberStyle::STORED } else { self.style };
             let value = cell::value(record.cell(at), *ty, self.units.of(record, at), style);
             Some(value.map_err(|(why, hint)| fault(format!("{parameter}: {why}"), hint)))
         };
@@ -191,7 +187,7 @@ impl Layout<'_> {
         };
         let name = self.name.map(|at| record.cell(at)).filter(|it| !it.is_empty());
         let texts = columns().filter(|(_, it)| it.is_text());
-        Row {
+        TableRow {
             place: record.place.clone(),
             name: name.map_or_else(|| number.to_string(), str::to_owned),
             texts: texts.map(|(at, _)| record.cell(at).to_owned()).collect(),

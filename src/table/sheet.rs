@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::delimited;
 use super::header::{self, Known};
-use super::record::Record;
+use super::record::SheetRow;
 use super::workbook::Workbook;
 use crate::diagnostic::{Diagnostic, SourceFile, listed, nearest};
 use crate::{limits, syntax};
@@ -12,13 +12,13 @@ use crate::{limits, syntax};
 /// A header is looked for among this many rows.
 const TITLE_ROWS: usize = 50;
 
-pub(super) struct Sheet {
+pub(super) struct Worksheet {
     /// In a workbook.
     pub(super) name: Option<String>,
     pub(super) delimiter: Option<u8>,
-    pub(super) above: Vec<Record>,
-    pub(super) header: Record,
-    pub(super) below: Vec<Record>,
+    pub(super) above: Vec<SheetRow>,
+    pub(super) header: SheetRow,
+    pub(super) below: Vec<SheetRow>,
 }
 
 /// How much a row looks like the header: the parameters that it names, whether it has columns, and
@@ -30,7 +30,7 @@ pub(super) fn read(
     wanted: Option<&str>,
     known: &Known,
     notes: &mut Vec<Diagnostic>,
-) -> Result<Sheet, Diagnostic> {
+) -> Result<Worksheet, Diagnostic> {
     let name = path.display().to_string();
     let bytes = syntax::read_limited(path).map_err(|why| unreadable(&name, &why))?;
     if bytes.starts_with(b"PK\x03\x04") {
@@ -44,18 +44,18 @@ pub(super) fn read(
     let text = syntax::decode(bytes).map_err(|why| unreadable(&name, &why))?;
     let file = SourceFile::new(&name, text);
     let headers = delimited::DELIMITERS.into_iter().filter_map(|delimiter| {
-        let head: Vec<Record> = delimited::records(&file, delimiter).take(TITLE_ROWS).collect();
+        let head: Vec<SheetRow> = delimited::records(&file, delimiter).take(TITLE_ROWS).collect();
         find_header(&head, known).map(|(likeness, index)| (likeness, index, delimiter))
     });
     let Some((_, index, delimiter)) = headers.rev().max_by_key(|it| it.0) else {
         return Err(without_header(&name, file.text.lines(), known));
     };
     let most = index + limits::TABLE_ROWS + 3;
-    let mut records: Vec<Record> = delimited::records(&file, delimiter).take(most).collect();
+    let mut records: Vec<SheetRow> = delimited::records(&file, delimiter).take(most).collect();
     if records.len() < most {
         delimited::finish(&mut records)?;
     }
-    Sheet::new(records, index, Some(delimiter), &name)
+    Worksheet::new(records, index, Some(delimiter), &name)
 }
 
 /// Unless one is wanted, the first of the visible sheets whose header names the most parameters.
@@ -65,7 +65,7 @@ fn of_workbook(
     wanted: Option<&str>,
     known: &Known,
     notes: &mut Vec<Diagnostic>,
-) -> Result<Sheet, Diagnostic> {
+) -> Result<Worksheet, Diagnostic> {
     let all = workbook.sheets();
     let is_wanted = |(name, is_visible): &&(String, bool)| {
         wanted.map_or(*is_visible, |wanted| wanted.to_lowercase() == name.to_lowercase())
@@ -95,12 +95,12 @@ fn of_workbook(
         let message = format!("only the sheet `{name}` of {file} is read, not {others}");
         notes.push(Diagnostic::warning(message).hint("choose one with --sheet NAME"));
     }
-    Ok(Sheet { name: Some(name.clone()), ..Sheet::new(records, index, None, file)? })
+    Ok(Worksheet { name: Some(name.clone()), ..Worksheet::new(records, index, None, file)? })
 }
 
 /// The first of the rows that name the most parameters.
-fn find_header(records: &[Record], known: &Known) -> Option<(Likeness, usize)> {
-    let likeness = |record: &Record| {
+fn find_header(records: &[SheetRow], known: &Known) -> Option<(Likeness, usize)> {
+    let likeness = |record: &SheetRow| {
         let named = record.cells.iter().filter(|cell| header::names_parameter(cell, known));
         (named.count(), record.cells.len() > 1, !record.cell(0).starts_with(['#', '/']))
     };
@@ -108,9 +108,9 @@ fn find_header(records: &[Record], known: &Known) -> Option<(Likeness, usize)> {
     rows.map(|(index, it)| (likeness(it), index)).filter(|it| it.0.0 > 0).max_by_key(|it| it.0)
 }
 
-impl Sheet {
+impl Worksheet {
     fn new(
-        mut above: Vec<Record>,
+        mut above: Vec<SheetRow>,
         header: usize,
         delimiter: Option<u8>,
         file: &str,

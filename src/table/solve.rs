@@ -1,46 +1,42 @@
 //! Solving and exporting every row of a table.
 
 use std::path::PathBuf;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::prelude::*;
 
 use super::paths::{self, Template};
 use super::results::{RowResult, TableResults};
-use super::rows::{Row, Table};
+use super::rows::{Table, TableRow};
 use crate::diagnostic::{Diagnostic, Error};
-use crate::export::{Format, write_file};
+use crate::export::write_file;
 use crate::interrupt;
 use crate::part::{Model, Options, Solved, Status};
 
 /// What to do with each row of a [`Table`].
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
-pub(crate) struct TableOptions {
+pub struct TableOptions {
     /// How to solve it.
-    pub(crate) solve: Options,
+    pub solve: Options,
     /// The files to write, as patterns such as `out/{name}.stl`.
-    pub(crate) outputs: Vec<String>,
+    pub outputs: Vec<String>,
     /// The realisation to measure and export, counting from 1; without it, the first.
-    pub(crate) realisation: Option<usize>,
+    pub realisation: Option<usize>,
     /// How far a mesh may stray from the surface, in mm.
-    pub(crate) tolerance: Option<f64>,
+    pub tolerance: Option<f64>,
 }
 
 impl Table {
     /// Solves and exports every row, side by side. A fault in one row is that row's alone.
-    pub(crate) fn solve(
-        &self,
-        model: &Model,
-        options: &TableOptions,
-        progress: &(dyn Fn(usize, usize) + Sync),
-    ) -> Result<TableResults<'_>, Error> {
+    pub fn solve(&self, model: &Model, options: &TableOptions) -> Result<TableResults<'_>, Error> {
         let templates = options.outputs.iter().map(|it| Template::parse(it, self));
         let paths = paths::assign(self, model, &templates.collect::<Result<Vec<_>, _>>()?);
-        let done = std::sync::atomic::AtomicUsize::new(1);
+        let done = AtomicUsize::new(1);
         let rows = self.rows.par_iter().zip(paths).map(|(row, paths)| {
             let mut result = RowResult::default();
             result.error = self.solve_row(row, paths, model.clone(), options, &mut result).err();
-            progress(done.fetch_add(1, std::sync::atomic::Ordering::Relaxed), self.rows.len());
+            interrupt::report(done.fetch_add(1, Ordering::Relaxed), self.rows.len());
             result
         });
         let rows = rows.collect();
@@ -51,7 +47,7 @@ impl Table {
 
     fn solve_row(
         &self,
-        row: &Row,
+        row: &TableRow,
         paths: Result<Vec<PathBuf>, Diagnostic>,
         mut model: Model,
         options: &TableOptions,
@@ -65,7 +61,7 @@ impl Table {
         }
         let chosen = options.realisation.unwrap_or(1);
         let limit = options.solve.limit.max(chosen);
-        let solved = model.solve_with(Options { limit, ..options.solve })?;
+        let mut solved = model.solve_with(Options { limit, ..options.solve })?;
         let found =
             |name: &str| solved.solutions().first()?.values().find(|(it, ..)| *it == name)?.2;
         let given = |name: &str| {
@@ -85,30 +81,27 @@ impl Table {
                 result.size = Some((it.volume(), it.surface(), it.pieces()));
             }
         }
-        export(&solved, paths?, options, result)
+        export(&mut solved, &paths?, options, result)
     }
 }
 
 /// Writes nothing until every file's bytes are ready.
 fn export(
-    solved: &Solved,
-    paths: Vec<PathBuf>,
+    solved: &mut Solved,
+    paths: &[PathBuf],
     options: &TableOptions,
     result: &mut RowResult,
 ) -> Result<(), Error> {
-    let formats: Vec<Format> =
-        paths.iter().map(|it| Format::of_path(it)).collect::<Result<_, _>>()?;
-    let encode = |&it| solved.encode(it, options.realisation.unwrap_or(1), options.tolerance);
-    let contents: Vec<Vec<u8>> = formats.iter().map(encode).collect::<Result<_, _>>()?;
-    result.warnings.extend(solved.export_warning(&formats, options.realisation));
-    for (path, bytes) in paths.into_iter().zip(contents) {
+    let files = solved.encode_all(paths, options.realisation, options.tolerance)?;
+    result.warnings.clone_from(&solved.warnings);
+    for (path, bytes) in files {
         if let Some(folder) = path.parent() {
             std::fs::create_dir_all(folder).map_err(|error| {
                 Error::new(format!("cannot make the folder {}: {}", folder.display(), error.kind()))
             })?;
         }
-        write_file(&path, &bytes)?;
-        result.files.push(path);
+        write_file(path, &bytes)?;
+        result.files.push(path.to_owned());
     }
     Ok(())
 }

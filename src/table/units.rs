@@ -4,9 +4,9 @@
 //! column for the whole row, then words round the table. Where statements disagree, a bare number
 //! is refused.
 
-use super::cell::{self, Refusal};
+use super::cell::{self, CellError};
 use super::header::{Column, folded};
-use super::record::Record;
+use super::record::SheetRow;
 use crate::diagnostic::{Diagnostic, Severity, listed};
 use crate::ir::Type;
 use crate::syntax::ast::Unit;
@@ -22,7 +22,7 @@ const HOMONYMS: &str =
 
 /// Where some words stand, which decides how readily a unit in them is believed.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Position {
+pub(super) enum Surroundings {
     Title,
     /// A heading that is no parameter's.
     Heading,
@@ -92,7 +92,7 @@ impl<'a> Units<'a> {
     }
 
     /// Takes the columns' units from a row that holds nothing else under the parameters.
-    pub(super) fn take_row(&mut self, record: &Record) -> bool {
+    pub(super) fn take_row(&mut self, record: &SheetRow) -> bool {
         let is_parameter =
             |at: usize| self.columns.get(at).is_some_and(|it| it.parameter.is_some());
         let cells = record.filled().filter(|&(at, text)| is_parameter(at) && text != "-");
@@ -111,7 +111,7 @@ impl<'a> Units<'a> {
     }
 
     /// A row above the header holds a unit over each column, or else words.
-    pub(super) fn take_title(&mut self, record: &Record) {
+    pub(super) fn take_title(&mut self, record: &SheetRow) {
         let units: Vec<(usize, Unit)> =
             record.filled().filter_map(|(at, text)| Some((at, unit(text)?))).collect();
         let source = format!("line {}", record.line());
@@ -127,11 +127,11 @@ impl<'a> Units<'a> {
                 |(_, unit)| Mention { unit, source: source.clone(), states: None, is_amid: false };
             self.mentions.extend(units.into_iter().map(mention));
         } else {
-            self.take_words(&record.cells.join(", "), &source, Position::Title);
+            self.take_words(&record.cells.join(", "), &source, Surroundings::Title);
         }
     }
 
-    pub(super) fn take_words(&mut self, text: &str, source: &str, position: Position) {
+    pub(super) fn take_words(&mut self, text: &str, source: &str, position: Surroundings) {
         let spaced = [(" - ", ","), (";", ","), ("[", "("), ("]", ")"), ("=", ":"), ("#", " ")]
             .into_iter()
             .fold(text.to_owned(), |text, (from, to)| text.replace(from, to))
@@ -142,7 +142,7 @@ impl<'a> Units<'a> {
         let written: Vec<&str> = spaced.split_whitespace().collect();
         let words: Vec<String> = written.iter().map(|it| it.to_lowercase()).collect();
         let has_subject = words.iter().any(|it| is_among(it, SUBJECTS));
-        let is_believed = position == Position::Title || has_subject;
+        let is_believed = position == Surroundings::Title || has_subject;
         // The columns that have been named since the last unit.
         let mut named = Vec::new();
         for (index, word) in words.iter().enumerate() {
@@ -165,9 +165,9 @@ impl<'a> Units<'a> {
                 && word != "imperial"
                 && !is_among(before, DISCLAIMERS)
                 && !before.ends_with(char::is_numeric);
-            if is_stated || position != Position::Heading {
+            if is_stated || position != Surroundings::Heading {
                 let states = is_stated.then(|| std::mem::take(&mut named));
-                let (source, is_amid) = (source.to_owned(), position == Position::Amid);
+                let (source, is_amid) = (source.to_owned(), position == Surroundings::Amid);
                 self.mentions.push(Mention { unit, source, states, is_amid });
             }
         }
@@ -175,7 +175,7 @@ impl<'a> Units<'a> {
 
     /// Finds the columns that give the unit of each row: `unit`, `depth unit`, or one without a
     /// heading after a parameter's.
-    pub(super) fn take_columns(&mut self, members: &[&Record]) {
+    pub(super) fn take_columns(&mut self, members: &[&SheetRow]) {
         let has_units = |at: usize| members.iter().any(|it| unit(it.cell(at)).is_some());
         let found: Vec<(usize, &str)> = (0..self.columns.len() + 1)
             .filter_map(|at| match self.columns.get(at) {
@@ -206,7 +206,7 @@ impl<'a> Units<'a> {
     }
 
     /// The unit of a bare number in this row and column; `None` for mm or degrees.
-    pub(super) fn of(&self, record: &Record, column: usize) -> Result<Option<Unit>, Refusal> {
+    pub(super) fn of(&self, record: &SheetRow, column: usize) -> Result<Option<Unit>, CellError> {
         let Some(ty) = scaled_by(&self.columns[column]) else { return Ok(None) };
         let in_column = |owner: Option<usize>| {
             let texts = self.unit_columns.iter().filter(|it| it.1 == owner);
@@ -236,7 +236,7 @@ impl<'a> Units<'a> {
     }
 
     /// What the words round the table say of a column.
-    fn stated(&self, column: usize, ty: Type) -> Result<Option<&Mention>, Refusal> {
+    fn stated(&self, column: usize, ty: Type) -> Result<Option<&Mention>, CellError> {
         let such = |is_about: &dyn Fn(&[usize]) -> bool| -> Vec<&Mention> {
             let of_type = self.mentions.iter().filter(|it| Type::of_unit(it.unit) == ty);
             of_type.filter(|it| it.states.as_deref().is_some_and(is_about)).collect()
@@ -257,10 +257,10 @@ impl<'a> Units<'a> {
     }
 
     /// Says where words have set a unit, and where they speak of one that has not been taken.
-    pub(super) fn notes(&self, members: &[&Record]) -> Vec<Diagnostic> {
+    pub(super) fn notes(&self, members: &[&SheetRow]) -> Vec<Diagnostic> {
         let mut groups: Vec<(&Mention, bool, Vec<String>)> = Vec::new();
         for (at, column) in self.columns.iter().enumerate() {
-            let is_bare = |it: &&Record| it.cell(at).ends_with(char::is_numeric);
+            let is_bare = |it: &&SheetRow| it.cell(at).ends_with(char::is_numeric);
             let Some(ty) = scaled_by(column).filter(|_| members.iter().any(is_bare)) else {
                 continue;
             };

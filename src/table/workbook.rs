@@ -8,7 +8,7 @@ use std::io::Cursor;
 use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx, XlsxError};
 
 use super::cell;
-use super::record::{Record, unwrapped};
+use super::record::{SheetRow, unwrapped};
 use crate::diagnostic::{Place, SourceFile};
 use crate::limits;
 
@@ -34,7 +34,7 @@ impl Workbook {
     }
 
     /// They stand in a text called `title`, with one line for each row of the sheet.
-    pub(super) fn records(&mut self, sheet: &str, title: String) -> Result<Vec<Record>, String> {
+    pub(super) fn records(&mut self, sheet: &str, title: String) -> Result<Vec<SheetRow>, String> {
         let cells = self.cells(sheet).map_err(|why| format!("in the sheet `{sheet}`, {why}"))?;
         let mut rows: Vec<(u32, Vec<String>, Vec<usize>)> = Vec::new();
         let mut room = limits::FILE_BYTES;
@@ -60,7 +60,7 @@ impl Workbook {
         }
         let file = SourceFile::new(title, text);
         let records =
-            rows.into_iter().zip(lines).map(|((_, cells, numbers), (bytes, is_apart))| Record {
+            rows.into_iter().zip(lines).map(|((_, cells, numbers), (bytes, is_apart))| SheetRow {
                 place: Place::new(&file, bytes),
                 cells,
                 numbers,

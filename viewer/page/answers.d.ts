@@ -44,8 +44,8 @@ export interface Outcome {
   standing: string;
   conflict: Message | null;
   warnings: Message[];
-  /** What a download would leave out, unless the request has chosen a realisation. */
-  export_warning: string | null;
+  /** What there is to warn of in a download. */
+  export_warnings: string[];
   notes: string[];
   /** Counting from 1. */
   realisation: number;

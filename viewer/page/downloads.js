@@ -17,8 +17,8 @@ export class Downloads {
   show() {
     const { member, connected } = this.#family;
     const formats = (connected && member?.outcome?.formats) || [];
-    const warning = member?.outcome?.export_warning;
-    byId("download-warning").textContent = warning ? `Warning: ${warning}.` : "";
+    const warnings = member?.outcome?.export_warnings ?? [];
+    byId("download-warning").textContent = warnings.map((it) => `Warning: ${it}.`).join(" ");
     if (String(formats) === this.#formats) return;
     this.#formats = String(formats);
     const buttons = formats.map((ending) => {

@@ -2,13 +2,10 @@
 
 use std::path::PathBuf;
 
-use super::reply::Reply;
-use super::{Repl, help, show};
-use crate::diagnostic::{Diagnostic, Error};
-use crate::export::Format;
+use fam::Error;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Command {
+pub(super) enum ReplCommand {
     Solve,
     Range,
     Remove,
@@ -25,33 +22,38 @@ pub(super) enum Command {
 }
 
 /// Each with its word, what follows that, and what it does.
-pub(super) const COMMANDS: [(Command, &str, &str, &str); 13] = [
-    (Command::Solve, "solve", "", "Summarise the solution"),
+pub(super) const COMMANDS: [(ReplCommand, &str, &str, &str); 13] = [
+    (ReplCommand::Solve, "solve", "", "Summarise the solution"),
     (
-        Command::Range,
+        ReplCommand::Range,
         "range",
         "[PARAM | MEASURE]",
         "Where a parameter keeps the model valid, or what values a measure can take",
     ),
-    (Command::Show, "show", "EXPR", "A value, an element or a feature, as solved"),
-    (Command::List, "list", "", "The statements, with the constraints numbered"),
-    (Command::Remove, "remove", "NAME…", "Remove a label, element, feature or numbered constraint"),
-    (Command::Undo, "undo", "", "Revert the last line that changed the model"),
-    (Command::Redo, "redo", "", "Do it again"),
-    (Command::Explain, "explain", "", "How the geometry is solved, step by step"),
-    (Command::Load, "load", "FILE", "Replace the model with a file's"),
-    (Command::Save, "save", "FILE", "Write the model, with its comments"),
+    (ReplCommand::Show, "show", "EXPR", "A value, an element or a feature, as solved"),
+    (ReplCommand::List, "list", "", "The statements, with the constraints numbered"),
     (
-        Command::Export,
+        ReplCommand::Remove,
+        "remove",
+        "NAME…",
+        "Remove a label, element, feature or numbered constraint",
+    ),
+    (ReplCommand::Undo, "undo", "", "Revert the last line that changed the model"),
+    (ReplCommand::Redo, "redo", "", "Do it again"),
+    (ReplCommand::Explain, "explain", "", "How the geometry is solved, step by step"),
+    (ReplCommand::Load, "load", "FILE", "Replace the model with a file's"),
+    (ReplCommand::Save, "save", "FILE", "Write the model, with its comments"),
+    (
+        ReplCommand::Export,
         "export",
         "FILE",
         "Write the part, in the format that the ending names; --realisation N may follow",
     ),
-    (Command::Help, "help", "[NAME]", "Describe a class, function or command"),
-    (Command::Quit, "quit", "", "Leave; so does Ctrl-D"),
+    (ReplCommand::Help, "help", "[NAME]", "Describe a class, function or command"),
+    (ReplCommand::Quit, "quit", "", "Leave; so does Ctrl-D"),
 ];
 
-impl Command {
+impl ReplCommand {
     /// The command that a line is, with the rest of the line.
     pub(super) fn parse(line: &str) -> Option<(Self, &str)> {
         let line = line.trim_start_matches(|it: char| it.is_whitespace() || it == '\u{feff}');
@@ -74,7 +76,7 @@ impl Command {
         matches!(self, Self::Load | Self::Save | Self::Export)
     }
 
-    fn check(self, argument: &str) -> Result<(), Error> {
+    pub(super) fn check(self, argument: &str) -> Result<(), Error> {
         let Some(&(_, word, form, _)) = COMMANDS.iter().find(|(it, ..)| *it == self) else {
             return Ok(());
         };
@@ -92,7 +94,7 @@ impl Command {
 }
 
 /// The rest of the line, quoted or not.
-fn file(argument: &str) -> PathBuf {
+pub(super) fn file(argument: &str) -> PathBuf {
     let unquoted =
         ['"', '\''].into_iter().find_map(|quote| argument.strip_prefix(quote)?.strip_suffix(quote));
     let path = unquoted.unwrap_or(argument);
@@ -102,60 +104,11 @@ fn file(argument: &str) -> PathBuf {
 }
 
 /// `FILE`, or `FILE --realisation N`.
-fn export_arguments(argument: &str) -> Result<(PathBuf, Option<usize>), Error> {
+pub(super) fn export_arguments(argument: &str) -> Result<(PathBuf, Option<usize>), Error> {
     let Some((path, number)) = argument.rsplit_once(" --realisation") else {
         return Ok((file(argument), None));
     };
     let number = number.trim_start_matches([' ', '=']);
     let fault = |_| Error::new(format!("--realisation takes a whole number, found `{number}`"));
     Ok((file(path.trim_end()), Some(number.parse().map_err(fault)?)))
-}
-
-impl Repl {
-    pub(super) fn run_command(&mut self, command: Command, argument: &str) -> Result<Reply, Error> {
-        command.check(argument)?;
-        let session = &mut *self.session.borrow_mut();
-        Ok(match command {
-            Command::Solve => Reply::Solved(session.solve()?),
-            Command::Range => show::range(session, argument)?,
-            Command::Show => show::expression(session, argument)?,
-            Command::List => show::list(session),
-            Command::Explain => show::explain(session)?,
-            Command::Remove => {
-                let names: Vec<&str> = argument
-                    .split([' ', '\t', ','])
-                    .map(|it| it.trim_matches('"'))
-                    .filter(|it| !it.is_empty())
-                    .collect();
-                Reply::Edited(session.remove(&names)?)
-            }
-            Command::Undo => Reply::Edited(session.undo()?),
-            Command::Redo => Reply::Edited(session.redo()?),
-            Command::Load => {
-                let solved = session.load(&file(argument))?;
-                self.comments.clear();
-                Reply::Edited(solved)
-            }
-            Command::Save => {
-                session.save(&file(argument), &self.comments)?;
-                Reply::text(format!("wrote {}\n", file(argument).display()))
-            }
-            Command::Export => {
-                let (path, chosen) = export_arguments(argument)?;
-                let (format, mut solved) = (Format::of_path(&path)?, session.solve()?);
-                if solved.withholds(format) {
-                    let fault = "the model is invalid, so there is no part to export";
-                    return Err(Diagnostic::error(fault).hint("`solve` says why").into());
-                }
-                solved.export(&path, chosen.unwrap_or(1), self.tolerance)?;
-                solved.warnings.extend(solved.export_warning(&[format], chosen));
-                Reply::Exported(format!("wrote {}\n", path.display()), solved)
-            }
-            Command::Help => Reply::text(help::about(argument, session)?),
-            Command::Quit => {
-                self.finished = true;
-                Reply::text(String::new())
-            }
-        })
-    }
 }

@@ -3,8 +3,9 @@
 use std::borrow::Cow;
 use std::cell::RefCell;
 use std::path::PathBuf;
-use std::rc::Rc;
 
+use fam::text::{self, LineBuffer, Word};
+use fam::{Diagnostic, Error};
 use rustyline::completion::{Completer, FilenameCompleter, Pair};
 use rustyline::error::ReadlineError;
 use rustyline::highlight::{CmdKind, Highlighter};
@@ -13,26 +14,19 @@ use rustyline::history::FileHistory;
 use rustyline::validate::{ValidationContext, ValidationResult, Validator};
 use rustyline::{ColorMode, CompletionType, Config, Context, Editor, Helper};
 
-use super::Repl;
-use super::command::{COMMANDS, Command};
-use crate::check::SCALAR_FUNCTIONS;
-use crate::cli::output;
-use crate::diagnostic::{Diagnostic, Error};
-use crate::interrupt;
-use crate::ir::{Builtin, Type, WORLD};
-use crate::library::Compiled;
-use crate::math::Kind;
-use crate::session::Session;
-use crate::syntax::{self, Open, Word};
+use super::command::{COMMANDS, ReplCommand};
+use super::interpreter::Interpreter;
+use crate::cli::{output, progress};
 
 const HISTORY_LINES: usize = 2000;
 
-struct Assistant {
-    session: Rc<RefCell<Session>>,
+struct Assistant<'a> {
+    repl: &'a RefCell<Interpreter>,
     files: FilenameCompleter,
 }
 
-pub(super) fn run(repl: &mut Repl) -> Result<(), Error> {
+pub(super) fn run(repl: Interpreter) -> Result<Interpreter, Error> {
+    let shared = RefCell::new(repl);
     let fault = |error: ReadlineError| Error::new(format!("cannot use the terminal: {error}"));
     let colour = if output::is_coloured(&std::io::stdout()) {
         ColorMode::Enabled
@@ -46,21 +40,17 @@ pub(super) fn run(repl: &mut Repl) -> Result<(), Error> {
     let mut editor: Editor<Assistant, FileHistory> =
         Editor::with_config(config.max_history_size(HISTORY_LINES).map_err(fault)?.build())
             .map_err(fault)?;
-    editor.set_helper(Some(Assistant {
-        session: Rc::clone(&repl.session),
-        files: FilenameCompleter::new(),
-    }));
+    editor.set_helper(Some(Assistant { repl: &shared, files: FilenameCompleter::new() }));
     // The REPL works without a history, and without a way to interrupt it.
     let history = history_file();
     let _ = history.as_ref().map(|path| editor.load_history(path));
-    let _ = ctrlc::set_handler(interrupt::request);
-    while !repl.finished {
-        // An edit that failed has left the model to be compiled again, and completion reads it.
-        let _ = repl.session.borrow_mut().model();
-        match editor.readline("fam> ") {
+    let _ = ctrlc::set_handler(progress::cancel);
+    while !shared.borrow().is_finished {
+        let read = editor.readline("fam> ");
+        let repl = &mut shared.borrow_mut();
+        match read {
             Ok(lines) => {
                 let _ = history.as_ref().map(|path| editor.append_history(path));
-                interrupt::clear();
                 repl.take(&lines, false);
                 repl.flush();
             }
@@ -75,7 +65,8 @@ pub(super) fn run(repl: &mut Repl) -> Result<(), Error> {
             Err(error) => return Err(fault(error)),
         }
     }
-    Ok(())
+    drop(editor);
+    Ok(shared.into_inner())
 }
 
 /// `$FAM_HISTORY`, or `fam/history` in the user's state folder.
@@ -87,19 +78,20 @@ fn history_file() -> Option<PathBuf> {
     std::fs::create_dir_all(path.parent()?).ok().map(|()| path)
 }
 
-impl Helper for Assistant {}
+impl Helper for Assistant<'_> {}
 
-impl Hinter for Assistant {
+impl Hinter for Assistant<'_> {
     type Hint = String;
 }
 
-impl Validator for Assistant {
+impl Validator for Assistant<'_> {
     fn validate(&self, context: &mut ValidationContext) -> rustyline::Result<ValidationResult> {
         let input = context.input();
-        let statements = input.lines().filter(|line| Command::parse(line).is_none());
-        let goes_on = statements.fold(Open::default(), Open::after).needs_more();
+        let statements = input.lines().filter(|line| ReplCommand::parse(line).is_none());
+        let mut lines = LineBuffer::default();
+        statements.for_each(|line| lines.push(line));
         // Two empty lines give up on a statement that cannot be finished.
-        Ok(if goes_on && !input.ends_with("\n\n") {
+        Ok(if lines.needs_more(false) && !input.ends_with("\n\n") {
             ValidationResult::Incomplete
         } else {
             ValidationResult::Valid(None)
@@ -107,16 +99,19 @@ impl Validator for Assistant {
     }
 }
 
-impl Highlighter for Assistant {
+impl Highlighter for Assistant<'_> {
     fn highlight<'l>(&self, line: &'l str, _: usize) -> Cow<'l, str> {
-        let command = Command::parse(line).map(|(command, _)| command);
+        let command = ReplCommand::parse(line).map(|(command, _)| command);
         let first = line.find(char::is_alphabetic).unwrap_or(0);
         let word = first
             ..line[first..]
                 .find(|it: char| !it.is_alphabetic())
                 .map_or(line.len(), |end| first + end);
-        let mut words =
-            if command.is_some_and(Command::takes_file) { Vec::new() } else { syntax::words(line) };
+        let mut words = if command.is_some_and(ReplCommand::takes_file) {
+            Vec::new()
+        } else {
+            text::words(line)
+        };
         if command.is_some() {
             words.retain(|(bytes, _)| bytes.start >= word.end);
             words.insert(0, (word, Word::Keyword));
@@ -128,7 +123,7 @@ impl Highlighter for Assistant {
                 Word::Literal => "32",
                 Word::Class => "33",
                 Word::Function => "36",
-                Word::Comment => "2",
+                _ => "2",
             };
             out += &format!(
                 "{}\x1b[{style}m{}\x1b[0m",
@@ -145,7 +140,7 @@ impl Highlighter for Assistant {
     }
 }
 
-impl Completer for Assistant {
+impl Completer for Assistant<'_> {
     type Candidate = Pair;
 
     fn complete(
@@ -155,105 +150,19 @@ impl Completer for Assistant {
         context: &Context,
     ) -> rustyline::Result<(usize, Vec<Pair>)> {
         let before = &line[..cursor];
-        let names_file = Command::parse(before)
+        let names_file = ReplCommand::parse(before)
             .is_some_and(|(command, _)| command.takes_file() && before.trim_start().contains(' '));
         if names_file || before.matches('"').count() % 2 == 1 {
             return self.files.complete(line, cursor, context);
         }
-        let stem = before.trim_end_matches(is_in_name);
-        let session = self.session.borrow();
-        let compiled = session.compiled().map(|model| model.compiled());
-        let mut words = match stem.strip_suffix('.').filter(|it| !it.ends_with('.')) {
-            Some(path) => compiled.map(|it| members(path, it)).unwrap_or_default(),
-            None => vocabulary(stem, compiled),
-        };
-        words.retain(|word| word.starts_with(&before[stem.len()..]));
-        words.sort();
-        words.dedup();
-        Ok((
-            stem.len(),
-            words
-                .into_iter()
-                .map(|word| Pair { display: word.clone(), replacement: word })
-                .collect(),
-        ))
-    }
-}
-
-fn is_in_name(next: char) -> bool {
-    next.is_alphanumeric() || next == '_'
-}
-
-fn vocabulary(before: &str, compiled: Option<&Compiled>) -> Vec<String> {
-    let mut fixed: Vec<&str> =
-        syntax::KEYWORDS.split_whitespace().chain(SCALAR_FUNCTIONS).collect();
-    fixed.extend(
-        Builtin::ALL
-            .map(|(name, _)| name)
-            .into_iter()
-            .chain(WORLD.map(|(name, _)| name))
-            .chain(["std", "pi"]),
-    );
-    if matches!(before.trim(), "" | "help") {
-        fixed.extend(COMMANDS.map(|(_, word, ..)| word));
-    }
-    let mut words: Vec<String> = fixed.into_iter().map(String::from).collect();
-    if let Some(Compiled { program, ast, names, .. }) = compiled {
-        let is_parameter = |slot| program.root.parameters.iter().any(|it| it.slot == slot);
-        let parameters_only = matches!(before.trim(), "set" | "unset");
-        let declared = names.declared().filter(|&slot| !parameters_only || is_parameter(slot));
-        let declared = declared.map(|slot| program.root.model.slots[slot].name.to_string());
-        if parameters_only {
-            return declared.collect();
+        let (start, mut words) = self.repl.borrow_mut().session.complete(before);
+        if matches!(before[..start].trim(), "" | "help") {
+            let commands = COMMANDS.map(|(_, word, ..)| word).into_iter();
+            words.extend(commands.filter(|it| it.starts_with(&before[start..])).map(String::from));
+            words.sort();
+            words.dedup();
         }
-        words.extend(declared.chain(names.visible(ast, program).into_iter().map(|(name, _)| name)));
-    }
-    words
-}
-
-/// What may follow `path.`, where the text ends in a path such as `pair.hole[i + 1]`.
-fn members(text: &str, Compiled { program, ast, names, .. }: &Compiled) -> Vec<String> {
-    let (mut reversed, mut depth) = (String::new(), 0);
-    for next in text.chars().rev() {
-        match next {
-            ']' => depth += 1,
-            '[' if depth > 0 => depth -= 1,
-            _ if depth > 0 => {}
-            _ if is_in_name(next) || next == '.' => reversed.push(next),
-            _ => break,
-        }
-    }
-    let path: String = reversed.chars().rev().collect();
-    let mut steps = path.split('.');
-    let first = steps
-        .next()
-        .and_then(|it| names.slot(ast.symbol(it)?))
-        .map(|slot| program.root.model.slots[slot].ty);
-    let ty = first.and_then(|first| {
-        steps.try_fold(first, |ty, step| {
-            let Type::Instance(class) = ty else { return None };
-            Some(program.item(class).body.slots[*program.item(class).members.get(step)?].ty)
-        })
-    });
-    match ty {
-        Some(Type::Instance(class)) => {
-            let class = program.item(class);
-            class
-                .members
-                .iter()
-                .filter(|(_, slot)| class.body.slots[**slot].ty != Type::Label)
-                .map(|(name, _)| name.to_string())
-                .collect()
-        }
-        Some(Type::Element(Kind::Point)) => ["x", "y", "z"][..program.root.space.dimensions()]
-            .iter()
-            .map(|it| it.to_string())
-            .collect(),
-        _ => names
-            .visible(ast, program)
-            .iter()
-            .filter_map(|(name, _)| name.strip_prefix(&path)?.strip_prefix('.'))
-            .map(String::from)
-            .collect(),
+        let pair = |word: String| Pair { display: word.clone(), replacement: word };
+        Ok((start, words.into_iter().map(pair).collect()))
     }
 }

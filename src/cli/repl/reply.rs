@@ -1,12 +1,10 @@
 //! What the REPL answers, as text or as one line of JSON.
 
-use serde::ser::{Serialize, SerializeMap, Serializer};
-use serde_json::{Value, json};
+use fam::{Diagnostic, Error, Ranges, Session, Severity, Solved};
+use serde::Serialize;
+use serde_json::{Map, Value, json};
 
-use crate::cli::{output, summary};
-use crate::diagnostic::{Error, listed};
-use crate::part::{Solved, Status};
-use crate::session::Session;
+use crate::cli::output;
 
 pub(super) enum Reply {
     Edited(Solved),
@@ -15,12 +13,8 @@ pub(super) enum Reply {
     Shown(String, Option<(&'static str, Value)>),
     /// Text, and the model with the warnings of its export.
     Exported(String, Solved),
-    /// Text, and the whole JSON.
-    Ranged(String, Value),
+    Ranges(Ranges),
 }
-
-/// After an edit, so many free things or redundant constraints are named.
-const MOST_NAMED: usize = 6;
 
 impl Reply {
     pub(super) fn text(text: String) -> Self {
@@ -28,85 +22,106 @@ impl Reply {
     }
 }
 
-struct Standing<'a>(&'a Solved, Vec<(&'static str, Value)>);
-
-impl Serialize for Standing<'_> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let mut map = serializer.serialize_map(None)?;
-        self.0.serialize_standing(&mut map)?;
-        map.serialize_entry("realisations", &self.0.realisations().count())?;
-        self.1.iter().try_for_each(|(key, value)| map.serialize_entry(key, value))?;
-        map.end()
-    }
+#[derive(Serialize)]
+struct ReplyJson<T> {
+    #[serde(flatten)]
+    standing: T,
+    realisations: usize,
+    #[serde(flatten)]
+    more: Map<String, Value>,
 }
 
-/// Fails if it cannot be printed. After an edit, only warnings that are not in `warned` are shown.
-pub(super) fn print(
-    reply: Result<Reply, Error>,
+pub(super) struct Printer {
     json: bool,
-    session: &mut Session,
-    warned: &mut Vec<String>,
-) -> Result<(), Error> {
-    let mut warn = |solved: &Solved, again: bool| {
-        let before = std::mem::replace(warned, solved.warnings());
-        let news = solved.warnings.iter().filter(|it| again || !before.contains(&it.sentence()));
-        news.for_each(output::diagnostic);
-    };
-    match (reply, json) {
-        (Err(error), true) => output::print_json(&json!({ "error": error.to_string() })),
-        (Ok(Reply::Edited(solved)), true) => output::print_json(&Standing(&solved, Vec::new())),
-        (Ok(Reply::Solved(solved)), true) => output::print_json(&solved),
-        (Ok(Reply::Exported(text, solved)), true) => {
-            output::print_json(&Standing(&solved, vec![("text", json!(text))]))
+    /// The warnings that the model had when they were last shown.
+    warned: Vec<String>,
+    /// An answer could not be printed. The REPL goes on, so that a `save` is still done.
+    pub(super) has_failed: bool,
+}
+
+impl Printer {
+    pub(super) fn new(json: bool) -> Self {
+        Self { json, warned: Vec::new(), has_failed: false }
+    }
+
+    /// A person needs to hear only where the whole line has left the model.
+    pub(super) fn statement(&mut self, result: Result<Solved, Error>, is_last: bool) {
+        let printed = match result {
+            Ok(solved) if self.json || is_last => self.edit(&solved),
+            Ok(_) => Ok(()),
+            Err(error) => self.error(&error),
+        };
+        self.note_failure(printed);
+    }
+
+    pub(super) fn answer(&mut self, reply: Result<Reply, Error>, session: &mut Session) {
+        let printed = match (reply, self.json) {
+            (Err(error), _) => self.error(&error),
+            (Ok(Reply::Edited(solved)), _) => self.edit(&solved),
+            (Ok(Reply::Solved(solved)), true) => output::print_json(&solved),
+            (Ok(Reply::Solved(solved)), false) => {
+                output::print(&solved.report()).map(|()| self.show(&solved, |_| true))
+            }
+            (Ok(Reply::Exported(text, solved)), true) => standing(&solved, [("text", json!(text))]),
+            (Ok(Reply::Exported(text, solved)), false) => {
+                output::print(&text).map(|()| self.show(&solved, is_warning))
+            }
+            (Ok(Reply::Ranges(ranges)), true) => output::print_json(&ranges),
+            (Ok(Reply::Ranges(ranges)), false) => output::print(&ranges.report()),
+            (Ok(Reply::Shown(text, more)), true) => match session.solve() {
+                Ok(solved) => standing(&solved, [("text", json!(text))].into_iter().chain(more)),
+                Err(error) => self.error(&error),
+            },
+            (Ok(Reply::Shown(text, _)), false) => output::print(&text),
+        };
+        self.note_failure(printed);
+    }
+
+    /// In words, only with the warnings that are new.
+    fn edit(&mut self, solved: &Solved) -> Result<(), Error> {
+        if self.json {
+            return standing(solved, []);
         }
-        (Ok(Reply::Ranged(_, object)), true) => output::print_json(&object),
-        (Ok(Reply::Shown(text, more)), true) => match session.solve() {
-            Ok(solved) => output::print_json(&Standing(
-                &solved,
-                [("text", json!(text))].into_iter().chain(more).collect(),
-            )),
-            Err(error) => print(Err(error), json, session, warned),
-        },
-        (Err(error), false) => {
+        output::print(&(solved.headline() + "\n"))?;
+        let before = std::mem::take(&mut self.warned);
+        self.show(solved, |it| is_warning(it) && !before.contains(&it.message));
+        Ok(())
+    }
+
+    fn show(&mut self, solved: &Solved, is_wanted: impl Fn(&Diagnostic) -> bool) {
+        let all = solved.diagnostics();
+        all.iter().filter(|it| is_wanted(it)).for_each(output::diagnostic);
+        self.warned = all.into_iter().filter(is_warning).map(|it| it.message).collect();
+    }
+
+    fn error(&self, error: &Error) -> Result<(), Error> {
+        if self.json {
+            return output::print_json(&json!({ "error": error.to_string() }));
+        }
+        output::error(error);
+        Ok(())
+    }
+
+    fn note_failure(&mut self, printed: Result<(), Error>) {
+        if let Err(error) = printed
+            && !std::mem::replace(&mut self.has_failed, true)
+        {
             output::error(&error);
-            Ok(())
         }
-        (Ok(Reply::Edited(solved)), false) => {
-            output::print(&one_line(&solved)).inspect(|()| warn(&solved, false))
-        }
-        (Ok(Reply::Exported(text, solved)), false) => {
-            output::print(&text).inspect(|()| warn(&solved, true))
-        }
-        (Ok(Reply::Solved(solved)), false) => {
-            output::print(&summary::summary(&solved))?;
-            summary::notes(&solved).iter().for_each(output::diagnostic);
-            warn(&solved, true);
-            Ok(())
-        }
-        (Ok(Reply::Shown(text, _) | Reply::Ranged(text, _)), false) => output::print(&text),
     }
 }
 
-fn one_line(solved: &Solved) -> String {
-    let few = |word: &str, names: Vec<String>| match names.len() {
-        1..=MOST_NAMED => format!("; {} {word}", listed(&names, "and")),
-        _ => String::new(),
-    };
-    let detail = match solved.reasons.first().filter(|_| solved.status() == Status::Invalid) {
-        Some(reason) => {
-            let unsaid: Vec<String> = solved
-                .conflict()
-                .into_iter()
-                .filter(|it| !reason.message.contains(it))
-                .take(MOST_NAMED)
-                .collect();
-            format!(
-                ": {}{}",
-                reason.message,
-                if unsaid.is_empty() { String::new() } else { format!(" ({})", unsaid.join(", ")) }
-            )
-        }
-        None => few("can move", solved.free()) + &few("can go", solved.redundant()),
-    };
-    format!("{}{detail}\n", summary::standing(solved))
+fn is_warning(diagnostic: &Diagnostic) -> bool {
+    diagnostic.severity == Severity::Warning
+}
+
+fn standing(
+    solved: &Solved,
+    more: impl IntoIterator<Item = (&'static str, Value)>,
+) -> Result<(), Error> {
+    output::print_json(&ReplyJson {
+        standing: solved.without_solutions(),
+        realisations: solved.realisations().count(),
+        more: more.into_iter().map(|(key, value)| (key.to_owned(), value)).collect(),
+    })
 }

@@ -1,6 +1,6 @@
 //! The files of the page, which are part of the binary.
 
-use super::http::Reply;
+use super::http::Response;
 
 macro_rules! embedded {
     ($($name:literal),* $(,)?) => {
@@ -38,7 +38,7 @@ const FILES: &[(&str, &str)] = embedded![
     "vector.js",
 ];
 
-pub(super) fn find(name: &str) -> Option<Reply> {
+pub(super) fn find(name: &str) -> Option<Response> {
     let &(_, text) = FILES.iter().find(|file| file.0 == name)?;
     let media_type = match name.rsplit('.').next()? {
         "html" => "text/html; charset=utf-8",
@@ -46,5 +46,5 @@ pub(super) fn find(name: &str) -> Option<Reply> {
         "svg" => "image/svg+xml",
         _ => "text/javascript; charset=utf-8",
     };
-    Some(Reply::new(media_type, text))
+    Some(Response::new(media_type, text))
 }

@@ -5,11 +5,11 @@ use std::net::{Shutdown, TcpStream};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::Duration;
 
+use fam::Error;
 use httparse::{EMPTY_HEADER, Request, Status};
 use serde::Serialize;
 
-use super::member::Message;
-use crate::diagnostic::Error;
+use super::message::Message;
 
 /// A site that has pointed its own name at this machine is known by that name. Any port will do,
 /// since a tunnel may change it.
@@ -33,7 +33,7 @@ const HEADERS: &str = "\
     Referrer-Policy: no-referrer\r\n\
     X-Content-Type-Options: nosniff\r\n";
 
-pub(super) struct Reply {
+pub(super) struct Response {
     status: u16,
     media_type: &'static str,
     body: Vec<u8>,
@@ -50,7 +50,7 @@ pub(super) struct Refusal {
 /// The decoded pairs after the `?`.
 pub(super) struct Query(Vec<(String, String)>);
 
-impl Reply {
+impl Response {
     pub(super) fn new(media_type: &'static str, body: impl Into<Vec<u8>>) -> Self {
         Self { status: 200, media_type, body: body.into() }
     }
@@ -65,9 +65,9 @@ impl Refusal {
         Self { status, error: Error::new(message), param: None }
     }
 
-    fn reply(self) -> Reply {
+    fn reply(self) -> Response {
         let body = serde_json::json!({ "errors": Message::all(&self.error), "param": self.param });
-        Reply { status: self.status, ..Reply::json(&body) }
+        Response { status: self.status, ..Response::json(&body) }
     }
 }
 
@@ -115,7 +115,7 @@ fn decoded(text: &str) -> String {
 /// Reads one request, and gives `answer` its path and query if it is one to be answered.
 pub(super) fn exchange(
     mut stream: TcpStream,
-    answer: impl FnOnce(&str, &Query) -> Result<Reply, Refusal>,
+    answer: impl FnOnce(&str, &Query) -> Result<Response, Refusal>,
 ) -> io::Result<()> {
     stream.set_read_timeout(Some(PATIENCE))?;
     stream.set_write_timeout(Some(PATIENCE))?;
@@ -134,7 +134,7 @@ pub(super) fn exchange(
         Ok(Status::Partial) => Err(Refusal::new(431, "the request is too long")),
         Err(error) => Err(Refusal::new(400, format!("the request is malformed: {error}"))),
     };
-    let Reply { status, media_type, body } = reply.unwrap_or_else(Refusal::reply);
+    let Response { status, media_type, body } = reply.unwrap_or_else(Refusal::reply);
     let (phrase, length) = (if status == 200 { "OK" } else { "Refused" }, body.len());
     let mut bytes = format!(
         "HTTP/1.1 {status} {phrase}\r\nContent-Type: {media_type}\r\nContent-Length: {length}\r\n\

@@ -4,9 +4,9 @@
 
 use std::sync::{Arc, Mutex, PoisonError, Weak};
 
+use fam::Monitor;
+
 use super::http::{Query, Refusal};
-use crate::cli::STACK_BYTES;
-use crate::interrupt::Switch;
 
 /// A page numbers its turns. A request of one turn ends its work of all earlier ones.
 #[derive(Clone, Copy)]
@@ -16,7 +16,7 @@ pub(super) struct Turn {
 }
 
 #[derive(Default)]
-pub(super) struct Jobs(Mutex<Vec<(Turn, Weak<Switch>)>>);
+pub(super) struct Jobs(Mutex<Vec<(Turn, Weak<Monitor>)>>);
 
 impl Turn {
     pub(super) fn of(query: &Query) -> Result<Option<Self>, Refusal> {
@@ -30,17 +30,17 @@ impl Turn {
 }
 
 impl Jobs {
-    /// Stops the work that `turn` makes stale, and gives the switch that will stop its own.
-    pub(super) fn begin(&self, turn: Option<Turn>) -> Arc<Switch> {
-        let own = Arc::new(Switch::default());
+    /// Stops the work that `turn` makes stale, and gives the monitor that will stop its own.
+    pub(super) fn begin(&self, turn: Option<Turn>) -> Arc<Monitor> {
+        let own = Arc::new(Monitor::default());
         let Some(turn) = turn else { return own };
         let mut running = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        running.retain(|(other, switch)| {
-            let Some(switch) = switch.upgrade() else { return false };
+        running.retain(|(other, monitor)| {
+            let Some(monitor) = monitor.upgrade() else { return false };
             if other.precedes(turn) {
-                switch.throw();
+                monitor.cancel();
             } else if turn.precedes(*other) {
-                own.throw();
+                own.cancel();
             }
             true
         });
@@ -49,51 +49,33 @@ impl Jobs {
     }
 }
 
-/// Whatever `work` gives after the switch is thrown may be cut short, and is refused.
+/// Whatever `work` gives after the monitor is cancelled may be cut short, and is refused.
 pub(super) fn run<T: Send>(
-    switch: &Arc<Switch>,
+    monitor: &Monitor,
     work: impl FnOnce() -> Result<T, Refusal> + Send,
 ) -> Result<T, Refusal> {
-    let shared = Arc::clone(switch);
-    let builder = rayon::ThreadPoolBuilder::new().stack_size(STACK_BYTES);
-    let pool = builder.start_handler(move |_| shared.attach()).build();
-    let result = pool.map_err(|it| Refusal::new(500, format!("cannot start: {it}")))?.install(work);
-    if switch.is_thrown() { Err(Refusal::new(409, "the page has moved on")) } else { result }
+    monitor.run(|| Ok(work())).unwrap_or_else(|error| {
+        Err(match monitor.is_cancelled() {
+            true => Refusal::new(409, "the page has moved on"),
+            false => Refusal { status: 500, ..error.into() },
+        })
+    })
 }
 
 #[cfg(test)]
 mod tests {
-    use std::sync::mpsc;
-    use std::thread;
-
     use super::*;
-    use crate::interrupt;
 
     #[test]
     fn a_later_turn_stops_only_that_pages_earlier_work() {
         let jobs = Jobs::default();
         let begin = |page, number| jobs.begin(Some(Turn { page, number }));
-        let (endless, twin, stranger) = (begin(1, 1), begin(1, 1), begin(2, 0));
-        let (started, has_started) = mpsc::channel();
-        let spin = || {
-            started.send(()).unwrap();
-            // On every thread of the job's pool.
-            rayon::broadcast(|_| {
-                while interrupt::check().is_ok() {
-                    thread::yield_now();
-                }
-            });
-            Ok(())
-        };
-        thread::scope(|scope| {
-            let job = scope.spawn(|| run(&endless, spin).err().map(|refusal| refusal.status));
-            has_started.recv().unwrap();
-            assert!(!endless.is_thrown() && !twin.is_thrown());
-            let later = begin(1, 2);
-            assert_eq!(job.join().unwrap(), Some(409));
-            assert!(matches!(run(&later, || Ok(interrupt::check())), Ok(Ok(()))));
-            assert!(begin(1, 1).is_thrown(), "a request that arrives late is stale too");
-        });
-        assert!(twin.is_thrown() && !stranger.is_thrown() && interrupt::check().is_ok());
+        let (early, twin, stranger) = (begin(1, 1), begin(1, 1), begin(2, 0));
+        assert!(!early.is_cancelled() && !twin.is_cancelled());
+        let later = begin(1, 2);
+        assert_eq!(run(&early, || Ok(())).err().map(|refusal| refusal.status), Some(409));
+        assert!(run(&later, || Ok(())).is_ok());
+        assert!(begin(1, 1).is_cancelled(), "a request that arrives late is stale too");
+        assert!(twin.is_cancelled() && !stranger.is_cancelled());
     }
 }

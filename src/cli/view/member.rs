@@ -1,14 +1,10 @@
 //! One member of the family, as the page shows it.
 
+use fam::{Error, Format, Model, Options, Parameter, Preview, Quantity, Realisation, Severity};
+use fam::{Solution, Solved, Status};
 use serde::Serialize;
 
-use super::controls::Control;
-use crate::cli::summary;
-use crate::diagnostic::{Diagnostic, Error};
-use crate::export::Preview;
-use crate::ir::number;
-use crate::math::Space;
-use crate::part::{Invalid, Model, Options, Realisation, Solution, Solved, Status, contests};
+use super::message::Message;
 
 /// Longer lists are cut short.
 const MOST_VALUES: usize = 100;
@@ -27,27 +23,19 @@ pub(super) struct Wanted<'a> {
 
 #[derive(Serialize)]
 pub(super) struct Member {
-    parameters: Option<Vec<Control>>,
+    parameters: Option<Vec<Parameter>>,
     errors: Vec<Message>,
-    outcome: Option<Outcome>,
+    outcome: Option<MemberOutcome>,
 }
 
 #[derive(Serialize)]
-pub(super) struct Message {
-    text: String,
-    hints: Vec<String>,
-    /// Source lines and hints.
-    excerpt: String,
-}
-
-#[derive(Serialize)]
-struct Outcome {
+struct MemberOutcome {
     status: Status,
     standing: String,
     conflict: Option<Message>,
     warnings: Vec<Message>,
-    /// What a download would leave out, unless the page has chosen.
-    export_warning: Option<String>,
+    /// What there is to warn of in a download.
+    export_warnings: Vec<String>,
     notes: Vec<String>,
     realisation: usize,
     realisations: usize,
@@ -58,69 +46,57 @@ struct Outcome {
     scene: Preview,
 }
 
-impl Message {
-    fn new(diagnostic: &Diagnostic) -> Self {
-        let rendered = diagnostic.render(false);
-        let excerpt = rendered.split_once('\n').map_or("", |(_, rest)| rest.trim_end());
-        Self {
-            text: diagnostic.message.clone(),
-            hints: diagnostic.hints.clone(),
-            excerpt: excerpt.to_owned(),
-        }
-    }
-
-    pub(super) fn all(error: &Error) -> Vec<Self> {
-        error.diagnostics().iter().map(Self::new).collect()
-    }
-}
-
 impl Member {
     pub(super) fn uncompiled(error: &Error) -> Self {
         Self { parameters: None, errors: Message::all(error), outcome: None }
     }
 
-    /// `defaults` are the model's controls before the page set any.
-    pub(super) fn new(mut model: Model, defaults: &[Control], wanted: &Wanted) -> Self {
-        let mut controls = Control::of(&mut model, defaults);
-        let (errors, outcome) = match Outcome::new(model, &mut controls, wanted) {
+    pub(super) fn new(mut model: Model, wanted: &Wanted) -> Self {
+        let mut parameters = model.describe_parameters();
+        let (errors, outcome) = match MemberOutcome::new(model, &mut parameters, wanted) {
             Ok(outcome) => (Vec::new(), Some(outcome)),
             Err(error) => (Message::all(&error), None),
         };
-        Self { parameters: Some(controls), errors, outcome }
+        Self { parameters: Some(parameters), errors, outcome }
     }
 }
 
-impl Outcome {
-    /// Also gives the controls the values that the solver has found.
-    fn new(mut model: Model, controls: &mut [Control], wanted: &Wanted) -> Result<Self, Error> {
+impl MemberOutcome {
+    /// Also gives the parameters the values that the solver has found.
+    fn new(mut model: Model, parameters: &mut [Parameter], wanted: &Wanted) -> Result<Self, Error> {
         let solved = model.solve_with(wanted.options)?;
         let realisations = solved.realisations().count();
         let realisation = wanted.realisation.unwrap_or(1).clamp(1, realisations.max(1));
         let chosen = solved.realisations().nth(realisation - 1);
-        let solution =
-            chosen.map(|it| it.0).or(solved.solutions.first()).or(solved.nearest.as_ref());
-        for control in controls.iter_mut().filter(|it| it.value.is_none()) {
-            control.value = solution.and_then(|it| it.value(&control.name));
+        let solution = chosen.map(|it| it.0).or(solved.solutions().first()).or(solved.nearest());
+        for parameter in parameters.iter_mut().filter(|it| it.value.is_none()) {
+            parameter.value = solution.and_then(|it| it.value(&parameter.name));
         }
-        let is_adrift = matches!(solved.invalid, Some(Invalid::Geometry));
+        let is_adrift = solved.status() == Status::Invalid && solved.nearest().is_none();
+        let (warnings, reasons): (Vec<_>, Vec<_>) =
+            solved.diagnostics().into_iter().partition(|it| it.severity == Severity::Warning);
         let neighbour = wanted.near.filter(|_| is_adrift).and_then(|(name, value)| {
             model.set(name, value).and_then(|()| model.solve_with(wanted.options)).ok()
         });
+        let formats = if wanted.coarse { Vec::new() } else { solved.formats() };
+        let export_warnings =
+            solved.export_warnings(&formats, wanted.realisation.map(|_| realisation));
         Ok(Self {
             status: solved.status(),
-            standing: summary::standing(&solved),
-            conflict: solved.reasons.first().map(Message::new),
-            warnings: solved.warnings.iter().map(Message::new).collect(),
-            export_warning: solved
-                .export_warning(&solved.formats(), wanted.realisation)
-                .map(|it| it.message),
+            standing: solved.standing(),
+            conflict: reasons
+                .first()
+                .filter(|_| solved.status() == Status::Invalid)
+                .map(Message::new),
+            warnings: warnings.iter().map(Message::new).collect(),
+            export_warnings: export_warnings.into_iter().map(|it| it.message).collect(),
             notes: if wanted.coarse { Vec::new() } else { notes(&solved, solution) },
             realisation,
             realisations,
             complete: solved.is_complete(),
-            measures: chosen.map_or_else(Vec::new, |(_, it)| measures(it, solved.flat.space)),
+            measures: chosen.map_or_else(Vec::new, |(_, it)| measures(it, solved.dimensions())),
             values: solution.map_or_else(Vec::new, values),
-            formats: solved.formats().into_iter().map(|format| format.ending()).collect(),
+            formats: solved.formats().into_iter().map(Format::ending).collect(),
             scene: solved.preview(realisation, neighbour.as_ref(), wanted.coarse)?,
         })
     }
@@ -135,7 +111,7 @@ fn notes(solved: &Solved, solution: Option<&Solution>) -> Vec<String> {
         (!names.is_empty()).then(|| format!("{title}: {}", cut(quoted, MOST_NAMES).join(", ")))
     };
     let lists = [list("Free to move", solved.free()), list("Redundant", solved.redundant())];
-    let contests = cut(solution.map_or_else(Vec::new, contests), MOST_CONTESTS);
+    let contests = cut(solution.map_or_else(Vec::new, Solution::contests), MOST_CONTESTS);
     lists.into_iter().flatten().chain(contests).collect()
 }
 
@@ -147,13 +123,14 @@ fn cut(mut items: Vec<String>, most: usize) -> Vec<String> {
     items
 }
 
-fn measures(realisation: &Realisation, space: Space) -> Vec<(&'static str, String)> {
-    let Some([low, high]) = realisation.measures.bounds else { return Vec::new() };
-    let figure = |value: f64| number(format!("{value:.5e}").parse().unwrap_or(value));
-    let sides: Vec<String> = (0..space.dimensions()).map(|it| figure(high[it] - low[it])).collect();
-    let [(size, size_unit), (rim, rim_unit)] = match space {
-        Space::Two => [("area", "mm²"), ("perimeter", "mm")],
-        Space::Three => [("volume", "mm³"), ("area", "mm²")],
+fn measures(realisation: &Realisation, dimensions: usize) -> Vec<(&'static str, String)> {
+    let Some([low, high]) = realisation.bounds() else { return Vec::new() };
+    let figure =
+        |value: f64| Quantity::from(format!("{value:.5e}").parse().unwrap_or(value)).to_string();
+    let sides: Vec<String> = (0..dimensions).map(|it| figure(high[it] - low[it])).collect();
+    let [(size, size_unit), (rim, rim_unit)] = match dimensions {
+        2 => [("area", "mm²"), ("perimeter", "mm")],
+        _ => [("volume", "mm³"), ("area", "mm²")],
     };
     vec![
         ("size", sides.join(" × ") + " mm"),
@@ -165,7 +142,7 @@ fn measures(realisation: &Realisation, space: Space) -> Vec<(&'static str, Strin
 
 /// The model's scalar `let`s.
 fn values(solution: &Solution) -> Vec<(String, String)> {
-    let lets = solution.values().skip(solution.flat.parameters.len()).take(MOST_VALUES);
-    lets.map(|(name, ty, value)| (name.to_owned(), value.map_or("none".into(), |it| ty.show(it))))
+    let lets = solution.lets().take(MOST_VALUES);
+    lets.map(|(name, value)| (name.to_owned(), value.map_or("none".into(), |it| it.to_string())))
         .collect()
 }

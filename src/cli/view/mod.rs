@@ -4,10 +4,10 @@
 //! depends only on the request, the command line and the files.
 
 mod assets;
-mod controls;
 mod http;
 mod jobs;
 mod member;
+mod message;
 mod routes;
 mod source;
 
@@ -19,12 +19,12 @@ use std::sync::Arc;
 use std::thread;
 use std::time::Duration;
 
-use routes::Site;
-use source::Source;
+use fam::{Diagnostic, Error};
+use routes::Server;
+use source::ModelFile;
 
-use super::arguments::{Search, Tolerance, Values};
+use super::arguments::{SolveFlags, ToleranceFlag, ValueFlags};
 use super::{Exit, STACK_BYTES, output};
-use crate::diagnostic::{Diagnostic, Error};
 
 /// The wait for descriptors or threads, after they have run out.
 const RESPITE: Duration = Duration::from_millis(50);
@@ -32,7 +32,7 @@ const RESPITE: Duration = Duration::from_millis(50);
 /// Explore a family in the browser, with a slider for each parameter
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  fam view bracket.fam --set thickness=5mm")]
-pub(super) struct Arguments {
+pub(super) struct ViewArguments {
     file: PathBuf,
     /// The port to serve on, at 127.0.0.1 [default: any free one]
     #[arg(long, value_name = "N")]
@@ -41,17 +41,17 @@ pub(super) struct Arguments {
     #[arg(long)]
     no_open: bool,
     #[command(flatten)]
-    values: Values,
+    values: ValueFlags,
     #[command(flatten)]
-    search: Search,
+    search: SolveFlags,
     #[command(flatten)]
-    tolerance: Tolerance,
+    tolerance: ToleranceFlag,
 }
 
-pub(super) fn run(arguments: &Arguments) -> Result<Exit, Error> {
+pub(super) fn run(arguments: &ViewArguments) -> Result<Exit, Error> {
     let tolerance = arguments.tolerance.millimetres()?;
-    let source = Source::new(&arguments.file, &arguments.values)?;
-    let site = Site::new(source, arguments.search.options(), tolerance);
+    let source = ModelFile::new(&arguments.file, &arguments.values)?;
+    let server = Server::new(source, arguments.search.options(), tolerance);
     let (listener, address) = listen(arguments.port.unwrap_or(0))?;
     output::print(&format!("{address}\n"))?;
     if io::stdout().is_terminal() {
@@ -60,15 +60,17 @@ pub(super) fn run(arguments: &Arguments) -> Result<Exit, Error> {
             thread::spawn(move || open_browser(&address));
         }
     }
-    serve(&listener, &Arc::new(site))
+    serve(&listener, &Arc::new(server))
 }
 
 fn listen(port: u16) -> Result<(TcpListener, String), Error> {
     let refused = |why: String| {
         let fault = Diagnostic::error(format!("cannot listen on port {port}: {why}"));
-        Error::from(
-            fault.maybe_hint((port != 0).then(|| "leave out --port to take a free one".into())),
-        )
+        Error::from(if port == 0 {
+            fault
+        } else {
+            fault.hint("leave out --port to take a free one")
+        })
     };
     let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, port)).map_err(|error| {
         let is_taken = error.kind() == io::ErrorKind::AddrInUse;
@@ -79,12 +81,12 @@ fn listen(port: u16) -> Result<(TcpListener, String), Error> {
 }
 
 /// Each connection has a thread, since a browser opens some that it does not use at once.
-fn serve(listener: &TcpListener, site: &Arc<Site>) -> ! {
+fn serve(listener: &TcpListener, server: &Arc<Server>) -> ! {
     loop {
-        let site = Arc::clone(site);
+        let server = Arc::clone(server);
         let started = listener.accept().and_then(|(stream, _)| {
             // An exchange fails only when its page has gone, and that needs no answer.
-            let exchange = move || http::exchange(stream, |path, query| site.answer(path, query));
+            let exchange = move || http::exchange(stream, |path, query| server.answer(path, query));
             thread::Builder::new().stack_size(STACK_BYTES).spawn(exchange)
         });
         if started.is_err() {

@@ -2,39 +2,38 @@
 //!
 //! docs/internals/viewer.md lists the routes, and `viewer/page/answers.d.ts` describes their JSON.
 
+use fam::{Format, Model, Options};
 use serde_json::{Map, Value, json};
 
 use super::assets;
-use super::http::{Query, Refusal, Reply};
+use super::http::{Query, Refusal, Response};
 use super::jobs::{self, Jobs, Turn};
 use super::member::{Member, Wanted};
-use super::source::{Source, Version};
+use super::source::{ModelFile, Snapshot};
 use crate::cli::arguments::split;
-use crate::export::Format;
-use crate::part::{Model, Options};
 
-pub(super) struct Site {
-    source: Source,
+pub(super) struct Server {
+    source: ModelFile,
     options: Options,
     /// For downloads.
     tolerance: Option<f64>,
     jobs: Jobs,
 }
 
-impl Site {
-    pub(super) fn new(source: Source, options: Options, tolerance: Option<f64>) -> Self {
+impl Server {
+    pub(super) fn new(source: ModelFile, options: Options, tolerance: Option<f64>) -> Self {
         Self { source, options, tolerance, jobs: Jobs::default() }
     }
 
-    pub(super) fn answer(&self, path: &str, query: &Query) -> Result<Reply, Refusal> {
-        let switch = self.jobs.begin(Turn::of(query)?);
+    pub(super) fn answer(&self, path: &str, query: &Query) -> Result<Response, Refusal> {
+        let monitor = self.jobs.begin(Turn::of(query)?);
         // The files are compiled outside the job, since other pages share the result.
-        let solving = |work: &(dyn Fn(&Version) -> Result<Reply, Refusal> + Sync)| {
+        let solving = |work: &(dyn Fn(&Snapshot) -> Result<Response, Refusal> + Sync)| {
             let version = self.source.current();
             if query.number("revision")?.is_some_and(|it| it != u64::from(version.revision)) {
                 return Err(Refusal::new(409, "the file has just changed"));
             }
-            jobs::run(&switch, || work(&version))
+            jobs::run(&monitor, || work(&version))
         };
         let format = path.strip_prefix("/member.").and_then(Format::from_ending);
         match (path, format) {
@@ -51,15 +50,15 @@ impl Site {
         }
     }
 
-    fn revision(&self) -> Reply {
+    fn revision(&self) -> Response {
         let version = self.source.current();
-        let defaults = version.controls.iter().map(|it| (it.name.clone(), json!(it.value)));
+        let defaults = version.parameters.iter().map(|it| (it.name.clone(), json!(it.value)));
         let defaults = version.model.is_ok().then(|| defaults.collect::<Map<String, Value>>());
         let formulas = version
-            .controls
+            .parameters
             .iter()
             .filter_map(|it| Some((it.name.clone(), json!(it.formula.as_ref()?))));
-        Reply::json(&json!({
+        Response::json(&json!({
             "revision": version.revision,
             "file": self.source.name(),
             "defaults": defaults,
@@ -67,9 +66,9 @@ impl Site {
         }))
     }
 
-    fn member(&self, version: &Version, query: &Query) -> Result<Reply, Refusal> {
+    fn member(&self, version: &Snapshot, query: &Query) -> Result<Response, Refusal> {
         if let Err(error) = &version.model {
-            return Ok(Reply::json(&Member::uncompiled(error)));
+            return Ok(Response::json(&Member::uncompiled(error)));
         }
         let wanted = Wanted {
             options: self.options,
@@ -77,17 +76,17 @@ impl Site {
             near: query.get("near").map(split).transpose()?,
             coarse: query.get("coarse").is_some(),
         };
-        Ok(Reply::json(&Member::new(model(version, query)?, &version.controls, &wanted)))
+        Ok(Response::json(&Member::new(model(version, query)?, &wanted)))
     }
 
-    fn range(&self, version: &Version, query: &Query) -> Result<Reply, Refusal> {
+    fn range(&self, version: &Snapshot, query: &Query) -> Result<Response, Refusal> {
         let (mut model, name) = (model(version, query)?, query.get("param").unwrap_or_default());
-        model.parameter_type(name)?;
-        Ok(Reply::json(&match model.range_with(name, self.options) {
+        if !version.parameters.iter().any(|it| it.name == name) {
+            return Err(Refusal::new(400, format!("there is no parameter `{name}`")));
+        }
+        Ok(Response::json(&match model.range_with(name, self.options) {
             Ok(range) => {
-                let doubt = if range.complete { "" } else { ", as far as is known" };
-                let words = range.validity() + doubt;
-                json!({ "range": range, "words": words, "stretches": range.stretches() })
+                json!({ "range": range, "words": range.phrase(), "stretches": range.gallery() })
             }
             Err(error) => {
                 let because = error.diagnostics().first().map_or("", |it| &it.message);
@@ -96,10 +95,15 @@ impl Site {
         }))
     }
 
-    fn download(&self, version: &Version, query: &Query, format: Format) -> Result<Reply, Refusal> {
+    fn download(
+        &self,
+        version: &Snapshot,
+        query: &Query,
+        format: Format,
+    ) -> Result<Response, Refusal> {
         let solved = model(version, query)?.solve_with(self.options)?;
         let bytes = solved.encode(format, realisation(query)?.unwrap_or(1), self.tolerance)?;
-        Ok(Reply::new(format.media_type(), bytes))
+        Ok(Response::new(format.media_type(), bytes))
     }
 }
 
@@ -108,7 +112,7 @@ fn realisation(query: &Query) -> Result<Option<usize>, Refusal> {
 }
 
 /// With the values of the request.
-fn model(version: &Version, query: &Query) -> Result<Model, Refusal> {
+fn model(version: &Snapshot, query: &Query) -> Result<Model, Refusal> {
     let mut model = version.model.clone()?;
     let blame = |name: &str, error| Refusal { status: 400, error, param: Some(name.to_owned()) };
     for assignment in query.all("set") {

@@ -23,8 +23,10 @@ type Vector = Vector3<f64>;
 const FINE: f64 = 1.0 / 4000.0;
 const COARSE: f64 = 1.0 / 800.0;
 
+/// What the viewer draws. Its JSON changes with the page, and is no promise.
+#[doc(hidden)]
 #[derive(Default, Serialize)]
-pub(crate) struct Preview {
+pub struct Preview {
     flat: bool,
     stand_in: Option<StandIn>,
     origin: [f64; 3],
@@ -51,7 +53,8 @@ enum StandIn {
 impl Solved {
     /// Realisation number `realisation`, or the nearest that the model comes to one. Where the
     /// geometry has no solution, `neighbour` is the same model at other values, to draw instead.
-    pub(crate) fn preview(
+    #[doc(hidden)]
+    pub fn preview(
         &self,
         realisation: usize,
         neighbour: Option<&Solved>,

@@ -50,7 +50,7 @@ pub(super) struct Solid<'a> {
 
 /// What all points of a preview are measured from, and how finely curves are followed.
 #[derive(Clone, Copy)]
-struct Gauge {
+struct Sampling {
     origin: Vector,
     tolerance: f64,
 }
@@ -94,44 +94,45 @@ impl<'a> Solid<'a> {
 
     /// Adds itself to a preview that has its origin and tolerance.
     pub(crate) fn draw(self, preview: &mut Preview) -> Result<(), Error> {
-        let gauge = Gauge { origin: preview.origin.into(), tolerance: preview.tolerance };
+        let sampling = Sampling { origin: preview.origin.into(), tolerance: preview.tolerance };
         let drawn =
-            if preview.flat { self.sheet(gauge, preview) } else { self.body(gauge, preview) };
+            if preview.flat { self.sheet(sampling, preview) } else { self.body(sampling, preview) };
         drawn.map_err(|failure| kernel_error(&self.subject.solved.flat, &failure))?;
         if !self.wires.is_empty() {
-            let points = gauge.segments(self.cells.outline(&self.wires));
+            let points = sampling.segments(self.cells.outline(&self.wires));
             preview.edges.push(Edges { feature: None, points });
         }
-        preview.fault_edges = gauge.segments(self.cells.outline(&self.faults));
+        preview.fault_edges = sampling.segments(self.cells.outline(&self.faults));
         preview.features = self.features.names;
         Ok(())
     }
 
-    fn body(&self, gauge: Gauge, preview: &mut Preview) -> Result<(), Failure> {
+    fn body(&self, sampling: Sampling, preview: &mut Preview) -> Result<(), Failure> {
         if self.has_material() {
-            preview.faces = self.faces(&self.cells.mesh(&self.material, gauge.tolerance)?, gauge);
+            preview.faces =
+                self.faces(&self.cells.mesh(&self.material, sampling.tolerance)?, sampling);
             let edges = self.cells.skin(&self.material).edges.into_iter().map(|it| it.path);
-            preview.edges.push(Edges { feature: None, points: gauge.segments(edges) });
+            preview.edges.push(Edges { feature: None, points: sampling.segments(edges) });
         }
         if self.has_faults() {
-            let mesh = self.cells.mesh_faces(&self.faults, gauge.tolerance)?;
-            preview.fault_faces = self.faces(&mesh, gauge);
+            let mesh = self.cells.mesh_faces(&self.faults, sampling.tolerance)?;
+            preview.fault_faces = self.faces(&mesh, sampling);
         }
         Ok(())
     }
 
-    fn sheet(&self, gauge: Gauge, preview: &mut Preview) -> Result<(), Failure> {
+    fn sheet(&self, sampling: Sampling, preview: &mut Preview) -> Result<(), Failure> {
         let (complex, features) = (self.cells.complex(), &self.features);
         let filled = complex.cells.ids().filter(|&it| self.material[it]);
         let by_filler = filled.filter_map(|it| Some((features.index(features.filler(it)?), it)));
         for (feature, cells) in grouped::<_, CellId>(by_filler) {
             let mut own: Material = vec![false; complex.cells.len()].into();
             cells.into_iter().for_each(|cell| own[cell] = true);
-            let mesh = self.cells.mesh(&own, gauge.tolerance)?;
+            let mesh = self.cells.mesh(&own, sampling.tolerance)?;
             preview.faces.push(Face {
                 name: features.names[feature].clone(),
                 feature,
-                points: gauge.flattened(mesh.points),
+                points: sampling.flattened(mesh.points),
                 normals: vec![0.0, 0.0, 1.0],
                 triangles: mesh.triangles.concat(),
             });
@@ -141,20 +142,20 @@ impl<'a> Solid<'a> {
         for (feature, faces) in grouped(rim.map(|(face, _)| (maker(face), face))) {
             preview
                 .edges
-                .push(Edges { feature, points: gauge.segments(self.cells.outline(&faces)) });
+                .push(Edges { feature, points: sampling.segments(self.cells.outline(&faces)) });
         }
         Ok(())
     }
 
-    fn faces(&self, mesh: &Mesh, gauge: Gauge) -> Vec<Face> {
+    fn faces(&self, mesh: &Mesh, sampling: Sampling) -> Vec<Face> {
         let by_face = grouped(mesh.faces.iter().copied().zip(mesh.triangles.iter().copied()));
         by_face
             .into_iter()
-            .map(|(face, it)| self.face(face, it.as_flattened(), mesh, gauge))
+            .map(|(face, it)| self.face(face, it.as_flattened(), mesh, sampling))
             .collect()
     }
 
-    fn face(&self, face: FaceId, corners: &[u32], mesh: &Mesh, gauge: Gauge) -> Face {
+    fn face(&self, face: FaceId, corners: &[u32], mesh: &Mesh, sampling: Sampling) -> Face {
         let (mut points, mut numbers) = (Vec::new(), FxHashMap::default());
         let renumber = |&corner: &u32| {
             *numbers.entry(corner).or_insert_with(|| {
@@ -176,8 +177,8 @@ impl<'a> Solid<'a> {
         Face {
             name: carrier.map_or_else(String::new, |it| flat.elements[it].name.clone()),
             feature: maker.map_or(0, |volume| self.features.index(volume)),
-            points: gauge.flattened(points),
-            normals: Gauge { origin: Vector::zeros(), ..gauge }.flattened(normals),
+            points: sampling.flattened(points),
+            normals: Sampling { origin: Vector::zeros(), ..sampling }.flattened(normals),
             triangles,
         }
     }
@@ -193,7 +194,7 @@ fn grouped<K: Ord, V>(pairs: impl Iterator<Item = (K, V)>) -> BTreeMap<K, Vec<V>
     groups
 }
 
-impl Gauge {
+impl Sampling {
     fn flattened(self, points: impl IntoIterator<Item = Vector>) -> Vec<f32> {
         points
             .into_iter()
