@@ -41,6 +41,11 @@ fn standing(range: &Range) -> String {
 
 fn hint(range: &Range) -> String {
     match range.intervals.len() {
+        0 if !range.complete => format!(
+            "{}; run `fam range` to see for which values of {} the model is valid",
+            standing(range),
+            range.param
+        ),
         0 => format!(
             "no value of {} makes the model valid, while the others keep theirs",
             range.param
