@@ -43,4 +43,6 @@ pub(crate) struct Diagnosis {
     pub(crate) collapsed: Vec<ElementId>,
     /// False if there may be figures other than those visited.
     pub(crate) complete: bool,
+    /// What the solve took, in simple steps, with the search for a conflict.
+    pub(crate) work: usize,
 }

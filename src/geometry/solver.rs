@@ -96,7 +96,7 @@ impl Solver {
         session.prepare(problem, roots);
         let Session { system, planner, store, figure, .. } = session;
         let cx = Context { problem, system };
-        let mut first = None;
+        let (mut first, work_before) = (None, store.work);
         let ending = figures(cx, planner, store, roots, &mut |record, count| {
             if first.is_none() {
                 let free = if count.freedoms > 0 { record.free() } else { Vec::new() };
@@ -121,7 +121,8 @@ impl Solver {
             None if ending.gave_up => Diagnosis::default(),
             None => Record { cx, planner, store }.conflict(&ending.failures, roots)?,
         };
-        Ok(Diagnosis { complete: !ending.incomplete || diagnosis.freedoms > 0, ..diagnosis })
+        let work = diagnosis.work + store.work - work_before;
+        Ok(Diagnosis { complete: !ending.incomplete || diagnosis.freedoms > 0, work, ..diagnosis })
     }
 }
 

@@ -23,6 +23,8 @@ pub(crate) struct Traced {
     pub(crate) complete: bool,
     /// What it took, in simple steps.
     pub(crate) work: usize,
+    /// The problem mentions the world, so a figure is not free to move as a whole.
+    pub(crate) is_anchored: bool,
 }
 
 impl Solver {
@@ -54,7 +56,7 @@ impl Solver {
             visit(&figure)
         })?;
         let complete = !ending.incomplete || traced.freedoms > 0;
-        Ok(Traced { complete, work: store.work, ..traced })
+        Ok(Traced { complete, work: store.work, is_anchored: system.is_anchored(), ..traced })
     }
 
     /// What a tag means, from a trace of the variable that was traced last.

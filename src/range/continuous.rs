@@ -7,10 +7,14 @@ use super::subject::{Subject, holds, parameters};
 use super::sweep::CLOSE;
 use super::verdict::{Fault, Verdict};
 use super::zeros::{Window, Zero};
-use super::{Critical, Doubt, Findings, Interval, Progress, clusters, doubts, words};
+use super::{Critical, Doubt, Findings, Interval, Progress, clusters, doubts, jumps, words};
 use crate::diagnostic::Error;
 use crate::interrupt::Interrupted;
 use crate::model::Decision;
+
+/// The bound on an event's error is some fifty times the error itself, so a critical value is still
+/// right while that bound is no more than this many times the distance at which values are one.
+const EVENT_ERROR: f64 = 64.0;
 
 struct Report<'a> {
     cover: &'a Cover<'a>,
@@ -169,17 +173,24 @@ impl Report<'_> {
         let lacks_figure = |site: &usize| {
             matches!(self.fault(*site), Some(Fault::NoFigure(_) | Fault::Unbuilt(_)))
         };
-        let because = match [2 * mark + 1, 2 * mark, 2 * mark + 2].into_iter().find(lacks_figure) {
+        let is_free = |site: &usize| matches!(self.fault(*site), Some(Fault::Free(_)));
+        let sites = [2 * mark + 1, 2 * mark, 2 * mark + 2];
+        let happens = || self.happening(mark, None).or_else(|| self.degeneracy(mark));
+        let because = match sites.into_iter().find(lacks_figure).or(sites.into_iter().find(is_free))
+        {
             Some(site) => self.limit(mark, site)?,
-            None => {
-                let happens = self.happening(mark, None).or_else(|| self.degeneracy(mark));
-                happens.unwrap_or_else(|| "the cellular model changes".to_owned())
-            }
+            None => match happens() {
+                Some(happens) => happens,
+                None if sites.map(|site| self.is_valid(site)) == [false, true, true] => {
+                    self.limit(mark, sites[0])?
+                }
+                None => "the cellular model changes".to_owned(),
+            },
         };
         Ok(Critical { value: self.marks.marks[mark].zero.at, because })
     }
 
-    /// What the structure or the carriers do at a mark.
+    /// What the structure, the solution or the carriers do at a mark.
     fn happening(&self, mark: usize, verdict: Option<&Verdict>) -> Option<String> {
         let events = self.marks.marks[mark]
             .events
@@ -187,7 +198,8 @@ impl Report<'_> {
             .map(|(piece, event)| (&*self.cover.pieces[*piece].frame.flat, event));
         let fault =
             verdict.and_then(|verdict| Some((&*verdict.frame.flat, verdict.fault.as_ref()?)));
-        self.decision(mark).or_else(|| words::happening(events, fault))
+        let jump = || Some(words::jump(self.judged.jumps[mark].as_ref()?, self.degeneracy(mark)));
+        self.decision(mark).or_else(jump).or_else(|| words::happening(events, fault))
     }
 
     /// The decision of the model's structure that goes another way across a mark.
@@ -235,13 +247,24 @@ impl Report<'_> {
                 }
                 _ => None,
             });
-        // Where rounding blurs a step's decision, it may also sway the verdicts round about.
         let blurred = self.marks.marks.iter().enumerate().filter_map(|(index, mark)| {
             let Zero { at, error } = mark.zero;
-            let is_edge = self.judged.critical[index] && self.marks.piece_round(index).is_none();
+            let allowed = match self.marks.piece_round(index) {
+                // Where rounding blurs a step's decision, it may also sway the verdicts round about.
+                None => 4.0,
+                Some(_) if mark.is_round => return None,
+                Some(_) => EVENT_ERROR,
+            };
             let window = Window::between(at, at).widened(100.0 * error);
-            (is_edge && error > 4.0 * self.cover.subject.ruler.apart(at))
+            (self.judged.critical[index] && error > allowed * self.cover.subject.ruler.apart(at))
                 .then(|| Doubt::new(window, doubts::BLURRED))
+        });
+        // Two jumps a sliver apart may be one.
+        let twins = (1..self.marks.marks.len()).filter_map(|span| {
+            let window = self.marks.window(span);
+            let is_twin = self.judged.jumps[span - 1..=span].iter().all(Option::is_some)
+                && window.width() <= jumps::SLIVER * window.hi.abs().max(scale);
+            is_twin.then(|| Doubt::new(window, doubts::BLURRED))
         });
         let matters = |doubt: &&Doubt| {
             let mut marks = self.marks.marks.iter().zip(&self.judged.critical);
@@ -249,7 +272,10 @@ impl Report<'_> {
                 || marks
                     .any(|(mark, &is_critical)| is_critical && doubt.window.contains(mark.zero.at))
         };
-        let all = unknown.chain(blurred).chain(self.marks.unsure.iter().filter(matters).cloned());
+        let all = unknown
+            .chain(blurred)
+            .chain(twins)
+            .chain(self.marks.unsure.iter().filter(matters).cloned());
         let within = |doubt: Doubt| {
             let window = doubt.window.meet(self.domain)?;
             // A stretch beyond the domain may end just where the domain does.

@@ -4,7 +4,6 @@
 //! The model is traced at one value of a gap, and the tape's guards say how far that holds. What
 //! is left of the gap is treated likewise, nearest the current value first, until none is left.
 
-use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use super::exclusion::is_excluded;
@@ -175,16 +174,10 @@ impl<'a> Cover<'a> {
         }
     }
 
-    /// Whether the model can be built at a value, and has no figure. Unlike a snapshot, it seeks no
-    /// conflict, which takes many solves.
+    /// Whether the model can be built at a value, and has no figure.
     pub(super) fn lacks_figure(&self, value: f64) -> Result<bool, Interrupted> {
-        let Ok(Stage { frame, mut solver }) = self.stage(value) else { return Ok(false) };
-        let mut lacks = true;
-        solver.trace(frame.variable, value, self.options.roots(), &mut |_| {
-            lacks = false;
-            ControlFlow::Break(())
-        })?;
-        Ok(lacks)
+        let Ok(mut stage) = self.stage(value) else { return Ok(false) };
+        Ok(!stage.has_figure(value, self.options)?)
     }
 
     /// The stage of one of its pieces.

@@ -131,6 +131,8 @@ struct Tried {
     value: f64,
     /// In words.
     fault: Option<String>,
+    /// The geometry has a solution, with no freedom left.
+    has_figure: bool,
     unknown: Option<String>,
     free: Option<Verdict>,
     signatures: Option<Vec<u64>>,
@@ -148,6 +150,10 @@ impl Tried {
         Self {
             value,
             fault: verdict.fault.as_ref().map(words),
+            has_figure: !matches!(
+                verdict.fault,
+                Some(Fault::NoFigure(_) | Fault::Unbuilt(_) | Fault::Free(_))
+            ),
             unknown: if let Some(Fault::Unknown(because)) = &verdict.fault {
                 Some(because.clone())
             } else {
@@ -161,11 +167,10 @@ impl Tried {
 
 fn change(subject: &Subject, below: &Tried, here: &Tried) -> Option<Critical> {
     let (before, now) = (below.signatures.as_ref()?, here.signatures.as_ref()?);
-    let because = match (before.is_empty(), now.is_empty()) {
+    let because = match [here, below].into_iter().find(|tried| !tried.has_figure) {
         _ if before == now => return None,
-        (true, _) => "the geometry starts having a solution".to_owned(),
-        (_, true) => "the geometry stops having a solution".to_owned(),
-        _ => format!("the cellular model differs from that at {}", subject.ty.show(below.value)),
+        Some(unsolved) => unsolved.fault.clone()?,
+        None => format!("the cellular model differs from that at {}", subject.ty.show(below.value)),
     };
     Some(Critical { value: here.value, because })
 }

@@ -12,6 +12,7 @@ pub(super) const UNRESOLVED: &str = "the geometry varies too wildly to follow";
 pub(super) const BLURRED: &str = "rounding hides just where the geometry changes";
 pub(super) const UNPROVEN: &str = "the solver cannot prove that it has found every solution";
 pub(super) const LOST: &str = "iteration loses the solution, though it meets no other";
+pub(super) const OVER_BUDGET: &str = "it takes more than a few solves: run `fam range`";
 pub(super) const RETURNING: &str = "a solution may come back between the values that were tried";
 
 /// Values among which an end or a critical value may be missed.

@@ -11,6 +11,7 @@ use super::Progress;
 use super::cover::Cover;
 use super::doubts::TOO_MANY_MARKS;
 use super::events::Layout;
+use super::jumps::{self, Jump};
 use super::marks::Marks;
 use super::piece::Piece;
 use super::verdict::{Fault, Snapshot, Trial, Verdict};
@@ -28,6 +29,8 @@ pub(super) struct Judged {
     pub(super) verdicts: Vec<Option<Verdict>>,
     /// For each mark: whether the geometry or the cellular model changes there, or may.
     pub(super) critical: Vec<bool>,
+    /// For each mark: what jumps there.
+    pub(super) jumps: Vec<Option<Jump>>,
 }
 
 struct Judge<'a> {
@@ -54,6 +57,7 @@ pub(super) fn judge(
     let judged = Judged {
         verdicts: vec![None; 2 * marks.marks.len() + 1],
         critical: vec![false; marks.marks.len()],
+        jumps: Vec::new(),
     };
     let mut judge = Judge { cover, marks, vicinities: vicinities.collect(), progress, judged };
     let within: Vec<usize> =
@@ -79,6 +83,12 @@ pub(super) fn judge(
         judge.judged.critical[mark] =
             at.is_none() || [before, after].into_iter().flatten().any(|beside| Some(beside) != at);
     }
+    let jumps = (0..marks.marks.len()).into_par_iter().map(|mark| judge.jump(mark));
+    judge.judged.jumps = jumps.collect::<Result<_, _>>()?;
+    for mark in 0..marks.marks.len() {
+        judge.judged.critical[mark] |=
+            judge.judged.jumps[mark].is_some() || judge.is_left_out(mark);
+    }
     Ok(judge.judged)
 }
 
@@ -93,6 +103,31 @@ impl Judge<'_> {
         } else {
             self.marks.marks[site / 2].zero.at
         }
+    }
+
+    /// The faults before a mark, at it and after it, if all three have been judged.
+    fn faults_round(&self, mark: usize) -> Option<[Option<&Fault>; 3]> {
+        let fault = |site: usize| Some(self.judged.verdicts[site].as_ref()?.fault.as_ref());
+        Some([fault(2 * mark)?, fault(2 * mark + 1)?, fault(2 * mark + 2)?])
+    }
+
+    /// Whether the model is invalid at a mark, though valid on both sides of it.
+    fn is_left_out(&self, mark: usize) -> bool {
+        matches!(self.faults_round(mark), Some([None, Some(fault), None]) if !matches!(fault, Fault::Unknown(_)))
+    }
+
+    /// What jumps at a mark between two pieces. Where every root counts, none is the intended one.
+    fn jump(&self, mark: usize) -> Result<Option<Jump>, Interrupted> {
+        let has_figure = |fault: Option<&Fault>| {
+            matches!(fault, None | Some(Fault::Rules(..) | Fault::Unbounded(_)))
+        };
+        if self.cover.subject.options.all
+            || self.marks.piece_round(mark).is_some()
+            || !self.faults_round(mark).is_some_and(|faults| faults.into_iter().all(has_figure))
+        {
+            return Ok(None);
+        }
+        jumps::find(self.cover, self.value(2 * mark + 1))
     }
 
     fn unknown(&self, site: usize, because: &str) -> Option<Verdict> {

@@ -18,6 +18,8 @@ const LEEWAY: usize = 200;
 #[derive(Debug)]
 pub(super) struct Mark {
     pub(super) zero: Zero,
+    /// It cannot be told from a short decimal, and so is taken to be exactly that.
+    pub(super) is_round: bool,
     /// Each with the piece that it was found in.
     pub(super) events: Vec<(usize, Event)>,
 }
@@ -83,7 +85,7 @@ impl<'a> Marks<'a> {
             all.add(index, pieces, events);
         }
         for mark in &mut all.marks {
-            mark.zero.at = roundest(mark.zero, subject.ty, subject.ruler);
+            (mark.zero.at, mark.is_round) = roundest(mark.zero, subject.ty, subject.ruler);
         }
         for index in 0..all.spans.len() {
             let (window, span) = (all.window(index), &mut all.spans[index]);
@@ -114,6 +116,7 @@ impl<'a> Marks<'a> {
         let next = pieces.get(index + 1).map(|next| next.edges[0].zero);
         let mut last = Mark {
             zero: piece.edges[1].zero.sharper(next.unwrap_or(piece.edges[1].zero)),
+            is_round: false,
             events: Vec::new(),
         };
         let first = self.marks.len();
@@ -132,7 +135,7 @@ impl<'a> Marks<'a> {
                 None if at_start => continue,
                 _ => {
                     self.spans.push(span);
-                    self.marks.push_mut(Mark { zero, events: Vec::new() })
+                    self.marks.push_mut(Mark { zero, is_round: false, events: Vec::new() })
                 }
             };
             mark.events.extend(event.map(|event| (index, event)));
@@ -152,16 +155,23 @@ impl<'a> Marks<'a> {
     }
 }
 
-/// The shortest decimal, in the units shown, that the zero cannot be told from.
-fn roundest(zero: Zero, ty: Type, ruler: Ruler) -> f64 {
+/// The shortest decimal, in the units shown, that the zero cannot be told from, and whether it is
+/// a short one.
+fn roundest(zero: Zero, ty: Type, ruler: Ruler) -> (f64, bool) {
+    const SHORT: usize = 5;
     let shown = ty.outward(zero.at);
     let decimal = |digits: usize| Some((digits, format!("{shown:.digits$e}").parse().ok()?));
     let candidates = [(0, 0.0)].into_iter().chain((0..10).filter_map(decimal));
     let is_near = |&(digits, candidate): &(usize, f64)| {
-        // A zero is not so near a short decimal by chance.
-        let error = ruler.sharp(zero.at) * if digits < 5 { 64.0 } else { 0.02 };
-        (candidate - zero.at).abs() <= zero.error.max(error)
+        // A zero is not so near a short decimal by chance. It may well be near a long one, so
+        // moving it there must lose nothing.
+        let sharp = ruler.sharp(zero.at);
+        let reach = match digits {
+            ..SHORT => zero.error.max(64.0 * sharp),
+            _ => zero.error.clamp(0.02 * sharp, 16.0 * sharp),
+        };
+        (candidate - zero.at).abs() <= reach
     };
     let mut candidates = candidates.map(|(digits, decimal)| (digits, ty.inward(decimal)));
-    candidates.find(is_near).map_or(zero.at, |found| found.1)
+    candidates.find(is_near).map_or((zero.at, false), |(digits, at)| (at, digits < SHORT))
 }

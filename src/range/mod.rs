@@ -10,6 +10,7 @@
 
 mod branch;
 mod brink;
+mod budget;
 mod cage;
 mod clusters;
 mod continuous;
@@ -21,6 +22,7 @@ mod excerpt;
 mod exclusion;
 mod extent;
 mod judge;
+mod jumps;
 mod map;
 mod march;
 mod marks;
@@ -102,7 +104,8 @@ impl Model {
         self.ranges(&requests, options, &Progress::unseen())
     }
 
-    /// Those ranges of the first few parameters that can be had with little work.
+    /// The ranges of the first few parameters, for the report of an invalid model. Each has the
+    /// budget of a few solves; one that takes more has no intervals, and is incomplete.
     pub(crate) fn hints(&mut self, names: &[&str], options: Options) -> Vec<Range> {
         const MOST: usize = 4;
         let requests: Vec<Request> = names
@@ -113,8 +116,7 @@ impl Model {
         if requests.is_empty() {
             return Vec::new();
         }
-        let ranges = self.ranges(&requests, options, &Progress::unseen()).into_iter().flatten();
-        ranges.filter(|range| range.complete || !range.intervals.is_empty()).collect()
+        self.ranges(&requests, options, &Progress::unseen()).into_iter().flatten().collect()
     }
 
     pub(crate) fn ranges(
@@ -125,7 +127,8 @@ impl Model {
     ) -> Vec<Result<Range, Error>> {
         let built = self.expand().map(|_| ());
         let range = |request: &Request| {
-            find(&Subject::requested(self, &built, request, options)?, progress)
+            let subject = Subject::requested(self, &built, request, options)?;
+            if request.brief { find_hint(&subject) } else { find(&subject, progress) }
         };
         requests.par_iter().with_max_len(1).map(range).collect()
     }
@@ -152,6 +155,23 @@ fn find(subject: &Subject, progress: &Progress) -> Result<Range, Error> {
         }
     };
     Ok(report(subject, findings))
+}
+
+/// The range if a few solves are enough to find it, and otherwise one that is unsure throughout.
+fn find_hint(subject: &Subject) -> Result<Range, Error> {
+    let (mut stage, budget) = (subject.first.clone(), &subject.first.frame.budget);
+    let flat = &subject.first.frame.flat;
+    budget.spend(budget::PER_ELEMENT * flat.elements.len())?;
+    budget.spend(budget::PER_CONSTRUCT * flat.scene.constructs.len())?;
+    stage.has_figure(subject.centre(), subject.options)?;
+    budget.limit_to_hint();
+    let found = find(subject, &Progress::unseen());
+    if !budget.is_exhausted() {
+        return found;
+    }
+    let domain = subject.domain.as_ref().map_or(Window::ALL, |domain| domain.0);
+    let unsure = vec![Doubt::new(domain, doubts::OVER_BUDGET)];
+    Ok(Range { stable: None, ..report(subject, Findings { unsure, ..Findings::default() }) })
 }
 
 /// The findings in mm and degrees.

@@ -3,6 +3,7 @@
 use std::f64::consts::PI;
 use std::sync::Arc;
 
+use super::budget::Budget;
 use super::tape::Tape;
 use super::traced::Traced;
 use super::words::ANGLE_ENDS;
@@ -32,6 +33,8 @@ pub(super) struct Frame {
     pub(super) variable: VariableId,
     /// The terms that may have no value at some values of the parameter, which fails the expansion.
     fragile: Vec<TermId>,
+    /// Shared by all the frames of one range.
+    pub(super) budget: Arc<Budget>,
 }
 
 /// A frame with a solver for it, in which the parameter has no domain.
@@ -101,7 +104,7 @@ pub(super) fn varies(
 }
 
 impl Stage {
-    fn new(flat: Arc<Flat>, mut solver: Solver, variable: VariableId) -> Self {
+    fn new(flat: Arc<Flat>, mut solver: Solver, variable: VariableId, budget: Arc<Budget>) -> Self {
         if let Some((_, within)) =
             flat.parameters.get(variable).and_then(|parameter| parameter.domain)
             && domain(&flat, solver.problem(), variable).is_some()
@@ -110,7 +113,7 @@ impl Stage {
         }
         let dependence = Dependence::new(&flat.topology);
         let fragile = fragile(&flat, solver.problem(), variable);
-        Self { frame: Arc::new(Frame { flat, dependence, variable, fragile }), solver }
+        Self { frame: Arc::new(Frame { flat, dependence, variable, fragile, budget }), solver }
     }
 
     /// Whether expanding the model at this value would give the same structure.
@@ -207,12 +210,13 @@ fn build(
     settings: &Settings,
     name: &str,
     value: f64,
+    budget: Arc<Budget>,
 ) -> Result<Stage, Box<Unbuilt>> {
     let mut settings = settings.clone();
     settings.insert(name.to_owned(), Some(value));
     let built = model::build(program, &settings)?;
     let variable = built.flat.parameter(name).expect("the name was checked against the program");
-    Ok(Stage::new(Arc::new(built.flat), Solver::new(built.problem), variable))
+    Ok(Stage::new(Arc::new(built.flat), Solver::new(built.problem), variable, budget))
 }
 
 impl<'a> Subject<'a> {
@@ -246,7 +250,7 @@ impl<'a> Subject<'a> {
         };
         let first = match found {
             Some((now, variable)) if value.is_some() && !now.flat.parameters[variable].follows => {
-                Stage::new(Arc::clone(&now.flat), now.solver.clone(), variable)
+                Stage::new(Arc::clone(&now.flat), now.solver.clone(), variable, Arc::default())
             }
             _ => {
                 let guess = found.and_then(|(now, variable)| {
@@ -259,7 +263,8 @@ impl<'a> Subject<'a> {
                     .into_iter()
                     .chain(guess)
                     .chain([1.0, 0.0, 2.0, 3.0, 5.0, 10.0, 30.0, 100.0, -1.0]);
-                let mut stages = tries.map(|value| build(program, settings, name, value));
+                let mut stages =
+                    tries.map(|value| build(program, settings, name, value, Arc::default()));
                 let failure = |unbuilt: Box<Unbuilt>| {
                     built.clone().err().unwrap_or(unbuilt.diagnostics.into())
                 };
@@ -290,7 +295,8 @@ impl<'a> Subject<'a> {
             removable: false,
             key: u64::MAX,
         });
-        let first = Stage::new(Arc::clone(&now.flat), Solver::new(problem), variable);
+        let first =
+            Stage::new(Arc::clone(&now.flat), Solver::new(problem), variable, Arc::default());
         let is_opening =
             matches!(now.solver.problem().terms[term], Term::Measure(Measure::AngleAt(..)));
         let domain = is_opening.then(|| (Window { lo: 0.0, hi: PI }, ANGLE_ENDS.to_owned()));
@@ -351,7 +357,7 @@ impl<'a> Subject<'a> {
     pub(super) fn stage(&self, value: f64) -> Result<Stage, Box<Unbuilt>> {
         match self.source {
             Some((program, settings)) if !self.first.stands(value) => {
-                build(program, settings, &self.name, value)
+                build(program, settings, &self.name, value, Arc::clone(&self.first.frame.budget))
             }
             _ => Ok(self.first.clone()),
         }

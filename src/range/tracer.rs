@@ -100,7 +100,9 @@ impl<'a> Tracer<'a> {
         let mut tape = Tape::default();
         let (traced, run) = tape.record(at, |parameter| self.stage.trace(parameter, self.options));
         let (figures, diagnosis, work) = traced?;
-        self.effort += 1 + self.stage.frame.flat.elements.len() / 32 + run.roots.len() / 16;
+        let effort = 1 + self.stage.frame.flat.elements.len() / 32 + run.roots.len() / 16;
+        self.effort += effort;
+        self.stage.frame.budget.spend(work + STEPS_PER_EFFORT * effort)?;
         Ok(Trace { figures, diagnosis, tape, run, work })
     }
 
@@ -197,7 +199,7 @@ impl Stage {
         let (variable, mut values) = (self.frame.variable, Vec::new());
         let mut problem = self.solver.problem().clone();
         problem.variables[variable] = Variable::Unknown { guess: Some(guess) };
-        Solver::new(problem).solve(options.roots(), &mut |figure| {
+        let diagnosis = Solver::new(problem).solve(options.roots(), &mut |figure| {
             values.push(figure.values[variable]);
             if values.len() < options.limit {
                 ControlFlow::Continue(())
@@ -205,6 +207,7 @@ impl Stage {
                 ControlFlow::Break(())
             }
         })?;
+        self.frame.budget.spend(diagnosis.work)?;
         values.retain(|value| value.is_finite());
         Ok(values)
     }

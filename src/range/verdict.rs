@@ -3,6 +3,7 @@
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
+use super::budget::{PER_CONSTRUCT, PER_ELEMENT};
 use super::doubts::TOO_MANY_FIGURES;
 use super::subject::{Frame, Stage};
 use crate::arena::Arena;
@@ -74,6 +75,18 @@ pub(super) fn figures_wanted(flat: &Flat, options: Options) -> usize {
 }
 
 impl Stage {
+    /// Whether the geometry has a solution at a value. Unlike a snapshot, it seeks no conflict,
+    /// which takes many solves.
+    pub(super) fn has_figure(&mut self, value: f64, options: Options) -> Result<bool, Interrupted> {
+        let mut found = false;
+        let traced = self.solver.trace(self.frame.variable, value, options.roots(), &mut |_| {
+            found = true;
+            ControlFlow::Break(())
+        })?;
+        self.frame.budget.spend(traced.work)?;
+        Ok(found)
+    }
+
     /// Solves the geometry at a value at which the stage stands.
     pub(super) fn snapshot(
         &mut self,
@@ -87,6 +100,7 @@ impl Stage {
             figures.push(figure.clone());
             if figures.len() < wanted { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         })?;
+        frame.budget.spend(diagnosis.work + PER_ELEMENT * frame.flat.elements.len())?;
         let pose = |figure| Pose {
             carriers: carriers(figure),
             facts: facts(&frame.flat, self.solver.problem(), figure),
@@ -113,7 +127,6 @@ impl Snapshot {
             Err(fault) => {
                 let signatures = match fault {
                     Fault::Unknown(_) => None,
-                    Fault::Free(_) if flat.scene.constructs.is_empty() => Some(vec![0]),
                     Fault::Free(_) => Some(vec![UNDETERMINED]),
                     _ => Some(Vec::new()),
                 };
@@ -152,6 +165,7 @@ pub(super) fn try_pose(
     problem: &topology::Problem,
     pose: &Pose,
 ) -> Result<Trial, Interrupted> {
+    frame.budget.spend(PER_CONSTRUCT * scene.constructs.len())?;
     let failed = |fault, signature| Ok(Trial { fault: Some(fault), signature, decided: false });
     let cells = match (!scene.constructs.is_empty())
         .then(|| CellModel::build(scene, &pose.carriers))

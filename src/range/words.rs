@@ -2,6 +2,7 @@
 
 use super::events::{Contact, Event, What};
 use super::excerpt::{closure, named};
+use super::jumps::Jump;
 use super::march::Edge;
 use super::subject::{DECIDED, Stage};
 use super::verdict::Fault;
@@ -61,6 +62,16 @@ pub(super) fn happening<'a>(
         (What::Touch, _) => format!("the edge between {others} touches {last}"),
         (What::Escape, _) => format!("the edge between {others} turns parallel to {last}"),
     })
+}
+
+/// What jumps, with its `cause` if that is known.
+pub(super) fn jump(jump: &Jump, cause: Option<String>) -> String {
+    let effect = match jump {
+        Jump::Of(names) if names.len() == 1 => format!("{} jumps", names[0]),
+        Jump::Of(names) => format!("{} jump", roll_call(names.clone())),
+        Jump::OfShape => "the figure jumps to another shape".to_owned(),
+    };
+    cause.map_or_else(|| effect.clone(), |cause| format!("{effect} when {cause}"))
 }
 
 /// Why the model is invalid past a value at which something `happens`.

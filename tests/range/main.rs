@@ -2,9 +2,11 @@
 //!
 //! `FAM_RANGE_SEEDS=100..400` runs other seeds than the usual few.
 
+mod continuity;
 mod excuses;
 mod linkages;
 mod parts;
+mod reports;
 
 use fam::{Model, Options, Range, Solution, Status};
 
@@ -52,8 +54,27 @@ fn solve_afresh(models: &[Model; 2], value: f64, options: Options) -> Option<Sta
     Some((counts.is_some(), counts.or_else(|| solve(&models[1])?)))
 }
 
+/// Whether one of a sketch's points `p0`, `p1`, … jumps at a value of `t`.
+fn jumps(model: &Model, value: f64) -> bool {
+    let [before, after] = [-1e-4, 1e-4].map(|by| {
+        let mut model = model.clone();
+        model.set_number("t", value + by).unwrap();
+        let solved = model.solve().ok();
+        let solution = solved.as_ref().and_then(|solved| solved.solutions().first());
+        Vec::from_iter((0..).map_while(|point| solution?.position(&format!("p{point}"))))
+    });
+    before.as_flattened().iter().zip(after.as_flattened()).any(|(a, b)| (a - b).abs() > 0.1)
+}
+
 /// Starts a model whose numbers are whole. Only such a scene has `excuses`.
 const SNAPPED: &str = "// On a grid.\n";
+
+/// How many fresh solves were held against ranges, and how many the kernel refused.
+#[derive(Debug, Default)]
+struct Tally {
+    compared: usize,
+    refused: usize,
+}
 
 /// How the range of `t`, which has a domain, disagrees with fresh solves.
 fn disagreement(
@@ -61,6 +82,7 @@ fn disagreement(
     range: &Range,
     (options, text): (Options, &str),
     dice: &mut Dice,
+    tally: &mut Tally,
 ) -> Option<String> {
     let [lo, hi] = range.domain.unwrap();
     let is_sure = |value: f64| range.unsure.iter().all(|it| value < it.lo || it.hi < value);
@@ -73,10 +95,15 @@ fn disagreement(
     values.extend(ends.clone().chain(critical()).flat_map(|end| [end - step, end + step]));
     let is_clear =
         |value: f64| ends.clone().chain(critical()).all(|end| (end - value).abs() > 0.5 * step);
-    values.retain(|&value| lo < value && value < hi && is_clear(value));
+    values.retain(|&value| lo < value && value < hi && is_clear(value) && is_sure(value));
     values.sort_by(f64::total_cmp);
     let states: Vec<(f64, State)> =
-        values.into_iter().filter_map(|at| Some((at, state(at)?))).collect();
+        values.iter().filter_map(|&at| Some((at, state(at)?))).collect();
+    let refused = values.len() - states.len();
+    (tally.compared, tally.refused) = (tally.compared + states.len(), tally.refused + refused);
+    if 4 * refused > values.len() {
+        return Some(format!("{refused} of {} solves were refused", values.len()));
+    }
     let at_ends = ends.clone().filter_map(|at| Some((at, state(at)?)));
     if let Some((at, _)) =
         states.iter().copied().chain(at_ends).find(|(at, state)| state.0 != range.contains(*at))
@@ -88,8 +115,11 @@ fn disagreement(
         let [(below, before), (above, after)] = [pair[0], pair[1]];
         let between: Vec<f64> =
             critical().filter(|&value| below < value && value < above).collect();
-        let is_idle =
-            |value: f64| before.1.is_some() && state(value).is_some_and(|at| at.1 == before.1);
+        let is_idle = |value: f64| {
+            before.1.is_some()
+                && state(value).is_some_and(|at| at.1 == before.1)
+                && !jumps(&models[0], value)
+        };
         match between.as_slice() {
             [] if before.1.zip(after.1).is_some_and(|(a, b)| a != b) && range.complete => {
                 (!is_snapped || !excuses::tolerance_decides(text, [below, above])).then(|| {
@@ -104,12 +134,17 @@ fn disagreement(
     })
 }
 
-/// Checks the model that `write` makes of each seed.
-fn check(seeds: std::ops::Range<u64>, options: Options, write: impl Fn(&mut Dice) -> String) {
+/// The `usual` seeds, unless others are asked for.
+fn seeds(usual: std::ops::Range<u64>) -> std::ops::Range<u64> {
     let asked = std::env::var("FAM_RANGE_SEEDS").ok();
     let asked = asked.as_ref().and_then(|text| text.split_once(".."));
-    let seeds = asked.map_or(seeds, |(from, to)| from.parse().unwrap()..to.parse().unwrap());
-    let (count, mut faults, mut marks, mut incomplete) =
+    asked.map_or(usual, |(from, to)| from.parse().unwrap()..to.parse().unwrap())
+}
+
+/// Checks the model that `write` makes of each seed.
+fn check(usual: std::ops::Range<u64>, options: Options, write: impl Fn(&mut Dice) -> String) {
+    let (seeds, mut tally) = (seeds(usual), Tally::default());
+    let (count, mut faults, mut changing, mut incomplete) =
         (seeds.clone().count(), Vec::new(), 0, Vec::new());
     for seed in seeds {
         let mut dice = Dice(seed);
@@ -119,17 +154,21 @@ fn check(seeds: std::ops::Range<u64>, options: Options, write: impl Fn(&mut Dice
         let range =
             model.range_with("t", options).unwrap_or_else(|error| panic!("{error}\n{text}"));
         let lenient = Model::from_source(text.split(RULE).next().unwrap(), "random.fam").unwrap();
-        marks += range.critical.len();
+        changing += usize::from(!range.critical.is_empty());
         // Nothing tells where the prototype leads again to a root that it has lost.
         let is_lost = range.unsure.iter().any(|it| it.because.starts_with("iteration loses"));
         let doubt = range.unsure.first().filter(|_| !is_lost);
         incomplete.extend(doubt.map(|unsure| format!("seed {seed}: {unsure:?}\n{text}")));
-        let fault = disagreement(&[model, lenient], &range, (options, &text), &mut dice);
+        let fault =
+            disagreement(&[model, lenient], &range, (options, &text), &mut dice, &mut tally);
         faults.extend(
             fault.map(|fault| format!("seed {seed}: {fault}, with the range {range}\n{text}")),
         );
     }
     assert!(faults.is_empty(), "{} of {count} failed\n{}", faults.len(), faults.join("\n"));
     assert!(incomplete.len() <= count / 10, "{}", incomplete.join("\n"));
-    assert!(marks >= count / 2, "the models hardly change");
+    assert!(2 * changing >= count, "only {changing} of {count} models have a critical value");
+    // Each model is solved at 24 values or more, but for those that its range is unsure of.
+    assert!(tally.compared >= 16 * count, "too few solves were compared: {tally:?}");
+    assert!(50 * tally.refused <= tally.compared, "too many solves were refused: {tally:?}");
 }

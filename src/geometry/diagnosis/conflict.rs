@@ -40,8 +40,15 @@ impl Record<'_> {
                 let (_, count) = Session::new(&problem).probe(&problem, Roots::All)?;
                 count.is_some()
             };
-        let (collapsed, has_spares) = (inquiry.collapsed, !is_minimal);
-        Ok(Diagnosis { conflict, collapsed, has_spares, has_other_roots, ..Diagnosis::default() })
+        let (collapsed, has_spares, work) = (inquiry.collapsed, !is_minimal, inquiry.effort);
+        Ok(Diagnosis {
+            conflict,
+            collapsed,
+            has_spares,
+            has_other_roots,
+            work,
+            ..Diagnosis::default()
+        })
     }
 
     /// The constraints that the failures depend on, nearest first.
