@@ -127,6 +127,7 @@ mod part;
 pub mod probe;
 mod range;
 mod report;
+mod search;
 mod session;
 mod stack;
 mod standard;

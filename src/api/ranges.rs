@@ -6,7 +6,8 @@ use crate::diagnostic::{Diagnostic, Error};
 use crate::interrupt;
 use crate::model::{Denotation, Reading};
 use crate::part::{Model, Options};
-use crate::range::{Map, Progress, Range, Request, of_term};
+use crate::range::{Progress, Range, Request, of_term};
+use crate::search::Map;
 
 /// Several ranges. It serialises as `fam range --json` prints it.
 #[derive(Clone, Debug, PartialEq, Serialize)]

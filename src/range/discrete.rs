@@ -3,14 +3,15 @@
 
 use rayon::prelude::*;
 
-use super::continuous::searched;
-use super::cover::Cover;
-use super::doubts::{Doubt, TOO_MANY_VALUES};
-use super::marks::Marks;
-use super::subject::Subject;
-use super::verdict::{Fault, Snapshot, Verdict};
-use super::zeros::Window;
-use super::{Critical, Findings, Interval, Progress, words};
+use super::classify::{CandidateList, Validity};
+use super::explain;
+use super::parametric::{GeometrySnapshot, Obstacle, ParametricModel};
+use super::partition::Partition;
+use super::progress::Progress;
+use super::raw::RawRange;
+use super::result::{Critical, Interval};
+use super::uncertainty::{TOO_MANY_VALUES, Uncertainty};
+use super::zeros::ClosedInterval;
 use crate::diagnostic::Error;
 use crate::interrupt::{self, Interrupted};
 
@@ -21,86 +22,100 @@ const FEW_VALUES: f64 = 128.0;
 const MOST_VALUES: usize = 2000;
 
 /// The values to solve at, in rising order, and where else something may change.
-fn values(subject: &Subject, domain: Window) -> Result<(Vec<f64>, Vec<Doubt>), Interrupted> {
-    let each =
-        |window: Window| (0..=window.width() as i64).map(move |step| window.lo + step as f64);
+fn values(
+    parametric: &ParametricModel,
+    domain: ClosedInterval,
+) -> Result<(Vec<f64>, Vec<Uncertainty>), Interrupted> {
+    let each = |interval: ClosedInterval| {
+        (0..=interval.width() as i64).map(move |step| interval.lo + step as f64)
+    };
     if domain.width() > FEW_VALUES {
-        let cover = Cover::new(subject, searched(subject, domain))?;
-        let marks = (!cover.discrete).then(|| Marks::new(&cover)).transpose()?;
-        let is_examined = |marks: &Marks| {
-            marks.marks.len() < MOST_VALUES / 4
-                && marks.spans.iter().all(|span| span.unexamined.is_none())
-                && !cover.pieces.iter().any(|piece| matches!(piece.figures, Err(Fault::Unknown(_))))
+        let partition = Partition::new(parametric, parametric.searched(domain))?;
+        let candidates =
+            (!partition.discrete).then(|| CandidateList::new(&partition)).transpose()?;
+        let is_examined = |candidates: &CandidateList| {
+            candidates.values.len() < MOST_VALUES / 4
+                && candidates.spans.iter().all(|span| span.unexamined.is_none())
+                && !partition
+                    .segments
+                    .iter()
+                    .any(|segment| matches!(segment.figures, Err(Obstacle::Unknown(_))))
         };
-        if let Some(marks) = marks.filter(is_examined) {
-            let near = marks
-                .marks
-                .iter()
-                .flat_map(|mark| [-1.0, 0.0, 1.0].map(|step| mark.zero.at.round() + step));
+        if let Some(candidates) = candidates.filter(is_examined) {
+            let near = candidates.values.iter().flat_map(|candidate| {
+                [-1.0, 0.0, 1.0].map(|step| candidate.zero.at.round() + step)
+            });
             let mut values: Vec<f64> = near
                 .chain([domain.lo, domain.hi])
                 .filter(|&value| domain.contains(value))
                 .collect();
             values.sort_by(f64::total_cmp);
             values.dedup();
-            return Ok((values, marks.unsure));
+            return Ok((values, candidates.unsure));
         }
     }
-    let most = (subject.afford(MOST_VALUES) - 1) as f64;
-    let lo = (subject.centre() - most / 2.0).ceil().min(domain.hi - most).max(domain.lo);
-    let tried = Window { lo, hi: (lo + most).min(domain.hi) };
-    let left = [Window { hi: tried.lo - 1.0, ..domain }, Window { lo: tried.hi + 1.0, ..domain }];
+    let most = (parametric.allowance(MOST_VALUES) - 1) as f64;
+    let lo = (parametric.centre() - most / 2.0).ceil().min(domain.hi - most).max(domain.lo);
+    let tried = ClosedInterval { lo, hi: (lo + most).min(domain.hi) };
+    let left = [
+        ClosedInterval { hi: tried.lo - 1.0, ..domain },
+        ClosedInterval { lo: tried.hi + 1.0, ..domain },
+    ];
     let left = left
         .into_iter()
-        .filter(|window| window.width() >= 0.0)
-        .map(|window| Doubt::new(window, TOO_MANY_VALUES));
+        .filter(|interval| interval.width() >= 0.0)
+        .map(|interval| Uncertainty::new(interval, TOO_MANY_VALUES));
     Ok((each(tried).collect(), left.collect()))
 }
 
-fn solve(subject: &Subject, value: f64) -> Result<Verdict, Interrupted> {
-    match subject.stage(value) {
-        Ok(mut stage) => stage.snapshot(value, subject.options)?.judge(),
+fn solve(parametric: &ParametricModel, value: f64) -> Result<Validity, Interrupted> {
+    match parametric.instance(value) {
+        Ok(mut instance) => instance.snapshot(value, parametric.options)?.validity(),
         Err(unbuilt) => interrupt::check().and_then(|()| {
-            Snapshot::failed(&subject.first.frame, Fault::unbuilt(&unbuilt)).judge()
+            GeometrySnapshot::failed(&parametric.first.structure, Obstacle::unbuilt(&unbuilt))
+                .validity()
         }),
     }
 }
 
 pub(super) fn range(
-    subject: &Subject,
-    domain: Window,
+    parametric: &ParametricModel,
+    domain: ClosedInterval,
     progress: &Progress,
-) -> Result<Findings, Error> {
-    let domain = Window { lo: domain.lo.ceil() + 0.0, hi: domain.hi.floor() };
+) -> Result<RawRange, Error> {
+    let domain = ClosedInterval { lo: domain.lo.ceil() + 0.0, hi: domain.hi.floor() };
     if domain.width() < 0.0 {
-        return Ok(Findings::default());
+        return Ok(RawRange::default());
     }
-    let (values, mut unsure) = values(subject, domain)?;
+    let (values, mut unsure) = values(parametric, domain)?;
     progress.expect(values.len());
     let solved = |&value: &f64| {
-        let verdict = solve(subject, value);
+        let validity = solve(parametric, value);
         progress.advance();
-        Ok(Tried::new(subject, value, verdict?))
+        Ok(SolvedValue::new(parametric, value, validity?))
     };
-    let tried: Vec<Tried> =
+    let tried: Vec<SolvedValue> =
         values.par_iter().with_max_len(1).map(solved).collect::<Result<_, Interrupted>>()?;
-    if tried.iter().all(|tried| tried.fault.is_some()) {
-        super::refuse_if_free(subject, tried.iter().filter_map(|tried| tried.free.as_ref()))?;
+    if tried.iter().all(|tried| tried.obstacle.is_some()) {
+        explain::refuse_if_free(parametric, tried.iter().filter_map(|tried| tried.free.as_ref()))?;
     }
     let unknown = tried.iter().filter_map(|tried| {
-        Some(Doubt::new(Window::between(tried.value, tried.value), tried.unknown.as_ref()?))
+        Some(Uncertainty::new(
+            ClosedInterval::between(tried.value, tried.value),
+            tried.unknown.as_ref()?,
+        ))
     });
     unsure.extend(unknown);
-    let because = |end: f64, beyond: Option<&Tried>| match (
-        beyond.and_then(|beyond| beyond.fault.clone()),
-        &subject.domain,
+    let because = |end: f64, beyond: Option<&SolvedValue>| match (
+        beyond.and_then(|beyond| beyond.obstacle.clone()),
+        &parametric.domain,
     ) {
-        (Some(fault), _) => fault,
+        (Some(obstacle), _) => obstacle,
         (None, Some((_, words))) if end == domain.lo || end == domain.hi => words.clone(),
         (None, _) => format!("not known beyond here: {TOO_MANY_VALUES}"),
     };
     let valid: Vec<usize> =
-        (0..tried.len()).filter(|&place| tried[place].fault.is_none()).collect();
+        (0..tried.len()).filter(|&place| tried[place].obstacle.is_none()).collect();
     let interval = |run: &[usize]| {
         let (first, last) = (run[0], run[run.len() - 1]);
         let (lo, hi) = (tried[first].value, tried[last].value);
@@ -115,62 +130,73 @@ pub(super) fn range(
         }
     };
     let intervals = valid.chunk_by(|a, b| a + 1 == *b).map(interval).collect();
-    let nearest =
-        tried.get(tried.partition_point(|tried| tried.value < subject.centre())).or(tried.last());
-    let empty_because = nearest.and_then(|tried| tried.fault.clone()).filter(|_| valid.is_empty());
-    Ok(Findings {
+    let nearest = tried
+        .get(tried.partition_point(|tried| tried.value < parametric.centre()))
+        .or(tried.last());
+    let empty_because =
+        nearest.and_then(|tried| tried.obstacle.clone()).filter(|_| valid.is_empty());
+    Ok(RawRange {
         intervals,
         empty_because,
-        critical: tried.windows(2).filter_map(|pair| change(subject, &pair[0], &pair[1])).collect(),
+        critical: tried
+            .windows(2)
+            .filter_map(|pair| change(parametric, &pair[0], &pair[1]))
+            .collect(),
         unsure,
     })
 }
 
 /// What is kept of a verdict. Each value may have a model of its own, too large to keep.
-struct Tried {
+struct SolvedValue {
     value: f64,
     /// In words.
-    fault: Option<String>,
+    obstacle: Option<String>,
     /// The geometry has a solution, with no freedom left.
     has_figure: bool,
     unknown: Option<String>,
-    free: Option<Verdict>,
+    free: Option<Validity>,
     signatures: Option<Vec<u64>>,
 }
 
-impl Tried {
-    fn new(subject: &Subject, value: f64, verdict: Verdict) -> Self {
-        let words = |fault| {
+impl SolvedValue {
+    fn new(parametric: &ParametricModel, value: f64, validity: Validity) -> Self {
+        let words = |obstacle| {
             format!(
                 "at {}, {}",
-                subject.ty.show(value),
-                words::obstacle(&verdict.frame.flat, fault)
+                parametric.ty.show(value),
+                explain::obstacle(&validity.structure.flat, obstacle)
             )
         };
         Self {
             value,
-            fault: verdict.fault.as_ref().map(words),
+            obstacle: validity.obstacle.as_ref().map(words),
             has_figure: !matches!(
-                verdict.fault,
-                Some(Fault::NoFigure(_) | Fault::Unbuilt(_) | Fault::Free(_))
+                validity.obstacle,
+                Some(Obstacle::NoFigure(_) | Obstacle::Unbuilt(_) | Obstacle::Free(_))
             ),
-            unknown: if let Some(Fault::Unknown(because)) = &verdict.fault {
+            unknown: if let Some(Obstacle::Unknown(because)) = &validity.obstacle {
                 Some(because.clone())
             } else {
                 None
             },
-            signatures: verdict.signatures.clone(),
-            free: matches!(verdict.fault, Some(Fault::Free(_))).then_some(verdict),
+            signatures: validity.signatures.clone(),
+            free: matches!(validity.obstacle, Some(Obstacle::Free(_))).then_some(validity),
         }
     }
 }
 
-fn change(subject: &Subject, below: &Tried, here: &Tried) -> Option<Critical> {
+fn change(
+    parametric: &ParametricModel,
+    below: &SolvedValue,
+    here: &SolvedValue,
+) -> Option<Critical> {
     let (before, now) = (below.signatures.as_ref()?, here.signatures.as_ref()?);
     let because = match [here, below].into_iter().find(|tried| !tried.has_figure) {
         _ if before == now => return None,
-        Some(unsolved) => unsolved.fault.clone()?,
-        None => format!("the cellular model differs from that at {}", subject.ty.show(below.value)),
+        Some(unsolved) => unsolved.obstacle.clone()?,
+        None => {
+            format!("the cellular model differs from that at {}", parametric.ty.show(below.value))
+        }
     };
     Some(Critical { value: here.value, because })
 }

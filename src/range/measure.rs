@@ -2,9 +2,11 @@
 
 use std::ops::ControlFlow;
 
-use super::subject::Subject;
-use super::verdict::Fault;
-use super::{Findings, Interval, Progress, Range, find, report, words};
+use super::parametric::{Obstacle, ParametricModel};
+use super::progress::Progress;
+use super::raw::{RawRange, report};
+use super::result::{Interval, Range};
+use super::{explain, find};
 use crate::diagnostic::{Diagnostic, Error, counted};
 use crate::geometry::TermId;
 use crate::interrupt::Interrupted;
@@ -35,27 +37,27 @@ pub(crate) fn of_term(
             "a measure has a range in a model with one freedom left, but this has {left}"
         ));
         let free = (diagnosis.freedoms > 0)
-            .then(|| format!("still free: {}", words::free(&now.flat, &diagnosis)));
+            .then(|| format!("still free: {}", explain::free(&now.flat, &diagnosis)));
         return Err(fault.maybe_hint(free).into());
     }
     let value = now.solver.problem().value(term, &sample);
-    let subject = Subject::measure(now, name, (term, ty), value, options);
+    let parametric = ParametricModel::measure(now, name, (term, ty), value, options);
     match value {
-        Some(value) if is_constant(&subject, value)? => Ok(only(&subject, value)),
-        _ => find(&subject, &Progress::unseen()),
+        Some(value) if is_constant(&parametric, value)? => Ok(only(&parametric, value)),
+        _ => find(&parametric, &Progress::unseen()),
     }
 }
 
 /// Whether fixing the measure at `value` takes no freedom away, and it can have no value nearby.
-fn is_constant(subject: &Subject, value: f64) -> Result<bool, Interrupted> {
-    let (mut stage, step) = (subject.first.clone(), 1e-4 * subject.ruler.scale);
-    let mut fault = |at: f64| Ok(stage.snapshot(at, subject.options)?.poses.err());
-    Ok(matches!(fault(value)?, Some(Fault::Free(_)))
-        && matches!(fault(value - step)?, Some(Fault::NoFigure(_)))
-        && matches!(fault(value + step)?, Some(Fault::NoFigure(_))))
+fn is_constant(parametric: &ParametricModel, value: f64) -> Result<bool, Interrupted> {
+    let (mut instance, step) = (parametric.first.clone(), 1e-4 * parametric.scale.typical);
+    let mut obstacle = |at: f64| Ok(instance.snapshot(at, parametric.options)?.figures.err());
+    Ok(matches!(obstacle(value)?, Some(Obstacle::Free(_)))
+        && matches!(obstacle(value - step)?, Some(Obstacle::NoFigure(_)))
+        && matches!(obstacle(value + step)?, Some(Obstacle::NoFigure(_))))
 }
 
-fn only(subject: &Subject, value: f64) -> Range {
+fn only(parametric: &ParametricModel, value: f64) -> Range {
     let because = "the freedom that is left does not change it";
     let interval = Interval {
         lo: value,
@@ -65,5 +67,5 @@ fn only(subject: &Subject, value: f64) -> Range {
         lo_because: because.to_owned(),
         hi_because: because.to_owned(),
     };
-    report(subject, Findings { intervals: vec![interval], ..Findings::default() })
+    report(parametric, RawRange { intervals: vec![interval], ..RawRange::default() })
 }

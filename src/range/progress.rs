@@ -19,11 +19,11 @@ impl<'a> Progress<'a> {
         Self::new(&|_, _| {})
     }
 
-    pub(super) fn expect(&self, steps: usize) {
+    pub(crate) fn expect(&self, steps: usize) {
         self.expected.fetch_add(steps, Ordering::Relaxed);
     }
 
-    pub(super) fn advance(&self) {
+    pub(crate) fn advance(&self) {
         (self.report)(
             self.done.fetch_add(1, Ordering::Relaxed) + 1,
             self.expected.load(Ordering::Relaxed),

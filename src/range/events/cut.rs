@@ -8,7 +8,7 @@ use super::carrier::{Carrier, Site, Slack, Vector, root};
 use super::extrema::{Extrema, extrema};
 use super::locus::{Locus, pierce};
 use crate::math::bracket;
-use crate::range::zeros::Values;
+use crate::range::zeros::FunctionValues;
 
 /// A locus with its weight, and the carrier that cuts it.
 pub(super) struct Triple {
@@ -161,7 +161,7 @@ impl Cut {
 
     /// Functions that vanish wherever the locus touches the carrier, lies in it or turns parallel
     /// to it.
-    pub(super) fn margins(self, triple: &Triple) -> Values {
+    pub(super) fn margins(self, triple: &Triple) -> FunctionValues {
         let Triple { locus, weight, carrier } = triple;
         match (self, *locus) {
             (Self::Once, Locus::Line(_, along)) => smallvec![carrier.axis.dot(&along) * weight],
@@ -258,9 +258,9 @@ impl Cut {
     }
 }
 
-/// Values that have no order of their own, less the `lasting` smallest, which are zero throughout.
+/// FunctionValues that have no order of their own, less the `lasting` smallest, which are zero throughout.
 /// In rising order each is still continuous.
-pub(super) fn in_order(mut values: Values, lasting: usize) -> Values {
+pub(super) fn in_order(mut values: FunctionValues, lasting: usize) -> FunctionValues {
     values.sort_by(|a, b| b.abs().total_cmp(&a.abs()));
     values.truncate(values.len().saturating_sub(lasting));
     values.sort_by(f64::total_cmp);

@@ -9,8 +9,8 @@ use smallvec::SmallVec;
 
 use super::carrier::{Carrier, Vector, frame};
 use crate::cells::CarrierId;
-use crate::range::motion::{Band, Motion};
-use crate::range::zeros::Window;
+use crate::range::trace::{Band, Trajectory};
+use crate::range::zeros::ClosedInterval;
 
 /// Less than this is rounding error, in a weight or among the parts of a unit vector.
 const TRACE: f64 = 1e-12;
@@ -29,12 +29,12 @@ impl Bound {
         self.offset + self.slope * value
     }
 
-    fn most(self, window: Window) -> f64 {
+    fn most(self, window: ClosedInterval) -> f64 {
         self.at(window.lo).max(self.at(window.hi))
     }
 
     /// A bound that is no less than either, over `window`.
-    fn above(self, other: Self, window: Window) -> Self {
+    fn above(self, other: Self, window: ClosedInterval) -> Self {
         let [lo, hi] = [window.lo, window.hi].map(|end| self.at(end).max(other.at(end)));
         let covers = |one: Self| one.at(window.lo) >= lo && one.at(window.hi) >= hi;
         [self, other].into_iter().find(|&one| covers(one)).unwrap_or_else(|| {
@@ -59,7 +59,7 @@ impl Hull {
         Self(std::array::from_fn(|i| Bound { offset: side(i), slope: 0.0 }))
     }
 
-    pub(crate) fn union(self, other: Self, window: Window) -> Self {
+    pub(crate) fn union(self, other: Self, window: ClosedInterval) -> Self {
         Self(std::array::from_fn(|side| self.0[side].above(other.0[side], window)))
     }
 
@@ -75,12 +75,17 @@ impl Hull {
     }
 
     /// The least and the greatest coordinate along an axis, over `window`.
-    pub(crate) fn span(&self, axis: usize, window: Window) -> [f64; 2] {
+    pub(crate) fn span(&self, axis: usize, window: ClosedInterval) -> [f64; 2] {
         [-self.0[2 * axis + 1].most(window), self.0[2 * axis].most(window)]
     }
 
     /// The part of `window` in which the two boxes are within `gap` of each other.
-    pub(crate) fn overlap(&self, other: &Self, gap: f64, mut window: Window) -> Option<Window> {
+    pub(crate) fn overlap(
+        &self,
+        other: &Self,
+        gap: f64,
+        mut window: ClosedInterval,
+    ) -> Option<ClosedInterval> {
         for side in 0..6 {
             let (mine, theirs) = (self.0[side], other.0[side ^ 1]);
             let (room, slope) = (mine.offset + theirs.offset + gap, mine.slope + theirs.slope);
@@ -109,8 +114,8 @@ pub(super) struct Half {
 
 /// What bounds are worked out for.
 pub(super) struct Sweep<'a> {
-    pub(super) motion: &'a Motion,
-    pub(super) window: Window,
+    pub(super) motion: &'a Trajectory,
+    pub(super) window: ClosedInterval,
     /// The value of the window at which they should be tightest.
     pub(super) best: f64,
     /// A point near the set. The error from carriers that turn grows with the distance from it.

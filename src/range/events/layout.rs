@@ -11,8 +11,8 @@ use super::locus::pierce;
 use crate::arena::Arena;
 use crate::cells::{CarrierId, CellModel, ConstructId, Scene, Set, SetId};
 use crate::math::{Space, tolerance};
-use crate::range::motion::Motion;
-use crate::range::zeros::{Ruler, Window};
+use crate::range::trace::Trajectory;
+use crate::range::zeros::{ClosedInterval, ValueScale};
 
 /// Sets are looked into this deep and this often, and beyond that taken to hold everything.
 /// Constructs that are built from constructs can name one set exponentially often.
@@ -35,8 +35,8 @@ pub(crate) struct Body {
 #[derive(Debug)]
 pub(crate) struct Layout<'a> {
     scene: &'a Scene,
-    pub(super) motion: &'a Motion,
-    pub(super) ruler: Ruler,
+    pub(super) motion: &'a Trajectory,
+    pub(super) ruler: ValueScale,
     pub(super) reference: f64,
     pub(crate) bodies: Vec<Body>,
     /// The diagonal of a box round all bodies.
@@ -70,11 +70,16 @@ fn carriers_of(scene: &Scene, set: SetId) -> Vec<CarrierId> {
 
 impl<'a> Layout<'a> {
     /// Boxes will be tightest at `reference`, a value in the motion's window.
-    pub(crate) fn new(scene: &'a Scene, motion: &'a Motion, ruler: Ruler, reference: f64) -> Self {
+    pub(crate) fn new(
+        scene: &'a Scene,
+        motion: &'a Trajectory,
+        ruler: ValueScale,
+        reference: f64,
+    ) -> Self {
         let slack = Slack { length: 0.0, angle: tolerance::VALUE };
         let mut layout =
             Self { scene, motion, ruler, reference, bodies: Vec::new(), size: 0.0, slack };
-        let here = Window::between(reference, reference);
+        let here = ClosedInterval::between(reference, reference);
         let mut ends = [[f64::INFINITY, f64::NEG_INFINITY]; 3];
         for (construct, definition) in
             scene.constructs.iter().filter(|(_, c)| !is_faces(scene, c.set))
@@ -105,7 +110,7 @@ impl<'a> Layout<'a> {
 
     /// Whether something moves so slowly that it has not crossed the model by the horizon.
     pub(crate) fn is_slow(&self) -> bool {
-        self.motion.least_speed() * self.ruler.reach < self.size
+        self.motion.least_speed() * self.ruler.horizon < self.size
     }
 
     /// Whether an event is so near an end of the motion, which is examined anyway, that only the
@@ -113,10 +118,10 @@ impl<'a> Layout<'a> {
     /// large that their rounding is coarser than the model, as a dome's sphere does when it
     /// flattens.
     pub(super) fn is_sunk(&self, event: &Event) -> bool {
-        let (Window { lo, hi }, at, least) =
+        let (ClosedInterval { lo, hi }, at, least) =
             (self.motion.window, event.zero.at, 4.0 * self.slack.length);
         let end = if at - lo < hi - at { lo } else { hi };
-        if (at - end).abs() > BRINK * end.abs().max(self.ruler.scale) || !end.is_finite() {
+        if (at - end).abs() > BRINK * end.abs().max(self.ruler.typical) || !end.is_finite() {
             return false;
         }
         let ways = || {
@@ -146,14 +151,14 @@ impl<'a> Layout<'a> {
     /// A box round the body at one value.
     pub(crate) fn hull_at(&self, body: &Body, at: f64) -> Hull {
         if body.moves {
-            self.hull(body, None, Window::between(at, at)).frozen(at)
+            self.hull(body, None, ClosedInterval::between(at, at)).frozen(at)
         } else {
             body.hull
         }
     }
 
     /// A box round the body over a window, or round its part `on` a carrier.
-    pub(super) fn hull(&self, body: &Body, on: Option<CarrierId>, window: Window) -> Hull {
+    pub(super) fn hull(&self, body: &Body, on: Option<CarrierId>, window: ClosedInterval) -> Hull {
         let best = self.reference.clamp(window.lo, window.hi);
         let places = body.carriers.iter().map(|&carrier| self.motion.shape(carrier, best).at);
         let centre = places.sum::<Vector>() / body.carriers.len().max(1) as f64;
@@ -252,7 +257,7 @@ impl<'a> Layout<'a> {
         along: Vector,
         at: f64,
         slack: Slack,
-    ) -> Option<Window> {
+    ) -> Option<ClosedInterval> {
         let mut stops = vec![0.0];
         for carrier in body.carriers.iter().map(|&carrier| self.carrier(carrier, at)) {
             if !carrier.is_plane() {
@@ -276,6 +281,7 @@ impl<'a> Layout<'a> {
             .chain([-beyond, beyond])
             .filter(|&s| self.holds(body, from + along * s, at, slack.length));
         let endless = |s: f64| if s.abs() == beyond { s * f64::INFINITY } else { s };
-        held.map(|s| Window::between(s, endless(s)).widened(slack.length)).reduce(Window::hull)
+        held.map(|s| ClosedInterval::between(s, endless(s)).widened(slack.length))
+            .reduce(ClosedInterval::hull)
     }
 }

@@ -21,7 +21,7 @@ pub(super) use hull::Hull;
 pub(super) use layout::Layout;
 pub(super) use pair::Contact;
 
-use super::zeros::{Window, Zero};
+use super::zeros::{ClosedInterval, Zero};
 use crate::cells::CarrierId;
 use crate::interrupt::Interrupted;
 use encounter::Encounter;
@@ -53,9 +53,9 @@ pub(super) struct Event {
 pub(super) struct Events {
     pub(super) found: Vec<Event>,
     /// Where there may be more.
-    pub(super) unsure: Vec<Window>,
+    pub(super) unsure: Vec<ClosedInterval>,
     /// Where so many bodies overlap that none were looked for.
-    pub(super) crowds: Vec<Window>,
+    pub(super) crowds: Vec<ClosedInterval>,
 }
 
 impl Events {
@@ -75,13 +75,13 @@ pub(super) fn find(layout: &Layout, leeway: usize) -> Result<Events, Interrupted
     let slabs = encounter::slabs(layout);
     let encounters = encounter::encounters(layout, &slabs);
     events.crowds = encounter::crowds(layout, &encounters, leeway);
-    let Window { lo, hi } = layout.motion.window;
+    let ClosedInterval { lo, hi } = layout.motion.window;
     let ends = events.crowds.iter().flat_map(|crowd| [crowd.lo, crowd.hi]);
     let ends: Vec<f64> = [lo].into_iter().chain(ends).chain([hi]).collect();
     for open in ends.chunks(2).filter(|ends| ends[0] < ends[1]) {
-        let open = Window::between(open[0], open[1]);
+        let open = ClosedInterval::between(open[0], open[1]);
         let clipped = |encounter: &Encounter| {
-            Some(Encounter { window: encounter.window.meet(open)?, ..*encounter })
+            Some(Encounter { window: encounter.window.intersection(open)?, ..*encounter })
         };
         let encounters: Vec<Encounter> = encounters.iter().filter_map(clipped).collect();
         events.absorb(search::search(&Network::new(layout, &slabs, &encounters, open), open)?);

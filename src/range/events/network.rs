@@ -10,7 +10,7 @@ use super::encounter::{Encounter, overlaps};
 use super::hull::Hull;
 use super::layout::Layout;
 use crate::cells::CarrierId;
-use crate::range::zeros::{Window, Zero};
+use crate::range::zeros::{ClosedInterval, Zero};
 
 /// Carriers that coincide throughout.
 #[derive(Debug)]
@@ -27,9 +27,9 @@ pub(super) struct Sheet {
 pub(super) struct Link {
     pub(super) sheets: [usize; 2],
     /// Round all the `contacts`.
-    pub(super) window: Window,
+    pub(super) window: ClosedInterval,
     /// When the boxes round a face of each overlap, and those faces' carriers.
-    contacts: Vec<(Window, [CarrierId; 2])>,
+    contacts: Vec<(ClosedInterval, [CarrierId; 2])>,
     /// Carriers of one body, if it has both sheets.
     siblings: Option<[CarrierId; 2]>,
 }
@@ -46,9 +46,9 @@ impl<'a> Network<'a> {
     /// The network over `window`, which the `encounters` lie in.
     pub(super) fn new(
         layout: &'a Layout,
-        slabs: &[Window],
+        slabs: &[ClosedInterval],
         encounters: &[Encounter],
-        window: Window,
+        window: ClosedInterval,
     ) -> Self {
         let moving = (0..layout.bodies.len()).filter(|&body| layout.bodies[body].moves);
         let mut near: Vec<usize> =
@@ -68,7 +68,7 @@ impl<'a> Network<'a> {
             linker.link(encounter.bodies, encounter.slab, encounter.window);
         }
         for (slab, over) in
-            slabs.iter().enumerate().filter_map(|(i, slab)| Some((i, slab.meet(window)?)))
+            slabs.iter().enumerate().filter_map(|(i, slab)| Some((i, slab.intersection(window)?)))
         {
             moving.clone().for_each(|body| linker.link([body; 2], slab, over));
         }
@@ -117,15 +117,19 @@ impl<'a> Network<'a> {
                 let stretch = |sheet: usize| {
                     patches(sheet)
                         .filter_map(|patch| layout.clip(patch.0, from, along, zero.at, slack))
-                        .reduce(Window::hull)
+                        .reduce(ClosedInterval::hull)
                 };
                 sheets
                     .iter()
-                    .try_fold(Window::ALL, |shared, &sheet| shared.meet(stretch(sheet)?))
+                    .try_fold(ClosedInterval::ALL, |shared, &sheet| {
+                        shared.intersection(stretch(sheet)?)
+                    })
                     .map(|_| carriers)
             }
             Site::Spread => self.linked(sheets, |link| {
-                let now = |contact: &&(Window, _)| contact.0.widened(zero.error).contains(zero.at);
+                let now = |contact: &&(ClosedInterval, _)| {
+                    contact.0.widened(zero.error).contains(zero.at)
+                };
                 link.contacts.iter().find(now).map(|contact| contact.1)
             }),
             Site::Infinity => self.linked(sheets, |link| link.siblings),
@@ -217,7 +221,7 @@ fn gather_sheets(layout: &Layout, near: &[usize]) -> (Vec<Sheet>, FxHashMap<Carr
 
 struct Linker<'a, 'b> {
     network: Network<'a>,
-    slabs: &'b [Window],
+    slabs: &'b [ClosedInterval],
     sheet_of: FxHashMap<CarrierId, usize>,
     known: FxHashMap<[usize; 2], usize>,
     /// By body and slab: a box round the body's face on each of its carriers.
@@ -226,7 +230,7 @@ struct Linker<'a, 'b> {
 
 impl Linker<'_, '_> {
     /// Links the sheets of two bodies, or of one, whose faces may meet within `window`.
-    fn link(&mut self, bodies: [usize; 2], slab: usize, window: Window) {
+    fn link(&mut self, bodies: [usize; 2], slab: usize, window: ClosedInterval) {
         let layout = self.network.layout;
         let keys = bodies.map(|body| (body, if layout.bodies[body].moves { slab } else { 0 }));
         for key in keys {

@@ -6,7 +6,7 @@ use smallvec::smallvec;
 
 use super::carrier::{Carrier, Form, Site, Slack, Vector};
 use super::locus::Meeting;
-use crate::range::zeros::Values;
+use crate::range::zeros::FunctionValues;
 
 /// What holds of a pair throughout a window, and so decides which of its gaps can close.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -59,7 +59,7 @@ impl Stance {
 
     /// Functions that vanish wherever the way in which the two meet changes. They are polynomials
     /// in the carriers' coordinates, so they have no kink where a distance passes through zero.
-    pub(super) fn gaps(self, a: &Carrier, b: &Carrier) -> Values {
+    pub(super) fn gaps(self, a: &Carrier, b: &Carrier) -> FunctionValues {
         let (outer, inner) = (a.radius + b.radius, a.radius - b.radius);
         match self {
             Self::ParallelPlanes => smallvec![a.distance(b.at)],

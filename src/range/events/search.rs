@@ -10,13 +10,13 @@ use super::network::{Link, Network};
 use super::pair::{Stance, contact};
 use super::{Event, Events, What};
 use crate::interrupt::{self, Interrupted};
-use crate::range::zeros::{Signal, Values, Window, Zero, scan};
+use crate::range::zeros::{ClosedInterval, FunctionValues, Functions, Zero, scan};
 
 /// Fewer links than this are not worth handing to another thread.
 const LINKS_PER_TASK: usize = 16;
 
 /// The stretches in which the sheets of a link meet, and how.
-type Stretches = SmallVec<[(Window, Meeting); 2]>;
+type Stretches = SmallVec<[(ClosedInterval, Meeting); 2]>;
 
 /// One locus of two sheets, and a third sheet.
 #[derive(Clone, Copy)]
@@ -28,12 +28,12 @@ struct Junction {
 
 struct Search<'a> {
     network: &'a Network<'a>,
-    window: Window,
+    window: ClosedInterval,
     events: Events,
 }
 
 /// The events within `window`, over which the network was built.
-pub(super) fn search(network: &Network, window: Window) -> Result<Events, Interrupted> {
+pub(super) fn search(network: &Network, window: ClosedInterval) -> Result<Events, Interrupted> {
     let start = || Search { network, window, events: Events::default() };
     let links = || network.links.par_iter().with_min_len(LINKS_PER_TASK);
     let pair = |link: &Link| {
@@ -64,18 +64,18 @@ impl Search<'_> {
     }
 
     /// Faces may be near each other for a mere instant; what holds throughout shows only over more.
-    fn round(&self, window: Window) -> Window {
-        let margin = |end: f64| 0.103 * end.abs().max(self.network.layout.ruler.scale);
+    fn round(&self, window: ClosedInterval) -> ClosedInterval {
+        let margin = |end: f64| 0.103 * end.abs().max(self.network.layout.ruler.typical);
         let (lo, hi) = (window.lo - margin(window.lo), window.hi + margin(window.hi));
-        Window { lo: lo.max(self.window.lo), hi: hi.min(self.window.hi) }
+        ClosedInterval { lo: lo.max(self.window.lo), hi: hi.min(self.window.hi) }
     }
 
     fn zeros(
         &mut self,
         sheets: &[usize],
-        window: Window,
+        window: ClosedInterval,
         smooth: bool,
-        values: &dyn Fn(f64, bool) -> Values,
+        values: &dyn Fn(f64, bool) -> FunctionValues,
     ) -> Vec<Zero> {
         let layout = self.network.layout;
         let carriers = || sheets.iter().map(|&sheet| self.network.sheets[sheet].carrier);
@@ -85,7 +85,7 @@ impl Search<'_> {
         let linear = carriers().all(|carrier| layout.motion.is_linear(carrier));
         let seams = if linear { &[][..] } else { &layout.motion.seams };
         let zeros =
-            scan(&Signal { values, seams, algebraic: linear && smooth }, window, layout.ruler);
+            scan(&Functions { values, seams, algebraic: linear && smooth }, window, layout.ruler);
         self.events.unsure.extend(zeros.unsure);
         zeros.found
     }
@@ -128,11 +128,11 @@ impl Search<'_> {
                 self.note(What::Contact(contact), &link.sheets, site, zero, slack);
             }
         }
-        let stretch = |part: Window| {
+        let stretch = |part: ClosedInterval| {
             let here = both(layout.ruler.generic(part)[0], false);
             Some((part, stance.meeting(&samples, &here, layout.slack)?))
         };
-        window.parted(&zeros, layout.ruler).into_iter().filter_map(stretch).collect()
+        window.split_at(&zeros, layout.ruler).into_iter().filter_map(stretch).collect()
     }
 
     /// The events of the link's two sheets with each later one, and with each two later ones.
@@ -141,8 +141,8 @@ impl Search<'_> {
         let Some(ab) = network.link(a, b).filter(|&ab| !stretches[ab].is_empty()) else {
             return Ok(());
         };
-        let meets = |link: usize, window: Window| {
-            window.meet(network.links[link].window).filter(|_| !stretches[link].is_empty())
+        let meets = |link: usize, window: ClosedInterval| {
+            window.intersection(network.links[link].window).filter(|_| !stretches[link].is_empty())
         };
         let common = network.sheets[b].later.iter().filter_map(|&(c, bc)| {
             let ac = network.link(a, c)?;
@@ -159,9 +159,9 @@ impl Search<'_> {
                     matches!(stretches[*link].first(), Some((_, Meeting::Rulings { .. })))
                 };
                 let rulings = [ad, bd, cd].into_iter().filter(is_ruled).count();
-                Some((d, meets(cd, window.meet(with)?)?)).filter(|_| rulings < 2)
+                Some((d, meets(cd, window.intersection(with)?)?)).filter(|_| rulings < 2)
             });
-            let fourths: Vec<(usize, Window)> = fourths.collect();
+            let fourths: Vec<(usize, ClosedInterval)> = fourths.collect();
             let moves = |&sheet: &usize| network.layout.motion.moves(network.sheets[sheet].carrier);
             if ![a, b, c].iter().chain(fourths.iter().map(|fourth| &fourth.0)).any(moves) {
                 continue;
@@ -170,14 +170,14 @@ impl Search<'_> {
             let within = |link: usize| {
                 stretches[link]
                     .iter()
-                    .filter_map(move |&(part, meeting)| Some((part.meet(window)?, meeting)))
+                    .filter_map(move |&(part, meeting)| Some((part.intersection(window)?, meeting)))
             };
             let ways = [(ab, [a, b, c]), (ac, [a, c, b]), (bc, [b, c, a])];
             let simplest =
                 ways.into_iter().min_by_key(|way| within(way.0).map(|stretch| stretch.1).max());
             let Some((link, sheets)) = simplest else { continue };
-            for (part, meeting) in
-                within(link).filter(|(part, _)| part.width() > network.layout.ruler.apart(part.lo))
+            for (part, meeting) in within(link)
+                .filter(|(part, _)| part.width() > network.layout.ruler.resolution(part.lo))
             {
                 (0..meeting.count()).for_each(|index| {
                     self.junction(Junction { sheets, meeting, index }, part, &fourths)
@@ -193,7 +193,12 @@ impl Search<'_> {
         Triple { locus, weight, carrier }
     }
 
-    fn junction(&mut self, junction: Junction, window: Window, fourths: &[(usize, Window)]) {
+    fn junction(
+        &mut self,
+        junction: Junction,
+        window: ClosedInterval,
+        fourths: &[(usize, ClosedInterval)],
+    ) {
         let (layout, reader, sheets) = (self.network.layout, self.reader(), junction.sheets);
         let samples = layout.ruler.generic(window).map(|at| reader.triple(junction, at, false));
         let cut = Cut::of(&samples, layout.slack);
@@ -216,10 +221,10 @@ impl Search<'_> {
         if cut == Cut::Level || fourths.is_empty() {
             return;
         }
-        for part in window.parted(&zeros, layout.ruler) {
+        for part in window.split_at(&zeros, layout.ruler) {
             if cut.has_corners(&reader.triple(junction, layout.ruler.generic(part)[0], false)) {
                 for &(fourth, near) in fourths {
-                    let window = near.meet(part).and(self.round(near).meet(part));
+                    let window = near.intersection(part).and(self.round(near).intersection(part));
                     window
                         .into_iter()
                         .for_each(|window| self.corner(junction, cut, fourth, window));
@@ -229,7 +234,7 @@ impl Search<'_> {
     }
 
     /// The values at which a corner of the junction crosses a fourth sheet.
-    fn corner(&mut self, junction: Junction, cut: Cut, fourth: usize, window: Window) {
+    fn corner(&mut self, junction: Junction, cut: Cut, fourth: usize, window: ClosedInterval) {
         let (layout, reader, [a, b, c]) = (self.network.layout, self.reader(), junction.sheets);
         let corners =
             |at: f64, disturbed: bool| cut.corners(&reader.triple(junction, at, disturbed));

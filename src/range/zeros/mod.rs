@@ -6,21 +6,16 @@
 //! an extremum, to full precision. The rounding error is measured, not assumed: each function can
 //! also be evaluated with its inputs disturbed in their last bits.
 
+mod fit;
+mod interval;
+mod noise;
+mod outward;
 mod panel;
-mod reading;
 mod scan;
-mod window;
 
+pub(super) use fit::{PanelZeros, is_flat, zeros_on};
+pub(crate) use interval::{ClosedInterval, ValueScale, Zero};
+pub(super) use noise::jitter;
+pub(super) use outward::{Endpoint, OutwardSearch, PanelOutcome};
 pub(super) use panel::Panel;
-pub(super) use reading::{Reading, is_flat, read};
-pub(super) use scan::{Signal, Values, scan};
-pub(super) use window::{Ruler, Window, Zero};
-
-/// A number in [−1, −½] or [½, 1] that depends on nothing but its arguments, and on those
-/// erratically. It stands for a rounding error.
-pub(super) fn jitter(at: f64, salt: u64) -> f64 {
-    let mut bits = at.to_bits() ^ salt.wrapping_mul(0x9e37_79b9_7f4a_7c15);
-    bits = (bits ^ (bits >> 32)).wrapping_mul(0xd6e8_feb8_6659_fd93);
-    bits = (bits ^ (bits >> 32)).wrapping_mul(0xd6e8_feb8_6659_fd93);
-    f64::from_bits((bits & 1 << 63) | 0.5f64.to_bits() | ((bits << 1) >> 12))
-}
+pub(super) use scan::{FunctionValues, Functions, scan};

@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::{Ruler, Window};
+use super::interval::{ClosedInterval, ValueScale};
 use crate::math::chebyshev::{self, Samples};
 
 /// The end of a panel, if any, at which a function may behave like a square root. The map is
@@ -16,7 +16,7 @@ enum Warp {
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Panel {
-    pub(crate) window: Window,
+    pub(crate) interval: ClosedInterval,
     warp: Warp,
     /// How many times it has been split.
     pub(crate) depth: u32,
@@ -24,53 +24,53 @@ pub(crate) struct Panel {
 
 impl Panel {
     /// One on which a function is smooth up to both ends.
-    pub(crate) fn plain(window: Window) -> Self {
-        Self { window, warp: Warp::None, depth: 0 }
+    pub(crate) fn plain(interval: ClosedInterval) -> Self {
+        Self { interval, warp: Warp::None, depth: 0 }
     }
 
-    /// Panels that cover a finite `window` in rising order, cut at the rising `seams` and growing
+    /// Panels that cover a finite `interval` in rising order, cut at the rising `seams` and growing
     /// geometrically away from zero. `rooted` says which ends may be singular.
-    pub(crate) fn cover(
-        window: Window,
+    pub(crate) fn covering(
+        interval: ClosedInterval,
         rooted: [bool; 2],
         seams: &[f64],
-        ruler: Ruler,
+        scale: ValueScale,
     ) -> Vec<Self> {
         // No round number, because zeros often are.
         const FIRST: f64 = 2.236_067_977;
         const GROWTH: f64 = 16.0;
-        let reach = window.lo.abs().max(window.hi.abs());
-        let grades = std::iter::successors(Some(FIRST * ruler.scale), |at| Some(at * GROWTH));
+        let reach = interval.lo.abs().max(interval.hi.abs());
+        let grades = std::iter::successors(Some(FIRST * scale.typical), |at| Some(at * GROWTH));
         let grades = grades.take_while(|&at| at < reach).flat_map(|at| [-at, at]);
-        let first = seams.partition_point(|&seam| seam <= window.lo);
-        let seams = seams[first..].iter().copied().take_while(|&seam| seam < window.hi);
+        let first = seams.partition_point(|&seam| seam <= interval.lo);
+        let seams = seams[first..].iter().copied().take_while(|&seam| seam < interval.hi);
         // A cut close to a singular end would leave that end's trouble to an unwarped panel.
         let clear = |at: f64| {
-            let margin = 0.1 * at.abs().min(window.width());
-            at > window.lo + margin && at < window.hi - margin
+            let margin = 0.1 * at.abs().min(interval.width());
+            at > interval.lo + margin && at < interval.hi - margin
         };
         let mut cuts: Vec<f64> = grades.filter(|&at| clear(at)).chain(seams).collect();
         if cuts.is_empty() && rooted == [true; 2] {
-            cuts.push(window.along(0.487_654_321));
+            cuts.push(interval.along(0.487_654_321));
         }
-        cuts.extend([window.lo, window.hi]);
+        cuts.extend([interval.lo, interval.hi]);
         cuts.sort_by(f64::total_cmp);
         cuts.dedup();
         let panel = |pair: &[f64]| {
-            let warp = match (rooted[0] && pair[0] == window.lo, rooted[1] && pair[1] == window.hi)
-            {
-                (true, _) => Warp::Lo,
-                (_, true) => Warp::Hi,
-                _ => Warp::None,
-            };
-            Self { window: Window { lo: pair[0], hi: pair[1] }, warp, depth: 0 }
+            let warp =
+                match (rooted[0] && pair[0] == interval.lo, rooted[1] && pair[1] == interval.hi) {
+                    (true, _) => Warp::Lo,
+                    (_, true) => Warp::Hi,
+                    _ => Warp::None,
+                };
+            Self { interval: ClosedInterval { lo: pair[0], hi: pair[1] }, warp, depth: 0 }
         };
         cuts.windows(2).map(panel).collect()
     }
 
     /// The value at `x`, which runs from −1 to 1.
     pub(crate) fn at(self, x: f64) -> f64 {
-        let (Window { lo, hi }, width) = (self.window, self.window.width());
+        let (ClosedInterval { lo, hi }, width) = (self.interval, self.interval.width());
         let (gone, left) = (0.5 * (1.0 + x), 0.5 * (1.0 - x));
         match self.warp {
             Warp::None if x < 0.0 => lo + width * gone,
@@ -82,7 +82,7 @@ impl Panel {
 
     /// The inverse of [`at`](Self::at); a value outside the panel counts as its end.
     pub(crate) fn place(self, value: f64) -> f64 {
-        let (Window { lo, hi }, width) = (self.window, self.window.width());
+        let (ClosedInterval { lo, hi }, width) = (self.interval, self.interval.width());
         let part = |length: f64| (length / width).clamp(0.0, 1.0);
         match self.warp {
             Warp::None => 2.0 * part(value - lo) - 1.0,
@@ -97,12 +97,12 @@ impl Panel {
     }
 
     /// Whether it is too narrow to split.
-    pub(crate) fn is_least(self, ruler: Ruler) -> bool {
-        self.window.width() <= 16.0 * ruler.sharp(self.window.lo)
+    pub(crate) fn is_least(self, scale: ValueScale) -> bool {
+        self.interval.width() <= 16.0 * scale.precision(self.interval.lo)
     }
 
     pub(crate) fn halves(self) -> SmallVec<[Self; 3]> {
-        let Window { lo, hi } = self.window;
+        let ClosedInterval { lo, hi } = self.interval;
         let graded =
             self.warp == Warp::None && (hi > 4.0 * lo && lo > 0.0 || lo < 4.0 * hi && hi < 0.0);
         let middle = (lo.abs().sqrt() * hi.abs().sqrt()).copysign(lo);
@@ -116,16 +116,16 @@ impl Panel {
     }
 
     fn cut(self, cuts: &[f64]) -> SmallVec<[Self; 3]> {
-        let mut lo = self.window.lo;
+        let mut lo = self.interval.lo;
         let part = |&hi: &f64| {
-            let window = Window { lo: std::mem::replace(&mut lo, hi), hi };
+            let interval = ClosedInterval { lo: std::mem::replace(&mut lo, hi), hi };
             let warp = match self.warp {
-                Warp::Lo if window.lo == self.window.lo => Warp::Lo,
-                Warp::Hi if window.hi == self.window.hi => Warp::Hi,
+                Warp::Lo if interval.lo == self.interval.lo => Warp::Lo,
+                Warp::Hi if interval.hi == self.interval.hi => Warp::Hi,
                 _ => Warp::None,
             };
-            Self { window, warp, depth: self.depth + 1 }
+            Self { interval, warp, depth: self.depth + 1 }
         };
-        cuts.iter().chain([&self.window.hi]).map(part).collect()
+        cuts.iter().chain([&self.interval.hi]).map(part).collect()
     }
 }

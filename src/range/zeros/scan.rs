@@ -4,19 +4,21 @@ use std::array::from_fn;
 
 use smallvec::SmallVec;
 
-use super::{Panel, Reading, Ruler, Window, Zero, read};
+use super::fit::{PanelZeros, zeros_on};
+use super::interval::{ClosedInterval, ValueScale, Zero};
+use super::panel::Panel;
 use crate::math::chebyshev::TERMS;
 
 /// One scan gives up after this many panels. A kink costs about eighty.
 const MOST_PANELS: usize = 4000;
 
-pub(crate) type Values = SmallVec<[f64; 4]>;
+pub(crate) type FunctionValues = SmallVec<[f64; 4]>;
 
 /// Functions of the parameter that are evaluated together. Each is continuous and piecewise
 /// analytic; their number may change, but not while one of those that come or go is zero.
-pub(crate) struct Signal<'a> {
+pub(crate) struct Functions<'a> {
     /// The values at a parameter value; with other rounding errors if the flag is set.
-    pub(crate) values: &'a dyn Fn(f64, bool) -> Values,
+    pub(crate) values: &'a dyn Fn(f64, bool) -> FunctionValues,
     /// Rising values between which their inputs are known to be smooth.
     pub(crate) seams: &'a [f64],
     /// They are algebraic functions of the parameter without kinks, so that one which looks like
@@ -25,24 +27,24 @@ pub(crate) struct Signal<'a> {
 }
 
 #[derive(Debug, Default)]
-pub(crate) struct Zeros {
+pub(crate) struct ZeroSet {
     /// In rising order, and distinct.
     pub(crate) found: Vec<Zero>,
     /// Where there may be others.
-    pub(crate) unsure: Option<Window>,
+    pub(crate) unsure: Option<ClosedInterval>,
 }
 
 /// The zeros of the signal's functions in a finite window, at whose ends they may be singular. A
 /// function that is zero throughout has none.
-pub(crate) fn scan(signal: &Signal, window: Window, ruler: Ruler) -> Zeros {
-    let closed_form = signal.algebraic.then(|| quadratics(signal, window, ruler)).flatten();
+pub(crate) fn scan(functions: &Functions, interval: ClosedInterval, scale: ValueScale) -> ZeroSet {
+    let closed_form = functions.algebraic.then(|| quadratics(functions, interval, scale)).flatten();
     let mut zeros = match closed_form {
-        Some(found) => Zeros { found, unsure: None },
-        None => subdivide(signal, window, ruler),
+        Some(found) => ZeroSet { found, unsure: None },
+        None => subdivide(functions, interval, scale),
     };
     zeros.found.sort_by(|a, b| a.at.total_cmp(&b.at));
     zeros.found.dedup_by(|next, kept| {
-        let same = kept.merges(*next, ruler);
+        let same = kept.merges(*next, scale);
         if same {
             *kept = kept.sharper(*next);
         }
@@ -51,72 +53,81 @@ pub(crate) fn scan(signal: &Signal, window: Window, ruler: Ruler) -> Zeros {
     zeros
 }
 
-fn subdivide(signal: &Signal, window: Window, ruler: Ruler) -> Zeros {
-    let mut zeros = Zeros::default();
-    let mut panels = Panel::cover(window, [true; 2], signal.seams, ruler);
+fn subdivide(functions: &Functions, interval: ClosedInterval, scale: ValueScale) -> ZeroSet {
+    let mut zeros = ZeroSet::default();
+    let mut panels = Panel::covering(interval, [true; 2], functions.seams, scale);
     let mut budget = MOST_PANELS + 4 * panels.len();
     while let Some(panel) = panels.pop() {
         if budget == 0 {
-            zeros.unsure = Some(zeros.unsure.unwrap_or(panel.window).hull(panel.window));
+            zeros.unsure = Some(zeros.unsure.unwrap_or(panel.interval).hull(panel.interval));
             continue;
         }
         budget -= 1;
-        match read_all(signal, panel, ruler) {
-            Reading::Zeros(found) => zeros.found.extend(found),
-            Reading::Split(parts) => panels.extend(parts),
+        match all_zeros_on(functions, panel, scale) {
+            PanelZeros::Found(found) => zeros.found.extend(found),
+            PanelZeros::Split(parts) => panels.extend(parts),
         }
     }
     zeros
 }
 
-fn read_all(signal: &Signal, panel: Panel, ruler: Ruler) -> Reading {
+fn all_zeros_on(functions: &Functions, panel: Panel, scale: ValueScale) -> PanelZeros {
     let nodes = panel.nodes();
-    let rows: [Values; TERMS] = nodes.map(|at| (signal.values)(at, false));
+    let rows: [FunctionValues; TERMS] = nodes.map(|at| (functions.values)(at, false));
     let count = rows[0].len();
     if rows.iter().any(|row| row.len() != count || row.iter().any(|value| !value.is_finite())) {
-        return read_ragged(&rows, panel, ruler);
+        return zeros_where_count_changes(&rows, panel, scale);
     }
-    let mut disturbed: Option<[Values; TERMS]> = None;
+    let mut disturbed: Option<[FunctionValues; TERMS]> = None;
     let mut zeros = SmallVec::new();
     for track in 0..count {
         let values = from_fn(|i| rows[i][track]);
         let again = || {
-            let rows = disturbed.get_or_insert_with(|| nodes.map(|at| (signal.values)(at, true)));
+            let rows =
+                disturbed.get_or_insert_with(|| nodes.map(|at| (functions.values)(at, true)));
             from_fn(|i| if rows[i].len() == count { rows[i][track] } else { values[i] })
         };
-        match read(panel, &values, again, ruler) {
-            Reading::Zeros(found) => zeros.extend(found),
-            split @ Reading::Split(_) => return split,
+        match zeros_on(panel, &values, again, scale) {
+            PanelZeros::Found(found) => zeros.extend(found),
+            split @ PanelZeros::Split(_) => return split,
         }
     }
-    Reading::Zeros(zeros)
+    PanelZeros::Found(zeros)
 }
 
 /// Closes in on the value where functions come or go, until all are plainly away from zero.
-fn read_ragged(rows: &[Values; TERMS], panel: Panel, ruler: Ruler) -> Reading {
+fn zeros_where_count_changes(
+    rows: &[FunctionValues; TERMS],
+    panel: Panel,
+    scale: ValueScale,
+) -> PanelZeros {
     let sizes = rows.iter().flatten().map(|value| value.abs()).filter(|size| size.is_finite());
     let (least, most) = sizes.fold((f64::INFINITY, 0.0f64), |(a, b), v| (a.min(v), b.max(v)));
-    let sign_counts = |row: &Values| row.iter().filter(|value| **value < 0.0).count();
+    let sign_counts = |row: &FunctionValues| row.iter().filter(|value| **value < 0.0).count();
     let steady = rows.windows(2).all(|pair| {
         pair[0].len() != pair[1].len() || sign_counts(&pair[0]) == sign_counts(&pair[1])
     });
     if least.is_infinite() || steady && least > most * 0.5f64.powi(panel.depth as i32 - 4) {
-        Reading::Zeros(SmallVec::new())
-    } else if panel.is_least(ruler) {
-        let zero = Zero { at: panel.at(0.0), error: panel.window.width() };
-        Reading::Zeros([zero].into_iter().collect())
+        PanelZeros::Found(SmallVec::new())
+    } else if panel.is_least(scale) {
+        let zero = Zero { at: panel.at(0.0), error: panel.interval.width() };
+        PanelZeros::Found([zero].into_iter().collect())
     } else {
-        Reading::Split(panel.halves())
+        PanelZeros::Split(panel.halves())
     }
 }
 
 /// The zeros in closed form, if every function is at most quadratic and its zeros are well apart.
-fn quadratics(signal: &Signal, window: Window, ruler: Ruler) -> Option<Vec<Zero>> {
+fn quadratics(
+    functions: &Functions,
+    interval: ClosedInterval,
+    scale: ValueScale,
+) -> Option<Vec<Zero>> {
     const PLACES: [f64; 5] = [-0.9, 0.0, 0.9, -0.414_213_562, 0.618_033_989];
-    let core = ruler.core(window);
+    let core = scale.core(interval);
     let value_at = |x: f64| core.along(0.5 + 0.5 * x);
-    let rows = PLACES.map(|x| (signal.values)(value_at(x), false));
-    let disturbed = [0, 2].map(|i| (signal.values)(value_at(PLACES[i]), true));
+    let rows = PLACES.map(|x| (functions.values)(value_at(x), false));
+    let disturbed = [0, 2].map(|i| (functions.values)(value_at(PLACES[i]), true));
     if rows.iter().chain(&disturbed).any(|row| row.len() != rows[0].len()) {
         return None;
     }
@@ -132,8 +143,8 @@ fn quadratics(signal: &Signal, window: Window, ruler: Ruler) -> Option<Vec<Zero>
         }
         for (x, blur) in quadratic_zeros([a, b, c], error)? {
             let zero = Zero { at: value_at(x), error: 0.5 * core.width() * blur };
-            if window.widened(zero.error).contains(zero.at) {
-                (zero.error <= 16.0 * ruler.sharp(zero.at)).then(|| zeros.push(zero))?;
+            if interval.widened(zero.error).contains(zero.at) {
+                (zero.error <= 16.0 * scale.precision(zero.at)).then(|| zeros.push(zero))?;
             }
         }
     }
@@ -166,8 +177,8 @@ fn quadratic_zeros([a, b, c]: [f64; 3], error: f64) -> Option<SmallVec<[(f64, f6
 mod tests {
     use std::f64::consts::PI;
 
-    use super::super::jitter;
     use super::*;
+    use crate::range::zeros::jitter;
 
     fn check(f: fn(f64) -> f64, lo: f64, hi: f64, wanted: &[f64]) {
         check_sum(f, 0.0, lo, hi, wanted);
@@ -177,12 +188,15 @@ mod tests {
     fn check_sum(f: fn(f64) -> f64, size: f64, lo: f64, hi: f64, wanted: &[f64]) {
         let values = |at: f64, disturb: bool| {
             let nudge = if disturb { 2.0 * f64::EPSILON * jitter(at, 0) } else { 0.0 };
-            Values::from_slice(&[f(at * (1.0 + nudge)) + nudge * size])
+            FunctionValues::from_slice(&[f(at * (1.0 + nudge)) + nudge * size])
         };
         for algebraic in [false, true] {
-            let signal = Signal { values: &values, seams: &[], algebraic };
-            let zeros =
-                scan(&signal, Window { lo, hi }, Ruler { unit: 1.0, scale: 10.0, reach: 1e8 });
+            let functions = Functions { values: &values, seams: &[], algebraic };
+            let zeros = scan(
+                &functions,
+                ClosedInterval { lo, hi },
+                ValueScale { unit: 1.0, typical: 10.0, horizon: 1e8 },
+            );
             assert!(zeros.unsure.is_none() && zeros.found.len() == wanted.len(), "{zeros:?}");
             for (zero, want) in zeros.found.iter().zip(wanted) {
                 assert!((zero.at - want).abs() < 1e-10 * want.abs().max(1.0), "{zeros:?}");
@@ -198,7 +212,7 @@ mod tests {
     }
 
     #[test]
-    fn zeros_a_billionth_of_the_window_apart() {
+    fn zeros_a_billionth_of_the_interval_apart() {
         check(|t| (t - 3.0).powi(2) - 1e-12, -1e3, 1e3, &[3.0 - 1e-6, 3.0 + 1e-6]);
     }
 

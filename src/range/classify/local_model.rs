@@ -1,0 +1,178 @@
+//! Judging a large model by the few bodies near those that move.
+//!
+//! The cellular model changes only at a moving body, so an excerpt that holds all its neighbours
+//! changes when the whole does. Where natures decide every cell, most rules speak only of the
+//! cells at their own constructs. Such a rule is true or false in an excerpt with those
+//! constructs' neighbours as it is in the whole; and if no moving body touches its constructs, it
+//! is as it would be with no moving bodies at all. The other rules, on connection, need a [`Enclosure`].
+
+use super::connectivity::{ConnectionNeeds, Enclosure};
+use super::submodel::{Submodel, atoms, closure, named};
+use crate::cells::ConstructId;
+use crate::model::Flat;
+use crate::range::events::{Hull, Layout};
+use crate::range::zeros::ClosedInterval;
+use crate::topology::{Formula, Property, RuleId};
+
+/// A model with fewer bodies is always judged whole.
+const FEWEST_BODIES: usize = 16;
+
+/// What an excerpt is to hold: bodies by their places in the layout, and rules, in rising order.
+#[derive(Clone, Debug)]
+pub(super) struct LocalScope {
+    pub(super) bodies: Vec<usize>,
+    rules: Vec<RuleId>,
+    pub(super) connection: ConnectionProof,
+}
+
+/// How an excerpt can show that the rules on connection hold, given that the background's do.
+#[derive(Clone, Debug)]
+pub(super) enum ConnectionProof {
+    Unneeded,
+    Within(Enclosure, ConnectionNeeds),
+    Unprovable,
+}
+
+struct RuleExtent<'a> {
+    id: RuleId,
+    formula: &'a Formula,
+    /// Those that its constructs are made of.
+    bodies: Vec<usize>,
+    /// It speaks only of its own constructs.
+    is_local: bool,
+}
+
+pub(super) struct LocalModel<'a> {
+    flat: &'a Flat,
+    layout: &'a Layout<'a>,
+    rules: Vec<RuleExtent<'a>>,
+}
+
+fn is_local(formula: &Formula) -> bool {
+    let mut local = true;
+    atoms(formula, &mut |atom| {
+        local &= !matches!(
+            atom,
+            Formula::OnePiece | Formula::Is(Property::NoClosure | Property::NoDisconnection, _)
+        );
+    });
+    local
+}
+
+impl<'a> LocalModel<'a> {
+    /// `None` if too much of the model moves for excerpts to pay.
+    pub(super) fn new(flat: &'a Flat, layout: &'a Layout<'a>) -> Option<Self> {
+        let bodies = &layout.bodies;
+        if bodies.len() < FEWEST_BODIES
+            || 3 * bodies.iter().filter(|body| body.moves).count() > bodies.len()
+        {
+            return None;
+        }
+        let body = |construct| bodies.binary_search_by_key(&construct, |body| body.construct).ok();
+        let rule = |(id, formula)| {
+            let bodies =
+                closure(&flat.scene, named(formula)).0.into_iter().filter_map(body).collect();
+            RuleExtent { id, formula, bodies, is_local: is_local(formula) }
+        };
+        Some(Self { flat, layout, rules: flat.topology.rules.iter().map(rule).collect() })
+    }
+
+    fn meets(&self, a: &Hull, b: &Hull) -> bool {
+        a.overlap(b, self.layout.gap(), ClosedInterval::ALL).is_some()
+    }
+
+    /// What must be built to judge the model at each of the `values`, if that is much less than
+    /// all.
+    pub(super) fn scope(&self, values: [f64; 3]) -> Option<LocalScope> {
+        let bodies = &self.layout.bodies;
+        let moving = bodies.iter().filter(|body| body.moves);
+        let mut places: Vec<Hull> =
+            moving.flat_map(|body| values.map(|at| self.layout.hull_at(body, at))).collect();
+        let is_connected = self.rules.iter().any(|rule| !rule.is_local);
+        let enclosure = is_connected.then(|| Enclosure::round(&places, self.flat.space)).flatten();
+        places.extend(enclosure.as_ref().map(Enclosure::hull));
+        let touched: Vec<bool> = bodies
+            .iter()
+            .map(|body| body.moves || places.iter().any(|place| self.meets(place, &body.hull)))
+            .collect();
+        let affected = self
+            .rules
+            .iter()
+            .filter(|rule| rule.is_local && rule.bodies.iter().any(|&body| touched[body]));
+        let mut constrained: Vec<usize> =
+            affected.clone().flat_map(|rule| &rule.bodies).copied().collect();
+        constrained.retain(|&body| !bodies[body].moves);
+        constrained.sort_unstable();
+        constrained.dedup();
+        if 2 * constrained.len() > bodies.len() {
+            return None;
+        }
+        let is_kept = |&body: &usize| {
+            touched[body]
+                || constrained.iter().any(|&other| {
+                    other == body || self.meets(&bodies[other].hull, &bodies[body].hull)
+                })
+        };
+        let kept: Vec<usize> = (0..bodies.len()).filter(is_kept).collect();
+        let connection = match enclosure
+            .and_then(|enclosure| Some((self.needs(&enclosure, &touched)?, enclosure)))
+        {
+            Some((needs, enclosure)) => ConnectionProof::Within(enclosure, needs),
+            None if is_connected => ConnectionProof::Unprovable,
+            None => ConnectionProof::Unneeded,
+        };
+        let rules = affected.map(|rule| rule.id).collect();
+        (2 * kept.len() <= bodies.len()).then_some(LocalScope { bodies: kept, rules, connection })
+    }
+
+    /// What the rules on connection need of a cage, if each is a plain one.
+    fn needs(&self, enclosure: &Enclosure, touched: &[bool]) -> Option<ConnectionNeeds> {
+        let bodies = &self.layout.bodies;
+        let is_clear =
+            |view: Hull| bodies.iter().all(|body| body.moves || !self.meets(&view, &body.hull));
+        let mut needs = ConnectionNeeds::default();
+        for rule in self.rules.iter().filter(|rule| !rule.is_local) {
+            let is_touched = rule.bodies.iter().any(|&body| touched[body]);
+            match *rule.formula {
+                Formula::OnePiece => needs.material = true,
+                Formula::Is(Property::NoDisconnection, volume) => {
+                    needs.material = true;
+                    needs.attached.extend(is_touched.then_some(volume));
+                }
+                // Space that is new in the cage must be seen to lead outside.
+                Formula::Is(Property::NoClosure, _)
+                    if !is_touched || enclosure.views().any(is_clear) =>
+                {
+                    needs.space = true
+                }
+                _ => return None,
+            }
+        }
+        Some(needs)
+    }
+
+    fn constructs(&self, bodies: impl Iterator<Item = usize>) -> impl Iterator<Item = ConstructId> {
+        bodies.map(|body| self.layout.bodies[body].construct)
+    }
+
+    pub(super) fn submodel(&self, scope: &LocalScope) -> Submodel {
+        Submodel::new(self.flat, self.constructs(scope.bodies.iter().copied()), &scope.rules)
+    }
+
+    /// The bodies that stand still, with the rules that name only those. If natures decide it and
+    /// it is valid, the whole is valid wherever an excerpt is.
+    pub(super) fn background(&self) -> Submodel {
+        let is_still = |body: &usize| !self.layout.bodies[*body].moves;
+        let rules: Vec<RuleId> = self
+            .rules
+            .iter()
+            .filter(|rule| rule.bodies.iter().all(is_still))
+            .map(|rule| rule.id)
+            .collect();
+        Submodel::new(
+            self.flat,
+            self.constructs((0..self.layout.bodies.len()).filter(is_still)),
+            &rules,
+        )
+    }
+}

@@ -1,0 +1,17 @@
+//! Deciding where the model is valid, and which values are critical.
+
+mod candidates;
+mod classifier;
+mod connectivity;
+mod jumps;
+mod local_model;
+mod merge;
+mod submodel;
+mod validity;
+
+pub(super) use candidates::CandidateList;
+pub(super) use classifier::{Classification, classify};
+pub(super) use jumps::{Jump, SAME_JUMP};
+pub(super) use merge::merge_candidates;
+pub(super) use submodel::{closure, named};
+pub(super) use validity::Validity;

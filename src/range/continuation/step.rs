@@ -1,0 +1,103 @@
+//! What a sweep knows at one value: every root of every block, and how near each is to a change.
+
+use rustc_hash::FxHashMap;
+
+use super::extrapolate::weights;
+use crate::geometry::{Muster, Peril, Roster};
+use crate::range::trace::{IteratedSample, keyed};
+
+/// Two roots are as one, and a root is as good as infinite, at this share of their size.
+const FLOOR: f64 = 1e-7;
+
+/// A quantity says little once it is no more than this many times its error.
+const NEGLIGIBLE: f64 = 1e3;
+
+/// What a gauge measures.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Monitored {
+    /// A margin of the roster in this place.
+    Roots(usize, Peril, [usize; 2]),
+    /// A sounding, with its tag.
+    Sample(Option<u64>),
+}
+
+/// A positive quantity, at whose zeros the figures may change. NaN if it is not followed.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct TestFunction {
+    pub(crate) monitors: Monitored,
+    pub(crate) value: f64,
+    pub(crate) error: f64,
+}
+
+impl TestFunction {
+    pub(crate) fn is_negligible(self) -> bool {
+        let is_root =
+            matches!(self.monitors, Monitored::Roots(_, Peril::Meeting | Peril::Escape, _));
+        self.value < NEGLIGIBLE * self.error || is_root && self.value < FLOOR
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct PathPoint {
+    pub(crate) at: f64,
+    pub(crate) cache: Muster,
+    /// The same ones in the same order at every station.
+    pub(crate) tests: Vec<TestFunction>,
+}
+
+impl PathPoint {
+    /// `None` if a sounding shows that something has happened since those at `at_probe`.
+    pub(crate) fn new(
+        at: f64,
+        cache: Muster,
+        at_probe: &[IteratedSample],
+        samples: &[IteratedSample],
+    ) -> Option<Self> {
+        let (here, mut tests): (FxHashMap<_, _>, _) = (keyed(samples).collect(), Vec::new());
+        for (key, at_probe) in keyed(at_probe) {
+            let IteratedSample { tag, value, error } =
+                *here.get(&key).filter(|it| !at_probe.differs(**it))?;
+            // A determinant is zero where the block is not square, or within tolerance of singular.
+            let value = if tag.is_none() && value == 0.0 { f64::NAN } else { value.abs() };
+            tests.push(TestFunction { monitors: Monitored::Sample(tag), value, error });
+        }
+        for (place, root_set) in cache.rosters.iter().enumerate() {
+            tests.extend(root_set.iter().flat_map(Roster::margins).map(|margin| TestFunction {
+                monitors: Monitored::Roots(place, margin.peril, margin.roots),
+                value: margin.value,
+                error: margin.error,
+            }));
+        }
+        Some(Self { at, cache, tests })
+    }
+
+    pub(crate) fn root_set(&self, place: usize) -> &Roster {
+        self.cache.rosters[place].as_ref().expect("a margin comes from a roster")
+    }
+}
+
+/// The last station's muster, with its roots where a curve through the stations has them at `at`.
+pub(crate) fn predicted(points: &[PathPoint], at: f64) -> Muster {
+    let places: Vec<f64> = points.iter().map(|point| point.at).collect();
+    let (weights, mut cache) = (weights(&places, at), points[points.len() - 1].cache.clone());
+    for (place, root_set) in cache.rosters.iter_mut().enumerate() {
+        if let Some(root_set) = root_set {
+            root_set.predict(weights.iter().zip(points).map(|(&w, it)| (w, it.root_set(place))));
+        }
+    }
+    cache
+}
+
+/// The stations of a finished sweep, in rising order.
+pub(crate) struct RootPath(pub(crate) Vec<PathPoint>);
+
+impl RootPath {
+    /// A muster that leads to the sweep's figures at a value.
+    pub(crate) fn cache(&self, at: f64) -> Muster {
+        let next = self.0.partition_point(|point| point.at < at);
+        let last = (next + 1).max(3).min(self.0.len());
+        let mut cache = predicted(&self.0[last.saturating_sub(3)..last], at);
+        cache.rosters.iter_mut().flatten().for_each(Roster::unleash);
+        cache
+    }
+}

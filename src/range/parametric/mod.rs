@@ -1,0 +1,17 @@
+//! The model as a function of one parameter.
+
+mod budget;
+mod exclusion;
+mod instance;
+mod model;
+mod snapshot;
+mod tracer;
+
+pub(super) use budget::{PER_CONSTRUCT, PER_ELEMENT};
+pub(super) use exclusion::is_excluded;
+pub(super) use instance::{
+    ModelInstance, ModelStructure, STRUCTURE_TAG, figures_wanted, holds, parameters, varies,
+};
+pub(crate) use model::{ANGLE_ENDS, ParametricModel, Request};
+pub(super) use snapshot::{GeometrySnapshot, Obstacle, PlacedFigure};
+pub(super) use tracer::{GuardKind, Trace, Tracer};

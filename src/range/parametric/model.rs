@@ -1,0 +1,281 @@
+//! The parameter whose range is wanted, and the model as a function of it.
+
+use std::f64::consts::PI;
+use std::sync::Arc;
+
+use super::budget::Budget;
+use super::instance::{ModelInstance, fixed_domain};
+use crate::diagnostic::{Diagnostic, Error};
+use crate::geometry::{
+    Constraint, Measure, Problem, Relation, Solver, Term, TermId, Variable, VariableId,
+};
+use crate::ir::{Program, Type};
+use crate::model::{self, Settings, Unbuilt};
+use crate::part::{Expanded, Model, Options};
+use crate::range::result::ValueKind;
+use crate::range::zeros::{ClosedInterval, ValueScale};
+
+pub(crate) const ANGLE_ENDS: &str = "an angle opens from 0 to 180 deg";
+
+/// A parameter whose range is wanted.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Request<'a> {
+    pub(crate) name: &'a str,
+    /// Only values between these are considered, in mm or radians.
+    pub(crate) within: Option<[f64; 2]>,
+    /// Give up early on a hard range, and leave it incomplete.
+    pub(crate) is_hint: bool,
+}
+
+impl<'a> Request<'a> {
+    pub(crate) fn of(name: &'a str) -> Self {
+        Self { name, within: None, is_hint: false }
+    }
+}
+
+pub(crate) struct ParametricModel<'a> {
+    /// What other stages are built from; a measure has only the one.
+    source: Option<(&'a Program, &'a Settings)>,
+    pub(crate) name: String,
+    pub(crate) ty: Type,
+    pub(crate) value: Option<f64>,
+    /// With what to say of its ends.
+    pub(crate) domain: Option<(ClosedInterval, String)>,
+    pub(crate) options: Options,
+    /// The range is wanted only as a hint, so little work is to be spent on it.
+    pub(crate) is_hint: bool,
+    pub(crate) scale: ValueScale,
+    pub(crate) first: ModelInstance,
+}
+
+fn build(
+    program: &Program,
+    settings: &Settings,
+    name: &str,
+    value: f64,
+    budget: Arc<Budget>,
+) -> Result<ModelInstance, Box<Unbuilt>> {
+    let mut settings = settings.clone();
+    settings.insert(name.to_owned(), Some(value));
+    let built = model::build(program, &settings)?;
+    let variable = built.flat.parameter(name).expect("the name was checked against the program");
+    Ok(ModelInstance::new(Arc::new(built.flat), Solver::new(built.problem), variable, budget))
+}
+
+impl<'a> ParametricModel<'a> {
+    /// The parameter that is asked for. `built` is what came of expanding `model`.
+    pub(crate) fn requested(
+        model: &'a Model,
+        built: &Result<(), Error>,
+        request: &Request,
+        options: Options,
+    ) -> Result<Self, Error> {
+        let mut parametric = Self::parameter(model, built, request.name, options)?;
+        parametric.is_hint = request.is_hint;
+        if let Some([lo, hi]) = request.within {
+            parametric.restrict(
+                ClosedInterval { lo, hi },
+                "values beyond it were not asked for".to_owned(),
+            );
+        }
+        Ok(parametric)
+    }
+
+    fn parameter(
+        model: &'a Model,
+        built: &Result<(), Error>,
+        name: &str,
+        options: Options,
+    ) -> Result<Self, Error> {
+        let (ty, program, settings) =
+            (model.parameter_type(name)?, model.program(), model.settings());
+        let found = model.expanded().and_then(|now| Some((now, now.flat.parameter(name)?)));
+        let value = match found {
+            Some((now, variable)) => now.flat.value(now.flat.parameters[variable].term),
+            None => settings.get(name).copied().flatten(),
+        };
+        let first = match found {
+            Some((now, variable)) if value.is_some() && !now.flat.parameters[variable].follows => {
+                ModelInstance::new(
+                    Arc::clone(&now.flat),
+                    now.solver.clone(),
+                    variable,
+                    Arc::default(),
+                )
+            }
+            _ => {
+                let guess = found.and_then(|(now, variable)| {
+                    match now.solver.problem().variables[variable] {
+                        Variable::Unknown { guess } => guess,
+                        Variable::Given(value) => Some(value),
+                    }
+                });
+                let tries = value
+                    .into_iter()
+                    .chain(guess)
+                    .chain([1.0, 0.0, 2.0, 3.0, 5.0, 10.0, 30.0, 100.0, -1.0]);
+                let mut instances =
+                    tries.map(|value| build(program, settings, name, value, Arc::default()));
+                let failure = |unbuilt: Box<Unbuilt>| {
+                    built.clone().err().unwrap_or(unbuilt.diagnostics.into())
+                };
+                let first = instances.next().expect("there are values to try");
+                first.or_else(|unbuilt| {
+                    instances.find_map(Result::ok).ok_or_else(|| failure(unbuilt))
+                })?
+            }
+        };
+        // A stage has lost the constraint of its domain, but not the terms of its ends.
+        let domain =
+            fixed_domain(&first.structure.flat, first.solver.problem(), first.structure.variable);
+        Ok(Self::new(Some((program, settings)), name, ty, value, domain, options, first))
+    }
+
+    /// A measure of a model with one freedom left, which has `value` in the figure shown of it.
+    pub(crate) fn measure(
+        now: &Expanded,
+        name: &str,
+        (term, ty): (TermId, Type),
+        value: Option<f64>,
+        options: Options,
+    ) -> Self {
+        let mut problem = now.solver.problem().clone();
+        let variable = problem.variables.push(Variable::Given(value.unwrap_or(1.0)));
+        let wanted = problem.terms.push(Term::Variable(variable));
+        problem.constraints.push(Constraint {
+            relation: Relation::Equation(term, wanted),
+            removable: false,
+            key: u64::MAX,
+        });
+        let first = ModelInstance::new(
+            Arc::clone(&now.flat),
+            Solver::new(problem),
+            variable,
+            Arc::default(),
+        );
+        let is_opening =
+            matches!(now.solver.problem().terms[term], Term::Measure(Measure::AngleAt(..)));
+        let domain =
+            is_opening.then(|| (ClosedInterval { lo: 0.0, hi: PI }, ANGLE_ENDS.to_owned()));
+        Self { value: None, ..Self::new(None, name, ty, value, domain, options, first) }
+    }
+
+    fn new(
+        source: Option<(&'a Program, &'a Settings)>,
+        name: &str,
+        ty: Type,
+        value: Option<f64>,
+        domain: Option<(ClosedInterval, String)>,
+        options: Options,
+        first: ModelInstance,
+    ) -> Self {
+        let domain = domain.or_else(|| match ty {
+            Type::Bool => {
+                Some((ClosedInterval { lo: 0.0, hi: 1.0 }, "it has no other value".to_owned()))
+            }
+            Type::ANGLE => {
+                let held = ClosedInterval::between(value.unwrap_or(0.0), value.unwrap_or(0.0));
+                let words = "an angle with no `within` is taken no further".to_owned();
+                Some((ClosedInterval { lo: -PI, hi: PI }.hull(held), words))
+            }
+            _ => None,
+        });
+        let scale = scale(first.solver.problem(), first.structure.variable, ty);
+        let mut parametric = Self {
+            source,
+            name: name.to_owned(),
+            ty,
+            value,
+            domain: None,
+            options,
+            is_hint: false,
+            scale,
+            first,
+        };
+        if let Some((interval, words)) = domain {
+            parametric.restrict(interval, words);
+        }
+        parametric
+    }
+
+    /// Considers only the values of `interval`.
+    fn restrict(&mut self, interval: ClosedInterval, words: String) {
+        self.scale.horizon = self.scale.horizon.max(2.0 * interval.lo.abs().max(interval.hi.abs()));
+        self.domain = Some(match self.domain.take() {
+            Some((old, words)) if interval.contains(old.lo) && interval.contains(old.hi) => {
+                (old, words)
+            }
+            Some((old, _)) => {
+                (ClosedInterval { lo: interval.lo.max(old.lo), hi: interval.hi.min(old.hi) }, words)
+            }
+            None => (interval, words),
+        });
+    }
+
+    /// The domain with a margin, since an end of it is critical only if something changes across it.
+    pub(crate) fn searched(&self, domain: ClosedInterval) -> ClosedInterval {
+        let margin = |end: f64| 1e-3 * end.abs().max(self.scale.typical);
+        ClosedInterval { lo: domain.lo - margin(domain.lo), hi: domain.hi + margin(domain.hi) }
+    }
+
+    /// Expands the model at a value.
+    pub(crate) fn instance(&self, value: f64) -> Result<ModelInstance, Box<Unbuilt>> {
+        match self.source {
+            Some((program, settings)) if !self.first.applies_at(value) => build(
+                program,
+                settings,
+                &self.name,
+                value,
+                Arc::clone(&self.first.structure.budget),
+            ),
+            _ => Ok(self.first.clone()),
+        }
+    }
+
+    pub(crate) fn is_whole(&self) -> bool {
+        ValueKind::of(self.ty) != ValueKind::Continuous
+    }
+
+    /// The part of a limit on work that this range may use.
+    pub(crate) fn allowance(&self, limit: usize) -> usize {
+        if self.is_hint { limit / 16 } else { limit }
+    }
+
+    /// The value round which the range matters most.
+    pub(crate) fn centre(&self) -> f64 {
+        let interval = self.domain.as_ref().map_or(ClosedInterval::ALL, |domain| domain.0);
+        self.value.unwrap_or(0.0).min(interval.hi).max(interval.lo)
+    }
+
+    /// An error about the parameter, shown at its declaration.
+    pub(crate) fn error(&self, message: String, hint: String) -> Error {
+        let mut error = Diagnostic::error(message).hint(hint);
+        let declared = self.first.structure.flat.parameters.get(self.first.structure.variable);
+        error.labels.extend(declared.map(|parameter| (parameter.place.clone(), String::new())));
+        error.into()
+    }
+}
+
+/// Takes the sizes that matter from the parameter's value and the model's other numbers.
+fn scale(problem: &Problem, variable: VariableId, ty: Type) -> ValueScale {
+    let size = |variable: VariableId| match problem.variables[variable] {
+        Variable::Given(value) => value.abs(),
+        Variable::Unknown { .. } => 0.0,
+    };
+    let sizes = problem.terms.as_slice().iter().map(|term| match *term {
+        Term::Constant(value) => value.abs(),
+        Term::Variable(variable) => size(variable),
+        _ => 0.0,
+    });
+    // The ones of directions and the twos of diameters are no sizes.
+    let mut sizes: Vec<f64> =
+        sizes.filter(|&size| size > 1e-12 && size != 1.0 && size != 2.0).collect();
+    sizes.sort_by(f64::total_cmp);
+    let usual =
+        if ty == Type::LENGTH { sizes.get(sizes.len() / 2).copied().unwrap_or(1.0) } else { 1.0 };
+    let typical = size(variable).max(usual);
+    // The parameter may be scaled by the least of them, to be compared with the greatest.
+    let ratio = sizes.last().unwrap_or(&0.0) / sizes.first().map_or(1.0, |least| least.min(1.0));
+    let reach = (1e7 * typical).max(1e3 * ratio);
+    ValueScale { unit: typical.min(1.0).min(ty.inward(1.0)), typical, horizon: reach }
+}

@@ -1,0 +1,103 @@
+//! The geometry at one value of the parameter.
+
+use std::ops::ControlFlow;
+use std::sync::Arc;
+
+use super::budget::PER_ELEMENT;
+use super::instance::{ModelInstance, ModelStructure, figures_wanted};
+use crate::arena::Arena;
+use crate::cells::{CarrierId, ConstructId};
+use crate::geometry::{Diagnosis, Variable};
+use crate::interrupt::Interrupted;
+use crate::math::Shape;
+use crate::model::Unbuilt;
+use crate::part::{Options, carriers, facts};
+use crate::topology::{Formula, RuleId};
+
+/// Why the model is not known to be valid.
+#[derive(Clone, Debug)]
+pub(crate) enum Obstacle {
+    /// It cannot be expanded, for this reason.
+    Unbuilt(String),
+    /// With the diagnosis, if one was made.
+    NoFigure(Option<Arc<Diagnosis>>),
+    Free(Arc<Diagnosis>),
+    Unbounded(Vec<ConstructId>),
+    /// Rules that cannot hold together, and the single constraint of one that is at fault.
+    Rules(Vec<RuleId>, Option<Formula>),
+    /// It may be valid or not, for this reason.
+    Unknown(String),
+}
+
+impl Obstacle {
+    pub(crate) fn unbuilt(unbuilt: &Unbuilt) -> Self {
+        Self::Unbuilt(
+            unbuilt.diagnostics.first().map(|fault| fault.message.clone()).unwrap_or_default(),
+        )
+    }
+}
+
+/// A figure, as far as cells and topology read it.
+pub(crate) struct PlacedFigure {
+    pub(crate) carriers: Arena<CarrierId, Shape>,
+    pub(crate) facts: Vec<bool>,
+}
+
+/// The figures at one value, or why there are none to judge.
+pub(crate) struct GeometrySnapshot {
+    pub(crate) structure: Arc<ModelStructure>,
+    pub(crate) figures: Result<Vec<PlacedFigure>, Obstacle>,
+    /// There may be other figures.
+    pub(crate) partial: bool,
+}
+
+impl ModelInstance {
+    /// Whether the geometry has a solution at a value. Unlike a snapshot, it seeks no conflict,
+    /// which takes many solves.
+    pub(crate) fn has_figure(&mut self, value: f64, options: Options) -> Result<bool, Interrupted> {
+        let mut found = false;
+        let traced =
+            self.solver.trace(self.structure.variable, value, options.roots(), &mut |_| {
+                found = true;
+                ControlFlow::Break(())
+            })?;
+        self.structure.budget.spend(traced.work)?;
+        Ok(found)
+    }
+
+    /// Solves the geometry at a value at which the stage stands.
+    pub(crate) fn snapshot(
+        &mut self,
+        value: f64,
+        options: Options,
+    ) -> Result<GeometrySnapshot, Interrupted> {
+        let (structure, mut figures) = (Arc::clone(&self.structure), Vec::new());
+        let wanted = figures_wanted(&structure.flat, options);
+        self.solver.set(structure.variable, Variable::Given(value));
+        let diagnosis = self.solver.solve(options.roots(), &mut |figure| {
+            figures.push(figure.clone());
+            if figures.len() < wanted { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+        })?;
+        structure.budget.spend(diagnosis.work + PER_ELEMENT * structure.flat.elements.len())?;
+        let figure = |figure| PlacedFigure {
+            carriers: carriers(figure),
+            facts: facts(&structure.flat, self.solver.problem(), figure),
+        };
+        let placed = match figures.len() {
+            0 => Err(Obstacle::NoFigure(Some(Arc::new(diagnosis)))),
+            _ if diagnosis.freedoms > 0 => Err(Obstacle::Free(Arc::new(diagnosis))),
+            _ => Ok(figures.iter().map(figure).collect()),
+        };
+        Ok(GeometrySnapshot {
+            partial: wanted > 1 && figures.len() == wanted,
+            structure,
+            figures: placed,
+        })
+    }
+}
+
+impl GeometrySnapshot {
+    pub(crate) fn failed(structure: &Arc<ModelStructure>, obstacle: Obstacle) -> Self {
+        Self { structure: Arc::clone(structure), figures: Err(obstacle), partial: false }
+    }
+}

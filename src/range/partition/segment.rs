@@ -1,0 +1,54 @@
+//! One piece of a cover: the values round a probe over which the same figures exist, and how those
+//! figures move.
+
+use std::sync::Arc;
+
+use crate::range::parametric::{GeometrySnapshot, ModelStructure, Obstacle, PlacedFigure};
+use crate::range::trace::Trajectory;
+use crate::range::zeros::{ClosedInterval, Endpoint, ValueScale};
+
+/// One figure of a piece.
+pub(crate) struct MovingFigure {
+    /// `None` in a model without constructs.
+    pub(crate) trajectory: Option<Trajectory>,
+    pub(crate) facts: Vec<bool>,
+}
+
+pub(crate) struct Segment {
+    /// It holds between them, not at them.
+    pub(crate) endpoints: [Endpoint; 2],
+    /// The value at which it was traced.
+    pub(crate) probe: f64,
+    pub(crate) structure: Arc<ModelStructure>,
+    pub(crate) figures: Result<Vec<MovingFigure>, Obstacle>,
+    pub(crate) scale: ValueScale,
+}
+
+pub(crate) fn between(endpoints: [Endpoint; 2]) -> ClosedInterval {
+    ClosedInterval { lo: endpoints[0].zero.at, hi: endpoints[1].zero.at }
+}
+
+impl Segment {
+    pub(crate) fn interval(&self) -> ClosedInterval {
+        between(self.endpoints)
+    }
+
+    /// The figures at a value within it.
+    pub(crate) fn snapshot(&self, at: f64) -> GeometrySnapshot {
+        let figure = |figure: &MovingFigure| PlacedFigure {
+            carriers: figure
+                .trajectory
+                .as_ref()
+                .map(|trajectory| trajectory.shapes(at))
+                .unwrap_or_default(),
+            facts: figure.facts.clone(),
+        };
+        let figures =
+            self.figures.as_ref().map(|figures| figures.iter().map(figure).collect::<Vec<_>>());
+        GeometrySnapshot {
+            structure: Arc::clone(&self.structure),
+            figures: figures.map_err(Obstacle::clone),
+            partial: false,
+        }
+    }
+}

@@ -1,0 +1,45 @@
+//! Where a range may be wrong, and the reasons that it can give.
+
+use super::zeros::ClosedInterval;
+
+pub(super) const TOO_MANY_SEGMENTS: &str = "the geometry has too many cases to follow";
+pub(super) const TOO_MANY_FIGURES: &str = "the geometry has more solutions than the limit";
+pub(super) const TOO_MANY_CANDIDATES: &str =
+    "there are too many critical values to examine them all";
+pub(super) const TOO_MANY_VALUES: &str = "there are too many values to solve at each";
+pub(super) const TOO_FAR: &str = "the model cannot be followed precisely so far out";
+pub(super) const CROWDED: &str = "too many volumes overlap to follow them all";
+pub(super) const UNRESOLVED: &str = "the geometry varies too wildly to follow";
+pub(super) const BLURRED: &str = "rounding hides just where the geometry changes";
+pub(super) const UNPROVEN: &str = "the solver cannot prove that it has found every solution";
+pub(super) const LOST: &str = "iteration loses the solution, though it meets no other";
+pub(super) const OVER_BUDGET: &str = "it takes more than a few solves: run `fam range`";
+pub(super) const RETURNING: &str = "a solution may come back between the values that were tried";
+
+/// Values among which an end or a critical value may be missed.
+#[derive(Clone, Debug)]
+pub(super) struct Uncertainty {
+    pub(super) interval: ClosedInterval,
+    pub(super) because: String,
+}
+
+impl Uncertainty {
+    pub(super) fn new(interval: ClosedInterval, because: &str) -> Self {
+        Self { interval, because: because.to_owned() }
+    }
+}
+
+/// In rising order, with neighbours that have one reason joined, and none within the one before.
+pub(super) fn merged(mut all: Vec<Uncertainty>) -> Vec<Uncertainty> {
+    all.sort_by(|a, b| a.because.cmp(&b.because).then(a.interval.lo.total_cmp(&b.interval.lo)));
+    all.dedup_by(|next, kept| {
+        let joins = next.because == kept.because && next.interval.lo <= kept.interval.hi;
+        if joins {
+            kept.interval = kept.interval.hull(next.interval);
+        }
+        joins
+    });
+    all.sort_by(|a, b| a.interval.lo.total_cmp(&b.interval.lo));
+    all.dedup_by(|next, kept| next.interval.hi <= kept.interval.hi);
+    all
+}

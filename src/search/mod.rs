@@ -1,0 +1,5 @@
+//! Questions about several parameters at once, answered with the exact ranges of one at a time.
+
+mod map;
+
+pub(crate) use map::Map;
