@@ -40,13 +40,15 @@ fn an_export_that_is_not_told_which_realisation_warns() {
 }
 
 #[test]
-fn a_warning_of_the_model_reaches_the_repl_and_tables() {
+fn a_warning_of_the_model_reaches_the_repl_ranges_and_tables() {
     let model = "param a = 1mm\nlet b = a +- 1mm\n";
     let folder = Folder::with(&[("part.fam", model), ("sizes.csv", "a\n1\n2\n")]);
     let count = |input| errors(&folder, &["repl", "part.fam"], input).matches("Warning").count();
     assert_eq!([count("set a = 2mm\nlet c = a\n"), count("solve\n")], [1, 2]);
     let out = folder.run(&["repl", "part.fam", "--json"], "set a = 2mm\n").stdout;
     assert!(String::from_utf8(out).unwrap().contains("subtracts"));
+    assert!(errors(&folder, &["range", "part.fam"], "").contains("subtracts"));
+    assert!(folder.json(&["range", "part.fam"], 0)["warnings"].to_string().contains("subtracts"));
     let arguments = ["table", "part.fam", "sizes.csv"];
     assert_eq!(errors(&folder, &arguments, "").matches("Warning").count(), 1);
     assert!(folder.json(&arguments, 0)["rows"][1]["warnings"].to_string().contains("subtracts"));

@@ -174,6 +174,7 @@ fn a_unit_is_taken_from_wherever_the_sheet_says_it() {
         assert_lengths(sheet, &[2.0 * INCH, 3.0]);
     }
     assert_volumes("Length in inches\nlength,wall_height\n1,3\n", &[3.0 * INCH]);
+    assert_lengths(&format!("Inches{}wide\nname,length\na,2\n", ",".repeat(50_000)), &[2.0 * INCH]);
     assert_volumes("In cm\nlength,copies,lean\n1,3,60\n", &[30.0]);
 }
 

@@ -1,8 +1,8 @@
-//! A model's parameters, for those who set them.
+//! What is known of a model before it is solved: its parameters, and the warnings of its text.
 
 use serde::Serialize;
 
-use crate::diagnostic::Place;
+use crate::diagnostic::{Diagnostic, Place};
 use crate::ir::Expr;
 use crate::model::{self, Flat, Settings};
 use crate::part::Model;
@@ -50,6 +50,11 @@ pub enum Provenance {
 }
 
 impl Model {
+    /// What its text gives cause to warn of, whatever its values. A solve repeats these.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.compiled().warnings
+    }
+
     /// Its parameters with their types, values and domains, in the order of the file.
     ///
     /// Where the model cannot be built at its values, what follows from them is as at the defaults.

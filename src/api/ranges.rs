@@ -20,6 +20,9 @@ pub struct Ranges {
     /// If all parameters were asked for, those that have no range.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub skipped: Vec<Skipped>,
+    /// The [warnings](Model::warnings) of the model's text, one sentence each.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub warnings: Vec<String>,
 }
 
 /// A parameter that has no range, and was not asked for by name.
@@ -39,7 +42,12 @@ pub struct ValidRegion(Map);
 
 impl Ranges {
     fn new(ranges: Vec<Range>, skipped: Vec<Skipped>) -> Self {
-        Self { complete: ranges.iter().all(|range| range.complete), ranges, skipped }
+        Self {
+            complete: ranges.iter().all(|range| range.complete),
+            ranges,
+            skipped,
+            warnings: Vec::new(),
+        }
     }
 
     /// As `fam range` prints them.
@@ -111,7 +119,8 @@ impl Model {
                 Err(error) => return Err(error),
             }
         }
-        Ok(Ranges::new(ranges, skipped))
+        let warnings = self.warnings().iter().map(Diagnostic::sentence).collect();
+        Ok(Ranges { warnings, ..Ranges::new(ranges, skipped) })
     }
 
     /// Those ranges of the first few of these parameters that a few solves can find: enough for a

@@ -51,6 +51,7 @@ pub(super) fn run(arguments: &MapArguments) -> Result<Exit, Error> {
             .into());
     }
     let mut model = arguments.values.open(&arguments.file)?;
+    model.warnings().iter().for_each(output::diagnostic);
     let names = [arguments.across.as_str(), &arguments.up];
     let (within, options) = (arguments.within.ends(&model)?, arguments.search.options());
     let map = progress::watch(|| model.map(names, &within, arguments.rows, options))?;

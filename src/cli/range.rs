@@ -30,6 +30,7 @@ pub(super) struct RangeArguments {
 
 pub(super) fn run(arguments: &RangeArguments) -> Result<Exit, Error> {
     let mut model = arguments.values.open(&arguments.file)?;
+    model.warnings().iter().for_each(output::diagnostic);
     let names: Vec<&str> = arguments.parameters.iter().map(String::as_str).collect();
     let (within, options) = (arguments.within.ends(&model)?, arguments.search.options());
     let found = progress::watch(|| model.ranges_of(&names, &within, options))?;

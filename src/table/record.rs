@@ -23,6 +23,11 @@ impl SheetRow {
         self.cells.iter().map(String::as_str).enumerate().filter(|(_, text)| !text.is_empty())
     }
 
+    /// The cells as one sentence, which a separator may have split.
+    pub(super) fn words(&self) -> String {
+        self.filled().map(|(_, text)| text).collect::<Vec<_>>().join(", ")
+    }
+
     pub(super) fn line(&self) -> usize {
         self.place.line_and_column().0
     }
@@ -39,4 +44,9 @@ pub(super) fn unwrapped(cell: &str) -> &str {
         .strip_prefix('"')
         .and_then(|it| it.strip_suffix('"'));
     inner.filter(|it| !it.contains('"')).map_or(cell, str::trim)
+}
+
+/// Whether it is one of the words of a list that spaces separate.
+pub(super) fn is_among(word: &str, list: &str) -> bool {
+    list.split_whitespace().any(|it| it == word)
 }

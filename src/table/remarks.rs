@@ -2,7 +2,7 @@
 
 use super::cell::{self, NumberStyle};
 use super::header::Column;
-use super::record::SheetRow;
+use super::record::{SheetRow, is_among};
 
 const TOTALS: &str = "total totals subtotal subtotals sum summe gesamt totale totaal";
 /// These may name a member, except after a total.
@@ -19,10 +19,6 @@ pub(super) enum Remark {
     Total,
     /// Words about the table, in a row that gives no value.
     Prose,
-}
-
-fn is_among(word: &str, list: &str) -> bool {
-    list.split_whitespace().any(|it| it == word)
 }
 
 /// For each of the records below the header, what it is if it is no member.

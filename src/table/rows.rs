@@ -140,7 +140,7 @@ fn members<'a>(
     for (index, record) in records.iter().enumerate().filter(|it| remarks[it.0].is_some()) {
         let is_amid = first < Some(index) && Some(index) < last;
         let position = if is_amid { Surroundings::Amid } else { Surroundings::Margin };
-        units.take_words(&record.cells.join(", "), &line(record), position);
+        units.take_words(&record.words(), &line(record), position);
     }
     let such = |kind| records.iter().zip(&remarks).filter(move |it| *it.1 == kind).map(|it| it.0);
     for (kind, severity, noun) in [

@@ -6,7 +6,7 @@
 
 use super::cell::{self, CellError};
 use super::header::{Column, folded};
-use super::record::SheetRow;
+use super::record::{SheetRow, is_among};
 use crate::diagnostic::{Diagnostic, Severity, listed};
 use crate::ir::Type;
 use crate::syntax::ast::Unit;
@@ -19,6 +19,9 @@ const DISCLAIMERS: &str = "not no from per half quarter eighth one two three fou
 /// Units that are ordinary words too, and count only after `in`, a bracket or a subject.
 const HOMONYMS: &str =
     "in in. ins m metre meter metres meters foot feet ft um micron rad degree \" '";
+
+/// A title or remark is read no further.
+const MOST_WORDS: usize = 500;
 
 /// Where some words stand, which decides how readily a unit in them is believed.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -62,10 +65,6 @@ fn scaled_by(column: &Column) -> Option<Type> {
 fn unit(text: &str) -> Option<Unit> {
     let text = text.trim_matches(['(', ')', '[', ']']).trim();
     cell::unit(text.strip_prefix("in ").unwrap_or(text))
-}
-
-fn is_among(word: &str, list: &str) -> bool {
-    list.split_whitespace().any(|it| it == word)
 }
 
 fn is_default(unit: Unit) -> bool {
@@ -127,7 +126,7 @@ impl<'a> Units<'a> {
                 |(_, unit)| Mention { unit, source: source.clone(), states: None, is_amid: false };
             self.mentions.extend(units.into_iter().map(mention));
         } else {
-            self.take_words(&record.cells.join(", "), &source, Surroundings::Title);
+            self.take_words(&record.words(), &source, Surroundings::Title);
         }
     }
 
@@ -139,7 +138,7 @@ impl<'a> Units<'a> {
         let spaced = ["(", ")", ",", ":"]
             .into_iter()
             .fold(spaced, |text, mark| text.replace(mark, &format!(" {mark} ")));
-        let written: Vec<&str> = spaced.split_whitespace().collect();
+        let written: Vec<&str> = spaced.split_whitespace().take(MOST_WORDS).collect();
         let words: Vec<String> = written.iter().map(|it| it.to_lowercase()).collect();
         let has_subject = words.iter().any(|it| is_among(it, SUBJECTS));
         let is_believed = position == Surroundings::Title || has_subject;
@@ -165,8 +164,9 @@ impl<'a> Units<'a> {
                 && word != "imperial"
                 && !is_among(before, DISCLAIMERS)
                 && !before.ends_with(char::is_numeric);
-            if is_stated || position != Surroundings::Heading {
-                let states = is_stated.then(|| std::mem::take(&mut named));
+            let states = is_stated.then(|| std::mem::take(&mut named));
+            let is_known = self.mentions.iter().any(|it| it.unit == unit && it.states == states);
+            if !is_known && (is_stated || position != Surroundings::Heading) {
                 let (source, is_amid) = (source.to_owned(), position == Surroundings::Amid);
                 self.mentions.push(Mention { unit, source, states, is_amid });
             }
