@@ -1,4 +1,8 @@
-//! The range of a parameter that takes any real value.
+//! The range of a parameter that takes any real value: runs the stages in turn, then reads
+//! intervals, reasons and uncertainties from the classification.
+//!
+//! A *position* numbers open spans and candidate values together, as in [`Classification`]: span
+//! `i` has position `2i`, and candidate `i` has position `2i + 1`.
 
 use super::classify::{
     CandidateList, Classification, SAME_JUMP, Validity, classify, merge_candidates,
@@ -17,9 +21,10 @@ use crate::interrupt::Interrupted;
 use crate::model::Decision;
 
 /// The bound on an event's error is some fifty times the error itself, so a critical value is still
-/// right while that bound is no more than this many times the distance at which values are one.
+/// right while that bound is no more than this many times the resolution of values.
 const EVENT_ERROR: f64 = 64.0;
 
+/// Turns the results of the stages into a range.
 struct Reporter<'a> {
     partition: &'a Partition<'a>,
     candidates: &'a CandidateList<'a>,
@@ -27,6 +32,7 @@ struct Reporter<'a> {
     domain: ClosedInterval,
 }
 
+/// The range within `domain`, which may be unbounded.
 pub(super) fn range(
     parametric: &ParametricModel,
     domain: ClosedInterval,
@@ -66,7 +72,7 @@ impl Reporter<'_> {
         self.validity(position)?.obstacle.as_ref()
     }
 
-    /// The values of a site, its ends included.
+    /// The values at a position: one for a candidate, and for a span all of them with its ends.
     fn interval(&self, position: usize) -> ClosedInterval {
         match self.candidates.values.get(position / 2) {
             Some(candidate) if position % 2 == 1 => {
@@ -76,7 +82,7 @@ impl Reporter<'_> {
         }
     }
 
-    /// Whether a site has values in the domain, and the model is valid at them.
+    /// Whether a position has values in the domain, and the model is valid at them.
     fn is_valid(&self, position: usize) -> bool {
         let interval = self.interval(position);
         let overlaps =
@@ -106,8 +112,8 @@ impl Reporter<'_> {
         positions.chunk_by(|a, b| a + 1 == *b).map(interval).collect()
     }
 
-    /// The end of an interval whose outermost site is `inner` and reaches to `at`: its value,
-    /// whether it is closed, and why.
+    /// One end of a valid interval: its value, whether it is closed, and why. `inner` is the last
+    /// valid position, which reaches to `at`, and `outer` the position beyond.
     fn end(
         &self,
         inner: usize,
@@ -130,14 +136,16 @@ impl Reporter<'_> {
         })
     }
 
-    /// Why the model is invalid at `position`, which is the mark or a span beside it.
+    /// Why the model is invalid at `position`, which is the candidate's own or that of a span
+    /// beside it.
     fn limit(&self, candidate: usize, position: usize) -> Result<String, Interrupted> {
         let Some(Validity { structure, obstacle: Some(obstacle), .. }) = self.validity(position)
         else {
             return Ok(String::new());
         };
         if let Obstacle::NoFigure(None) = obstacle {
-            // Farther on, other constraints may fail too.
+            // The conflict is sought just past the end, since farther on other constraints may fail
+            // too.
             let (at, sample) = (
                 self.candidates.values[candidate].zero.at,
                 self.candidates.spans[position / 2].sample,
@@ -165,7 +173,7 @@ impl Reporter<'_> {
         Ok(explain::limit(&structure.flat, obstacle, happens.as_deref()))
     }
 
-    /// What is wrong round the current value.
+    /// Why the model is invalid near the current value, for a range that is empty.
     fn nearest_obstacle(&self) -> Result<Option<String>, Interrupted> {
         let parametric = self.partition.parametric;
         let span = self
@@ -219,7 +227,7 @@ impl Reporter<'_> {
         Ok(Critical { value: self.candidates.values[candidate].zero.at, because })
     }
 
-    /// What the structure, the solution or the carriers do at a mark.
+    /// What happens at a candidate: a change of structure, or else a jump, or else an event.
     fn happening(&self, candidate: usize, validity: Option<&Validity>) -> Option<String> {
         let events = self.candidates.values[candidate]
             .events
@@ -236,7 +244,7 @@ impl Reporter<'_> {
         self.decision(candidate).or_else(jump).or_else(|| explain::happening(events, obstacle))
     }
 
-    /// The decision of the model's structure that goes another way across a mark.
+    /// The `if`, loop bound or index that comes out differently across a candidate.
     fn decision(&self, candidate: usize) -> Option<String> {
         let instance = self.partition.instance_of(
             &self.partition.segments[self.candidates.spans[candidate].segment].structure,
@@ -254,7 +262,7 @@ impl Reporter<'_> {
         Some(format!("`{}` changes", place.one_line()))
     }
 
-    /// What a step of the geometry's plan does at a mark between two pieces.
+    /// The step of the geometric plan that degenerates at a candidate between two segments.
     fn degeneracy(&self, candidate: usize) -> Option<String> {
         let [below, above] =
             [candidate, candidate + 1].map(|span| self.candidates.spans[span].segment);
@@ -279,13 +287,13 @@ impl Reporter<'_> {
                 Obstacle::Unknown(because) => {
                     Some(Uncertainty::new(self.interval(position), because))
                 }
-                // A freedom over a sliver of values is the work of rounding.
+                // A freedom over a very narrow span comes from rounding.
                 Obstacle::Free(_)
                     if position.is_multiple_of(2) && is_sliver(self.interval(position)) =>
                 {
                     Some(Uncertainty::new(self.interval(position), uncertainty::BLURRED))
                 }
-                // So is a root that is missing at one value, a sliver away from another.
+                // So does a root that is missing at one value, very near to another candidate.
                 Obstacle::NoFigure(_)
                     if position % 2 == 1
                         && self.is_valid(position - 1)
@@ -303,7 +311,8 @@ impl Reporter<'_> {
         let blurred = self.candidates.values.iter().enumerate().filter_map(|(index, candidate)| {
             let Zero { at, error } = candidate.zero;
             let allowed = match self.candidates.enclosing_segment(index) {
-                // Where rounding blurs a step's decision, it may also sway the verdicts round about.
+                // Where rounding blurs a decision of the solver, it may also sway the solves around
+                // it.
                 None => 4.0,
                 Some(_) if candidate.is_round => return None,
                 Some(_) => EVENT_ERROR,
@@ -313,7 +322,7 @@ impl Reporter<'_> {
                 && error > allowed * self.partition.parametric.scale.resolution(at))
             .then(|| Uncertainty::new(interval, uncertainty::BLURRED))
         });
-        // Two jumps a sliver apart may be one.
+        // Two jumps very near each other may be one.
         let twins = (1..self.candidates.values.len()).filter_map(|span| {
             let interval = self.candidates.interval(span);
             let is_twin = self.classified.jumps[span - 1..=span].iter().all(Option::is_some)
@@ -333,7 +342,7 @@ impl Reporter<'_> {
             .chain(self.candidates.unsure.iter().filter(matters).cloned());
         let within = |uncertainty: Uncertainty| {
             let interval = uncertainty.interval.intersection(self.domain)?;
-            // A stretch beyond the domain may end just where the domain does.
+            // An uncertainty beyond the domain may end just where the domain does.
             (interval.width() > 0.0 || interval == uncertainty.interval)
                 .then_some(Uncertainty { interval, ..uncertainty })
         };

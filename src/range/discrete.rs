@@ -21,7 +21,7 @@ const FEW_VALUES: f64 = 128.0;
 /// No more values than this are solved at, the nearest to the current one first.
 const MOST_VALUES: usize = 2000;
 
-/// The values to solve at, in rising order, and where else something may change.
+/// The values to solve at, in rising order, and the intervals that those leave unexamined.
 fn values(
     parametric: &ParametricModel,
     domain: ClosedInterval,
@@ -78,6 +78,7 @@ fn solve(parametric: &ParametricModel, value: f64) -> Result<Validity, Interrupt
     }
 }
 
+/// The range over the whole numbers of a finite `domain`.
 pub(super) fn range(
     parametric: &ParametricModel,
     domain: ClosedInterval,
@@ -146,10 +147,11 @@ pub(super) fn range(
     })
 }
 
-/// What is kept of a verdict. Each value may have a model of its own, too large to keep.
+/// What is kept of the solve at one value. Each value may have a model of its own, too large to
+/// keep.
 struct SolvedValue {
     value: f64,
-    /// In words.
+    /// Why the model is invalid, in words; `None` if it is valid.
     obstacle: Option<String>,
     /// The geometry has a solution, with no freedom left.
     has_figure: bool,

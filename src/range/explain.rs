@@ -1,4 +1,6 @@
-//! Why a range ends and what happens at a critical value, in the model's names.
+//! The reasons given for the ends of a range and for critical values, in the model's own names.
+//!
+//! Nothing here decides anything: it only puts into words what the other stages have found.
 
 use super::classify::{Jump, Validity, closure, named};
 use super::events::{Contact, Event, What};
@@ -21,7 +23,8 @@ pub(super) fn name_list(mut names: Vec<String>) -> String {
     diagnostic::some_of(&names, MOST_NAMED)
 }
 
-/// What happens, of all the events at one value. Those at the constructs of `obstacle` come first.
+/// Describes the plainest of the events at one value. Those on the constructs that `obstacle` names
+/// are preferred.
 pub(super) fn happening<'a>(
     events: impl Iterator<Item = (&'a Flat, &'a Event)>,
     obstacle: Option<(&Flat, &Obstacle)>,
@@ -72,7 +75,8 @@ pub(super) fn jump(jump: &Jump, cause: Option<String>) -> String {
     cause.map_or_else(|| effect.clone(), |cause| format!("{effect} when {cause}"))
 }
 
-/// Why the model is invalid past a value at which something `happens`.
+/// Why the model is invalid beyond an end of its range. `happens` describes what happens at that
+/// end.
 pub(super) fn limit(flat: &Flat, obstacle: &Obstacle, happens: Option<&str>) -> String {
     let after = |consequence: String| match happens {
         Some(happens) => format!("{happens}, so {consequence}"),
@@ -100,7 +104,8 @@ pub(super) fn limit(flat: &Flat, obstacle: &Obstacle, happens: Option<&str>) -> 
     }
 }
 
-/// The reason, if the fault is that one equation asks a measure for a value that it never has.
+/// The reason, if the obstacle is one equation that asks a measure for a value that it can never
+/// have, such as a negative distance.
 pub(super) fn out_of_range(instance: &ModelInstance, obstacle: &Obstacle) -> Option<String> {
     let (flat, problem) = (&instance.structure.flat, instance.solver.problem());
     let Obstacle::NoFigure(Some(diagnosis)) = obstacle else { return None };
@@ -120,7 +125,7 @@ pub(super) fn out_of_range(instance: &ModelInstance, obstacle: &Obstacle) -> Opt
     })
 }
 
-/// Why the model is invalid at a value, with no valid one beside it to compare.
+/// Why the model is invalid at a value, where there is no valid one beside it to compare with.
 pub(super) fn obstacle(flat: &Flat, obstacle: &Obstacle) -> String {
     let origins: Vec<OriginId> = match obstacle {
         Obstacle::NoFigure(Some(diagnosis)) if diagnosis.collapsed.is_empty() => {
@@ -141,7 +146,7 @@ pub(super) fn obstacle(flat: &Flat, obstacle: &Obstacle) -> String {
     }
 }
 
-/// What the geometry does at the edge of one of the stage's pieces.
+/// Describes the step of the geometric plan that degenerates at the endpoint of a segment.
 pub(super) fn degeneracy(instance: &ModelInstance, endpoint: Endpoint) -> Option<String> {
     let (flat, problem) = (&instance.structure.flat, instance.solver.problem());
     let Some(tag) = endpoint.tag.filter(|&tag| tag != STRUCTURE_TAG) else {
@@ -171,7 +176,7 @@ pub(super) fn degeneracy(instance: &ModelInstance, endpoint: Endpoint) -> Option
     })
 }
 
-/// What can still move.
+/// The names of what can still move.
 pub(super) fn free(flat: &Flat, diagnosis: &Diagnosis) -> String {
     let name = |free: &Free| match *free {
         Free::Variable(variable) => {

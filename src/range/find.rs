@@ -9,6 +9,8 @@ use super::zeros::ClosedInterval;
 use super::{continuous, discrete};
 use crate::diagnostic::Error;
 
+/// The range of the model's parameter. It is an error if a `Count` has no domain, or if the model
+/// stays under-constrained.
 pub(super) fn find(parametric: &ParametricModel, progress: &Progress) -> Result<Range, Error> {
     let (name, ty, domain) =
         (&parametric.name, parametric.ty, parametric.domain.as_ref().map(|domain| domain.0));

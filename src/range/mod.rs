@@ -1,4 +1,23 @@
-//! The exact values of a parameter at which a model is valid, and those at which it changes.
+//! The exact values of one parameter at which a model is valid, and those at which it changes.
+//!
+//! Validity is never learnt by sampling. Every value at which anything can change is a zero of a
+//! function of the parameter. Those zeros are found, and the model is then solved once between each
+//! two and once at each. Wherever that cannot be done, the result says that it is unsure.
+//!
+//! Each folder is a stage, and imports only from those above it:
+//!
+//! | Folder | Job |
+//! |---|---|
+//! | `zeros` | Finds the zeros of a function of one variable. |
+//! | `trace` | Records a computation as a function of the parameter. |
+//! | `parametric` | Expands, solves and traces the model at any value of the parameter. |
+//! | `continuation` | Follows the roots that the solver finds by iteration. |
+//! | `partition` | Cuts the domain into segments, in each of which the geometry is smooth. |
+//! | `events` | Finds where the cellular model may change within a segment. |
+//! | `classify` | Decides validity between those values and at them, and which are critical. |
+//!
+//! `continuous` and `discrete` run the stages and put the result together, with reasons from
+//! `explain`. `docs/internals/ranges.md` describes the method.
 
 mod classify;
 mod continuation;
@@ -81,6 +100,7 @@ impl Model {
         Ok((ty, parametric.value.map(|value| ty.outward(value)), domain))
     }
 
+    /// The range of each requested parameter, worked out side by side.
     pub(crate) fn ranges(
         &mut self,
         requests: &[Request],

@@ -1,10 +1,10 @@
-//! How far long work has got.
+//! Reporting how much of a long computation is done.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 /// Counts steps, from any thread. More may be expected as the work goes on.
 pub(crate) struct Progress<'a> {
-    /// Is told the steps done, and the steps expected.
+    /// Called with the number of steps done, and the number expected.
     report: &'a (dyn Fn(usize, usize) + Sync),
     done: AtomicUsize,
     expected: AtomicUsize,
@@ -15,14 +15,17 @@ impl<'a> Progress<'a> {
         Self { report, done: AtomicUsize::new(0), expected: AtomicUsize::new(0) }
     }
 
+    /// Progress that is reported to nobody.
     pub(crate) fn unseen() -> Self {
         Self::new(&|_, _| {})
     }
 
+    /// Adds to the number of steps that are expected.
     pub(crate) fn expect(&self, steps: usize) {
         self.expected.fetch_add(steps, Ordering::Relaxed);
     }
 
+    /// Counts one step as done.
     pub(crate) fn advance(&self) {
         (self.report)(
             self.done.fetch_add(1, Ordering::Relaxed) + 1,

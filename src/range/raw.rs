@@ -5,7 +5,7 @@ use super::result::{Critical, Interval, Range, Unsure, ValueKind};
 use super::uncertainty::{self, Uncertainty};
 use super::zeros::{ClosedInterval, Zero};
 
-/// A range in mm and radians.
+/// What a search has found, in mm and radians. Intervals and critical values are in rising order.
 #[derive(Default)]
 pub(super) struct RawRange {
     pub(super) intervals: Vec<Interval>,
@@ -14,7 +14,7 @@ pub(super) struct RawRange {
     pub(super) unsure: Vec<Uncertainty>,
 }
 
-/// The findings in mm and degrees.
+/// Converts a raw range to mm and degrees, and adds its stable interval.
 pub(super) fn report(parametric: &ParametricModel, raw: RawRange) -> Range {
     let (ty, domain) = (parametric.ty, parametric.domain.as_ref().map(|domain| domain.0));
     let kind = ValueKind::of(ty);

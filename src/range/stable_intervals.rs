@@ -1,4 +1,5 @@
-//! Every stable interval of a range, each with a round value to stand for it.
+//! Every stable interval of a range, each with a round value to stand for it. The viewer's gallery
+//! shows one member of the family for each.
 
 use serde::Serialize;
 
@@ -9,17 +10,17 @@ const NOMINAL: f64 = 10.0;
 
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub(crate) struct StableInterval {
-    /// `(0, 10) mm`.
+    /// The interval as text: `(0, 10) mm`.
     words: String,
     lo: f64,
     hi: f64,
-    /// A valid one, if there is any.
+    /// A round value within the interval; a valid one, if there is any.
     value: f64,
     valid: bool,
 }
 
 impl Range {
-    /// In rising order. A valid value that stands alone counts as one.
+    /// The stable intervals, in rising order. A valid value that stands alone counts as one.
     pub(crate) fn stretches(&self) -> Vec<StableInterval> {
         let [least, most] = self.domain.unwrap_or([f64::NEG_INFINITY, f64::INFINITY]);
         let critical: Vec<f64> = self.critical.iter().map(|it| it.value).collect();

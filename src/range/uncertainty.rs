@@ -1,4 +1,7 @@
-//! Where a range may be wrong, and the reasons that it can give.
+//! The intervals in which a range may be wrong, and the reasons that users are given for them.
+//!
+//! Any stage that gives up, or cannot vouch for an interval, must add an [`Uncertainty`]. A range
+//! is called complete only if there is none.
 
 use super::zeros::ClosedInterval;
 
@@ -29,7 +32,8 @@ impl Uncertainty {
     }
 }
 
-/// In rising order, with neighbours that have one reason joined, and none within the one before.
+/// Sorts them, joins those that overlap and have the same reason, and drops any that lies within
+/// the one before.
 pub(super) fn merged(mut all: Vec<Uncertainty>) -> Vec<Uncertainty> {
     all.sort_by(|a, b| a.because.cmp(&b.because).then(a.interval.lo.total_cmp(&b.interval.lo)));
     all.dedup_by(|next, kept| {

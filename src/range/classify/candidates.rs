@@ -1,4 +1,6 @@
-//! The values at which anything may change, and the spans between them.
+//! The candidates for critical values, and the open spans between them.
+//!
+//! Candidates that cannot be told apart are merged, so every span has a width.
 
 use rayon::prelude::*;
 
@@ -10,34 +12,36 @@ use crate::range::partition::{Partition, Segment};
 use crate::range::uncertainty::{CROWDED, TOO_FAR, UNRESOLVED, Uncertainty};
 use crate::range::zeros::{ClosedInterval, ValueScale, Zero};
 
-/// This many pairs of bodies may always overlap: twenty bodies may all pass through each other.
+/// This many pairs of bodies may always overlap before an interval is given up as crowded: enough
+/// for twenty bodies that all pass through each other.
 const OVERLAPS_ALLOWED: usize = 200;
 
-/// The value between two spans.
+/// A value at which anything may change: an endpoint of a segment, or an event, or several.
 #[derive(Debug)]
 pub(crate) struct CandidateValue {
     pub(crate) zero: Zero,
     /// It cannot be told from a short decimal, and so is taken to be exactly that.
     pub(crate) is_round: bool,
-    /// Each with the piece that it was found in.
+    /// The events here, each with the index of the segment that it was found in.
     pub(crate) events: Vec<(usize, Event)>,
 }
 
-/// Open values over which nothing changes.
+/// The values between two candidates, over which nothing changes.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct OpenSpan {
     pub(crate) segment: usize,
-    /// The value at which it is judged.
+    /// The value at which the model is solved to stand for them all.
     pub(crate) sample: f64,
-    /// Why things may change in it after all.
+    /// Why things may change in it after all, if its events were not looked for.
     pub(crate) unexamined: Option<&'static str>,
 }
 
-/// Spans and marks by turns, in rising order: mark `i` lies between spans `i` and `i + 1`.
+/// Spans and candidates by turns, in rising order: candidate `i` lies between spans `i` and `i +
+/// 1`.
 pub(crate) struct CandidateList<'a> {
     pub(crate) values: Vec<CandidateValue>,
     pub(crate) spans: Vec<OpenSpan>,
-    /// For each piece, one for each of its figures.
+    /// The moving scenes: for each segment, one for each of its figures.
     pub(crate) layouts: Vec<Vec<Layout<'a>>>,
     pub(crate) unsure: Vec<Uncertainty>,
     /// What the spans cover.
@@ -63,6 +67,7 @@ fn find_events<'a>(
 }
 
 impl<'a> CandidateList<'a> {
+    /// Finds the events of each segment, and lists them with the segments' endpoints.
     pub(crate) fn new(partition: &'a Partition) -> Result<Self, Interrupted> {
         let (parametric, segments) = (partition.parametric, &partition.segments);
         let found = segments.par_iter().map(|segment| find_events(segment, parametric));
@@ -108,7 +113,7 @@ impl<'a> CandidateList<'a> {
         Ok(all)
     }
 
-    /// Appends a piece's spans and marks, with the mark at its upper edge if a piece follows.
+    /// Appends a segment's spans and candidates, and its upper endpoint if another segment follows.
     fn add(&mut self, index: usize, segments: &[Segment], events: Events) {
         let (segment, span) =
             (&segments[index], OpenSpan { segment: index, sample: 0.0, unexamined: None });
@@ -166,7 +171,7 @@ impl<'a> CandidateList<'a> {
         )
     }
 
-    /// The piece that a mark lies within, unless it is the edge between two.
+    /// The segment that a candidate lies within, unless it is the endpoint between two.
     pub(crate) fn enclosing_segment(&self, candidate: usize) -> Option<usize> {
         Some(self.spans[candidate].segment)
             .filter(|&segment| segment == self.spans[candidate + 1].segment)

@@ -1,7 +1,8 @@
-//! Solving the model within each span and at each mark.
+//! Solving the model within each span and at each candidate, and comparing the results.
 //!
-//! Spans and marks are *sites*, numbered by turns: span `i` is site `2i`, and mark `i` site `2i +
-//! 1`.
+//! Spans and candidates are numbered together by *position*: span `i` has position `2i`, and
+//! candidate `i` has position `2i + 1`. Cellular models are compared by their signatures, and only
+//! ever a whole model's with a whole model's, or a submodel's with the same submodel's.
 
 use std::sync::Arc;
 
@@ -19,30 +20,32 @@ use crate::range::progress::Progress;
 use crate::range::uncertainty::TOO_MANY_CANDIDATES;
 use crate::range::zeros::ClosedInterval;
 
-/// The marks of one range are judged outwards from the current value until their models come to
-/// this many bodies and overlaps, which takes some seconds; but never fewer than so many marks.
+/// Candidates are classified outwards from the current value until their models come to this many
+/// bodies and overlaps, which takes some seconds; but never fewer than so many candidates.
 const MOST_COST: usize = 50_000;
 const FEWEST_CANDIDATES: usize = 48;
 
+/// What was found at each position.
 pub(crate) struct Classification {
-    /// For each site; `None` outside the domain.
+    /// For each position; `None` outside the domain.
     pub(crate) validities: Vec<Option<Validity>>,
-    /// For each mark: whether the geometry or the cellular model changes there, or may.
+    /// For each candidate: whether the geometry or the cellular model changes there, or may.
     pub(crate) critical: Vec<bool>,
-    /// For each mark: what jumps there.
+    /// For each candidate: what jumps there.
     pub(crate) jumps: Vec<Option<Jump>>,
 }
 
 struct Classifier<'a> {
     partition: &'a Partition<'a>,
     candidates: &'a CandidateList<'a>,
-    /// For each piece that has one figure, in which little moves.
+    /// One for each segment that has a single figure, in which little moves.
     local_models: Vec<Option<LocalModel<'a>>>,
     progress: &'a Progress<'a>,
     classified: Classification,
 }
 
-/// Judges the marks within `domain`, the spans beside them, and the spans that reach into it.
+/// Classifies the candidates within `domain`, the spans beside them, and the spans that reach into
+/// it.
 pub(crate) fn classify(
     partition: &Partition,
     candidates: &CandidateList,
@@ -80,7 +83,7 @@ pub(crate) fn classify(
     positions.dedup();
     let chosen = classifier.choose(within, &positions);
     let unsettled = classifier.by_submodels(&chosen)?;
-    // A mark's signature can be compared only with others of the whole model.
+    // These are compared as whole models, so what a submodel said beside them is of no use.
     for position in unsettled.iter().flat_map(|candidate| 2 * candidate..2 * candidate + 3) {
         classifier.classified.validities[position]
             .take_if(|validity| !matches!(validity.obstacle, Some(Obstacle::Unknown(_))));
@@ -119,7 +122,7 @@ impl Classifier<'_> {
         }
     }
 
-    /// The faults before a mark, at it and after it, if all three have been judged.
+    /// The obstacles before a candidate, at it and after it, if all three have been solved.
     fn obstacles_around(&self, candidate: usize) -> Option<[Option<&Obstacle>; 3]> {
         let obstacle = |position: usize| {
             Some(self.classified.validities[position].as_ref()?.obstacle.as_ref())
@@ -127,12 +130,13 @@ impl Classifier<'_> {
         Some([obstacle(2 * candidate)?, obstacle(2 * candidate + 1)?, obstacle(2 * candidate + 2)?])
     }
 
-    /// Whether the model is invalid at a mark, though valid on both sides of it.
+    /// Whether the model is invalid at a candidate, though valid on both sides of it.
     fn is_left_out(&self, candidate: usize) -> bool {
         matches!(self.obstacles_around(candidate), Some([None, Some(obstacle), None]) if !matches!(obstacle, Obstacle::Unknown(_)))
     }
 
-    /// What jumps at a mark between two pieces. Where every root counts, none is the intended one.
+    /// What jumps at a candidate between two segments. Where every root counts, none is the
+    /// intended one.
     fn jump(&self, candidate: usize) -> Result<Option<Jump>, Interrupted> {
         let has_figure = |obstacle: Option<&Obstacle>| {
             matches!(obstacle, None | Some(Obstacle::Rules(..) | Obstacle::Unbounded(_)))
@@ -157,8 +161,8 @@ impl Classifier<'_> {
         })
     }
 
-    /// The marks that are to be judged, each with its scope if an excerpt will do. Those `positions`
-    /// that are not to be are set down as unknown.
+    /// The candidates that are to be solved, each with its scope if a submodel will do. Those of
+    /// the `positions` that are left out are set down as unknown.
     fn choose(
         &mut self,
         mut candidates: Vec<usize>,
@@ -220,7 +224,7 @@ impl Classifier<'_> {
         chosen
     }
 
-    /// Judges what excerpts can, and gives the marks of which they cannot say if they are critical.
+    /// Classifies what submodels can, and gives the candidates that need the whole model.
     fn by_submodels(
         &mut self,
         chosen: &[(usize, Option<LocalScope>)],
@@ -269,8 +273,8 @@ impl Classifier<'_> {
         Ok(unsettled)
     }
 
-    /// One excerpt before the mark, at it and after it. A trial that cannot vouch for the rules on
-    /// connection does not count as decided.
+    /// Checks one submodel before the candidate, at it and after it. A check that cannot vouch for
+    /// the rules on connection does not count as decided.
     fn try_submodel(
         &self,
         candidate: usize,
@@ -322,8 +326,8 @@ impl Classifier<'_> {
         Ok(())
     }
 
-    /// The figures at a mark where two pieces meet. A root counts at its fold, though iteration may
-    /// miss it by a hair.
+    /// The figures at a candidate where two segments meet, from a fresh solve. A root counts at its
+    /// fold, though iteration may just miss it.
     fn between_segments(&self, candidate: usize) -> Result<GeometrySnapshot, Interrupted> {
         let at = self.value(2 * candidate + 1);
         let segments = [self.segment(2 * candidate), self.segment(2 * candidate + 2)];

@@ -1,8 +1,9 @@
-//! Showing from an excerpt that the rules on connection still hold in the whole model.
+//! Showing from a submodel that the rules on connection (`one_piece`, `no_disconnection`,
+//! `no_closure`) still hold in the whole model.
 //!
-//! A box is put round the moving bodies. Outside it the model is as it would be without them. If
-//! the material within the box hangs together and reaches its walls, then any path through
-//! material that entered the box can still get through it; and likewise for empty space.
+//! A box, the *enclosure*, is put around the moving bodies. Outside it the model is as it would be
+//! without them. If the material within the box is connected and reaches its walls, then any path
+//! through material that entered the box can still get through it; and likewise for empty space.
 
 use nalgebra::Vector3;
 use petgraph::unionfind::UnionFind;
@@ -17,6 +18,7 @@ use crate::range::zeros::ClosedInterval;
 /// face.
 const MARGIN: f64 = 0.271_828;
 
+/// A box along the axes, around everything that moves.
 #[derive(Clone, Debug)]
 pub(super) struct Enclosure {
     /// The least and greatest coordinate along each axis.
@@ -24,19 +26,19 @@ pub(super) struct Enclosure {
     space: Space,
 }
 
-/// What the rules on connection need of the cells in a cage.
+/// What the rules on connection need of the cells in an enclosure.
 #[derive(Clone, Debug, Default)]
 pub(super) struct ConnectionNeeds {
-    /// The material hangs together.
+    /// The material is connected.
     pub(super) material: bool,
     /// Some of it lies outside each of these volumes.
     pub(super) attached: Vec<ConstructId>,
-    /// The empty space hangs together.
+    /// The empty space is connected.
     pub(super) space: bool,
 }
 
 impl Enclosure {
-    /// A cage round boxes that stand still, if they are bounded.
+    /// An enclosure around boxes that stand still, if they are bounded.
     pub(super) fn round(hulls: &[Hull], space: Space) -> Option<Self> {
         let spans = [0, 1, 2].map(|axis| {
             let spans = hulls.iter().map(|hull| hull.span(axis, ClosedInterval::between(0.0, 0.0)));
@@ -57,7 +59,7 @@ impl Enclosure {
         Hull::between(self.ends)
     }
 
-    /// All that lies straight beyond each wall.
+    /// For each wall, the endless box that lies straight beyond it.
     pub(super) fn views(&self) -> impl Iterator<Item = Hull> {
         (0..2 * self.space.dimensions()).map(|wall| {
             let (mut ends, [lo, hi]) = (self.ends, self.ends[wall / 2]);

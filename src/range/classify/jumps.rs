@@ -18,9 +18,9 @@ use crate::range::parametric::ModelInstance;
 use crate::range::partition::Partition;
 use crate::range::zeros::jitter;
 
-/// How far to either side the solution is looked at, relative to the values in use. The first shows
-/// small jumps. The second is for a figure that leaves a degeneracy so slowly that the solver still
-/// takes it for degenerate at the first.
+/// How far to either side the solution is looked at, relative to the size of the values in use. The
+/// first shows small jumps. The second is for a figure that leaves a degeneracy so slowly that the
+/// solver still takes it for degenerate at the first.
 const STEPS: [f64; 2] = [1e-6, 3e-4];
 
 /// The outer samples are this many steps away: a fourth root doubles over that distance.
@@ -32,7 +32,7 @@ pub(crate) const SAME_JUMP: f64 = 2e-6;
 /// A move of less than this part of the figure's size may be the error of a multiple root.
 const LEAST_JUMP: f64 = 1e-5;
 
-/// Which of the three stages, below the value, at it and above it, each of five samples is from.
+/// Which of the three instances, below the value, at it and above it, each of five samples is from.
 const INSTANCE_OF_SAMPLE: [usize; 5] = [0, 0, 1, 2, 2];
 
 /// What jumps.
@@ -146,7 +146,7 @@ fn jumps(number: impl Fn(usize) -> f64, size: f64) -> bool {
     across > 2.0 * beside + LEAST_JUMP * size
 }
 
-/// The model's own elements that all three stages have, each by its id in each.
+/// The model's own elements that all three instances have, each by its id in each.
 fn common_elements(instances: &[ModelInstance; 3]) -> Vec<[ElementId; 3]> {
     let own = |instance: usize| {
         instances[instance].structure.flat.elements.iter().filter(|it| !it.0.is_world())

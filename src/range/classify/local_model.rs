@@ -1,10 +1,12 @@
-//! Judging a large model by the few bodies near those that move.
+//! Choosing the few bodies near those that move, so that a large model need not be built whole at
+//! each value.
 //!
-//! The cellular model changes only at a moving body, so an excerpt that holds all its neighbours
-//! changes when the whole does. Where natures decide every cell, most rules speak only of the
-//! cells at their own constructs. Such a rule is true or false in an excerpt with those
-//! constructs' neighbours as it is in the whole; and if no moving body touches its constructs, it
-//! is as it would be with no moving bodies at all. The other rules, on connection, need a [`Enclosure`].
+//! The cellular model changes only at a moving body, so a submodel that holds all its neighbours
+//! changes when the whole does. Where natures decide every cell, most rules speak only of the cells
+//! at their own constructs. Such a rule is true or false in a submodel with those constructs'
+//! neighbours as it is in the whole; and if no moving body touches its constructs, it is as it is
+//! in the *background*, the model with no moving bodies at all. The other rules, on connection,
+//! need an [`Enclosure`].
 
 use super::connectivity::{ConnectionNeeds, Enclosure};
 use super::submodel::{Submodel, atoms, closure, named};
@@ -14,10 +16,11 @@ use crate::range::events::{Hull, Layout};
 use crate::range::zeros::ClosedInterval;
 use crate::topology::{Formula, Property, RuleId};
 
-/// A model with fewer bodies is always judged whole.
+/// A model with fewer bodies is always solved whole.
 const FEWEST_BODIES: usize = 16;
 
-/// What an excerpt is to hold: bodies by their places in the layout, and rules, in rising order.
+/// What a submodel is to hold: bodies by their indices in the moving scene, and rules, in rising
+/// order.
 #[derive(Clone, Debug)]
 pub(super) struct LocalScope {
     pub(super) bodies: Vec<usize>,
@@ -25,7 +28,7 @@ pub(super) struct LocalScope {
     pub(super) connection: ConnectionProof,
 }
 
-/// How an excerpt can show that the rules on connection hold, given that the background's do.
+/// How a submodel can show that the rules on connection hold, given that the background's do.
 #[derive(Clone, Debug)]
 pub(super) enum ConnectionProof {
     Unneeded,
@@ -33,15 +36,17 @@ pub(super) enum ConnectionProof {
     Unprovable,
 }
 
+/// A topological rule, with what it reaches.
 struct RuleExtent<'a> {
     id: RuleId,
     formula: &'a Formula,
-    /// Those that its constructs are made of.
+    /// The bodies that its constructs are made of.
     bodies: Vec<usize>,
     /// It speaks only of its own constructs.
     is_local: bool,
 }
 
+/// Makes the submodels of one segment.
 pub(super) struct LocalModel<'a> {
     flat: &'a Flat,
     layout: &'a Layout<'a>,
@@ -60,7 +65,7 @@ fn is_local(formula: &Formula) -> bool {
 }
 
 impl<'a> LocalModel<'a> {
-    /// `None` if too much of the model moves for excerpts to pay.
+    /// `None` if too much of the model moves for submodels to pay.
     pub(super) fn new(flat: &'a Flat, layout: &'a Layout<'a>) -> Option<Self> {
         let bodies = &layout.bodies;
         if bodies.len() < FEWEST_BODIES
@@ -81,7 +86,7 @@ impl<'a> LocalModel<'a> {
         a.overlap(b, self.layout.gap(), ClosedInterval::ALL).is_some()
     }
 
-    /// What must be built to judge the model at each of the `values`, if that is much less than
+    /// What must be built to classify the model at each of the `values`, if that is much less than
     /// all.
     pub(super) fn scope(&self, values: [f64; 3]) -> Option<LocalScope> {
         let bodies = &self.layout.bodies;
@@ -125,7 +130,8 @@ impl<'a> LocalModel<'a> {
         (2 * kept.len() <= bodies.len()).then_some(LocalScope { bodies: kept, rules, connection })
     }
 
-    /// What the rules on connection need of a cage, if each is a plain one.
+    /// What the rules on connection need of an enclosure. `None` if any is part of a larger
+    /// formula.
     fn needs(&self, enclosure: &Enclosure, touched: &[bool]) -> Option<ConnectionNeeds> {
         let bodies = &self.layout.bodies;
         let is_clear =
@@ -139,7 +145,7 @@ impl<'a> LocalModel<'a> {
                     needs.material = true;
                     needs.attached.extend(is_touched.then_some(volume));
                 }
-                // Space that is new in the cage must be seen to lead outside.
+                // Space that is new in the enclosure must be seen to lead outside.
                 Formula::Is(Property::NoClosure, _)
                     if !is_touched || enclosure.views().any(is_clear) =>
                 {
@@ -160,7 +166,7 @@ impl<'a> LocalModel<'a> {
     }
 
     /// The bodies that stand still, with the rules that name only those. If natures decide it and
-    /// it is valid, the whole is valid wherever an excerpt is.
+    /// it is valid, the whole is valid wherever a submodel is.
     pub(super) fn background(&self) -> Submodel {
         let is_still = |body: &usize| !self.layout.bodies[*body].moves;
         let rules: Vec<RuleId> = self

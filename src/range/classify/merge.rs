@@ -1,17 +1,17 @@
-//! Critical values that only rounding keeps apart.
+//! Merging critical values that only rounding keeps apart.
 //!
-//! A touch that overshoots by a rounding error has two zeros, as far apart as the square root of
-//! that error. The model takes all the values between them for the touch itself.
+//! A tangency that overshoots by a rounding error has two zeros, as far apart as the square root of
+//! that error. The kernel takes all the values between them for the tangency itself.
 
 use super::candidates::CandidateList;
 use super::classifier::Classification;
 use crate::range::zeros::ValueScale;
 
-/// No cluster has a wider gap than this, relative to the values in use.
+/// Candidates farther apart than this, relative to the size of the values in use, are never merged.
 const WIDEST: f64 = 1e-5;
 
-/// Brings each cluster of marks to one value: that of the only one whose cellular model differs
-/// from the spans within the cluster, or else its middle.
+/// Brings each run of such candidates to one value: that of the only one whose cellular model
+/// differs from the spans within the run, or else its middle.
 pub(crate) fn merge_candidates(
     candidates: &mut CandidateList,
     classified: &mut Classification,

@@ -1,4 +1,8 @@
 //! Deciding where the model is valid, and which values are critical.
+//!
+//! The *candidates* are the endpoints of segments and the events within them. Nothing changes in
+//! the open *span* between two candidates, so one solve decides it. A candidate is critical only if
+//! something differs between it and a span beside it, so a spurious candidate costs only time.
 
 mod candidates;
 mod classifier;

@@ -12,7 +12,8 @@ use crate::range::parametric::{Obstacle, PlacedFigure};
 use crate::range::partition::{MovingFigure, Segment};
 use crate::topology::{self, Formula, RuleId};
 
-/// Each list holds the model's ids in rising order, and an entry's place is its id in the excerpt.
+/// Each list holds the whole model's ids in rising order, and an entry's index is its id in the
+/// submodel.
 pub(crate) struct Submodel {
     scene: Scene,
     problem: topology::Problem,
@@ -122,7 +123,7 @@ impl Submodel {
         };
         let problem = topology::Problem {
             roles: constructs.iter().map(|&construct| flat.topology.roles[construct]).collect(),
-            // Features keep their ids, so the frame's dependence serves.
+            // Features keep their ids, so the structure's dependence serves.
             dependence: Vec::new(),
             rules: formulas
                 .map(|formula| renamed(formula, &|construct| place(&constructs, construct)))
@@ -131,8 +132,8 @@ impl Submodel {
         Self { scene, problem, carriers, constructs, rules: rules.to_vec() }
     }
 
-    /// Tries the excerpt of a piece's one figure at a value. A broken rule has the model's ids; any
-    /// other fault means only that the excerpt cannot tell.
+    /// Checks the submodel of a segment's only figure at a value. Broken rules have the whole
+    /// model's ids; any other obstacle means only that the submodel cannot tell.
     pub(crate) fn check_at(
         &self,
         segment: &Segment,
@@ -157,7 +158,8 @@ impl Submodel {
         Ok(Some(check))
     }
 
-    /// Whether, at a value where natures decide every cell, those in the cage meet the `needs`.
+    /// Whether, at a value where natures decide every cell, those in the enclosure meet the
+    /// `needs`.
     pub(crate) fn connects(
         &self,
         segment: &Segment,

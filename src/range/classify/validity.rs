@@ -1,4 +1,7 @@
 //! Whether the model is valid at one value, and what its cellular model is like there.
+//!
+//! A *signature* is a hash of a cellular model's cells, faces, edges, vertices and incidences,
+//! which does not change as the model moves.
 
 use std::sync::Arc;
 
@@ -11,21 +14,23 @@ use crate::range::parametric::{
 use crate::range::uncertainty::TOO_MANY_FIGURES;
 use crate::topology::{self, Encoding};
 
-/// Stand for the signature where there is no cellular model to have one.
+/// These stand for the signature where a volume is unbounded, or the geometry has a freedom.
 const UNBOUNDED: u64 = 1;
 const UNDETERMINED: u64 = 2;
 
+/// The outcome of solving the model at one value. It is valid if there is no obstacle.
 #[derive(Clone, Debug)]
 pub(crate) struct Validity {
-    /// What the fault's ids belong to.
+    /// What the obstacle's ids belong to.
     pub(crate) structure: Arc<ModelStructure>,
     pub(crate) obstacle: Option<Obstacle>,
     /// The signatures of the figures' cellular models, sorted and distinct, if they are known.
+    /// There are none if the geometry has no solution.
     pub(crate) signatures: Option<Vec<u64>>,
 }
 
 impl GeometrySnapshot {
-    /// The model is valid if any figure has a realisation.
+    /// Builds each figure's cells. The model is valid if any figure has a realisation.
     pub(crate) fn validity(&self) -> Result<Validity, Interrupted> {
         let (structure, flat) = (Arc::clone(&self.structure), &self.structure.flat);
         let figures = match &self.figures {
@@ -60,7 +65,7 @@ impl GeometrySnapshot {
     }
 }
 
-/// What came of one figure.
+/// The outcome of building the cells of one figure, and looking for a realisation.
 pub(crate) struct FigureCheck {
     pub(crate) obstacle: Option<Obstacle>,
     pub(crate) signature: Option<u64>,
@@ -68,7 +73,7 @@ pub(crate) struct FigureCheck {
     pub(crate) decided: bool,
 }
 
-/// Builds the cells of the frame's scene, or of an excerpt of it, and looks for a realisation.
+/// Builds the cells of the structure's scene, or of a submodel's, and looks for a realisation.
 pub(crate) fn check_figure(
     structure: &ModelStructure,
     scene: &Scene,

@@ -1,20 +1,23 @@
-//! Where a positive quantity is heading, by its values at the last few stations of a sweep.
+//! Extrapolating a positive test function from its last few values along a path: how far it is safe
+//! to step, and where it will reach zero.
 
 use smallvec::SmallVec;
 
 use crate::range::zeros::Zero;
 
-/// A zero is extrapolated from no farther than this, relative to the values in use.
+/// A zero is extrapolated from no farther away than this, relative to the size of the values in
+/// use.
 pub(crate) const EXTRAPOLATION_REACH: f64 = 1e-4;
 
-/// One step may take a quantity's square down to this share.
+/// One step may reduce a test function's square to this share of it.
 const FALL: f64 = 0.1;
 
-/// Near a zero, the distance left is about the quantity to one of these powers: 1 where two roots
-/// cross, and 2 at a fold.
+/// Near a zero, the distance left is about the test function to one of these powers: 1 where two
+/// roots cross, and 2 at a fold.
 const POWERS: [f64; 7] = [0.25, 1.0 / 3.0, 0.5, 1.0, 2.0, 3.0, 4.0];
 
-/// The weight of each value of a polynomial, at these places, in its value at `at`.
+/// Lagrange's weights: the share that a polynomial's value at each of the `places` has in its value
+/// at `at`.
 pub(crate) fn weights(places: &[f64], at: f64) -> SmallVec<[f64; 4]> {
     let weight = |(own, place): (usize, &f64)| {
         let others = places.iter().enumerate().filter(|&(other, _)| other != own);
@@ -26,10 +29,10 @@ pub(crate) fn weights(places: &[f64], at: f64) -> SmallVec<[f64; 4]> {
 /// Values are well apart if each is this many times the next.
 const SPREAD: f64 = 1.4;
 
-/// How many stations a trend goes back.
+/// How many points of the path a trend goes back.
 const MEMORY: usize = 5;
 
-/// Places and the values there, the latest first.
+/// Values of the parameter, each with the test function's value there, the latest first.
 pub(crate) struct Trend(SmallVec<[(f64, f64); MEMORY]>);
 
 impl Trend {
@@ -37,8 +40,8 @@ impl Trend {
         Self(latest_first.take(MEMORY).take_while(|it| it.1 > 0.0).collect())
     }
 
-    /// The same, of values that are well apart if there are enough of those. A zero that is found
-    /// from a huddle of values has their errors many times over.
+    /// As [`new`](Self::new), from values that are well apart if there are enough of those.
+    /// Extrapolating from values that are close together multiplies their errors.
     pub(crate) fn spread(latest_first: impl Iterator<Item = (f64, f64)> + Clone) -> Self {
         let (mut least, mut last) = (0.0, 0.0);
         let falling =
@@ -56,8 +59,8 @@ impl Trend {
         self.0.len() == MEMORY && self.0.is_sorted_by(|a, b| a.1 < b.1)
     }
 
-    /// The first two derivatives of its square, ahead, as shares of that square. The square is
-    /// smooth where two roots meet, and the quantity itself is not.
+    /// The first two derivatives of its square in the direction of travel, relative to that square.
+    /// The square is smooth where two roots meet, and the function itself is not.
     fn slopes(&self) -> [f64; 2] {
         let (here, value) = self.0[0];
         let mut back = self.0[1..].iter().map(|&(at, other)| {
@@ -89,19 +92,20 @@ impl Trend {
         let [slope, bend] = self.slopes();
         let step =
             2.0 * (1.0 - FALL) / ((slope * slope - 2.0 * bend * (1.0 - FALL)).sqrt() - slope);
-        // A fall that quickens may be a cusp, which comes sooner than a parabola has it.
+        // A fall that quickens may be a cusp, which reaches zero sooner than a parabola would.
         let step = if slope < 0.0 && bend < -0.02 * slope * slope { 0.4 * step } else { step };
         if step > 0.0 { step.min(3.5 * self.reach()) } else { 3.5 * self.reach() }
     }
 
-    /// Whether this value, a step ahead, is much as foreseen. If not, the step may hide a dip.
+    /// Whether this value, a step ahead, is much as predicted. If not, the step may hide a dip.
     pub(crate) fn predicts(&self, step: f64, value: f64) -> bool {
         let ([slope, bend], share) = (self.slopes(), (value / self.0[0].1).powi(2));
         let miss = 1.0 + step * (slope + 0.5 * bend * step) - share;
         miss.is_nan() || miss.abs() <= 0.5 * share.min(1.0) + 0.1 * (share - 1.0).max(0.0)
     }
 
-    /// Whether it falls no faster than some power of the place does, as on the way to infinity.
+    /// Whether it falls no faster than some power of the parameter, as a function does that reaches
+    /// zero only at infinity.
     pub(crate) fn is_tail(&self) -> bool {
         const STEEPEST: f64 = 24.0;
         matches!(*self.0, [(here, value), (at, other), ..]

@@ -1,4 +1,9 @@
-//! One side of a sweep: the stations passed so far, and where their gauges say that it ends.
+//! A continuation in one direction from the probe: the points passed so far, and the decision of
+//! where it ends.
+//!
+//! It ends at the first zero of a test function. A test function that falls to its own rounding
+//! error without a zero in sight is dropped if only roots that do not count depend on it; otherwise
+//! the path gives up.
 
 use super::extrapolate::{EXTRAPOLATION_REACH, Trend};
 use super::step::{Monitored, PathPoint, TestFunction};
@@ -6,33 +11,35 @@ use crate::geometry::{Degeneracy, Peril, Roster};
 use crate::range::uncertainty;
 use crate::range::zeros::{Endpoint, OutwardSearch, ValueScale, Zero};
 
-/// This near a degenerate value, relative to the values in use, the solver may decide otherwise
-/// already.
+/// This near a degenerate value, relative to the size of the values in use, the solver may already
+/// decide otherwise.
 const NEAR_DEGENERATE: f64 = 1e-6;
 
 /// What holds of a root this far out, on the same scale, is taken to hold beyond.
 const HORIZON: f64 = 1e5;
 
-/// A census is trusted until its block is this many times smaller.
+/// A block's root set is trusted until the block has become this many times smaller.
 const SHRINKAGE: f64 = 16.0;
 
-/// A root is on its way to infinity once its block is this share of its size.
+/// A root is on its way to infinity once its block's size is this share of its own.
 const ESCAPING: f64 = 0.1;
 
-/// Remote roots are let go once a gauge on them is below this, and heading for zero.
+/// Roots that are far from real are dropped once a test function of them is below this, and heading
+/// for zero.
 const SLIGHT: f64 = 1e-3;
 
+/// The part of a path on one side of the probe.
 pub(super) struct HalfPath {
     pub(super) search: OutwardSearch,
-    /// From the probe on.
+    /// In the order in which they were passed, from the probe on.
     pub(super) points: Vec<PathPoint>,
-    /// The gauges that are no longer heeded.
+    /// For each test function, whether it is no longer watched.
     is_ignored: Vec<bool>,
     /// The first zero ahead, as well as it has been placed so far.
     next: Option<Endpoint>,
 }
 
-/// Why a leg ends short of its limit.
+/// Why a path ends short of its limit: at an endpoint, or for a reason that leaves the rest unsure.
 pub(super) enum PathEnd {
     At(Endpoint),
     GaveUp(&'static str),
@@ -40,7 +47,7 @@ pub(super) enum PathEnd {
 
 impl HalfPath {
     pub(super) fn new(first: PathPoint, limit: Endpoint, scale: ValueScale) -> Self {
-        // What is nothing at a generic value is nothing throughout.
+        // The probe is a generic value, so what is zero there is zero throughout.
         let is_zero_throughout = |it: &TestFunction| match it.monitors {
             Monitored::Roots(_, Peril::Sign, _) => it.value < 1e-10 || it.is_negligible(),
             Monitored::Roots(..) => false,
@@ -63,13 +70,13 @@ impl HalfPath {
         self.search.from.abs().max(self.search.scale.typical)
     }
 
-    /// The way to the limit or the horizon, with its sign.
+    /// The distance to the limit or the horizon, with its sign.
     pub(super) fn left(&self) -> f64 {
         let reach = self.search.scale.horizon;
         self.search.limit.zero.at.clamp(-reach, reach) - self.search.from
     }
 
-    /// The gauges that are heeded.
+    /// The trend of each test function that is watched, with its index.
     pub(super) fn trends(&self) -> impl Iterator<Item = (usize, Trend)> {
         let is_watched =
             |&test: &usize| !self.is_ignored[test] && self.here().tests[test].value > 0.0;
@@ -77,19 +84,19 @@ impl HalfPath {
         watched.map(|test| (test, Trend::new(self.values(test))))
     }
 
-    /// A gauge's place and value at each station, the latest first.
+    /// The parameter and a test function's value at each point, the latest first.
     fn values(&self, test: usize) -> impl Iterator<Item = (f64, f64)> + Clone {
         self.points.iter().rev().map(move |it| (it.at, it.tests[test].value))
     }
 
-    /// Whether a gauge is on roots that are too far from real for anything to come of its zero.
+    /// Whether a test function is of roots too far from real for its zero to matter.
     fn is_remote(&self, test: usize) -> bool {
         matches!(self.here().tests[test].monitors, Monitored::Roots(place, _, roots)
             if roots.iter().all(|&root| self.here().root_set(place).is_remote(root)))
     }
 
-    /// Whether a gauge is the firmness of a root that is leaving for infinity. That fades much
-    /// sooner than the root's own distance does, and says less exactly where.
+    /// Whether a test function says that a root is turning singular, when that is only because the
+    /// root is leaving for infinity. The test of its distance places that value more exactly.
     fn is_due_to_escape(&self, test: usize) -> bool {
         let tests = &self.here().tests;
         let Monitored::Roots(place, Peril::Singular, roots) = tests[test].monitors else {
@@ -102,7 +109,8 @@ impl HalfPath {
         })
     }
 
-    /// Stops heeding a gauge, unless it is on roots that count.
+    /// Stops watching a test function, and says whether it could. If the function is of roots, they
+    /// are dropped, which cannot be done to roots that count.
     fn release(&mut self, test: usize) -> bool {
         let last = self.points.len() - 1;
         let here = &mut self.points[last];
@@ -122,7 +130,7 @@ impl HalfPath {
         !dropped.is_empty()
     }
 
-    /// The first zero that the gauges are heading for, with what happens there.
+    /// The first zero that the test functions are heading for, with what happens there.
     fn first_zero(&self) -> Option<Endpoint> {
         let (here, scale) = (self.here(), self.search.scale);
         let near = 100.0 * EXTRAPOLATION_REACH * self.typical();
@@ -154,7 +162,7 @@ impl HalfPath {
                 }
             }
         }
-        // Whether roots that turn real are valid at that very value is for the other side to say.
+        // Whether roots that turn real are valid at that very value is decided from the other side.
         let tag = endpoint.tag.or(turns_real.then(|| Degeneracy::Fold.bare()));
         Some(Endpoint {
             zero: endpoint.zero,
@@ -163,7 +171,8 @@ impl HalfPath {
         })
     }
 
-    /// Deals with the gauges that fade, and halts if a zero is placed as well as it can be.
+    /// After a step: ends the path if a zero ahead is placed as well as it can be, and deals with
+    /// the test functions that are fading into their errors.
     pub(super) fn look_ahead(&mut self) -> Option<PathEnd> {
         let (scale, at) = (self.search.scale, self.search.from);
         let (known, fresh) =
@@ -210,9 +219,9 @@ impl HalfPath {
         None
     }
 
-    /// Ends the leg where a block has become much smaller than at its census, which may have taken
-    /// a root of that block's proportions for infinite; unless it is shrinking to nothing at the
-    /// limit.
+    /// Ends the path where a block has become much smaller than it was when its roots were found,
+    /// so that they are found afresh. The homotopy may have taken a root of the smaller block's
+    /// proportions for infinite. A block that is shrinking to nothing at the limit is followed on.
     pub(super) fn end_if_shrunk(&self) -> Option<PathEnd> {
         let (here, limit) = (self.here(), self.search.limit.zero);
         let has_shrunk = |place: usize| {
@@ -229,8 +238,8 @@ impl HalfPath {
             .then(|| PathEnd::At(Endpoint::untagged(Zero::exact(here.at))))
     }
 
-    /// A gauge that can be followed no further, or need not be. A remote root goes first, since its
-    /// error blurs its distance from all others.
+    /// A test function that can be followed no further, or need not be. One of a root that is far
+    /// from real comes first, since that root's error blurs its distance from all others.
     fn fading(&self) -> Option<(usize, Trend)> {
         let is_fading = |(index, trend): &(usize, Trend)| {
             let test = self.here().tests[*index];
@@ -240,8 +249,9 @@ impl HalfPath {
         self.trends().filter(is_fading).min_by_key(|(test, _)| !self.is_remote(*test))
     }
 
-    /// Ends the leg a little past the zero of a remote gauge, so that a new census takes up its
-    /// roots. They stay remote for about as long past that zero as they took to come this near it.
+    /// Brings the limit to a little past the zero of a test function of roots that are far from
+    /// real, so that the next segment finds those roots afresh. They stay far from real for about
+    /// as long past that zero as they took to come this near it.
     fn end_past(&mut self, test: usize, reach: f64) {
         let here = self.here();
         let is_clear = |it: &&PathPoint| it.tests[test].value > 100.0 * here.tests[test].value;
@@ -253,7 +263,7 @@ impl HalfPath {
         }
     }
 
-    /// What to make of roots that count, but can be followed no farther out.
+    /// How the path ends where roots that count can be followed no farther from the origin.
     fn far_out(&self) -> PathEnd {
         let may_vanish = |(test, trend): (usize, Trend)| {
             matches!(self.here().tests[test].monitors, Monitored::Sample(Some(_)))
@@ -269,8 +279,8 @@ impl HalfPath {
         }
     }
 
-    /// Why no step can be taken: something jumps, or is within tolerance of its zero; or
-    /// precision has run out, far from the values in use.
+    /// How the path ends when no step can be taken: something jumps, or is within tolerance of its
+    /// zero, or precision has run out far from the values in use.
     pub(super) fn stall(&self) -> Option<PathEnd> {
         let (at, scale) = (self.search.from, self.search.scale);
         let close = self.next.filter(|endpoint| {
@@ -291,7 +301,7 @@ impl HalfPath {
             .map(PathEnd::At)
     }
 
-    /// Brings the limit to an edge, unless it is there already.
+    /// Brings the limit to an endpoint, unless it is there already.
     pub(super) fn stop(&mut self, endpoint: Endpoint) {
         if agree(endpoint.zero, self.search.limit.zero, self.search.scale) {
             let limit = &mut self.search.limit;

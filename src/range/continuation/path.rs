@@ -1,8 +1,8 @@
-//! How far a trace holds whose blocks have all their roots on rosters.
+//! Predictor-corrector continuation of every complex root of a trace's numeric blocks.
 //!
-//! Every complex root is followed outwards from the probe. Whatever could change the figures is the
-//! zero of a gauge, and no step goes farther than keeps each gauge well clear of zero. So the steps
-//! close in on the first zero, however briefly the gauge dips, and it is then extrapolated.
+//! Whatever could change the figures is the zero of a test function, and no step goes farther than
+//! keeps each of those well clear of zero. So the steps close in on the first zero, however briefly
+//! the function dips, and the zero is then extrapolated.
 
 use super::half_path::{HalfPath, PathEnd};
 use super::step::{PathPoint, RootPath, predicted};
@@ -13,16 +13,17 @@ use crate::range::trace::{Evaluator, IteratedSample};
 use crate::range::uncertainty::{self, Uncertainty};
 use crate::range::zeros::{ClosedInterval, Endpoint, Panel, ValueScale};
 
-/// A march gives up after this many steps, good or bad.
+/// Each direction gives up after this many steps, accepted or not.
 const MOST_STEPS: usize = 1500;
 
-/// A step is no longer than leaves every formula's series converged to this part of its size, so
-/// that it holds no spike.
+/// A step is short enough for a Chebyshev series to match every formula over it to this part of its
+/// size, so that no spike lies within it.
 const SMOOTH_STEP: f64 = 1e-9;
 
+/// A continuation in both directions from a probe.
 pub(crate) struct Continuation<'a, 'b> {
     tracer: &'a mut Tracer<'b>,
-    /// The trace at the probe, with its soundings and its station.
+    /// The trace at the probe, with which every later one is compared.
     at_probe: Trace,
     samples: Vec<IteratedSample>,
     first: PathPoint,
@@ -32,7 +33,8 @@ pub(crate) struct Continuation<'a, 'b> {
 }
 
 impl<'a, 'b> Continuation<'a, 'b> {
-    /// A sweep from the value at which a muster was filled. `None` if its roots cannot be recalled.
+    /// A continuation from the value at which a root cache was filled. `None` if the cache lacks
+    /// some roots, or does not lead back to them.
     pub(crate) fn new(
         tracer: &'a mut Tracer<'b>,
         (at, mut cache): (f64, Muster),
@@ -57,7 +59,7 @@ impl<'a, 'b> Continuation<'a, 'b> {
         }))
     }
 
-    /// The first edge on either side of the probe, within `limits`, and the way to them.
+    /// The first endpoint on either side of the probe, within `limits`, and the path between them.
     pub(crate) fn endpoints(
         &mut self,
         limits: [Endpoint; 2],
@@ -121,7 +123,8 @@ impl<'a, 'b> Continuation<'a, 'b> {
         self.formulas.is_smooth(Panel::plain(ClosedInterval::between(from, to)), SMOOTH_STEP)
     }
 
-    /// The next station, if every root is where the last few predict it and the figures are alike.
+    /// Predicts and corrects the point at `at`. `None` if a root is not where it was predicted, or
+    /// the figures are not like those at the probe.
     fn point(&mut self, half: &HalfPath, at: f64) -> Result<Option<PathPoint>, Interrupted> {
         let mut cache = predicted(&half.points[half.points.len().saturating_sub(3)..], at);
         let trace = self.tracer.recall(at, &mut cache)?;

@@ -1,8 +1,8 @@
-//! Where a branch truly ends, if iteration gives out just beside that.
+//! Placing exactly an endpoint that resampling has found.
 //!
 //! Where three roots meet, one goes to infinity or a length shrinks to nothing, the solver loses
-//! its root a little early or takes it for another. A sweep from some way back finds the value
-//! itself.
+//! its root a little early or takes it for another. A continuation from some way back finds the
+//! value itself. If that fails, the values around the endpoint are marked unsure.
 
 use super::extrapolate::{EXTRAPOLATION_REACH, Trend};
 use super::path::Continuation;
@@ -12,29 +12,30 @@ use crate::range::parametric::{STRUCTURE_TAG, Tracer};
 use crate::range::uncertainty::{self, Uncertainty};
 use crate::range::zeros::{ClosedInterval, Endpoint, ValueScale, Zero};
 
-/// How far back from an edge its blocks are looked at, relative to the values in use: just within
-/// it, and where the solver is surely at ease.
+/// How far from an endpoint its blocks are looked at, relative to the size of the values in use:
+/// just within it, and well within it, where iteration is reliable.
 const JUST: f64 = 1e-6;
 const WELL: f64 = 10.0 * EXTRAPOLATION_REACH;
 
-/// A sweep is begun this far back, in turn, until a census there is whole.
+/// A continuation is begun this far back, in turn, until every root is found there.
 const STARTS: [f64; 3] = [WELL, 10.0 * WELL, 100.0 * WELL];
 
+/// What is to be done with an endpoint.
 pub(crate) enum Refinement {
-    /// The edge is where it was found.
+    /// It stays where it was found.
     Plain,
     At(Endpoint),
     Unsure(Uncertainty),
 }
 
-/// What a sweep finds beside an edge.
+/// What a continuation across an endpoint finds.
 enum Verification {
     End(Endpoint),
     Nothing,
     Unknown,
 }
 
-/// What to make of an edge that was found by solving, on the way from `probe` to `limit`.
+/// Checks an endpoint that resampling found on the way from `probe` to `limit`.
 pub(crate) fn refine_endpoint(
     tracer: &mut Tracer,
     [probe, limit]: [f64; 2],
@@ -82,8 +83,9 @@ pub(crate) fn refine_endpoint(
     })
 }
 
-/// Iteration takes a near miss for a root, which shows where the dimensions change slowly. The fold
-/// itself is where the determinant is heading, from the side to which `back` points.
+/// Sharpens a fold. Iteration takes a near miss for a root, which matters where the dimensions
+/// change slowly. The fold itself is where the determinant is heading, from the side to which
+/// `back` points.
 fn fold(
     tracer: &mut Tracer,
     endpoint: Endpoint,
@@ -105,7 +107,8 @@ fn fold(
     Ok(zero.map_or(Refinement::Plain, |zero| Refinement::At(Endpoint { zero, ..endpoint })))
 }
 
-/// Sweeps across `at`, from the side to which `back` points. Its size is that of the values in use.
+/// Runs a continuation across `at`, from the side to which `back` points. The size of `back` is
+/// that of the values in use.
 fn verify(
     tracer: &mut Tracer,
     at: f64,
@@ -120,11 +123,13 @@ fn verify(
             continue;
         }
         cache.rosters.iter_mut().flatten().for_each(|root_set| root_set.focus(0..root_set.count()));
-        let Some(mut verify) = Continuation::new(tracer, (from, cache), scale)? else { continue };
+        let Some(mut continuation) = Continuation::new(tracer, (from, cache), scale)? else {
+            continue;
+        };
         let ([_, end], _) =
-            verify.endpoints([from, to].map(|at| Endpoint::untagged(Zero::exact(at))))?;
+            continuation.endpoints([from, to].map(|at| Endpoint::untagged(Zero::exact(at))))?;
         let is_beside = (end.zero.at - at).abs() < EXTRAPOLATION_REACH * back.abs();
-        return Ok(match verify.unsure.is_empty() {
+        return Ok(match continuation.unsure.is_empty() {
             true if end.zero.at == to => Verification::Nothing,
             true if is_beside => Verification::End(end),
             _ => Verification::Unknown,

@@ -1,9 +1,9 @@
-//! How far a trace holds that went through numeric blocks.
+//! How far a trace through numeric blocks holds, by solving afresh at the nodes of panels.
 //!
-//! What follows from iteration has no formula, so the model is solved again at the nodes of each
-//! panel. The trace holds while each block keeps its root, or keeps having none, and no quantity
-//! that the solver watches has a zero. A fold that opens only briefly shows as a dip in the block's
-//! determinant, which the panels close in on.
+//! The trace holds while each block keeps its root, or keeps having none, and no quantity that the
+//! solver watches has a zero. A fold that opens only briefly shows as a dip in the block's
+//! determinant, which the panels close in on. A block with no root has no such function to follow,
+//! so a root that exists only between the samples can be missed.
 
 use std::array::from_fn;
 
@@ -20,38 +20,41 @@ use crate::range::zeros::{
     zeros_on,
 };
 
-/// A march gives up after this many panels, or this much effort in solves of a small model.
+/// Each direction gives up after this many panels, or this much effort in solves of a small model.
 const MOST_PANELS: usize = 150;
 const MOST_EFFORT: usize = 12_000;
 
-/// Where no series is wanted, as for a block without a root, it is tried at one node in this many.
+/// Where no series is fitted, as for a block without a root, the model is solved at one node in
+/// this many.
 const SPARSENESS: usize = 2;
 
-/// What happens where a branch ends is judged from this far back, relative to the values in use.
+/// Why a root ends is decided from this far back, relative to the size of the values in use.
 const STEP_BACK: f64 = 1e-6;
 
-/// The soundings of another trace, each in the place of the same one at the probe.
+/// The samples of a trace at another value, each at the index that the same quantity has at the
+/// probe.
 type SampleRow = Vec<Option<IteratedSample>>;
 
-/// Two values between which a sounding comes to differ, and its place.
+/// Two values between which a sample comes to differ from the probe's, and its index.
 type Change = ([f64; 2], usize);
 
+/// A search by fresh solves in both directions from a probe.
 pub(crate) struct Resampler<'a, 'b> {
     tracer: &'a mut Tracer<'b>,
     probe: f64,
-    /// At the probe.
+    /// The samples at the probe.
     samples: Vec<IteratedSample>,
-    /// The place of each, by its tag and by how many with that tag came before.
+    /// The index of each sample, by its key.
     places: FxHashMap<(Option<u64>, usize), usize>,
-    /// Where iteration gives out on a root that goes on.
+    /// Values at which iteration stops finding a root that goes on existing.
     losses: Vec<f64>,
-    /// The one block has one unknown, and so a determinant of ±1, yet its dimensions may turn back.
-    /// Its root is watched instead.
+    /// There is one block with one unknown. Its determinant is ±1 even where its dimensions turn
+    /// back, so its root is watched instead.
     by_root: bool,
-    /// The dimensions that do not change at a steady rate.
+    /// The dimensions that are not linear in the parameter.
     dimensions: Evaluator,
-    /// A sweep has shown that nothing happens to the roots on the way. It remains to be seen that
-    /// the prototype leads to them.
+    /// A continuation has shown that nothing happens to the roots on the way. It remains only to
+    /// check that the prototype leads to them.
     pub(crate) is_continued: bool,
 }
 
@@ -73,8 +76,8 @@ impl<'a, 'b> Resampler<'a, 'b> {
         }
     }
 
-    /// The first edge on either side of the probe, within `limits`. A root that is missing at the
-    /// probe is also looked for at the `likely` values.
+    /// The first endpoint on either side of the probe, within `limits`. A root that is missing at
+    /// the probe is also looked for at the `likely` values.
     pub(crate) fn endpoints(
         &mut self,
         limits: [Endpoint; 2],
@@ -88,7 +91,7 @@ impl<'a, 'b> Resampler<'a, 'b> {
         Ok([endpoint(limits[0])?, endpoint(limits[1])?])
     }
 
-    /// Where iteration gave out on a root that met no other, and so goes on.
+    /// The values at which iteration stopped finding a root that met no other, and so goes on.
     pub(crate) fn losses(self) -> Vec<f64> {
         self.losses
     }
@@ -117,8 +120,7 @@ impl<'a, 'b> Resampler<'a, 'b> {
             && !self.is_continued
             && self.samples.iter().all(|it| it.value.is_finite())
         {
-            // Farther out, iteration may fail for want of precision, so nothing is taken for an
-            // edge.
+            // Farther out, iteration may fail for want of precision, so a failure is no endpoint.
             let unseen = search.run(search.scale.horizon, MOST_PANELS, &mut |search, panel| {
                 let rows = self.rows(search, panel)?.ok();
                 let is_clear = |rows: [SampleRow; TERMS]| {
@@ -156,12 +158,12 @@ impl<'a, 'b> Resampler<'a, 'b> {
         Ok(row)
     }
 
-    /// The first of `count` soundings that differs from the probe's. Later ones mean nothing.
+    /// The first of `count` samples that differs from the probe's. Those after it mean nothing.
     fn difference(&self, row: &SampleRow, count: usize) -> Option<usize> {
         (0..count).find(|&place| row[place].is_none_or(|it| self.samples[place].differs(it)))
     }
 
-    /// The soundings at each node, unless one of them changes on the way.
+    /// The samples at each node of a panel, or the first change in them.
     fn rows(
         &mut self,
         search: &OutwardSearch,
@@ -185,7 +187,7 @@ impl<'a, 'b> Resampler<'a, 'b> {
         Ok(Ok(rows))
     }
 
-    /// Each sounding's values on a panel, with what they say of its zeros if it has a tag.
+    /// Each sample's index and its values on a panel, with its zeros there if it has a tag.
     fn panel_zeros(
         &self,
         rows: &[SampleRow; TERMS],
@@ -211,7 +213,7 @@ impl<'a, 'b> Resampler<'a, 'b> {
         search: &mut OutwardSearch,
         panel: Panel,
     ) -> Result<PanelOutcome, Interrupted> {
-        // No series shows where another root takes over, so the likely values are tried closely.
+        // No series shows where another root takes over, so nearby values are sampled closely.
         let near = search.scale.neighbourhood().contains(panel.interval.along(0.5));
         let is_wide = panel.interval.width() > 3.0 * search.from.abs().max(search.scale.typical);
         if self.has_failed_block() && near && is_wide && !self.tracer.instance.is_framework() {
@@ -286,7 +288,8 @@ impl<'a, 'b> Resampler<'a, 'b> {
         }
     }
 
-    /// The edge between two values, at the second of which the sounding in place `changed` differs.
+    /// Bisects for the endpoint between two values, at the second of which the sample with index
+    /// `changed` differs from the probe's.
     fn locate(
         &mut self,
         search: &OutwardSearch,
@@ -316,7 +319,9 @@ impl<'a, 'b> Resampler<'a, 'b> {
         }
     }
 
-    /// Why the block in this place has a root at `at`, and none at `beyond`.
+    /// The endpoint of a block that has a root at `at` and none at `beyond`: a fold, the zero of a
+    /// watched quantity, or else a root that iteration has lost. `place` is the index of the
+    /// block's determinant.
     fn branch_end(
         &mut self,
         [at, beyond]: [f64; 2],
@@ -356,8 +361,8 @@ impl<'a, 'b> Resampler<'a, 'b> {
         Ok(Endpoint::tagged(Zero { at, error: scale.precision(at) }, here.tag))
     }
 
-    /// Where iteration leaps to another root, if the largest step between two nodes is such a
-    /// leap. Bisection needs a fiftieth of the solves that panels would.
+    /// Where iteration jumps to another root, if the largest change between two nodes is such a
+    /// jump. Bisection needs a fiftieth of the solves that panels would.
     fn find_jump(
         &mut self,
         search: &OutwardSearch,

@@ -1,4 +1,5 @@
-//! What a sweep knows at one value: every root of every block, and how near each is to a change.
+//! One point of a continuation: every root of every block, and the test functions that say how near
+//! each is to a change.
 
 use rustc_hash::FxHashMap;
 
@@ -6,22 +7,23 @@ use super::extrapolate::weights;
 use crate::geometry::{Muster, Peril, Roster};
 use crate::range::trace::{IteratedSample, keyed};
 
-/// Two roots are as one, and a root is as good as infinite, at this share of their size.
+/// Two roots count as one, and a root counts as infinite, at this share of their size.
 const FLOOR: f64 = 1e-7;
 
-/// A quantity says little once it is no more than this many times its error.
+/// A test function says little once it is no more than this many times its error.
 const NEGLIGIBLE: f64 = 1e3;
 
-/// What a gauge measures.
+/// What a test function measures.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Monitored {
-    /// A margin of the roster in this place.
+    /// How far two roots, or one named twice, of the block with this index are from a degeneracy.
     Roots(usize, Peril, [usize; 2]),
-    /// A sounding, with its tag.
+    /// The size of a quantity that the solver watches, with its tag.
     Sample(Option<u64>),
 }
 
-/// A positive quantity, at whose zeros the figures may change. NaN if it is not followed.
+/// The value of a positive quantity at whose zeros the figures may change. NaN if it is not
+/// followed.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct TestFunction {
     pub(crate) monitors: Monitored,
@@ -37,16 +39,17 @@ impl TestFunction {
     }
 }
 
+/// The roots and test functions at one value of the parameter.
 #[derive(Clone)]
 pub(crate) struct PathPoint {
     pub(crate) at: f64,
     pub(crate) cache: Muster,
-    /// The same ones in the same order at every station.
+    /// The same ones in the same order at every point of a path.
     pub(crate) tests: Vec<TestFunction>,
 }
 
 impl PathPoint {
-    /// `None` if a sounding shows that something has happened since those at `at_probe`.
+    /// `None` if a sample shows that something has happened between the probe and here.
     pub(crate) fn new(
         at: f64,
         cache: Muster,
@@ -76,7 +79,8 @@ impl PathPoint {
     }
 }
 
-/// The last station's muster, with its roots where a curve through the stations has them at `at`.
+/// The predictor: the last point's root cache, with each root where a polynomial through the points
+/// has it at `at`.
 pub(crate) fn predicted(points: &[PathPoint], at: f64) -> Muster {
     let places: Vec<f64> = points.iter().map(|point| point.at).collect();
     let (weights, mut cache) = (weights(&places, at), points[points.len() - 1].cache.clone());
@@ -88,11 +92,11 @@ pub(crate) fn predicted(points: &[PathPoint], at: f64) -> Muster {
     cache
 }
 
-/// The stations of a finished sweep, in rising order.
+/// The points of a finished continuation, in rising order.
 pub(crate) struct RootPath(pub(crate) Vec<PathPoint>);
 
 impl RootPath {
-    /// A muster that leads to the sweep's figures at a value.
+    /// A root cache from which a trace at this value finds the continuation's figures.
     pub(crate) fn cache(&self, at: f64) -> Muster {
         let next = self.0.partition_point(|point| point.at < at);
         let last = (next + 1).max(3).min(self.0.len());

@@ -1,7 +1,7 @@
-//! Showing by interval arithmetic that a stated condition fails throughout a window.
+//! Showing by interval arithmetic that a stated condition fails throughout an interval.
 //!
-//! A model with `floor` or `sin` in it has endless pieces. This ends them where the model itself
-//! sets a bound.
+//! A model with `floor` or `sin` in it has endless segments. This ends them where the model itself
+//! sets a bound. A `true` is a proof; a `false` says nothing.
 
 use super::instance::ModelInstance;
 use crate::arena::Arena;
@@ -10,7 +10,8 @@ use crate::math::{BinaryOp, Comparison, Scalar, UnaryOp, tolerance};
 use crate::model::Decision;
 use crate::range::zeros::ClosedInterval;
 
-/// Whether the stage stands throughout `interval`, and has a condition that holds nowhere in it.
+/// Whether the instance applies throughout `interval`, and has a constraint that holds nowhere in
+/// it.
 pub(crate) fn is_excluded(instance: &ModelInstance, interval: ClosedInterval) -> bool {
     let problem = instance.solver.problem();
     let mut bounds: Arena<TermId, ClosedInterval> = Arena::default();

@@ -1,4 +1,5 @@
-//! The model expanded once, with its solver.
+//! One expansion of the model, with its solver, and the test of whether it applies at another value
+//! of the parameter.
 
 use std::sync::Arc;
 
@@ -14,30 +15,33 @@ use crate::range::trace::{Tape, Traced};
 use crate::range::zeros::ClosedInterval;
 use crate::topology::Dependence;
 
-/// The tag under which the decisions of a model's structure, and its facts, are watched. The solver
-/// has no tag of this number.
+/// The tag of the guards that come from the model's `if`s, and from geometric conditions beside
+/// topological constraints. The solver has no tag of this number.
 pub(crate) const STRUCTURE_TAG: u64 = u64::MAX;
 
-/// One structure of the model: what does not change until an `if`, a bound or an index does.
+/// What does not change until an `if`, a loop bound or an index does.
 #[derive(Debug)]
 pub(crate) struct ModelStructure {
     pub(crate) flat: Arc<Flat>,
     pub(crate) dependence: Dependence,
     pub(crate) variable: VariableId,
-    /// The terms that may have no value at some values of the parameter, which fails the expansion.
+    /// The terms that have no value at some values of the parameter, as a square root may not. The
+    /// model cannot be expanded there.
     partial_terms: Vec<TermId>,
-    /// Shared by all the frames of one range.
+    /// Shared by all the structures of one range.
     pub(crate) budget: Arc<Budget>,
 }
 
-/// A frame with a solver for it, in which the parameter has no domain.
+/// A structure with a solver for it. The parameter's `within` is left out of the solver's problem,
+/// so that values beyond the domain can be solved too.
 #[derive(Clone, Debug)]
 pub(crate) struct ModelInstance {
     pub(crate) structure: Arc<ModelStructure>,
     pub(crate) solver: Solver,
 }
 
-/// How many figures of a model to look at: one past the limit, to know if there are more.
+/// How many figures of a model to look at. One is enough if no topological constraint can tell them
+/// apart; otherwise it is one past the limit, to know if there are more.
 pub(crate) fn figures_wanted(flat: &Flat, options: Options) -> usize {
     if flat.scene.constructs.is_empty() && flat.facts.is_empty() {
         1
@@ -46,7 +50,8 @@ pub(crate) fn figures_wanted(flat: &Flat, options: Options) -> usize {
     }
 }
 
-/// The parameters' values, `variable` having this one, in a figure without elements.
+/// A figure with no elements, in which `variable` has this value and the other parameters theirs.
+/// It serves to evaluate terms that read only parameters.
 pub(crate) fn parameters<S: Scalar>(
     problem: &Problem,
     variable: VariableId,
@@ -60,7 +65,7 @@ pub(crate) fn parameters<S: Scalar>(
     Figure { shapes: Arena::default(), values: problem.variables.iter().map(given).collect() }
 }
 
-/// Whether a decision comes out the same at these parameter values.
+/// Whether a decision of the structure comes out the same at these parameter values.
 pub(crate) fn holds<S: Scalar>(decision: &Decision, problem: &Problem, values: &Figure<S>) -> bool {
     match decision {
         Decision::Branch { condition, taken: true, .. } => {
@@ -129,8 +134,9 @@ impl ModelInstance {
             && partial_terms.iter().all(|&term| problem.value(term, &values).is_some())
     }
 
-    /// Whether it is nothing but points held by distances. The roots of such a block come and go in
-    /// pairs. In any other a sign may rule one out and leave the other alone, which then counts.
+    /// Whether the model is nothing but points held by distances. The roots of such a framework
+    /// come and go only in pairs. In any other model a sign may rule one out and leave the other,
+    /// which then counts.
     pub(crate) fn is_framework(&self) -> bool {
         let problem = self.solver.problem();
         let is_given =
@@ -150,7 +156,7 @@ impl ModelInstance {
         })
     }
 
-    /// The terms of equations that change with the parameter, but not at a steady rate.
+    /// The sides of equations that depend on the parameter, but not linearly.
     pub(crate) fn curved_dimensions(&self) -> Vec<TermId> {
         const CURVED: u8 = 2;
         let (problem, mut degrees) = (self.solver.problem(), Arena::<TermId, u8>::default());
@@ -198,7 +204,8 @@ fn partial_terms(flat: &Flat, problem: &Problem, variable: VariableId) -> Vec<Te
     partial_terms
 }
 
-/// The parameter's `within`, unless its ends are unknown or move with the parameter itself.
+/// The parameter's `within` and the name of its constraint, unless its ends are unknown or move
+/// with the parameter itself.
 pub(crate) fn fixed_domain(
     flat: &Flat,
     problem: &Problem,

@@ -1,4 +1,8 @@
-//! The model as a function of one parameter.
+//! The model as a function of one parameter: expanding, solving and tracing it at any value.
+//!
+//! An `if` or a loop bound may read the parameter, so a [`ParametricModel`] can have several
+//! structures. A [`ModelInstance`] is one of them with its solver, and serves for every value at
+//! which those decisions come out the same. A *figure* is one solution of the geometry.
 
 mod budget;
 mod exclusion;

@@ -1,4 +1,5 @@
-//! The parameter whose range is wanted, and the model as a function of it.
+//! The parameter whose range is wanted, with its domain and scale, and the means to expand the
+//! model at any of its values.
 
 use std::f64::consts::PI;
 use std::sync::Arc;
@@ -15,6 +16,7 @@ use crate::part::{Expanded, Model, Options};
 use crate::range::result::ValueKind;
 use crate::range::zeros::{ClosedInterval, ValueScale};
 
+/// The reason for the ends of an angle between three points.
 pub(crate) const ANGLE_ENDS: &str = "an angle opens from 0 to 180 deg";
 
 /// A parameter whose range is wanted.
@@ -23,7 +25,7 @@ pub(crate) struct Request<'a> {
     pub(crate) name: &'a str,
     /// Only values between these are considered, in mm or radians.
     pub(crate) within: Option<[f64; 2]>,
-    /// Give up early on a hard range, and leave it incomplete.
+    /// It is wanted only for the report of an invalid model, so a hard range is left incomplete.
     pub(crate) is_hint: bool,
 }
 
@@ -33,16 +35,17 @@ impl<'a> Request<'a> {
     }
 }
 
+/// A model in which one parameter varies, and the others keep their values.
 pub(crate) struct ParametricModel<'a> {
-    /// What other stages are built from; a measure has only the one.
+    /// What further instances are expanded from. The range of a measure has only the first.
     source: Option<(&'a Program, &'a Settings)>,
     pub(crate) name: String,
     pub(crate) ty: Type,
     pub(crate) value: Option<f64>,
-    /// With what to say of its ends.
+    /// The values to consider, and the reason to give for a range that ends where they do.
     pub(crate) domain: Option<(ClosedInterval, String)>,
     pub(crate) options: Options,
-    /// The range is wanted only as a hint, so little work is to be spent on it.
+    /// As in [`Request`].
     pub(crate) is_hint: bool,
     pub(crate) scale: ValueScale,
     pub(crate) first: ModelInstance,
@@ -63,7 +66,8 @@ fn build(
 }
 
 impl<'a> ParametricModel<'a> {
-    /// The parameter that is asked for. `built` is what came of expanding `model`.
+    /// The model with a requested parameter varying. `built` is what came of expanding `model` as
+    /// it stands.
     pub(crate) fn requested(
         model: &'a Model,
         built: &Result<(), Error>,
@@ -125,13 +129,14 @@ impl<'a> ParametricModel<'a> {
                 })?
             }
         };
-        // A stage has lost the constraint of its domain, but not the terms of its ends.
+        // An instance lacks the constraint of its domain, but still has the terms of its ends.
         let domain =
             fixed_domain(&first.structure.flat, first.solver.problem(), first.structure.variable);
         Ok(Self::new(Some((program, settings)), name, ty, value, domain, options, first))
     }
 
-    /// A measure of a model with one freedom left, which has `value` in the figure shown of it.
+    /// A model with one freedom left, in which a measure is made the parameter. The measure has
+    /// `value` in the figure shown of the model.
     pub(crate) fn measure(
         now: &Expanded,
         name: &str,
@@ -198,7 +203,7 @@ impl<'a> ParametricModel<'a> {
         parametric
     }
 
-    /// Considers only the values of `interval`.
+    /// Narrows the domain to `interval`. `words` is the reason for its new ends.
     fn restrict(&mut self, interval: ClosedInterval, words: String) {
         self.scale.horizon = self.scale.horizon.max(2.0 * interval.lo.abs().max(interval.hi.abs()));
         self.domain = Some(match self.domain.take() {
@@ -218,7 +223,7 @@ impl<'a> ParametricModel<'a> {
         ClosedInterval { lo: domain.lo - margin(domain.lo), hi: domain.hi + margin(domain.hi) }
     }
 
-    /// Expands the model at a value.
+    /// An instance that applies at a value: the first if that does, or else a new expansion.
     pub(crate) fn instance(&self, value: f64) -> Result<ModelInstance, Box<Unbuilt>> {
         match self.source {
             Some((program, settings)) if !self.first.applies_at(value) => build(
@@ -232,16 +237,17 @@ impl<'a> ParametricModel<'a> {
         }
     }
 
+    /// Whether the parameter takes only whole values.
     pub(crate) fn is_whole(&self) -> bool {
         ValueKind::of(self.ty) != ValueKind::Continuous
     }
 
-    /// The part of a limit on work that this range may use.
+    /// The part of a limit on work that this range may use: all of it, or a sixteenth for a hint.
     pub(crate) fn allowance(&self, limit: usize) -> usize {
         if self.is_hint { limit / 16 } else { limit }
     }
 
-    /// The value round which the range matters most.
+    /// The value around which the range matters most: the current one, brought into the domain.
     pub(crate) fn centre(&self) -> f64 {
         let interval = self.domain.as_ref().map_or(ClosedInterval::ALL, |domain| domain.0);
         self.value.unwrap_or(0.0).min(interval.hi).max(interval.lo)
@@ -256,7 +262,7 @@ impl<'a> ParametricModel<'a> {
     }
 }
 
-/// Takes the sizes that matter from the parameter's value and the model's other numbers.
+/// The scale of the parameter's values, from its current value and the model's other numbers.
 fn scale(problem: &Problem, variable: VariableId, ty: Type) -> ValueScale {
     let size = |variable: VariableId| match problem.variables[variable] {
         Variable::Given(value) => value.abs(),
@@ -267,7 +273,7 @@ fn scale(problem: &Problem, variable: VariableId, ty: Type) -> ValueScale {
         Term::Variable(variable) => size(variable),
         _ => 0.0,
     });
-    // The ones of directions and the twos of diameters are no sizes.
+    // A 1 in a direction and the 2 that halves a diameter are not sizes.
     let mut sizes: Vec<f64> =
         sizes.filter(|&size| size > 1e-12 && size != 1.0 && size != 2.0).collect();
     sizes.sort_by(f64::total_cmp);

@@ -1,4 +1,4 @@
-//! The geometry at one value of the parameter.
+//! The geometry at one value of the parameter: its figures, or what stands in the way of any.
 
 use std::ops::ControlFlow;
 use std::sync::Arc;
@@ -14,16 +14,17 @@ use crate::model::Unbuilt;
 use crate::part::{Options, carriers, facts};
 use crate::topology::{Formula, RuleId};
 
-/// Why the model is not known to be valid.
+/// Why the model is not known to be valid at a value.
 #[derive(Clone, Debug)]
 pub(crate) enum Obstacle {
-    /// It cannot be expanded, for this reason.
+    /// The model cannot be expanded, for this reason.
     Unbuilt(String),
-    /// With the diagnosis, if one was made.
+    /// The geometry has no solution. The diagnosis holds the conflict, if one was sought.
     NoFigure(Option<Arc<Diagnosis>>),
     Free(Arc<Diagnosis>),
     Unbounded(Vec<ConstructId>),
-    /// Rules that cannot hold together, and the single constraint of one that is at fault.
+    /// Topological rules that cannot hold together and, if known, the one constraint in them that
+    /// is broken.
     Rules(Vec<RuleId>, Option<Formula>),
     /// It may be valid or not, for this reason.
     Unknown(String),
@@ -37,17 +38,18 @@ impl Obstacle {
     }
 }
 
-/// A figure, as far as cells and topology read it.
+/// A figure, as far as cells and topology read it: its carriers, and the truth of each geometric
+/// condition that stands beside a topological constraint.
 pub(crate) struct PlacedFigure {
     pub(crate) carriers: Arena<CarrierId, Shape>,
     pub(crate) facts: Vec<bool>,
 }
 
-/// The figures at one value, or why there are none to judge.
+/// The figures at one value, or why there are none whose cells could be built.
 pub(crate) struct GeometrySnapshot {
     pub(crate) structure: Arc<ModelStructure>,
     pub(crate) figures: Result<Vec<PlacedFigure>, Obstacle>,
-    /// There may be other figures.
+    /// There are more figures than the limit, so these are not all.
     pub(crate) partial: bool,
 }
 
@@ -65,7 +67,7 @@ impl ModelInstance {
         Ok(found)
     }
 
-    /// Solves the geometry at a value at which the stage stands.
+    /// Solves the geometry at a value at which the instance applies.
     pub(crate) fn snapshot(
         &mut self,
         value: f64,

@@ -1,4 +1,7 @@
-//! Running a stage's geometry onto a tape.
+//! Solving an instance's geometry on the traced scalar, so that it is recorded on a tape.
+//!
+//! Tracing counts its *effort*, in solves of a small model, so that callers can give up at the same
+//! point on every machine.
 
 use std::ops::ControlFlow;
 use std::sync::Arc;
@@ -31,19 +34,19 @@ pub(crate) enum GuardKind {
     Operation,
 }
 
-/// What one trace of a stage gives.
+/// The result of solving the geometry at one value on the traced scalar.
 pub(crate) struct Trace {
     pub(crate) figures: Figures,
     pub(crate) diagnosis: Diagnosis,
     pub(crate) tape: Tape,
     pub(crate) recording: Recording,
-    /// The solver's, in simple steps.
+    /// The solver's work, in its simple steps.
     work: usize,
 }
 
 impl Trace {
-    /// Whether what came of it hangs on a numeric block. Where the solver happens to put what is
-    /// free says nothing about the model.
+    /// Whether the result depends on a numeric block. Blocks in an under-constrained model do not
+    /// count: where the solver happens to put what is free says nothing about the model.
     pub(crate) fn iterates(&self) -> bool {
         !self.recording.samples.is_empty() && self.diagnosis.freedoms == 0
     }
@@ -53,9 +56,9 @@ impl Trace {
         self.iterates() && !self.recording.failed_inputs.is_empty()
     }
 
-    /// Whether a block that had no root may have one farther on. A framework whose lengths are
-    /// linear in the parameter moves along one straight line, and once past a fold it stays past
-    /// it.
+    /// Whether a block that had no root may have one at other values. The lengths of a framework
+    /// that are linear in the parameter move along one straight line, so once past a fold they stay
+    /// past it.
     pub(crate) fn may_regain_root(&mut self, instance: &ModelInstance) -> bool {
         let inputs = &self.recording.failed_inputs;
         if !instance.is_framework() {
@@ -81,6 +84,7 @@ impl Trace {
     }
 }
 
+/// Traces one instance at any values, and adds up the effort.
 pub(crate) struct Tracer<'a> {
     pub(crate) instance: &'a mut ModelInstance,
     options: Options,
@@ -93,6 +97,7 @@ impl<'a> Tracer<'a> {
         Self { instance, options, effort: 0 }
     }
 
+    /// Traces the geometry at a value, finding its roots as `fam solve` would.
     pub(crate) fn trace(&mut self, at: f64) -> Result<Trace, Interrupted> {
         let trace = self.record(at)?;
         let searched = trace.has_failed_block() || trace.iterates() && !trace.diagnosis.complete;
@@ -101,7 +106,8 @@ impl<'a> Tracer<'a> {
         Ok(trace)
     }
 
-    /// A trace that takes its blocks' roots from a muster, and corrects them there.
+    /// As [`trace`](Self::trace), but each numeric block starts from the roots in `cache`, and
+    /// leaves the corrected roots there. That is quick, and keeps the figures in order.
     pub(crate) fn recall(&mut self, at: f64, cache: &mut Muster) -> Result<Trace, Interrupted> {
         let trace = cache.attend(|| self.record(at))?;
         self.effort += trace.work / STEPS_PER_EFFORT;
@@ -121,10 +127,11 @@ impl<'a> Tracer<'a> {
     }
 }
 
-/// The figures of a trace, each with the truth of the model's facts in it.
+/// The figures of a trace, each with the truth of the geometric conditions that topology reads.
 type Figures = Vec<(Figure<Traced>, Vec<bool>)>;
 
 impl ModelInstance {
+    /// Where the guard with this tag comes from.
     pub(crate) fn guard_kind(&self, tag: u64) -> GuardKind {
         match (tag != STRUCTURE_TAG).then(|| self.solver.event(tag).kind) {
             None | Some(Degeneracy::Inequality | Degeneracy::Undefined) => GuardKind::Stated,
@@ -133,7 +140,7 @@ impl ModelInstance {
         }
     }
 
-    /// Works out the given parts of the dimensions that do not change at a steady rate.
+    /// An evaluator for those parts of the non-linear dimensions that parameters alone decide.
     pub(crate) fn evaluator_of_curved_dimensions(&self, probe: f64) -> Evaluator {
         let (ModelStructure { flat, variable, .. }, problem) =
             (&*self.structure, self.solver.problem());
@@ -150,7 +157,7 @@ impl ModelInstance {
         Evaluator::new(&tape, nodes)
     }
 
-    /// The soundings but for the signs of determinants, which tell nothing.
+    /// The samples without those of determinants' signs, which depend on how a block was set up.
     pub(crate) fn significant_samples(&self, samples: &[IteratedSample]) -> Vec<IteratedSample> {
         let is_significant = |it: &&IteratedSample| {
             it.tag.is_none_or(|tag| self.guard_kind(tag) != GuardKind::Branch)
@@ -158,7 +165,8 @@ impl ModelInstance {
         samples.iter().filter(is_significant).copied().collect()
     }
 
-    /// The same stage with one of its figures for a prototype, so that it intends that one.
+    /// The same instance with one of its figures as the prototype, so that this figure is the
+    /// intended one.
     pub(crate) fn with_prototype(&self, figure: &Figure<Traced>) -> Self {
         let mut problem = self.solver.problem().clone();
         for (element, shape) in figure.shapes.iter().filter(|(element, _)| !element.is_world()) {
@@ -203,7 +211,7 @@ impl ModelInstance {
         Ok(values)
     }
 
-    /// Also gives the solver's work.
+    /// Solves on the traced scalar. Gives the figures, the diagnosis and the solver's work.
     fn trace(
         &mut self,
         parameter: Traced,
@@ -218,7 +226,7 @@ impl ModelInstance {
         let (freedoms, free, complete) = (traced.freedoms, traced.free, traced.complete);
         let diagnosis = Diagnosis { freedoms, free, complete, ..Diagnosis::default() };
         let problem = self.solver.problem();
-        // It does; asking puts the reasons on the tape.
+        // It does apply. Asking records the guards of the structure's decisions.
         self.applies_at(parameter);
         let with_facts = |figure: Figure<Traced>| {
             let facts =

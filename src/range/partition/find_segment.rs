@@ -1,4 +1,8 @@
-//! Finding the piece round a probe: how far its formulas and its numeric blocks hold.
+//! Finding the segment around a probe: how far its formulas and its numeric blocks hold.
+//!
+//! The endpoints start as the ends of a gap, and only ever come nearer to the probe. The zeros of
+//! the tape's guards bring them in first. Numeric blocks are then followed in the surest way that
+//! they allow: by continuation if all their roots are known, and otherwise by resampling.
 
 use std::sync::Arc;
 
@@ -23,31 +27,32 @@ use crate::range::zeros::{ClosedInterval, Endpoint, OutwardSearch, Panel, ValueS
 /// Roots that no prototype leads to are searched for at one node of a panel in this many.
 const SPARSENESS: usize = 3;
 
-/// They are also searched for this far within either end, relative to the values in use: where one
-/// branch ends, another may go on for only a little.
+/// They are also searched for this far within either end, relative to the size of the values in
+/// use: where one branch ends, another may go on for only a little.
 const JUST_WITHIN: f64 = 1e-7;
 
-/// This near an edge, on the same size, a sweep is believed over iteration from the prototype.
+/// This near an endpoint, on the same scale, a continuation is believed over iteration from the
+/// prototype.
 const TRUSTED: f64 = 2e-3;
 
-/// A sweep ends only where something happens, so it may take this many times the effort of a
-/// search.
+/// A continuation ends only where something happens, so it may take this many times the effort of
+/// resampling.
 const CONTINUATION_DISCOUNT: usize = 4;
 
 /// Gives the values at which a numeric block is likely to have a root.
 pub(super) type Likely<'a> = dyn FnMut(&ModelInstance) -> Result<Vec<f64>, Interrupted> + 'a;
 
-/// The work of finding one piece.
+/// The state of the search for one segment.
 pub(super) struct SegmentFinder<'a> {
     pub(super) probe: f64,
-    /// The piece lies within these, which close in as the work goes on.
+    /// The segment lies within these, which close in as the work goes on.
     pub(super) endpoints: [Endpoint; 2],
     pub(super) scale: ValueScale,
     pub(super) options: Options,
     pub(super) unsure: Vec<Uncertainty>,
-    /// Where iteration gives out on a root that goes on.
+    /// Values at which iteration stops finding a root that goes on existing.
     pub(super) losses: Vec<f64>,
-    /// In solves of a small model.
+    /// The work done, in solves of a small model.
     pub(super) effort: usize,
     pub(super) likely: &'a mut Likely<'a>,
 }
@@ -62,7 +67,7 @@ impl SegmentFinder<'_> {
         Segment { endpoints, probe, structure: Arc::clone(structure), figures, scale }
     }
 
-    /// The values between the edges, but for those within tolerance of them.
+    /// The values between the endpoints, but for those within tolerance of them.
     fn inner(&self) -> ClosedInterval {
         let ClosedInterval { lo, hi } = between(self.endpoints);
         let margin = |end: f64| if end.is_finite() { self.scale.tolerance(end) } else { 0.0 };
@@ -73,7 +78,7 @@ impl SegmentFinder<'_> {
         self.unsure.push(Uncertainty::new(between(self.endpoints), because));
     }
 
-    /// The piece of a stage that stands at the probe.
+    /// The segment around the probe, in an instance that applies there.
     pub(super) fn of_instance(
         &mut self,
         instance: &mut ModelInstance,
@@ -123,10 +128,10 @@ impl SegmentFinder<'_> {
         let is_continued = !trace.has_failed_block() && self.continue_intended_roots(tracer)?;
         let ClosedInterval { lo, hi } = between(self.endpoints);
         if !trace.has_failed_block() && lo * hi == 0.0 && hi - lo < TRUSTED * self.scale.typical {
-            // A figure that shrinks with the parameter sinks into the tolerance before it is gone.
+            // A figure that shrinks with the parameter falls below the tolerance before it is gone.
             return Ok(Vec::new());
         }
-        // Iteration may give out just short of an end that a sweep has placed.
+        // Iteration may give out just short of an end that a continuation has placed.
         let short = |endpoint: Endpoint| {
             let (at, size) = (endpoint.zero.at, endpoint.zero.at.abs().max(self.scale.typical));
             let way = (TRUSTED * size).min((self.probe - at).abs()).copysign(self.probe - at);
@@ -152,7 +157,7 @@ impl SegmentFinder<'_> {
             if !endpoint.zero.merges(limit.zero, self.scale) {
                 match refine_endpoint(tracer, way, endpoint, self.scale)? {
                     Refinement::Plain => {}
-                    Refinement::Unsure(mark_unsure) => self.unsure.push(mark_unsure),
+                    Refinement::Unsure(around) => self.unsure.push(around),
                     Refinement::At(end) => {
                         losses.retain(|&at| at != endpoint.zero.at);
                         let mut search = OutwardSearch::new(self.probe, *limit, self.scale);
@@ -166,8 +171,8 @@ impl SegmentFinder<'_> {
         Ok(losses)
     }
 
-    /// Follows the roots that the prototype leads to along the parameter, if a census has them all,
-    /// and says whether that has placed both edges.
+    /// Continues the roots that the prototype leads to, if all the roots of each block can be
+    /// found, and says whether that has placed both endpoints.
     fn continue_intended_roots(&mut self, tracer: &mut Tracer) -> Result<bool, Interrupted> {
         let mut cache = Muster::new(Enrolment::Every);
         cache.attend(|| tracer.trace(self.probe))?;
@@ -179,10 +184,7 @@ impl SegmentFinder<'_> {
             return Ok(false);
         };
         let (endpoints, _) = continuation.endpoints(self.endpoints)?;
-        let is_done = continuation
-            .unsure
-            .iter()
-            .all(|mark_unsure| mark_unsure.because == uncertainty::TOO_FAR);
+        let is_done = continuation.unsure.iter().all(|it| it.because == uncertainty::TOO_FAR);
         if is_done {
             self.endpoints = endpoints;
             self.unsure.append(&mut continuation.unsure);
@@ -190,7 +192,7 @@ impl SegmentFinder<'_> {
         Ok(is_done)
     }
 
-    /// Finds the edges of a trace, if its blocks have all their roots on rosters.
+    /// Places the endpoints by continuation of all the roots in `cache`. `None` if it lacks some.
     fn continue_all_roots(
         &mut self,
         tracer: &mut Tracer,
@@ -218,7 +220,7 @@ impl SegmentFinder<'_> {
         Ok(Some(path))
     }
 
-    /// The figures of a trace in closed form, or on the branches that the prototype leads to.
+    /// Follows any numeric blocks from the prototype, and gives the trace's figures.
     fn followed_figures(
         &mut self,
         tracer: &mut Tracer,
@@ -231,7 +233,7 @@ impl SegmentFinder<'_> {
         self.figures(tracer, trace, None)
     }
 
-    /// The figures of a trace that holds between the edges.
+    /// The figures of a trace that holds between the endpoints, each with its trajectory.
     fn figures(
         &mut self,
         tracer: &mut Tracer,
@@ -305,7 +307,7 @@ impl SegmentFinder<'_> {
         })
     }
 
-    /// Values between the edges at which to search for roots, the likeliest first.
+    /// Values between the endpoints at which to search for roots, the likeliest first.
     fn places(&mut self, instance: &ModelInstance) -> Result<Vec<f64>, Interrupted> {
         let (interval, scale) = (between(self.endpoints), self.scale);
         let step = |end: f64| JUST_WITHIN * end.abs().max(scale.typical);
@@ -347,8 +349,8 @@ impl SegmentFinder<'_> {
         Ok(MovingFigure { trajectory, facts })
     }
 
-    /// The piece round a value at which the model cannot be expanded. The fault lasts as long as
-    /// the decisions that led to it, and as its operands stay outside an operation's domain.
+    /// The segment around a value at which the model cannot be expanded. The failure lasts as long
+    /// as the decisions that led to it, and as its operands stay outside an operation's domain.
     pub(super) fn of_unbuilt(
         &mut self,
         unbuilt: &Unbuilt,
@@ -375,8 +377,8 @@ impl SegmentFinder<'_> {
     }
 }
 
-/// A muster that follows no more roots than it takes to keep a figure. Where any figure will do,
-/// that spares a census at each fold of the others.
+/// Narrows a root cache to as few roots as still give a figure. Where any figure will do, that
+/// saves finding all the roots again at each fold of the others.
 fn focused(tracer: &mut Tracer, at: f64, mut cache: Muster) -> Result<Muster, Interrupted> {
     for place in 0..cache.rosters.len() {
         let count = cache.rosters[place].as_ref().map_or(0, Roster::count);
@@ -393,8 +395,8 @@ fn focused(tracer: &mut Tracer, at: f64, mut cache: Muster) -> Result<Muster, In
     Ok(cache)
 }
 
-/// How the carriers of a trace's `nth` figure move over a window in which the trace holds, as
-/// far as the ruler reaches. The `path` is that of a sweep, if the trace has had one.
+/// How the carriers of a trace's `nth` figure move over a finite interval in which the trace holds.
+/// `path` is that of the continuation, if there was one.
 fn follow_carriers(
     tracer: &mut Tracer,
     trace: &Trace,

@@ -1,8 +1,9 @@
-//! How far from the value at which it was recorded a tape holds: up to the first zero of a guard.
+//! The first zero of a tape's guards on either side of the value at which it was recorded. The tape
+//! holds up to there.
 //!
-//! A linear guard's zero is known outright. The others are read panel by panel, outwards. On each
-//! panel every quotient, root and trigonometric node must be resolved relative to its own size,
-//! so no spike can hide in a guard for being low and narrow.
+//! A linear guard's zero is known outright. The others are searched panel by panel, outwards. On
+//! each panel every quotient, root and trigonometric node must be resolved relative to its own
+//! size, so no spike can hide in a guard for being low and narrow.
 
 use std::array::from_fn;
 use std::cell::LazyCell;
@@ -17,11 +18,11 @@ use crate::range::zeros::{
     Endpoint, OutwardSearch, Panel, PanelOutcome, PanelZeros, ValueScale, Zero, is_flat, zeros_on,
 };
 
-/// A march gives up after this many panels.
+/// Each direction gives up after this many panels.
 const MOST_PANELS: usize = 3000;
 
 /// How far out the zeros of a comparison that the model spells out are looked for. Unlike the
-/// solver's own decisions, it still means something beyond the ruler's horizon.
+/// solver's own decisions, it still means something beyond the horizon.
 const FARTHEST: f64 = 1e18;
 
 #[derive(Clone, Copy, Debug)]
@@ -35,12 +36,13 @@ struct Guard {
 pub(super) struct Guards {
     /// The zero of each linear one.
     linear: Vec<(f64, Guard)>,
-    /// In the order of their nodes.
+    /// The others, in the order of their nodes.
     curved: Vec<Guard>,
     evaluator: Evaluator,
 }
 
 impl Guards {
+    /// The guards that a recording noted. `kind_of` says where the one with a tag comes from.
     pub(super) fn new(
         tape: &Tape,
         recording: &Recording,
@@ -68,7 +70,7 @@ impl Guards {
         Self { linear, curved, evaluator }
     }
 
-    /// The first edge on either side of `probe`, within `limits`. Stretches that could not be
+    /// The first endpoint on either side of `probe`, within `limits`. Intervals that could not be
     /// examined are taken to hold none, and are added to `unsure`.
     pub(super) fn endpoints(
         &self,
@@ -111,7 +113,8 @@ impl Guards {
         Ok(search.limit)
     }
 
-    /// Where, past the horizon, a decision of the solver's plainly goes another way.
+    /// The nearest value past the horizon at which a decision of the solver plainly goes another
+    /// way.
     fn far_change(&self, search: &OutwardSearch) -> Option<f64> {
         let scale = search.scale;
         if scale.within_horizon().contains(search.limit.zero.at) {
@@ -140,7 +143,8 @@ impl Guards {
             .min_by(|a, b| a.abs().total_cmp(&b.abs()))
     }
 
-    /// Goes through the nodes in order: a node means nothing past a zero of an earlier guard.
+    /// Looks for zeros on one panel. It takes the tape's nodes in order, since a node means nothing
+    /// past a zero of an earlier guard.
     fn examine(
         &self,
         search: &mut OutwardSearch,
@@ -176,7 +180,7 @@ impl Guards {
                 continue;
             }
             if values.iter().any(|value| !value.is_finite()) {
-                // Far out, an overflow says no more than that the numbers have recording out.
+                // Far out, an overflow says only that floats are too small.
                 return if stated_only {
                     Ok(PanelOutcome::Clear)
                 } else {

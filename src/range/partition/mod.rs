@@ -1,8 +1,10 @@
-//! The parameter's values, cut into pieces over each of which the same figures exist and follow the
-//! same formulas.
+//! The parameter's values, cut into *segments* over each of which the same figures exist and follow
+//! the same formulas.
 //!
-//! The model is traced at one value of a gap, and the tape's guards say how far that holds. What
-//! is left of the gap is treated likewise, nearest the current value first, until none is left.
+//! The model is traced at one value of a gap, the *probe*, and the trace's guards say how far that
+//! holds. What is left of the gap is treated likewise, nearest the current value first. The
+//! segments always cover the whole interval: what cannot be afforded becomes a segment of unknown
+//! validity.
 
 mod find_segment;
 mod guard_zeros;
@@ -23,18 +25,19 @@ use crate::range::uncertainty::{self, Uncertainty};
 use crate::range::zeros::{ClosedInterval, Endpoint, ValueScale, Zero};
 use find_segment::SegmentFinder;
 
-/// The first so many pieces of a cover may take twice the effort. It never has more than the second
+/// The first so many segments may take twice the effort. There are never more than the second
 /// number: `floor(k)` has no end of them.
 const FEWEST_SEGMENTS: usize = 16;
 const MOST_SEGMENTS: usize = 4096;
 
-/// No piece is begun after this much effort, in solves of a small model.
-/// Following a numeric block takes hundreds.
+/// No segment is begun after this much effort, in solves of a small model. Following a numeric
+/// block takes hundreds.
 const MOST_EFFORT: usize = 16_000;
 
 /// Expanding a model costs about this many solves of it.
 const EXPANSION_EFFORT: usize = 4;
 
+/// The segments of an interval, and the instances that they were traced in.
 pub(crate) struct Partition<'a> {
     pub(crate) parametric: &'a ParametricModel<'a>,
     /// In rising order, each beginning where the last ends.
@@ -48,11 +51,12 @@ pub(crate) struct Partition<'a> {
     effort: usize,
     /// Values at which a numeric block is likely to have a root, once they have been needed.
     likely: Option<Vec<f64>>,
-    /// Where iteration gives out on a root that goes on.
+    /// Values at which iteration stops finding a root that goes on existing.
     losses: Vec<f64>,
 }
 
 impl<'a> Partition<'a> {
+    /// Partitions an interval, which may be unbounded.
     pub(crate) fn new(
         parametric: &'a ParametricModel<'a>,
         interval: ClosedInterval,
@@ -78,7 +82,7 @@ impl<'a> Partition<'a> {
             losses: Vec::new(),
         };
         let gaps = partition.fill()?;
-        // The nearest gap on each side is last. Pieces beyond it are mere islands.
+        // The nearest gap on each side is last. Segments beyond it are given up with it.
         for below in [true, false] {
             match gaps.iter().rev().find(|gap| (gap[1].at <= parametric.centre()) == below) {
                 Some(&[_, hi]) if below => partition.abandon([Zero::exact(interval.lo), hi]),
@@ -107,7 +111,7 @@ impl<'a> Partition<'a> {
         Ok(partition)
     }
 
-    /// Adds pieces for as long as that can be afforded, and gives the gaps that are left.
+    /// Adds segments for as long as that can be afforded, and gives the gaps that are left.
     fn fill(&mut self) -> Result<Vec<[Zero; 2]>, Interrupted> {
         let (parametric, scale) = (self.parametric, self.parametric.scale);
         let mut gaps = vec![[self.interval.lo, self.interval.hi].map(Zero::exact)];
@@ -135,7 +139,8 @@ impl<'a> Partition<'a> {
     }
 
     /// A model with an equation too many has figures at single values only. Away from those the
-    /// solver fails in ways that need not point to them, so it is asked for them outright.
+    /// solver fails in ways that need not point to them, so it is asked for them outright, with the
+    /// parameter unknown, and the segments are cut there.
     fn split_at_solved_values(&mut self) -> Result<(), Interrupted> {
         let (parametric, mut values) = (self.parametric, vec![self.parametric.centre()]);
         for instance in self.instances.iter().take(FEWEST_SEGMENTS) {
@@ -165,7 +170,7 @@ impl<'a> Partition<'a> {
         Ok(())
     }
 
-    /// A piece without figures that fills a gap.
+    /// A segment without figures that fills a gap.
     fn unsolved(&self, gap: [Zero; 2], obstacle: Obstacle) -> Segment {
         let (structure, scale) =
             (Arc::clone(&self.parametric.first.structure), self.parametric.scale);
@@ -186,7 +191,7 @@ impl<'a> Partition<'a> {
         self.segments.push(unsolved);
     }
 
-    /// A stage that stands at `value`.
+    /// An instance that applies at `value`.
     pub(crate) fn instance(&self, value: f64) -> Result<ModelInstance, Box<Unbuilt>> {
         let nearest = self.segments.partition_point(|segment| segment.interval().hi < value);
         let beside = self.segments.iter().skip(nearest.saturating_sub(1)).take(3);
@@ -218,12 +223,13 @@ impl<'a> Partition<'a> {
         Ok(!instance.has_figure(value, self.options)?)
     }
 
-    /// The stage of one of its pieces.
+    /// The instance of one of its segments.
     pub(crate) fn instance_of(&self, structure: &Arc<ModelStructure>) -> Option<&ModelInstance> {
         self.instances.iter().find(|instance| Arc::ptr_eq(&instance.structure, structure))
     }
 
-    /// A piece within a gap. If `is_late`, there are enough to suspect that they have no end.
+    /// Finds a segment within a gap. If `is_late`, there are enough to suspect that they have no
+    /// end.
     fn segment(&mut self, gap: [Zero; 2], is_late: bool) -> Result<Segment, Interrupted> {
         let (parametric, interval) =
             (self.parametric, ClosedInterval { lo: gap[0].at, hi: gap[1].at });

@@ -1,5 +1,5 @@
-//! One piece of a cover: the values round a probe over which the same figures exist, and how those
-//! figures move.
+//! One segment of a partition: the values around a probe over which the same figures exist, and how
+//! those figures move.
 
 use std::sync::Arc;
 
@@ -7,15 +7,16 @@ use crate::range::parametric::{GeometrySnapshot, ModelStructure, Obstacle, Place
 use crate::range::trace::Trajectory;
 use crate::range::zeros::{ClosedInterval, Endpoint, ValueScale};
 
-/// One figure of a piece.
+/// One figure over a whole segment. The truth of its geometric conditions does not change there.
 pub(crate) struct MovingFigure {
     /// `None` in a model without constructs.
     pub(crate) trajectory: Option<Trajectory>,
     pub(crate) facts: Vec<bool>,
 }
 
+/// An open interval of the parameter, in which every figure is an analytic function of it.
 pub(crate) struct Segment {
-    /// It holds between them, not at them.
+    /// The segment lies between them, and includes neither.
     pub(crate) endpoints: [Endpoint; 2],
     /// The value at which it was traced.
     pub(crate) probe: f64,
@@ -24,6 +25,7 @@ pub(crate) struct Segment {
     pub(crate) scale: ValueScale,
 }
 
+/// The values from one endpoint to the other.
 pub(crate) fn between(endpoints: [Endpoint; 2]) -> ClosedInterval {
     ClosedInterval { lo: endpoints[0].zero.at, hi: endpoints[1].zero.at }
 }
@@ -33,7 +35,7 @@ impl Segment {
         between(self.endpoints)
     }
 
-    /// The figures at a value within it.
+    /// The figures at a value within it, from their trajectories and with no solve.
     pub(crate) fn snapshot(&self, at: f64) -> GeometrySnapshot {
         let figure = |figure: &MovingFigure| PlacedFigure {
             carriers: figure

@@ -1,4 +1,7 @@
-//! Part of a tape, evaluated at all the nodes of a panel at once.
+//! Evaluating part of a tape at all the nodes of a panel at once.
+//!
+//! A *slot* holds the values of one node of the tape, and a *lane* is one of the panel's nodes. The
+//! results mean something only up to the first zero of a guard.
 
 use std::array::from_fn;
 use std::cell::LazyCell;
@@ -28,6 +31,7 @@ pub(crate) struct Evaluator {
 }
 
 impl Evaluator {
+    /// An evaluator for the `wanted` nodes.
     pub(crate) fn new(tape: &Tape, wanted: impl IntoIterator<Item = TapeNodeId>) -> Self {
         let mut needed = vec![false; tape.nodes.len()];
         for node in wanted {
@@ -54,11 +58,12 @@ impl Evaluator {
         evaluator
     }
 
+    /// Whether a node is among those that it evaluates.
     pub(crate) fn needs(&self, node: TapeNodeId) -> bool {
         self.nodes.binary_search(&node).is_ok()
     }
 
-    /// Where the values of a wanted node are.
+    /// The slot that holds a wanted node's values.
     pub(crate) fn slot(&self, node: TapeNodeId) -> usize {
         self.nodes.partition_point(|&other| other < node)
     }
@@ -72,7 +77,7 @@ impl Evaluator {
         slots
     }
 
-    /// The same with every result disturbed by about its rounding error.
+    /// As [`run`](Self::run), with every result disturbed by about its rounding error.
     pub(crate) fn disturbed(&self, at: &Samples) -> Vec<Samples> {
         let mut slots: Vec<Samples> = Vec::with_capacity(self.instructions.len());
         for (slot, &instruction) in self.instructions.iter().enumerate() {
@@ -88,7 +93,8 @@ impl Evaluator {
         slots
     }
 
-    /// Whether series follow all its nodes on a panel, each to this `part` of its size.
+    /// Whether a Chebyshev series matches each of its nodes on a panel, to this `part` of the
+    /// node's size.
     pub(crate) fn is_smooth(&self, panel: Panel, part: f64) -> bool {
         let at = panel.nodes();
         let (plain, disturbed) = (self.run(&at), LazyCell::new(|| self.disturbed(&at)));
@@ -99,7 +105,8 @@ impl Evaluator {
     }
 }
 
-/// Whether a series follows a node to this `part` of its size, or to its rounding error.
+/// Whether a Chebyshev series matches a node's values to this `part` of their size, or to their
+/// rounding error. A sum or product of smooth nodes needs no test.
 pub(crate) fn is_smooth(
     instruction: Instruction,
     values: &Samples,

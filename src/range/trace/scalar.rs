@@ -1,4 +1,7 @@
-//! The scalar that writes a tape.
+//! The scalar that writes its arithmetic onto a tape.
+//!
+//! Its value is what the same operations give on floats. Linear functions of the parameter are
+//! folded into one node, so that their zeros can be found exactly.
 
 use std::ops;
 
@@ -44,6 +47,7 @@ impl Traced {
         }
     }
 
+    /// Its node on the tape, unless it is constant or follows from a numeric block.
     pub(crate) fn node(self) -> Option<TapeNodeId> {
         if let Derivation::Node(node) = self.derivation { Some(node) } else { None }
     }
@@ -124,7 +128,7 @@ impl Traced {
         })
     }
 
-    /// The number of which this is the square, if it was made so.
+    /// The linear function of which this is the square, if it was computed as such.
     fn squared(self) -> Option<Self> {
         match with_tape(|tape| self.node().map(|node| tape.nodes[node]))? {
             TapeNode::Binary(BinaryOp::Mul, a, b) if a == b => {
@@ -229,8 +233,9 @@ impl Scalar for Traced {
                 if right.is_constant() && right.value > 0.0 && right.value.fract() == 0.0 => {}
             BinaryOp::Pow => self.guard(),
             BinaryOp::Atan2 => {
-                // The cut lies along the negative x axis. The piece ends before reaching it from
-                // the right half plane, and only in the left does the sign of y matter.
+                // The cut lies along the negative x axis. The guard on x ends the recording's
+                // validity before the cut can be reached from the right half plane, and only in the
+                // left does the sign of y matter.
                 right.guard();
                 if right.value <= 0.0 {
                     self.guard();
@@ -252,7 +257,8 @@ impl Scalar for Traced {
         }
     }
 
-    /// A block gives its determinant from all its inputs, and then its outputs from that alone.
+    /// A numeric block calls this first for its determinant, with all its inputs, and then for each
+    /// coordinate of its root, with that determinant as the only input.
     fn opaque(value: f64, inputs: &[Self]) -> Self {
         if inputs.iter().all(|input| input.is_constant()) {
             return Self::constant(value);

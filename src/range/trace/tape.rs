@@ -1,9 +1,10 @@
-//! A record of how each number of a figure follows from the parameter.
+//! The tape: a record of how each number of a figure follows from the parameter.
 //!
 //! Every node of a tape is analytic in the parameter for as long as none of the tape's guards
 //! changes sign. An operation with a kink or a jump is recorded as the branch that it took, with
-//! guards for staying on it; one with a pole or a limited domain adds guards for those.
-//! What follows from iteration has no formula, so only its values are kept, as [`IteratedSample`]s.
+//! guards for staying on it; one with a pole or a limited domain adds guards for those. What
+//! follows from a numeric block, which the solver solves by iteration, has no formula, so only its
+//! value is kept, as an [`IteratedSample`].
 
 use std::cell::RefCell;
 
@@ -29,6 +30,7 @@ impl Bits {
     }
 }
 
+/// One operation on earlier nodes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum TapeNode {
     /// `offset + slope × parameter`; a constant has no slope.
@@ -46,11 +48,12 @@ impl TapeNode {
     }
 }
 
+/// The operations of a computation, each kept once.
 #[derive(Debug, Default)]
 pub(crate) struct Tape {
     /// A node's operands come before it.
     pub(crate) nodes: Arena<TapeNodeId, TapeNode>,
-    /// The parameter's value in this run.
+    /// The parameter's value in the recording that is under way, or was made last.
     pub(crate) value: f64,
     known: FxHashMap<TapeNode, TapeNodeId>,
     pub(crate) recording: Recording,
@@ -61,40 +64,42 @@ pub(crate) struct Tape {
 pub(crate) enum Derivation {
     Constant,
     Node(TapeNodeId),
-    /// By way of iteration, with about this error.
+    /// From the root of a numeric block, with about this error.
     Iterated(f32),
 }
 
-/// What one run over a tape met.
+/// What one run of a computation noted, apart from its arithmetic.
 #[derive(Debug, Default)]
 pub(crate) struct Recording {
-    /// The nodes whose signs decided anything, with the solver's tag for those that it watched.
+    /// The nodes whose signs decided anything. The solver gives a tag to those that it asks to have
+    /// watched, and the guards of operations have none.
     pub(crate) guards: Vec<(TapeNodeId, Option<u64>)>,
-    /// In the order in which they were met.
+    /// The deciding quantities that have no formula, in the order in which they were met.
     pub(crate) samples: Vec<IteratedSample>,
-    /// The numbers that iteration gave.
+    /// The coordinates of the numeric blocks' roots.
     pub(crate) roots: Vec<f64>,
-    /// The inputs of the blocks that had no root.
+    /// The inputs of the numeric blocks that had no root.
     pub(crate) failed_inputs: Vec<Derivation>,
 }
 
-/// The value of a quantity that follows from iteration, and decides something.
+/// A guard that follows from a numeric block, and so is known only by its value.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct IteratedSample {
-    /// The solver's tag. With none, it is the determinant of a numeric block, or NaN if the block
-    /// has no root.
+    /// The solver's tag. With none, the value is the determinant of a block's Jacobian, or NaN if
+    /// the block has no root.
     pub(crate) tag: Option<u64>,
     pub(crate) value: f64,
     pub(crate) error: f64,
 }
 
 impl IteratedSample {
-    /// Whether its sign means anything.
+    /// Whether it is far enough from zero for its sign to mean anything.
     pub(crate) fn is_significant(self) -> bool {
         self.value.abs() > 64.0 * self.error
     }
 
-    /// Whether two soundings of one quantity show that something happens between them.
+    /// Whether two samples of one quantity show that something happens between them: a root comes
+    /// or goes, or a watched sign changes.
     pub(crate) fn differs(self, other: Self) -> bool {
         let turns =
             self.value * other.value < 0.0 && self.is_significant() && other.is_significant();
@@ -102,7 +107,8 @@ impl IteratedSample {
     }
 }
 
-/// Each sounding with its tag, and the number of earlier ones that have that tag.
+/// Each sample with a key that finds the same quantity in another recording: its tag, and the
+/// number of earlier samples with that tag.
 pub(crate) fn keyed(
     samples: &[IteratedSample],
 ) -> impl Iterator<Item = ((Option<u64>, usize), IteratedSample)> {
@@ -133,11 +139,12 @@ impl Tape {
         result
     }
 
+    /// The id of a node, which is added unless the tape has it already.
     pub(crate) fn intern(&mut self, node: TapeNode) -> TapeNodeId {
         *self.known.entry(node).or_insert_with(|| self.nodes.push(node))
     }
 
-    /// The offset and slope of a node that has them.
+    /// The offset and slope of a node, if it is linear in the parameter.
     pub(crate) fn line(&self, node: TapeNodeId) -> Option<[f64; 2]> {
         match self.nodes[node] {
             TapeNode::Linear { offset, slope } => Some([offset.get(), slope.get()]),

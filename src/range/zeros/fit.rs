@@ -1,4 +1,7 @@
-//! What the samples of one function say about its zeros on one panel.
+//! The zeros of one function on one panel, from a Chebyshev series fitted to its samples.
+//!
+//! The answer is either all the zeros, or that the panel must be split. A function that is nothing
+//! but rounding error has none.
 
 use smallvec::SmallVec;
 
@@ -7,8 +10,9 @@ use super::panel::Panel;
 use crate::math::bracket;
 use crate::math::chebyshev::{self, Samples, Series, TERMS};
 
-/// A series that has not converged still rules out a zero if it keeps this many times its tail
-/// away from one. That covers a kink, whose coefficients fall only as their index squared.
+/// A series that has not converged still rules out a zero if it keeps this many times its tail (its
+/// last coefficients) away from one. That covers a kink, whose coefficients fall only as their
+/// index squared.
 const CLEARANCE: f64 = 100.0;
 
 /// A function that never exceeds its rounding error by this factor is zero throughout.
@@ -21,12 +25,12 @@ const NEAR_MISS: f64 = 1e6;
 pub(crate) enum PanelZeros {
     /// All the zeros on the panel, its ends included, in rising order.
     Found(SmallVec<[Zero; 2]>),
-    /// These parts must be read instead.
+    /// The series does not match the function well enough. These parts must be fitted instead.
     Split(SmallVec<[Panel; 3]>),
 }
 
-/// Reads the finite `values` of a function at the panel's nodes. `disturbed` gives them again with
-/// other rounding errors.
+/// Finds the zeros of a function from its finite `values` at the panel's nodes. `disturbed` gives
+/// the values again with other rounding errors.
 pub(crate) fn zeros_on(
     panel: Panel,
     values: &Samples,
@@ -117,7 +121,7 @@ impl SeriesFit {
         PanelZeros::Found(zeros)
     }
 
-    /// Each place where the function may vanish, and whether it is an extremum.
+    /// Each place in [−1, 1] where the function may vanish, and whether it is an extremum.
     fn suspects(&self) -> SmallVec<[(f64, bool); 4]> {
         let stations = self.series.stations();
         let small = |value: f64| value.abs() <= self.error;

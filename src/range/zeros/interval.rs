@@ -1,8 +1,9 @@
-//! Stretches of a parameter's values, and the scale on which they are judged.
+//! Intervals of a parameter's values, zeros with their errors, and the scale against which both are
+//! measured.
 
 use crate::math::tolerance;
 
-/// The values from `lo` to `hi`.
+/// The values from `lo` to `hi`, either of which may be infinite.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct ClosedInterval {
     pub(crate) lo: f64,
@@ -12,6 +13,7 @@ pub(crate) struct ClosedInterval {
 impl ClosedInterval {
     pub(crate) const ALL: Self = Self { lo: f64::NEG_INFINITY, hi: f64::INFINITY };
 
+    /// The interval with these ends, in either order.
     pub(crate) fn between(a: f64, b: f64) -> Self {
         Self { lo: a.min(b), hi: a.max(b) }
     }
@@ -34,6 +36,7 @@ impl ClosedInterval {
         (lo <= hi).then_some(Self { lo, hi })
     }
 
+    /// The least interval that holds both.
     pub(crate) fn hull(self, other: Self) -> Self {
         Self { lo: self.lo.min(other.lo), hi: self.hi.max(other.hi) }
     }
@@ -42,7 +45,8 @@ impl ClosedInterval {
         Self { lo: self.lo - by, hi: self.hi + by }
     }
 
-    /// The parts between the `zeros`, which are in rising order, less any too thin to look into.
+    /// The parts between the `zeros`, which are in rising order, without any narrower than the
+    /// resolution.
     pub(crate) fn split_at(self, zeros: &[Zero], scale: ValueScale) -> Vec<Self> {
         let cuts = zeros.iter().map(|zero| zero.at).filter(|&at| self.contains(at));
         let mut lo = self.lo;
@@ -63,44 +67,47 @@ impl Zero {
         Self { at, error: 0.0 }
     }
 
-    /// Whether the two cannot be told apart.
+    /// Whether the two are too close, given their errors, to be told apart.
     pub(crate) fn merges(self, other: Self, scale: ValueScale) -> bool {
         let finite = self.at.is_finite() && other.at.is_finite();
         let reach = self.error + other.error + scale.resolution(self.at);
         if finite { (self.at - other.at).abs() <= reach } else { self.at == other.at }
     }
 
-    /// The better known of two that merge.
+    /// The one with the smaller error.
     pub(crate) fn sharper(self, other: Self) -> Self {
         if other.error < self.error { other } else { self }
     }
 }
 
-/// The sizes that a parameter's values are measured against.
+/// The sizes that a parameter's values are measured against. All are positive.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct ValueScale {
     /// Below this, errors are absolute; above it, relative.
     pub(crate) unit: f64,
-    /// The size of the values in use. Panels grow geometrically beyond it.
+    /// The size of the values in use: the parameter's own, or the model's usual dimension. Panels
+    /// grow geometrically beyond it.
     pub(crate) typical: f64,
-    /// Beyond this the features of a model sink into the tolerance of its size, so a zero of a
-    /// geometric quantity there says more about rounding than about the model.
+    /// The greatest size of value that is examined. Beyond it the features of a model are smaller
+    /// than the tolerance of its size, so a zero of a geometric quantity says more about rounding
+    /// than about the model.
     pub(crate) horizon: f64,
 }
 
 impl ValueScale {
-    /// Zeros are placed this exactly: far within the tolerance at which things coincide, so that
-    /// a model solved at one is seen to be degenerate.
+    /// How exactly zeros near `at` are placed: far within the tolerance at which things coincide,
+    /// so that a model solved at one is seen to be degenerate.
     pub(crate) fn precision(self, at: f64) -> f64 {
         1e-3 * tolerance::VALUE * at.abs().max(self.unit)
     }
 
-    /// Values closer than this are one.
+    /// Values near `at` that are closer than this count as the same.
     pub(crate) fn resolution(self, at: f64) -> f64 {
         0.5 * tolerance::VALUE * at.abs().max(self.unit)
     }
 
-    /// This near a degenerate value, the solver takes the figure for degenerate already.
+    /// Within this distance of a degenerate value, the solver already takes the figure for
+    /// degenerate.
     pub(crate) fn tolerance(self, at: f64) -> f64 {
         4.0 * tolerance::VALUE * at.abs().max(self.typical)
     }
@@ -137,13 +144,13 @@ impl ValueScale {
         500.0 * self.typical.max(probe.abs())
     }
 
-    /// The same in a window round `probe`, whose finite ends are trusted too.
+    /// The same within an interval around `probe`, whose finite ends are trusted too.
     pub(crate) fn iterated_reach(self, probe: f64, interval: ClosedInterval) -> f64 {
         let ends = [interval.lo, interval.hi].into_iter().filter(|end| end.is_finite());
         ends.map(f64::abs).fold(self.trusted(probe), f64::max).min(self.horizon)
     }
 
-    /// The part of `interval` where the numbers are tamest.
+    /// The finite part of `interval` nearest to zero, where rounding errors are least.
     pub(crate) fn core(self, interval: ClosedInterval) -> ClosedInterval {
         let nearest = 0f64.clamp(interval.lo, interval.hi);
         let reach = self.typical.max(nearest.abs());
@@ -153,8 +160,8 @@ impl ValueScale {
         }
     }
 
-    /// Three values of `interval` at which nothing is likely to be special. What holds of analytic
-    /// functions at all three holds throughout.
+    /// Three values of `interval` at which nothing is likely to be special. An identity between
+    /// analytic functions that holds at all three is taken to hold throughout.
     pub(crate) fn generic(self, interval: ClosedInterval) -> [f64; 3] {
         let core = self.core(interval);
         [0.527_864_045, 0.171_572_875, 0.859_140_914].map(|part| core.along(part))

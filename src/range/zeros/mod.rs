@@ -1,10 +1,12 @@
-//! The zeros of a function of the parameter.
+//! The zeros of a function of the parameter. Nothing here knows of models.
 //!
-//! A stretch of values is cut into panels until a Chebyshev series follows the function on each
-//! to its rounding error. The series' extrema then part the panel into monotonic runs, so two
-//! zeros are told apart however close they are, down to that error, and a double zero is found as
-//! an extremum, to full precision. The rounding error is measured, not assumed: each function can
-//! also be evaluated with its inputs disturbed in their last bits.
+//! An interval is cut into *panels* until, on each, a Chebyshev series matches the function to its
+//! rounding error. The series' extrema then split the panel into monotonic parts. So no zero is
+//! missed, two zeros are told apart however close they are, down to that error, and a double zero
+//! is found as an extremum, to full precision.
+//!
+//! The rounding error is measured, not assumed: each function can also be evaluated *disturbed*,
+//! with its inputs changed in their last bits.
 
 mod fit;
 mod interval;

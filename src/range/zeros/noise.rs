@@ -1,4 +1,4 @@
-//! Made-up rounding errors, by which real ones are measured.
+//! Made-up rounding errors. Evaluating a function with and without them measures its real one.
 
 /// A number in [−1, −½] or [½, 1] that depends on nothing but its arguments, and on those
 /// erratically. It stands for a rounding error.

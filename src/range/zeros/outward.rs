@@ -1,4 +1,7 @@
-//! Going outwards from a value, panel by panel, until something stops the way.
+//! Searching in one direction from a value, panel by panel, for the first zero of anything.
+//!
+//! The search has a limit, which comes nearer whenever a zero is found. When it ends without giving
+//! up, nothing lies between its start and its limit.
 
 use smallvec::SmallVec;
 
@@ -7,13 +10,13 @@ use super::panel::Panel;
 use crate::interrupt::{self, Interrupted};
 use crate::math::chebyshev::TERMS;
 
-/// Where a trace stops holding.
+/// A value at which the formulas of a trace stop holding.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Endpoint {
     pub(crate) zero: Zero,
-    /// The solver's name for the quantity that vanishes.
+    /// The solver's tag for the quantity that vanishes, from which a reason can be made.
     pub(crate) tag: Option<u64>,
-    /// The branch of a numeric block turns back here. It still has its root at `zero.at`.
+    /// Two roots of a numeric block meet and vanish here. The root still exists at `zero.at`.
     pub(crate) fold: bool,
 }
 
@@ -27,23 +30,24 @@ impl Endpoint {
     }
 }
 
+/// The state of a search in one direction.
 pub(crate) struct OutwardSearch {
-    /// All is clear up to here.
+    /// No zero lies between the start and here.
     pub(crate) from: f64,
-    /// The last value before that which was looked at.
+    /// The last value short of `from` at which the functions were sampled.
     pub(crate) sampled: f64,
     pub(crate) limit: Endpoint,
     pub(crate) scale: ValueScale,
     rising: bool,
 }
 
-/// What came of one panel.
+/// What came of examining one panel.
 pub(crate) enum PanelOutcome {
     Clear,
     Split(SmallVec<[Panel; 3]>),
     /// The limit has come nearer.
     Stopped,
-    /// Nothing can be learnt from here on.
+    /// Nothing can be learnt from here on, so the rest is left unexamined.
     GaveUp,
 }
 
@@ -52,24 +56,25 @@ impl OutwardSearch {
         Self { from, sampled: from, limit, scale, rising: limit.zero.at > from }
     }
 
-    /// What is still to be looked at.
+    /// The values that are still to be examined.
     pub(crate) fn ahead(&self) -> ClosedInterval {
         ClosedInterval::between(self.from, self.limit.zero.at)
     }
 
-    /// What lies ahead of a value, if that is on the way.
+    /// The values from `at` to the limit, unless `at` is past the limit.
     pub(crate) fn beyond(&self, at: f64) -> Option<ClosedInterval> {
         let limit = self.limit.zero.at;
         (if self.rising { at < limit } else { at > limit })
             .then(|| ClosedInterval::between(at, limit))
     }
 
-    /// The nodes of a panel, by their places, in the order in which they are passed.
+    /// The indices of a panel's nodes, in the order in which the search passes them.
     pub(crate) fn lanes(&self) -> [usize; TERMS] {
         std::array::from_fn(|lane| if self.rising { lane } else { TERMS - 1 - lane })
     }
 
-    /// Brings the limit to an `endpoint` that is known exactly, if it lies on the way.
+    /// Brings the limit to an `endpoint` that is known exactly, if that lies ahead, and says
+    /// whether the limit has moved.
     pub(crate) fn stop_at(&mut self, endpoint: Endpoint) -> bool {
         if endpoint.zero.merges(self.limit.zero, self.scale) {
             let zero =
@@ -78,7 +83,7 @@ impl OutwardSearch {
             self.limit = Endpoint { zero, tag, fold };
             return false;
         }
-        // An edge may lie between the last node of a panel and that panel's own end.
+        // A zero may lie between the last node of a panel and that panel's own end.
         let on_the_way = ClosedInterval::between(self.sampled, self.limit.zero.at)
             .contains(endpoint.zero.at)
             || endpoint.zero.merges(Zero::exact(self.from), self.scale);
@@ -90,8 +95,8 @@ impl OutwardSearch {
         on_the_way
     }
 
-    /// The same for edges that were read from samples. Just short of a degenerate limit, the
-    /// samples show the degeneracy's own effects.
+    /// As [`stop_at`](Self::stop_at), for endpoints that were found from samples. One just short of
+    /// a degenerate limit is an effect of that degeneracy, and is ignored.
     pub(crate) fn stopping(
         &mut self,
         endpoints: impl IntoIterator<Item = Endpoint>,
@@ -126,7 +131,8 @@ impl OutwardSearch {
         panels
     }
 
-    /// Goes to the limit or to ±`reach`, in at most `most` panels. Gives what was left unseen.
+    /// Examines panels up to the limit or to ±`reach`, but no more than `most`. Gives the interval
+    /// that was left unexamined, if any.
     pub(crate) fn run(
         &mut self,
         reach: f64,
@@ -168,7 +174,7 @@ impl OutwardSearch {
         }
     }
 
-    /// Narrows `ends`, of which `is_past` holds of the second only, until they are as one.
+    /// Narrows `ends`, of which `is_past` holds of the second only, to the precision of a zero.
     pub(crate) fn bisect(
         &self,
         mut ends: [f64; 2],

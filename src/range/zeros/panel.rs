@@ -1,4 +1,4 @@
-//! A window of values, mapped onto the interval of a Chebyshev series.
+//! A finite interval of values, mapped onto the [−1, 1] of a Chebyshev series.
 
 use smallvec::SmallVec;
 
@@ -14,6 +14,7 @@ enum Warp {
     Hi,
 }
 
+/// An interval, with the map from [−1, 1] onto it.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Panel {
     pub(crate) interval: ClosedInterval,
@@ -23,13 +24,14 @@ pub(crate) struct Panel {
 }
 
 impl Panel {
-    /// One on which a function is smooth up to both ends.
+    /// A panel for functions that are smooth up to both ends.
     pub(crate) fn plain(interval: ClosedInterval) -> Self {
         Self { interval, warp: Warp::None, depth: 0 }
     }
 
-    /// Panels that cover a finite `interval` in rising order, cut at the rising `seams` and growing
-    /// geometrically away from zero. `rooted` says which ends may be singular.
+    /// Panels that cover a finite `interval` in rising order. They are cut at the rising `seams`,
+    /// and grow geometrically away from zero. `rooted` says at which ends a function may behave
+    /// like a square root.
     pub(crate) fn covering(
         interval: ClosedInterval,
         rooted: [bool; 2],
@@ -101,6 +103,7 @@ impl Panel {
         self.interval.width() <= 16.0 * scale.precision(self.interval.lo)
     }
 
+    /// The panel in two parts, cut a little off its middle, where a zero is likely to be.
     pub(crate) fn halves(self) -> SmallVec<[Self; 3]> {
         let ClosedInterval { lo, hi } = self.interval;
         let graded =

@@ -1,4 +1,5 @@
-//! Every zero of a few functions, over a window.
+//! Every zero of a few functions over an interval: in closed form if they are quadratic, and
+//! otherwise panel by panel.
 
 use std::array::from_fn;
 
@@ -12,14 +13,15 @@ use crate::math::chebyshev::TERMS;
 /// One scan gives up after this many panels. A kink costs about eighty.
 const MOST_PANELS: usize = 4000;
 
+/// The value of each function at one value of the parameter.
 pub(crate) type FunctionValues = SmallVec<[f64; 4]>;
 
 /// Functions of the parameter that are evaluated together. Each is continuous and piecewise
 /// analytic; their number may change, but not while one of those that come or go is zero.
 pub(crate) struct Functions<'a> {
-    /// The values at a parameter value; with other rounding errors if the flag is set.
+    /// Evaluates them at a value; with other rounding errors if the flag is set.
     pub(crate) values: &'a dyn Fn(f64, bool) -> FunctionValues,
-    /// Rising values between which their inputs are known to be smooth.
+    /// Rising values between which the functions' inputs are known to be smooth.
     pub(crate) seams: &'a [f64],
     /// They are algebraic functions of the parameter without kinks, so that one which looks like
     /// a quadratic to the last bits is one.
@@ -34,8 +36,8 @@ pub(crate) struct ZeroSet {
     pub(crate) unsure: Option<ClosedInterval>,
 }
 
-/// The zeros of the signal's functions in a finite window, at whose ends they may be singular. A
-/// function that is zero throughout has none.
+/// The zeros of the functions in a finite interval, at whose ends they may be singular. A function
+/// that is zero throughout has none.
 pub(crate) fn scan(functions: &Functions, interval: ClosedInterval, scale: ValueScale) -> ZeroSet {
     let closed_form = functions.algebraic.then(|| quadratics(functions, interval, scale)).flatten();
     let mut zeros = match closed_form {
@@ -95,7 +97,8 @@ fn all_zeros_on(functions: &Functions, panel: Panel, scale: ValueScale) -> Panel
     PanelZeros::Found(zeros)
 }
 
-/// Closes in on the value where functions come or go, until all are plainly away from zero.
+/// For a panel on which the number of functions changes. Closes in on that value, until all are
+/// plainly away from zero.
 fn zeros_where_count_changes(
     rows: &[FunctionValues; TERMS],
     panel: Panel,
