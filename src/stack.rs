@@ -9,6 +9,9 @@ const ON_CALLER: usize = 128;
 const LEVELS_PER_STACK: usize = 2048;
 const STACK_BYTES: usize = 8 << 20;
 
+/// Levels after which a chain of definitions is unwound, and taken up from its far end.
+pub(crate) const CHAIN: usize = LEVELS_PER_STACK;
+
 /// Runs level number `depth` of a recursion, moving to a fresh stack at intervals.
 /// `None` past [`limits::DEFINITION_DEPTH`], or when no more stack can be had.
 #[inline]

@@ -28,6 +28,7 @@ fn solve_text(text: &str) -> Value {
 /// The model has one solution, with one realisation, in one piece of this volume (area, in 2D).
 fn assert_size(name: &str, reply: &Value, expected: f64) {
     assert_eq!(reply["status"], "solved", "{name}: {}", reply["conflict"]);
+    assert_eq!(reply["warnings"], serde_json::json!([]), "{name}");
     assert_eq!(reply["solutions"].as_array().unwrap().len(), 1, "{name}");
     let [realisation] = &reply["solutions"][0]["realisations"].as_array().unwrap()[..] else {
         panic!("{name} has several realisations");

@@ -94,3 +94,51 @@ fn a_count_that_a_setting_takes_past_its_limit_is_refused() {
     model.set("k", "34").unwrap();
     assert!(model.solve().unwrap_err().to_string().contains("limit of a Count"));
 }
+
+#[test]
+fn a_count_far_outside_its_domain_is_refused_without_being_built() {
+    // Built, it would be past the limit on a model's size.
+    let source = "param n = 6 within [3, 24]\nparam gap = 1mm within [0mm, 5mm]
+        for i in 0..n { point p[i] at (i * gap, 0, 0); for j in 0..i { distance(p[i], p[j]) > 0.5mm } }";
+    let mut model = Model::from_source(source, "test.fam").unwrap();
+    model.set("n", "3000").unwrap();
+    assert_eq!(model.solve().unwrap().conflict(), ["n within [3, 24]"]);
+    let valid = &model.range("n").unwrap().intervals[0];
+    assert_eq!((valid.lo, valid.hi), (3.0, 24.0));
+    assert!(model.range("gap").unwrap().intervals.is_empty());
+    model.set("n", "4").unwrap();
+    assert_eq!(model.solve().unwrap().solutions()[0].position("p[3]"), Some([3.0, 0.0, 0.0]));
+}
+
+#[test]
+fn a_length_far_outside_its_domain_still_has_its_range() {
+    let source = "param pitch = 10mm within [5mm, 20mm]
+        for i in 0..floor(100mm / pitch) { point p[i] at (i * pitch, 0, 0) }\npitch < 15mm";
+    let mut model = Model::from_source(source, "test.fam").unwrap();
+    model.set("pitch", "0.001mm").unwrap();
+    let valid = &model.range("pitch").unwrap().intervals[..];
+    assert!(matches!(valid, [only] if (only.lo, only.hi) == (5.0, 15.0)), "{valid:?}");
+}
+
+#[test]
+fn a_long_chain_of_definitions_is_read_in_any_order() {
+    let links = (1..=60_000).map(|i| format!("let x{i} = x{} + 1mm", i - 1));
+    let mut lines: Vec<String> = links.collect();
+    lines.extend(["param x0 = 1mm".into(), "point p at (x60000, 0, 0)".into()]);
+    for _ in 0..2 {
+        let mut model = Model::from_source(&lines.join("\n"), "test.fam").unwrap();
+        assert_eq!(value(&mut model, "x60000"), 60_001.0);
+        lines.reverse();
+    }
+    let cycle = lines[..5000].join("\n") + "\nlet x0 = x5000";
+    assert!(Model::from_source(&cycle, "test.fam").unwrap_err().to_string().contains("cyclic"));
+    let entries =
+        "for i in 0..60000 { let x[i] = x[i + 1] + 1mm }\nlet first = x[0]\nlet x[60000] = ";
+    assert_eq!(
+        value(&mut Model::from_source(&format!("{entries}1mm"), "a").unwrap(), "first"),
+        60_001.0
+    );
+    let mut cycle =
+        Model::from_source(&format!("{entries}x[7] + y\nlet y = 1mm\nlet x[-1] = y"), "a").unwrap();
+    assert!(cycle.solve().unwrap_err().to_string().contains("cyclic"));
+}

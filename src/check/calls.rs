@@ -15,7 +15,7 @@ pub(crate) const SCALAR_FUNCTIONS: [&str; 14] = [
     "ceil", "round",
 ];
 
-type Arguments = SmallVec<[Typed; 4]>;
+type Operands = SmallVec<[Typed; 4]>;
 
 impl<'a> Checker<'a> {
     pub(super) fn call(
@@ -38,7 +38,7 @@ impl<'a> Checker<'a> {
             }
             return Typed::unknown(span);
         }
-        let mut arguments: Arguments = arguments.iter().map(|&it| self.expr(it, context)).collect();
+        let mut arguments: Operands = arguments.iter().map(|&it| self.expr(it, context)).collect();
         match builtin {
             Some(Builtin::Nature(_)) => {
                 let message =
@@ -67,7 +67,7 @@ impl<'a> Checker<'a> {
         };
         let word = self.function_name(*callee);
         let builtin = Builtin::named(word).filter(|it| matches!(it, Builtin::Nature(_)))?;
-        let arguments: Arguments = arguments.iter().map(|&it| self.expr(it, context)).collect();
+        let arguments: Operands = arguments.iter().map(|&it| self.expr(it, context)).collect();
         Some(self.builtin(builtin, word, &arguments, *span, context))
     }
 

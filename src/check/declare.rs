@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::{Checker, Context, Job, Scope, Target};
+use super::{Checker, Context, Destination, Job, Scope};
 use crate::ir::{self, Claim, Control, Meaning, Pattern, Slot, SlotId, Stage, Type};
 use crate::math::Space;
 use crate::syntax::Span;
@@ -15,7 +15,7 @@ const LATER: ir::ExprId = ir::ExprId(0);
 
 /// A block being laid out.
 #[derive(Default)]
-struct Layout {
+struct BlockLayout {
     statements: Vec<ir::StatementId>,
     /// The plain names that it surely declares, where other blocks may declare them too.
     declared: FxHashSet<SlotId>,
@@ -48,14 +48,19 @@ impl Checker<'_> {
         block: &[ast::StatementId],
         context: Context,
     ) -> Vec<ir::StatementId> {
-        let mut layout = Layout::default();
+        let mut layout = BlockLayout::default();
         for &statement in block {
             self.declare_statement(statement, context, &mut layout);
         }
         layout.statements
     }
 
-    fn declare_statement(&mut self, id: ast::StatementId, context: Context, layout: &mut Layout) {
+    fn declare_statement(
+        &mut self,
+        id: ast::StatementId,
+        context: Context,
+        layout: &mut BlockLayout,
+    ) {
         let ast::Statement { kind, span } = &self.ast.statements[id];
         let at_top = context.owner.is_none() && !context.nested;
         let mut define =
@@ -140,7 +145,7 @@ impl Checker<'_> {
         name: Option<ast::ExprId>,
         kind: ir::StatementKind,
         context: Context,
-        layout: &mut Layout,
+        layout: &mut BlockLayout,
     ) -> super::JobId {
         let span = self.ast.statements[syntax].span;
         let statement = self.program.root.statements.push(ir::Statement { kind, span });
@@ -148,7 +153,7 @@ impl Checker<'_> {
         self.jobs.push(Job {
             syntax,
             name,
-            target: Target::Statement(statement),
+            target: Destination::Statement(statement),
             context,
             defined: false,
         })
@@ -159,7 +164,7 @@ impl Checker<'_> {
         let Some(slot) = self.declare_unique(name, Type::Unknown, context) else { return };
         self.document(slot, self.ast.statements[syntax].span, context);
         let parameters = &mut self.program.root.parameters;
-        let target = Target::Parameter(parameters.len());
+        let target = Destination::Parameter(parameters.len());
         parameters.push(ir::Parameter { slot, value: None, guess: None, domain: None });
         let job = self.jobs.push(Job { syntax, name: None, target, context, defined: false });
         self.untyped.entry((None, slot)).or_default().jobs.push(job);
@@ -173,7 +178,7 @@ impl Checker<'_> {
         declared: ast::ExprId,
         ty: Option<Type>,
         context: Context,
-        layout: &mut Layout,
+        layout: &mut BlockLayout,
     ) {
         let (base, indices) = self.ast.indexed(declared);
         let ast::Expr { kind: ExprKind::Name(symbol), span, .. } = self.ast.exprs[base] else {
@@ -222,7 +227,7 @@ impl Checker<'_> {
         ty: Option<Type>,
         indices: u8,
         context: Context,
-        layout: &Layout,
+        layout: &BlockLayout,
     ) -> bool {
         let key = (context.owner, slot);
         let first = self.body(context.owner).slots[slot].clone();

@@ -4,8 +4,9 @@
 //! `x[0] = 1mm` beside it, `x[i] = 2 * x[i - 1]` is no cycle.
 
 use super::typed::Typed;
-use super::{Checker, JobId, SlotKey, Target};
+use super::{Checker, Destination, JobId, SlotKey};
 use crate::ir::{self, ItemRef, Meaning, SlotId, Stage, Type};
+use crate::stack;
 use crate::syntax::ast::{ExprKind, StatementKind};
 
 /// Real models abandon a definition a few times; only a knot of cycles comes near this.
@@ -20,25 +21,54 @@ impl Checker<'_> {
         (slot.ty, slot.stage)
     }
 
-    /// Gives the slot its type, unless that takes a cycle, which is noted in `self.cycle`.
-    pub(super) fn resolve(&mut self, key: SlotKey) {
+    /// Gives the slot its type, unless that takes a cycle, which is noted in `self.cycle`. Where a
+    /// chain of definitions grows long, it is unwound and taken up from its far end, so its length
+    /// needs no stack, whatever the order it is met in.
+    pub(super) fn resolve(&mut self, first: SlotKey) {
+        if self.chain_start.is_some() {
+            return self.resolve_link(first);
+        }
+        self.chain_start = Some(self.depth);
+        let (mut next, mut waiting) = (Some(first), Vec::new());
+        while let Some(key) = next {
+            self.resolve_link(key);
+            self.cycle = None;
+            waiting.extend(self.postponed.drain(..).rev());
+            next = waiting.pop();
+        }
+        self.chain_start = None;
+    }
+
+    fn resolve_link(&mut self, key: SlotKey) {
         let Some(untyped) = self.untyped.get_mut(&key).filter(|_| self.cycle.is_none()) else {
             return;
         };
-        if std::mem::replace(&mut untyped.in_progress, true) {
+        if untyped.in_progress {
             self.cycle = Some(key);
             return;
         }
+        if self.chain_start.is_some_and(|start| self.depth - start > stack::CHAIN)
+            && !untyped.postponed
+        {
+            // The definitions that wait for it are abandoned, as they are for a cycle.
+            self.cycle = Some(key);
+            return self.postpone(key);
+        }
+        untyped.in_progress = true;
         let mut waiting = untyped.jobs.clone();
         let mut cycle = None;
         while !waiting.is_empty() && self.abandoned < MOST_ABANDONED {
             let before = waiting.len();
             cycle = None;
             waiting.retain(|job| {
-                let needs = self.try_define(*job);
+                let needs = if self.postponed.is_empty() { self.try_define(*job) } else { cycle };
                 cycle = cycle.filter(|&other| other != key).or(needs);
                 needs.is_some()
             });
+            if let Some(&far_end) = self.postponed.first() {
+                self.cycle = Some(far_end);
+                return self.postpone(key);
+            }
             if waiting.len() == before {
                 break;
             }
@@ -59,6 +89,13 @@ impl Checker<'_> {
         }
     }
 
+    fn postpone(&mut self, key: SlotKey) {
+        if let Some(untyped) = self.untyped.get_mut(&key) {
+            (untyped.in_progress, untyped.postponed) = (false, true);
+        }
+        self.postponed.push(key);
+    }
+
     /// Checks a job's value, or leaves no trace and gives the slot that it must wait for.
     pub(super) fn try_define(&mut self, id: JobId) -> Option<SlotKey> {
         let (job, reported) = (self.jobs[id], self.diagnostics.len());
@@ -68,15 +105,15 @@ impl Checker<'_> {
         self.jobs[id].defined = true;
         let outer = std::mem::replace(&mut self.settled, reported);
         let defined = match job.target {
-            Target::Parameter(index) => self.define_parameter(job.syntax, index),
-            Target::Statement(statement) => self.define_let(id, statement),
+            Destination::Parameter(index) => self.define_parameter(job.syntax, index),
+            Destination::Statement(statement) => self.define_let(id, statement),
         };
         let cycle = self.cycle.take();
         if cycle.is_some() {
             // What a finished definition reported on the way stays, as it is not checked again.
             self.diagnostics.truncate(self.settled);
             self.jobs[id].defined = false;
-            self.abandoned += 1;
+            self.abandoned += usize::from(self.postponed.is_empty());
         } else if let Some((slot, value)) = defined {
             self.settle((job.context.owner, slot), value, job.target);
         }
@@ -130,9 +167,10 @@ impl Checker<'_> {
     }
 
     /// Takes one definition's type as the slot's, or holds it against the type of the others.
-    fn settle(&mut self, key: SlotKey, value: Typed, target: Target) {
+    fn settle(&mut self, key: SlotKey, value: Typed, target: Destination) {
         let first = self.untyped.remove(&key).is_some();
-        let is_only = matches!(target, Target::Statement(_)) && !self.shared.contains_key(&key);
+        let is_only =
+            matches!(target, Destination::Statement(_)) && !self.shared.contains_key(&key);
         if is_only && value.ty.is_scalar() {
             self.names.constants.extend(value.value().map(|constant| (key, constant)));
         }

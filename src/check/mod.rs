@@ -61,13 +61,13 @@ struct Scope {
 }
 
 /// The class that a statement is in, or `None` in the model.
-type Owner = Option<ItemId>;
-type SlotKey = (Owner, SlotId);
+type OwningClass = Option<ItemId>;
+type SlotKey = (OwningClass, SlotId);
 
 /// Where a statement stands.
 #[derive(Clone, Copy, Debug)]
 struct Context {
-    owner: Owner,
+    owner: OwningClass,
     scope: ScopeId,
     /// The scope of the whole class or model.
     outermost: ScopeId,
@@ -87,14 +87,14 @@ struct Job {
     syntax: ast::StatementId,
     /// The name that it declares, with its indices.
     name: Option<ast::ExprId>,
-    target: Target,
+    target: Destination,
     context: Context,
     /// Its value has been checked.
     defined: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
-enum Target {
+enum Destination {
     Statement(ir::StatementId),
     Parameter(usize),
 }
@@ -104,6 +104,8 @@ enum Target {
 struct Untyped {
     jobs: SmallVec<[JobId; 1]>,
     in_progress: bool,
+    /// It has been put off once, and is not again.
+    postponed: bool,
 }
 
 struct Checker<'a> {
@@ -120,6 +122,10 @@ struct Checker<'a> {
     shared: FxHashMap<SlotKey, bool>,
     /// The definition being checked needs the type of this slot, which is waiting for it.
     cycle: Option<SlotKey>,
+    /// Slots that were put off because their chain grew long, the innermost first.
+    postponed: Vec<SlotKey>,
+    /// The depth at which the chain of definitions at hand began.
+    chain_start: Option<usize>,
     abandoned: usize,
     /// How many diagnostics stay if the definition being checked is abandoned.
     settled: usize,
@@ -227,6 +233,8 @@ impl<'a> Checker<'a> {
             jobs: Arena::default(),
             untyped: FxHashMap::default(),
             cycle: None,
+            postponed: Vec::new(),
+            chain_start: None,
             abandoned: 0,
             settled: 0,
             unique: FxHashSet::default(),
@@ -277,12 +285,12 @@ impl<'a> Checker<'a> {
         self.report(self.fault(span, message).hint(hint));
     }
 
-    fn body(&self, owner: Owner) -> &ir::Body {
+    fn body(&self, owner: OwningClass) -> &ir::Body {
         let root = &self.program.root;
         owner.map_or(&root.model, |item| &root.items[item].body)
     }
 
-    fn body_mut(&mut self, owner: Owner) -> &mut ir::Body {
+    fn body_mut(&mut self, owner: OwningClass) -> &mut ir::Body {
         let root = &mut self.program.root;
         owner.map_or(&mut root.model, |item| &mut root.items[item].body)
     }

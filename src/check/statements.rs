@@ -1,7 +1,7 @@
 //! The second pass: filling in each statement.
 
 use super::typed::Typed;
-use super::{Checker, Context, Job, JobId, Target};
+use super::{Checker, Context, Destination, Job, JobId};
 use crate::ir::{self, Claim, Clauses, Control, ExprId, Meaning, Rank, Stage, Type};
 use crate::math::Space;
 use crate::syntax::ast::{self, Placed, StatementKind, Tuple};
@@ -15,11 +15,11 @@ impl Checker<'_> {
             }
             let Job { syntax, target, .. } = self.jobs[id];
             match (target, &self.ast.statements[syntax].kind) {
-                (Target::Parameter(index), StatementKind::Param(param)) => {
+                (Destination::Parameter(index), StatementKind::Param(param)) => {
                     self.define((None, self.program.root.parameters[index].slot), id);
                     self.check_domain(param, index);
                 }
-                (Target::Statement(statement), _) => self.fill_in(id, statement),
+                (Destination::Statement(statement), _) => self.fill_in(id, statement),
                 _ => {}
             }
         }

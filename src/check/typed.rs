@@ -10,7 +10,7 @@ use crate::syntax::Span;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Typed {
-    pub(super) node: Node,
+    pub(super) node: Folded,
     pub(super) ty: Type,
     pub(super) stage: Stage,
     pub(super) span: Span,
@@ -24,14 +24,14 @@ pub(super) struct Typed {
 
 /// A constant stays out of the IR for as long as it can be folded further.
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Node {
+pub(super) enum Folded {
     Constant(f64),
     Emitted(ExprId),
 }
 
 impl Typed {
     pub(super) fn constant(value: f64, ty: Type, span: Span) -> Self {
-        let node = Node::Constant(value);
+        let node = Folded::Constant(value);
         Self { node, ty, stage: Stage::Constant, span, bare: false, fraction: None, equation: None }
     }
 
@@ -45,7 +45,7 @@ impl Typed {
 
     pub(super) fn value(self) -> Option<f64> {
         match self.node {
-            Node::Constant(value) if !self.is_unknown() => Some(value),
+            Folded::Constant(value) if !self.is_unknown() => Some(value),
             _ => None,
         }
     }
@@ -57,15 +57,15 @@ type Assumed = FxHashSet<(ItemRef, ItemRef)>;
 impl Checker<'_> {
     pub(super) fn emit(&mut self, typed: Typed) -> ExprId {
         let expr = match typed.node {
-            Node::Emitted(id) => return id,
-            Node::Constant(value) if typed.ty == Type::Bool => Expr::Truth(value != 0.0),
-            Node::Constant(value) => Expr::Number(value),
+            Folded::Emitted(id) => return id,
+            Folded::Constant(value) if typed.ty == Type::Bool => Expr::Truth(value != 0.0),
+            Folded::Constant(value) => Expr::Number(value),
         };
         self.program.root.exprs.push((expr, typed.span))
     }
 
     pub(super) fn node(&mut self, expr: Expr, ty: Type, stage: Stage, span: Span) -> Typed {
-        let node = Node::Emitted(self.program.root.exprs.push((expr, span)));
+        let node = Folded::Emitted(self.program.root.exprs.push((expr, span)));
         Typed {
             node,
             ty,
@@ -113,11 +113,11 @@ impl Checker<'_> {
     /// may be of any size.
     fn exact(&mut self, count: Typed) -> Typed {
         match count.node {
-            Node::Constant(value) if value.abs() > limits::COUNT => {
+            Folded::Constant(value) if value.abs() > limits::COUNT => {
                 self.report(inexact_count(value).at(self.place(count.span)));
                 Typed::unknown(count.span)
             }
-            Node::Emitted(id)
+            Folded::Emitted(id)
                 if matches!(self.program.root.exprs[id].0, Expr::Unary(..) | Expr::Binary(..)) =>
             {
                 self.node(Expr::Exact(id), Type::Count, count.stage, count.span)

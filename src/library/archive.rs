@@ -22,11 +22,11 @@ pub(super) struct ModuleText {
     /// The name and text of a file, then of the one that it extends, and so on.
     pub(super) files: Vec<(String, String)>,
     /// What each `use` found, in the order in which they are read.
-    pub(super) uses: Vec<Link>,
+    pub(super) uses: Vec<UsedModule>,
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub(super) enum Link {
+pub(super) enum UsedModule {
     /// The `std` of the release that reads it.
     Standard,
     /// By its place in the archive.

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use rustc_hash::FxHashMap;
 
-use super::archive::{Archive, Link, ModuleText, used_first};
+use super::archive::{Archive, ModuleText, UsedModule, used_first};
 use super::version_1;
 use crate::diagnostic::SourceFile;
 use crate::ir::{Module, ModuleId, Program};
@@ -26,7 +26,8 @@ pub(crate) fn encode(program: &Program) -> Result<Vec<u8>, postcard::Error> {
         program.module(id).uses.iter().copied().filter(|it| !is_standard(it)).collect()
     });
     let places: FxHashMap<ModuleId, usize> = order.iter().copied().zip(0..).collect();
-    let link = |id: &ModuleId| places.get(id).map_or(Link::Standard, |&it| Link::Module(it));
+    let link =
+        |id: &ModuleId| places.get(id).map_or(UsedModule::Standard, |&it| UsedModule::Module(it));
     let mut checked: Vec<Module> = order.iter().map(|&id| program.module(id).clone()).collect();
     checked.iter_mut().for_each(Module::forget_model);
     let text = |module: &Module| ModuleText {

@@ -6,7 +6,7 @@ use std::vec;
 
 use rustc_hash::FxHashMap;
 
-use super::archive::{Archive, Link, module_id};
+use super::archive::{Archive, UsedModule, module_id};
 use super::files::{Files, Input, is_compiled};
 use super::{famlib, validate};
 use crate::check::{self, Import, Names};
@@ -254,9 +254,9 @@ impl<'a> Loader<'a> {
     fn recompile(&mut self, archive: Archive) -> Option<ModuleId> {
         let mut ids: Vec<ModuleId> = Vec::new();
         for text in archive.modules {
-            let find = |link: Link| match link {
-                Link::Standard => self.standard(),
-                Link::Module(place) => ids.get(place).copied(),
+            let find = |link: UsedModule| match link {
+                UsedModule::Standard => self.standard(),
+                UsedModule::Module(place) => ids.get(place).copied(),
             };
             let uses = text.uses.into_iter().map(find).collect::<Option<_>>()?;
             let files = text.files.into_iter().map(|(name, text)| SourceFile::new(name, text));

@@ -6,7 +6,7 @@
 use rustc_hash::FxHashMap;
 use serde::Deserialize;
 
-use super::archive::{Archive, Link, ModuleText, module_id, used_first, with_use};
+use super::archive::{Archive, ModuleText, UsedModule, module_id, used_first, with_use};
 use crate::diagnostic::SourceFile;
 use crate::ir::ModuleId;
 use crate::syntax;
@@ -27,7 +27,8 @@ pub(super) fn read(payload: &[u8]) -> Result<Option<Archive>, &'static str> {
         uses(by_id[&id]).filter(|it| !by_id[it].standard).collect()
     });
     let places: FxHashMap<ModuleId, usize> = order.iter().copied().zip(0..).collect();
-    let link = |id: ModuleId| places.get(&id).map_or(Link::Standard, |&it| Link::Module(it));
+    let link =
+        |id: ModuleId| places.get(&id).map_or(UsedModule::Standard, |&it| UsedModule::Module(it));
     let (mut modules, mut steps) = (Vec::new(), MOST_STEPS);
     for module in order.iter().map(|id| by_id[id]) {
         let Some(found) = uses_in_order(module, &by_id, &mut steps) else {

@@ -7,11 +7,10 @@ use std::rc::Rc;
 use nalgebra::Vector3;
 use rustc_hash::FxHashMap;
 
-use super::graph::Subject;
 use crate::arena::{Arena, Id, id};
 use crate::cells::{ConstructId, Set, SetId};
 use crate::geometry::{
-    Condition, ElementId, Measure, Operand, Pairing, Problem, Relation, Term, TermId,
+    Condition, ElementId, Measure, Operand, Pairing, Problem, Relation, Term, TermId, VariableId,
 };
 use crate::math::{BinaryOp, Comparison, tolerance};
 use crate::model::Built;
@@ -19,10 +18,18 @@ use crate::topology::Formula;
 
 id!(FormId);
 
+/// A variable of a model.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Declared {
+    Parameter(VariableId),
+    Element(ElementId),
+    Construct(ConstructId),
+}
+
 /// A form's operands come before it.
 #[derive(Clone, Debug)]
-pub(super) enum Form {
-    Variable(Subject),
+pub(super) enum NormalForm {
+    Variable(Declared),
     Node { tag: u64, ordered: bool, operands: Vec<FormId> },
 }
 
@@ -67,10 +74,10 @@ fn unit_direction(problem: &Problem, relation: &Relation) -> Option<[f64; 3]> {
 pub(super) struct Forms<'a> {
     built: &'a Built,
     constants: Rc<Constants>,
-    pub(super) all: Arena<FormId, Form>,
+    pub(super) all: Arena<FormId, NormalForm>,
     terms: Vec<FormId>,
     sets: Vec<FormId>,
-    variables: FxHashMap<Subject, FormId>,
+    variables: FxHashMap<Declared, FormId>,
 }
 
 impl<'a> Forms<'a> {
@@ -95,11 +102,19 @@ impl<'a> Forms<'a> {
     }
 
     pub(super) fn ordered(&mut self, tag: impl Hash, operands: impl Into<Vec<FormId>>) -> FormId {
-        self.all.push(Form::Node { tag: digest(tag), ordered: true, operands: operands.into() })
+        self.all.push(NormalForm::Node {
+            tag: digest(tag),
+            ordered: true,
+            operands: operands.into(),
+        })
     }
 
     fn unordered(&mut self, tag: impl Hash, operands: impl Into<Vec<FormId>>) -> FormId {
-        self.all.push(Form::Node { tag: digest(tag), ordered: false, operands: operands.into() })
+        self.all.push(NormalForm::Node {
+            tag: digest(tag),
+            ordered: false,
+            operands: operands.into(),
+        })
     }
 
     /// For an associative operation: `(a & b) & c` is `a & b & c`.
@@ -108,7 +123,7 @@ impl<'a> Forms<'a> {
         const LONGEST: usize = 256;
         let own = digest(&tag);
         let parts = |&operand: &FormId| match &self.all[operand] {
-            Form::Node { tag, operands, .. } if *tag == own && operands.len() < LONGEST => {
+            NormalForm::Node { tag, operands, .. } if *tag == own && operands.len() < LONGEST => {
                 operands.clone()
             }
             _ => vec![operand],
@@ -117,15 +132,18 @@ impl<'a> Forms<'a> {
         self.unordered(tag, operands)
     }
 
-    pub(super) fn variable(&mut self, subject: Subject) -> FormId {
-        *self.variables.entry(subject).or_insert_with(|| self.all.push(Form::Variable(subject)))
+    pub(super) fn variable(&mut self, subject: Declared) -> FormId {
+        *self
+            .variables
+            .entry(subject)
+            .or_insert_with(|| self.all.push(NormalForm::Variable(subject)))
     }
 
     fn element(&mut self, element: ElementId) -> FormId {
         if element.is_world() {
             self.ordered(("world", element), [])
         } else {
-            self.variable(Subject::Element(element))
+            self.variable(Declared::Element(element))
         }
     }
 
@@ -149,7 +167,7 @@ impl<'a> Forms<'a> {
     fn new_term(&mut self, term: &Term) -> FormId {
         match *term {
             Term::Constant(value) => self.constant(value),
-            Term::Variable(variable) => self.variable(Subject::Parameter(variable)),
+            Term::Variable(variable) => self.variable(Declared::Parameter(variable)),
             Term::Unary(op, of) => self.ordered(("unary", op), [self.term(of)]),
             Term::Binary(
                 op @ (BinaryOp::Add | BinaryOp::Mul | BinaryOp::Min | BinaryOp::Max),
@@ -209,7 +227,7 @@ impl<'a> Forms<'a> {
     /// One that is written within a constraint is no variable, only its set.
     fn construct(&mut self, construct: ConstructId) -> FormId {
         if construct.index() < self.built.flat.declared_constructs {
-            return self.variable(Subject::Construct(construct));
+            return self.variable(Declared::Construct(construct));
         }
         self.set(self.built.flat.scene.constructs[construct].set)
     }

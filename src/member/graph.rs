@@ -6,48 +6,39 @@ use std::rc::Rc;
 use petgraph::graph::{NodeIndex, UnGraph};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::forms::{Constants, Form, FormId, Forms, digest};
+use super::forms::{Constants, Declared, FormId, Forms, NormalForm, digest};
 use crate::cells::ConstructId;
-use crate::geometry::{ElementId, VariableId};
 use crate::ir::Type;
 use crate::model::{Built, OriginId};
 use crate::topology::Formula;
 
-/// A variable of a model.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Subject {
-    Parameter(VariableId),
-    Element(ElementId),
-    Construct(ConstructId),
-}
-
 /// Where a constraint was written.
 #[derive(Clone, Copy)]
-enum Source {
+enum Provenance {
     Stated(OriginId),
     Definition(ConstructId),
     Nature(&'static str, ConstructId),
 }
 
-struct Constraint {
-    source: Source,
+struct GraphConstraint {
+    source: Provenance,
     /// Its forms in rising order, so the whole is last.
     parts: Vec<FormId>,
 }
 
 /// Variables are the graph's first nodes, and constraints the rest.
-pub(super) struct Graph<'a> {
+pub(super) struct ConstraintGraph<'a> {
     built: &'a Built,
     forms: Forms<'a>,
-    subjects: Vec<Subject>,
-    nodes: FxHashMap<Subject, usize>,
-    constraints: Vec<Constraint>,
+    subjects: Vec<Declared>,
+    nodes: FxHashMap<Declared, usize>,
+    constraints: Vec<GraphConstraint>,
     incidence: UnGraph<(), ()>,
     /// Forms digested so far.
     pub(super) work: Cell<usize>,
 }
 
-impl<'a> Graph<'a> {
+impl<'a> ConstraintGraph<'a> {
     /// The family's domains are left out: they are held against the candidate's values.
     pub(super) fn pair(family: &'a Built, candidate: &'a Built) -> [Self; 2] {
         let constants = Rc::new(Constants::of([family, candidate]));
@@ -57,13 +48,13 @@ impl<'a> Graph<'a> {
     fn new(built: &'a Built, constants: Rc<Constants>) -> Self {
         let flat = &built.flat;
         let declared = || flat.constructs.ids().take(flat.declared_constructs);
-        let elements = flat.elements.ids().filter(|it| !it.is_world()).map(Subject::Element);
-        let subjects: Vec<Subject> = flat
+        let elements = flat.elements.ids().filter(|it| !it.is_world()).map(Declared::Element);
+        let subjects: Vec<Declared> = flat
             .parameters
             .ids()
-            .map(Subject::Parameter)
+            .map(Declared::Parameter)
             .chain(elements)
-            .chain(declared().map(Subject::Construct))
+            .chain(declared().map(Declared::Construct))
             .collect();
         let (nodes, mut incidence) =
             (subjects.iter().copied().zip(0..).collect(), UnGraph::default());
@@ -87,7 +78,7 @@ impl<'a> Graph<'a> {
         graph
     }
 
-    fn written(&mut self) -> Vec<(FormId, Source)> {
+    fn written(&mut self) -> Vec<(FormId, Provenance)> {
         let (Built { flat, problem, .. }, forms, mut found) =
             (self.built, &mut self.forms, Vec::new());
         for (id, constraint) in
@@ -96,7 +87,7 @@ impl<'a> Graph<'a> {
             found.extend(
                 forms
                     .relation(&constraint.relation)
-                    .map(|form| (form, Source::Stated(flat.constraints[id]))),
+                    .map(|form| (form, Provenance::Stated(flat.constraints[id]))),
             );
         }
         for (id, rule) in flat.topology.rules.iter() {
@@ -106,15 +97,15 @@ impl<'a> Graph<'a> {
                 std::slice::from_ref(rule)
             };
             found.extend(
-                parts.iter().map(|part| (forms.formula(part), Source::Stated(flat.rules[id]))),
+                parts.iter().map(|part| (forms.formula(part), Provenance::Stated(flat.rules[id]))),
             );
         }
         for (id, construct) in flat.scene.constructs.iter().take(flat.declared_constructs) {
             let (variable, role) =
-                (forms.variable(Subject::Construct(id)), flat.topology.roles[id]);
+                (forms.variable(Declared::Construct(id)), flat.topology.roles[id]);
             found.push((
                 forms.ordered("definition", [variable, forms.set(construct.set)]),
-                Source::Definition(id),
+                Provenance::Definition(id),
             ));
             let natures = [
                 ("additive", role.additive),
@@ -122,24 +113,25 @@ impl<'a> Graph<'a> {
                 ("neutral", role.neutral),
             ];
             for (nature, _) in natures.into_iter().filter(|(_, has)| *has) {
-                found.push((forms.ordered(nature, [variable]), Source::Nature(nature, id)));
+                found.push((forms.ordered(nature, [variable]), Provenance::Nature(nature, id)));
             }
         }
         found
     }
 
     /// A constraint that is stated twice is one.
-    fn add(&mut self, whole: FormId, source: Source, seen: &mut FxHashSet<u64>) {
+    fn add(&mut self, whole: FormId, source: Provenance, seen: &mut FxHashSet<u64>) {
         let (mut parts, mut rest) = (FxHashSet::default(), vec![whole]);
         while let Some(form) = rest.pop() {
-            if let (true, Form::Node { operands, .. }) = (parts.insert(form), &self.forms.all[form])
+            if let (true, NormalForm::Node { operands, .. }) =
+                (parts.insert(form), &self.forms.all[form])
             {
                 rest.extend(operands);
             }
         }
         let mut parts: Vec<FormId> = parts.into_iter().collect();
         parts.sort_unstable();
-        self.constraints.push(Constraint { source, parts });
+        self.constraints.push(GraphConstraint { source, parts });
         let index = self.constraints.len() - 1;
         if !seen.insert(self.digest(index, |variable| variable as u64)) {
             self.constraints.pop();
@@ -147,7 +139,7 @@ impl<'a> Graph<'a> {
         }
         let node = self.incidence.add_node(());
         for &part in &self.constraints[index].parts {
-            if let Form::Variable(subject) = self.forms.all[part] {
+            if let NormalForm::Variable(subject) = self.forms.all[part] {
                 self.incidence.add_edge(NodeIndex::new(self.nodes[&subject]), node, ());
             }
         }
@@ -160,8 +152,8 @@ impl<'a> Graph<'a> {
         let mut digests: Vec<u64> = Vec::with_capacity(parts.len());
         for &part in parts {
             let next = match &self.forms.all[part] {
-                Form::Variable(subject) => digest(colour(self.nodes[subject])),
-                Form::Node { tag, ordered, operands } => {
+                NormalForm::Variable(subject) => digest(colour(self.nodes[subject])),
+                NormalForm::Node { tag, ordered, operands } => {
                     let mut below: smallvec::SmallVec<[u64; 6]> = operands
                         .iter()
                         .map(|it| digests[parts.partition_point(|part| part < it)])
@@ -185,11 +177,11 @@ impl<'a> Graph<'a> {
         0..self.constraints.len()
     }
 
-    pub(super) fn subjects(&self) -> impl Iterator<Item = Subject> {
+    pub(super) fn subjects(&self) -> impl Iterator<Item = Declared> {
         self.subjects.iter().copied()
     }
 
-    pub(super) fn subject(&self, variable: usize) -> Subject {
+    pub(super) fn subject(&self, variable: usize) -> Declared {
         self.subjects[variable]
     }
 
@@ -208,9 +200,9 @@ impl<'a> Graph<'a> {
     pub(super) fn name(&self, variable: usize) -> &str {
         let flat = &self.built.flat;
         match self.subjects[variable] {
-            Subject::Parameter(parameter) => &flat.parameters[parameter].name,
-            Subject::Element(element) => &flat.elements[element].name,
-            Subject::Construct(construct) => &flat.constructs[construct].name,
+            Declared::Parameter(parameter) => &flat.parameters[parameter].name,
+            Declared::Element(element) => &flat.elements[element].name,
+            Declared::Construct(construct) => &flat.constructs[construct].name,
         }
     }
 
@@ -218,13 +210,15 @@ impl<'a> Graph<'a> {
     pub(super) fn sort(&self, variable: usize) -> String {
         let Built { flat, problem, .. } = self.built;
         match self.subjects[variable] {
-            Subject::Parameter(parameter) => {
+            Declared::Parameter(parameter) => {
                 format!("{} parameter", flat.parameters[parameter].ty.name(flat.space))
             }
-            Subject::Element(element) => problem.elements[element].kind.keyword().to_owned(),
-            Subject::Construct(construct) => Type::Construct(flat.scene.constructs[construct].rank)
-                .name(flat.space)
-                .to_lowercase(),
+            Declared::Element(element) => problem.elements[element].kind.keyword().to_owned(),
+            Declared::Construct(construct) => {
+                Type::Construct(flat.scene.constructs[construct].rank)
+                    .name(flat.space)
+                    .to_lowercase()
+            }
         }
     }
 
@@ -232,13 +226,13 @@ impl<'a> Graph<'a> {
     pub(super) fn describe(&self, constraint: usize) -> String {
         let flat = &self.built.flat;
         match self.constraints[constraint].source {
-            Source::Stated(origin) => {
+            Provenance::Stated(origin) => {
                 format!("`{}` ({})", flat.constraint_name(origin), flat.place_in_model(origin))
             }
-            Source::Definition(construct) => {
+            Provenance::Definition(construct) => {
                 format!("definition of `{}`", flat.constructs[construct].name)
             }
-            Source::Nature(nature, volume) => {
+            Provenance::Nature(nature, volume) => {
                 format!("`{nature}({})`", flat.constructs[volume].name)
             }
         }

@@ -8,8 +8,9 @@ use std::collections::{BTreeMap, BinaryHeap};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::forms::Declared;
 use super::forms::digest;
-use super::graph::{Graph, Subject};
+use super::graph::ConstraintGraph;
 use crate::diagnostic::{Diagnostic, Error, counted, listed};
 use crate::interrupt;
 
@@ -37,9 +38,9 @@ pub(super) fn undecided() -> Error {
 
 /// Says how the match was made. `alike` says which variables may be paired at all.
 pub(super) fn find(
-    family: &Graph,
-    candidate: &Graph,
-    alike: &dyn Fn(Subject, Subject) -> bool,
+    family: &ConstraintGraph,
+    candidate: &ConstraintGraph,
+    alike: &dyn Fn(Declared, Declared) -> bool,
     accept: &mut dyn FnMut(&Mapping) -> bool,
 ) -> Result<Result<&'static str, Mismatch>, Error> {
     if let Some(because) = different_variables(family, candidate) {
@@ -56,7 +57,7 @@ pub(super) fn find(
     {
         return Ok(Ok("under the same names"));
     }
-    let mut search = Search::new(family, candidate, alike);
+    let mut search = Matcher::new(family, candidate, alike);
     let stuck = match search.without_counterpart() {
         Some(constraint) => (constraint, 1),
         None if search.run(accept)? => return Ok(Ok("under other names")),
@@ -72,7 +73,7 @@ pub(super) fn find(
     }))
 }
 
-fn different_variables(family: &Graph, candidate: &Graph) -> Option<String> {
+fn different_variables(family: &ConstraintGraph, candidate: &ConstraintGraph) -> Option<String> {
     let mut sorts: BTreeMap<String, [Vec<&str>; 2]> = BTreeMap::new();
     for (side, graph) in [family, candidate].into_iter().enumerate() {
         graph
@@ -96,9 +97,9 @@ fn different_variables(family: &Graph, candidate: &Graph) -> Option<String> {
 }
 
 fn by_name(
-    family: &Graph,
-    candidate: &Graph,
-    alike: &dyn Fn(Subject, Subject) -> bool,
+    family: &ConstraintGraph,
+    candidate: &ConstraintGraph,
+    alike: &dyn Fn(Declared, Declared) -> bool,
 ) -> Option<Mapping> {
     // Both list their variables by kind and name.
     let same = |it| {
@@ -109,7 +110,11 @@ fn by_name(
     family.variables().all(same).then(|| family.variables().collect())
 }
 
-fn missing(family: &Graph, candidate: &Graph, mapping: &Mapping) -> Option<usize> {
+fn missing(
+    family: &ConstraintGraph,
+    candidate: &ConstraintGraph,
+    mapping: &Mapping,
+) -> Option<usize> {
     let theirs: FxHashSet<u64> = candidate
         .constraints()
         .map(|it| candidate.digest(it, |variable| variable as u64))
@@ -120,8 +125,8 @@ fn missing(family: &Graph, candidate: &Graph, mapping: &Mapping) -> Option<usize
 }
 
 /// One model in the search.
-struct Side<'a> {
-    graph: &'a Graph<'a>,
+struct MatchedModel<'a> {
+    graph: &'a ConstraintGraph<'a>,
     sorts: Vec<u64>,
     /// Each constraint's digest with its variables told apart by sort alone.
     shapes: Vec<u64>,
@@ -129,8 +134,8 @@ struct Side<'a> {
     paired: Vec<usize>,
 }
 
-impl<'a> Side<'a> {
-    fn new(graph: &'a Graph<'a>) -> Self {
+impl<'a> MatchedModel<'a> {
+    fn new(graph: &'a ConstraintGraph<'a>) -> Self {
         let sorts: Vec<u64> = graph.variables().map(|it| digest(graph.sort(it))).collect();
         let shapes =
             graph.constraints().map(|it| graph.digest(it, |variable| sorts[variable])).collect();
@@ -144,24 +149,27 @@ impl<'a> Side<'a> {
     }
 }
 
-struct Search<'a> {
-    ours: Side<'a>,
-    theirs: Side<'a>,
-    alike: &'a dyn Fn(Subject, Subject) -> bool,
+struct Matcher<'a> {
+    ours: MatchedModel<'a>,
+    theirs: MatchedModel<'a>,
+    alike: &'a dyn Fn(Declared, Declared) -> bool,
     /// The candidate's constraints of each shape.
     by_shape: FxHashMap<u64, Vec<usize>>,
     /// The constraint that had no counterpart when the most variables were paired, and how many.
     stuck: (usize, usize),
 }
 
-impl<'a> Search<'a> {
+impl<'a> Matcher<'a> {
     fn new(
-        family: &'a Graph<'a>,
-        candidate: &'a Graph<'a>,
-        alike: &'a dyn Fn(Subject, Subject) -> bool,
+        family: &'a ConstraintGraph<'a>,
+        candidate: &'a ConstraintGraph<'a>,
+        alike: &'a dyn Fn(Declared, Declared) -> bool,
     ) -> Self {
-        let (ours, theirs, mut by_shape) =
-            (Side::new(family), Side::new(candidate), FxHashMap::<_, Vec<_>>::default());
+        let (ours, theirs, mut by_shape) = (
+            MatchedModel::new(family),
+            MatchedModel::new(candidate),
+            FxHashMap::<_, Vec<_>>::default(),
+        );
         candidate
             .constraints()
             .for_each(|it| by_shape.entry(theirs.shapes[it]).or_default().push(it));
@@ -313,7 +321,7 @@ impl<'a> Search<'a> {
                     // It was the values that were refused, and only the parameters have any.
                     refusals += 1;
                     let last = order.iter().rposition(|&it| {
-                        matches!(self.ours.graph.subject(it), Subject::Parameter(_))
+                        matches!(self.ours.graph.subject(it), Declared::Parameter(_))
                     });
                     let kept = last.map_or(0, |last| last + 1);
                     order[kept..].iter().for_each(|&it| self.unpair(it));

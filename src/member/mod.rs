@@ -11,9 +11,10 @@ mod values;
 
 use std::collections::BTreeSet;
 
-use graph::{Graph, Subject};
+use forms::Declared;
+use graph::ConstraintGraph;
 use matching::{Mapping, Mismatch};
-use values::Extent;
+use values::ValueBounds;
 
 use crate::arena::Id;
 use crate::cells::ConstructId;
@@ -21,7 +22,7 @@ use crate::diagnostic::{Error, counted, listed};
 use crate::geometry::VariableId;
 use crate::model::{self, Built, Settings};
 use crate::part::{Model, Solved, Status};
-use crate::topology::{self, Dependence, Role};
+use crate::topology::{self, Dependence, VolumeRole};
 
 /// What a model is to a family.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
@@ -55,17 +56,17 @@ impl Model {
 /// Ways to give the family's structural parameters the candidate's values, before giving up.
 const MOST_ASSIGNMENTS: usize = 720;
 
-struct Candidate {
+struct SolvedCandidate {
     built: Built,
     solved: Solved,
     /// The values that each parameter takes.
-    extents: Vec<Extent>,
+    extents: Vec<ValueBounds>,
 }
 
 pub(crate) fn decide(family: &Model, candidate: &mut Model) -> Result<Membership, Error> {
     let solved = candidate.solve()?;
     let built = build(candidate, &values::as_settings(&solved.flat))?;
-    let candidate = Candidate { extents: values::extents(&built, &solved), built, solved };
+    let candidate = SolvedCandidate { extents: values::extents(&built, &solved), built, solved };
     let neither = |because| Ok(Membership { verdict: Verdict::Neither, because });
     let own_space = family.program().root.space;
     if own_space != candidate.built.flat.space {
@@ -117,7 +118,7 @@ fn build(model: &Model, settings: &Settings) -> Result<Built, Error> {
 /// How the candidate matches the family, or why it does not.
 fn find_match(
     family: &Model,
-    candidate: &Candidate,
+    candidate: &SolvedCandidate,
 ) -> Result<Result<&'static str, String>, Error> {
     let (at_defaults, mut structural) = match model::build(family.program(), family.settings()) {
         Ok(built) => (built.flat.clone(), values::structural(&built.flat, &built.problem)),
@@ -158,23 +159,23 @@ fn match_built(
     family: &Model,
     built: &Built,
     structural: &BTreeSet<VariableId>,
-    candidate: &Candidate,
+    candidate: &SolvedCandidate,
 ) -> Result<Result<&'static str, Mismatch>, Error> {
-    let [ours, theirs] = Graph::pair(built, &candidate.built);
-    let same_structure = |a: Subject, b: Subject| match (a, b) {
-        (Subject::Parameter(a), Subject::Parameter(b)) if structural.contains(&a) => {
+    let [ours, theirs] = ConstraintGraph::pair(built, &candidate.built);
+    let same_structure = |a: Declared, b: Declared| match (a, b) {
+        (Declared::Parameter(a), Declared::Parameter(b)) if structural.contains(&a) => {
             values::value(&built.flat, a) == values::value(&candidate.built.flat, b)
         }
         _ => true,
     };
-    let in_domain = |a: Subject, b: Subject| match (a, b) {
-        (Subject::Parameter(a), Subject::Parameter(b)) => {
+    let in_domain = |a: Declared, b: Declared| match (a, b) {
+        (Declared::Parameter(a), Declared::Parameter(b)) => {
             values::may_be_in_domain(built, a, candidate.extents[b.index()])
         }
         _ => true,
     };
     let objection = |mapping: &Mapping| {
-        let pairs: Vec<(Subject, Subject)> =
+        let pairs: Vec<(Declared, Declared)> =
             ours.subjects().zip(mapping.iter().map(|&it| theirs.subject(it))).collect();
         values::outside_domain(family, &built.flat, &pairs, candidate)
             .or_else(|| against_natures(built, &pairs, candidate))
@@ -195,13 +196,14 @@ fn match_built(
 /// What a nature means depends on which features depend on which, and the candidate's may differ.
 fn against_natures(
     family: &Built,
-    pairs: &[(Subject, Subject)],
-    candidate: &Candidate,
+    pairs: &[(Declared, Declared)],
+    candidate: &SolvedCandidate,
 ) -> Option<String> {
     let flat = &candidate.built.flat;
-    let mut roles = vec![Role { neutral: true, ..Role::default() }; flat.constructs.len()];
+    let mut roles =
+        vec![VolumeRole { neutral: true, ..VolumeRole::default() }; flat.constructs.len()];
     for pair in pairs {
-        if let (Subject::Construct(ours), Subject::Construct(theirs)) = *pair {
+        if let (Declared::Construct(ours), Declared::Construct(theirs)) = *pair {
             roles[theirs.index()] = family.flat.topology.roles[ours];
         }
     }
@@ -215,9 +217,9 @@ fn against_natures(
         let (cell, volumes) = cells.find(|(cell, volumes)| {
             dependence.verdict(&problem, volumes)
                 == if realisation.material[*cell] {
-                    topology::Verdict::Empty
+                    topology::NatureVerdict::Empty
                 } else {
-                    topology::Verdict::Filled
+                    topology::NatureVerdict::Filled
                 }
         })?;
         let names: Vec<&str> =

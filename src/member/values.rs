@@ -2,8 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use super::Candidate;
-use super::graph::Subject;
+use super::SolvedCandidate;
+use super::forms::Declared;
 use crate::arena::Id;
 use crate::geometry::{Condition, Free, Problem, Relation, Term, TermId, VariableId};
 use crate::math::Comparison;
@@ -11,7 +11,7 @@ use crate::model::{self, Built, Decision, Flat, Settings, comparisons};
 use crate::part::{Model, Solved, Status};
 
 /// The least and greatest value that a parameter may take; NaN if it takes none.
-pub(super) type Extent = [f64; 2];
+pub(super) type ValueBounds = [f64; 2];
 
 pub(super) fn value(flat: &Flat, parameter: VariableId) -> Option<f64> {
     flat.value(flat.parameters[parameter].term)
@@ -84,7 +84,7 @@ pub(super) fn assignments(
     (all, exhaustive)
 }
 
-pub(super) fn extents(built: &Built, solved: &Solved) -> Vec<Extent> {
+pub(super) fn extents(built: &Built, solved: &Solved) -> Vec<ValueBounds> {
     let extent = |parameter: VariableId| match value(&built.flat, parameter) {
         Some(value) => [value; 2],
         None if solved.status() == Status::UnderConstrained
@@ -101,7 +101,7 @@ pub(super) fn extents(built: &Built, solved: &Solved) -> Vec<Extent> {
 }
 
 /// What the domain and the plain inequalities say of a free parameter.
-fn stated_bounds(built: &Built, parameter: TermId) -> Extent {
+fn stated_bounds(built: &Built, parameter: TermId) -> ValueBounds {
     let [mut low, mut high] = [f64::NEG_INFINITY, f64::INFINITY];
     let holds = built.problem.constraints.as_slice().iter();
     let mut rest: Vec<&Condition> = holds
@@ -127,7 +127,11 @@ fn stated_bounds(built: &Built, parameter: TermId) -> Extent {
 }
 
 /// False if the values surely leave a domain whose ends are constants.
-pub(super) fn may_be_in_domain(family: &Built, parameter: VariableId, [low, high]: Extent) -> bool {
+pub(super) fn may_be_in_domain(
+    family: &Built,
+    parameter: VariableId,
+    [low, high]: ValueBounds,
+) -> bool {
     let ends = family.flat.parameters[parameter]
         .domain
         .map(|(ends, _)| ends.map(|end| family.problem.terms[end]));
@@ -141,11 +145,11 @@ pub(super) fn may_be_in_domain(family: &Built, parameter: VariableId, [low, high
 pub(super) fn outside_domain(
     family: &Model,
     flat: &Flat,
-    pairs: &[(Subject, Subject)],
-    candidate: &Candidate,
+    pairs: &[(Declared, Declared)],
+    candidate: &SolvedCandidate,
 ) -> Option<String> {
     let parameters = pairs.iter().filter_map(|pair| match *pair {
-        (Subject::Parameter(ours), Subject::Parameter(theirs)) => Some((ours, theirs)),
+        (Declared::Parameter(ours), Declared::Parameter(theirs)) => Some((ours, theirs)),
         _ => None,
     });
     // A domain's ends can depend on other parameters.

@@ -2,47 +2,15 @@
 
 use smallvec::SmallVec;
 
-use super::state::{BindingId, ClaimId, Cx, Value};
+use super::state::{BindingId, ClaimId, ClaimNode, Cx, Proposition, Value};
 use super::{Decision, Expander, Failed, Fallible, Reading};
-use crate::arena::Arena;
-use crate::cells::ConstructId;
-use crate::geometry::{Condition, ElementId, Measure, Operand, Pairing, Relation, Term, TermId};
-use crate::ir::{Builtin, Expr, ExprId, Nature};
+use crate::geometry::{Condition, Measure, Operand, Relation, Term, TermId};
+use crate::ir::{Builtin, Expr, ExprId};
 use crate::limits;
 use crate::math::{Comparison, UnaryOp};
 use crate::syntax::Span;
-use crate::topology::Property;
 
-#[derive(Clone, Copy, Debug)]
-pub(super) enum Claim {
-    Known(bool),
-    Compare(Comparison, TermId, TermId),
-    /// Three or four points.
-    Positive([ElementId; 3], Option<ElementId>),
-    Pair(Pairing, Operand, Operand),
-    /// `midpoint`, `symmetric` or `through`.
-    Triple(Builtin, [Operand; 3]),
-    Nature(Nature, ConstructId),
-    Is(Property, ConstructId),
-    Disjoint(ConstructId, ConstructId),
-    OnePiece,
-    Not(ClaimId),
-    And(ClaimId, ClaimId),
-    Or(ClaimId, ClaimId),
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Node {
-    pub(super) claim: Claim,
-    pub(super) topological: bool,
-    /// As a tree; `let`s can share its parts.
-    pub(super) size: u32,
-    depth: u16,
-}
-
-pub(super) type Claims = Arena<ClaimId, Node>;
-
-impl Claim {
+impl Proposition {
     /// The equation that it is, other than one between scalars.
     pub(super) fn relation(self) -> Option<Relation> {
         Some(match self {
@@ -60,15 +28,18 @@ impl Claim {
 }
 
 impl<'a> Expander<'a> {
-    pub(super) fn claim(&mut self, claim: Claim, span: Span, cx: Cx) -> Fallible<Value> {
-        let mut node = Node { claim, topological: false, size: 1, depth: 1 };
+    pub(super) fn claim(&mut self, claim: Proposition, span: Span, cx: Cx) -> Fallible<Value> {
+        let mut node = ClaimNode { claim, topological: false, size: 1, depth: 1 };
         let parts = match claim {
-            Claim::Not(of) => [Some(of), None],
-            Claim::And(a, b) | Claim::Or(a, b) => [Some(a), Some(b)],
+            Proposition::Not(of) => [Some(of), None],
+            Proposition::And(a, b) | Proposition::Or(a, b) => [Some(a), Some(b)],
             _ => {
                 node.topological = matches!(
                     claim,
-                    Claim::Nature(..) | Claim::Is(..) | Claim::Disjoint(..) | Claim::OnePiece
+                    Proposition::Nature(..)
+                        | Proposition::Is(..)
+                        | Proposition::Disjoint(..)
+                        | Proposition::OnePiece
                 );
                 [None, None]
             }
@@ -104,9 +75,9 @@ impl<'a> Expander<'a> {
             Expr::Compare(comparison, left, right) => {
                 match (self.evaluate(left, cx)?, self.evaluate(right, cx)?) {
                     (Value::Constant(left), Value::Constant(right)) => {
-                        Claim::Known(comparison.holds(left, right))
+                        Proposition::Known(comparison.holds(left, right))
                     }
-                    (left, right) => Claim::Compare(
+                    (left, right) => Proposition::Compare(
                         comparison,
                         self.term(left, span, cx)?,
                         self.term(right, span, cx)?,
@@ -116,8 +87,8 @@ impl<'a> Expander<'a> {
             Expr::Not(of) => {
                 let of = self.evaluate_claim(of, cx)?;
                 match self.state.claims[of].claim {
-                    Claim::Known(truth) => Claim::Known(!truth),
-                    _ => Claim::Not(of),
+                    Proposition::Known(truth) => Proposition::Known(!truth),
+                    _ => Proposition::Not(of),
                 }
             }
             Expr::And(left, right) | Expr::Or(left, right) => {
@@ -130,18 +101,27 @@ impl<'a> Expander<'a> {
 
     /// `and` if `both`, or else `or`. Where the left side decides, the right need not have a value:
     /// `i > 0 and x[i - 1] > 0mm` does not look for `x[-1]`.
-    fn connect(&mut self, both: bool, [left, right]: [ExprId; 2], cx: Cx<'a>) -> Fallible<Claim> {
+    fn connect(
+        &mut self,
+        both: bool,
+        [left, right]: [ExprId; 2],
+        cx: Cx<'a>,
+    ) -> Fallible<Proposition> {
         let (guard, span) = (self.evaluate_claim(left, cx)?, cx.module.exprs[left].1);
-        if matches!(self.state.claims[guard].claim, Claim::Known(truth) if truth != both) {
-            return Ok(Claim::Known(!both));
+        if matches!(self.state.claims[guard].claim, Proposition::Known(truth) if truth != both) {
+            return Ok(Proposition::Known(!both));
         }
         let (faults, spoiled) = (self.diagnostics.len(), self.spoiled);
         if let Ok(right) = self.evaluate_claim(right, cx) {
-            return Ok(if both { Claim::And(guard, right) } else { Claim::Or(guard, right) });
+            return Ok(if both {
+                Proposition::And(guard, right)
+            } else {
+                Proposition::Or(guard, right)
+            });
         }
         // Parameters stay symbolic for as long as they can, so only now is their value asked.
         let decides = |condition: &Condition| self.flat.truth(condition) == Some(!both);
-        let is_own_fault = !self.halted && self.spoiled == spoiled;
+        let is_own_fault = !self.halted && self.spoiled == spoiled && self.postponed.is_empty();
         let condition =
             self.condition(guard).filter(|it| is_own_fault && decides(it)).ok_or(Failed)?;
         self.diagnostics.truncate(faults);
@@ -189,14 +169,14 @@ impl<'a> Expander<'a> {
             Builtin::Inside | Builtin::Outside | Builtin::On => {
                 return Ok(self.sides(builtin, &operands, &kinds));
             }
-            Builtin::Pair(pairing) => Claim::Pair(pairing, operands[0], operands[1]),
+            Builtin::Pair(pairing) => Proposition::Pair(pairing, operands[0], operands[1]),
             Builtin::Counterclockwise | Builtin::RightHanded => {
-                Claim::Positive([0, 1, 2].map(point), fourth)
+                Proposition::Positive([0, 1, 2].map(point), fourth)
             }
             Builtin::Clockwise | Builtin::LeftHanded => {
-                Claim::Positive([0, 2, 1].map(point), fourth)
+                Proposition::Positive([0, 2, 1].map(point), fourth)
             }
-            _ => Claim::Triple(builtin, [operands[0], operands[1], operands[2]]),
+            _ => Proposition::Triple(builtin, [operands[0], operands[1], operands[2]]),
         };
         self.claim(claim, span, cx)
     }
@@ -207,7 +187,9 @@ impl<'a> Expander<'a> {
             (SmallVec::new(), SmallVec::<[ClaimId; 4]>::from_slice(&[claim]));
         while let Some(next) = rest.pop() {
             match (self.state.claims[next].claim, both) {
-                (Claim::And(a, b), true) | (Claim::Or(a, b), false) => rest.extend([b, a]),
+                (Proposition::And(a, b), true) | (Proposition::Or(a, b), false) => {
+                    rest.extend([b, a])
+                }
                 _ => parts.push(next),
             }
         }
@@ -223,15 +205,17 @@ impl<'a> Expander<'a> {
                 .collect::<Option<_>>()
         };
         Some(match self.state.claims[claim].claim {
-            Claim::Known(true) => Condition::All(Vec::new()),
-            Claim::Known(false) => Condition::Any(Vec::new()),
-            Claim::Compare(comparison, left, right) => Condition::Compare(comparison, left, right),
-            Claim::Positive(points, fourth) => {
+            Proposition::Known(true) => Condition::All(Vec::new()),
+            Proposition::Known(false) => Condition::Any(Vec::new()),
+            Proposition::Compare(comparison, left, right) => {
+                Condition::Compare(comparison, left, right)
+            }
+            Proposition::Positive(points, fourth) => {
                 Condition::Positive(points.into_iter().chain(fourth).collect())
             }
-            Claim::Not(of) => Condition::Not(Box::new(self.condition(of)?)),
-            Claim::And(..) => Condition::All(each(true)?),
-            Claim::Or(..) => Condition::Any(each(false)?),
+            Proposition::Not(of) => Condition::Not(Box::new(self.condition(of)?)),
+            Proposition::And(..) => Condition::All(each(true)?),
+            Proposition::Or(..) => Condition::Any(each(false)?),
             _ => return None,
         })
     }

@@ -4,8 +4,8 @@ use std::hash::{Hash, Hasher};
 
 use rustc_hash::FxHasher;
 
-use super::claims::{Claim, comparisons};
-use super::state::{BindingId, ClaimId, Cx, Env, Source, Value};
+use super::claims::comparisons;
+use super::state::{BindingId, ClaimId, Cx, Declaration, Env, Proposition, Value};
 use super::{
     Expander, Fallible, InstanceId, NamedValue, Origin, OriginId, OriginKind, Reading, natural,
 };
@@ -22,14 +22,14 @@ impl<'a> Expander<'a> {
             let cx = self.cx(self.state.bindings[binding].env);
             let _ = match self.state.bindings[binding].source {
                 _ if self.halted => return,
-                Source::Element(_, statement) => self.place_element(binding, statement, cx),
-                Source::Let(statement, _) => {
+                Declaration::Element(_, statement) => self.place_element(binding, statement, cx),
+                Declaration::Let(statement, _) => {
                     self.read_let(binding, cx.module.statements[statement].span, cx)
                 }
-                Source::Argument(expr, env) => self
+                Declaration::Argument(expr, env) => self
                     .force(binding)
                     .and_then(|value| self.depend_on_argument(cx.env.instance, value, expr, env)),
-                Source::Parameter(variable, index) => self
+                Declaration::Parameter(variable, index) => self
                     .force(binding)
                     .and_then(|_| self.bound_parameter(variable, &cx.module.parameters[index], cx)),
                 _ => Ok(()),
@@ -192,8 +192,8 @@ impl<'a> Expander<'a> {
         for part in self.chained(whole, true) {
             let node = self.state.claims[part];
             let relation = match node.claim {
-                Claim::Known(true) => continue,
-                Claim::Nature(nature, volume) => {
+                Proposition::Known(true) => continue,
+                Proposition::Nature(nature, volume) => {
                     let role = &mut self.flat.topology.roles[volume];
                     match nature {
                         Nature::Additive => role.additive = true,
@@ -207,7 +207,9 @@ impl<'a> Expander<'a> {
                     formulas.push(self.formula(part, origin, span, cx)?);
                     continue;
                 }
-                Claim::Compare(Comparison::Equal, left, right) => Relation::Equation(left, right),
+                Proposition::Compare(Comparison::Equal, left, right) => {
+                    Relation::Equation(left, right)
+                }
                 claim => match claim.relation() {
                     Some(relation) => relation,
                     None => Relation::Holds(self.test(part, span, cx)?),
@@ -269,12 +271,12 @@ impl<'a> Expander<'a> {
                 .collect()
         };
         Ok(match node.claim {
-            Claim::Is(property, construct) => Formula::Is(property, construct),
-            Claim::Disjoint(a, b) => Formula::Disjoint(a, b),
-            Claim::OnePiece => Formula::OnePiece,
-            Claim::Not(of) => Formula::Not(Box::new(each(&[of])?.remove(0))),
-            Claim::And(a, b) => Formula::All(flattened(each(&[a, b])?, true)),
-            Claim::Or(a, b) => Formula::Any(flattened(each(&[a, b])?, false)),
+            Proposition::Is(property, construct) => Formula::Is(property, construct),
+            Proposition::Disjoint(a, b) => Formula::Disjoint(a, b),
+            Proposition::OnePiece => Formula::OnePiece,
+            Proposition::Not(of) => Formula::Not(Box::new(each(&[of])?.remove(0))),
+            Proposition::And(a, b) => Formula::All(flattened(each(&[a, b])?, true)),
+            Proposition::Or(a, b) => Formula::Any(flattened(each(&[a, b])?, false)),
             _ => return self.ill_typed(span, cx),
         })
     }

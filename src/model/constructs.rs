@@ -2,21 +2,20 @@
 
 use rustc_hash::FxHashSet;
 
-use super::claims::Claim;
-use super::state::{BindingId, Cx, Source, Value};
+use super::state::{BindingId, Cx, Declaration, Proposition, Value};
 use super::{Expander, Fallible, InstanceId, Named};
 use crate::cells::{CarrierId, Construct, ConstructId, Rank, Set, SetId};
 use crate::geometry::{ElementId, Operand};
 use crate::ir::{Builtin, ExprId, Meaning, Statement, StatementKind, rank_of_meet};
 use crate::math::{Kind, Space};
 use crate::syntax::Span;
-use crate::topology::Role;
+use crate::topology::VolumeRole;
 
 impl<'a> Expander<'a> {
     /// Volumes come first, since a carrier stands for the faces that it gives them.
     pub(super) fn define_constructs(&mut self) {
         let is_construct = |binding: &BindingId| {
-            matches!(self.state.bindings[*binding].source, Source::Construct(_))
+            matches!(self.state.bindings[*binding].source, Declaration::Construct(_))
         };
         let mut declared: Vec<BindingId> = self.state.bindings.ids().filter(is_construct).collect();
         declared.sort_unstable_by_key(|&binding| self.construct_id(binding));
@@ -60,6 +59,8 @@ impl<'a> Expander<'a> {
                     if self.flat.elements[element].instance == env.instance {
                         let volumes = self.state.bounded.entry(element).or_default();
                         volumes.extend((volumes.last() != Some(&volume)).then_some(volume));
+                        let is_inward = matches!(scene.sets[set], Set::Outside(_));
+                        self.state.inward.extend(is_inward.then_some(element));
                     }
                 }
                 _ if !seen.insert(set) => {}
@@ -164,15 +165,15 @@ impl<'a> Expander<'a> {
                 };
             }
             (Builtin::Nature(nature), &[volume]) => {
-                Claim::Nature(nature, self.evaluate_volume(volume, cx)?)
+                Proposition::Nature(nature, self.evaluate_volume(volume, cx)?)
             }
             (Builtin::Is(property), &[subject]) => {
-                Claim::Is(property, self.evaluate_construct(subject, cx)?)
+                Proposition::Is(property, self.evaluate_construct(subject, cx)?)
             }
             (Builtin::Disjoint, &[a, b]) => {
-                Claim::Disjoint(self.evaluate_volume(a, cx)?, self.evaluate_volume(b, cx)?)
+                Proposition::Disjoint(self.evaluate_volume(a, cx)?, self.evaluate_volume(b, cx)?)
             }
-            (Builtin::OnePiece, []) => Claim::OnePiece,
+            (Builtin::OnePiece, []) => Proposition::OnePiece,
             _ => return self.ill_typed(span, cx),
         };
         self.claim(claim, span, cx)
@@ -226,7 +227,7 @@ impl<'a> Expander<'a> {
     pub(super) fn add_construct(&mut self, named: Named, construct: Construct) -> ConstructId {
         let feature = (named.instance != InstanceId::MODEL).then(|| named.instance.own());
         let curve = construct.rank == Rank::Curve && self.flat.space == Space::Three;
-        self.flat.topology.roles.push(Role { feature, curve, ..Role::default() });
+        self.flat.topology.roles.push(VolumeRole { feature, curve, ..VolumeRole::default() });
         self.flat.scene.constructs.push(construct);
         self.flat.constructs.push(named)
     }

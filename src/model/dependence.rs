@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::evaluate::Referent;
-use super::state::{Cx, Env, Source, Value};
+use super::state::{Cx, Declaration, Env, Value};
 use super::{Expander, Fallible, InstanceId};
 use crate::ir::{Expr, ExprId};
 
@@ -118,8 +118,8 @@ impl<'a> Expander<'a> {
         match (self.state.bindings[binding].source, self.force(binding)?) {
             (_, Value::Constant(_)) => {}
             (_, value) if self.known(value).is_some() => {}
-            (Source::Let(_, expr), _) => return Ok(Some((expr, env))),
-            (Source::Argument(expr, env), _) => return Ok(Some((expr, env))),
+            (Declaration::Let(_, expr), _) => return Ok(Some((expr, env))),
+            (Declaration::Argument(expr, env), _) => return Ok(Some((expr, env))),
             (_, Value::Instance(instance)) => found.named.push(instance),
             (_, Value::Element(..) | Value::Construct(_)) => found.owners.push(env.instance),
             _ => {}

@@ -1,7 +1,6 @@
 //! Expressions to values. Arithmetic on parameters and measures becomes terms.
 
-use super::claims::Claim;
-use super::state::{BindingId, Cx, Env, Progress, Source, Value};
+use super::state::{BindingId, Cx, Declaration, Env, Evaluation, Proposition, Value};
 use super::{Decision, Expander, Failed, Fallible};
 use crate::diagnostic::Diagnostic;
 use crate::geometry::{Term, TermId, Variable};
@@ -50,7 +49,7 @@ impl<'a> Expander<'a> {
         let span = *span;
         match *expr {
             Expr::Number(value) => Ok(Value::Constant(value)),
-            Expr::Truth(truth) => self.claim(Claim::Known(truth), span, cx),
+            Expr::Truth(truth) => self.claim(Proposition::Known(truth), span, cx),
             Expr::World(index) => Ok(Value::Element(BindingId(index.into()), false)),
             Expr::Record(_) => Ok(Value::Record(id, cx.env)),
             Expr::Slot(..) | Expr::Member(..) => match self.referent(id, cx)? {
@@ -134,43 +133,75 @@ impl<'a> Expander<'a> {
     #[inline]
     pub(super) fn force(&mut self, binding: BindingId) -> Fallible<Value> {
         match self.state.bindings[binding].progress {
-            Progress::Done(value) => Ok(value),
-            Progress::Failed => Err(Failed),
-            Progress::Running => {
+            Evaluation::Done(value) => Ok(value),
+            Evaluation::Failed => Err(Failed),
+            Evaluation::Running => {
                 let (name, cx) = (self.name_of(binding), self.cx(self.state.bindings[binding].env));
                 let message =
                     format!("`{name}` is defined in terms of itself: a cyclic definition");
                 self.fail(self.declaration(binding), cx, message)
             }
-            Progress::Waiting => {
-                self.state.bindings[binding].progress = Progress::Running;
-                let result = self.compute(binding);
-                self.spoiled += usize::from(result.is_err());
-                self.state.bindings[binding].progress =
-                    result.map_or(Progress::Failed, Progress::Done);
-                result
-            }
+            Evaluation::Waiting => match self.chain_start {
+                None => self.force_chain(binding),
+                Some(start) if self.depth - start > stack::CHAIN => {
+                    self.postpone(binding);
+                    Err(Failed)
+                }
+                Some(_) => self.attempt(binding),
+            },
         }
+    }
+
+    /// Computes a definition and all that it waits for. Where that chain grows long, it is unwound
+    /// and taken up from its far end, so its length needs no stack, whatever the order it is met in.
+    fn force_chain(&mut self, first: BindingId) -> Fallible<Value> {
+        self.chain_start = Some(self.depth);
+        let (mut result, mut waiting) = (self.attempt(first), Vec::new());
+        loop {
+            waiting.extend(self.postponed.drain(..).rev());
+            let Some(next) = waiting.pop() else { break };
+            result = self.attempt(next);
+        }
+        self.chain_start = None;
+        result
+    }
+
+    fn attempt(&mut self, binding: BindingId) -> Fallible<Value> {
+        self.state.bindings[binding].progress = Evaluation::Running;
+        let result = self.compute(binding);
+        if !self.postponed.is_empty() {
+            self.postpone(binding);
+            return Err(Failed);
+        }
+        self.spoiled += usize::from(result.is_err());
+        self.state.bindings[binding].progress = result.map_or(Evaluation::Failed, Evaluation::Done);
+        result
+    }
+
+    /// It counts as running meanwhile, so that a cycle through it is found.
+    fn postpone(&mut self, binding: BindingId) {
+        self.state.bindings[binding].progress = Evaluation::Running;
+        self.postponed.push(binding);
     }
 
     fn compute(&mut self, binding: BindingId) -> Fallible<Value> {
         let cx = self.cx(self.state.bindings[binding].env);
         match self.state.bindings[binding].source {
-            Source::Let(_, expr) => self.evaluate(expr, cx),
-            Source::Argument(expr, env) => self.evaluate(expr, self.cx(env)),
-            Source::Instance(statement) => {
+            Declaration::Let(_, expr) => self.evaluate(expr, cx),
+            Declaration::Argument(expr, env) => self.evaluate(expr, self.cx(env)),
+            Declaration::Instance(statement) => {
                 self.instantiate(binding, &cx.module.statements[statement], cx)
             }
-            Source::Parameter(variable, index) => {
+            Declaration::Parameter(variable, index) => {
                 self.parameter(variable, &cx.module.parameters[index], cx)
             }
-            Source::Construct(_) if !self.state.numbered => {
+            Declaration::Construct(_) if !self.state.numbered => {
                 self.measured_too_early(self.declaration(binding), cx)
             }
-            Source::Construct(statement) => {
+            Declaration::Construct(statement) => {
                 self.define_construct(binding, &cx.module.statements[statement], cx)
             }
-            Source::World(_) | Source::Element(..) | Source::Label(_) => {
+            Declaration::World(_) | Declaration::Element(..) | Declaration::Label(_) => {
                 self.ill_typed(self.declaration(binding), cx)
             }
         }

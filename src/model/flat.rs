@@ -6,7 +6,7 @@ use crate::arena::{Arena, Id, id};
 use crate::cells::{ConstructId, Scene};
 use crate::diagnostic::Place;
 use crate::geometry::{
-    Condition, ConstraintId, ElementId, Problem, Term, TermId, Variable, VariableId,
+    Condition, ConstraintId, ElementId, Operand, Problem, Term, TermId, Variable, VariableId,
 };
 use crate::ir::{Program, Type, WORLD, apply_binary, apply_unary};
 use crate::math::Space;
@@ -41,6 +41,8 @@ pub(crate) struct Flat {
     pub(crate) rules: Arena<RuleId, OriginId>,
     pub(crate) scene: Scene,
     pub(crate) topology: topology::Problem,
+    /// In the order of their instances.
+    pub(crate) planes: Vec<PlaneArgument>,
     /// What each `Formula::Fact` stands for.
     pub(crate) facts: Vec<Condition>,
     /// The model keeps this structure for as long as these come out the same.
@@ -137,6 +139,54 @@ pub(crate) enum OriginKind {
     Definition,
 }
 
+/// A plane that a feature was given, by itself or as part of a site.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct PlaneArgument {
+    pub(crate) instance: InstanceId,
+    pub(crate) role: PlaneRole,
+    pub(crate) plane: Operand,
+    /// A volume that the plane, before any `flip`, bounds and faces out of.
+    pub(crate) volume: Option<ConstructId>,
+}
+
+/// What a feature takes a plane for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum PlaneRole {
+    Top,
+    Left,
+    Front,
+    Wall,
+    A,
+    B,
+    Exit,
+    Far,
+    Start,
+    End,
+}
+
+impl PlaneRole {
+    /// That of the argument, or of the site's member.
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Top => "top",
+            Self::Left => "left",
+            Self::Front => "front",
+            Self::Wall => "wall",
+            Self::A => "a",
+            Self::B => "b",
+            Self::Exit => "exit",
+            Self::Far => "far",
+            Self::Start => "start",
+            Self::End => "end",
+        }
+    }
+
+    pub(super) fn of_argument(name: &str) -> Option<Self> {
+        use PlaneRole::*;
+        [Exit, Far, Wall, A, B, Start, End].into_iter().find(|role| role.name() == name)
+    }
+}
+
 /// What the structure took from parameter values.
 #[derive(Clone, Debug)]
 pub(crate) enum Decision {
@@ -184,6 +234,7 @@ impl Flat {
             rules: Arena::default(),
             scene: Scene { space, ..Scene::default() },
             topology: topology::Problem::default(),
+            planes: Vec::new(),
             facts: Vec::new(),
             decisions: Vec::new(),
             known: Arena::default(),

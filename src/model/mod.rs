@@ -14,6 +14,7 @@ mod flat;
 mod open;
 mod order;
 mod parameters;
+mod planes;
 mod prototype;
 mod state;
 
@@ -23,7 +24,7 @@ pub(crate) use claims::comparisons;
 pub(crate) use flat::*;
 pub(crate) use order::natural;
 pub(crate) use state::Expansion;
-use state::{Cx, Env, Value};
+use state::{BindingId, Cx, Env, Value};
 
 use crate::diagnostic::Diagnostic;
 use crate::geometry::{Constraint, Problem, Relation, Solver};
@@ -70,6 +71,9 @@ type Fallible<T> = Result<T, Failed>;
 /// A fault in a loop or class is shown once, and this many different ones at most.
 const MOST_FAULTS: usize = 20;
 
+/// Enough for some hundreds of features, and a few milliseconds.
+const STEPS_OUTSIDE_DOMAIN: usize = 20_000;
+
 struct Expander<'a> {
     program: &'a Program,
     settings: &'a Settings,
@@ -85,12 +89,23 @@ struct Expander<'a> {
     /// A limit was reached, so nothing more is tried.
     halted: bool,
     steps: usize,
+    most_steps: usize,
     depth: usize,
+    /// The depth at which the chain of definitions at hand began.
+    chain_start: Option<usize>,
+    /// Definitions that were put off because their chain grew long, the innermost first.
+    postponed: Vec<BindingId>,
 }
 
+/// A model with a value outside its domain is invalid whatever else it holds, and that value may
+/// be a count of thousands. If such a model is not small, only its domains are built.
 pub(crate) fn build(program: &Program, settings: &Settings) -> Result<Built, Box<Unbuilt>> {
+    let domains = build_domains(program, settings);
     let (mut flat, mut expansion) = (Flat::new(program), Expansion::default());
     let mut expander = Expander::new(program, settings, &mut flat, &mut expansion);
+    if domains.is_some() {
+        expander.most_steps = STEPS_OUTSIDE_DOMAIN;
+    }
     expander.open_model();
     if expander.diagnostics.is_empty() {
         expander.number_by_name();
@@ -99,28 +114,34 @@ pub(crate) fn build(program: &Program, settings: &Settings) -> Result<Built, Box
         expander.impose_constraints();
         expander.date_prototype();
     }
-    let Expander { added: problem, diagnostics, .. } = expander;
-    if diagnostics.is_empty() {
-        Ok(Built { flat, problem, expansion })
-    } else {
-        Err(Box::new(Unbuilt { diagnostics, flat, problem }))
+    if expander.diagnostics.is_empty() && !expander.flat.constructs.is_empty() {
+        expander.note_plane_arguments();
+    }
+    let Expander { added: problem, diagnostics, halted, .. } = expander;
+    match domains {
+        _ if diagnostics.is_empty() => Ok(Built { flat, problem, expansion }),
+        Some(domains) if halted => Ok(domains),
+        _ => Err(Box::new(Unbuilt { diagnostics, flat, problem })),
     }
 }
 
 /// The parameters and their domains alone, if some value is outside its own. That makes a model
 /// invalid, even where the value also keeps it from being built.
 pub(crate) fn build_domains(program: &Program, settings: &Settings) -> Option<Built> {
+    program.root.parameters.iter().find(|it| it.domain.is_some())?;
     let (mut flat, mut expansion) = (Flat::new(program), Expansion::default());
     let mut expander = Expander::new(program, settings, &mut flat, &mut expansion);
     expander.open_parameters();
     expander.evaluate_definitions();
     let problem = expander.added;
-    let is_broken = |it: &Constraint| matches!(&it.relation, Relation::Holds(it) if flat.truth(it) == Some(false));
-    problem.constraints.as_slice().iter().any(is_broken).then_some(Built {
-        flat,
-        problem,
-        expansion,
-    })
+    let (condition, id) = problem.constraints.iter().find_map(|(id, it)| match &it.relation {
+        Relation::Holds(within) if flat.truth(within) == Some(false) => Some((within.clone(), id)),
+        _ => None,
+    })?;
+    // It stands for the model only while that value stays outside.
+    let place = flat.origins[flat.constraints[id]].place.clone();
+    flat.decisions.push(Decision::Branch { condition, taken: false, place });
+    Some(Built { flat, problem, expansion })
 }
 
 impl Expansion {
@@ -183,7 +204,10 @@ impl<'a> Expander<'a> {
             spoiled: 0,
             halted: false,
             steps: 0,
+            most_steps: limits::EXPANSION_STEPS,
             depth: 0,
+            chain_start: None,
+            postponed: Vec::new(),
         }
     }
 
@@ -237,7 +261,7 @@ impl<'a> Expander<'a> {
     #[inline]
     fn spend(&mut self, steps: usize, span: Span, cx: Cx) -> Fallible<()> {
         self.steps += steps;
-        if self.halted || self.steps > limits::EXPANSION_STEPS || interrupt::check().is_err() {
+        if self.halted || self.steps > self.most_steps || interrupt::check().is_err() {
             return self.give_up(span, cx);
         }
         Ok(())

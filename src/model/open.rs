@@ -5,7 +5,9 @@
 
 use std::sync::Arc;
 
-use super::state::{Binding, BindingId, Cx, Env, Frame, Indices, Progress, Source, Task, Value};
+use super::state::{
+    Activation, Binding, BindingId, Cx, Declaration, Env, Evaluation, Indices, Task, Value,
+};
 use super::{Expander, Failed, Fallible, Instance, InstanceId, Pass, PassId};
 use crate::arena::Id;
 use crate::cells::Rank;
@@ -23,8 +25,8 @@ impl<'a> Expander<'a> {
         for (number, (_, kind)) in (0..).zip(WORLD) {
             let (env, source, progress) = (
                 Env::MODEL,
-                Source::World(kind),
-                Progress::Done(Value::Element(BindingId(number), false)),
+                Declaration::World(kind),
+                Evaluation::Done(Value::Element(BindingId(number), false)),
             );
             self.state.bindings.push(Binding {
                 slot: SlotId(0),
@@ -49,7 +51,7 @@ impl<'a> Expander<'a> {
                 self.finish_frame(InstanceId::new(frame));
                 frame += 1;
             } else if let Some(next) = self.state.bindings.get(BindingId::new(binding)) {
-                if let Source::Instance(_) = next.source {
+                if let Declaration::Instance(_) = next.source {
                     let _ = self.force(BindingId::new(binding));
                 }
                 binding += 1;
@@ -62,7 +64,7 @@ impl<'a> Expander<'a> {
     fn new_frame(&mut self, class: Option<ItemRef>, slots: usize, depth: usize) -> InstanceId {
         let first_slot = self.state.plain.len();
         self.state.plain.resize(first_slot + slots, None);
-        self.state.frames.push(Frame {
+        self.state.frames.push(Activation {
             class,
             first_slot,
             depth,
@@ -117,8 +119,8 @@ impl<'a> Expander<'a> {
         let inner = self.cx(Env::of(instance));
         for (&(slot, default), argument) in item.inputs.iter().zip(arguments) {
             let source = match (*argument, default) {
-                (Some(expr), _) => Source::Argument(expr, cx.env),
-                (None, Some(expr)) => Source::Argument(expr, inner.env),
+                (Some(expr), _) => Declaration::Argument(expr, cx.env),
+                (None, Some(expr)) => Declaration::Argument(expr, inner.env),
                 (None, None) => return self.ill_typed(statement.span, cx),
             };
             self.bind(slot, Indices::new(), source, item.signature, inner)?;
@@ -228,15 +230,15 @@ impl<'a> Expander<'a> {
             {
                 return self.ill_typed(*span, cx);
             }
-            Meaning::Element(kind, _) => Source::Element(*kind, id),
-            Meaning::Construct(..) => Source::Construct(id),
-            Meaning::Value(expr) => Source::Let(id, *expr),
-            Meaning::Instance(..) => Source::Instance(id),
-            Meaning::Label(_) => Source::Label(id),
+            Meaning::Element(kind, _) => Declaration::Element(*kind, id),
+            Meaning::Construct(..) => Declaration::Construct(id),
+            Meaning::Value(expr) => Declaration::Let(id, *expr),
+            Meaning::Instance(..) => Declaration::Instance(id),
+            Meaning::Label(_) => Declaration::Label(id),
         };
         let indices = self.indices(indices, cx)?;
         let binding = self.bind(*slot, indices, source, *span, cx)?;
-        if let Source::Label(_) = source {
+        if let Declaration::Label(_) = source {
             self.state.waiting.push((id, cx.env, Some(binding)));
         }
         Ok(binding)
@@ -250,7 +252,7 @@ impl<'a> Expander<'a> {
         &mut self,
         slot: SlotId,
         indices: Indices,
-        source: Source,
+        source: Declaration,
         span: Span,
         cx: Cx,
     ) -> Fallible<BindingId> {
@@ -265,8 +267,8 @@ impl<'a> Expander<'a> {
         }
         let binding = BindingId::new(self.state.bindings.len());
         let progress = match source {
-            Source::Element(..) => Progress::Done(Value::Element(binding, false)),
-            _ => Progress::Waiting,
+            Declaration::Element(..) => Evaluation::Done(Value::Element(binding, false)),
+            _ => Evaluation::Waiting,
         };
         let home = self.home(slot, cx);
         if home.pass == PassId::NONE && indices.is_empty() && self.is_plain(slot, cx) {
@@ -290,13 +292,13 @@ impl<'a> Expander<'a> {
         let Binding { slot, env, source, .. } = self.state.bindings[binding];
         let cx = self.cx(env);
         match source {
-            Source::Element(_, id)
-            | Source::Construct(id)
-            | Source::Instance(id)
-            | Source::Label(id)
-            | Source::Let(id, _) => cx.module.statements[id].span,
-            Source::Argument(..) | Source::Parameter(..) => cx.body.slots[slot].span,
-            Source::World(_) => Span::default(),
+            Declaration::Element(_, id)
+            | Declaration::Construct(id)
+            | Declaration::Instance(id)
+            | Declaration::Label(id)
+            | Declaration::Let(id, _) => cx.module.statements[id].span,
+            Declaration::Argument(..) | Declaration::Parameter(..) => cx.body.slots[slot].span,
+            Declaration::World(_) => Span::default(),
         }
     }
 
@@ -316,7 +318,7 @@ impl<'a> Expander<'a> {
         Env { pass, ..cx.env }
     }
 
-    fn bound(&self, slot: SlotId, indices: &Indices, cx: Cx) -> Option<BindingId> {
+    pub(super) fn bound(&self, slot: SlotId, indices: &Indices, cx: Cx) -> Option<BindingId> {
         let home = self.home(slot, cx);
         if home.pass == PassId::NONE && indices.is_empty() && self.is_plain(slot, cx) {
             self.state.plain[self.state.frames[home.instance].first_slot + slot.index()]
@@ -351,7 +353,11 @@ impl<'a> Expander<'a> {
             let Some(position) = tasks.iter().rposition(may_declare) else { break };
             let (passed_over, task) = (tasks.len() - position, tasks.remove(position));
             self.spend(passed_over / 16, span, reader)?;
-            self.run(task, instance)?;
+            // A task cannot be taken up again, so what it reads is a chain of its own.
+            let outer = self.chain_start.take();
+            let opened = self.run(task, instance);
+            self.chain_start = outer;
+            opened?;
         }
         let name = self.entry_name(owner.env, slot, indices);
         let (message, hint) = match self.declared_range(slot, owner) {

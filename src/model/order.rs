@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use super::state::{BindingId, Source};
+use super::state::{BindingId, Declaration};
 use super::{Expander, Named};
 use crate::cells::{Construct, SetId};
 use crate::geometry::Element;
@@ -24,7 +24,7 @@ impl Expander<'_> {
     pub(super) fn number_by_name(&mut self) {
         let mut declared: Vec<(BindingId, Named)> = Vec::new();
         for (id, binding) in self.state.bindings.iter() {
-            if matches!(binding.source, Source::Element(..) | Source::Construct(_)) {
+            if matches!(binding.source, Declaration::Element(..) | Declaration::Construct(_)) {
                 let place = Some(self.cx(binding.env).module.sources.place(self.declaration(id)));
                 declared.push((
                     id,
@@ -53,7 +53,7 @@ impl Expander<'_> {
 
     fn number(&mut self, id: BindingId, named: Named) -> u32 {
         let binding = &self.state.bindings[id];
-        if let Source::Construct(statement) = binding.source
+        if let Declaration::Construct(statement) = binding.source
             && let StatementKind::Define { meaning: Meaning::Construct(rank, _), .. } =
                 self.cx(binding.env).module.statements[statement].kind
         {

@@ -2,8 +2,7 @@
 
 use std::sync::Arc;
 
-use super::claims::Claim;
-use super::state::{Cx, Indices, Source, Value};
+use super::state::{Cx, Declaration, Indices, Proposition, Value};
 use super::{Expander, Fallible, OriginKind, Parameter, natural};
 use crate::diagnostic::Diagnostic;
 use crate::geometry::{Condition, Relation, Term, TermId, Variable, VariableId};
@@ -29,7 +28,7 @@ impl<'a> Expander<'a> {
                 follows: false,
                 domain: None,
             });
-            let source = Source::Parameter(variable, index);
+            let source = Declaration::Parameter(variable, index);
             let _ = self.bind(
                 cx.module.parameters[index].slot,
                 Indices::new(),
@@ -85,7 +84,7 @@ impl<'a> Expander<'a> {
             return Ok(Value::Term(term));
         }
         let zero = self.push_term(Term::Constant(0.0), 0.0);
-        self.claim(Claim::Compare(Comparison::NotEqual, term, zero), span, cx)
+        self.claim(Proposition::Compare(Comparison::NotEqual, term, zero), span, cx)
     }
 
     /// Keeps a parameter within its domain, and an unknown `Count` whole.

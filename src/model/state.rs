@@ -1,15 +1,16 @@
 //! What expansion remembers: each name's binding, and the values found so far.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use super::claims::Claims;
 use super::{Expander, InstanceId, PassId};
 use crate::arena::{Arena, id};
 use crate::cells::{ConstructId, SetId};
 use crate::geometry::{ElementId, Operand, TermId, VariableId};
-use crate::ir::{Body, ExprId, ItemRef, Module, SlotId, StatementId};
-use crate::math::Kind;
+use crate::ir::{
+    Body, Builtin, ExprId, ItemRef, Module, Nature, Pairing, Property, SlotId, StatementId,
+};
+use crate::math::{Comparison, Kind};
 
 id!(
     /// One entry of one name, in one instance and pass. The world's elements come first.
@@ -20,18 +21,20 @@ id!(ClaimId);
 /// Kept after a build, so that a constraint can be added without another.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Expansion {
-    pub(super) frames: Arena<InstanceId, Frame>,
+    pub(super) frames: Arena<InstanceId, Activation>,
     pub(super) bindings: Arena<BindingId, Binding>,
     /// The bindings of names without indices and outside loops, from each frame's `first_slot`.
     pub(super) plain: Vec<Option<BindingId>>,
     pub(super) entries: FxHashMap<EntryKey, BindingId>,
-    pub(super) claims: Claims,
+    pub(super) claims: Arena<ClaimId, ClaimNode>,
     /// Constraints that wait to be imposed, each with its label.
     pub(super) waiting: Vec<(StatementId, Env, Option<BindingId>)>,
     /// Elements and constructs have their ids.
     pub(super) numbered: bool,
     /// For each carrier, the volumes declared beside it that it bounds.
     pub(super) bounded: FxHashMap<ElementId, SmallVec<[ConstructId; 2]>>,
+    /// Those of these carriers that face into such a volume.
+    pub(super) inward: FxHashSet<ElementId>,
     /// The surface that a carrier stands for.
     pub(super) surfaces: FxHashMap<ElementId, ConstructId>,
 }
@@ -62,7 +65,7 @@ pub(super) struct Cx<'a> {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Frame {
+pub(super) struct Activation {
     /// `None` for the model.
     pub(super) class: Option<ItemRef>,
     pub(super) first_slot: usize,
@@ -86,14 +89,14 @@ pub(super) struct Binding {
     /// Where it is declared.
     pub(super) env: Env,
     pub(super) indices: Indices,
-    pub(super) source: Source,
-    pub(super) progress: Progress,
+    pub(super) source: Declaration,
+    pub(super) progress: Evaluation,
     /// An element's or a construct's id, once they are numbered.
     pub(super) number: u32,
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Source {
+pub(super) enum Declaration {
     World(Kind),
     Element(Kind, StatementId),
     Construct(StatementId),
@@ -107,7 +110,7 @@ pub(super) enum Source {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Progress {
+pub(super) enum Evaluation {
     Waiting,
     Running,
     Done(Value),
@@ -126,6 +129,34 @@ pub(super) enum Value {
     Instance(InstanceId),
     /// An interface's value, whose fields are evaluated when they are read.
     Record(ExprId, Env),
+}
+
+/// A value of type `Bool`.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Proposition {
+    Known(bool),
+    Compare(Comparison, TermId, TermId),
+    /// Three or four points.
+    Positive([ElementId; 3], Option<ElementId>),
+    Pair(Pairing, Operand, Operand),
+    /// `midpoint`, `symmetric` or `through`.
+    Triple(Builtin, [Operand; 3]),
+    Nature(Nature, ConstructId),
+    Is(Property, ConstructId),
+    Disjoint(ConstructId, ConstructId),
+    OnePiece,
+    Not(ClaimId),
+    And(ClaimId, ClaimId),
+    Or(ClaimId, ClaimId),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct ClaimNode {
+    pub(super) claim: Proposition,
+    pub(super) topological: bool,
+    /// As a tree; `let`s can share its parts.
+    pub(super) size: u32,
+    pub(super) depth: u16,
 }
 
 impl<'a> Expander<'a> {
@@ -150,7 +181,7 @@ impl<'a> Expander<'a> {
 
     pub(super) fn kind(&self, binding: BindingId) -> Option<Kind> {
         match self.state.bindings[binding].source {
-            Source::World(kind) | Source::Element(kind, _) => Some(kind),
+            Declaration::World(kind) | Declaration::Element(kind, _) => Some(kind),
             _ => None,
         }
     }

@@ -1,11 +1,10 @@
 //! Why there is no realisation, in the designer's words: which face, and which features.
 
-use super::conflict::MOST_NAMED;
-use super::contest::Owners;
+use super::contest::{MOST_NAMED, Owners};
 use crate::cells::{CellId, Complex, ConstructId, FaceId, Material};
 use crate::diagnostic::{Diagnostic, Severity, counted, listed, some_of};
 use crate::model::{Flat, OriginId, OriginKind, natural};
-use crate::topology::{self, Conflict, Fault, Formula, Property, RuleId};
+use crate::topology::{self, Breach, Conflict, Formula, Property, RuleId};
 
 /// More source lines than this are not pointed at.
 const MOST_LABELS: usize = 24;
@@ -13,14 +12,15 @@ const MOST_LABELS: usize = 24;
 const MOST_FINDINGS: usize = 4;
 
 /// `complex` is `None` for a model without constructs.
-pub(crate) fn topological_conflict(
+pub(super) fn topological_conflict(
     flat: &Flat,
     complex: Option<&Complex>,
     conflict: &Conflict,
 ) -> Diagnostic {
     let only_outside = Complex::only_outside();
     let owners = Owners::new(flat, complex.unwrap_or(&only_outside));
-    let words = Words { flat, complex: owners.complex, owners, material: &conflict.nearest };
+    let words =
+        BreachWording { flat, complex: owners.complex, owners, material: &conflict.nearest };
     let (mut diagnostic, involved) = match conflict.rules[..] {
         [rule] if conflict.cells.is_empty() => words.broken(rule, conflict),
         _ => words.quarrel(conflict),
@@ -43,7 +43,7 @@ pub(crate) fn topological_conflict(
     )
 }
 
-struct Words<'a> {
+struct BreachWording<'a> {
     flat: &'a Flat,
     complex: &'a Complex,
     owners: Owners<'a>,
@@ -51,7 +51,7 @@ struct Words<'a> {
     material: &'a Material,
 }
 
-impl Words<'_> {
+impl BreachWording<'_> {
     /// One rule that the natures alone break, with the volumes that are in its way.
     fn broken(&self, rule: RuleId, conflict: &Conflict) -> (Diagnostic, Vec<ConstructId>) {
         let origin = self.flat.rules[rule];
@@ -163,7 +163,7 @@ impl Words<'_> {
 
     /// What is wrong, as a clause. Its subject is `known` from the words before it, or else named.
     /// The other volumes that it names are added to `involved`.
-    fn finding(&self, fault: &Fault, known: bool, involved: &mut Vec<ConstructId>) -> String {
+    fn finding(&self, fault: &Breach, known: bool, involved: &mut Vec<ConstructId>) -> String {
         let name = |construct: &ConstructId| self.flat.constructs[*construct].name.as_str();
         match &fault.constraint {
             Formula::Is(property, construct) => {
@@ -194,7 +194,7 @@ impl Words<'_> {
 
     fn state(
         &self,
-        fault: &Fault,
+        fault: &Breach,
         property: Property,
         construct: ConstructId,
         it: &str,
@@ -245,7 +245,7 @@ impl Words<'_> {
     /// What lies on the two sides of the faces at fault.
     fn exposure(
         &self,
-        fault: &Fault,
+        fault: &Breach,
         construct: ConstructId,
         it: &str,
         involved: &mut Vec<ConstructId>,

@@ -2,6 +2,9 @@
 
 use rustc_hash::FxHashSet;
 
+use super::breach::topological_conflict;
+use super::contest::MOST_NAMED;
+use super::facing::Natures;
 use super::{Invalid, Solved};
 use crate::arena::sorted;
 use crate::cells::ConstructId;
@@ -10,19 +13,29 @@ use crate::geometry::{ConstraintId, Diagnosis, Measure, Operand, Problem, Relati
 use crate::math::{BinaryOp, UnaryOp};
 use crate::model::{Flat, InstanceId, OriginId, OriginKind, natural};
 
-/// A message names this many constraints, and counts the rest.
-pub(super) const MOST_NAMED: usize = 12;
-
 pub(super) fn reasons(solved: &Solved, problem: &Problem) -> Vec<Diagnostic> {
     let flat = &solved.flat;
     let complex =
         solved.nearest.as_ref().and_then(|it| it.cells.as_ref()).map(|cells| cells.complex());
-    vec![match &solved.invalid {
+    let (mut reason, features) = match &solved.invalid {
         None => return Vec::new(),
-        Some(Invalid::Geometry) => geometric_conflict(flat, problem, &solved.diagnosis),
-        Some(Invalid::Unbounded(volumes)) => unbounded_volumes(flat, volumes),
-        Some(Invalid::Topology(conflict)) => super::topological_conflict(flat, complex, conflict),
-    }]
+        Some(Invalid::Geometry) => {
+            return vec![geometric_conflict(flat, problem, &solved.diagnosis)];
+        }
+        Some(Invalid::Unbounded(volumes)) => {
+            let features = volumes.iter().map(|&it| flat.constructs[it].instance);
+            (unbounded_volumes(flat, volumes), sorted(features.take(MOST_NAMED)))
+        }
+        Some(Invalid::Topology(conflict)) => {
+            let features = conflict.rules.iter().map(|&it| flat.origins[flat.rules[it]].instance);
+            (topological_conflict(flat, complex, conflict), sorted(features.take(MOST_NAMED)))
+        }
+    };
+    if let Some(natures) = solved.nearest.as_ref().map(Natures::new) {
+        let flips = features.into_iter().flat_map(|feature| natures.flips(feature));
+        reason.hints.splice(0..0, sorted(flips));
+    }
+    vec![reason]
 }
 
 /// The statements all of whose equations are redundant.

@@ -2,12 +2,14 @@
 
 use std::collections::BTreeMap;
 
-use super::conflict::MOST_NAMED;
 use super::{Model, Options, Solution};
 use crate::cells::{CellId, CellModel, Complex, ConstructId};
 use crate::diagnostic::{Error, counted, some_of};
 use crate::model::Flat;
-use crate::topology::{Dependence, Encoding, Role, Verdict};
+use crate::topology::{Dependence, Encoding, NatureVerdict, VolumeRole};
+
+/// A message names this many constraints or volumes, and counts the rest.
+pub(super) const MOST_NAMED: usize = 12;
 
 /// Each suggestion is tried on the whole model, so only this many contests get one.
 const MOST_SETTLED: usize = 8;
@@ -46,7 +48,7 @@ impl<'a> Owners<'a> {
         some_of(&volumes.iter().map(|&volume| self.name(volume)).collect::<Vec<_>>(), MOST_NAMED)
     }
 
-    fn verdict(&self, cell: CellId) -> Verdict {
+    fn verdict(&self, cell: CellId) -> NatureVerdict {
         self.dependence.verdict(&self.flat.topology, &self.complex.cells[cell])
     }
 
@@ -58,7 +60,7 @@ impl<'a> Owners<'a> {
         volumes: &[ConstructId],
         filled: bool,
     ) -> Option<String> {
-        let agrees = |role: Role| if filled { !role.subtractive } else { !role.additive };
+        let agrees = |role: VolumeRole| if filled { !role.subtractive } else { !role.additive };
         let singles = volumes.chunks(1).filter(|it| agrees(self.flat.topology.roles[it[0]]));
         let chosen = singles.chain([volumes]).find(|volumes| {
             let cells = self.complex.extents[volumes[0]].cells.iter().copied();
@@ -90,9 +92,11 @@ pub(crate) fn contests(solution: &Solution) -> Vec<String> {
     let line = |(index, (volumes, cells)): (usize, (&Vec<ConstructId>, &Vec<CellId>))| {
         let (names, count) = (owners.names(volumes), counted(cells.len(), "cell"));
         let mut line = match (owners.verdict(cells[0]), volumes.len()) {
-            (Verdict::Disputed, 1) => format!("{names} has both natures, and leaves {count} open"),
-            (Verdict::Disputed, _) => format!("{names} contest {count}"),
-            (Verdict::Neutral, _) => format!("only the neutral {names} covers {count}"),
+            (NatureVerdict::Disputed, 1) => {
+                format!("{names} has both natures, and leaves {count} open")
+            }
+            (NatureVerdict::Disputed, _) => format!("{names} contest {count}"),
+            (NatureVerdict::Neutral, _) => format!("only the neutral {names} covers {count}"),
             _ => format!("no nature decides {count} of {names}"),
         };
         if let Some(encoding) = encoding.as_ref().filter(|_| index < MOST_SETTLED) {

@@ -5,16 +5,17 @@ mod conflict;
 mod contest;
 mod edit;
 mod explain;
+mod facing;
 mod graph;
 mod json;
 mod solve;
 mod solved;
+mod warnings;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-pub(crate) use breach::topological_conflict;
 pub(crate) use conflict::unbounded_volumes;
 pub(crate) use contest::{contests, dimacs};
 pub(crate) use graph::Graph;

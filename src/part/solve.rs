@@ -128,6 +128,9 @@ impl Expanded {
             solution.values = values(flat, problem, &solution.figure);
         }
         solved.reasons = super::conflict::reasons(&solved, problem);
+        if solved.diagnosis.freedoms == 0 {
+            solved.warnings.extend(super::warnings::misplaced_features(&solved.solutions));
+        }
         Ok(solved)
     }
 }

@@ -274,14 +274,14 @@ pub(crate) struct Tuple {
 #[derive(Clone, Debug)]
 pub(crate) struct Feature {
     pub(crate) name: Name,
-    pub(crate) inputs: Vec<Input>,
+    pub(crate) inputs: Vec<Formal>,
     /// From `feature` to the closing parenthesis.
     pub(crate) signature: Span,
     pub(crate) body: Block,
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Input {
+pub(crate) struct Formal {
     pub(crate) name: Name,
     pub(crate) ty: ExprId,
     pub(crate) default: Option<ExprId>,

@@ -62,7 +62,7 @@ enum Raw {
     Foreign,
 }
 
-struct Scanner<'a> {
+struct Tokenizer<'a> {
     lexer: Lexer<'a, Raw>,
     base: u32,
     ast: &'a mut Ast,
@@ -81,7 +81,7 @@ pub(super) fn tokenize(
 ) -> Vec<Spanned> {
     let tokens = Vec::with_capacity(text.len() / 4);
     let mut scanner =
-        Scanner { lexer: Raw::lexer(text), base, ast, diagnostics, tokens, doc: Vec::new() };
+        Tokenizer { lexer: Raw::lexer(text), base, ast, diagnostics, tokens, doc: Vec::new() };
     while let Some(raw) = scanner.lexer.next() {
         if let Some(token) = scanner.token(raw) {
             scanner.push(token);
@@ -90,7 +90,7 @@ pub(super) fn tokenize(
     scanner.tokens
 }
 
-impl Scanner<'_> {
+impl Tokenizer<'_> {
     fn span(&self) -> Span {
         let bytes = self.lexer.span();
         Span::new(self.base + bytes.start as u32, self.base + bytes.end as u32)

@@ -12,10 +12,10 @@ use super::{Span, grammar, layout, lexer};
 use crate::diagnostic::{Diagnostic, SourceFile, listed};
 use crate::limits;
 
-type Fault = ParseError<u32, Token, ()>;
+type ParseFault = ParseError<u32, Token, ()>;
 
 /// Takes each broken statement with its fault.
-pub(super) type Report<'a> = dyn FnMut(Span, Fault) + 'a;
+pub(super) type Recovery<'a> = dyn FnMut(Span, ParseFault) + 'a;
 
 /// Adds a file to the tree, and gives its top-level statements. Those that do not parse are
 /// reported and marked; `None` if the rest could not be made out either.
@@ -64,7 +64,7 @@ pub(crate) fn parse(
 }
 
 /// `None` where the lexer has already said what is wrong with the line.
-fn complaint(fault: &Fault, tokens: &[Spanned], ast: &Ast) -> Option<Diagnostic> {
+fn complaint(fault: &ParseFault, tokens: &[Spanned], ast: &Ast) -> Option<Diagnostic> {
     let (index, expected) = match fault {
         ParseError::UnrecognizedToken { token: (start, _, _), expected } => {
             (tokens.partition_point(|(_, span)| span.start < *start), expected.as_slice())

@@ -4,7 +4,7 @@
 
 use petgraph::unionfind::UnionFind;
 
-use super::circuit::Bit;
+use super::bit::Bit;
 use super::enumerate::{Odometer, is_satisfiable};
 use super::tseitin::Cnf;
 use super::{Conflict, Encoding, RuleId, fault};

@@ -6,7 +6,7 @@
 use std::fmt::Write;
 
 use super::Encoding;
-use super::tseitin::{Cnf, Literal, Promise};
+use super::tseitin::{Cnf, Promise, SatLiteral};
 use crate::cells::CellId;
 
 impl Encoding<'_> {
@@ -42,7 +42,7 @@ fn span(cnf: &mut Cnf, Promise { guard, network, on }: &Promise) {
     let mut fresh = |count| (0..count).map(|_| cnf.fresh()).collect::<Vec<_>>();
     let in_tree = fresh(on.len());
     let levels: Vec<_> = on.iter().map(|_| fresh(width)).collect();
-    let mut rooted_before = Literal::FALSE;
+    let mut rooted_before = SatLiteral::FALSE;
     for (node, &member) in in_tree.iter().enumerate() {
         cnf.clauses.add([!member, on[node]]);
         if network.nodes[node].terminal {
@@ -65,8 +65,8 @@ fn span(cnf: &mut Cnf, Promise { guard, network, on }: &Promise) {
 }
 
 /// A new literal that implies `a < b`, for binary numbers with their lowest digit first.
-fn below(cnf: &mut Cnf, a: &[Literal], b: &[Literal]) -> Literal {
-    a.iter().zip(b).fold(Literal::FALSE, |lower_digits, (&a, &b)| {
+fn below(cnf: &mut Cnf, a: &[SatLiteral], b: &[SatLiteral]) -> SatLiteral {
+    a.iter().zip(b).fold(SatLiteral::FALSE, |lower_digits, (&a, &b)| {
         let less = cnf.fresh();
         cnf.clauses.add([!less, !a, b]);
         cnf.clauses.add([!less, !a, lower_digits]);

@@ -8,13 +8,13 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::DfsPostOrder;
 use smallvec::{SmallVec, smallvec};
 
-use super::{FeatureId, Problem, Role};
+use super::{FeatureId, Problem, VolumeRole};
 use crate::arena::Id;
 use crate::cells::ConstructId;
 
 /// What the dominant volumes of a cell make of it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Verdict {
+pub(crate) enum NatureVerdict {
     Filled,
     Empty,
     /// Both natures are dominant.
@@ -26,7 +26,7 @@ pub(crate) enum Verdict {
 }
 
 /// The first and last of some consecutive numbers.
-type Run = (u32, u32);
+type NumberRun = (u32, u32);
 
 /// Which features depend on which, directly or not. It holds for any cellular model of a problem.
 #[derive(Clone, Debug, Default)]
@@ -34,7 +34,7 @@ pub(crate) struct Dependence {
     /// Of each feature. Features that depend on each other share one.
     numbers: Vec<u32>,
     /// For each number, itself and the numbers that depend on it, in rising order.
-    dependants: Vec<SmallVec<[Run; 1]>>,
+    dependants: Vec<SmallVec<[NumberRun; 1]>>,
 }
 
 impl Dependence {
@@ -55,14 +55,14 @@ impl Dependence {
         }
 
         let mut number_of = vec![0; cycles.len()];
-        let mut dependants: Vec<SmallVec<[Run; 1]>> = Vec::with_capacity(cycles.len());
+        let mut dependants: Vec<SmallVec<[NumberRun; 1]>> = Vec::with_capacity(cycles.len());
         let mut walk = DfsPostOrder::empty(&acyclic);
         for foundation in acyclic.externals(petgraph::Incoming) {
             walk.move_to(foundation);
             while let Some(cycle) = walk.next(&acyclic) {
                 let number = dependants.len() as u32;
                 number_of[cycle.index()] = number;
-                let mut runs: SmallVec<[Run; 1]> = smallvec![(number, number)];
+                let mut runs: SmallVec<[NumberRun; 1]> = smallvec![(number, number)];
                 for user in acyclic.neighbors(cycle) {
                     runs.extend_from_slice(&dependants[number_of[user.index()] as usize]);
                 }
@@ -94,28 +94,28 @@ impl Dependence {
     }
 
     /// The verdict on a cell that lies in `volumes`.
-    pub(crate) fn verdict(&self, problem: &Problem, volumes: &[ConstructId]) -> Verdict {
+    pub(crate) fn verdict(&self, problem: &Problem, volumes: &[ConstructId]) -> NatureVerdict {
         if volumes.is_empty() {
-            return Verdict::Empty;
+            return NatureVerdict::Empty;
         }
         let (mut any, mut additive, mut subtractive) = (false, false, false);
         for volume in self.dominant(problem, volumes) {
-            let role: Role = problem.roles[volume];
+            let role: VolumeRole = problem.roles[volume];
             any = true;
             additive |= role.additive;
             subtractive |= role.subtractive;
         }
         match (additive, subtractive) {
-            (true, false) => Verdict::Filled,
-            (false, true) => Verdict::Empty,
-            (true, true) => Verdict::Disputed,
-            (false, false) if any => Verdict::Undecided,
-            (false, false) => Verdict::Neutral,
+            (true, false) => NatureVerdict::Filled,
+            (false, true) => NatureVerdict::Empty,
+            (true, true) => NatureVerdict::Disputed,
+            (false, false) if any => NatureVerdict::Undecided,
+            (false, false) => NatureVerdict::Neutral,
         }
     }
 }
 
-fn merged(mut runs: SmallVec<[Run; 1]>) -> SmallVec<[Run; 1]> {
+fn merged(mut runs: SmallVec<[NumberRun; 1]>) -> SmallVec<[NumberRun; 1]> {
     runs.sort_unstable();
     runs.dedup_by(|next, kept| {
         let joins = next.0 <= kept.1 + 1;

@@ -1,10 +1,11 @@
 //! A problem on one cellular model, with the natures folded in.
 
-use super::circuit::{Bit, Circuit};
+use super::bit::Bit;
+use super::circuit::Circuit;
 use super::enumerate::{Odometer, is_satisfiable};
 use super::translate::Translator;
 use super::tseitin::Cnf;
-use super::{Dependence, Outcome, Problem, RuleId, Verdict};
+use super::{Dependence, NatureVerdict, Problem, Realisations, RuleId};
 use crate::arena::Arena;
 use crate::cells::{CellId, Complex, Material};
 use crate::interrupt::{self, Interrupted};
@@ -36,11 +37,13 @@ impl<'a> Encoding<'a> {
         for (cell, volumes) in complex.cells.iter() {
             interrupt::check()?;
             let verdict = dependence.verdict(problem, volumes);
-            first.push(matches!(verdict, Verdict::Filled | Verdict::Undecided));
+            first.push(matches!(verdict, NatureVerdict::Filled | NatureVerdict::Undecided));
             cells.push(match verdict {
-                Verdict::Filled => Bit::TRUE,
-                Verdict::Empty => Bit::FALSE,
-                Verdict::Disputed | Verdict::Undecided | Verdict::Neutral => circuit.cell(cell),
+                NatureVerdict::Filled => Bit::TRUE,
+                NatureVerdict::Empty => Bit::FALSE,
+                NatureVerdict::Disputed | NatureVerdict::Undecided | NatureVerdict::Neutral => {
+                    circuit.cell(cell)
+                }
             });
         }
         let mut translator = Translator::new(complex, problem, facts, circuit, cells);
@@ -69,14 +72,14 @@ impl<'a> Encoding<'a> {
     }
 
     /// The first `limit` realisations, or why there is none.
-    pub(crate) fn solve(&self, limit: usize) -> Result<Outcome, Interrupted> {
+    pub(crate) fn solve(&self, limit: usize) -> Result<Realisations, Interrupted> {
         let open: Vec<_> = self.cells.ids().filter(|&c| !self.cells[c].is_constant()).collect();
         let mut rules = self.rules.as_slice().to_vec();
         rules.retain(|&rule| rule != Bit::TRUE);
         let cnf = Cnf::new(&self.circuit, &self.departures(&open), &rules);
         let Some(mut odometer) = Odometer::new(cnf)? else {
             let conflict = Some(self.conflict()?);
-            return Ok(Outcome { complete: true, conflict, ..Outcome::default() });
+            return Ok(Realisations { complete: true, conflict, ..Realisations::default() });
         };
         let (mut realisations, mut more) = (Vec::new(), true);
         while more && realisations.len() < limit {
@@ -85,7 +88,7 @@ impl<'a> Encoding<'a> {
         }
         let contested = open.into_iter().zip(odometer.contested()?);
         let contested = contested.filter_map(|(cell, differs)| differs.then_some(cell)).collect();
-        Ok(Outcome { realisations, complete: !more, contested, conflict: None })
+        Ok(Realisations { realisations, complete: !more, contested, conflict: None })
     }
 
     /// For each of `cells`, that it does not have its first value.

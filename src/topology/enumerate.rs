@@ -1,7 +1,7 @@
 //! All the models of a search, in lexicographic order, from those of its components.
 
-use super::search::{Component, Model, Search};
-use super::tseitin::{Cnf, Literal};
+use super::search::{Assignment, Component, SatSearch};
+use super::tseitin::{Cnf, SatLiteral};
 use crate::interrupt::{self, Interrupted};
 
 /// Probes for contested inputs stop in a component when they have set this many inputs in all.
@@ -10,7 +10,7 @@ const PROBED_INPUTS: usize = 1 << 20;
 /// The models of one component, as far as they have been asked for.
 struct Wheel {
     component: Component,
-    models: Vec<Model>,
+    models: Vec<Assignment>,
     /// For each model but the last, the first input at which the next differs from it.
     turns: Vec<usize>,
     exhausted: bool,
@@ -19,7 +19,7 @@ struct Wheel {
 
 impl Wheel {
     /// The first input that changes when this wheel moves on, if it can.
-    fn turn(&mut self, search: &mut Search) -> Result<Option<usize>, Interrupted> {
+    fn turn(&mut self, search: &mut SatSearch) -> Result<Option<usize>, Interrupted> {
         if self.current == self.turns.len() && !self.exhausted {
             let last = &self.models[self.current];
             match search.next(&self.component, last)? {
@@ -37,14 +37,14 @@ impl Wheel {
 
 /// Stands at one model.
 pub(super) struct Odometer {
-    search: Search,
+    search: SatSearch,
     wheels: Vec<Wheel>,
 }
 
 impl Odometer {
     /// At the least model, if there is one.
     pub(super) fn new(cnf: Cnf) -> Result<Option<Self>, Interrupted> {
-        let Some((mut search, components)) = Search::new(cnf) else { return Ok(None) };
+        let Some((mut search, components)) = SatSearch::new(cnf) else { return Ok(None) };
         let mut wheels = Vec::new();
         for component in components {
             let Some(least) = search.least(&component, &[])? else { return Ok(None) };
@@ -90,7 +90,7 @@ impl Odometer {
         let mut contested = vec![false; self.search.settled().len()];
         for Wheel { component, models, exhausted, .. } in &self.wheels {
             let (inputs, first) = (component.inputs(), &models[0]);
-            let note = |contested: &mut [bool], model: &Model| {
+            let note = |contested: &mut [bool], model: &Assignment| {
                 for ((&input, a), b) in inputs.iter().zip(first).zip(model) {
                     contested[input - 1] |= a != b;
                 }
@@ -100,7 +100,7 @@ impl Odometer {
             for (&input, &value) in inputs.iter().zip(first).take(probes) {
                 if !contested[input - 1]
                     && let Some(other) =
-                        self.search.least(component, &[Literal::new(input, !value)])?
+                        self.search.least(component, &[SatLiteral::new(input, !value)])?
                 {
                     note(&mut contested, &other);
                 }
@@ -111,7 +111,7 @@ impl Odometer {
 }
 
 pub(super) fn is_satisfiable(cnf: Cnf) -> Result<bool, Interrupted> {
-    let Some((mut search, components)) = Search::new(cnf) else { return Ok(false) };
+    let Some((mut search, components)) = SatSearch::new(cnf) else { return Ok(false) };
     for component in &components {
         if search.any(component)?.is_none() {
             return Ok(false);

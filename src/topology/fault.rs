@@ -1,9 +1,10 @@
 //! Where some material breaks the rules.
 
-use super::circuit::{Bit, Circuit};
+use super::bit::Bit;
+use super::circuit::Circuit;
 use super::network::Draft;
 use super::translate::Translator;
-use super::{Fault, Formula, Problem, Property, RuleId};
+use super::{Breach, Formula, Problem, Property, RuleId};
 use crate::cells::{CellId, Complex, ConstructId, FaceId, Material};
 
 /// In the order of the rules.
@@ -12,7 +13,7 @@ pub(super) fn faults(
     problem: &Problem,
     facts: &[bool],
     material: &Material,
-) -> Vec<Fault> {
+) -> Vec<Breach> {
     let cells = material.as_slice().iter().map(|&filled| Bit::constant(filled)).collect();
     let translator = Translator::new(complex, problem, facts, Circuit::new(), cells);
     let mut inspector = Inspector { translator, material, faults: Vec::new() };
@@ -24,7 +25,7 @@ struct Inspector<'a> {
     /// With a constant for every cell, so that it evaluates.
     translator: Translator<'a>,
     material: &'a Material,
-    faults: Vec<Fault>,
+    faults: Vec<Breach>,
 }
 
 impl Inspector<'_> {
@@ -45,7 +46,7 @@ impl Inspector<'_> {
             }
             Formula::Fact(_) | Formula::All(_) | Formula::Any(_) => Default::default(),
         };
-        self.faults.push(Fault { rule, constraint: formula.clone(), needed, faces, cells });
+        self.faults.push(Breach { rule, constraint: formula.clone(), needed, faces, cells });
     }
 
     fn property(

@@ -4,6 +4,7 @@
 //! natures ─dominance→ fixed cells ─translate→ circuit ─tseitin→ clauses ─search→ realisations
 //! ```
 
+mod bit;
 mod circuit;
 mod conflict;
 mod dimacs;
@@ -22,7 +23,7 @@ mod trail;
 mod translate;
 mod tseitin;
 
-pub(crate) use dominance::{Dependence, Verdict};
+pub(crate) use dominance::{Dependence, NatureVerdict};
 pub(crate) use encoding::Encoding;
 use petgraph::unionfind::UnionFind;
 pub(crate) use problem::*;

@@ -7,11 +7,11 @@ use std::cmp::Reverse;
 
 use petgraph::unionfind::UnionFind;
 
-use super::circuit::Bit;
+use super::bit::Bit;
 use super::graph::Adjacency;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Node {
+pub(super) struct NetworkNode {
     pub(super) on: Bit,
     pub(super) terminal: bool,
 }
@@ -19,13 +19,13 @@ pub(super) struct Node {
 /// A graph as a constraint states it, one node to a cell or face.
 #[derive(Debug, Default)]
 pub(super) struct Draft {
-    pub(super) nodes: Vec<Node>,
+    pub(super) nodes: Vec<NetworkNode>,
     pub(super) links: Vec<(u32, u32)>,
 }
 
 impl Draft {
     pub(super) fn add(&mut self, on: Bit, terminal: bool) -> u32 {
-        self.nodes.push(Node { on, terminal });
+        self.nodes.push(NetworkNode { on, terminal });
         self.nodes.len() as u32 - 1
     }
 
@@ -45,7 +45,7 @@ impl Draft {
     pub(super) fn contracted(&self) -> Network {
         let leaders = self.leaders();
         let mut places = vec![None; self.nodes.len()];
-        let mut nodes: Vec<Node> = Vec::new();
+        let mut nodes: Vec<NetworkNode> = Vec::new();
         for (node, &leader) in self.nodes.iter().zip(&leaders) {
             if node.on != Bit::FALSE {
                 let place = *places[leader as usize].get_or_insert_with(|| {
@@ -69,20 +69,20 @@ impl Draft {
 
 #[derive(Debug, PartialEq, Eq, Hash)]
 pub(super) struct Network {
-    pub(super) nodes: Vec<Node>,
+    pub(super) nodes: Vec<NetworkNode>,
     pub(super) links: Adjacency,
 }
 
 /// In a joined network, if both `ends` are on then so is one of the nodes `between` them.
 #[derive(Debug)]
-pub(super) struct Cut {
+pub(super) struct Separator {
     pub(super) ends: [u32; 2],
     pub(super) between: Vec<u32>,
 }
 
 /// What a search for cuts takes a node to be.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum State {
+pub(super) enum NodeState {
     On,
     /// It lets a path through, but need not be reached.
     Open,
@@ -103,7 +103,7 @@ impl Network {
         self.nodes.iter().all(|node| node.on.is_constant()).then_some(false)
     }
 
-    pub(super) fn is_joined(&self, states: &[State]) -> bool {
+    pub(super) fn is_joined(&self, states: &[NodeState]) -> bool {
         let Some(source) = self.source(states) else { return true };
         let depths = self.depths(source, states);
         self.live_terminals(states).all(|terminal| depths[terminal as usize] == 0)
@@ -111,7 +111,7 @@ impl Network {
 
     /// Cuts whose ends are on and whose other nodes are off: at least one, unless it is joined.
     /// A gap that is `n` nodes wide gives `n` cuts at once.
-    pub(super) fn cuts(&self, states: &[State]) -> Vec<Cut> {
+    pub(super) fn cuts(&self, states: &[NodeState]) -> Vec<Separator> {
         let Some(source) = self.source(states) else { return Vec::new() };
         let depths = self.depths(source, states);
         let mut targets: Vec<_> =
@@ -123,7 +123,7 @@ impl Network {
         let mut visits = 0;
         for target in targets {
             if depths[target as usize] == UNREACHED {
-                cuts.push(Cut { ends: [source, target], between: Vec::new() });
+                cuts.push(Separator { ends: [source, target], between: Vec::new() });
             } else if visitors[target as usize] == UNREACHED
                 && visits < VISITS_PER_NODE * self.nodes.len()
             {
@@ -140,7 +140,7 @@ impl Network {
         ends @ [_, target]: [u32; 2],
         depths: &[u32],
         visitors: &mut [u32],
-        cuts: &mut Vec<Cut>,
+        cuts: &mut Vec<Separator>,
     ) -> usize {
         let mut visits = 0;
         let mut pending = vec![target];
@@ -157,14 +157,14 @@ impl Network {
                 }
             }
             pending.extend_from_slice(&between);
-            cuts.push(Cut { ends, between });
+            cuts.push(Separator { ends, between });
         }
         visits
     }
 
     /// Twice the least number of off nodes on a path from `source`, less one at an off node. So
     /// a path passes through every odd depth below that of its end.
-    fn depths(&self, source: u32, states: &[State]) -> Vec<u32> {
+    fn depths(&self, source: u32, states: &[NodeState]) -> Vec<u32> {
         let mut depths = vec![UNREACHED; self.nodes.len()];
         depths[source as usize] = 0;
         let (mut pending, mut blocked) = (vec![source], Vec::new());
@@ -173,7 +173,7 @@ impl Network {
             while let Some(node) = pending.pop() {
                 for &next in self.links.of(node) {
                     if depths[next as usize] == UNREACHED {
-                        let off = states[next as usize] == State::Off;
+                        let off = states[next as usize] == NodeState::Off;
                         depths[next as usize] = depth + u32::from(off);
                         if off { blocked.push(next) } else { pending.push(next) }
                     }
@@ -186,13 +186,13 @@ impl Network {
     }
 
     /// A terminal that is on. One that is always on gives the strongest cuts.
-    fn source(&self, states: &[State]) -> Option<u32> {
+    fn source(&self, states: &[NodeState]) -> Option<u32> {
         self.live_terminals(states).min_by_key(|&node| self.nodes[node as usize].on != Bit::TRUE)
     }
 
-    fn live_terminals<'a>(&'a self, states: &'a [State]) -> impl Iterator<Item = u32> + 'a {
+    fn live_terminals<'a>(&'a self, states: &'a [NodeState]) -> impl Iterator<Item = u32> + 'a {
         (0..self.nodes.len() as u32).filter(|&node| {
-            self.nodes[node as usize].terminal && states[node as usize] == State::On
+            self.nodes[node as usize].terminal && states[node as usize] == NodeState::On
         })
     }
 }

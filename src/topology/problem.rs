@@ -13,7 +13,7 @@ id!(
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Problem {
     /// One entry for every construct.
-    pub(crate) roles: Arena<ConstructId, Role>,
+    pub(crate) roles: Arena<ConstructId, VolumeRole>,
     /// `(a, b)`: `a` depends on `b`. Dependence is transitive, and the graph may have cycles:
     /// two features that depend on each other count as independent.
     pub(crate) dependence: Vec<(FeatureId, FeatureId)>,
@@ -23,7 +23,7 @@ pub(crate) struct Problem {
 
 /// A volume's part in dominance. One that is both additive and subtractive has both natures.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) struct Role {
+pub(crate) struct VolumeRole {
     pub(crate) additive: bool,
     pub(crate) subtractive: bool,
     pub(crate) neutral: bool,
@@ -48,7 +48,7 @@ pub(crate) enum Formula {
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) struct Outcome {
+pub(crate) struct Realisations {
     /// In lexicographic order of their cells. A cell's first value is empty, but filled where its
     /// dominant volumes have no nature.
     pub(crate) realisations: Vec<Material>,
@@ -70,11 +70,11 @@ pub(crate) struct Conflict {
     /// Material that obeys the natures and as many rules as it can.
     pub(crate) nearest: Material,
     /// Where `nearest` breaks a rule: one for each single constraint in it that is at fault.
-    pub(crate) faults: Vec<Fault>,
+    pub(crate) faults: Vec<Breach>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Fault {
+pub(crate) struct Breach {
     pub(crate) rule: RuleId,
     /// A part of the rule without `Not`, `All` or `Any`, unless it has no parts.
     pub(crate) constraint: Formula,

@@ -2,7 +2,7 @@
 
 use splr::{Certificate, Config, SatSolverIF, SolveIF, Solver, SolverError};
 
-use super::tseitin::Literal;
+use super::tseitin::SatLiteral;
 use crate::interrupt::{self, Interrupted};
 
 /// splr has no hook for interrupts, so it runs for this many seconds at a time. That can change
@@ -26,9 +26,9 @@ impl Sat {
         Self { variables, solver: Solver::try_from((config, &[[last, -last]][..])).ok() }
     }
 
-    pub(super) fn add(&mut self, clause: impl Iterator<Item = Literal>) {
+    pub(super) fn add(&mut self, clause: impl Iterator<Item = SatLiteral>) {
         let Some(solver) = &mut self.solver else { return };
-        let number = |literal: Literal| {
+        let number = |literal: SatLiteral| {
             let number = self.variables.partition_point(|&v| v <= literal.variable()) as i32;
             if literal.is_positive() { number } else { -number }
         };
@@ -38,7 +38,7 @@ impl Sat {
     }
 
     /// A true literal for each variable.
-    pub(super) fn solve(&mut self) -> Result<Option<Vec<Literal>>, Interrupted> {
+    pub(super) fn solve(&mut self) -> Result<Option<Vec<SatLiteral>>, Interrupted> {
         while let Some(solver) = &mut self.solver {
             interrupt::check()?;
             let answer = solver.solve();
@@ -47,7 +47,7 @@ impl Sat {
                 Ok(Certificate::SAT(model)) => {
                     let values = self.variables.iter().zip(model);
                     return Ok(Some(
-                        values.map(|(&v, value)| Literal::new(v, value > 0)).collect(),
+                        values.map(|(&v, value)| SatLiteral::new(v, value > 0)).collect(),
                     ));
                 }
                 Ok(Certificate::UNSAT) | Err(SolverError::Inconsistent) => self.solver = None,

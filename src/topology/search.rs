@@ -7,14 +7,14 @@
 
 use petgraph::unionfind::UnionFind;
 
-use super::network::State;
+use super::network::NodeState;
 use super::sat::Sat;
 use super::trail::Trail;
-use super::tseitin::{Cnf, Literal, Promise};
+use super::tseitin::{Cnf, Promise, SatLiteral};
 use crate::interrupt::{self, Interrupted};
 
 /// The value of each input of a component.
-pub(super) type Model = Vec<bool>;
+pub(super) type Assignment = Vec<bool>;
 
 /// Variables that no open clause or promise ties to any other.
 #[derive(Debug, Default)]
@@ -32,18 +32,18 @@ impl Component {
 }
 
 enum Descent {
-    Least(Model),
+    Least(Assignment),
     Refuted,
     Stuck,
 }
 
-pub(super) struct Search {
+pub(super) struct SatSearch {
     trail: Trail,
     promises: Vec<Promise>,
     inputs: usize,
 }
 
-impl Search {
+impl SatSearch {
     /// `None` if propagation alone shows that there is no model.
     pub(super) fn new(cnf: Cnf) -> Option<(Self, Vec<Component>)> {
         let mut trail = Trail::new(cnf.variables);
@@ -54,7 +54,7 @@ impl Search {
         // The gaps between terminals that are known to be on need no search to be found.
         for index in 0..search.promises.len() {
             let promise = &search.promises[index];
-            let state = |&on| if search.trail.is_true(on) { State::On } else { State::Off };
+            let state = |&on| if search.trail.is_true(on) { NodeState::On } else { NodeState::Off };
             let cuts = cut_clauses(promise, &promise.on.iter().map(state).collect::<Vec<_>>());
             if !search.learn(&cuts) {
                 return None;
@@ -66,7 +66,7 @@ impl Search {
 
     /// The value of each input, counted from variable 1, where propagation has settled it.
     pub(super) fn settled(&self) -> Vec<bool> {
-        (1..=self.inputs).map(|input| self.trail.is_true(Literal::new(input, true))).collect()
+        (1..=self.inputs).map(|input| self.trail.is_true(SatLiteral::new(input, true))).collect()
     }
 
     fn components(&self, variables: usize) -> Vec<Component> {
@@ -105,7 +105,7 @@ impl Search {
     }
 
     /// Some model, if there is one.
-    pub(super) fn any(&mut self, component: &Component) -> Result<Option<Model>, Interrupted> {
+    pub(super) fn any(&mut self, component: &Component) -> Result<Option<Assignment>, Interrupted> {
         self.assuming(|this| match this.descend(component)? {
             Descent::Least(model) => Ok(Some(model)),
             Descent::Refuted => Ok(None),
@@ -117,8 +117,8 @@ impl Search {
     pub(super) fn least(
         &mut self,
         component: &Component,
-        given: &[Literal],
-    ) -> Result<Option<Model>, Interrupted> {
+        given: &[SatLiteral],
+    ) -> Result<Option<Assignment>, Interrupted> {
         self.assuming(|this| {
             if !given.iter().all(|&literal| this.trail.assume(literal)) {
                 return Ok(None);
@@ -138,19 +138,19 @@ impl Search {
     pub(super) fn next(
         &mut self,
         component: &Component,
-        model: &Model,
-    ) -> Result<Option<Model>, Interrupted> {
+        model: &Assignment,
+    ) -> Result<Option<Assignment>, Interrupted> {
         self.assuming(|this| {
             let mut choices = Vec::new();
             for (&input, &value) in component.inputs().iter().zip(model) {
                 if !value && this.trail.is_free(input) {
                     choices.push((this.trail.mark(), input));
                 }
-                this.follow(Literal::new(input, value));
+                this.follow(SatLiteral::new(input, value));
             }
             for (mark, input) in choices.into_iter().rev() {
                 this.trail.undo(mark);
-                if let Some(next) = this.least(component, &[Literal::new(input, true)])? {
+                if let Some(next) = this.least(component, &[SatLiteral::new(input, true)])? {
                     return Ok(Some(next));
                 }
             }
@@ -167,7 +167,7 @@ impl Search {
     }
 
     /// Assumes a literal of a model that the assumptions so far agree with.
-    fn follow(&mut self, literal: Literal) {
+    fn follow(&mut self, literal: SatLiteral) {
         let consistent = self.trail.assume(literal);
         debug_assert!(consistent, "a model satisfies every clause");
     }
@@ -184,9 +184,9 @@ impl Search {
                 if !self.trail.is_free(variable) {
                     continue;
                 }
-                if self.trail.assume(Literal::new(variable, false)) {
+                if self.trail.assume(SatLiteral::new(variable, false)) {
                     guessed = true;
-                } else if !self.trail.assume(Literal::new(variable, true)) {
+                } else if !self.trail.assume(SatLiteral::new(variable, true)) {
                     self.trail.undo(mark);
                     return Ok(if guessed { Descent::Stuck } else { Descent::Refuted });
                 }
@@ -203,10 +203,11 @@ impl Search {
         Ok(Descent::Stuck)
     }
 
-    fn ask_splr(&mut self, component: &Component) -> Result<Option<Model>, Interrupted> {
+    fn ask_splr(&mut self, component: &Component) -> Result<Option<Assignment>, Interrupted> {
         let free: Vec<_> =
             component.variables.iter().copied().filter(|&v| self.trail.is_free(v)).collect();
-        let literals = free.iter().flat_map(|&v| [Literal::new(v, true), Literal::new(v, false)]);
+        let literals =
+            free.iter().flat_map(|&v| [SatLiteral::new(v, true), SatLiteral::new(v, false)]);
         let mut clauses: Vec<_> = literals.flat_map(|literal| self.trail.uses(literal)).collect();
         clauses.sort_unstable();
         clauses.dedup();
@@ -237,37 +238,41 @@ impl Search {
     }
 
     /// The least model, given any.
-    fn lower(&mut self, component: &Component, mut model: Model) -> Result<Model, Interrupted> {
+    fn lower(
+        &mut self,
+        component: &Component,
+        mut model: Assignment,
+    ) -> Result<Assignment, Interrupted> {
         for (index, &input) in component.inputs().iter().enumerate() {
             let mark = self.trail.mark();
-            if model[index] && self.trail.assume(Literal::new(input, false)) {
+            if model[index] && self.trail.assume(SatLiteral::new(input, false)) {
                 match self.any(component)? {
                     Some(lower) => model = lower,
                     None => self.trail.undo(mark),
                 }
             }
-            self.follow(Literal::new(input, model[index]));
+            self.follow(SatLiteral::new(input, model[index]));
         }
         Ok(model)
     }
 
-    fn model(&self, component: &Component) -> Model {
-        component.inputs().iter().map(|&v| self.trail.is_true(Literal::new(v, true))).collect()
+    fn model(&self, component: &Component) -> Assignment {
+        component.inputs().iter().map(|&v| self.trail.is_true(SatLiteral::new(v, true))).collect()
     }
 
-    fn learn(&mut self, clauses: &[Vec<Literal>]) -> bool {
+    fn learn(&mut self, clauses: &[Vec<SatLiteral>]) -> bool {
         clauses.iter().all(|clause| self.trail.learn(clause))
     }
 
     /// Clauses that a full assignment breaks, one at least for each promise that it breaks.
-    fn broken_promises(&self, component: &Component) -> Vec<Vec<Literal>> {
+    fn broken_promises(&self, component: &Component) -> Vec<Vec<SatLiteral>> {
         let mut clauses = Vec::new();
         for promise in component.promises.iter().map(|&index| &self.promises[index]) {
-            let states_at = |mark: usize| -> Vec<State> {
-                let state = |&on: &Literal| match self.trail.since(!on) <= mark {
-                    true => State::Off,
-                    false if self.trail.is_true(on) => State::On,
-                    false => State::Open,
+            let states_at = |mark: usize| -> Vec<NodeState> {
+                let state = |&on: &SatLiteral| match self.trail.since(!on) <= mark {
+                    true => NodeState::Off,
+                    false if self.trail.is_true(on) => NodeState::On,
+                    false => NodeState::Open,
                 };
                 promise.on.iter().map(state).collect()
             };
@@ -289,7 +294,7 @@ impl Search {
     }
 }
 
-fn cut_clauses(promise: &Promise, states: &[State]) -> Vec<Vec<Literal>> {
+fn cut_clauses(promise: &Promise, states: &[NodeState]) -> Vec<Vec<SatLiteral>> {
     let on = |node: u32| promise.on[node as usize];
     let cuts = promise.network.cuts(states).into_iter();
     cuts.map(|cut| {

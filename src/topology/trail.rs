@@ -6,18 +6,18 @@
 
 use smallvec::SmallVec;
 
-use super::tseitin::{Clauses, Literal};
+use super::tseitin::{ClauseList, SatLiteral};
 
 const UNASSIGNED: u32 = u32::MAX;
 
 #[derive(Debug)]
 pub(super) struct Trail {
-    clauses: Clauses,
+    clauses: ClauseList,
     /// For each clause, how many of its literals the first `counted` of the trail leave open.
     open: Vec<u32>,
     /// The clauses of each literal.
     uses: Vec<SmallVec<[u32; 4]>>,
-    trail: Vec<Literal>,
+    trail: Vec<SatLiteral>,
     counted: usize,
     /// Where each literal stands on the trail.
     times: Vec<u32>,
@@ -28,7 +28,7 @@ pub(super) struct Trail {
 impl Trail {
     pub(super) fn new(variables: usize) -> Self {
         Self {
-            clauses: Clauses::default(),
+            clauses: ClauseList::default(),
             open: Vec::new(),
             uses: vec![SmallVec::new(); 2 * variables],
             trail: Vec::new(),
@@ -38,17 +38,17 @@ impl Trail {
         }
     }
 
-    pub(super) fn is_true(&self, literal: Literal) -> bool {
+    pub(super) fn is_true(&self, literal: SatLiteral) -> bool {
         self.times[literal.index()] != UNASSIGNED
     }
 
     pub(super) fn is_free(&self, variable: usize) -> bool {
-        let literal = Literal::new(variable, true);
+        let literal = SatLiteral::new(variable, true);
         !self.is_true(literal) && !self.is_true(!literal)
     }
 
     /// The least [`Self::mark`] at which `literal` is true; if it is not, more than any.
-    pub(super) fn since(&self, literal: Literal) -> usize {
+    pub(super) fn since(&self, literal: SatLiteral) -> usize {
         (self.times[literal.index()] as usize).saturating_add(1)
     }
 
@@ -75,7 +75,7 @@ impl Trail {
 
     /// Makes `literal` and its consequences true; or, at a contradiction, changes nothing.
     #[must_use]
-    pub(super) fn assume(&mut self, literal: Literal) -> bool {
+    pub(super) fn assume(&mut self, literal: SatLiteral) -> bool {
         if !self.is_free(literal.variable()) {
             return self.is_true(literal);
         }
@@ -91,7 +91,7 @@ impl Trail {
 
     /// Adds a clause that holds in every model; false if it contradicts the assumptions.
     #[must_use]
-    pub(super) fn learn(&mut self, clause: &[Literal]) -> bool {
+    pub(super) fn learn(&mut self, clause: &[SatLiteral]) -> bool {
         let settled = self.settled.unwrap_or(self.mark());
         let is_settled = |literal| self.since(literal) <= settled;
         if clause.iter().any(|&literal| is_settled(literal)) {
@@ -113,7 +113,7 @@ impl Trail {
     }
 
     /// The clauses of `literal`, by index.
-    pub(super) fn uses(&self, literal: Literal) -> impl Iterator<Item = u32> {
+    pub(super) fn uses(&self, literal: SatLiteral) -> impl Iterator<Item = u32> {
         self.uses[literal.index()].iter().copied()
     }
 
@@ -122,7 +122,7 @@ impl Trail {
     }
 
     /// The free literals of a clause, unless it is already true.
-    pub(super) fn residue(&self, index: u32) -> Option<impl Iterator<Item = Literal>> {
+    pub(super) fn residue(&self, index: u32) -> Option<impl Iterator<Item = SatLiteral>> {
         let literals = self.clauses.get(index as usize).iter().copied();
         let holds = literals.clone().any(|literal| self.is_true(literal));
         (!holds).then(|| literals.filter(|&literal| !self.is_true(!literal)))

@@ -8,7 +8,8 @@ use std::cell::OnceCell;
 use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
 
-use super::circuit::{Bit, Circuit};
+use super::bit::Bit;
+use super::circuit::Circuit;
 use super::graph::Adjacency;
 use super::network::Draft;
 use super::{Formula, Problem, Property};

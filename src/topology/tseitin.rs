@@ -9,14 +9,15 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::circuit::{Bit, Circuit, Gate};
+use super::bit::Bit;
+use super::circuit::{Circuit, Gate};
 use super::network::Network;
 
 /// A variable, or its negation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Literal(u32);
+pub(super) struct SatLiteral(u32);
 
-impl Literal {
+impl SatLiteral {
     /// Variable 0 is false in every model.
     pub(super) const FALSE: Self = Self(0);
 
@@ -42,7 +43,7 @@ impl Literal {
     }
 }
 
-impl Not for Literal {
+impl Not for SatLiteral {
     type Output = Self;
 
     fn not(self) -> Self {
@@ -51,13 +52,13 @@ impl Not for Literal {
 }
 
 #[derive(Debug, Default)]
-pub(super) struct Clauses {
-    literals: Vec<Literal>,
+pub(super) struct ClauseList {
+    literals: Vec<SatLiteral>,
     ends: Vec<u32>,
 }
 
-impl Clauses {
-    pub(super) fn add(&mut self, clause: impl IntoIterator<Item = Literal>) {
+impl ClauseList {
+    pub(super) fn add(&mut self, clause: impl IntoIterator<Item = SatLiteral>) {
         self.literals.extend(clause);
         self.ends.push(self.literals.len() as u32);
     }
@@ -66,12 +67,12 @@ impl Clauses {
         self.ends.len()
     }
 
-    pub(super) fn get(&self, index: usize) -> &[Literal] {
+    pub(super) fn get(&self, index: usize) -> &[SatLiteral] {
         let start = index.checked_sub(1).map_or(0, |before| self.ends[before]);
         &self.literals[start as usize..self.ends[index] as usize]
     }
 
-    pub(super) fn iter(&self) -> impl Iterator<Item = &[Literal]> {
+    pub(super) fn iter(&self) -> impl Iterator<Item = &[SatLiteral]> {
         (0..self.len()).map(|index| self.get(index))
     }
 }
@@ -79,10 +80,10 @@ impl Clauses {
 /// If `guard` is true, the network is joined.
 #[derive(Debug)]
 pub(super) struct Promise {
-    pub(super) guard: Literal,
+    pub(super) guard: SatLiteral,
     pub(super) network: Rc<Network>,
     /// Of each node.
-    pub(super) on: Vec<Literal>,
+    pub(super) on: Vec<SatLiteral>,
 }
 
 #[derive(Debug)]
@@ -90,7 +91,7 @@ pub(super) struct Cnf {
     pub(super) variables: usize,
     /// Variables `1..=inputs` are the inputs.
     pub(super) inputs: usize,
-    pub(super) clauses: Clauses,
+    pub(super) clauses: ClauseList,
     pub(super) promises: Vec<Promise>,
 }
 
@@ -101,9 +102,9 @@ impl Cnf {
         let (clauses, promises) = Default::default();
         let cnf = Self { variables: 1, inputs: inputs.len(), clauses, promises };
         let mut gates = FxHashMap::with_capacity_and_hasher(inputs.len() + 1, Default::default());
-        gates.insert(Bit::FALSE, (Literal::FALSE, [true; 2]));
+        gates.insert(Bit::FALSE, (SatLiteral::FALSE, [true; 2]));
         let mut encoder = Encoder { circuit, cnf, gates };
-        encoder.cnf.clauses.add([!Literal::FALSE]);
+        encoder.cnf.clauses.add([!SatLiteral::FALSE]);
         for &input in inputs {
             let variable = encoder.cnf.fresh();
             if input.is_constant() {
@@ -117,9 +118,9 @@ impl Cnf {
         encoder.cnf
     }
 
-    pub(super) fn fresh(&mut self) -> Literal {
+    pub(super) fn fresh(&mut self) -> SatLiteral {
         self.variables += 1;
-        Literal::new(self.variables - 1, true)
+        SatLiteral::new(self.variables - 1, true)
     }
 }
 
@@ -127,7 +128,7 @@ struct Encoder<'a> {
     circuit: &'a Circuit,
     cnf: Cnf,
     /// The literal of each plain bit, and whether it and its negation have their clauses.
-    gates: FxHashMap<Bit, (Literal, [bool; 2])>,
+    gates: FxHashMap<Bit, (SatLiteral, [bool; 2])>,
 }
 
 impl Encoder<'_> {
@@ -146,7 +147,7 @@ impl Encoder<'_> {
     }
 
     /// A literal that can be true exactly when `bit` is.
-    fn implying(&mut self, bit: Bit) -> Literal {
+    fn implying(&mut self, bit: Bit) -> SatLiteral {
         let negated = bit.is_negated();
         let (plain, defined) =
             self.gates.entry(bit.plain()).or_insert_with(|| (self.cnf.fresh(), [false; 2]));
@@ -180,7 +181,7 @@ impl Encoder<'_> {
         literal
     }
 
-    fn equal_to(&mut self, bit: Bit) -> Literal {
+    fn equal_to(&mut self, bit: Bit) -> SatLiteral {
         self.implying(!bit);
         self.implying(bit)
     }

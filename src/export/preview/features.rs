@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use crate::arena::Arena;
 use crate::cells::{CellId, Complex, ConstructId, FaceId, Material, Rank};
 use crate::model::{Flat, InstanceId};
-use crate::topology::{Dependence, Verdict};
+use crate::topology::{Dependence, NatureVerdict};
 
 pub(super) struct Features<'a> {
     flat: &'a Flat,
@@ -43,7 +43,9 @@ impl<'a> Features<'a> {
     pub(crate) fn natural_material(&self) -> Material {
         let verdict = |volumes| self.dependence.verdict(&self.flat.topology, volumes);
         let cells = self.complex.cells.as_slice().iter();
-        cells.map(|it| !matches!(verdict(it), Verdict::Empty | Verdict::Neutral)).collect()
+        cells
+            .map(|it| !matches!(verdict(it), NatureVerdict::Empty | NatureVerdict::Neutral))
+            .collect()
     }
 
     pub(crate) fn index(&self, volume: ConstructId) -> usize {

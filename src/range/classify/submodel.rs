@@ -179,7 +179,8 @@ impl Submodel {
         let is_filled = |cell| {
             let volumes = &cells.complex().cells[cell];
             let others = volumes.strip_suffix(&[enclosure]).unwrap_or(volumes);
-            segment.structure.dependence.verdict(&self.problem, others) == topology::Verdict::Filled
+            segment.structure.dependence.verdict(&self.problem, others)
+                == topology::NatureVerdict::Filled
         };
         let attached =
             needs.attached.iter().filter_map(|volume| self.constructs.binary_search(volume).ok());

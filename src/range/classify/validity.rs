@@ -109,7 +109,7 @@ pub(crate) fn check_figure(
     let is_decided = |volumes: &[ConstructId]| {
         matches!(
             structure.dependence.verdict(problem, volumes),
-            topology::Verdict::Filled | topology::Verdict::Empty
+            topology::NatureVerdict::Filled | topology::NatureVerdict::Empty
         )
     };
     let decided = complex.cells.as_slice().iter().all(|volumes| is_decided(volumes));

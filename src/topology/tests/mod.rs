@@ -9,7 +9,7 @@ use oracle::Oracle;
 use random::{FACTS, Random};
 
 use super::sat::Sat;
-use super::tseitin::Literal;
+use super::tseitin::SatLiteral;
 use super::*;
 use crate::cells::{CellId, ConstructId, Extent};
 
@@ -55,7 +55,7 @@ fn agrees_with_brute_force(complex: &Complex, problem: &Problem, facts: &[bool])
     expected.len()
 }
 
-fn solve(complex: &Complex, problem: &Problem, limit: usize) -> Outcome {
+fn solve(complex: &Complex, problem: &Problem, limit: usize) -> Realisations {
     let dependence = Dependence::new(problem);
     Encoding::new(complex, problem, &dependence, &[]).unwrap().solve(limit).unwrap()
 }
@@ -80,7 +80,7 @@ fn projected_models(text: &str, cells: usize) -> BTreeSet<Vec<bool>> {
     let mut sat = Sat::new((1..=header[0]).collect());
     for line in lines {
         let numbers = line.split(' ').map(|word| word.parse::<i32>().unwrap()).filter(|&n| n != 0);
-        sat.add(numbers.map(|number| Literal::new(number.unsigned_abs() as usize, number > 0)));
+        sat.add(numbers.map(|number| SatLiteral::new(number.unsigned_abs() as usize, number > 0)));
     }
     let mut models = BTreeSet::new();
     while let Some(model) = sat.solve().unwrap() {
@@ -115,7 +115,7 @@ fn grid(columns: u32, rows: u32) -> (Complex, Problem) {
     for index in 0..columns * rows {
         let cell = complex.cells.push([ConstructId(index)].into_iter().collect());
         complex.extents.push(Extent { cells: vec![cell], ..Extent::default() });
-        problem.roles.push(Role { neutral: true, ..Role::default() });
+        problem.roles.push(VolumeRole { neutral: true, ..VolumeRole::default() });
         if index % columns > 0 {
             complex.faces.push([CellId(cell.0 - 1), cell]);
         }
@@ -188,11 +188,11 @@ fn pigeons_do_not_fit_into_too_few_holes() {
 #[test]
 fn the_end_of_a_long_chain_of_dependence_dominates_its_start() {
     let length = 100_000;
-    let role = |feature, additive: bool| Role {
+    let role = |feature, additive: bool| VolumeRole {
         additive,
         subtractive: !additive,
         feature: Some(FeatureId(feature)),
-        ..Role::default()
+        ..VolumeRole::default()
     };
     let problem = Problem {
         roles: vec![role(0, true), role(length, false)].into(),
@@ -200,5 +200,5 @@ fn the_end_of_a_long_chain_of_dependence_dominates_its_start() {
         ..Problem::default()
     };
     let verdict = Dependence::new(&problem).verdict(&problem, &[ConstructId(0), ConstructId(1)]);
-    assert_eq!(verdict, Verdict::Empty);
+    assert_eq!(verdict, NatureVerdict::Empty);
 }

@@ -1,7 +1,7 @@
 //! Seeded random complexes and problems.
 
 use crate::cells::{CellId, Complex, ConstructId, EdgeId, Extent, FaceId, VertexId};
-use crate::topology::{FeatureId, Formula, Problem, Property, Role};
+use crate::topology::{FeatureId, Formula, Problem, Property, VolumeRole};
 
 /// The truth of the facts that random formulas name.
 pub(super) const FACTS: [bool; 2] = [false, true];
@@ -65,10 +65,16 @@ impl Random {
             let (additive, subtractive) = (self.one_in(3), self.one_in(3));
             let feature = (!self.one_in(5)).then(|| FeatureId(self.below(6) as u32));
             let neutral = self.one_in(8);
-            problem.roles.push(Role { additive, subtractive, neutral, feature, curve: false });
+            problem.roles.push(VolumeRole {
+                additive,
+                subtractive,
+                neutral,
+                feature,
+                curve: false,
+            });
         }
         for curve in [false, true, false] {
-            problem.roles.push(Role { curve, ..Role::default() });
+            problem.roles.push(VolumeRole { curve, ..VolumeRole::default() });
         }
         for _ in 0..self.below(8) {
             problem.dependence.push([(); 2].map(|()| FeatureId(self.below(6) as u32)).into());
