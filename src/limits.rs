@@ -18,7 +18,7 @@ pub(crate) const CLASS_DEPTH: usize = 100;
 /// Files reached through one chain of `use` and `extends`.
 pub(crate) const IMPORT_DEPTH: usize = 64;
 
-/// Expression levels along a chain of definitions, each of which waits for the next.
+/// Levels of a recursion that cannot be unwound, as a chain of `let`s can.
 pub(crate) const DEFINITION_DEPTH: usize = 100_000;
 
 /// Names, constraints and loop passes after expansion.

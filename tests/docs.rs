@@ -16,8 +16,10 @@ fn files(folder: &str) -> Vec<PathBuf> {
 }
 
 fn pages() -> Vec<PathBuf> {
-    let manual =
-        files("docs").into_iter().filter(|path| path.extension().is_some_and(|it| it == "md"));
+    let manual = files("docs")
+        .into_iter()
+        .chain(files("docs/internals"))
+        .filter(|path| path.extension().is_some_and(|it| it == "md"));
     manual.chain([Path::new(env!("CARGO_MANIFEST_DIR")).join("README.md")]).collect()
 }
 
