@@ -62,6 +62,9 @@ impl Checker<'_> {
         }
         let ends = [low, high].map(|end| self.expr(end, Context::MODEL));
         if self.refuses_untyped_default(param, ty, ends) {
+            // So that its uses are not blamed too.
+            let slot = self.program.root.parameters[index].slot;
+            self.body_mut(None).slots[slot].ty = Type::Unknown;
             return;
         }
         let ends = ends.map(|end| {

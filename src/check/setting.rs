@@ -11,7 +11,11 @@ use crate::{limits, syntax};
 /// expression such as `2 * 3in`, or else a [measurement](syntax::measurement) such as `5' 6"`.
 /// Unlike in a file, a bare number is taken in mm or degrees. `origin` names the text.
 pub(crate) fn setting(text: &str, wanted: Type, origin: &str) -> Result<f64, Vec<Diagnostic>> {
-    expression(text, wanted, origin).or_else(|faults| match syntax::measurement(text) {
+    // One number and a word, such as `30DEG`, is spelt as in a file; the hint says how.
+    let is_plain =
+        text.trim().trim_end_matches(char::is_alphabetic).trim_end().parse::<f64>().is_ok();
+    let measurement = || syntax::measurement(text).filter(|_| !is_plain);
+    expression(text, wanted, origin).or_else(|faults| match measurement() {
         Some(it) if it.is_bare() && matches!(wanted, Type::Quantity(_)) => {
             Ok(wanted.inward(it.value()))
         }

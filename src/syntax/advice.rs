@@ -7,6 +7,9 @@ use super::ast::{Ast, Literal, Unit};
 use super::token::{KEYWORDS, Spanned, Token};
 use crate::diagnostic::{Place, nearest};
 
+pub(super) const NO_TOLERANCE: &str =
+    "a value has no tolerance; `within [least, greatest]` gives a parameter its domain";
+
 /// For the token `found` at `place`, after the tokens `before` it in its statement.
 pub(super) fn advice(
     before: &[Spanned],
@@ -69,6 +72,7 @@ fn habit(before: &[Token], found: Token, ast: &Ast) -> Option<&'static str> {
         ([For], OpenParen) | ([For, Name(_), In, ..], OpenBrace | OpenBracket | Colon) => {
             "a loop is `for i in 0..3 { … }`, which stops before 3"
         }
+        ([.., Plus], Slash) => NO_TOLERANCE,
         ([Use], Compare(_)) => IMPORT,
         ([Name(word)], Name(_) | Text(_) | Compare(_)) => match &**ast.word(*word) {
             "import" | "include" | "from" => IMPORT,

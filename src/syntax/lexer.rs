@@ -4,6 +4,7 @@ use logos::{Lexer, Logos};
 use unicode_ident::{is_xid_continue, is_xid_start};
 
 use super::Span;
+use super::advice::NO_TOLERANCE;
 use super::ast::{Ast, Literal, Unit};
 use super::measurement::fraction;
 use super::token::{Spanned, Token, UNITS, unit_meant};
@@ -341,7 +342,7 @@ fn replacement(foreign: &str) -> Option<&'static str> {
         "×" | "·" | "⋅" => "write `*`",
         "÷" | "∕" => "write `/`",
         "–" | "—" | "‐" | "‑" => "write `-`",
-        "±" => "a value has no tolerance; `within [least, greatest]` gives a parameter its domain",
+        "±" => NO_TOLERANCE,
         "≤" => "write `<=`",
         "≥" => "write `>=`",
         "°" => "a unit stands directly after a number, as in 60°; write `* 1deg` after a name",
