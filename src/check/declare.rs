@@ -22,7 +22,7 @@ struct BlockLayout {
 }
 
 impl Checker<'_> {
-    pub(super) fn choose_space(&mut self, files: &[ast::Block]) {
+    pub(super) fn choose_space(&mut self, files: &[ast::StatementList]) {
         let mut chosen: Option<(Space, Span)> = None;
         for (number, file) in files.iter().enumerate() {
             let mut in_this_file = None;

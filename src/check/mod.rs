@@ -139,7 +139,7 @@ struct Checker<'a> {
 /// then the warnings.
 pub(crate) fn module(
     ast: &Ast,
-    files: &[ast::Block],
+    files: &[ast::StatementList],
     imports: &[Import],
     program: &mut Program,
 ) -> (Names, Vec<Diagnostic>) {

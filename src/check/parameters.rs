@@ -108,7 +108,7 @@ impl Checker<'_> {
     }
 
     /// A file's `set` and `unset` override those of the file that it extends.
-    pub(super) fn apply_settings(&mut self, files: &[ast::Block]) {
+    pub(super) fn apply_settings(&mut self, files: &[ast::StatementList]) {
         let ast = self.ast;
         for file in files {
             let mut changed = FxHashMap::default();

@@ -4,7 +4,7 @@ use super::typed::Typed;
 use super::{Checker, Context, Destination, Job, JobId};
 use crate::ir::{self, Claim, Clauses, Control, ExprId, Meaning, Rank, Stage, Type};
 use crate::math::Space;
-use crate::syntax::ast::{self, Placed, StatementKind, Tuple};
+use crate::syntax::ast::{self, PlacedElement, StatementKind, Tuple};
 use crate::syntax::{self, Span};
 
 impl Checker<'_> {
@@ -162,7 +162,7 @@ impl Checker<'_> {
         Some(Meaning::Construct(declared, self.emit(found)))
     }
 
-    fn clauses(&mut self, placed: &Placed, context: Context) -> Clauses {
+    fn clauses(&mut self, placed: &PlacedElement, context: Context) -> Clauses {
         let (mut clauses, keyword) = (Clauses::default(), placed.kind.keyword());
         if let Some(position) = &placed.position {
             self.tie_to_space(context);

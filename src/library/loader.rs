@@ -12,7 +12,7 @@ use super::{famlib, validate};
 use crate::check::{self, Import, Names};
 use crate::diagnostic::{Diagnostic, Error, Place, Severity, SourceFile};
 use crate::ir::{Module, ModuleId, Modules, Program};
-use crate::syntax::ast::{Ast, Block, Library, Name, StatementKind};
+use crate::syntax::ast::{Ast, Name, StatementKind, StatementList, UseTarget};
 use crate::{limits, standard, syntax};
 
 /// A checked file. The words and the names are what a later statement is checked against.
@@ -43,7 +43,7 @@ pub(super) struct Loader<'a> {
 #[derive(Default)]
 struct Gathered {
     ast: Ast,
-    files: Vec<Block>,
+    files: Vec<StatementList>,
     imports: Vec<Import>,
     /// What is left of a module that is held in memory. No path in it is followed.
     held: Option<Held>,
@@ -153,11 +153,11 @@ impl<'a> Loader<'a> {
         })
     }
 
-    fn library(&mut self, library: Library, from: &Input, ast: &Ast) -> Option<ModuleId> {
+    fn library(&mut self, library: UseTarget, from: &Input, ast: &Ast) -> Option<ModuleId> {
         let name = match library {
-            Library::File(name) => name,
-            Library::Named(name) if &**ast.word(name.symbol) == "std" => return self.standard(),
-            Library::Named(name) => {
+            UseTarget::File(name) => name,
+            UseTarget::Named(name) if &**ast.word(name.symbol) == "std" => return self.standard(),
+            UseTarget::Named(name) => {
                 let word = ast.word(name.symbol);
                 let fault = Diagnostic::error(format!("there is no built-in library `{word}`"));
                 let hint = format!("write `use std`, or for a file `use \"{word}.fam\"`");

@@ -10,7 +10,7 @@ use super::archive::{Archive, ModuleText, UsedModule, module_id, used_first, wit
 use crate::diagnostic::SourceFile;
 use crate::ir::ModuleId;
 use crate::syntax;
-use crate::syntax::ast::{Ast, Library, StatementKind};
+use crate::syntax::ast::{Ast, StatementKind, UseTarget};
 
 /// Steps in the search for what each `use` found: enough for eleven files of one name.
 const MOST_STEPS: usize = 1 << 28;
@@ -92,7 +92,7 @@ fn used_paths(module: &layout::Module) -> Option<Vec<Option<String>>> {
         let (mut own, mut before_extends) = (Vec::new(), 0);
         for id in syntax::parse(&SourceFile::new(name, text), &mut ast, &mut Vec::new())? {
             match ast.statements[id].kind {
-                StatementKind::Use { library: Library::File(path), .. } => {
+                StatementKind::Use { library: UseTarget::File(path), .. } => {
                     own.push(Some(ast.word(path.symbol).to_string()));
                 }
                 StatementKind::Use { .. } => own.push(None),

@@ -14,14 +14,14 @@ use crate::topology::Formula;
 
 /// Where a constraint was written.
 #[derive(Clone, Copy)]
-enum Provenance {
+enum ConstraintSource {
     Stated(OriginId),
     Definition(ConstructId),
     Nature(&'static str, ConstructId),
 }
 
 struct GraphConstraint {
-    source: Provenance,
+    source: ConstraintSource,
     /// Its forms in rising order, so the whole is last.
     parts: Vec<FormId>,
 }
@@ -78,7 +78,7 @@ impl<'a> ConstraintGraph<'a> {
         graph
     }
 
-    fn written(&mut self) -> Vec<(FormId, Provenance)> {
+    fn written(&mut self) -> Vec<(FormId, ConstraintSource)> {
         let (Built { flat, problem, .. }, forms, mut found) =
             (self.built, &mut self.forms, Vec::new());
         for (id, constraint) in
@@ -87,7 +87,7 @@ impl<'a> ConstraintGraph<'a> {
             found.extend(
                 forms
                     .relation(&constraint.relation)
-                    .map(|form| (form, Provenance::Stated(flat.constraints[id]))),
+                    .map(|form| (form, ConstraintSource::Stated(flat.constraints[id]))),
             );
         }
         for (id, rule) in flat.topology.rules.iter() {
@@ -97,7 +97,9 @@ impl<'a> ConstraintGraph<'a> {
                 std::slice::from_ref(rule)
             };
             found.extend(
-                parts.iter().map(|part| (forms.formula(part), Provenance::Stated(flat.rules[id]))),
+                parts
+                    .iter()
+                    .map(|part| (forms.formula(part), ConstraintSource::Stated(flat.rules[id]))),
             );
         }
         for (id, construct) in flat.scene.constructs.iter().take(flat.declared_constructs) {
@@ -105,7 +107,7 @@ impl<'a> ConstraintGraph<'a> {
                 (forms.variable(Declared::Construct(id)), flat.topology.roles[id]);
             found.push((
                 forms.ordered("definition", [variable, forms.set(construct.set)]),
-                Provenance::Definition(id),
+                ConstraintSource::Definition(id),
             ));
             let natures = [
                 ("additive", role.additive),
@@ -113,14 +115,17 @@ impl<'a> ConstraintGraph<'a> {
                 ("neutral", role.neutral),
             ];
             for (nature, _) in natures.into_iter().filter(|(_, has)| *has) {
-                found.push((forms.ordered(nature, [variable]), Provenance::Nature(nature, id)));
+                found.push((
+                    forms.ordered(nature, [variable]),
+                    ConstraintSource::Nature(nature, id),
+                ));
             }
         }
         found
     }
 
     /// A constraint that is stated twice is one.
-    fn add(&mut self, whole: FormId, source: Provenance, seen: &mut FxHashSet<u64>) {
+    fn add(&mut self, whole: FormId, source: ConstraintSource, seen: &mut FxHashSet<u64>) {
         let (mut parts, mut rest) = (FxHashSet::default(), vec![whole]);
         while let Some(form) = rest.pop() {
             if let (true, NormalForm::Node { operands, .. }) =
@@ -226,13 +231,13 @@ impl<'a> ConstraintGraph<'a> {
     pub(super) fn describe(&self, constraint: usize) -> String {
         let flat = &self.built.flat;
         match self.constraints[constraint].source {
-            Provenance::Stated(origin) => {
+            ConstraintSource::Stated(origin) => {
                 format!("`{}` ({})", flat.constraint_name(origin), flat.place_in_model(origin))
             }
-            Provenance::Definition(construct) => {
+            ConstraintSource::Definition(construct) => {
                 format!("definition of `{}`", flat.constructs[construct].name)
             }
-            Provenance::Nature(nature, volume) => {
+            ConstraintSource::Nature(nature, volume) => {
                 format!("`{nature}({})`", flat.constructs[volume].name)
             }
         }

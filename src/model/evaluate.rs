@@ -1,6 +1,6 @@
 //! Expressions to values. Arithmetic on parameters and measures becomes terms.
 
-use super::state::{BindingId, Cx, Declaration, Env, Evaluation, Proposition, Value};
+use super::state::{BindingId, Computation, Cx, Declaration, Env, Proposition, Value};
 use super::{Decision, Expander, Failed, Fallible};
 use crate::diagnostic::Diagnostic;
 use crate::geometry::{Term, TermId, Variable};
@@ -133,15 +133,15 @@ impl<'a> Expander<'a> {
     #[inline]
     pub(super) fn force(&mut self, binding: BindingId) -> Fallible<Value> {
         match self.state.bindings[binding].progress {
-            Evaluation::Done(value) => Ok(value),
-            Evaluation::Failed => Err(Failed),
-            Evaluation::Running => {
+            Computation::Done(value) => Ok(value),
+            Computation::Failed => Err(Failed),
+            Computation::Running => {
                 let (name, cx) = (self.name_of(binding), self.cx(self.state.bindings[binding].env));
                 let message =
                     format!("`{name}` is defined in terms of itself: a cyclic definition");
                 self.fail(self.declaration(binding), cx, message)
             }
-            Evaluation::Waiting => match self.chain_start {
+            Computation::Waiting => match self.chain_start {
                 None => self.force_chain(binding),
                 Some(start) if self.depth - start > stack::CHAIN => {
                     self.postpone(binding);
@@ -167,20 +167,21 @@ impl<'a> Expander<'a> {
     }
 
     fn attempt(&mut self, binding: BindingId) -> Fallible<Value> {
-        self.state.bindings[binding].progress = Evaluation::Running;
+        self.state.bindings[binding].progress = Computation::Running;
         let result = self.compute(binding);
         if !self.postponed.is_empty() {
             self.postpone(binding);
             return Err(Failed);
         }
         self.spoiled += usize::from(result.is_err());
-        self.state.bindings[binding].progress = result.map_or(Evaluation::Failed, Evaluation::Done);
+        self.state.bindings[binding].progress =
+            result.map_or(Computation::Failed, Computation::Done);
         result
     }
 
     /// It counts as running meanwhile, so that a cycle through it is found.
     fn postpone(&mut self, binding: BindingId) {
-        self.state.bindings[binding].progress = Evaluation::Running;
+        self.state.bindings[binding].progress = Computation::Running;
         self.postponed.push(binding);
     }
 

@@ -6,7 +6,7 @@
 use std::sync::Arc;
 
 use super::state::{
-    Activation, Binding, BindingId, Cx, Declaration, Env, Evaluation, Indices, Task, Value,
+    Activation, Binding, BindingId, Computation, Cx, Declaration, Env, Indices, Task, Value,
 };
 use super::{Expander, Failed, Fallible, Instance, InstanceId, Pass, PassId};
 use crate::arena::Id;
@@ -26,7 +26,7 @@ impl<'a> Expander<'a> {
             let (env, source, progress) = (
                 Env::MODEL,
                 Declaration::World(kind),
-                Evaluation::Done(Value::Element(BindingId(number), false)),
+                Computation::Done(Value::Element(BindingId(number), false)),
             );
             self.state.bindings.push(Binding {
                 slot: SlotId(0),
@@ -267,8 +267,8 @@ impl<'a> Expander<'a> {
         }
         let binding = BindingId::new(self.state.bindings.len());
         let progress = match source {
-            Declaration::Element(..) => Evaluation::Done(Value::Element(binding, false)),
-            _ => Evaluation::Waiting,
+            Declaration::Element(..) => Computation::Done(Value::Element(binding, false)),
+            _ => Computation::Waiting,
         };
         let home = self.home(slot, cx);
         if home.pass == PassId::NONE && indices.is_empty() && self.is_plain(slot, cx) {

@@ -1,6 +1,6 @@
 //! The planes that each feature was given, and what for, so that a message can say which to `flip`.
 
-use super::state::{Cx, Env, Evaluation, Indices, Value};
+use super::state::{Computation, Cx, Env, Indices, Value};
 use super::{Expander, InstanceId, PlaneArgument, PlaneRole};
 use crate::ir::{Expr, SlotId, Type};
 use crate::math::Kind;
@@ -48,7 +48,7 @@ impl<'a> Expander<'a> {
 
     fn value_of(&self, slot: SlotId, cx: Cx) -> Option<Value> {
         match self.state.bindings[self.bound(slot, &Indices::new(), cx)?].progress {
-            Evaluation::Done(value) => Some(value),
+            Computation::Done(value) => Some(value),
             _ => None,
         }
     }

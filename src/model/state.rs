@@ -90,7 +90,7 @@ pub(super) struct Binding {
     pub(super) env: Env,
     pub(super) indices: Indices,
     pub(super) source: Declaration,
-    pub(super) progress: Evaluation,
+    pub(super) progress: Computation,
     /// An element's or a construct's id, once they are numbered.
     pub(super) number: u32,
 }
@@ -110,7 +110,7 @@ pub(super) enum Declaration {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Evaluation {
+pub(super) enum Computation {
     Waiting,
     Running,
     Done(Value),

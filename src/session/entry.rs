@@ -6,7 +6,7 @@ use super::key::{Key, KeyKind, declared, relisted};
 use super::prune::pruned;
 use crate::diagnostic::{Error, SourceFile};
 use crate::syntax;
-use crate::syntax::ast::{Ast, ExprId, ExprKind, Library, StatementId, StatementKind};
+use crate::syntax::ast::{Ast, ExprId, ExprKind, StatementId, StatementKind, UseTarget};
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct DocumentEntry {
@@ -82,7 +82,7 @@ fn kind_of(ast: &Ast, id: StatementId) -> EntryKind {
         StatementKind::Constraint { .. } => EntryKind::Constraint,
         StatementKind::For { .. } | StatementKind::If { .. } => EntryKind::Pattern,
         StatementKind::Elements(..) | StatementKind::Unset(_) => EntryKind::List,
-        StatementKind::Use { library: Library::File(_), .. } | StatementKind::Extends(_) => {
+        StatementKind::Use { library: UseTarget::File(_), .. } | StatementKind::Extends(_) => {
             EntryKind::Import
         }
         StatementKind::Set(name, value) if is_plain_value(ast, value) => EntryKind::Set(

@@ -1,7 +1,7 @@
 //! The names that a statement declares, by which a later one replaces it.
 
 use crate::syntax::Span;
-use crate::syntax::ast::{Ast, ExprId, Library, Name, StatementId, StatementKind};
+use crate::syntax::ast::{Ast, ExprId, Name, StatementId, StatementKind, UseTarget};
 
 /// What a later statement can replace.
 #[derive(Clone, Debug, PartialEq)]
@@ -53,7 +53,7 @@ pub(super) fn declared(ast: &Ast, id: StatementId, nested: bool, keys: &mut Vec<
         StatementKind::Space(_) => keys.push(head("space".into())),
         StatementKind::Extends(_) => keys.push(head("extends".into())),
         StatementKind::Use { alias: Some(alias), .. } => keys.push(named(KeyKind::Value, alias)),
-        StatementKind::Use { library: Library::Named(name) | Library::File(name), .. } => {
+        StatementKind::Use { library: UseTarget::Named(name) | UseTarget::File(name), .. } => {
             keys.push(head(ast.word(name.symbol).to_string()))
         }
         StatementKind::Param(param) => keys.push(named(KeyKind::Value, &param.name)),

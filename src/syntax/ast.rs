@@ -179,7 +179,7 @@ pub(crate) struct Statement {
     pub(crate) span: Span,
 }
 
-pub(crate) type Block = Vec<StatementId>;
+pub(crate) type StatementList = Vec<StatementId>;
 pub(crate) type Exprs = SmallVec<[ExprId; 4]>;
 
 /// A declared name is an expression here, `name` or `name[i]`; the checker refuses any other.
@@ -187,7 +187,7 @@ pub(crate) type Exprs = SmallVec<[ExprId; 4]>;
 pub(crate) enum StatementKind {
     Space(Space),
     Use {
-        library: Library,
+        library: UseTarget,
         alias: Option<Name>,
     },
     Extends(Name),
@@ -201,7 +201,7 @@ pub(crate) enum StatementKind {
         value: Option<ExprId>,
     },
     Elements(Kind, Vec<ExprId>),
-    Placed(Box<Placed>),
+    Placed(Box<PlacedElement>),
     /// Only an interface's have no value.
     Constructs(ConstructKind, Vec<ExprId>, Option<ExprId>),
     Constraint {
@@ -209,12 +209,12 @@ pub(crate) enum StatementKind {
         claim: ExprId,
     },
     Feature(Box<Feature>),
-    Interface(Name, Block),
+    Interface(Name, StatementList),
     For {
         counter: Name,
         from: ExprId,
         to: ExprId,
-        body: Block,
+        body: StatementList,
     },
     If {
         condition: ExprId,
@@ -226,7 +226,7 @@ pub(crate) enum StatementKind {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) enum Library {
+pub(crate) enum UseTarget {
     Named(Name),
     File(Name),
 }
@@ -242,7 +242,7 @@ pub(crate) struct Param {
 
 /// An element with clauses.
 #[derive(Clone, Debug)]
-pub(crate) struct Placed {
+pub(crate) struct PlacedElement {
     pub(crate) kind: Kind,
     pub(crate) name: ExprId,
     pub(crate) position: Option<Position>,
@@ -277,7 +277,7 @@ pub(crate) struct Feature {
     pub(crate) inputs: Vec<Formal>,
     /// From `feature` to the closing parenthesis.
     pub(crate) signature: Span,
-    pub(crate) body: Block,
+    pub(crate) body: StatementList,
 }
 
 #[derive(Clone, Copy, Debug)]

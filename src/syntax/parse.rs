@@ -6,7 +6,7 @@ use std::sync::Arc;
 use lalrpop_util::ParseError;
 
 use super::advice::advice;
-use super::ast::{Ast, Block};
+use super::ast::{Ast, StatementList};
 use super::token::{Spanned, Token};
 use super::{Span, grammar, layout, lexer};
 use crate::diagnostic::{Diagnostic, SourceFile, listed};
@@ -23,7 +23,7 @@ pub(crate) fn parse(
     file: &Arc<SourceFile>,
     ast: &mut Ast,
     diagnostics: &mut Vec<Diagnostic>,
-) -> Option<Block> {
+) -> Option<StatementList> {
     let Some(base) = ast.sources.add(Arc::clone(file)) else {
         diagnostics.push(Diagnostic::error("the model's files are larger than the limit of 4 GiB"));
         return None;
