@@ -131,6 +131,7 @@ mod search;
 mod session;
 mod stack;
 mod standard;
+mod surface;
 mod syntax;
 mod table;
 mod topology;

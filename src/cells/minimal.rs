@@ -7,10 +7,10 @@ use petgraph::unionfind::UnionFind;
 use smallvec::SmallVec;
 
 use super::arrangement::{Arrangement, Lists, PieceId, PointId, Role};
-use super::geometry::{GENERIC, Vector};
 use super::plan::{Formula, Plan, Step, Verdict, verdicts};
 use super::{Complex, ConstructId, EdgeId, Extent, FaceId, Rank, VertexId};
 use crate::arena::{Arena, Id};
+use crate::math::vector::{GENERIC, Vector};
 
 type Faces = SmallVec<[FaceId; 4]>;
 
@@ -138,7 +138,7 @@ impl Reduction<'_> {
 
     fn on_horizon(&self, point: impl FnOnce() -> Vector) -> bool {
         let near = |slot| {
-            self.model.surfaces.distance(slot, point()).abs() <= self.model.precision.clear()
+            self.model.surfaces.distance(slot, point()).abs() <= self.model.tolerance.clear()
         };
         self.plan.horizon.is_some_and(near)
     }
@@ -161,7 +161,7 @@ impl Reduction<'_> {
 
     /// Whether a point is in a curve or vertex construct.
     fn holds(&self, construct: ConstructId, point: PointId) -> bool {
-        let (model, clear) = (self.model, self.model.precision.clear());
+        let (model, clear) = (self.model, self.model.tolerance.clear());
         let Formula::Steps(steps) = &self.plan.formulas[construct] else { return false };
         let judge = |at: Vector, tolerance| {
             verdicts(steps, |slot| model.surfaces.distance(slot, at), tolerance)

@@ -4,8 +4,8 @@
 //! tiles, and then the `minimal` [`Complex`]. A model that is built has passed its invariants.
 
 mod arrangement;
+mod cluster;
 mod complex;
-mod geometry;
 mod measure;
 mod mesh;
 mod minimal;

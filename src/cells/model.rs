@@ -6,13 +6,14 @@ use nalgebra::Vector3;
 use smallvec::SmallVec;
 
 use super::arrangement::{Arrangement, Lists, TileId};
-use super::measure::Moments;
 use super::minimal::{Numbering, reduce};
 use super::plan::Plan;
 use super::{CarrierId, Complex, ConstructId, FaceId, Material, Scene};
 use crate::arena::{Arena, Id};
 use crate::interrupt::Interrupted;
 use crate::math::Shape;
+use crate::math::bounds::Bounds;
+use crate::surface::Moments;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Failure {
@@ -49,7 +50,7 @@ pub(crate) struct CellModel {
     pub(super) arrangement: Arrangement,
     pub(super) numbering: Numbering,
     /// By tile, each found when it is first needed.
-    pub(super) moments: Vec<OnceLock<Moments>>,
+    pub(super) moments: Vec<OnceLock<(Moments, Bounds)>>,
     carriers: OnceLock<Lists<CarrierId>>,
 }
 

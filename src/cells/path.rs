@@ -3,9 +3,9 @@
 use nalgebra::Vector3;
 
 use super::arrangement::{CurveId, PieceId};
-use super::geometry::Curve;
 use super::{CellModel, FaceId, Failure, Mesh};
 use crate::arena::Id;
+use crate::surface::Curve;
 
 /// A path is never sampled more finely than this, whatever the tolerance.
 const MOST_SAMPLES: usize = 1 << 20;

@@ -12,11 +12,10 @@ use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::arrangement::{Arrangement, FinId, Lists, Piece, TileId};
-use super::geometry::{Form, Surface};
 use super::minimal::continues;
 use super::{CellModel, FaceId, Material, Path};
 use crate::arena::Id;
-use crate::math::{Kind, Shape};
+use crate::surface::{LoopArea, Surface};
 
 /// In 2D, its faces are the pieces of material, each edge is used once, and there are no solids.
 #[derive(Clone, Debug, Default)]
@@ -37,9 +36,8 @@ pub(crate) struct SkinEdge<'a> {
 
 #[derive(Clone, Debug)]
 pub(crate) struct SkinFace {
-    /// A plane, cylinder or sphere.
-    pub(crate) shape: Shape,
-    /// Whether the material is inside the shape.
+    pub(crate) surface: Surface,
+    /// Whether the material is inside the surface.
     pub(crate) outward: bool,
     /// Edges, and whether each is followed the way of its path, with the face on the left as seen
     /// from outside the material. On a plane the outer loop is first. There are no seams: a whole
@@ -52,7 +50,7 @@ pub(crate) struct SkinFace {
 impl Skin<'_> {
     /// A point at which a curved face touches itself, so that it has no width there.
     pub(crate) fn pinch(&self) -> Option<Vector3<f64>> {
-        self.faces.iter().filter(|face| face.shape.kind != Kind::Plane).find_map(|face| {
+        self.faces.iter().filter(|face| !face.surface.is_flat()).find_map(|face| {
             let start = |&(edge, forward): &(usize, bool)| {
                 Some(self.vertices[self.edges[edge].ends?[usize::from(!forward)]])
             };
@@ -243,8 +241,13 @@ impl CellModel {
         for (i, tile) in model.tiles.as_slice().iter().enumerate() {
             let Some(outward) = seams.outward[i] else { continue };
             faces[i] = *numbers[merged.find_mut(i)].get_or_insert_with(|| {
-                let shape = self.shape(&model.surfaces.all[tile.surface]);
-                skin.faces.push(SkinFace { shape, outward, loops: Vec::new(), parts: Vec::new() });
+                let surface = model.surfaces.all[tile.surface].shifted(self.plan.origin);
+                skin.faces.push(SkinFace {
+                    surface,
+                    outward,
+                    loops: Vec::new(),
+                    parts: Vec::new(),
+                });
                 skin.faces.len() - 1
             });
             skin.faces[faces[i]]
@@ -255,23 +258,21 @@ impl CellModel {
         for (first, _) in seams.pairs() {
             let (number, mut fin) = (faces[seams.tile(first)], first);
             let face = &mut skin.faces[number];
-            let (surface, mut steps, mut area) =
-                (&model.surfaces.all[model.fins[fin].surface], Vec::new(), 0.0);
-            let anchor = model.end_points(seams.piece(first))[0];
+            let (surface, mut steps) = (&model.surfaces.all[model.fins[fin].surface], Vec::new());
+            let mut area = LoopArea::new(surface, model.end_points(seams.piece(first))[0]);
             while !std::mem::replace(&mut seen[fin.index()], true) {
                 steps.extend(
                     edges[fin.index()].map(|edge| (edge, fin.is_forward() == face.outward)),
                 );
-                if surface.form == Form::Plane {
-                    model.integrate(fin, None, &mut |at, step| {
-                        area += surface.area_step(anchor, at, step)
-                    });
+                if surface.is_flat() {
+                    model.integrate(fin, &mut |at, step| area.add(at, step));
                 }
                 fin = seams.next(fin);
             }
             if !face.outward {
                 steps.reverse();
             }
+            let area = area.total(0.0);
             if area > largest[number] {
                 largest[number] = area;
                 face.loops.insert(0, steps);
@@ -284,20 +285,6 @@ impl CellModel {
             face.parts.dedup();
         }
         faces
-    }
-
-    fn shape(&self, surface: &Surface) -> Shape {
-        let kind = match surface.form {
-            Form::Plane => Kind::Plane,
-            Form::Cylinder => Kind::Cylinder,
-            Form::Sphere => Kind::Sphere,
-        };
-        Shape {
-            kind,
-            at: surface.at + self.plan.origin,
-            toward: surface.axis,
-            radius: surface.radius,
-        }
     }
 
     fn solids(
@@ -320,7 +307,7 @@ impl CellModel {
         // Of the shells of one piece, only the outer one encloses a positive volume.
         let (mut volumes, mut piece_of) = (vec![0.0; count], vec![0; count]);
         for (tile, outward) in self.boundary(material) {
-            let (face, flux) = (faces[tile.index()], self.moments(tile).flux);
+            let (face, flux) = (faces[tile.index()], self.moments(tile).0.flux);
             volumes[shells.find_mut(face)] += if outward { flux } else { -flux };
             piece_of[face] =
                 pieces.find_mut(seams.model.walls[tile.index()].cells[usize::from(!outward)].0);

@@ -1,30 +1,29 @@
 //! A root, or a least value, of a function of one variable within a bracket.
 
 /// The root between two points `(x, f(x))` at which `f` has opposite signs, to the last bit or two.
-pub(crate) fn root(mut f: impl FnMut(f64) -> f64, left: (f64, f64), right: (f64, f64)) -> f64 {
-    let ((mut a, mut fa), (mut b, mut fb)) = (left, right);
-    let enough = 0.5 * f64::EPSILON * a.abs().max(b.abs());
-    for step in 0..200 {
-        if fb == 0.0 || (b - a).abs() <= enough {
-            break;
+pub(crate) fn root(mut f: impl FnMut(f64) -> f64, mut a: (f64, f64), mut b: (f64, f64)) -> f64 {
+    // The Anderson–Björck method, with a bisection now and then to bound the slow cases.
+    let scale = (a.0 - b.0).abs() / 16.0;
+    for step in 1..200 {
+        let (width, least) = (a.0 - b.0, f64::EPSILON * b.0.abs().max(scale));
+        let share = b.1 / (b.1 - a.1);
+        if b.1 == 0.0 || width.abs() <= 2.0 * least {
+            return b.0 + width * if (0.0..=1.0).contains(&share) { share } else { 0.0 };
         }
-        // False position converges faster than linearly with the Illinois halving below; every
-        // sixth step bisects, so that a flat root cannot stall it.
-        let secant = b - fb * (b - a) / (fb - fa);
-        if secant == b {
-            break;
+        // A tiny step may only mean that the far end is steep, so it is made long enough to cross.
+        let inside = (0.0..=1.0).contains(&share) && (step < 10 || step % 2 != 0);
+        let t = b.0
+            + if inside { (share * width.abs()).max(least).copysign(width) } else { width / 2.0 };
+        let value = f(t);
+        if (value < 0.0) != (b.1 < 0.0) {
+            a = b;
+        } else if inside {
+            let scale = 1.0 - value / b.1;
+            a.1 *= if scale > 0.0 { scale } else { 0.5 };
         }
-        let within = secant > a.min(b) && secant < a.max(b);
-        let x = if within && step % 6 != 5 { secant } else { 0.5 * (a + b) };
-        let fx = f(x);
-        if (fx < 0.0) == (fb < 0.0) {
-            fa *= 0.5;
-        } else {
-            (a, fa) = (b, fb);
-        }
-        (b, fb) = (x, fx);
+        b = (t, value);
     }
-    b
+    b.0
 }
 
 /// The lowest point of `f` between the outer two of three points `(x, f(x))` in rising order, of

@@ -118,6 +118,69 @@ pub(crate) trait Scalar: Copy + Debug + NumAssign + Neg<Output = Self> + 'static
     }
 }
 
+/// Implements the arithmetic that [`Scalar`] requires by way of `unary`, `binary` and `constant`.
+/// The type's generic parameters come first, in brackets.
+macro_rules! operators {
+    ([$($generics:tt)*] $scalar:ty) => {
+        operators!(@ [$($generics)*] $scalar, Add add AddAssign add_assign Add);
+        operators!(@ [$($generics)*] $scalar, Sub sub SubAssign sub_assign Sub);
+        operators!(@ [$($generics)*] $scalar, Mul mul MulAssign mul_assign Mul);
+        operators!(@ [$($generics)*] $scalar, Div div DivAssign div_assign Div);
+        operators!(@ [$($generics)*] $scalar, Rem rem RemAssign rem_assign Mod);
+
+        impl<$($generics)*> std::ops::Neg for $scalar {
+            type Output = Self;
+
+            #[inline]
+            fn neg(self) -> Self {
+                self.unary($crate::math::UnaryOp::Neg)
+            }
+        }
+
+        impl<$($generics)*> num_traits::Zero for $scalar {
+            fn zero() -> Self {
+                Self::constant(0.0)
+            }
+
+            fn is_zero(&self) -> bool {
+                *self == Self::constant(0.0)
+            }
+        }
+
+        impl<$($generics)*> num_traits::One for $scalar {
+            fn one() -> Self {
+                Self::constant(1.0)
+            }
+        }
+
+        impl<$($generics)*> num_traits::Num for $scalar {
+            type FromStrRadixErr = <f64 as num_traits::Num>::FromStrRadixErr;
+
+            fn from_str_radix(text: &str, radix: u32) -> Result<Self, Self::FromStrRadixErr> {
+                <f64 as num_traits::Num>::from_str_radix(text, radix).map(Self::constant)
+            }
+        }
+    };
+    (@ [$($generics:tt)*] $scalar:ty, $op:ident $method:ident $assign:ident $assigning:ident $name:ident) => {
+        impl<$($generics)*> std::ops::$op for $scalar {
+            type Output = Self;
+
+            #[inline]
+            fn $method(self, right: Self) -> Self {
+                self.binary($crate::math::BinaryOp::$name, right)
+            }
+        }
+
+        impl<$($generics)*> std::ops::$assign for $scalar {
+            #[inline]
+            fn $assigning(&mut self, right: Self) {
+                *self = self.binary($crate::math::BinaryOp::$name, right);
+            }
+        }
+    };
+}
+pub(crate) use operators;
+
 impl Scalar for f64 {
     #[inline]
     fn constant(value: f64) -> Self {

@@ -8,7 +8,8 @@ use super::surfaces::SurfaceId;
 use super::tracks::{Track, Tracks};
 use crate::arena::Id;
 use crate::cells::ConstructId;
-use crate::cells::geometry::{Curve, Vector, polish};
+use crate::math::vector::Vector;
+use crate::surface::{Curve, polish};
 
 /// A curve that is this many times the size of the model has coarsely rounded points. Surfaces
 /// that are nearly parallel meet in such a curve.
@@ -44,7 +45,7 @@ impl Cuts {
             blur: 0.0,
             by: None,
         }));
-        let cutter = tracks.surfaces.cutter(curve, &track.through, tracks.precision);
+        let cutter = tracks.surfaces.cutter(curve, &track.through, tracks.tolerance);
         let coarse = curve.reach() > VAST * tracks.plan.size;
         for run in self.crossing.chunk_by(|a, b| a.0 == b.0) {
             let surface = run[0].0;
@@ -62,7 +63,7 @@ impl Cuts {
                 }
             }
         }
-        self.group(curve, tracks.precision.weld());
+        self.group(curve, tracks.tolerance.weld());
     }
 
     /// Finds the sites that may cross a track: those near both sites of one of its contacts.
@@ -131,5 +132,5 @@ fn blur(tracks: &Tracks, track: &Track, cutter: SurfaceId, point: Vector) -> f64
     let steepest =
         track.through[1..].iter().map(|&surface| steepness(normal(surface))).reduce(f64::max);
     // Only a track of a 2D model has one surface, and the sheet is its other.
-    tracks.precision.blur(steepest.unwrap_or_else(|| a.cross(&b).z.abs()))
+    tracks.tolerance.blur(steepest.unwrap_or_else(|| a.cross(&b).z.abs()))
 }

@@ -8,9 +8,10 @@ use super::survey::{Findings, Survey};
 use super::tracks::Tracks;
 use super::{Arrangement, CurveId, Fault, Fin, Piece, PieceId, PointId};
 use crate::arena::Id;
-use crate::cells::geometry::{Form, GENERIC, cluster};
+use crate::cells::cluster::cluster;
 use crate::cells::plan::Plan;
 use crate::interrupt::{self, Interrupted};
+use crate::math::vector::GENERIC;
 
 /// With fewer contacts than this, threads cost more than they save.
 const WORTH_THREADS: usize = 400;
@@ -20,7 +21,7 @@ const BATCHES: usize = 16;
 
 impl Arrangement {
     pub(super) fn find_edges(&mut self, plan: &Plan) -> Result<(), Fault> {
-        let tracks = Tracks::new(plan, &self.surfaces, self.precision)?;
+        let tracks = Tracks::new(plan, &self.surfaces, self.tolerance)?;
         let survey = |batch: Range<usize>| {
             let mut survey = Survey::new(&tracks, self.sheet);
             for track in batch {
@@ -50,7 +51,7 @@ impl Arrangement {
         found.fins.as_slice().iter().for_each(|fin| has_edges[fin.surface.index()] = true);
         let on = tracks.sites.all.iter().map(|(id, site)| (site.surface, id));
         let mut whole: Vec<_> = on
-            .filter(|&(s, _)| !has_edges[s.index()] && self.surfaces.all[s].form == Form::Sphere)
+            .filter(|&(s, _)| !has_edges[s.index()] && self.surfaces.all[s].is_closed())
             .collect();
         whole.sort_unstable();
         let mut survey = Survey::new(tracks, self.sheet);
@@ -65,7 +66,7 @@ impl Arrangement {
     /// Makes one point of those that coincide, and drops the pieces that then have no length.
     fn weld(&mut self, found: Findings) {
         let Findings { points, pieces, fins, covers, marked, touched, whole_spheres } = found;
-        let (points, weld) = (points.as_slice(), self.precision.weld());
+        let (points, weld) = (points.as_slice(), self.tolerance.weld());
         let keys = points.iter().map(|(point, _)| point.dot(&GENERIC[0]));
         let window = weld + points.iter().map(|&(_, blur)| blur).fold(0.0, f64::max);
         let same = |a: usize, b: usize| {
@@ -91,7 +92,7 @@ impl Arrangement {
     fn has_collapsed(&self, piece: &Piece) -> bool {
         let middle = || self.curves[piece.curve].point((piece.range[0] + piece.range[1]) / 2.0);
         let short =
-            |point: PointId| (middle() - self.points[point]).norm() <= self.precision.clear();
+            |point: PointId| (middle() - self.points[point]).norm() <= self.tolerance.clear();
         piece.ends.is_some_and(|[start, end]| {
             start == end && (self.curves[piece.curve].is_line() || short(start))
         })

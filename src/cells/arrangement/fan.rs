@@ -10,9 +10,11 @@ use smallvec::{SmallVec, smallvec};
 use super::cover::{Cover, Role};
 use super::surfaces::{SurfaceId, Surfaces};
 use super::tracks::Track;
-use crate::cells::geometry::{Precision, Vector, sort_round};
+use crate::cells::cluster::sort_round;
 use crate::cells::plan::{Formula, Literal, Relation, Slot, Step};
 use crate::cells::{ConstructId, Rank};
+use crate::math::tolerance::Tolerance;
+use crate::math::vector::Vector;
 
 /// A point on some surfaces, and a direction along them all.
 #[derive(Clone, Copy, Default)]
@@ -34,7 +36,7 @@ pub(super) struct Blade {
 
 pub(super) struct Fan<'a> {
     surfaces: &'a Surfaces,
-    precision: Precision,
+    tolerance: Tolerance,
     place: Place<'a>,
     pub(crate) blades: Vec<Blade>,
     /// The places of each surface's left and right blade. Its outside is from the one to the other.
@@ -74,11 +76,11 @@ impl Side {
 }
 
 impl<'a> Fan<'a> {
-    pub(crate) fn new(surfaces: &'a Surfaces, precision: Precision) -> Self {
+    pub(crate) fn new(surfaces: &'a Surfaces, tolerance: Tolerance) -> Self {
         let (place, blades, places, rows, curves) = Default::default();
         Self {
             surfaces,
-            precision,
+            tolerance,
             place,
             blades,
             places,
@@ -95,7 +97,7 @@ impl<'a> Fan<'a> {
         self.curves.clear();
         self.blades.clear();
         self.places.resize(place.through.len(), [0; 2]);
-        for (i, &(surface, left)) in order(self.surfaces, place, self.precision).iter().enumerate()
+        for (i, &(surface, left)) in order(self.surfaces, place, self.tolerance).iter().enumerate()
         {
             self.places[surface][usize::from(!left)] = 2 * i;
             self.blades.push(Blade { surface, left, cover: Cover::new() });
@@ -126,13 +128,13 @@ impl<'a> Fan<'a> {
             return Side::Split(if opposed { [right, left] } else { [left, right] });
         }
         let distance = self.surfaces.distance(slot, self.place.point);
-        if distance.abs() < self.precision.clear() {
-            self.clarity *= (distance.abs() / self.precision.clear()).max(1e-6);
+        if distance.abs() < self.tolerance.clear() {
+            self.clarity *= (distance.abs() / self.tolerance.clear()).max(1e-6);
         }
         let inside = match self.place.station {
-            Some((track, t)) if distance.abs() <= self.precision.length => {
+            Some((track, t)) if distance.abs() <= self.tolerance.length => {
                 self.surfaces
-                    .cutter(&track.curve, &track.through, self.precision)
+                    .cutter(&track.curve, &track.through, self.tolerance)
                     .is_inside(&self.surfaces.all[surface], t)
                     != opposed
             }
@@ -232,7 +234,7 @@ impl<'a> Fan<'a> {
 fn order(
     surfaces: &Surfaces,
     Place { through, point, tangent, station }: Place,
-    precision: Precision,
+    tolerance: Tolerance,
 ) -> SmallVec<[(usize, bool); 4]> {
     let surface = |i: usize| &surfaces.all[through[i]];
     if through.len() == 1 {
@@ -252,7 +254,7 @@ fn order(
     let mut sharpest: f64 = 0.0;
     for i in 0..through.len() {
         let left = surface(i).normal(point).cross(&tangent);
-        let (along, up, bend) = (left.dot(&x), left.dot(&y), surface(i).curvature(left));
+        let (along, up, bend) = (left.dot(&x), left.dot(&y), surface(i).curvature(point, left));
         blades.push((up.atan2(along), (i, true, left, -bend)));
         blades.push(((-up).atan2(-along), (i, false, -left, bend)));
         sharpest = sharpest.max(bend);
@@ -261,7 +263,7 @@ fn order(
     // Blades at an angle θ, whose curvatures differ by κ, are θ² / 2κ apart where they are
     // parallel. If that is within the tolerance they only touch, and the one that bends clockwise
     // is first.
-    let touching = |bends: f64| (2.0 * bends * precision.clear()).sqrt();
+    let touching = |bends: f64| (2.0 * bends * tolerance.clear()).sqrt();
     sort_round(&mut blades, touching(2.0 * sharpest), |a, b| {
         let (angle, pair) = (a.2.cross(&b.2).dot(&tangent), [through[a.0], through[b.0]]);
         let cross = crossing.contains(&pair) || crossing.contains(&[pair[1], pair[0]]);

@@ -6,8 +6,10 @@ use smallvec::SmallVec;
 use super::cover::CoverId;
 use super::{Arrangement, Fault, FinId, Lists, PointId, SurfaceId};
 use crate::arena::Id;
-use crate::cells::geometry::{Vector, frame, solve_between, sort_round};
+use crate::cells::cluster::sort_round;
 use crate::interrupt;
+use crate::math::bracket;
+use crate::math::vector::{Vector, basis};
 
 /// Edges that leave a point within this angle may be tangent, and are followed until they part.
 const TIE: f64 = 0.02;
@@ -102,7 +104,7 @@ impl Arrangement {
 
     fn sort_spokes(&self, point: Vector, surface: SurfaceId, spokes: &mut [FinId]) {
         let normal = self.surfaces.all[surface].normal(point);
-        let (u, v) = frame(normal);
+        let [u, v] = basis(normal);
         let angle = |fin: FinId| {
             let (curve, [start, end]) = self.course(fin);
             let direction = curve.series::<2>(start)[1] * (end - start);
@@ -127,11 +129,11 @@ impl Arrangement {
         let radius = courses[0].3.min(courses[1].3);
         let exits = courses.map(|(curve, start, far, reach)| {
             let beyond = |t: f64| (curve.point(t) - point).norm() - radius;
-            solve_between((start, -radius), (far, reach - radius), beyond)
+            bracket::root(beyond, (start, -radius), (far, reach - radius))
         });
         let [a, b] = [0, 1].map(|k| courses[k].0.point(exits[k]) - point);
         let gap = a.cross(&b).dot(&normal) / radius;
-        if gap.abs() > self.precision.clear() {
+        if gap.abs() > self.tolerance.clear() {
             return gap;
         }
         // They are still within the tolerance of each other. Ask, as the cutting did, which side
@@ -150,7 +152,7 @@ impl Arrangement {
             Some((k, carrier, rise)) if rise.abs() > TIE => {
                 let inside = self
                     .surfaces
-                    .cutter(courses[k].0, through[k], self.precision)
+                    .cutter(courses[k].0, through[k], self.tolerance)
                     .is_inside(carrier, exits[k]);
                 if inside == (k == 0) { rise } else { -rise }
             }

@@ -29,12 +29,15 @@ pub(super) use lists::Lists;
 use smallvec::SmallVec;
 pub(super) use surfaces::{SurfaceId, Surfaces};
 
-use super::geometry::{Bounds, Curve, Form, Precision, Surface, Vector};
 use super::plan::{Plan, Slot};
 use super::{CellId, ConstructId, Failure};
 use crate::arena::{Arena, Id, id};
 use crate::interrupt::Interrupted;
 use crate::math::Space;
+use crate::math::bounds::Bounds;
+use crate::math::tolerance::Tolerance;
+use crate::math::vector::Vector;
+use crate::surface::{Curve, Surface};
 
 id!(CurveId);
 id!(PointId);
@@ -74,9 +77,7 @@ pub(super) struct Tile {
     cover: CoverId,
     /// A fin of each loop.
     pub(crate) loops: SmallVec<[FinId; 2]>,
-    /// On a sphere, the point that stands for infinity.
-    pub(crate) pole: Vector,
-    /// Whether it holds that point; in 2D, whether it is the outside.
+    /// Whether it holds the north pole of a closed surface; in 2D, whether it is the outside.
     pub(crate) endless: bool,
 }
 
@@ -91,7 +92,7 @@ pub(super) struct Wall {
 
 #[derive(Debug)]
 pub(super) struct Arrangement {
-    pub(crate) precision: Precision,
+    pub(crate) tolerance: Tolerance,
     pub(crate) surfaces: Surfaces,
     pub(crate) sheet: Option<SurfaceId>,
     /// Farther from the origin than anything.
@@ -168,8 +169,8 @@ impl Arrangement {
         let mut first = None;
         // What cannot be built as finely as the part asks may yet be at the scale of everything.
         let sizes = [plan.size].into_iter().chain((plan.extent > plan.size).then_some(plan.extent));
-        for precision in sizes.flat_map(|size| Precision::ladder(size, plan.reach)) {
-            let mut model = Self::empty(plan, precision);
+        for tolerance in sizes.flat_map(|size| Tolerance::ladder(size, plan.reach)) {
+            let mut model = Self::empty(plan, tolerance);
             match model.build(plan) {
                 Ok(()) => return Ok(model),
                 Err(Fault::Interrupted) => return Err(Failure::Interrupted),
@@ -201,11 +202,12 @@ impl Arrangement {
         Failure::Kernel { carriers: carriers.map(|(_, &name)| name).collect(), what }
     }
 
-    fn empty(plan: &Plan, precision: Precision) -> Self {
-        let mut surfaces = Surfaces::new(plan, precision);
+    fn empty(plan: &Plan, tolerance: Tolerance) -> Self {
+        let mut surfaces = Surfaces::new(plan, tolerance);
+        let sheet = Surface::plane(Vector::zeros(), Vector::z());
         Self {
-            precision,
-            sheet: (plan.space == Space::Two).then(|| surfaces.all.push(Surface::SHEET)),
+            tolerance,
+            sheet: (plan.space == Space::Two).then(|| surfaces.all.push(sheet)),
             surfaces,
             ceiling: 2.0 * (plan.reach + plan.extent),
             covers: Covers::default(),
@@ -262,11 +264,8 @@ impl Arrangement {
         for piece in self.rim(id).map(|fin| &self.pieces[self.fins[fin].piece]) {
             bounds = bounds.hull(&self.curves[piece.curve].bounds(piece.range));
         }
-        let Surface { form, at, radius, .. } = self.surfaces.all[self.tiles[id].surface];
-        if form == Form::Sphere {
-            let tips = (0..3).flat_map(|axis| [radius, -radius].map(|r| at + Vector::ith(axis, r)));
-            tips.filter(|&tip| self.holds(id, tip) != Some(false)).for_each(|tip| bounds.add(tip));
-        }
+        let tips = self.surfaces.all[self.tiles[id].surface].extreme_points();
+        tips.filter(|&tip| self.holds(id, tip) != Some(false)).for_each(|tip| bounds.add(tip));
         bounds
     }
 
@@ -304,12 +303,7 @@ impl Arrangement {
 
     /// Integrates along a fin, like [`Curve::integrate`]. The hairline gaps between a curve and its
     /// end points are included, so that what should cancel round a loop does.
-    pub(crate) fn integrate(
-        &self,
-        fin: FinId,
-        pole: Option<Vector>,
-        add: &mut impl FnMut(Vector, Vector),
-    ) {
+    pub(crate) fn integrate(&self, fin: FinId, add: &mut impl FnMut(Vector, Vector)) {
         let piece = &self.pieces[self.fins[fin].piece];
         let (curve, sign) = (&self.curves[piece.curve], if fin.is_forward() { 1.0 } else { -1.0 });
         let mut add = |point: Vector, step: Vector| add(point, step * sign);
@@ -323,6 +317,7 @@ impl Arrangement {
             add(start, curve.point(piece.range[0]) - start);
             add(end, end - curve.point(piece.range[1]));
         }
+        let pole = self.surfaces.all[self.fins[fin].surface].poles().map(|[north, _]| north);
         curve.integrate(piece.range, pole, &mut add);
     }
 }

@@ -7,9 +7,10 @@ use super::cover::Role;
 use super::survey::STATIONS;
 use super::{Arrangement, CoverId, Fault, FinId, Lists, TileId, Wall};
 use crate::arena::Id;
-use crate::cells::geometry::{BoxIndex, Form, GENERIC, Vector};
 use crate::cells::{CellId, ConstructId};
 use crate::interrupt;
+use crate::math::bounds::BoxIndex;
+use crate::math::vector::{GENERIC, Vector};
 
 /// How many lines are aimed at one cluster of tiles before giving up.
 const MOST_LINES: usize = 64;
@@ -117,17 +118,14 @@ impl Arrangement {
         let (tile, (sin, cos)) = (&self.tiles[tile], (attempt as f64).sin_cos());
         let (surface, slant) =
             (&self.surfaces.all[tile.surface], GENERIC[0] * cos + GENERIC[1] * sin);
-        let Some(&first) = tile.loops.first() else { return [surface.at, slant.normalize()] };
+        let Some(&first) = tile.loops.first() else { return [surface.origin, slant.normalize()] };
         let fin = self.round(first).cycle().nth(attempt / 3).unwrap_or(first);
         let (curve, [start, end]) = self.course(fin);
         let [point, velocity] =
             curve.series(start + STATIONS[attempt % STATIONS.len()] * (end - start));
         let normal = surface.normal(point);
-        let mut aside =
-            normal.cross(&velocity) * (end - start) * 0.07f64.powi(1 + attempt as i32 % 7);
-        if surface.form != Form::Plane {
-            aside = aside.cap_magnitude(surface.radius / 4.0);
-        }
+        let aside = normal.cross(&velocity) * (end - start) * 0.07f64.powi(1 + attempt as i32 % 7);
+        let aside = aside.cap_magnitude(surface.least_radius() / 4.0);
         [surface.project(point + aside), (normal + slant * 0.3).normalize()]
     }
 
@@ -138,7 +136,7 @@ impl Arrangement {
         index.search(|bounds| bounds.meets_line(at, along), |tile| tiles.push(TileId(tile)));
         for tile in tiles {
             let surface = &self.surfaces.all[self.tiles[tile].surface];
-            for t in surface.cut_line(at, along, self.precision) {
+            for t in surface.cut_line(at, along, self.tolerance) {
                 let point = at + along * t;
                 if self.holds(tile, point)? {
                     let rate = surface.normal(point).dot(&along);
@@ -147,7 +145,7 @@ impl Arrangement {
             }
         }
         hits.sort_by(|a, b| a.0.total_cmp(&b.0));
-        hits.windows(2).all(|pair| pair[1].0 - pair[0].0 > self.precision.length).then_some(hits)
+        hits.windows(2).all(|pair| pair[1].0 - pair[0].0 > self.tolerance.length).then_some(hits)
     }
 
     /// Walks out from the outside, and checks that every way to a cell gives it the same volumes.

@@ -6,9 +6,9 @@ use super::surfaces::{SurfaceId, Surfaces};
 use super::{Fault, Lists};
 use crate::arena::{Arena, Id, id};
 use crate::cells::ConstructId;
-use crate::cells::geometry::{Bounds, BoxIndex, Surface};
 use crate::cells::plan::Plan;
 use crate::interrupt;
+use crate::math::bounds::{Bounds, BoxIndex};
 
 /// More sites than this overlap only in a model whose cells would not fit in memory.
 const MOST_CONTACTS: usize = 20_000_000;
@@ -42,7 +42,7 @@ impl Sites {
             let (surface, bounds) = (surfaces.of[patch.slot].0, patch.bounds);
             let key = (surface, [bounds.lo, bounds.hi].map(|corner| corner.map(f64::to_bits)));
             let mut site = || *ids.entry(key).or_insert_with(|| all.push(Site { surface, bounds }));
-            (surfaces.all[surface] != Surface::VANISHED).then(|| (site().index(), patch.construct))
+            (!surfaces.has_vanished(surface)).then(|| (site().index(), patch.construct))
         });
         let owners = Lists::group(plan.patches.len(), owned);
         let index =

@@ -1,10 +1,16 @@
 //! The distinct surfaces among the carriers.
 
 use crate::arena::{Arena, id};
-use crate::cells::geometry::{Curve, Cutter, Form, Precision, Surface, Vector, cluster};
+use crate::cells::cluster::cluster;
 use crate::cells::plan::{Plan, Slot};
+use crate::math::tolerance::Tolerance;
+use crate::math::vector::Vector;
+use crate::surface::{Curve, RootFinder, Surface};
 
 id!(SurfaceId);
+
+/// A ball here stands for a carrier that is too thin to have an inside: all is outside it.
+const NOWHERE: Vector = Vector::new(1e100, 0.0, 0.0);
 
 #[derive(Debug)]
 pub(in crate::cells) struct Surfaces {
@@ -14,15 +20,13 @@ pub(in crate::cells) struct Surfaces {
 }
 
 impl Surfaces {
-    pub(crate) fn new(plan: &Plan, precision: Precision) -> Self {
+    pub(crate) fn new(plan: &Plan, tolerance: Tolerance) -> Self {
         let carriers = plan.carriers.as_slice();
         let keys = carriers.iter().map(|carrier| carrier.key(plan.size));
-        let same = |a: usize, b: usize| carriers[a].coincides(&carriers[b], precision);
-        let (groups, firsts) = cluster(keys, 3.0 * precision.weld(), same);
+        let same = |a: usize, b: usize| carriers[a].coincides(&carriers[b], tolerance);
+        let (groups, firsts) = cluster(keys, 3.0 * tolerance.weld(), same);
         let surface = |&first: &u32| match carriers[first as usize] {
-            thin if thin.form != Form::Plane && thin.radius <= precision.length => {
-                Surface::VANISHED
-            }
+            thin if thin.least_radius() <= tolerance.length => Surface::sphere(NOWHERE, 1.0),
             carrier => carrier,
         };
         let all: Arena<_, _> = firsts.iter().map(surface).collect();
@@ -30,13 +34,17 @@ impl Surfaces {
         Self { of: of.map(|(id, carrier)| (id, carrier.opposes(&all[id]))).collect(), all }
     }
 
+    pub(crate) fn has_vanished(&self, surface: SurfaceId) -> bool {
+        self.all[surface].origin == NOWHERE
+    }
+
     pub(crate) fn cutter<'a>(
         &'a self,
         curve: &'a Curve,
         through: &[SurfaceId],
-        precision: Precision,
-    ) -> Cutter<'a> {
-        Cutter::new(curve, through.iter().map(|&surface| &self.all[surface]), precision)
+        tolerance: Tolerance,
+    ) -> RootFinder<'a> {
+        RootFinder::new(curve, through.iter().map(|&surface| &self.all[surface]), tolerance)
     }
 
     /// How far outside a carrier a point is.

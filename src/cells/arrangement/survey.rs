@@ -15,8 +15,9 @@ use super::surfaces::SurfaceId;
 use super::tracks::{Track, Tracks};
 use super::{CurveId, Fin, FinId, Piece, PieceId, PointId};
 use crate::arena::{Arena, Id};
-use crate::cells::geometry::{Bounds, GENERIC, Vector, frame};
 use crate::cells::{ConstructId, Rank};
+use crate::math::bounds::Bounds;
+use crate::math::vector::{GENERIC, Vector, basis};
 
 /// How far along a piece to look at it. None is a simple fraction, where a tangency might be.
 pub(super) const STATIONS: [f64; 5] = [0.468_3, 0.723_6, 0.236_1, 0.901_7, 0.085_4];
@@ -58,7 +59,7 @@ impl<'a> Survey<'a> {
             own,
             cuts,
             stops,
-            fan: Fan::new(tracks.surfaces, tracks.precision),
+            fan: Fan::new(tracks.surfaces, tracks.tolerance),
             found,
         }
     }
@@ -239,8 +240,8 @@ impl<'a> Survey<'a> {
         let sphere = self.tracks.surfaces.all[through[0]];
         let place = |normal: Vector| Place {
             through,
-            point: sphere.at + normal * sphere.radius,
-            tangent: frame(normal).0,
+            point: sphere.project(sphere.origin + normal * sphere.radius()),
+            tangent: basis(normal)[0],
             station: None,
         };
         let places = GENERIC.into_iter().flat_map(|normal| [normal, -normal]).map(place);

@@ -1,15 +1,15 @@
 //! Grouping the loops of each surface into tiles, and finding the tile that holds a point.
 
-use std::f64::consts::TAU;
-
 use smallvec::{SmallVec, smallvec};
 
 use super::loops::Loop;
 use super::survey::STATIONS;
 use super::{Arrangement, Fault, FinId, SurfaceId, Tile, TileId};
 use crate::arena::Id;
-use crate::cells::geometry::{Bounds, BoxIndex, Form, Ray, Vector, farthest_pole};
 use crate::interrupt;
+use crate::math::bounds::{Bounds, BoxIndex};
+use crate::math::vector::Vector;
+use crate::surface::{LoopArea, Ray, Surface, farthest_pole};
 
 impl Arrangement {
     pub(super) fn nest_loops(&mut self, mut loops: Vec<Loop>) -> Result<(), Fault> {
@@ -17,29 +17,25 @@ impl Arrangement {
         for on_surface in loops.chunk_by(|a, b| a.surface == b.surface) {
             interrupt::check()?;
             let id = on_surface[0].surface;
-            let closed = self.surfaces.all[id].form == Form::Sphere;
-            let pole = if closed {
-                self.pole(id, on_surface.iter().map(|l| l.first))
-            } else {
-                Vector::zeros()
-            };
+            self.surfaces.all[id] = self.with_far_pole(id, on_surface.iter().map(|l| l.first));
+            let closed = self.surfaces.all[id].is_closed();
             let mut area = 0.0;
             for alike in on_surface.chunk_by(|a, b| a.cover == b.cover) {
                 // An island gives a tile at most one loop, so without a second there are no holes.
                 let simple = alike.iter().all(|l| l.island == alike[0].island);
                 if simple && !closed && self.sheet.is_none() {
-                    alike.iter().for_each(|l| _ = self.add_tile(l, pole, false));
+                    alike.iter().for_each(|l| _ = self.add_tile(l, false));
                 } else {
-                    area += self.nest(alike, pole, closed || self.sheet.is_some())?;
+                    area += self.nest(alike, closed || self.sheet.is_some())?;
                 }
             }
-            if closed && area > self.surfaces.all[id].sphere_area() * (1.0 + 1e-9) {
+            if closed && area > self.surfaces.all[id].whole_moments().area * (1.0 + 1e-9) {
                 return Err(Fault::new("faces that overlap", [id]));
             }
         }
         for (surface, cover) in std::mem::take(&mut self.whole_spheres) {
-            let pole = self.pole(surface, std::iter::empty());
-            self.tiles.push(Tile { surface, cover, loops: smallvec![], pole, endless: true });
+            self.surfaces.all[surface] = self.with_far_pole(surface, std::iter::empty());
+            self.tiles.push(Tile { surface, cover, loops: smallvec![], endless: true });
         }
         for (id, tile) in self.tiles.iter() {
             for &first in &tile.loops {
@@ -52,35 +48,36 @@ impl Arrangement {
         Ok(())
     }
 
-    fn add_tile(&mut self, rim: &Loop, pole: Vector, endless: bool) -> TileId {
+    fn add_tile(&mut self, rim: &Loop, endless: bool) -> TileId {
         let Loop { surface, cover, first, .. } = *rim;
-        self.tiles.push(Tile { surface, cover, loops: smallvec![first], pole, endless })
+        self.tiles.push(Tile { surface, cover, loops: smallvec![first], endless })
     }
 
-    /// A point of a sphere that is far from some loops.
-    pub(in crate::cells) fn pole(
+    /// A surface with its north pole far from some loops, if that is free to choose.
+    pub(in crate::cells) fn with_far_pole(
         &self,
-        sphere: SurfaceId,
+        id: SurfaceId,
         loops: impl Iterator<Item = FinId>,
-    ) -> Vector {
-        let mut points = Vec::new();
-        for fin in loops.flat_map(|first| self.round(first)) {
+    ) -> Surface {
+        let points = loops.flat_map(|first| self.round(first)).flat_map(|fin| {
             let (curve, [start, end]) = self.course(fin);
             let count = ((end - start).abs() * 3.0).ceil();
-            let at = |i: u32| curve.point(start + (end - start) * (f64::from(i) + 0.5) / count);
-            points.extend((0..count as u32).map(at));
-        }
-        farthest_pole(&self.surfaces.all[sphere], &points)
+            let at =
+                move |i: u32| curve.point(start + (end - start) * (f64::from(i) + 0.5) / count);
+            (0..count as u32).map(at)
+        });
+        let surface = self.surfaces.all[id];
+        surface.with_pole(|| farthest_pole(surface.origin, points))
     }
 
     /// Gives each hole to the least loop round it. If the surface is `closed` at infinity, one tile
     /// may have no loop round it. Returns the area of the tiles, on a sphere.
-    fn nest(&mut self, loops: &[Loop], pole: Vector, closed: bool) -> Result<f64, Fault> {
+    fn nest(&mut self, loops: &[Loop], closed: bool) -> Result<f64, Fault> {
         let id = loops[0].surface;
         let (mut rims, mut holes) = (Vec::new(), Vec::new());
         for rim in loops {
-            match self.enclosed(rim.first, pole)? {
-                area @ 0.0.. => rims.push((area, rim, self.add_tile(rim, pole, false))),
+            match self.enclosed(rim.first)? {
+                area @ 0.0.. => rims.push((area, rim, self.add_tile(rim, false))),
                 area => holes.push((-area, rim)),
             }
         }
@@ -88,7 +85,7 @@ impl Arrangement {
             - holes.iter().map(|hole| hole.0).sum::<f64>();
         rims.sort_by(|a, b| a.0.total_cmp(&b.0));
         // On a curved surface a loop encloses points that are far from its box.
-        let flat = self.surfaces.all[id].form == Form::Plane && rims.len().min(holes.len()) > 8;
+        let flat = self.surfaces.all[id].is_flat() && rims.len().min(holes.len()) > 8;
         let boxes = rims.iter().map(|rim| self.loose_bounds(&[rim.1.first]));
         let index = flat.then(|| BoxIndex::new(boxes.collect(), holes.len()));
         let (mut endless, mut near) = (None, Vec::new());
@@ -109,29 +106,29 @@ impl Arrangement {
             let mut home = None;
             while let (None, Some(&(_, rim, tile))) = (home, candidates.next()) {
                 let last = !closed && candidates.peek().is_none();
-                home = (last || self.surrounds(rim, hole, pole)?).then_some(tile);
+                home = (last || self.surrounds(rim, hole)?).then_some(tile);
             }
             match home.or(endless) {
                 Some(tile) => self.tiles[tile].loops.push(hole.first),
-                None if closed => endless = Some(self.add_tile(hole, pole, true)),
+                None if closed => endless = Some(self.add_tile(hole, true)),
                 None => return Err(Fault::new("a hole in no face", [id])),
             }
         }
-        Ok(total + endless.map_or(0.0, |_| self.surfaces.all[id].sphere_area()))
+        Ok(total + endless.map_or(0.0, |_| self.surfaces.all[id].whole_moments().area))
     }
 
     /// Whether one loop goes round another, which it does not touch.
-    fn surrounds(&self, rim: &Loop, hole: &Loop, pole: Vector) -> Result<bool, Fault> {
+    fn surrounds(&self, rim: &Loop, hole: &Loop) -> Result<bool, Fault> {
         let (curve, [start, end]) = self.course(hole.first);
         let station = |share: f64| curve.point(start + share * (end - start));
-        let winding = |share| self.winding(rim.surface, &[rim.first], pole, station(share));
+        let winding = |share| self.winding(rim.surface, &[rim.first], station(share));
         let blurred = || Fault::new("edges that run too close to tell apart", [rim.surface]);
         Ok(STATIONS.into_iter().find_map(winding).ok_or_else(blurred)? != 0)
     }
 
     /// The area that a loop encloses: negative if that is on its right.
-    fn enclosed(&self, first: FinId, pole: Vector) -> Result<f64, Fault> {
-        if let Some(area) = self.clear_area(first, pole) {
+    fn enclosed(&self, first: FinId) -> Result<f64, Fault> {
+        if let Some(area) = self.clear_area(first) {
             return Ok(area);
         }
         // Too thin for its area to have a sign: a slit, or a sliver beside something larger.
@@ -140,48 +137,29 @@ impl Arrangement {
         if fins.chunks(2).all(|pair| pair == [pair[0], pair[0].twin()]) {
             return Ok(-f64::MIN_POSITIVE);
         }
-        let beside = fins.iter().find_map(|fin| self.clear_area(fin.twin(), pole));
+        let beside = fins.iter().find_map(|fin| self.clear_area(fin.twin()));
         let surface = self.fins[first].surface;
         beside.map(|_| 0.0).ok_or_else(|| Fault::new("a face with no width", [surface]))
     }
 
     /// The signed area of a loop, unless it is no wider than the tolerance.
-    fn clear_area(&self, first: FinId, pole: Vector) -> Option<f64> {
-        let surface = &self.surfaces.all[self.fins[first].surface];
+    fn clear_area(&self, first: FinId) -> Option<f64> {
         let (curve, [start, _]) = self.course(first);
-        let pole = (surface.form == Form::Sphere).then_some(pole);
-        let near = curve.point(start);
-        let anchor = pole.unwrap_or(near);
-        let (mut area, mut turn, mut length) = (0.0, 0.0, 0.0);
+        let surface = &self.surfaces.all[self.fins[first].surface];
+        let (mut area, mut length) = (LoopArea::new(surface, curve.point(start)), 0.0);
         for fin in self.round(first) {
-            self.integrate(fin, pole, &mut |point, step| {
-                area += surface.area_step(anchor, point, step);
-                if pole.is_some() {
-                    // This sums to nothing round the loop, but takes the rounding of a small one
-                    // with it.
-                    area -= surface.area_step(anchor, near, step);
-                }
+            self.integrate(fin, &mut |point, step| {
+                area.add(point, step);
                 length += step.abs().sum();
-                if surface.form == Form::Cylinder {
-                    turn += surface.turn_step(point, step);
-                }
             });
         }
-        // A loop that goes right round a cylinder encloses all that is above it.
-        let above = TAU * surface.radius * (self.ceiling - surface.axis.dot(&anchor));
-        area += (turn / TAU).round() * above;
-        (area.abs() > length * self.precision.length / 4.0).then_some(area)
+        let area = area.total(self.ceiling);
+        (area.abs() > length * self.tolerance.length / 4.0).then_some(area)
     }
 
     /// How often some loops wind round a point, or `None` if it is on one of them.
-    fn winding(
-        &self,
-        surface: SurfaceId,
-        loops: &[FinId],
-        pole: Vector,
-        point: Vector,
-    ) -> Option<i32> {
-        let ray = Ray::new(&self.surfaces.all[surface], point, pole, self.precision.length / 2.0);
+    fn winding(&self, surface: SurfaceId, loops: &[FinId], point: Vector) -> Option<i32> {
+        let ray = Ray::new(&self.surfaces.all[surface], point, self.tolerance.length / 2.0);
         let mut total = 0;
         for fin in loops.iter().flat_map(|&first| self.round(first)) {
             let piece = &self.pieces[self.fins[fin].piece];
@@ -194,8 +172,8 @@ impl Arrangement {
 
     /// Whether a tile holds a point of its surface, or `None` if the point is on its rim.
     pub(in crate::cells) fn holds(&self, tile: TileId, point: Vector) -> Option<bool> {
-        let Tile { surface, ref loops, pole, endless, .. } = self.tiles[tile];
-        Some(self.winding(surface, loops, pole, point)? + i32::from(endless) > 0)
+        let Tile { surface, ref loops, endless, .. } = self.tiles[tile];
+        Some(self.winding(surface, loops, point)? + i32::from(endless) > 0)
     }
 
     fn loose_bounds(&self, loops: &[FinId]) -> Bounds {
@@ -204,15 +182,13 @@ impl Arrangement {
             .flat_map(|&first| self.round(first))
             .map(|fin| &self.pieces[self.fins[fin].piece]);
         let boxes = pieces.map(|piece| self.curves[piece.curve].loose_bounds(piece.range));
-        boxes.fold(Bounds::EMPTY, |all, bounds| all.hull(&bounds)).grown(self.precision.clear())
+        boxes.fold(Bounds::EMPTY, |all, bounds| all.hull(&bounds)).grown(self.tolerance.clear())
     }
 
     /// An index of the tiles, for so many searches.
     pub(super) fn tile_index(&self, searches: usize) -> BoxIndex {
         let bounds = |tile: &Tile| match self.surfaces.all[tile.surface] {
-            sphere if sphere.form == Form::Sphere => {
-                Bounds::at(sphere.at).grown(sphere.radius + self.precision.clear())
-            }
+            closed if closed.is_closed() => closed.core().grown(self.tolerance.clear()),
             _ => self.loose_bounds(&tile.loops),
         };
         BoxIndex::new(self.tiles.as_slice().iter().map(bounds).collect(), searches)

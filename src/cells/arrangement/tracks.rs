@@ -9,10 +9,13 @@ use super::surfaces::{SurfaceId, Surfaces};
 use super::{Fault, Lists};
 use crate::arena::Id;
 use crate::cells::ConstructId;
-use crate::cells::geometry::{Curve, Form, Precision, Surface, Vector, cluster, meet};
+use crate::cells::cluster::cluster;
 use crate::cells::plan::{Plan, Verdict};
 use crate::interrupt;
 use crate::math::Space;
+use crate::math::tolerance::Tolerance;
+use crate::math::vector::Vector;
+use crate::surface::{Curve, intersect};
 
 /// Time and memory grow with how often a curve may meet a further face: as the cube of the number
 /// of volumes, where all overlap.
@@ -32,7 +35,7 @@ pub(super) struct Track {
 pub(super) struct Tracks<'a> {
     pub(crate) plan: &'a Plan,
     pub(crate) surfaces: &'a Surfaces,
-    pub(crate) precision: Precision,
+    pub(crate) tolerance: Tolerance,
     pub(crate) all: Vec<Track>,
     /// The points where two surfaces only touch, with their contacts.
     pub(crate) touches: Vec<(Vector, Range<u32>)>,
@@ -46,14 +49,14 @@ impl<'a> Tracks<'a> {
     pub(crate) fn new(
         plan: &'a Plan,
         surfaces: &'a Surfaces,
-        precision: Precision,
+        tolerance: Tolerance,
     ) -> Result<Self, Fault> {
         let sites = Sites::new(plan, surfaces);
         let mut contacts = sites.contacts(surfaces)?;
         let both_ways = |&Contact { sites: [a, b], .. }: &Contact| [(a.index(), b), (b.index(), a)];
         if contacts.len() as f64 * sites.all.len() as f64 > MOST_CROSSINGS {
             contacts.sort_unstable();
-            if crossings(&contacts, &sites, surfaces, precision) > MOST_CROSSINGS {
+            if crossings(&contacts, &sites, surfaces, tolerance) > MOST_CROSSINGS {
                 return Err(Fault::Crowded);
             }
         }
@@ -74,7 +77,7 @@ impl<'a> Tracks<'a> {
             start = range.end;
             let [a, b] = run[0].surfaces;
             if a == b {
-                let (curve, through) = (trace(&surfaces.all[a]), smallvec![a]);
+                let (curve, through) = (surfaces.all[a].trace(), smallvec![a]);
                 all.push(Track {
                     curve,
                     through,
@@ -84,11 +87,11 @@ impl<'a> Tracks<'a> {
                 });
                 continue;
             }
-            let meeting = meet(&surfaces.all[a], &surfaces.all[b], precision);
+            let meeting = intersect(&surfaces.all[a], &surfaces.all[b], tolerance);
             if meeting.curves.is_empty() {
                 touches.extend(meeting.points.iter().map(|&point| (point, range.clone())));
             }
-            let flat = [a, b].iter().all(|&s| surfaces.all[s].form == Form::Plane);
+            let flat = [a, b].iter().all(|&s| surfaces.all[s].is_flat());
             for curve in meeting.curves {
                 let crossings = meeting.points.iter().filter_map(|&point| curve.parameter(point));
                 let nodes = crossings.chain(curve.nodes().iter().copied()).collect();
@@ -102,9 +105,9 @@ impl<'a> Tracks<'a> {
             }
         }
         if plan.space == Space::Three {
-            all = merge(all, plan.size, precision);
+            all = merge(all, plan.size, tolerance);
         }
-        Ok(Self { plan, surfaces, precision, all, touches, contacts, neighbours, sites })
+        Ok(Self { plan, surfaces, tolerance, all, touches, contacts, neighbours, sites })
     }
 
     /// The constructs of a site whose rims a point may be on, and not just on their carriers.
@@ -117,7 +120,7 @@ impl<'a> Tracks<'a> {
             if self.sites.all[site].bounds.contains(point) { self.sites.owners(site) } else { &[] };
         owners.iter().copied().filter(move |&construct| {
             let distance = |slot| self.surfaces.distance(slot, point);
-            self.plan.formulas[construct].verdict(distance, self.precision.clear()) == Verdict::Edge
+            self.plan.formulas[construct].verdict(distance, self.tolerance.clear()) == Verdict::Edge
         })
     }
 
@@ -131,7 +134,7 @@ fn crossings(
     contacts: &[Contact],
     sites: &Sites,
     surfaces: &Surfaces,
-    precision: Precision,
+    tolerance: Tolerance,
 ) -> f64 {
     const SAMPLES: usize = 256;
     let pairs = || contacts.chunk_by(|a, b| a.surfaces == b.surfaces);
@@ -140,27 +143,18 @@ fn crossings(
     for run in pairs().step_by(stride) {
         let contact = run[run.len() / 2];
         let [a, b] = contact.surfaces.map(|surface| &surfaces.all[surface]);
-        let curves = meet(a, b, precision).curves.len();
+        let curves = intersect(a, b, tolerance).curves.len();
         let [a, b] = contact.sites.map(|site| sites.all[site].bounds);
         sites.overlapping(&a.common(&b), |_| count += curves);
     }
     count as f64 * stride as f64
 }
 
-/// The curve that an upright surface leaves on the sheet, with its inside on the left.
-fn trace(surface: &Surface) -> Curve {
-    let Surface { at, axis, radius, .. } = *surface;
-    match surface.form {
-        Form::Plane => Curve::line(at, Vector::z().cross(&axis)),
-        _ => Curve::Conic { centre: at, major: Vector::x() * radius, minor: Vector::y() * radius },
-    }
-}
-
 /// Makes one track of those that coincide.
-fn merge(tracks: Vec<Track>, size: f64, precision: Precision) -> Vec<Track> {
+fn merge(tracks: Vec<Track>, size: f64, tolerance: Tolerance) -> Vec<Track> {
     let keys = tracks.iter().map(|track| track.curve.key(size));
-    let same = |a: usize, b: usize| tracks[a].curve.coincides(&tracks[b].curve, precision);
-    let (groups, firsts) = cluster(keys, 4.0 * precision.weld(), same);
+    let same = |a: usize, b: usize| tracks[a].curve.coincides(&tracks[b].curve, tolerance);
+    let (groups, firsts) = cluster(keys, 4.0 * tolerance.weld(), same);
     if firsts.len() == tracks.len() {
         return tracks;
     }

@@ -12,10 +12,10 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::arrangement::{Arrangement, PieceId, PointId, TileId};
-use super::geometry::{Form, Vector};
 use super::{CellModel, Failure, Material, Mesh};
 use crate::arena::{Arena, Id};
 use crate::interrupt;
+use crate::math::vector::Vector;
 
 /// The most triangles in a mesh: half a gigabyte of STL.
 const MOST_TRIANGLES: usize = 10_000_000;
@@ -129,8 +129,7 @@ impl<'a> Mesher<'a> {
                 let (piece, samples) = (&model.pieces[id], &mut mesher.samples[id]);
                 if samples.is_empty() {
                     // On a sphere, the triangle beside a chord sags further than the chord.
-                    let on_sphere =
-                        |fin| model.surfaces.all[model.fins[fin].surface].form == Form::Sphere;
+                    let on_sphere = |fin| model.surfaces.all[model.fins[fin].surface].is_closed();
                     let share = if piece.fins().any(on_sphere) { 0.5 } else { 1.0 };
                     let found = model.curves[piece.curve].sample(
                         piece.range,

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use crate::cells::arrangement::{Arrangement, TileId};
-use crate::cells::geometry::{Form, Vector};
+use crate::math::vector::Vector;
 
 /// A triangle whose widest angle is this near to straight has no normal in 32 bits.
 const STRAIGHT: f64 = 1e-6;
@@ -70,8 +70,8 @@ impl Soup {
                     |i: usize| &model.surfaces.all[model.tiles[self.triangles[i].1].surface];
                 let middle = (self.points[a as usize] + self.points[b as usize]) / 2.0;
                 let Some(((i, c), (j, d))) = pairs.find(|&((i, _), (j, _))| {
-                    let sags = surface(i).form != Form::Plane
-                        && surface(i).distance(middle) < -model.precision.clear();
+                    let sags = !surface(i).is_flat()
+                        && surface(i).distance(middle) < -model.tolerance.clear();
                     sags && self.triangles[i].1 == self.triangles[j].1 && !changed[i] && !changed[j]
                 }) else {
                     continue;

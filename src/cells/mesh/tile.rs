@@ -7,10 +7,13 @@ use rustc_hash::FxHashMap;
 use spade::handles::{FixedFaceHandle, FixedVertexHandle, InnerTag};
 use spade::{ConstrainedDelaunayTriangulation, HasPosition, Point2, Triangulation};
 
-use super::flat::{Chart, Flat};
+use super::flat::{Flattening, lattice_step};
 use super::{Facets, Mesher, Node, Splits};
 use crate::cells::arrangement::{PieceId, TileId};
-use crate::cells::geometry::{Bounds, BoxIndex, Form, Surface, Vector, solve_between};
+use crate::math::bounds::{Bounds, BoxIndex};
+use crate::math::bracket;
+use crate::math::vector::Vector;
+use crate::surface::{ChartPoint, Surface};
 
 /// How often triangles that sag too far are split. Each round about halves them.
 const MOST_REFINEMENTS: usize = 30;
@@ -24,11 +27,11 @@ struct Chord {
     range: [f64; 2],
     /// Indices of nodes.
     ends: [u32; 2],
-    flat: [Flat; 2],
+    flat: [ChartPoint; 2],
 }
 
 struct Corner {
-    flat: Flat,
+    flat: ChartPoint,
     node: u32,
 }
 
@@ -43,7 +46,7 @@ impl HasPosition for Corner {
 type Delaunay = ConstrainedDelaunayTriangulation<Corner>;
 
 struct Layout {
-    chart: Chart,
+    flattening: Flattening,
     nodes: Vec<(Node, Vector)>,
     chords: Vec<Chord>,
     /// The node for the sphere's pole, if that is within the tile.
@@ -54,7 +57,7 @@ impl Mesher<'_> {
     /// Fails with the samples that the tile lacks.
     pub(super) fn tile(&self, id: TileId, round: usize) -> Result<Facets, Splits> {
         let mut layout = self.lay_out(id);
-        if layout.chart.surface.form == Form::Cylinder {
+        if layout.flattening.chart.surface.has_seam() {
             self.cut_seam(&mut layout)?;
         }
         if let Some(triangles) = layout.triangulate(self.tolerance) {
@@ -97,26 +100,29 @@ impl Mesher<'_> {
                 let step = if fin.is_forward() { [i, i + 1] } else { [last - i, last - i - 1] };
                 let (range, ends) = (step.map(|i| samples[i]), step.map(&mut number));
                 let first = i == 0 && firsts.next_if_eq(&&fin).is_some();
-                chords.push(Chord { first, piece: id, range, ends, flat: [Flat::zeros(); 2] });
+                chords.push(Chord {
+                    first,
+                    piece: id,
+                    range,
+                    ends,
+                    flat: [ChartPoint::zeros(); 2],
+                });
             }
         }
-        let (surface, mut pole) = (model.surfaces.all[tile.surface], None);
-        let chart = match surface.form {
-            Form::Plane => Chart::plane(surface),
-            Form::Cylinder => unroll(surface, &nodes, &chords, self.tolerance),
-            Form::Sphere => {
-                let far = model.pole(tile.surface, tile.loops.iter().copied());
-                if model.holds(id, far) == Some(true) {
-                    pole = Some(nodes.len() as u32);
-                    nodes.push((Node::Inner, far));
-                }
-                Chart::sphere(surface, far)
-            }
+        let surface = model.with_far_pole(tile.surface, tile.loops.iter().copied());
+        let chart = match surface.has_seam() {
+            true => unroll(surface, &nodes, &chords, self.tolerance),
+            false => Flattening::new(surface),
         };
+        let north = surface.poles().map(|[north, _]| north);
+        let pole = north.filter(|&north| model.holds(id, north) == Some(true)).map(|north| {
+            nodes.push((Node::Inner, north));
+            nodes.len() as u32 - 1
+        });
         for chord in &mut chords {
             chord.flat = chord.ends.map(|node| chart.flatten(nodes[node as usize].1));
         }
-        Layout { chart, nodes, chords, pole }
+        Layout { flattening: chart, nodes, chords, pole }
     }
 
     /// Puts each end on the seam to the side where its chord is, or asks for samples on the seam.
@@ -127,14 +133,14 @@ impl Mesher<'_> {
                 continue;
             }
             let curve = &self.model.curves[self.model.pieces[piece].curve];
-            let off = ends.map(|node| layout.chart.off_seam(layout.nodes[node as usize].1));
+            let off = ends.map(|node| layout.flattening.off_seam(layout.nodes[node as usize].1));
             let nearer = usize::from(off[1].abs() < off[0].abs());
             if off[nearer].abs() <= self.hairline || curve.is_line() {
                 on_seam[ends[nearer] as usize] = true;
             } else {
-                let off_seam = |t: f64| layout.chart.off_seam(curve.point(t));
+                let off_seam = |t: f64| layout.flattening.off_seam(curve.point(t));
                 splits
-                    .push((piece, solve_between((range[0], off[0]), (range[1], off[1]), off_seam)));
+                    .push((piece, bracket::root(off_seam, (range[0], off[0]), (range[1], off[1]))));
             }
         }
         for Chord { ends, flat, .. } in &mut layout.chords {
@@ -153,17 +159,18 @@ impl Mesher<'_> {
     /// Splits each chord beside the nodes that lie between it and its curve. Curves that run close
     /// then have their samples side by side, and so their chords keep apart as they do.
     fn untangle(&self, layout: &Layout, round: usize) -> Splits {
-        let raised = |flat: Flat| Vector::new(flat.x, flat.y, 0.0);
-        let corners: Vec<Flat> = layout.chords.iter().map(|chord| chord.flat[0]).collect();
+        let raised = |flat: ChartPoint| Vector::new(flat.x, flat.y, 0.0);
+        let corners: Vec<ChartPoint> = layout.chords.iter().map(|chord| chord.flat[0]).collect();
         let index =
             BoxIndex::new(corners.iter().map(|&c| Bounds::at(raised(c))).collect(), corners.len());
         let curve_of = |chord: &Chord| &self.model.curves[self.model.pieces[chord.piece].curve];
         let curved = || layout.chords.iter().filter(|chord| !curve_of(chord).is_line());
         let mut splits = Splits::new();
         for chord @ &Chord { piece, range: [from, to], flat: [a, b], .. } in curved() {
-            let at = |t: f64| layout.chart.flatten(curve_of(chord).point(t));
-            let place = |p: Flat| {
-                Flat::new((b - a).dot(&(p - a)), (b - a).perp(&(p - a))) / (b - a).norm_squared()
+            let at = |t: f64| layout.flattening.flatten(curve_of(chord).point(t));
+            let place = |p: ChartPoint| {
+                ChartPoint::new((b - a).dot(&(p - a)), (b - a).perp(&(p - a)))
+                    / (b - a).norm_squared()
             };
             let stations = [0.25, 0.5, 0.75].map(|share| place(at(from + share * (to - from))));
             let bulge =
@@ -179,7 +186,7 @@ impl Mesher<'_> {
                         let ahead = |t: f64| place(at(t)).x - corner.x;
                         splits.push((
                             piece,
-                            solve_between((from, -corner.x), (to, 1.0 - corner.x), ahead),
+                            bracket::root(ahead, (from, -corner.x), (to, 1.0 - corner.x)),
                         ));
                     }
                 },
@@ -195,10 +202,15 @@ impl Mesher<'_> {
 }
 
 /// A chart whose seam misses the tile, or else passes through its first node.
-fn unroll(surface: Surface, nodes: &[(Node, Vector)], chords: &[Chord], tolerance: f64) -> Chart {
+fn unroll(
+    surface: Surface,
+    nodes: &[(Node, Vector)],
+    chords: &[Chord],
+    tolerance: f64,
+) -> Flattening {
     let heights = nodes.iter().map(|node| surface.axis.dot(&(node.1 - nodes[0].1)).abs());
-    let length = heights.fold(f64::MIN_POSITIVE, f64::max).max(1e-6 * surface.radius);
-    let chart = Chart::cylinder(surface, nodes[0].1, length, tolerance);
+    let length = heights.fold(f64::MIN_POSITIVE, f64::max).max(1e-6 * surface.radius());
+    let chart = Flattening::cut(surface, nodes[0].1, length, tolerance);
     let angles: Vec<f64> = nodes.iter().map(|node| chart.flatten(node.1).x).collect();
     let mut spans = Vec::with_capacity(chords.len() + 2);
     for [a, b] in chords.iter().map(|chord| chord.ends.map(|node| angles[node as usize])) {
@@ -210,8 +222,8 @@ fn unroll(surface: Surface, nodes: &[(Node, Vector)], chords: &[Chord], toleranc
     let mut reached = 0.0;
     for (lo, hi) in spans {
         if lo - reached > 1e-3 {
-            let seam = chart.lift(Flat::new((lo + reached) / 2.0, 0.0));
-            return Chart::cylinder(surface, seam, length, tolerance);
+            let seam = chart.lift(ChartPoint::new((lo + reached) / 2.0, 0.0));
+            return Flattening::cut(surface, seam, length, tolerance);
         }
         reached = hi.max(reached);
     }
@@ -225,7 +237,7 @@ impl Layout {
         let mut inside = self.flood(&delaunay, &rim)?;
         for _ in 0..MOST_REFINEMENTS {
             let faces = delaunay.inner_faces().filter(|face| inside[face.index()]);
-            let deepest: Vec<Flat> =
+            let deepest: Vec<ChartPoint> =
                 faces.filter_map(|f| self.sagging(&delaunay, f.fix(), tolerance)).collect();
             if deepest.is_empty() {
                 break;
@@ -281,15 +293,15 @@ impl Layout {
         triangles
     }
 
-    fn add_inner(&mut self, flat: Flat) -> Corner {
-        self.nodes.push((Node::Inner, self.chart.lift(flat)));
+    fn add_inner(&mut self, flat: ChartPoint) -> Corner {
+        self.nodes.push((Node::Inner, self.flattening.lift(flat)));
         Corner { flat, node: self.nodes.len() as u32 - 1 }
     }
 
     /// The triangulation with each chord as an edge, and the ends of those edges.
     fn constrain(&mut self, tolerance: f64) -> Option<(Delaunay, Vec<[FixedVertexHandle; 2]>)> {
         let (mut corners, mut numbers) = (Vec::<Corner>::new(), FxHashMap::default());
-        let mut number = |flat: Flat, node: u32| {
+        let mut number = |flat: ChartPoint, node: u32| {
             let number =
                 *numbers.entry([flat.x.to_bits(), flat.y.to_bits()]).or_insert_with(|| {
                     corners.push(Corner { flat, node });
@@ -305,11 +317,11 @@ impl Layout {
             ]);
             // Both sides of the seam have the same corners, so their triangles fit.
             let flat = chord.flat[0];
-            if self.chart.surface.form == Form::Cylinder && (flat.x == 0.0 || flat.x == TAU) {
-                number(Flat::new(TAU - flat.x, flat.y), chord.ends[0])?;
+            if self.flattening.chart.surface.has_seam() && (flat.x == 0.0 || flat.x == TAU) {
+                number(ChartPoint::new(TAU - flat.x, flat.y), chord.ends[0])?;
             }
         }
-        if self.chart.surface.form == Form::Sphere {
+        if self.flattening.chart.surface.is_closed() {
             let lattice = self.lattice(tolerance);
             corners.extend(lattice.into_iter().map(|flat| self.add_inner(flat)));
         }
@@ -320,10 +332,13 @@ impl Layout {
     }
 
     /// Points of a sphere that cover the tile, and keep clear of its chords.
-    fn lattice(&self, tolerance: f64) -> Vec<Flat> {
+    fn lattice(&self, tolerance: f64) -> Vec<ChartPoint> {
         let farthest = self.chords.iter().map(|chord| chord.flat[0].norm()).fold(0.0, f64::max);
         let radius = if self.pole.is_some() { f64::INFINITY } else { farthest };
-        let (mut points, spacing) = self.chart.lattice(radius, tolerance);
+        let (mut points, spacing) = self
+            .flattening
+            .chart
+            .lattice(radius, lattice_step(&self.flattening.chart.surface, tolerance));
         let ball = |chord: &Chord| {
             let [a, b] = chord.ends.map(|node| self.nodes[node as usize].1);
             ((a + b) / 2.0, (a - b).norm() / 2.0 + 0.25 * spacing)
@@ -332,7 +347,7 @@ impl Layout {
         let index =
             BoxIndex::new(balls.iter().map(|b| Bounds::at(b.0).grown(b.1)).collect(), points.len());
         points.retain(|&flat| {
-            let (point, mut clear) = (self.chart.lift(flat), true);
+            let (point, mut clear) = (self.flattening.lift(flat), true);
             let test = |i: u32| clear &= (point - balls[i as usize].0).norm() > balls[i as usize].1;
             index.search(|bounds| bounds.contains(point), test);
             clear
@@ -342,9 +357,10 @@ impl Layout {
             let room =
                 balls.iter().map(|ball| (ball.0 - pole).norm() - ball.1).fold(f64::MAX, f64::min);
             if room < 1.5 * spacing {
-                let radius = (4.0 * self.chart.surface.radius / spacing).max(2.0 * farthest);
+                let radius =
+                    (4.0 * self.flattening.chart.surface.radius() / spacing).max(2.0 * farthest);
                 let ring = (0..8).map(|i| (f64::from(i) * TAU / 8.0).sin_cos());
-                points.extend(ring.map(|(sin, cos)| Flat::new(cos, sin) * radius));
+                points.extend(ring.map(|(sin, cos)| ChartPoint::new(cos, sin) * radius));
             }
         }
         points
@@ -362,7 +378,7 @@ impl Layout {
             }
             pending.push(edge.face());
         }
-        let wraps = self.chart.surface.form == Form::Cylinder;
+        let wraps = self.flattening.chart.surface.has_seam();
         while let Some(face) = pending.pop() {
             if std::mem::replace(&mut inside[face.index()], true) {
                 continue;
@@ -389,26 +405,28 @@ impl Layout {
         delaunay: &Delaunay,
         face: FixedFaceHandle<InnerTag>,
         tolerance: f64,
-    ) -> Option<Flat> {
-        let (surface, face) = (&self.chart.surface, delaunay.face(face));
+    ) -> Option<ChartPoint> {
+        let (surface, face) = (&self.flattening.chart.surface, delaunay.face(face));
         let point = |corner: &Corner| self.nodes[corner.node as usize].1;
         let mut worst = (1.001 * tolerance, None);
         for edge in face.adjacent_edges().into_iter().filter(|edge| !edge.is_constraint_edge()) {
             let [a, b] = edge.vertices();
             let sag = -surface.distance((point(a.data()) + point(b.data())) / 2.0);
-            if sag > worst.0 && surface.form != Form::Plane {
+            if sag > worst.0 && !surface.is_flat() {
                 worst = (sag, Some((a.data().flat + b.data().flat) / 2.0));
             }
         }
-        if worst.1.is_some() || surface.form != Form::Sphere {
+        if worst.1.is_some() || !surface.is_closed() {
             return worst.1;
         }
         // An acute triangle sags most within, at the centre of its circle.
         let [a, b, c] = face.vertices().map(|v| point(v.data()));
         let acute =
             [(a, b, c), (b, c, a), (c, a, b)].iter().all(|(a, b, c)| (b - a).dot(&(c - a)) > 0.0);
-        let sag = surface.radius - (b - a).cross(&(c - a)).normalize().dot(&(a - surface.at)).abs();
-        (acute && sag > worst.0)
-            .then(|| face.vertices().iter().map(|v| v.data().flat).sum::<Flat>() / 3.0)
+        let (u, v) = (b - a, c - a);
+        let (normal, chords) = (u.cross(&v), v * u.norm_squared() - u * v.norm_squared());
+        let centre = a + chords.cross(&normal) / (2.0 * normal.norm_squared());
+        (acute && -surface.distance(centre) > worst.0)
+            .then(|| face.vertices().iter().map(|v| v.data().flat).sum::<ChartPoint>() / 3.0)
     }
 }

@@ -9,11 +9,11 @@ use smallvec::SmallVec;
 
 use super::{Literal, Relation, Slot};
 use crate::arena::Arena;
-use crate::cells::geometry::{Bounds, Form, Surface, Vector, frame};
 use crate::math::Space;
-
-/// Planes that part by less than this are parallel but for rounding, and close nothing off.
-pub(super) const PARALLEL: f64 = 1e-11;
+use crate::math::bounds::Bounds;
+use crate::math::tolerance::ROUNDED_ANGLE;
+use crate::math::vector::{Vector, common_normal};
+use crate::surface::Surface;
 
 /// Each tangent plane takes seven eighths off one side of a polyhedron, so this is ample.
 const MOST_TANGENTS: usize = 64;
@@ -70,7 +70,7 @@ impl Hull {
             term.iter().filter(|it| matches!(it.relation, Relation::Inside | Relation::On))
         {
             let carrier = &carriers[literal.slot];
-            if carrier.form == Form::Plane || !self.bounded {
+            if !carrier.bulges() || !self.bounded {
                 continue;
             }
             let middle = *middle
@@ -112,20 +112,19 @@ impl Hull {
         others: impl Iterator<Item = &'a Wall>,
         slack: f64,
     ) -> bool {
-        let cross = a.normal.cross(&(b.normal - a.normal * a.normal.dot(&b.normal).signum()));
-        let sine = cross.norm();
-        if sine <= PARALLEL {
+        let (sine, along) = common_normal(a.normal, b.normal);
+        if sine <= ROUNDED_ANGLE {
             return false;
         }
-        let (along, foot) = (cross / sine, a.normal * a.offset);
+        let foot = a.normal * a.offset;
         let at = foot + along.cross(&a.normal) * ((b.offset - b.normal.dot(&foot)) / sine);
         let (mut lo, mut hi) = (f64::NEG_INFINITY, f64::INFINITY);
         for wall in others {
             let (rate, room) =
                 (wall.normal.dot(&along), wall.offset + slack - wall.normal.dot(&at));
-            if rate > PARALLEL {
+            if rate > ROUNDED_ANGLE {
                 hi = hi.min(room / rate);
-            } else if rate < -PARALLEL {
+            } else if rate < -ROUNDED_ANGLE {
                 lo = lo.max(room / rate);
             } else if room < 0.0 {
                 return true;
@@ -144,24 +143,11 @@ impl Hull {
 
     /// A box round the part of a carrier that is in a bounded hull.
     pub(crate) fn patch(&self, literal: Literal, carrier: &Surface, slack: f64) -> Bounds {
-        let own = match carrier.form {
-            Form::Plane if literal.relation == Relation::Either => return self.bounds,
-            Form::Plane => {
-                let mut own = Bounds::EMPTY;
-                let edges = self.edges.iter().filter(|(_, on)| on.contains(&Some(literal.slot)));
-                edges.flat_map(|(ends, _)| ends).for_each(|&end| own.add(end));
-                return own;
-            }
-            Form::Sphere => Bounds::at(carrier.at).grown(carrier.radius),
-            Form::Cylinder => {
-                let ends = self.edges.iter().flat_map(|(ends, _)| ends);
-                let mut own = Bounds::EMPTY;
-                ends.for_each(|end| own.add(end - carrier.across(end - carrier.at)));
-                let [x, y, z] = carrier.axis.map(|c| c * c).into();
-                let half = Vector::new(y + z, z + x, x + y).map(f64::sqrt) * carrier.radius;
-                Bounds { lo: own.lo - half, hi: own.hi + half }
-            }
-        };
+        // A plane that is one of the walls holds just the edges on that wall.
+        let is_wall = carrier.is_flat() && literal.relation != Relation::Either;
+        let edges =
+            self.edges.iter().filter(|(_, on)| !is_wall || on.contains(&Some(literal.slot)));
+        let own = carrier.bounds_among(edges.flat_map(|&(ends, _)| ends));
         own.grown(slack).common(&self.bounds)
     }
 }
@@ -172,28 +158,23 @@ fn walls(
     within: Option<&Bounds>,
 ) -> SmallVec<[Wall; 12]> {
     let mut walls = SmallVec::new();
-    let axes = [Vector::x(), Vector::y(), Vector::z()];
     for &Literal { slot, relation } in term {
-        let Surface { form, at, axis, radius } = carriers[slot];
-        let mut wall = |normal: Vector| {
-            let slot = (form == Form::Plane).then_some(slot);
-            walls.push(Wall { normal, offset: normal.dot(&at) + radius, slot });
+        let carrier = &carriers[slot];
+        let sides: &[bool] = match relation {
+            Relation::Inside => &[true],
+            Relation::Outside => &[false],
+            Relation::On => &[true, false],
+            Relation::Either => &[],
         };
-        match (form, relation) {
-            (_, Relation::Either) => {}
-            (Form::Plane, Relation::Inside) => wall(axis),
-            (Form::Plane, Relation::Outside) => wall(-axis),
-            (Form::Plane, Relation::On) => [axis, -axis].into_iter().for_each(wall),
-            (_, Relation::Outside) => {}
-            (Form::Cylinder, _) => {
-                let (u, v) = frame(axis);
-                [u, v, -u, -v].into_iter().for_each(wall);
+        for &inside in sides {
+            for &normal in &carrier.supports(inside) {
+                let offset = normal.dot(&carrier.origin) + carrier.radius();
+                walls.push(Wall { normal, offset, slot: carrier.is_flat().then_some(slot) });
             }
-            (Form::Sphere, _) => axes.into_iter().flat_map(|axis| [axis, -axis]).for_each(wall),
         }
     }
     if let Some(Bounds { lo, hi }) = within {
-        for (i, normal) in axes.into_iter().enumerate() {
+        for (i, normal) in [Vector::x(), Vector::y(), Vector::z()].into_iter().enumerate() {
             walls.push(Wall { normal, offset: hi[i], slot: None });
             walls.push(Wall { normal: -normal, offset: -lo[i], slot: None });
         }

@@ -10,11 +10,14 @@ pub(super) use formula::{Formula, Literal, Relation, Slot, Step, Verdict, verdic
 use hull::Hull;
 
 use super::arrangement::Arrangement;
-use super::geometry::{Bounds, Form, Precision, Surface, Vector};
 use super::{CarrierId, Construct, ConstructId, Failure, Rank, Scene};
 use crate::arena::{Arena, Id};
 use crate::interrupt;
+use crate::math::bounds::Bounds;
+use crate::math::tolerance::Tolerance;
+use crate::math::vector::Vector;
 use crate::math::{Shape, Space, tolerance};
+use crate::surface::Surface;
 
 /// The most unbounded volumes that are named.
 const MOST_UNBOUNDED: usize = 100;
@@ -22,9 +25,6 @@ const MOST_UNBOUNDED: usize = 100;
 /// A formula is evaluated at each of its own edges, so its cost is the square of its length. This
 /// allows one construct of 30,000 carriers, or a chain of 600 that each add to the one before.
 const MOST_WORK: u64 = 1_000_000_000;
-
-/// The least length, in millimetres, whose products do not vanish, even in STL.
-const SHORTEST: f64 = 1e-12;
 
 /// The part counts as no larger than this many times its largest volume, so that one far away does
 /// not coarsen the tolerance of the rest.
@@ -77,7 +77,7 @@ impl Plan {
             core = Bounds::at(Vector::zeros()).grown(1.0);
         }
         let part = plan.part(scene, slack).unwrap_or((core, core.diagonal()));
-        plan.place_others(&others, &core, Precision::margin(core.diagonal(), reach))?;
+        plan.place_others(&others, &core, Tolerance::margin(core.diagonal(), reach))?;
         plan.localise(&core, part);
         Ok(plan)
     }
@@ -94,10 +94,10 @@ impl Plan {
     fn anchors(&self) -> (Bounds, f64) {
         let mut anchors = Bounds::EMPTY;
         for carrier in self.carriers.as_slice() {
-            anchors = anchors.hull(&Bounds::at(carrier.at).grown(carrier.radius));
+            anchors = anchors.hull(&carrier.core());
         }
-        let reach = anchors.reach_from(Vector::zeros()).max(SHORTEST);
-        (anchors, hull::PARALLEL * anchors.diagonal() + tolerance::coincidence(0.0, reach))
+        let reach = anchors.reach_from(Vector::zeros()).max(tolerance::SHORTEST);
+        (anchors, tolerance::ROUNDED_ANGLE * anchors.diagonal() + tolerance::rounding(reach))
     }
 
     /// A box round the volumes that may be the part, and its size, unless they have none.
@@ -137,8 +137,8 @@ impl Plan {
             }
         }
         let carrier = |&name: &CarrierId| {
-            let is_near = |it: &Surface| it.at.amax() + it.radius <= tolerance::FARTHEST;
-            Surface::of(&shapes[name]).filter(is_near).ok_or(Failure::TooFar(name))
+            let is_near = |it: &Surface| it.reach() <= tolerance::FARTHEST;
+            Surface::of(&shapes[name]).normalised().filter(is_near).ok_or(Failure::TooFar(name))
         };
         Ok(Self {
             space: scene.space,
@@ -168,7 +168,7 @@ impl Plan {
             (seen, bounded) = (seen.hull(&hull.bounds), bounded && hull.bounded);
             if !hull.bounded {
                 for carrier in term.iter().map(|literal| &self.carriers[literal.slot]) {
-                    seen = seen.hull(&Bounds::at(carrier.at).grown(carrier.radius));
+                    seen = seen.hull(&carrier.core());
                 }
             } else if !hull.bounds.is_empty() {
                 for &literal in &term {
@@ -252,12 +252,11 @@ impl Plan {
 
     /// Cuts constructs off well beyond `radius` from `centre`, and places what is left of them.
     fn add_horizon(&mut self, endless: &[ConstructId], centre: Vector, radius: f64, slack: f64) {
-        let (form, axis) = match self.space {
-            Space::Two => (Form::Cylinder, Vector::z()),
-            Space::Three => (Form::Sphere, Vector::zeros()),
-        };
         let radius = radius * std::f64::consts::E;
-        let horizon = self.carriers.push(Surface { form, at: centre, axis, radius });
+        let horizon = self.carriers.push(match self.space {
+            Space::Two => Surface::cylinder(centre, Vector::z(), radius),
+            Space::Three => Surface::sphere(centre, radius),
+        });
         self.horizon = Some(horizon);
         for &construct in endless {
             self.formulas[construct].clip(horizon);
@@ -273,14 +272,14 @@ impl Plan {
         self.reach = self.bounds().hull(core).reach_from(Vector::zeros());
         for patch in &self.patches {
             let carrier = &self.carriers[patch.slot];
-            self.reach = self.reach.max(carrier.at.amax() + carrier.radius);
+            self.reach = self.reach.max(carrier.reach());
         }
-        let margin = Precision::margin(self.extent, self.reach);
+        let margin = Tolerance::margin(self.extent, self.reach);
         for patch in &mut self.patches {
             patch.bounds = patch.bounds.shifted(-self.origin).grown(margin);
         }
         for carrier in self.carriers.as_mut_slice() {
-            *carrier = carrier.relative_to(self.origin);
+            *carrier = carrier.shifted(-self.origin).anchored(Vector::zeros());
         }
     }
 }

@@ -5,9 +5,9 @@ use rustc_hash::FxHashMap;
 
 use super::stage::Stage;
 use crate::arena::Id;
-use crate::cells::geometry::Surface;
 use crate::cells::*;
 use crate::math::{Kind, Space};
+use crate::surface::Surface;
 
 pub(crate) type Check = Result<(), String>;
 

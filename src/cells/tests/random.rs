@@ -5,9 +5,9 @@ use nalgebra::Vector3;
 use super::checks::*;
 use super::scenes::*;
 use super::stage::*;
-use crate::cells::geometry::Surface;
 use crate::cells::*;
 use crate::math::Space;
+use crate::surface::Surface;
 
 /// Points classify the same by the cells' mesh as by the carriers.
 fn points_agree(stage: &Stage, model: &CellModel, dice: &mut Dice) -> Check {

@@ -13,7 +13,6 @@ use crate::cells::{FaceId, Mesh, Skin, SkinFace};
 use crate::diagnostic::Error;
 use crate::export::subject::Subject;
 use crate::interrupt;
-use crate::math::Kind;
 use crate::part::kernel_error;
 
 type Vector = Vector3<f64>;
@@ -66,12 +65,7 @@ pub(super) fn shade(
 
 /// Out of the material.
 fn normal(face: &SkinFace, point: Vector) -> Vector {
-    let (shape, radius) = (&face.shape, point - face.shape.at);
-    let normal = match shape.kind {
-        Kind::Sphere => radius.normalize(),
-        Kind::Cylinder => (radius - shape.toward * shape.toward.dot(&radius)).normalize(),
-        _ => shape.toward,
-    };
+    let normal = face.surface.normal(point);
     if face.outward { normal } else { -normal }
 }
 
@@ -101,7 +95,7 @@ impl View<'_> {
                 Some((known, colour)) if known == triangle => colour,
                 _ => opaque(self.light(normal(face, self.depths.point(index)))),
             };
-            flat = (face.shape.kind == Kind::Plane).then_some((triangle, pixels[index]));
+            flat = face.surface.is_flat().then_some((triangle, pixels[index]));
         }
     }
 
@@ -155,7 +149,7 @@ impl View<'_> {
     /// Adds the lines along which curved faces turn from the viewer.
     fn silhouettes(&self, mesh: &Mesh, faces: &[&SkinFace], pieces: &mut Vec<Piece>) {
         // Those of a hollow face are always hidden by the material round it.
-        let is_convex = |face: &SkinFace| face.outward && face.shape.kind != Kind::Plane;
+        let is_convex = |face: &SkinFace| face.outward && !face.surface.is_flat();
         for (triangle, face) in mesh.triangles.iter().zip(faces).filter(|(_, it)| is_convex(it)) {
             let corners = triangle.map(|corner| {
                 let point = mesh.points[corner as usize];

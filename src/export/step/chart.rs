@@ -5,12 +5,9 @@
 
 use std::f64::consts::{PI, TAU};
 
-use nalgebra::Vector3;
-
 use crate::cells::{PathKind, Skin, SkinFace};
-use crate::math::{Kind, Shape};
-
-type Vector = Vector3<f64>;
+use crate::math::vector::Vector;
+use crate::surface::Chart;
 
 /// A loop is followed by chords that stray by this share of the surface's radius.
 const SAG: f64 = 2e-4;
@@ -20,14 +17,6 @@ const AMPLE: f64 = 0.2;
 
 /// How many places are tried for a meridian, and how many loops suggest places for a pole.
 const MOST_TRIED: usize = 16;
-
-/// A frame on a surface, with `z` along its axis or normal and longitude zero at `x`.
-#[derive(Clone, Copy)]
-pub(super) struct Chart {
-    pub(crate) shape: Shape,
-    pub(crate) x: Vector,
-    pub(crate) z: Vector,
-}
 
 /// A short piece of an edge, with the face on its left as seen from outside the surface.
 #[derive(Clone, Copy)]
@@ -41,7 +30,7 @@ pub(super) struct Chord {
 pub(super) fn chords(skin: &Skin, face: &SkinFace) -> Vec<Vec<Chord>> {
     let of_edge = |&(edge, forward): &(usize, bool)| {
         let path = skin.edges[edge].path;
-        let mut samples = path.sample(SAG * face.shape.radius);
+        let mut samples = path.sample(SAG * face.surface.radius());
         if forward != face.outward {
             samples.reverse();
         }
@@ -59,73 +48,52 @@ pub(super) fn wrapped(angle: f64) -> f64 {
     (angle + PI).rem_euclid(TAU) - PI
 }
 
-impl Chart {
-    /// With `x` as near to one of the world's axes as it can be.
-    pub(crate) fn about(shape: Shape, z: Vector) -> Self {
-        let world = if z.x.abs() < 0.9 { Vector::x() } else { Vector::y() };
-        Self { shape, x: (world - z * z.dot(&world)).normalize(), z }
-    }
+/// The best chart for a curved face with these loops.
+pub(super) fn choose(skin: &Skin, face: &SkinFace, loops: &[Vec<Chord>]) -> Chart {
+    let plain = Chart::new(face.surface.with_pole(|| pole(skin, face, loops)));
+    plain.turned(meridian(&plain, skin, loops))
+}
 
-    /// The best one for a curved face with these loops.
-    pub(crate) fn new(skin: &Skin, face: &SkinFace, loops: &[Vec<Chord>]) -> Self {
-        let z = match face.shape.kind {
-            Kind::Sphere => pole(skin, face, loops),
-            _ => face.shape.toward,
+impl Chord {
+    /// The change of longitude along it.
+    pub(crate) fn turn(&self, chart: &Chart) -> f64 {
+        wrapped(chart.longitude(self.points[1]) - chart.longitude(self.points[0]))
+    }
+}
+
+/// The longitude that crosses the fewest edges, away from where they end or turn back.
+fn meridian(chart: &Chart, skin: &Skin, loops: &[Vec<Chord>]) -> f64 {
+    let chords = || loops.iter().flatten();
+    let turns: Vec<(f64, f64)> =
+        chords().map(|chord| (chart.longitude(chord.points[0]), chord.turn(chart))).collect();
+    let ends = chords().filter_map(|chord| skin.edges[chord.edge].ends).flatten();
+    let mut stops: Vec<f64> = ends.map(|it| chart.longitude(skin.vertices[it])).collect();
+    for edge in loops.iter().flat_map(|chords| chords.chunk_by(|a, b| a.edge == b.edge)) {
+        let pairs = edge.iter().zip(edge.iter().cycle().skip(1));
+        let bends = pairs.filter(|(a, b)| a.turn(chart) * b.turn(chart) <= 0.0);
+        stops.extend(bends.map(|(a, _)| chart.longitude(a.points[1])));
+    }
+    stops.sort_by(f64::total_cmp);
+    stops.dedup();
+    let following = stops.iter().copied().skip(1).chain(stops.first().map(|it| it + TAU));
+    let mut gaps: Vec<(f64, f64)> = stops.iter().zip(following).map(|(&a, b)| (b - a, a)).collect();
+    gaps.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let middles = gaps.iter().take(MOST_TRIED).map(|(width, start)| start + width / 2.0);
+    let cost = |longitude: f64| {
+        let crosses = |&&(from, turn): &&(f64, f64)| {
+            let start = wrapped(from - longitude);
+            (start < 0.0) != (start + turn < 0.0)
         };
-        let plain = Self::about(face.shape, z);
-        let (sin, cos) = plain.meridian(skin, loops).sin_cos();
-        Self { x: plain.x * cos + z.cross(&plain.x) * sin, ..plain }
-    }
-
-    pub(crate) fn longitude(&self, point: Vector) -> f64 {
-        let radius = point - self.shape.at;
-        radius.dot(&self.z.cross(&self.x)).atan2(radius.dot(&self.x))
-    }
-
-    pub(crate) fn height(&self, point: Vector) -> f64 {
-        (point - self.shape.at).dot(&self.z)
-    }
-
-    /// The change of longitude along a chord.
-    pub(crate) fn turn(&self, chord: &Chord) -> f64 {
-        wrapped(self.longitude(chord.points[1]) - self.longitude(chord.points[0]))
-    }
-
-    /// The longitude that crosses the fewest edges, away from where they end or turn back.
-    fn meridian(&self, skin: &Skin, loops: &[Vec<Chord>]) -> f64 {
-        let chords = || loops.iter().flatten();
-        let turns: Vec<(f64, f64)> =
-            chords().map(|chord| (self.longitude(chord.points[0]), self.turn(chord))).collect();
-        let ends = chords().filter_map(|chord| skin.edges[chord.edge].ends).flatten();
-        let mut stops: Vec<f64> = ends.map(|it| self.longitude(skin.vertices[it])).collect();
-        for edge in loops.iter().flat_map(|chords| chords.chunk_by(|a, b| a.edge == b.edge)) {
-            let pairs = edge.iter().zip(edge.iter().cycle().skip(1));
-            let bends = pairs.filter(|(a, b)| self.turn(a) * self.turn(b) <= 0.0);
-            stops.extend(bends.map(|(a, _)| self.longitude(a.points[1])));
-        }
-        stops.sort_by(f64::total_cmp);
-        stops.dedup();
-        let following = stops.iter().copied().skip(1).chain(stops.first().map(|it| it + TAU));
-        let mut gaps: Vec<(f64, f64)> =
-            stops.iter().zip(following).map(|(&a, b)| (b - a, a)).collect();
-        gaps.sort_by(|a, b| b.0.total_cmp(&a.0));
-        let middles = gaps.iter().take(MOST_TRIED).map(|(width, start)| start + width / 2.0);
-        let cost = |longitude: f64| {
-            let crosses = |&&(from, turn): &&(f64, f64)| {
-                let start = wrapped(from - longitude);
-                (start < 0.0) != (start + turn < 0.0)
-            };
-            let room = stops.iter().map(|it| wrapped(it - longitude).abs()).fold(AMPLE, f64::min);
-            turns.iter().filter(crosses).count() as f64 + 0.01 * AMPLE / room
-        };
-        let costs = [0.0].into_iter().chain(middles).map(|it| (cost(it), it));
-        costs.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(0.0, |(_, longitude)| longitude)
-    }
+        let room = stops.iter().map(|it| wrapped(it - longitude).abs()).fold(AMPLE, f64::min);
+        turns.iter().filter(crosses).count() as f64 + 0.01 * AMPLE / room
+    };
+    let costs = [0.0].into_iter().chain(middles).map(|it| (cost(it), it));
+    costs.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(0.0, |(_, longitude)| longitude)
 }
 
 /// A direction that leads off the face, with both its ends far from every edge.
 fn pole(skin: &Skin, face: &SkinFace, loops: &[Vec<Chord>]) -> Vector {
-    let unit = |point: Vector| (point - face.shape.at).normalize();
+    let unit = |point: Vector| (point - face.surface.origin).normalize();
     let arcs: Vec<[Vector; 2]> = loops.iter().flatten().map(|it| it.points.map(unit)).collect();
     let mut tried = Vec::new();
     for &(edge, _) in face.loops.iter().flatten().take(MOST_TRIED) {

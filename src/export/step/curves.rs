@@ -5,15 +5,13 @@
 
 use std::f64::consts::TAU;
 
-use nalgebra::Vector3;
-
-use super::chart::{Chart, wrapped};
+use super::chart::wrapped;
 use super::records::{List, Real, Records, Ref, record};
 use super::spline::{DEGREE, Smooth, Spline};
 use crate::cells::{Path, PathKind};
-use crate::math::{Kind, tolerance};
-
-type Vector = Vector3<f64>;
+use crate::math::tolerance;
+use crate::math::vector::Vector;
+use crate::surface::Chart;
 
 /// A surface that has been written.
 #[derive(Clone, Copy)]
@@ -38,16 +36,11 @@ struct Course<'a>(&'a Path<'a>, &'a Chart);
 impl Course<'_> {
     /// The surface's own two parameters.
     fn place(&self, t: f64) -> Vector {
-        let (point, chart) = (self.0.point(t), self.1);
-        let (height, aside) =
-            (chart.height(point), chart.z.cross(&(point - chart.shape.at)).norm());
-        let rise = if chart.shape.kind == Kind::Sphere { height.atan2(aside) } else { height };
-        Vector::new(chart.longitude(point), rise, 0.0)
+        self.1.parameters(self.0.point(t)).push(0.0)
     }
 
     fn scale(&self) -> Vector {
-        let shape = self.1.shape;
-        Vector::new(shape.radius, if shape.kind == Kind::Sphere { shape.radius } else { 1.0 }, 1.0)
+        self.1.scale().push(1.0)
     }
 }
 
@@ -58,22 +51,19 @@ impl Smooth for Course<'_> {
     }
 
     fn velocity(&self, t: f64) -> Vector {
-        let (velocity, Chart { shape, z, .. }) = (self.0.velocity(t), self.1);
-        let east = z.cross(&(self.0.point(t) - shape.at));
-        let stretch = shape.radius / east.norm();
-        let north = velocity.dot(z) * if shape.kind == Kind::Sphere { stretch } else { 1.0 };
-        Vector::new(velocity.dot(&east.normalize()) * stretch, north, 0.0)
+        self.1.rates(self.0.point(t), self.0.velocity(t)).push(0.0).component_mul(&self.scale())
     }
 }
 
-fn is_aslant(path: &Path, chart: &Chart) -> bool {
-    match (chart.shape.kind, path.kind()) {
-        (Kind::Plane, _) | (_, PathKind::Line { .. }) => false,
-        (_, PathKind::Circle { x, y, .. }) => {
-            x.cross(&y).normalize().cross(&chart.z).norm() > tolerance::VALUE
+fn is_aslant(path: &Path, Chart { surface, .. }: &Chart) -> bool {
+    !surface.is_flat()
+        && match path.kind() {
+            PathKind::Line { .. } => false,
+            PathKind::Circle { x, y, .. } => {
+                x.cross(&y).normalize().cross(&surface.axis).norm() > tolerance::PARALLEL
+            }
+            PathKind::Ellipse { .. } | PathKind::Quartic => true,
         }
-        _ => true,
-    }
 }
 
 impl Records {

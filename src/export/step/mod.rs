@@ -25,7 +25,7 @@ const UNCERTAINTY: f64 = 10.0;
 
 /// `size` is the diagonal of the box round the skin.
 pub(super) fn text(skin: &Skin, size: f64, name: &str) -> Result<String, Interrupted> {
-    let reach = skin.faces.iter().map(|face| face.shape.at.amax()).fold(0.0, f64::max);
+    let reach = skin.faces.iter().map(|face| face.surface.origin.amax()).fold(0.0, f64::max);
     let tolerance = tolerance::coincidence(size, reach);
     let mut out = Records::default();
     let definition = product(&mut out, name);

@@ -6,9 +6,10 @@
 
 use std::f64::consts::PI;
 
-use super::chart::{Chart, Chord, chords};
+use super::chart::{Chord, choose, chords};
 use crate::cells::{Skin, SkinFace};
-use crate::math::Kind;
+use crate::math::bracket;
+use crate::surface::Chart;
 
 /// A place on an edge of the skin.
 #[derive(Clone, Copy)]
@@ -33,19 +34,19 @@ struct Crossing {
 }
 
 pub(super) fn layout(skin: &Skin, face: &SkinFace) -> Layout {
-    if face.shape.kind == Kind::Plane {
-        let chart = Chart::about(face.shape, face.shape.toward);
+    if face.surface.is_flat() {
+        let chart = Chart::new(face.surface);
         return Layout { chart, seams: Vec::new(), outer: 0 };
     }
     let loops = chords(skin, face);
-    let chart = Chart::new(skin, face, &loops);
+    let chart = choose(skin, face, &loops);
     let sum = |index: usize, weight: &dyn Fn(&Chord) -> f64| -> f64 {
-        loops[index].iter().map(|chord| chart.turn(chord) * weight(chord)).sum()
+        loops[index].iter().map(|chord| chord.turn(&chart) * weight(chord)).sum()
     };
     let going = |way: f64| (0..loops.len()).find(|&index| way * sum(index, &|_| 1.0) > PI);
     let Some(top) = going(-1.0) else {
         let area =
-            |index| -sum(index, &|it| chart.height(it.points[0]) + chart.height(it.points[1]));
+            |index| -sum(index, &|it| chart.local(it.points[0]).z + chart.local(it.points[1]).z);
         let outer = (0..loops.len()).max_by(|&a, &b| area(a).total_cmp(&area(b)));
         return Layout { chart, seams: Vec::new(), outer: outer.unwrap_or(0) };
     };
@@ -73,19 +74,16 @@ fn crossings(skin: &Skin, chart: &Chart, loops: &[Vec<Chord>]) -> Vec<Crossing> 
         if (from < ON_MERIDIAN) == (to < ON_MERIDIAN) || (to - from).abs() > PI {
             continue;
         }
-        let [mut west, mut east] = chord.parameters;
-        if from > to {
-            (west, east) = (east, west);
-        }
-        if from.min(to) < 0.0 {
-            for _ in 0..f64::MANTISSA_DIGITS {
-                let middle = west.midpoint(east);
-                *if chart.longitude(path.point(middle)) < 0.0 { &mut west } else { &mut east } =
-                    middle;
-            }
-        }
+        let ([start, end], longitude) = (chord.parameters, |t| chart.longitude(path.point(t)));
+        let west = if from.min(to) < 0.0 && from.max(to) > 0.0 {
+            bracket::root(longitude, (start, from), (end, to))
+        } else if from < to {
+            start
+        } else {
+            end
+        };
         let cut = Cut { edge: chord.edge, parameter: west };
-        found.push(Crossing { cut, height: chart.height(path.point(west)), owner });
+        found.push(Crossing { cut, height: chart.local(path.point(west)).z, owner });
     }
     found.sort_by(|a, b| a.height.total_cmp(&b.height));
     found

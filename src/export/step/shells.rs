@@ -4,14 +4,13 @@ use std::f64::consts::TAU;
 
 use nalgebra::Vector3;
 
-use super::chart::Chart;
 use super::curves::Surface;
 use super::loops::{self, Step};
 use super::records::{Flag, List, Real, Records, Ref, Text, record};
 use super::seams::{Cut, Layout, layout};
 use crate::cells::{Skin, SkinEdge, SkinFace};
 use crate::interrupt::{self, Interrupted};
-use crate::math::Kind;
+use crate::surface::{Chart, SurfaceKind};
 
 /// The seams of two faces that cut an edge at parameters this close share one vertex.
 const SAME_CUT: f64 = 1e-9;
@@ -103,12 +102,14 @@ fn same_cut(a: f64, b: f64) -> bool {
 }
 
 impl Writer<'_> {
-    fn surface(&mut self, chart @ Chart { shape, x, z }: Chart) -> Surface {
-        let (frame, radius) = (self.out.placement(shape.at, z, x), Real(shape.radius));
-        let name = match shape.kind {
-            Kind::Cylinder => record!(self.out, "CYLINDRICAL_SURFACE('',{frame},{radius})"),
-            Kind::Sphere => record!(self.out, "SPHERICAL_SURFACE('',{frame},{radius})"),
-            _ => record!(self.out, "PLANE('',{frame})"),
+    #[deny(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
+    fn surface(&mut self, chart @ Chart { surface, x, .. }: Chart) -> Surface {
+        let frame = self.out.placement(surface.origin, surface.axis, x);
+        let radius = Real(surface.radius());
+        let name = match surface.kind() {
+            SurfaceKind::Plane => record!(self.out, "PLANE('',{frame})"),
+            SurfaceKind::Sphere => record!(self.out, "SPHERICAL_SURFACE('',{frame},{radius})"),
+            SurfaceKind::Cylinder => record!(self.out, "CYLINDRICAL_SURFACE('',{frame},{radius})"),
         };
         Surface { name, chart }
     }
@@ -173,7 +174,7 @@ impl Writer<'_> {
     }
 
     fn south_pole(&mut self, chart: &Chart) -> Corner {
-        self.corner(chart.shape.at - chart.z * chart.shape.radius)
+        self.corner(chart.surface.poles().map_or(chart.surface.origin, |[_, south]| south))
     }
 
     fn seam(&mut self, chart: &Chart, from: Option<Cut>, to: Cut) -> Step {
@@ -181,14 +182,12 @@ impl Writer<'_> {
             Some(cut) => self.cut(cut),
             None => self.south_pole(chart),
         };
-        let curve = match chart.shape.kind {
-            Kind::Sphere => {
-                let south = -chart.z * chart.shape.radius;
-                self.out.circle(chart.shape.at, south, chart.x.cross(&chart.z))
-            }
-            _ => self.out.line(from.at, chart.z),
+        let to = self.cut(to);
+        let curve = match chart.meridian_circle() {
+            Some([centre, south, axis]) => self.out.circle(centre, south, axis),
+            None => self.out.line(from.at, chart.north(from.at)),
         };
-        self.edge(curve, [from, self.cut(to)])
+        self.edge(curve, [from, to])
     }
 
     /// The loops with their seams, the outer one first.

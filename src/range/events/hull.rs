@@ -7,10 +7,11 @@
 use nalgebra::Matrix3;
 use smallvec::SmallVec;
 
-use super::carrier::{Carrier, Vector, frame};
 use crate::cells::CarrierId;
+use crate::math::vector::Vector;
 use crate::range::trace::{Band, Trajectory};
 use crate::range::zeros::ClosedInterval;
+use crate::surface::Surface;
 
 /// Less than this is rounding error, in a weight or among the parts of a unit vector.
 const TRACE: f64 = 1e-12;
@@ -127,30 +128,15 @@ impl Sweep<'_> {
     /// Half-spaces that hold the inside of a carrier, or with `outside` its outside.
     pub(super) fn halves(&self, id: CarrierId, outside: bool) -> SmallVec<[Half; 6]> {
         let bands = self.motion.bands(id, self.window);
-        let mut shape = self.motion.shape(id, self.window.along(0.5));
+        let shape = self.motion.shape(id, self.window.along(0.5));
         let mut turn = 0.0;
         for (i, band) in bands[3..6].iter().enumerate().filter(|(_, band)| band.lo < band.hi) {
             turn += (band.hi - shape.toward[i]).max(shape.toward[i] - band.lo);
         }
-        if outside {
-            shape = shape.flipped();
-        }
-        let carrier = Carrier::from(shape);
-        if carrier.is_plane() {
-            return [self.half(carrier.axis, turn, &bands)].into_iter().collect();
-        }
-        let normals: SmallVec<[Vector; 3]> = match carrier.axis.norm_squared() > 0.0 {
-            _ if outside => SmallVec::new(),
-            true => frame(carrier.axis).into_iter().collect(),
-            false => [Vector::x(), Vector::y(), Vector::z()].into(),
-        };
+        let carrier = Surface::of(&shape);
         // A normal at right angles to the axis leans by no more than the axis does.
-        let turn = turn * 3f64.sqrt();
-        normals
-            .into_iter()
-            .flat_map(|normal| [normal, -normal])
-            .map(|n| self.half(n, turn, &bands))
-            .collect()
+        let turn = if carrier.is_flat() { turn } else { turn * 3f64.sqrt() };
+        carrier.supports(!outside).into_iter().map(|n| self.half(n, turn, &bands)).collect()
     }
 
     /// `normal · (x − at) ≤ radius`, for a normal whose parts stray by `turn` in all.

@@ -5,14 +5,15 @@
 use rustc_hash::FxHashSet;
 
 use super::Event;
-use super::carrier::{Carrier, Slack, Vector};
 use super::hull::{Half, Hull, Sweep};
-use super::locus::pierce;
 use crate::arena::Arena;
 use crate::cells::{CarrierId, CellModel, ConstructId, Scene, Set, SetId};
-use crate::math::{Space, tolerance};
+use crate::math::Space;
+use crate::math::tolerance::{self, Tolerance};
+use crate::math::vector::Vector;
 use crate::range::trace::Trajectory;
 use crate::range::zeros::{ClosedInterval, ValueScale};
+use crate::surface::Surface;
 
 /// Sets are looked into this deep and this often, and beyond that taken to hold everything.
 /// Constructs that are built from constructs can name one set exponentially often.
@@ -41,7 +42,7 @@ pub(crate) struct Layout<'a> {
     pub(crate) bodies: Vec<Body>,
     /// The diagonal of a box round all bodies.
     pub(super) size: f64,
-    pub(super) slack: Slack,
+    pub(super) slack: Tolerance,
 }
 
 /// Whether a set is nothing but faces of volumes.
@@ -76,7 +77,7 @@ impl<'a> Layout<'a> {
         ruler: ValueScale,
         reference: f64,
     ) -> Self {
-        let slack = Slack { length: 0.0, angle: tolerance::VALUE };
+        let slack = Tolerance::new(0.0, tolerance::PARALLEL);
         let mut layout =
             Self { scene, motion, ruler, reference, bodies: Vec::new(), size: 0.0, slack };
         let here = ClosedInterval::between(reference, reference);
@@ -128,13 +129,14 @@ impl<'a> Layout<'a> {
             let places = |&id: &CarrierId| [at, at.midpoint(end)].map(|at| self.carrier(id, at));
             event.carriers.iter().filter(|&&id| self.motion.moves(id)).map(places)
         };
-        let has_arrived = |[here, on]: [Carrier; 2]| {
+        let has_arrived = |[here, on]: [Surface; 2]| {
             let turn = (on.axis - here.axis).norm() * self.size;
-            2.0 * ((on.at - here.at).norm() + (on.radius - here.radius).abs() + turn) <= least
+            2.0 * ((on.origin - here.origin).norm() + (on.radius() - here.radius()).abs() + turn)
+                <= least
         };
-        let is_lost = |[here, _]: [Carrier; 2]| {
-            !here.is_plane()
-                && (here.radius <= least || tolerance::coincidence(0.0, here.radius) > least)
+        let is_lost = |[here, _]: [Surface; 2]| {
+            let radius = here.least_radius();
+            radius <= least || radius.is_finite() && tolerance::rounding(radius) > least
         };
         ways().all(has_arrived) || ways().any(is_lost)
     }
@@ -144,8 +146,8 @@ impl<'a> Layout<'a> {
         100.0 * self.slack.length
     }
 
-    pub(super) fn carrier(&self, carrier: CarrierId, at: f64) -> Carrier {
-        self.motion.shape(carrier, at).into()
+    pub(super) fn carrier(&self, carrier: CarrierId, at: f64) -> Surface {
+        Surface::of(&self.motion.shape(carrier, at))
     }
 
     /// A box round the body at one value.
@@ -256,23 +258,13 @@ impl<'a> Layout<'a> {
         from: Vector,
         along: Vector,
         at: f64,
-        slack: Slack,
+        slack: Tolerance,
     ) -> Option<ClosedInterval> {
         let mut stops = vec![0.0];
         for carrier in body.carriers.iter().map(|&carrier| self.carrier(carrier, at)) {
-            if !carrier.is_plane() {
-                let (middle, discriminant, slant) = pierce(from, along, &carrier);
-                let (middle, half) =
-                    ((middle - from).dot(&along), discriminant.max(0.0).sqrt() / slant);
-                stops.extend(
-                    (slant > slack.angle * slack.angle)
-                        .then_some([middle - half, middle + half])
-                        .into_iter()
-                        .flatten(),
-                );
-            } else if carrier.axis.dot(&along).abs() > slack.angle {
-                stops.push(-carrier.distance(from) / carrier.axis.dot(&along));
-            }
+            // A line that grazes the carrier stops where it comes nearest, and where it crosses.
+            stops.extend(carrier.cut_line(from, along, slack));
+            stops.extend(carrier.cut_line(from, along, Tolerance::new(0.0, slack.angle)));
         }
         let beyond =
             self.size + 2.0 * stops.iter().fold(0.0, |most: f64, stop| most.max(stop.abs()));

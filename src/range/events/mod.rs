@@ -6,24 +6,19 @@
 //! may all have faces at the place where it happens. So every change is an event, and few events
 //! are no change.
 
-mod carrier;
-mod cut;
 mod encounter;
-mod extrema;
 mod hull;
 mod layout;
-mod locus;
 mod network;
-mod pair;
 mod search;
 
 pub(super) use hull::Hull;
 pub(super) use layout::Layout;
-pub(super) use pair::Contact;
 
 use super::zeros::{ClosedInterval, Zero};
 use crate::cells::CarrierId;
 use crate::interrupt::Interrupted;
+pub(super) use crate::surface::Contact;
 use encounter::Encounter;
 use network::Network;
 

@@ -5,12 +5,14 @@
 
 use rustc_hash::FxHashMap;
 
-use super::carrier::{Carrier, Site, Slack, Vector};
 use super::encounter::{Encounter, overlaps};
 use super::hull::Hull;
 use super::layout::Layout;
 use crate::cells::CarrierId;
+use crate::math::tolerance::Tolerance;
+use crate::math::vector::Vector;
 use crate::range::zeros::{ClosedInterval, Zero};
+use crate::surface::{Location, Surface};
 
 /// Carriers that coincide throughout.
 #[derive(Debug)]
@@ -34,7 +36,7 @@ pub(super) struct Link {
     siblings: Option<[CarrierId; 2]>,
 }
 
-/// Sheets are in the order of their forms, those that stand still first.
+/// Sheets are in the order of their ranks, those that stand still first.
 #[derive(Debug)]
 pub(super) struct Network<'a> {
     pub(super) layout: &'a Layout<'a>,
@@ -93,27 +95,27 @@ impl<'a> Network<'a> {
         later.binary_search_by_key(&second, |link| link.0).ok().map(|place| later[place].1)
     }
 
-    /// If every one of the `sheets` may have a face at `site`: a carrier of each that does.
+    /// If every one of the `sheets` may have a face at `location`: a carrier of each that does.
     pub(super) fn witness(
         &self,
         sheets: &[usize],
-        site: Site,
+        location: Location,
         zero: Zero,
-        slack: Slack,
+        slack: Tolerance,
     ) -> Option<Vec<CarrierId>> {
         let layout = self.layout;
         let patches = |sheet: usize| {
             self.sheets[sheet].patches.iter().map(|&(body, on)| (&layout.bodies[body], on))
         };
-        match site {
-            Site::Point(point) => {
+        match location {
+            Location::Point(point) => {
                 let holder = |&sheet: &usize| {
                     patches(sheet).find(|patch| layout.holds(patch.0, point, zero.at, slack.length))
                 };
                 sheets.iter().map(|sheet| Some(holder(sheet)?.1)).collect()
             }
-            Site::Line(from, along) => {
-                let carriers = self.witness(sheets, Site::Spread, zero, slack)?;
+            Location::Line(from, along) => {
+                let carriers = self.witness(sheets, Location::Spread, zero, slack)?;
                 let stretch = |sheet: usize| {
                     patches(sheet)
                         .filter_map(|patch| layout.clip(patch.0, from, along, zero.at, slack))
@@ -126,13 +128,13 @@ impl<'a> Network<'a> {
                     })
                     .map(|_| carriers)
             }
-            Site::Spread => self.linked(sheets, |link| {
+            Location::Spread => self.linked(sheets, |link| {
                 let now = |contact: &&(ClosedInterval, _)| {
                     contact.0.widened(zero.error).contains(zero.at)
                 };
                 link.contacts.iter().find(now).map(|contact| contact.1)
             }),
-            Site::Infinity => self.linked(sheets, |link| link.siblings),
+            Location::Infinity => self.linked(sheets, |link| link.siblings),
         }
     }
 
@@ -182,11 +184,11 @@ fn gather_sheets(layout: &Layout, near: &[usize]) -> (Vec<Sheet>, FxHashMap<Carr
         let places = samples.map(|at| layout.carrier(patch.1, at));
         (places[0].distance(landmark).abs(), places, patch)
     };
-    let mut patches: Vec<(f64, [Carrier; 3], _)> = patches.map(keyed).collect();
+    let mut patches: Vec<(f64, [Surface; 3], _)> = patches.map(keyed).collect();
     patches.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let mut groups: Vec<(f64, [Carrier; 3], Sheet)> = Vec::new();
+    let mut groups: Vec<(f64, [Surface; 3], Sheet)> = Vec::new();
     for (key, places, patch) in patches {
-        let close = 8.0 * layout.slack.length + layout.slack.angle * places[0].at.norm();
+        let close = 8.0 * layout.slack.length + layout.slack.angle * places[0].origin.norm();
         let mut recent = groups.iter_mut().rev().take_while(|group| key - group.0 <= close);
         match recent
             .find(|group| group.1.iter().zip(&places).all(|(a, b)| a.coincides(b, layout.slack)))
@@ -209,7 +211,7 @@ fn gather_sheets(layout: &Layout, near: &[usize]) -> (Vec<Sheet>, FxHashMap<Carr
             .min_by_key(|&c| rank(c))
             .unwrap_or(sheet.carrier);
     }
-    groups.sort_by_key(|(_, places, sheet)| (places[0].form, rank(sheet.carrier)));
+    groups.sort_by_key(|(_, places, sheet)| (places[0].rank(), rank(sheet.carrier)));
     let sheets: Vec<Sheet> = groups.into_iter().map(|group| group.2).collect();
     let members = sheets
         .iter()

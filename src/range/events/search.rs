@@ -3,14 +3,12 @@
 use rayon::prelude::*;
 use smallvec::SmallVec;
 
-use super::carrier::{Carrier, Site, Slack};
-use super::cut::{Cut, Triple, in_order};
-use super::locus::Meeting;
 use super::network::{Link, Network};
-use super::pair::{Stance, contact};
 use super::{Event, Events, What};
 use crate::interrupt::{self, Interrupted};
-use crate::range::zeros::{ClosedInterval, FunctionValues, Functions, Zero, scan};
+use crate::math::tolerance::Tolerance;
+use crate::range::zeros::{ClosedInterval, Signal, Values, Zero, scan};
+use crate::surface::{Location, Meeting, PairCase, Surface, Triple, TripleCase, contact, in_order};
 
 /// Fewer links than this are not worth handing to another thread.
 const LINKS_PER_TASK: usize = 16;
@@ -52,15 +50,18 @@ pub(super) fn search(network: &Network, window: ClosedInterval) -> Result<Events
 }
 
 impl Search<'_> {
-    fn carrier(&self, sheet: usize, at: f64, disturbed: bool) -> Carrier {
+    fn carrier(&self, sheet: usize, at: f64, disturbed: bool) -> Surface {
         let (motion, carrier) = (self.network.layout.motion, self.network.sheets[sheet].carrier);
-        if disturbed { motion.disturbed(carrier, at) } else { motion.shape(carrier, at) }.into()
+        Surface::of(&if disturbed {
+            motion.disturbed(carrier, at)
+        } else {
+            motion.shape(carrier, at)
+        })
     }
 
-    fn loose(&self, sheets: &[usize], at: f64) -> Slack {
-        let carriers: SmallVec<[Carrier; 4]> =
-            sheets.iter().map(|&sheet| self.carrier(sheet, at, false)).collect();
-        self.network.layout.slack.loose(&carriers)
+    fn loose(&self, sheets: &[usize], at: f64) -> Tolerance {
+        let reaches = sheets.iter().map(|&sheet| self.carrier(sheet, at, false).reach());
+        self.network.layout.slack.loose(reaches.fold(0.0, f64::max))
     }
 
     /// Faces may be near each other for a mere instant; what holds throughout shows only over more.
@@ -90,8 +91,15 @@ impl Search<'_> {
         zeros.found
     }
 
-    fn note(&mut self, what: What, sheets: &[usize], site: Site, zero: Zero, slack: Slack) -> bool {
-        let Some(mut carriers) = self.network.witness(sheets, site, zero, slack) else {
+    fn note(
+        &mut self,
+        what: What,
+        sheets: &[usize],
+        location: Location,
+        zero: Zero,
+        slack: Tolerance,
+    ) -> bool {
+        let Some(mut carriers) = self.network.witness(sheets, location, zero, slack) else {
             return false;
         };
         match what {
@@ -117,20 +125,20 @@ impl Search<'_> {
             link.sheets.map(|sheet| reader.carrier(sheet, at, disturbed))
         };
         let samples = layout.ruler.generic(window).map(|at| both(at, false));
-        let stance = Stance::of(&samples, layout.slack);
+        let case = PairCase::classify(&samples, layout.slack);
         let zeros = self.zeros(&link.sheets, window, true, &|at, disturbed| {
             let [a, b] = both(at, disturbed);
-            stance.gaps(&a, &b)
+            case.gaps(&a, &b)
         });
         for &zero in &zeros {
-            let ([a, b], slack) = (both(zero.at, false), self.loose(&link.sheets, zero.at));
-            if let Some((contact, site)) = contact(&a, &b, stance, slack) {
-                self.note(What::Contact(contact), &link.sheets, site, zero, slack);
+            let (pair, slack) = (both(zero.at, false), self.loose(&link.sheets, zero.at));
+            if let Some((contact, location)) = contact(&pair, case, slack) {
+                self.note(What::Contact(contact), &link.sheets, location, zero, slack);
             }
         }
         let stretch = |part: ClosedInterval| {
             let here = both(layout.ruler.generic(part)[0], false);
-            Some((part, stance.meeting(&samples, &here, layout.slack)?))
+            Some((part, case.meeting(&samples, &here, layout.slack)?))
         };
         window.split_at(&zeros, layout.ruler).into_iter().filter_map(stretch).collect()
     }
@@ -156,7 +164,7 @@ impl Search<'_> {
                 // Three sheets along one direction share a point only by sharing a ruling, which
                 // is their own event.
                 let is_ruled = |link: &usize| {
-                    matches!(stretches[*link].first(), Some((_, Meeting::Rulings { .. })))
+                    stretches[*link].first().is_some_and(|(_, meeting)| meeting.is_ruled())
                 };
                 let rulings = [ad, bd, cd].into_iter().filter(is_ruled).count();
                 Some((d, meets(cd, window.intersection(with)?)?)).filter(|_| rulings < 2)
@@ -188,9 +196,9 @@ impl Search<'_> {
     }
 
     fn triple(&self, junction: Junction, at: f64, disturbed: bool) -> Triple {
-        let [a, b, carrier] = junction.sheets.map(|sheet| self.carrier(sheet, at, disturbed));
-        let (locus, weight) = junction.meeting.locus(&a, &b, junction.index);
-        Triple { locus, weight, carrier }
+        let [a, b, c] = junction.sheets;
+        let carrier = |sheet| self.carrier(sheet, at, disturbed);
+        Triple::new(&[carrier(a), carrier(b), carrier(c)], junction.meeting, junction.index)
     }
 
     fn junction(
@@ -201,49 +209,54 @@ impl Search<'_> {
     ) {
         let (layout, reader, sheets) = (self.network.layout, self.reader(), junction.sheets);
         let samples = layout.ruler.generic(window).map(|at| reader.triple(junction, at, false));
-        let cut = Cut::of(&samples, layout.slack);
-        let margins =
-            |at: f64, disturbed: bool| cut.margins(&reader.triple(junction, at, disturbed));
-        let zeros = self.zeros(&sheets, window, !matches!(cut, Cut::Often { .. }), &margins);
+        let case = TripleCase::classify(&samples, layout.slack);
+        let gaps = |at: f64, disturbed: bool| case.gaps(&reader.triple(junction, at, disturbed));
+        let zeros = self.zeros(&sheets, window, case.is_algebraic(), &gaps);
         for &zero in &zeros {
             let slack = self.loose(&sheets, zero.at);
-            for site in cut.sites(&reader.triple(junction, zero.at, false), slack) {
-                let what = match site {
-                    Site::Point(_) => What::Touch,
-                    Site::Line(..) | Site::Spread => What::Lie,
-                    Site::Infinity => What::Escape,
+            for location in case.locations(&reader.triple(junction, zero.at, false), slack) {
+                let what = match location {
+                    Location::Point(_) => What::Touch,
+                    Location::Line(..) | Location::Spread => What::Lie,
+                    Location::Infinity => What::Escape,
                 };
-                if self.note(what, &sheets, site, zero, slack) {
+                if self.note(what, &sheets, location, zero, slack) {
                     break;
                 }
             }
         }
-        if cut == Cut::Level || fourths.is_empty() {
+        if case == TripleCase::Level || fourths.is_empty() {
             return;
         }
-        for part in window.split_at(&zeros, layout.ruler) {
-            if cut.has_corners(&reader.triple(junction, layout.ruler.generic(part)[0], false)) {
+        for part in window.parted(&zeros, layout.ruler) {
+            if case.has_corners(&reader.triple(junction, layout.ruler.generic(part)[0], false)) {
                 for &(fourth, near) in fourths {
                     let window = near.intersection(part).and(self.round(near).intersection(part));
                     window
                         .into_iter()
-                        .for_each(|window| self.corner(junction, cut, fourth, window));
+                        .for_each(|window| self.corner(junction, case, fourth, window));
                 }
             }
         }
     }
 
     /// The values at which a corner of the junction crosses a fourth sheet.
-    fn corner(&mut self, junction: Junction, cut: Cut, fourth: usize, window: ClosedInterval) {
+    fn corner(
+        &mut self,
+        junction: Junction,
+        case: TripleCase,
+        fourth: usize,
+        window: ClosedInterval,
+    ) {
         let (layout, reader, [a, b, c]) = (self.network.layout, self.reader(), junction.sheets);
         let corners =
-            |at: f64, disturbed: bool| cut.corners(&reader.triple(junction, at, disturbed));
-        let touching = |at: f64, slack: Slack| {
+            |at: f64, disturbed: bool| case.corners(&reader.triple(junction, at, disturbed));
+        let touching = |at: f64, slack: Tolerance| {
             let carrier = reader.carrier(fourth, at, false);
             let points = corners(at, false).into_iter().map(|corner| corner.0);
             points.filter(move |&point| carrier.distance(point).abs() <= slack.length)
         };
-        let unordered = matches!(cut, Cut::Often { .. });
+        let unordered = !case.is_algebraic();
         let lasting = unordered
             .then(|| layout.ruler.generic(window).map(|at| touching(at, layout.slack).count()));
         let sheets = [a, b, c, fourth];
@@ -261,7 +274,7 @@ impl Search<'_> {
         for zero in zeros {
             let slack = self.loose(&sheets, zero.at);
             touching(zero.at, slack)
-                .any(|point| self.note(What::Corner, &sheets, Site::Point(point), zero, slack));
+                .any(|point| self.note(What::Corner, &sheets, Location::Point(point), zero, slack));
         }
     }
 }

@@ -7,11 +7,13 @@
 
 use std::array::from_fn;
 use std::f64::consts::{FRAC_PI_2, FRAC_PI_8, PI, TAU};
+use std::sync::OnceLock;
 
 use nalgebra::Vector2;
 
-use super::Vector;
-use super::jet::Jet;
+use crate::math::Scalar;
+use crate::math::jet::Jet;
+use crate::math::vector::Vector;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Branch {
@@ -36,36 +38,56 @@ pub(super) struct Heights {
 }
 
 #[derive(Clone, Debug)]
-pub(in crate::cells) struct Quartic {
+pub(crate) struct Quartic {
     centre: Vector,
     /// The radii at θ = 0 and θ = π/2, and the unit axis.
     axes: [Vector; 3],
     heights: Heights,
     branch: Branch,
-    /// Parameters from 0 to 2π, between which the curve is nearly a polynomial of low degree.
-    pub(super) knots: Vec<f64>,
+    knots: OnceLock<Vec<f64>>,
     /// No less than the greatest speed round the axis, and along it.
     speeds: [f64; 2],
 }
 
 impl Quartic {
-    pub(super) fn new(centre: Vector, axes: [Vector; 3], heights: Heights, branch: Branch) -> Self {
-        let mut curve = Self { centre, axes, heights, branch, knots: vec![0.0], speeds: [0.0; 2] };
-        let poles = curve.poles();
-        for step in 0..16 {
-            let start = f64::from(step) * FRAC_PI_8;
-            grade(start, start + FRAC_PI_8, &poles, &mut curve.knots);
+    pub(super) fn new(
+        centre: Vector,
+        axes: [Vector; 3],
+        mut heights: Heights,
+        branch: Branch,
+    ) -> Self {
+        // At a tangency, rounding or the tolerance may leave either on the wrong side of zero.
+        let top = heights.top.max(0.0);
+        let bottom = match branch {
+            Branch::Loop => heights.bottom.min(0.0),
+            Branch::Eight => 0.0,
+            Branch::Ring(_) => heights.bottom.max(0.0),
+        };
+        if (top, bottom) != (heights.top, heights.bottom) {
+            heights =
+                Heights { top, bottom, fall: (top - bottom).max(f64::MIN_POSITIVE), ..heights };
         }
         // Each of θ, √F and √G changes no faster than this.
-        let Heights { top, fall, spread, slope, stretch, .. } = curve.heights;
+        let Heights { fall, spread, slope, stretch, .. } = heights;
         let (turn, swing) = match branch {
             Branch::Ring(_) => (0.5, 0.5 * fall.sqrt()),
-            _ => ((top / fall).sqrt(), top.sqrt()),
+            Branch::Loop | Branch::Eight => ((top / fall).sqrt(), top.sqrt()),
         };
         let widest = (spread[0] + spread[1] * (top / fall).min(1.0)).sqrt();
         let rise = stretch * (swing * widest + top.sqrt() * turn * spread[1].sqrt());
-        curve.speeds = [2.0 * turn * axes[0].norm(), 2.0 * turn * slope.abs() + rise];
-        curve
+        let speeds = [2.0 * turn * axes[0].norm(), 2.0 * turn * slope.abs() + rise];
+        Self { centre, axes, heights, branch, knots: OnceLock::new(), speeds }
+    }
+
+    /// Parameters from 0 to 2π, between which the curve is nearly a polynomial of low degree.
+    pub(super) fn knots(&self) -> &[f64] {
+        self.knots.get_or_init(|| {
+            let (poles, mut knots) = (self.poles(), vec![0.0]);
+            for start in (0..16).map(|step| f64::from(step) * FRAC_PI_8) {
+                grade(start, start + FRAC_PI_8, &poles, &mut knots);
+            }
+            knots
+        })
     }
 
     /// No less than the greatest speed.

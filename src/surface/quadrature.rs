@@ -2,7 +2,8 @@
 
 use std::f64::consts::{FRAC_PI_4, TAU};
 
-use super::{Curve, Vector};
+use super::curve::Curve;
+use crate::math::vector::Vector;
 
 /// The positive nodes of eight-point Gauss–Legendre quadrature, with their weights.
 const GAUSS: [(f64, f64); 4] = [
@@ -36,7 +37,9 @@ impl Curve {
                 let at = |i: u32| start + (end - start) * f64::from(i) / count;
                 (0..count as u32).for_each(|i| self.gauss([at(i), at(i + 1)], pole, add));
             }
-            _ => self.knots(range).windows(2).for_each(|k| self.gauss([k[0], k[1]], pole, add)),
+            Self::Line { .. } | Self::Quartic(_) => {
+                self.knots(range).windows(2).for_each(|k| self.gauss([k[0], k[1]], pole, add))
+            }
         }
     }
 

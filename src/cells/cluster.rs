@@ -2,18 +2,10 @@
 
 use std::f64::consts::TAU;
 
-use super::Vector;
-
-/// Unit vectors that no designer's grid lines up with.
-pub(in crate::cells) const GENERIC: [Vector; 2] = [
-    Vector::new(0.317906421, 0.578341977, 0.7513029116985386),
-    Vector::new(-0.691733209, 0.621158463, 0.3683304649496698),
-];
-
 /// Groups items that are the `same`, given keys that differ by at most `window` for such items.
 ///
 /// Returns each item's group and each group's first item; groups are in order of their first item.
-pub(in crate::cells) fn cluster(
+pub(super) fn cluster(
     keys: impl Iterator<Item = f64>,
     window: f64,
     same: impl Fn(usize, usize) -> bool,
@@ -45,11 +37,7 @@ pub(in crate::cells) fn cluster(
 
 /// Sorts items counter-clockwise by their angles. Of two within `tie` of each other, `precedes`
 /// says whether the first comes first.
-pub(in crate::cells) fn sort_round<T>(
-    items: &mut [(f64, T)],
-    tie: f64,
-    precedes: impl Fn(&T, &T) -> bool,
-) {
+pub(super) fn sort_round<T>(items: &mut [(f64, T)], tie: f64, precedes: impl Fn(&T, &T) -> bool) {
     items.sort_by(|a, b| a.0.total_cmp(&b.0));
     let count = items.len();
     // Start after the widest gap, so that no tie straddles the two ends.

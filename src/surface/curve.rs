@@ -5,13 +5,15 @@ use std::f64::consts::{FRAC_PI_4, FRAC_PI_8, PI, TAU};
 
 use smallvec::SmallVec;
 
-use super::jet::Jet;
 use super::quartic::Quartic;
-use super::{Bounds, GENERIC, Precision, Vector, solve_between};
+use crate::math::bounds::Bounds;
+use crate::math::bracket;
+use crate::math::jet::Jet;
+use crate::math::tolerance::Tolerance;
+use crate::math::vector::{GENERIC, Vector};
 
 #[derive(Clone, Debug)]
-pub(in crate::cells) enum Curve {
-    /// `at` is its point nearest to the origin.
+pub(crate) enum Curve {
     Line {
         at: Vector,
         along: Vector,
@@ -26,6 +28,7 @@ pub(in crate::cells) enum Curve {
 }
 
 impl Curve {
+    /// It starts at its point nearest to the origin, as [`key`](Self::key) needs.
     pub(crate) fn line(through: Vector, along: Vector) -> Self {
         Self::Line { at: through - along * along.dot(&through), along }
     }
@@ -71,7 +74,7 @@ impl Curve {
     pub(crate) fn nodes(&self) -> &'static [f64] {
         match self {
             Self::Quartic(quartic) => quartic.nodes(),
-            _ => &[],
+            Self::Line { .. } | Self::Conic { .. } => &[],
         }
     }
 
@@ -98,7 +101,7 @@ impl Curve {
                 knots.extend((1..32).map(|i| f64::from(i) * FRAC_PI_8).filter(within));
             }
             Self::Quartic(quartic) => {
-                let lap = &quartic.knots[1..];
+                let lap = &quartic.knots()[1..];
                 knots.extend(lap.iter().copied().filter(within));
                 if end > TAU {
                     knots.extend(lap.iter().map(|t| t + TAU).filter(within));
@@ -176,7 +179,7 @@ impl Curve {
             for axis in 0..3 {
                 let root = |order: usize, a: (f64, f64), b: (f64, f64)| {
                     let value = |t| self.series::<3>(t)[order][axis];
-                    (a.1 * b.1 < 0.0).then(|| solve_between(a, b, value))
+                    (a.1 * b.1 < 0.0).then(|| bracket::root(value, a, b))
                 };
                 let at = |(t, series): (f64, [Vector; 3]), order: usize| (t, series[order][axis]);
                 // Two turning points within one step have an inflection between them.
@@ -244,15 +247,15 @@ impl Curve {
     }
 
     /// No quartic lies on a third plane, cylinder or sphere, so none coincides with another.
-    pub(crate) fn coincides(&self, other: &Self, precision: Precision) -> bool {
+    pub(crate) fn coincides(&self, other: &Self, tolerance: Tolerance) -> bool {
         let holds = |point: Vector| {
             other
                 .parameter(point)
-                .is_some_and(|t| (other.point(t) - point).norm() <= precision.weld())
+                .is_some_and(|t| (other.point(t) - point).norm() <= tolerance.weld())
         };
         match (self, other) {
             (Self::Line { at, along }, Self::Line { along: theirs, .. }) => {
-                along.cross(theirs).norm() <= 2.0 * precision.angle && holds(*at)
+                along.cross(theirs).norm() <= 2.0 * tolerance.angle && holds(*at)
             }
             (Self::Conic { centre, major, minor }, Self::Conic { .. }) => {
                 let slant = (major + minor) * 0.5f64.sqrt();

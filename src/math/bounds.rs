@@ -3,10 +3,10 @@
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, ParentNode, RTree, RTreeNode, RTreeObject};
 
-use super::Vector;
+use super::vector::Vector;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(in crate::cells) struct Bounds {
+pub(crate) struct Bounds {
     pub(crate) lo: Vector,
     pub(crate) hi: Vector,
 }
@@ -104,7 +104,7 @@ impl Bounds {
 type Entry = GeomWithData<Rectangle<[f64; 3]>, u32>;
 
 /// Finds boxes by where they are.
-pub(in crate::cells) enum BoxIndex {
+pub(crate) enum BoxIndex {
     Scan(Vec<Bounds>),
     Tree(RTree<Entry>),
 }

@@ -1,4 +1,4 @@
-//! The extrema of a carrier's level round a closed curve.
+//! The extrema of a periodic function, such as a surface's level round a closed curve.
 //!
 //! Evenly spaced samples show each extremum that stands alone. Two or three can share one step only
 //! where the level's slope and bend are both small beside its higher differences. If the level is
@@ -8,7 +8,7 @@ use std::f64::consts::TAU;
 
 use smallvec::SmallVec;
 
-use crate::math::bracket;
+use super::bracket;
 
 /// How many samples are taken round the curve. There are at most eight extrema.
 const STEPS: usize = 48;
@@ -19,12 +19,12 @@ const PARTS: usize = 8;
 const MOST_DEPTH: u32 = 4;
 
 /// The angle and the level at each, in order.
-pub(super) type Extrema = SmallVec<[(f64, f64); 8]>;
+pub(crate) type Extrema = SmallVec<[(f64, f64); 8]>;
 
 type Samples = SmallVec<[(f64, f64); 64]>;
 
 /// The extrema of a function that has period 2π.
-pub(super) fn extrema(level: impl Fn(f64) -> f64) -> Extrema {
+pub(crate) fn extrema(level: impl Fn(f64) -> f64) -> Extrema {
     // Started off the axes of symmetry, where two samples would tie.
     let (start, step) = (0.3 * TAU / STEPS as f64, TAU / STEPS as f64);
     let round: [f64; STEPS] = std::array::from_fn(|i| level(start + i as f64 * step));

@@ -9,38 +9,13 @@ use std::f64::consts::{PI, TAU};
 
 use smallvec::{SmallVec, smallvec};
 
-use super::meet::{Tangency, tangency};
-use super::{Curve, Form, Precision, Surface, Vector};
-
-/// A root of `function` between two `(argument, value)` pairs whose values differ in sign.
-pub(in crate::cells) fn solve_between(
-    mut a: (f64, f64),
-    mut b: (f64, f64),
-    function: impl Fn(f64) -> f64,
-) -> f64 {
-    // The Anderson–Björck method, with a bisection now and then to bound the slow cases.
-    let scale = (a.0 - b.0).abs() / 16.0;
-    for step in 1..200 {
-        let (width, least) = (a.0 - b.0, f64::EPSILON * b.0.abs().max(scale));
-        let share = b.1 / (b.1 - a.1);
-        if b.1 == 0.0 || width.abs() <= 2.0 * least {
-            return b.0 + width * if (0.0..=1.0).contains(&share) { share } else { 0.0 };
-        }
-        // A tiny step may only mean that the far end is steep, so it is made long enough to cross.
-        let inside = (0.0..=1.0).contains(&share) && (step < 10 || step % 2 != 0);
-        let t = b.0
-            + if inside { (share * width.abs()).max(least).copysign(width) } else { width / 2.0 };
-        let value = function(t);
-        if (value < 0.0) != (b.1 < 0.0) {
-            a = b;
-        } else if inside {
-            let scale = 1.0 - value / b.1;
-            a.1 *= if scale > 0.0 { scale } else { 0.5 };
-        }
-        b = (t, value);
-    }
-    b.0
-}
+use super::curve::Curve;
+use super::intersection::{Tangency, tangency};
+use super::level::{Harmonics, Profile};
+use super::meridian::Surface;
+use crate::math::bracket;
+use crate::math::tolerance::Tolerance;
+use crate::math::vector::Vector;
 
 /// The level of a surface along a curve, with three derivatives.
 #[derive(Clone, Copy)]
@@ -67,26 +42,26 @@ impl Sample {
     }
 }
 
-/// Cuts one curve by many surfaces.
-pub(in crate::cells) struct Cutter<'a> {
+/// Finds where one curve meets each of many surfaces.
+pub(crate) struct RootFinder<'a> {
     curve: &'a Curve,
     /// The surfaces that it lies on.
     hosts: SmallVec<[&'a Surface; 4]>,
-    precision: Precision,
+    tolerance: Tolerance,
     knots: OnceCell<Vec<(f64, [Vector; 4])>>,
 }
 
-impl<'a> Cutter<'a> {
+impl<'a> RootFinder<'a> {
     pub(crate) fn new(
         curve: &'a Curve,
         hosts: impl Iterator<Item = &'a Surface>,
-        precision: Precision,
+        tolerance: Tolerance,
     ) -> Self {
-        Self { curve, hosts: hosts.collect(), precision, knots: OnceCell::new() }
+        Self { curve, hosts: hosts.collect(), tolerance, knots: OnceCell::new() }
     }
 
     fn tangency(&self, surface: &Surface) -> Option<Tangency> {
-        self.hosts.iter().find_map(|host| tangency(host, surface, self.precision))
+        self.hosts.iter().find_map(|host| tangency(host, surface, self.tolerance))
     }
 
     /// The parameters of the isolated common points; in [0, 2π] on a closed curve.
@@ -98,28 +73,23 @@ impl<'a> Cutter<'a> {
             return self.plain_roots(surface);
         };
         let mut roots = self.plain_roots(&plane);
-        roots.retain(|t| surface.distance(self.curve.point(*t)).abs() <= self.precision.clear());
+        roots.retain(|t| surface.distance(self.curve.point(*t)).abs() <= self.tolerance.clear());
         roots
     }
 
     fn plain_roots(&self, surface: &Surface) -> SmallVec<[f64; 2]> {
-        match self.curve {
-            Curve::Line { at, along } => surface.cut_line(*at, *along, self.precision),
-            Curve::Conic { centre, major, minor } if surface.form == Form::Plane => {
-                let [cos, sin] = [major, minor].map(|radius| surface.axis.dot(radius));
-                self.sinusoid(surface.distance(*centre), cos, sin)
+        if let Curve::Line { at, along } = *self.curve {
+            return surface.cut_line(at, along, self.tolerance);
+        }
+        match surface.profile(self.curve) {
+            Profile::Harmonic(Harmonics {
+                mean, first: [cos, sin], second: [a, b], noise, ..
+            }) if a.abs() + b.abs() / 2.0 <= noise => {
+                let steepness = surface.steepness();
+                self.sinusoid(mean / steepness, cos / steepness, sin / steepness)
             }
-            Curve::Conic { centre, major, minor } => {
-                let [off, a, b] = [centre - surface.at, *major, *minor].map(|v| surface.across(v));
-                let (r, aa, bb) = (surface.radius, a.norm_squared(), b.norm_squared());
-                let second_harmonic = (aa - bb).abs() + a.dot(&b).abs();
-                if second_harmonic > 16.0 * f64::EPSILON * aa {
-                    return self.search(surface);
-                }
-                let mean = (off.norm_squared() + (aa + bb) / 2.0 - r * r) / (2.0 * r);
-                self.sinusoid(mean, off.dot(&a) / r, off.dot(&b) / r)
-            }
-            Curve::Quartic(_) => self.search(surface),
+            Profile::Linear { .. } | Profile::Quadratic { .. } => unreachable!("along a line"),
+            Profile::Harmonic(_) | Profile::General => self.search(surface),
         }
     }
 
@@ -129,14 +99,14 @@ impl<'a> Cutter<'a> {
         if let Some(tangency) = self.tangency(surface) {
             return tangency.inside;
         }
-        let [level, slope] = surface.level(&self.curve.series(t));
+        let [level, slope] = surface.level_series(&self.curve.series(t));
         let since = |root: f64| {
             if self.curve.is_line() { t - root } else { (t - root + PI).rem_euclid(TAU) - PI }
         };
         let nearest =
             self.roots(surface).into_iter().map(since).min_by(|a, b| a.abs().total_cmp(&b.abs()));
         let grazes = |since: &f64| {
-            surface.distance(self.curve.point(t - since / 2.0)).abs() <= self.precision.length
+            surface.distance(self.curve.point(t - since / 2.0)).abs() <= self.tolerance.length
         };
         nearest.filter(grazes).map_or(level, |since| since * slope) < 0.0
     }
@@ -145,11 +115,11 @@ impl<'a> Cutter<'a> {
     fn sinusoid(&self, mean: f64, cos: f64, sin: f64) -> SmallVec<[f64; 2]> {
         let amplitude = (cos * cos + sin * sin).sqrt();
         let depth = amplitude - mean.abs();
-        if amplitude <= self.precision.length || depth < -self.precision.length {
+        if amplitude <= self.tolerance.length || depth < -self.tolerance.length {
             return smallvec![];
         }
         let crest = sin.atan2(cos);
-        if depth <= self.precision.length {
+        if depth <= self.tolerance.length {
             return smallvec![(crest + if mean > 0.0 { PI } else { 0.0 }).rem_euclid(TAU)];
         }
         let aside = (depth * (amplitude + mean.abs())).sqrt().atan2(-mean);
@@ -165,8 +135,11 @@ impl<'a> Cutter<'a> {
             knots[last].1 = knots[0].1;
             knots
         });
-        let sample =
-            |(t, series): &(f64, _)| Sample { t: *t, level: surface.level(series), root_of: None };
+        let sample = |(t, series): &(f64, _)| Sample {
+            t: *t,
+            level: surface.level_series(series),
+            root_of: None,
+        };
         let mut samples: SmallVec<[Sample; 64]> = smallvec![sample(&knots[0])];
         for knot in &knots[1..] {
             let first = samples.len() - 1;
@@ -175,7 +148,7 @@ impl<'a> Cutter<'a> {
         }
         samples.pop();
 
-        let tolerance = self.precision.length;
+        let tolerance = self.tolerance.length;
         let close = |s: &Sample| s.root_of == Some(0) || s.level[0].abs() <= tolerance;
         let Some(start) = samples.iter().position(|s| !close(s)) else { return smallvec![] };
         samples.rotate_left(start);
@@ -195,7 +168,7 @@ impl<'a> Cutter<'a> {
     fn sharpen(&self, surface: &Surface, t: f64, known: usize) -> f64 {
         /// No root is placed worse than the fifth root of the rounding.
         const NEARBY: f64 = 0.02;
-        let level = |t: f64| surface.level(&self.curve.series::<9>(t));
+        let level = |t: f64| surface.level_series(&self.curve.series::<9>(t));
         let flatter = |order: usize| {
             let newton = |at: f64, _| {
                 let level = level(at);
@@ -203,7 +176,7 @@ impl<'a> Cutter<'a> {
                 ((next - t).abs() < NEARBY).then_some(next)
             };
             let at = (0..6).try_fold(t, newton)?;
-            level(at)[..=order].iter().all(|term| term.abs() <= self.precision.length).then_some(at)
+            level(at)[..=order].iter().all(|term| term.abs() <= self.tolerance.length).then_some(at)
         };
         if known < 2 {
             t
@@ -218,14 +191,14 @@ impl<'a> Cutter<'a> {
         let (a, b) = (samples[first], samples[first + 1]);
         let keeps_sign = |order: usize| {
             let clear = |s: &Sample| {
-                s.level[order].abs() > s.swing(order, (b.t - a.t) / 2.0) + self.precision.length
+                s.level[order].abs() > s.swing(order, (b.t - a.t) / 2.0) + self.tolerance.length
             };
             a.level[order] * b.level[order] > 0.0 && clear(&a) && clear(&b)
         };
         if keeps_sign(0) {
             return;
         }
-        let level = |t: f64| surface.level(&self.curve.series::<4>(t));
+        let level = |t: f64| surface.level_series(&self.curve.series::<4>(t));
         for order in (0..if keeps_sign(1) { 1 } else { 4 }).rev() {
             for i in (first..samples.len() - 1).rev() {
                 let [a, b] = [i, i + 1].map(|i| (samples[i].t, samples[i].level[order]));
@@ -233,8 +206,10 @@ impl<'a> Cutter<'a> {
                     continue;
                 }
                 let t = match order {
-                    0 => solve_between(a, b, |t| surface.level(&self.curve.series::<1>(t))[0]),
-                    _ => solve_between(a, b, |t| level(t)[order]),
+                    0 => {
+                        bracket::root(|t| surface.level_series(&self.curve.series::<1>(t))[0], a, b)
+                    }
+                    _ => bracket::root(|t| level(t)[order], a, b),
                 };
                 let t = t.clamp(a.0, b.0);
                 samples.insert(i + 1, Sample { t, level: level(t), root_of: Some(order) });
