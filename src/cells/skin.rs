@@ -25,6 +25,8 @@ pub(crate) struct Skin<'a> {
     pub(crate) faces: Vec<SkinFace>,
     /// For each piece of material, its outer shell and then its voids, each as indices of faces.
     pub(crate) solids: Vec<Vec<Vec<usize>>>,
+    /// A point at which a curved face touches itself, if there is one.
+    pub(crate) pinch: Option<Vector3<f64>>,
 }
 
 #[derive(Clone, Debug)]
@@ -45,20 +47,6 @@ pub(crate) struct SkinFace {
     pub(crate) loops: Vec<Vec<(usize, bool)>>,
     /// The model's faces that it is made of; none in 2D.
     pub(crate) parts: Vec<FaceId>,
-}
-
-impl Skin<'_> {
-    /// A point at which a curved face touches itself, so that it has no width there.
-    pub(crate) fn pinch(&self) -> Option<Vector3<f64>> {
-        self.faces.iter().filter(|face| !face.surface.is_flat()).find_map(|face| {
-            let start = |&(edge, forward): &(usize, bool)| {
-                Some(self.vertices[self.edges[edge].ends?[usize::from(!forward)]])
-            };
-            let mut seen = FxHashSet::default();
-            let mut corners = face.loops.iter().flatten().filter_map(start);
-            corners.find(|corner| !seen.insert(corner.map(f64::to_bits)))
-        })
-    }
 }
 
 /// The fins of the boundary tiles, paired across the material.
@@ -255,6 +243,7 @@ impl CellModel {
                 .extend(model.sheet.is_none().then(|| self.numbering.faces[i]));
         }
         let (mut seen, mut largest) = (vec![false; model.fins.len()], vec![0.0; skin.faces.len()]);
+        let mut corners = FxHashSet::default();
         for (first, _) in seams.pairs() {
             let (number, mut fin) = (faces[seams.tile(first)], first);
             let face = &mut skin.faces[number];
@@ -266,6 +255,10 @@ impl CellModel {
                 );
                 if surface.is_flat() {
                     model.integrate(fin, &mut |at, step| area.add(at, step));
+                } else if let Some([start, _]) = model.ends(fin)
+                    && !corners.insert((number, start))
+                {
+                    skin.pinch.get_or_insert(model.points[start] + self.plan.origin);
                 }
                 fin = seams.next(fin);
             }

@@ -49,7 +49,7 @@ impl Solved {
     /// What to warn of in the STEP file of a realisation. A reader trims a curved face in the plane
     /// of its parameters, and may link the edges wrongly where the face touches itself.
     pub(crate) fn step_warning(&self, realisation: usize) -> Option<Diagnostic> {
-        let pinch = Subject::new(self, realisation).ok()?.skin().ok()?.pinch()?;
+        let pinch = Subject::new(self, realisation).ok()?.skin().ok()?.pinch?;
         let [x, y, z] = pinch.map(|it| (it * 1e6).round() / 1e6 + 0.0).into();
         let message = format!(
             "a curved face touches itself at ({x}, {y}, {z}) mm, so other programs may call the \
