@@ -5,7 +5,7 @@
 
 use petgraph::unionfind::UnionFind;
 
-use super::arrangement::{Arrangement, TileId};
+use super::arrangement::{Arrangement, PatchId};
 use super::{CellModel, Material, Measures};
 use crate::arena::Id;
 use crate::math::bounds::Bounds;
@@ -18,30 +18,33 @@ impl CellModel {
         let (mut volume, mut area, mut moment, mut bounds) =
             (0.0, 0.0, Vector::zeros(), Bounds::EMPTY);
         if model.sheet.is_some() {
-            for tile in model.tiles.ids().filter(|&tile| material[model.region(tile)]) {
-                let (own, within) = self.moments(tile);
+            for patch in model.patches.ids().filter(|&patch| material[model.region(patch)]) {
+                let (own, within) = self.moments(patch);
                 (volume, moment, bounds) =
                     (volume + own.area, moment + own.moment, bounds.hull(within));
             }
-            for (piece, wall) in model.pieces.as_slice().iter().zip(&model.walls) {
+            for (segment, wall) in model.segments.as_slice().iter().zip(&model.walls) {
                 if material[wall.cells[0]] != material[wall.cells[1]] {
                     // Lines and circles run at a steady speed.
-                    let [_, velocity] = model.curves[piece.curve].series(0.0);
-                    area += velocity.norm() * (piece.range[1] - piece.range[0]);
+                    let [_, velocity] = model.curves[segment.curve].series(0.0);
+                    area += velocity.norm() * (segment.range[1] - segment.range[0]);
                 }
             }
         } else {
-            for (tile, outward) in self.boundary(material) {
-                let ((own, within), sign) = (self.moments(tile), if outward { 1.0 } else { -1.0 });
+            for (patch, outward) in self.boundary(material) {
+                let ((own, within), sign) = (self.moments(patch), if outward { 1.0 } else { -1.0 });
                 (volume, moment) = (volume + sign * own.flux, moment + own.moment * sign);
                 (area, bounds) = (area + own.area, bounds.hull(within));
             }
             (volume, moment) = (volume / 3.0, moment / 4.0);
         }
-        let bounds = (!bounds.is_empty()).then(|| bounds.shifted(self.plan.origin));
+        let bounds = (!bounds.is_empty()).then(|| bounds.shifted(self.prepared.origin));
         // Rounding leaves a sliver's volume of either sign, and its centroid anywhere.
-        let centre =
-            if volume > 0.0 { moment / volume + self.plan.origin } else { self.plan.origin };
+        let centre = if volume > 0.0 {
+            moment / volume + self.prepared.origin
+        } else {
+            self.prepared.origin
+        };
         let volume = if model.sheet.is_some() { volume } else { self.volume_by_shells(material) };
         Measures {
             volume: volume.max(0.0),
@@ -57,40 +60,43 @@ impl CellModel {
         let model = &self.arrangement;
         let boundary: Vec<_> = self.boundary(material).collect();
         let (mut shells, mut first) =
-            (UnionFind::new(boundary.len()), vec![None; model.pieces.len()]);
-        for (index, &(tile, _)) in boundary.iter().enumerate() {
-            for fin in model.rim(tile) {
-                shells.union(index, *first[model.fins[fin].piece.index()].get_or_insert(index));
+            (UnionFind::new(boundary.len()), vec![None; model.segments.len()]);
+        for (index, &(patch, _)) in boundary.iter().enumerate() {
+            for half_edge in model.rim(patch) {
+                shells.union(
+                    index,
+                    *first[model.half_edges[half_edge].segment.index()].get_or_insert(index),
+                );
             }
         }
         let shells: Vec<usize> = shells.into_labeling();
         let mut boxes = vec![Bounds::EMPTY; boundary.len()];
-        for (&(tile, _), &shell) in boundary.iter().zip(&shells) {
-            boxes[shell] = boxes[shell].hull(&self.moments(tile).1);
+        for (&(patch, _), &shell) in boundary.iter().zip(&shells) {
+            boxes[shell] = boxes[shell].hull(&self.moments(patch).1);
         }
-        let cone = |(&(tile, outward), &shell): (&(TileId, bool), &usize)| {
-            let own = &self.moments(tile).0;
+        let cone = |(&(patch, outward), &shell): (&(PatchId, bool), &usize)| {
+            let own = &self.moments(patch).0;
             let flux = own.flux - boxes[shell].centre().dot(&own.normal);
             if outward { flux } else { -flux }
         };
         boundary.iter().zip(&shells).map(cone).fold(0.0, |sum, flux| sum + flux) / 3.0
     }
 
-    /// The integrals over a tile, and the least box round it.
-    pub(super) fn moments(&self, tile: TileId) -> &(Moments, Bounds) {
-        self.moments[tile.index()].get_or_init(|| moments(&self.arrangement, tile))
+    /// The integrals over a patch, and the least box round it.
+    pub(super) fn moments(&self, patch: PatchId) -> &(Moments, Bounds) {
+        self.moments[patch.index()].get_or_init(|| moments(&self.arrangement, patch))
     }
 }
 
-fn moments(model: &Arrangement, id: TileId) -> (Moments, Bounds) {
-    let (tile, bounds) = (&model.tiles[id], model.tile_bounds(id));
+fn moments(model: &Arrangement, id: PatchId) -> (Moments, Bounds) {
+    let (patch, bounds) = (&model.patches[id], model.patch_bounds(id));
     // Where `x · n` is 1, the moment is a region's own. Only its z is off, which the box mends.
     let lifted = Surface::plane(Vector::z(), Vector::z());
-    let surface = if model.sheet.is_some() { &lifted } else { &model.surfaces.all[tile.surface] };
+    let surface = if model.sheet.is_some() { &lifted } else { &model.surfaces.all[patch.surface] };
     let strips = Strips::new(surface, bounds.centre());
-    let mut sums = if tile.endless { surface.whole_moments() } else { Moments::default() };
-    for fin in model.rim(id) {
-        model.integrate(fin, &mut |point, step| sums += strips.moments(point, step));
+    let mut sums = if patch.endless { surface.whole_moments() } else { Moments::default() };
+    for half_edge in model.rim(id) {
+        model.integrate(half_edge, &mut |point, step| sums += strips.moments(point, step));
     }
     (sums, bounds)
 }

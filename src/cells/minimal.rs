@@ -6,8 +6,8 @@ use std::f64::consts::TAU;
 use petgraph::unionfind::UnionFind;
 use smallvec::SmallVec;
 
-use super::arrangement::{Arrangement, Lists, PieceId, PointId, Role};
-use super::plan::{Formula, Plan, Step, Verdict, verdicts};
+use super::arrangement::{Arrangement, CoverRole, Lists, PointId, SegmentId};
+use super::prepared::{Containment, PreparedScene, SetFormula, SetStep, containments};
 use super::{Complex, ConstructId, EdgeId, Extent, FaceId, Rank, VertexId};
 use crate::arena::{Arena, Id};
 use crate::math::vector::{GENERIC, Vector};
@@ -20,29 +20,29 @@ pub(super) struct Numbering {
     /// By wall.
     pub(crate) faces: Vec<FaceId>,
     /// Empty in 2D, like `vertices`.
-    pub(crate) edges: Arena<PieceId, Option<EdgeId>>,
+    pub(crate) edges: Arena<SegmentId, Option<EdgeId>>,
     pub(crate) vertices: Arena<PointId, Option<VertexId>>,
 }
 
 struct Reduction<'a> {
-    plan: &'a Plan,
+    prepared: &'a PreparedScene,
     model: &'a Arrangement,
-    /// The pieces that end at each point, and whether they start there.
-    ends: Lists<(PieceId, bool)>,
+    /// The segments that end at each point, and whether they start there.
+    ends: Lists<(SegmentId, bool)>,
     complex: Complex,
     numbering: Numbering,
 }
 
-pub(super) fn reduce(plan: &Plan, model: &Arrangement) -> (Complex, Numbering) {
-    let ended = model.pieces.iter().filter_map(|(id, piece)| Some((id, piece.ends?)));
+pub(super) fn reduce(prepared: &PreparedScene, model: &Arrangement) -> (Complex, Numbering) {
+    let ended = model.segments.iter().filter_map(|(id, segment)| Some((id, segment.ends?)));
     let ends = ended.flat_map(|(id, [a, b])| [(a.index(), (id, true)), (b.index(), (id, false))]);
     let complex = Complex {
         cells: model.cells.clone(),
-        extents: vec![Extent::default(); plan.formulas.len()].into(),
+        extents: vec![Extent::default(); prepared.formulas.len()].into(),
         ..Complex::default()
     };
     let ends = Lists::group(model.points.len(), ends);
-    let mut work = Reduction { plan, model, ends, complex, numbering: Numbering::default() };
+    let mut work = Reduction { prepared, model, ends, complex, numbering: Numbering::default() };
     work.add_faces();
     let standing = work.standing_points();
     if model.sheet.is_some() {
@@ -85,8 +85,8 @@ impl Reduction<'_> {
                 }
             }
         } else {
-            for sides in model.fins.as_slice().chunks(2) {
-                if let (Some(a), Some(b)) = (sides[0].tile, sides[1].tile) {
+            for sides in model.half_edges.as_slice().chunks(2) {
+                if let (Some(a), Some(b)) = (sides[0].patch, sides[1].patch) {
                     join(a.index(), b.index());
                 }
             }
@@ -104,8 +104,8 @@ impl Reduction<'_> {
         for (cell, volumes) in model.cells.iter() {
             volumes.iter().for_each(|&volume| complex.extents[volume].cells.push(cell));
         }
-        for (construct, formula) in self.plan.formulas.iter() {
-            let Formula::Faces(parts) = formula else { continue };
+        for (construct, formula) in self.prepared.formulas.iter() {
+            let SetFormula::Faces(parts) = formula else { continue };
             let mut faces = Vec::new();
             for &(volume, slot) in parts {
                 let on = |face: &&FaceId| surfaces[face.index()] == model.surfaces.of[slot].0;
@@ -117,10 +117,12 @@ impl Reduction<'_> {
         }
     }
 
-    fn walls_along(&self, piece: PieceId) -> impl Iterator<Item = usize> {
+    fn walls_along(&self, segment: SegmentId) -> impl Iterator<Item = usize> {
         let flat = self.model.sheet.is_some();
-        let tiles = self.model.pieces[piece].fins().filter_map(|fin| self.model.fins[fin].tile);
-        tiles.map(Id::index).filter(move |_| !flat).chain(flat.then_some(piece.index()))
+        let patches = self.model.segments[segment]
+            .half_edges()
+            .filter_map(|half_edge| self.model.half_edges[half_edge].patch);
+        patches.map(Id::index).filter(move |_| !flat).chain(flat.then_some(segment.index()))
     }
 
     fn walls_at(&self, point: PointId) -> impl Iterator<Item = usize> {
@@ -128,8 +130,8 @@ impl Reduction<'_> {
         along.chain(paired(&self.model.within, point).map(Id::index))
     }
 
-    fn faces_along(&self, piece: PieceId) -> Faces {
-        distinct(self.walls_along(piece).map(|wall| self.numbering.faces[wall]))
+    fn faces_along(&self, segment: SegmentId) -> Faces {
+        distinct(self.walls_along(segment).map(|wall| self.numbering.faces[wall]))
     }
 
     fn faces_at(&self, point: PointId) -> Faces {
@@ -140,7 +142,7 @@ impl Reduction<'_> {
         let near = |slot| {
             self.model.surfaces.distance(slot, point()).abs() <= self.model.tolerance.clear()
         };
-        self.plan.horizon.is_some_and(near)
+        self.prepared.horizon.is_some_and(near)
     }
 
     /// The points that are all that a construct has there, in rising order.
@@ -150,10 +152,10 @@ impl Reduction<'_> {
         marked.sort_unstable();
         marked.dedup();
         marked.retain(|&(point, construct)| {
-            let labels = self.ends[point.index()].iter().map(|end| model.pieces[end.0].label);
+            let labels = self.ends[point.index()].iter().map(|end| model.segments[end.0].label);
             let mut covers = labels.chain(self.walls_at(point).map(|wall| model.walls[wall].cover));
             let extends =
-                covers.any(|cover| model.covers.all[cover].contains(&(construct, Role::Part)));
+                covers.any(|cover| model.covers.all[cover].contains(&(construct, CoverRole::Part)));
             !extends && self.holds(construct, point) && !self.on_horizon(|| model.points[point])
         });
         marked
@@ -162,9 +164,9 @@ impl Reduction<'_> {
     /// Whether a point is in a curve or vertex construct.
     fn holds(&self, construct: ConstructId, point: PointId) -> bool {
         let (model, clear) = (self.model, self.model.tolerance.clear());
-        let Formula::Steps(steps) = &self.plan.formulas[construct] else { return false };
+        let SetFormula::Steps(steps) = &self.prepared.formulas[construct] else { return false };
         let judge = |at: Vector, tolerance| {
-            verdicts(steps, |slot| model.surfaces.distance(slot, at), tolerance)
+            containments(steps, |slot| model.surfaces.distance(slot, at), tolerance)
         };
         let here = judge(model.points[point], clear);
         // A point that is on no face of a volume is in it just if its surroundings are.
@@ -177,18 +179,19 @@ impl Reduction<'_> {
         let mut held = Vec::with_capacity(steps.len());
         for (i, step) in steps.iter().enumerate() {
             held.push(match *step {
-                Step::Literal(_) => here[i] != Verdict::Out,
-                Step::All(ref sets) => sets.iter().all(|&set| held[set]),
-                Step::Any(ref sets) => sets.iter().any(|&set| held[set]),
-                Step::Kept(_, volume, Rank::Volume) => {
-                    nearby[i] == Verdict::In || walls_of(volume).next().is_some()
+                SetStep::SetLiteral(_) => here[i] != Containment::Out,
+                SetStep::All(ref sets) => sets.iter().all(|&set| held[set]),
+                SetStep::Any(ref sets) => sets.iter().any(|&set| held[set]),
+                SetStep::Kept(_, volume, Rank::Volume) => {
+                    nearby[i] == Containment::In || walls_of(volume).next().is_some()
                 }
-                Step::Kept(set, surface, Rank::Surface) => match self.plan.formulas[surface] {
-                    Formula::Faces(_) => held[set],
+                SetStep::Kept(set, surface, Rank::Surface) => match self.prepared.formulas[surface]
+                {
+                    SetFormula::Faces(_) => held[set],
                     _ => walls_of(surface).next().is_some(),
                 },
-                Step::Kept(set, ..) => held[set],
-                Step::Face(_, volume, slot) => {
+                SetStep::Kept(set, ..) => held[set],
+                SetStep::Face(_, volume, slot) => {
                     walls_of(volume).any(|wall| wall.surface == model.surfaces.of[slot].0)
                 }
             });
@@ -209,8 +212,8 @@ impl Reduction<'_> {
         }
     }
 
-    /// Returns the pairs of pieces that run on through a point that is no vertex.
-    fn add_vertices(&mut self, standing: &[(PointId, ConstructId)]) -> Vec<[PieceId; 2]> {
+    /// Returns the pairs of segments that run on through a point that is no vertex.
+    fn add_vertices(&mut self, standing: &[(PointId, ConstructId)]) -> Vec<[SegmentId; 2]> {
         let mut dissolved = Vec::new();
         for (point, &at) in self.model.points.iter() {
             let (faces, owners) = (self.faces_at(point), paired(standing, point));
@@ -218,7 +221,7 @@ impl Reduction<'_> {
                 _ if owners.clone().next().is_some() => true,
                 [] => faces.len() > 1,
                 [(after, true), (before, false)] | [(before, false), (after, true)] => {
-                    let (a, b) = (&self.model.pieces[before], &self.model.pieces[after]);
+                    let (a, b) = (&self.model.segments[before], &self.model.segments[after]);
                     let smooth =
                         a.curve == b.curve && continues(a.range, b.range) && a.label == b.label;
                     let plain =
@@ -236,18 +239,18 @@ impl Reduction<'_> {
         dissolved
     }
 
-    fn add_edges(&mut self, dissolved: &[[PieceId; 2]]) {
+    fn add_edges(&mut self, dissolved: &[[SegmentId; 2]]) {
         let model = self.model;
-        let mut same = UnionFind::<usize>::new(model.pieces.len());
+        let mut same = UnionFind::<usize>::new(model.segments.len());
         dissolved.iter().for_each(|[a, b]| _ = same.union(a.index(), b.index()));
-        let mut numbers = vec![None; model.pieces.len()];
-        for (id, piece) in model.pieces.iter() {
+        let mut numbers = vec![None; model.segments.len()];
+        for (id, segment) in model.segments.iter() {
             let number = &mut numbers[same.find_mut(id.index())];
             let middle =
-                || model.curves[piece.curve].point((piece.range[0] + piece.range[1]) / 2.0);
+                || model.curves[segment.curve].point((segment.range[0] + segment.range[1]) / 2.0);
             if number.is_none() && !self.on_horizon(middle) {
                 let edge = self.complex.edges.push(self.faces_along(id));
-                let owners = &model.covers.all[piece.label];
+                let owners = &model.covers.all[segment.label];
                 owners.iter().for_each(|&(owner, _)| self.complex.extents[owner].edges.push(edge));
                 *number = Some(edge);
             }

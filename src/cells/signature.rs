@@ -75,13 +75,14 @@ impl CellModel {
         let mut seen = vec![false; self.complex.edges.len()];
         for (id, edge) in numbering.edges.iter().filter_map(|(id, edge)| Some((id, edge.as_ref()?)))
         {
-            let (piece, node) = (&model.pieces[id], edges + edge.index());
-            let ends = piece.ends.iter().flatten().filter_map(|&point| numbering.vertices[point]);
+            let (segment, node) = (&model.segments[id], edges + edge.index());
+            let ends = segment.ends.iter().flatten().filter_map(|&point| numbering.vertices[point]);
             links.extend(ends.map(|vertex| [node, vertices + vertex.index()]));
             if !std::mem::replace(&mut seen[edge.index()], true) {
-                let tiles = piece.fins().filter_map(|fin| model.fins[fin].tile);
+                let patches =
+                    segment.half_edges().filter_map(|half_edge| model.half_edges[half_edge].patch);
                 links.extend(
-                    tiles.map(|tile| [node, faces + numbering.faces[tile.index()].index()]),
+                    patches.map(|patch| [node, faces + numbering.faces[patch.index()].index()]),
                 );
             }
         }

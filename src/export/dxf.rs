@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::fmt::{Display, Write};
 
-use super::drawing::{Align, Drawing, Form, Ink, Mark, Piece, Point, font};
+use super::drawing::{Align, Drawing, Ink, Mark, MarkShape, PenMove, Point, font};
 
 /// Pairs of a group code and its value, one to a line.
 struct Groups(String);
@@ -17,7 +17,7 @@ pub(super) fn text(drawing: &Drawing) -> String {
     out.put(0, "ENDSEC").put(0, "SECTION").put(2, "TABLES");
     out.put(0, "TABLE").put(2, "LTYPE").put(70, 1).put(0, "LTYPE").put(2, "CONTINUOUS").put(70, 0);
     out.put(3, "Solid line").put(72, 65).put(73, 0).put(40, "0.0").put(0, "ENDTAB");
-    let marks = || drawing.marks.iter().filter(|it| !matches!(it.form, Form::Caption(_)));
+    let marks = || drawing.marks.iter().filter(|it| !matches!(it.form, MarkShape::Caption(_)));
     let inks: BTreeSet<Ink> = marks().map(|mark| mark.ink).collect();
     out.put(0, "TABLE").put(2, "LAYER").put(70, inks.len());
     for ink in inks {
@@ -37,7 +37,7 @@ fn layer(ink: Ink) -> String {
 fn colour(ink: Ink) -> u8 {
     match ink {
         Ink::World => 9,
-        Ink::Material | Ink::Sketch => 7,
+        Ink::Material | Ink::SketchView => 7,
         Ink::Dimension => 8,
         Ink::Free => 5,
         Ink::Redundant => 30,
@@ -66,10 +66,12 @@ impl Groups {
 
     fn mark(&mut self, &Mark { ink, ref form }: &Mark, pixel: f64) {
         match form {
-            Form::Area(loops) => loops.iter().flatten().for_each(|&piece| self.piece(ink, piece)),
-            Form::Stroke(_, pieces) => pieces.iter().for_each(|&piece| self.piece(ink, piece)),
-            Form::Dot { at, .. } => _ = self.entity("POINT", ink).point(0, *at),
-            Form::Text { at, size, align, text } => {
+            MarkShape::Area(loops) => {
+                loops.iter().flatten().for_each(|&piece| self.piece(ink, piece))
+            }
+            MarkShape::Stroke(_, pieces) => pieces.iter().for_each(|&piece| self.piece(ink, piece)),
+            MarkShape::Dot { at, .. } => _ = self.entity("POINT", ink).point(0, *at),
+            MarkShape::Text { at, size, align, text } => {
                 let align = match align {
                     Align::Start => 0,
                     Align::Middle => 1,
@@ -78,18 +80,18 @@ impl Groups {
                 self.entity("TEXT", ink).point(0, *at).real(40, size * font::CAPITAL * pixel);
                 self.put(1, escaped(text)).put(72, align).point(1, *at);
             }
-            Form::Caption(_) => {}
+            MarkShape::Caption(_) => {}
         }
     }
 
-    fn piece(&mut self, ink: Ink, piece: Piece) {
+    fn piece(&mut self, ink: Ink, piece: PenMove) {
         match piece {
-            Piece::Line(from, to) => self.entity("LINE", ink).point(0, from).point(1, to),
-            Piece::Arc { centre, radius, .. } if piece.is_circle() => {
+            PenMove::Line(from, to) => self.entity("LINE", ink).point(0, from).point(1, to),
+            PenMove::Arc { centre, radius, .. } if piece.is_circle() => {
                 self.entity("CIRCLE", ink).point(0, centre).real(40, radius)
             }
             // An arc always runs counter-clockwise.
-            Piece::Arc { centre, radius, start, sweep } => {
+            PenMove::Arc { centre, radius, start, sweep } => {
                 let ends = [sweep.min(0.0), sweep.max(0.0)];
                 let [from, to] = ends.map(|it| (start + it).to_degrees().rem_euclid(360.0));
                 self.entity("ARC", ink)

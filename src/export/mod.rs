@@ -2,7 +2,7 @@
 //!
 //! ```text
 //! Solved ─→ subject ─┬─ mesh ────→ STL, 3MF, OBJ
-//!                    ├─ skin ────→ STEP
+//!                    ├─ B-rep ────→ STEP
 //!                    └─ drawing ─→ SVG, DXF, PNG
 //! ```
 //!
@@ -173,7 +173,7 @@ impl Solved {
             Format::Stl => stl::bytes(&subject.mesh(tolerance)?),
             Format::Obj => obj::text(&manifold::parted(subject.mesh(tolerance)?), &name).into(),
             Format::ThreeMf => three_mf::bytes(&manifold::parted(subject.mesh(tolerance)?), &name)?,
-            Format::Step => step::text(&subject.skin()?, subject.diagonal()?, &name)?.into(),
+            Format::Step => step::text(&subject.brep()?, subject.diagonal()?, &name)?.into(),
             Format::Svg => self.svg(realisation)?.into(),
             Format::Dxf if format::has_volumes(&self.flat) => {
                 dxf::text(&drawing::outline(&subject)?).into()

@@ -5,7 +5,7 @@ use tiny_skia::{
     Transform,
 };
 
-use super::drawing::{Align, Drawing, Form, Ink, Mark, Page, Pen, Piece, Point, font};
+use super::drawing::{Align, Drawing, Ink, Mark, MarkShape, Page, Pen, PenMove, Point, font};
 use crate::diagnostic::Error;
 use crate::interrupt::{self, Interrupted};
 
@@ -43,13 +43,13 @@ impl Canvas {
             interrupt::check()?;
             let colour = ink.colour();
             match form {
-                Form::Area(loops) => {
+                MarkShape::Area(loops) => {
                     let pieces = loops.concat();
                     self.fill(self.path(&pieces).as_ref(), Ink::FILL);
                     self.pieces(&pieces, colour, Pen::Medium);
                 }
-                Form::Stroke(pen, pieces) => self.pieces(pieces, colour, *pen),
-                Form::Dot { at, size, fixed } => {
+                MarkShape::Stroke(pen, pieces) => self.pieces(pieces, colour, *pen),
+                MarkShape::Dot { at, size, fixed } => {
                     let ([x, y], half) = (self.locate(*at), *size as f32 / 2.0);
                     let dot = match fixed {
                         true => Rect::from_ltrb(x - half, y - half, x + half, y + half)
@@ -59,7 +59,7 @@ impl Canvas {
                     self.fill(dot.as_ref(), if *fixed { colour } else { Ink::PAPER });
                     self.stroke(dot.as_ref(), colour, size / 4.0, None);
                 }
-                Form::Text { at, size, align, text } => {
+                MarkShape::Text { at, size, align, text } => {
                     let before = match align {
                         Align::Start => 0.0,
                         Align::Middle => 0.5,
@@ -71,7 +71,7 @@ impl Canvas {
                     self.fill(letters.as_ref(), colour);
                     self.stroke(letters.as_ref(), colour, WEIGHT * size, None);
                 }
-                Form::Caption(marks) => self.draw(marks)?,
+                MarkShape::Caption(marks) => self.draw(marks)?,
             }
         }
         Ok(())
@@ -81,14 +81,14 @@ impl Canvas {
         self.page.locate(point).cast::<f32>().into()
     }
 
-    fn path(&self, pieces: &[Piece]) -> Option<Path> {
+    fn path(&self, pieces: &[PenMove]) -> Option<Path> {
         let mut path = PathBuilder::new();
         for piece in pieces.iter().flat_map(|it| it.quarters()) {
             let [[x0, y0], [x, y]] = [0.0, 1.0].map(|share| self.locate(piece.point(share)));
             if path.last_point().is_none_or(|it| (it.x - x0).hypot(it.y - y0) > 1e-3) {
                 path.move_to(x0, y0);
             }
-            let Piece::Arc { centre, sweep, .. } = piece else {
+            let PenMove::Arc { centre, sweep, .. } = piece else {
                 path.line_to(x, y);
                 continue;
             };
@@ -103,7 +103,7 @@ impl Canvas {
         path.finish()
     }
 
-    fn pieces(&mut self, pieces: &[Piece], colour: [u8; 3], pen: Pen) {
+    fn pieces(&mut self, pieces: &[PenMove], colour: [u8; 3], pen: Pen) {
         for run in pieces.chunks(PIECES_IN_A_PATH) {
             let dashes = StrokeDash::new(Pen::DASHES.map(|it| it as f32).into(), 0.0);
             self.stroke(

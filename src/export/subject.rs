@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::path::Path;
 use std::sync::Arc;
 
-use crate::cells::{CarrierId, CellModel, FaceId, Failure, Material, Mesh, Skin};
+use crate::cells::{Brep, CarrierId, CellModel, FaceId, KernelError, Material, Mesh};
 use crate::diagnostic::Error;
 use crate::geometry::Figure;
 use crate::interrupt;
@@ -55,7 +55,7 @@ impl<'a> Subject<'a> {
         let is_far = |shape: &Shape| shape.at.amax() + shape.radius > FARTHEST;
         let far = self.figure.shapes.as_slice().iter().position(is_far);
         match far.filter(|_| self.cells.is_none()).map(|index| CarrierId(index as u32)) {
-            Some(far) => Err(kernel_error(&self.solved.flat, &Failure::TooFar(far))),
+            Some(far) => Err(kernel_error(&self.solved.flat, &KernelError::TooFar(far))),
             None => Ok(self),
         }
     }
@@ -99,8 +99,8 @@ impl<'a> Subject<'a> {
         Ok(cells.measure(material).bounds.map_or(0.0, |[low, high]| (high - low).norm()))
     }
 
-    pub(crate) fn skin(&self) -> Result<Skin<'_>, Error> {
-        self.body().map(|(cells, material)| cells.skin(material))
+    pub(crate) fn brep(&self) -> Result<Brep<'_>, Error> {
+        self.body().map(|(cells, material)| cells.brep(material))
     }
 
     pub(crate) fn mesh(&self, tolerance: Option<f64>) -> Result<Mesh, Error> {

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display, Write};
 
-use super::drawing::{Align, Drawing, Form, Ink, Mark, Page, Pen, Piece, Point};
+use super::drawing::{Align, Drawing, Ink, Mark, MarkShape, Page, Pen, PenMove, Point};
 
 const FONTS: &str = "Ubuntu, Helvetica, Arial, sans-serif";
 
@@ -11,7 +11,7 @@ const FONTS: &str = "Ubuntu, Helvetica, Arial, sans-serif";
 const FAR: f64 = 1e3;
 
 /// How the drawing's coordinates become the file's.
-struct Sheet {
+struct FileFrame {
     origin: Point,
     /// The length of one of the file's units.
     unit: f64,
@@ -25,9 +25,9 @@ pub(super) fn text(drawing: &Drawing) -> String {
     let (sheet, suffix) = if drawing.true_size {
         let origin = if corner.amax() > FAR * size.max() { corner } else { Point::zeros() };
         let decimals = (11.0 - size.max().log10()).max(0.0) as usize;
-        (Sheet { origin, unit: 1.0, pixel, decimals }, "mm")
+        (FileFrame { origin, unit: 1.0, pixel, decimals }, "mm")
     } else {
-        (Sheet { origin: corner, unit: pixel, pixel, decimals: 2 }, "")
+        (FileFrame { origin: corner, unit: pixel, pixel, decimals: 2 }, "")
     };
     let [width, height] = [size.x, size.y].map(|it| sheet.length(it));
     let mut out = format!(
@@ -48,7 +48,7 @@ pub(super) fn text(drawing: &Drawing) -> String {
     out + "</svg>\n"
 }
 
-impl Sheet {
+impl FileFrame {
     fn length(&self, length: f64) -> String {
         let text = format!("{:.*}", self.decimals, length / self.unit);
         let text = if text.contains('.') {
@@ -73,7 +73,7 @@ impl Sheet {
 
     fn marks(&self, out: &mut String, marks: &[Mark]) -> fmt::Result {
         let class =
-            |it: &Mark| if let Form::Caption(_) = it.form { "caption" } else { it.ink.name() };
+            |it: &Mark| if let MarkShape::Caption(_) = it.form { "caption" } else { it.ink.name() };
         for group in marks.chunk_by(|a, b| class(a) == class(b)) {
             let colour = Colour(group[0].ink.colour());
             writeln!(out, r#"<g class="{}" stroke="{colour}">"#, class(&group[0]))?;
@@ -86,7 +86,7 @@ impl Sheet {
     fn mark(&self, out: &mut String, mark: &Mark) -> fmt::Result {
         let (colour, paper) = (Colour(mark.ink.colour()), Colour(Ink::PAPER));
         match &mark.form {
-            Form::Area(loops) => {
+            MarkShape::Area(loops) => {
                 let closed: Vec<String> =
                     loops.iter().map(|it| self.path(it, true) + "Z").collect();
                 let (fill, pen) = (Colour(Ink::FILL), self.pen(Pen::Medium));
@@ -96,8 +96,8 @@ impl Sheet {
                     closed.join("\n")
                 )
             }
-            Form::Stroke(pen, pieces) => match pieces[..] {
-                [only @ Piece::Arc { centre, radius, .. }] if only.is_circle() => {
+            MarkShape::Stroke(pen, pieces) => match pieces[..] {
+                [only @ PenMove::Arc { centre, radius, .. }] if only.is_circle() => {
                     let ([x, y], radius) = (self.coordinates(centre), self.length(radius));
                     writeln!(out, r#"<circle cx="{x}" cy="{y}" r="{radius}" {}/>"#, self.pen(*pen))
                 }
@@ -105,7 +105,7 @@ impl Sheet {
                     writeln!(out, r#"<path {} d="{}"/>"#, self.pen(*pen), self.path(pieces, false))
                 }
             },
-            &Form::Dot { at, size, fixed } => {
+            &MarkShape::Dot { at, size, fixed } => {
                 let [rim, half, side] = [size / 4.0, size / 2.0, size].map(|it| self.pixels(it));
                 if fixed {
                     let [x, y] = self.coordinates(at + Point::new(-size, size) * self.pixel / 2.0);
@@ -119,7 +119,7 @@ impl Sheet {
                 }
                 writeln!(out, r#" stroke-width="{rim}"/>"#)
             }
-            Form::Text { at, size, align, text } => {
+            MarkShape::Text { at, size, align, text } => {
                 let ([x, y], size, halo) =
                     (self.coordinates(*at), self.pixels(*size), self.pixels(Mark::HALO));
                 let anchor = match align {
@@ -134,7 +134,7 @@ impl Sheet {
                     Escaped(text)
                 )
             }
-            Form::Caption(marks) => self.marks(out, marks),
+            MarkShape::Caption(marks) => self.marks(out, marks),
         }
     }
 
@@ -150,7 +150,7 @@ impl Sheet {
     }
 
     /// The pieces of a loop are `joined`, even where rounding parts their ends.
-    fn path(&self, pieces: &[Piece], joined: bool) -> String {
+    fn path(&self, pieces: &[PenMove], joined: bool) -> String {
         let (mut path, mut last) = (String::new(), String::new());
         for piece in pieces.iter().flat_map(|it| it.quarters()) {
             let [from, to] = [0.0, 1.0].map(|share| self.point(piece.point(share)));
@@ -158,8 +158,8 @@ impl Sheet {
                 path += &format!("M{from}");
             }
             path += &match piece {
-                Piece::Line(..) => format!("L{to}"),
-                Piece::Arc { radius, sweep, .. } => {
+                PenMove::Line(..) => format!("L{to}"),
+                PenMove::Arc { radius, sweep, .. } => {
                     format!("A{0} {0} 0 0 {1} {to}", self.length(radius), u8::from(sweep < 0.0))
                 }
             };

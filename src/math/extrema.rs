@@ -21,7 +21,7 @@ const MOST_DEPTH: u32 = 4;
 /// The angle and the level at each, in order.
 pub(crate) type Extrema = SmallVec<[(f64, f64); 8]>;
 
-type Samples = SmallVec<[(f64, f64); 64]>;
+type Grid = SmallVec<[(f64, f64); 64]>;
 
 /// The extrema of a function that has period 2π.
 pub(crate) fn extrema(level: impl Fn(f64) -> f64) -> Extrema {
@@ -30,7 +30,7 @@ pub(crate) fn extrema(level: impl Fn(f64) -> f64) -> Extrema {
     let round: [f64; STEPS] = std::array::from_fn(|i| level(start + i as f64 * step));
     let levels: [f64; STEPS + 5] = std::array::from_fn(|i| round[(i + STEPS - 2) % STEPS]);
     let noise = 1e-13 * round.iter().fold(0.0, |most, level| level.abs().max(most));
-    let mut samples = Samples::new();
+    let mut samples = Grid::new();
     Sampler { level: &level, noise, samples: &mut samples }.add(&levels, start, step, 0);
     let again = [samples[0], samples[1]].map(|(angle, level)| (angle + TAU, level));
     samples.extend(again);
@@ -50,7 +50,7 @@ pub(crate) fn extrema(level: impl Fn(f64) -> f64) -> Extrema {
 struct Sampler<'a, F> {
     level: &'a F,
     noise: f64,
-    samples: &'a mut Samples,
+    samples: &'a mut Grid,
 }
 
 impl<F: Fn(f64) -> f64> Sampler<'_, F> {

@@ -7,7 +7,7 @@ use std::time::Instant;
 use super::solved::{Invalid, Realisation, Solution, Solved, Timings};
 use super::{Expanded, Model, timed};
 use crate::arena::Arena;
-use crate::cells::{CarrierId, CellModel, Complex, Failure, Material, Measures};
+use crate::cells::{CarrierId, CellModel, Complex, KernelError, Material, Measures};
 use crate::diagnostic::{Diagnostic, Error, listed};
 use crate::geometry::{ElementId, Figure, Problem, Roots};
 use crate::interrupt::Interrupted;
@@ -168,7 +168,9 @@ impl Search<'_> {
             let build = || CellModel::build(&flat.scene, &carriers(&solution.figure));
             solution.cells = match timed(&mut self.timings.cells, build) {
                 Ok(cells) => Some(Arc::new(cells)),
-                Err(Failure::Unbounded(volumes)) => return Ok(Some(Invalid::Unbounded(volumes))),
+                Err(KernelError::Unbounded(volumes)) => {
+                    return Ok(Some(Invalid::Unbounded(volumes)));
+                }
                 Err(failure) => return Err(kernel_error(flat, &failure)),
             };
         }
@@ -217,17 +219,17 @@ pub(crate) fn facts(flat: &Flat, problem: &Problem, figure: &Figure) -> Vec<bool
     flat.facts.iter().map(|fact| problem.holds(fact, figure, 0)).collect()
 }
 
-pub(crate) fn kernel_error(flat: &Flat, failure: &Failure) -> Error {
+pub(crate) fn kernel_error(flat: &Flat, failure: &KernelError) -> Error {
     match failure {
-        Failure::Interrupted => Interrupted.into(),
-        Failure::Unbounded(volumes) => super::unbounded_volumes(flat, volumes).into(),
-        Failure::MeshTooLarge { limit } => {
+        KernelError::Interrupted => Interrupted.into(),
+        KernelError::Unbounded(volumes) => super::unbounded_volumes(flat, volumes).into(),
+        KernelError::MeshTooLarge { limit } => {
             let fault = Diagnostic::error(format!(
                 "the mesh would have more than the limit of {limit} triangles"
             ));
             fault.hint("give a larger --tolerance").into()
         }
-        Failure::TooLong(construct) => {
+        KernelError::TooLong(construct) => {
             let (named, chain) =
                 (&flat.constructs[*construct], flat.scene.chain_length(*construct));
             let (why, hint) = if chain > 10 {
@@ -244,12 +246,12 @@ pub(crate) fn kernel_error(flat: &Flat, failure: &Failure) -> Error {
             fault.labels.extend(flat.statement_of(named).map(|it| (it.clone(), String::new())));
             fault.hint(hint).into()
         }
-        Failure::Crowded => Diagnostic::error(
+        KernelError::Crowded => Diagnostic::error(
             "the model is too large: its volumes cross each other more often than the limit allows",
         )
         .hint("use fewer volumes that overlap; in a pattern, check the count, size and spacing")
         .into(),
-        Failure::TooFar(carrier) => {
+        KernelError::TooFar(carrier) => {
             let named = &flat.elements[ElementId(carrier.0)];
             let mut fault = Diagnostic::error(format!(
                 "{} reaches farther from the origin than the limit of 1e15 mm",
@@ -258,7 +260,7 @@ pub(crate) fn kernel_error(flat: &Flat, failure: &Failure) -> Error {
             fault.labels.extend(flat.statement_of(named).map(|it| (it.clone(), String::new())));
             fault.hint("check its units").into()
         }
-        Failure::Kernel { carriers, what } => {
+        KernelError::Kernel { carriers, what } => {
             let named: Vec<_> =
                 carriers.iter().filter_map(|it| flat.elements.get(ElementId(it.0))).collect();
             let names: Vec<&str> = named.iter().map(|it| it.name.as_str()).collect();

@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 use super::curve::Curve;
 use super::meridian::{Surface, SurfaceKind};
 use super::pair::{Meeting, eccentricity};
-use super::quartic::{Branch, Heights, Quartic};
+use super::quartic::{Heights, Quartic, QuarticForm};
 use crate::math::tolerance::{self, Tolerance};
 use crate::math::vector::{Vector, across, basis, common_normal};
 
@@ -120,9 +120,9 @@ impl Meeting {
                 let rise = if side == cotangent.signum() { steep } else { -1.0 / steep };
                 (Curve::Conic { centre, major: (v + a.axis * rise) * r, minor: u * r }, sine)
             }
-            Self::Loops { count: 2 } => (quartic(a, b, Branch::Ring(side)), 1.0),
-            Self::Loops { .. } => (quartic(a, b, Branch::Loop), 1.0),
-            Self::Eight => (quartic(a, b, Branch::Eight), 1.0),
+            Self::Loops { count: 2 } => (quartic(a, b, QuarticForm::Ring(side)), 1.0),
+            Self::Loops { .. } => (quartic(a, b, QuarticForm::Loop), 1.0),
+            Self::Eight => (quartic(a, b, QuarticForm::Eight), 1.0),
         };
         (Locus::Curve(curve), weight)
     }
@@ -207,7 +207,7 @@ impl Skew {
 }
 
 /// The curve of a sphere or cylinder with the cylinder `b`.
-fn quartic(a: &Surface, b: &Surface, branch: Branch) -> Curve {
+fn quartic(a: &Surface, b: &Surface, branch: QuarticForm) -> Curve {
     let (centre, axes, heights) = match a.kind {
         SurfaceKind::Plane => unreachable!("a plane meets a quadric in conics"),
         SurfaceKind::Sphere => {

@@ -39,7 +39,7 @@ pub(crate) struct Surface<S = f64> {
 
 /// What one of a surface's numbers is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Quantity {
+pub(crate) enum NumberKind {
     Length,
     /// A component of a unit vector.
     Direction,
@@ -85,14 +85,14 @@ impl<S: Copy> Surface<S> {
 
     /// The same kind of surface with each number replaced. They come in the same order each time.
     #[inline]
-    pub(crate) fn map<T>(&self, mut new: impl FnMut(Quantity, S) -> T) -> Surface<T> {
-        use Quantity::{Constant, Direction, Length};
+    pub(crate) fn map<T>(&self, mut new: impl FnMut(NumberKind, S) -> T) -> Surface<T> {
+        use NumberKind::{Constant, Direction, Length};
         let [turn, shape, size] = match self.kind {
             SurfaceKind::Plane => [Direction, Constant, Constant],
             SurfaceKind::Sphere => [Constant, Constant, Length],
             SurfaceKind::Cylinder => [Direction, Constant, Length],
         };
-        let mut vector = |quantity: Quantity, vector: Vector3<S>| {
+        let mut vector = |quantity: NumberKind, vector: Vector3<S>| {
             let [[x, y, z]] = vector.data.0;
             Vector3::new(new(quantity, x), new(quantity, y), new(quantity, z))
         };

@@ -29,7 +29,7 @@ pub(crate) use contact::{Contact, Location, contact};
 pub(crate) use curve::Curve;
 pub(crate) use intersection::intersect;
 pub(crate) use level::polish;
-pub(crate) use meridian::{Quantity, Surface, SurfaceKind};
+pub(crate) use meridian::{NumberKind, Surface, SurfaceKind};
 pub(crate) use moments::{LoopArea, Moments, Strips};
 pub(crate) use pair::{Meeting, PairCase};
 pub(crate) use ray::Ray;

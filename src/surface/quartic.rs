@@ -16,7 +16,7 @@ use crate::math::jet::Jet;
 use crate::math::vector::Vector;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Branch {
+pub(super) enum QuarticForm {
     /// `bottom < 0`: one curve, on the rulings near θ = 0. `sin(θ/2)` is a multiple of `sin t`.
     Loop,
     /// `bottom = 0`: the curve crosses itself at θ = π, and `θ = 2t`.
@@ -43,7 +43,7 @@ pub(crate) struct Quartic {
     /// The radii at θ = 0 and θ = π/2, and the unit axis.
     axes: [Vector; 3],
     heights: Heights,
-    branch: Branch,
+    branch: QuarticForm,
     knots: OnceLock<Vec<f64>>,
     /// No less than the greatest speed round the axis, and along it.
     speeds: [f64; 2],
@@ -54,14 +54,14 @@ impl Quartic {
         centre: Vector,
         axes: [Vector; 3],
         mut heights: Heights,
-        branch: Branch,
+        branch: QuarticForm,
     ) -> Self {
         // At a tangency, rounding or the tolerance may leave either on the wrong side of zero.
         let top = heights.top.max(0.0);
         let bottom = match branch {
-            Branch::Loop => heights.bottom.min(0.0),
-            Branch::Eight => 0.0,
-            Branch::Ring(_) => heights.bottom.max(0.0),
+            QuarticForm::Loop => heights.bottom.min(0.0),
+            QuarticForm::Eight => 0.0,
+            QuarticForm::Ring(_) => heights.bottom.max(0.0),
         };
         if (top, bottom) != (heights.top, heights.bottom) {
             heights =
@@ -70,8 +70,8 @@ impl Quartic {
         // Each of θ, √F and √G changes no faster than this.
         let Heights { fall, spread, slope, stretch, .. } = heights;
         let (turn, swing) = match branch {
-            Branch::Ring(_) => (0.5, 0.5 * fall.sqrt()),
-            Branch::Loop | Branch::Eight => ((top / fall).sqrt(), top.sqrt()),
+            QuarticForm::Ring(_) => (0.5, 0.5 * fall.sqrt()),
+            QuarticForm::Loop | QuarticForm::Eight => ((top / fall).sqrt(), top.sqrt()),
         };
         let widest = (spread[0] + spread[1] * (top / fall).min(1.0)).sqrt();
         let rise = stretch * (swing * widest + top.sqrt() * turn * spread[1].sqrt());
@@ -106,9 +106,11 @@ impl Quartic {
         let Heights { top, bottom, fall, spread, .. } = self.heights;
         let flat = spread[0] / spread[1];
         let (neck, waist) = match self.branch {
-            Branch::Loop => ((-bottom / top).sqrt().asinh(), (flat * fall / top).sqrt().asinh()),
-            Branch::Eight => (f64::INFINITY, flat.sqrt().asinh()),
-            Branch::Ring(_) => {
+            QuarticForm::Loop => {
+                ((-bottom / top).sqrt().asinh(), (flat * fall / top).sqrt().asinh())
+            }
+            QuarticForm::Eight => (f64::INFINITY, flat.sqrt().asinh()),
+            QuarticForm::Ring(_) => {
                 let (neck, waist) = ((bottom / fall).sqrt().asinh(), flat.sqrt().asinh());
                 let ends = (0.0, 2.0 * waist);
                 return [ends, ends, ends, (PI, 2.0 * neck), (TAU, 2.0 * waist)];
@@ -119,7 +121,7 @@ impl Quartic {
 
     /// The parameters at which it crosses itself.
     pub(super) fn nodes(&self) -> &'static [f64] {
-        if self.branch == Branch::Eight { &[FRAC_PI_2, 3.0 * FRAC_PI_2] } else { &[] }
+        if self.branch == QuarticForm::Eight { &[FRAC_PI_2, 3.0 * FRAC_PI_2] } else { &[] }
     }
 
     #[inline]
@@ -127,16 +129,16 @@ impl Quartic {
         let Heights { top, bottom, fall, spread, slope, stretch } = self.heights;
         // The sine and cosine of θ/2, and ±√F.
         let (sin, cos, root) = match self.branch {
-            Branch::Loop => {
+            QuarticForm::Loop => {
                 let (sin, cos) = Jet::<N>::sin_cos(t, 1.0);
                 let share = top / fall;
                 (sin * share.sqrt(), (cos * cos * share + -bottom / fall).sqrt(), cos * top.sqrt())
             }
-            Branch::Eight => {
+            QuarticForm::Eight => {
                 let (sin, cos) = Jet::sin_cos(t, 1.0);
                 (sin, cos, cos * fall.sqrt())
             }
-            Branch::Ring(sign) => {
+            QuarticForm::Ring(sign) => {
                 let (sin, cos) = Jet::sin_cos(t, 0.5);
                 (sin, cos, (cos * cos * fall + bottom).sqrt() * sign)
             }

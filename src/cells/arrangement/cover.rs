@@ -1,4 +1,4 @@
-//! Which constructs a piece of a surface belongs to.
+//! Which constructs a part of a surface belongs to.
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -9,14 +9,14 @@ use crate::cells::ConstructId;
 id!(CoverId);
 
 impl CoverId {
-    /// No construct: the piece is no part of the model.
+    /// No construct: it is no part of the model.
     pub(in crate::cells) const BARE: Self = Self(0);
     /// The plane of a 2D model, all of which is part of it.
     pub(in crate::cells) const SHEET: Self = Self(1);
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(in crate::cells) enum Role {
+pub(in crate::cells) enum CoverRole {
     /// It bounds a volume that is inside the surface.
     Inside,
     Outside,
@@ -25,7 +25,7 @@ pub(in crate::cells) enum Role {
 }
 
 /// In rising order of construct.
-pub(in crate::cells) type Cover = SmallVec<[(ConstructId, Role); 4]>;
+pub(in crate::cells) type Cover = SmallVec<[(ConstructId, CoverRole); 4]>;
 
 /// Each cover once, so that they compare as numbers.
 #[derive(Debug)]

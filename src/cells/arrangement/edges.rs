@@ -1,71 +1,76 @@
-//! Surveying all tracks, and welding what they find into one graph of points and pieces.
+//! Searching all intersection curves, and welding what they find into one graph of points and segments.
 
 use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::survey::{Findings, Survey};
-use super::tracks::Tracks;
-use super::{Arrangement, CurveId, Fault, Fin, Piece, PieceId, PointId};
+use super::finder::{EdgeFinder, FoundEdges};
+use super::intersections::Intersections;
+use super::{Arrangement, BuildError, CurveId, EdgeSegment, HalfEdge, PointId, SegmentId};
 use crate::arena::Id;
 use crate::cells::cluster::cluster;
-use crate::cells::plan::Plan;
+use crate::cells::prepared::PreparedScene;
 use crate::interrupt::{self, Interrupted};
 use crate::math::vector::GENERIC;
 
-/// With fewer contacts than this, threads cost more than they save.
+/// With fewer zone pairs than this, threads cost more than they save.
 const WORTH_THREADS: usize = 400;
 
-/// Enough batches of tracks to share out evenly. The result does not depend on it.
+/// Enough batches of intersection curves to share out evenly. The result does not depend on it.
 const BATCHES: usize = 16;
 
 impl Arrangement {
-    pub(super) fn find_edges(&mut self, plan: &Plan) -> Result<(), Fault> {
-        let tracks = Tracks::new(plan, &self.surfaces, self.tolerance)?;
-        let survey = |batch: Range<usize>| {
-            let mut survey = Survey::new(&tracks, self.sheet);
-            for track in batch {
+    pub(super) fn find_edges(&mut self, prepared: &PreparedScene) -> Result<(), BuildError> {
+        let intersections = Intersections::new(prepared, &self.surfaces, self.tolerance)?;
+        let finder = |batch: Range<usize>| {
+            let mut finder = EdgeFinder::new(&intersections, self.sheet);
+            for intersection in batch {
                 interrupt::check()?;
-                survey.add_track(CurveId::new(track));
+                finder.add_intersection(CurveId::new(intersection));
             }
-            Ok::<_, Interrupted>(survey.found)
+            Ok::<_, Interrupted>(finder.found)
         };
-        let count = tracks.all.len();
-        let mut found = if tracks.contacts.len() < WORTH_THREADS {
-            survey(0..count)?
+        let count = intersections.all.len();
+        let mut found = if intersections.zone_pairs.len() < WORTH_THREADS {
+            finder(0..count)?
         } else {
-            let batch = |i: usize| survey(count * i / BATCHES..count * (i + 1) / BATCHES);
-            Findings::join((0..BATCHES).into_par_iter().map(batch).collect::<Result<_, _>>()?)
+            let batch = |i: usize| finder(count * i / BATCHES..count * (i + 1) / BATCHES);
+            FoundEdges::join((0..BATCHES).into_par_iter().map(batch).collect::<Result<_, _>>()?)
         };
-        found = self.add_edgeless(&tracks, found);
+        found = self.add_edgeless(&intersections, found);
         let (curves, through): (Vec<_>, Vec<_>) =
-            tracks.all.into_iter().map(|t| (t.curve, t.through)).unzip();
+            intersections.all.into_iter().map(|t| (t.curve, t.through)).unzip();
         (self.curves, self.through) = (curves.into(), through.into());
         self.weld(found);
         Ok(())
     }
 
     /// Adds the points where surfaces only touch, and the spheres that nothing cuts.
-    fn add_edgeless(&self, tracks: &Tracks, found: Findings) -> Findings {
+    fn add_edgeless(&self, intersections: &Intersections, found: FoundEdges) -> FoundEdges {
         let mut has_edges = vec![false; self.surfaces.all.len()];
-        found.fins.as_slice().iter().for_each(|fin| has_edges[fin.surface.index()] = true);
-        let on = tracks.sites.all.iter().map(|(id, site)| (site.surface, id));
+        found
+            .half_edges
+            .as_slice()
+            .iter()
+            .for_each(|half_edge| has_edges[half_edge.surface.index()] = true);
+        let on = intersections.zones.all.iter().map(|(id, zone)| (zone.surface, id));
         let mut whole: Vec<_> = on
             .filter(|&(s, _)| !has_edges[s.index()] && self.surfaces.all[s].is_closed())
             .collect();
         whole.sort_unstable();
-        let mut survey = Survey::new(tracks, self.sheet);
-        survey.found = found;
-        survey.add_touches();
+        let mut finder = EdgeFinder::new(intersections, self.sheet);
+        finder.found = found;
+        finder.add_touches();
         for run in whole.chunk_by(|a, b| a.0 == b.0) {
-            survey.add_whole_sphere(std::slice::from_ref(&run[0].0), run.iter().map(|on| on.1));
+            finder.add_whole_sphere(std::slice::from_ref(&run[0].0), run.iter().map(|on| on.1));
         }
-        survey.found
+        finder.found
     }
 
-    /// Makes one point of those that coincide, and drops the pieces that then have no length.
-    fn weld(&mut self, found: Findings) {
-        let Findings { points, pieces, fins, covers, marked, touched, whole_spheres } = found;
+    /// Makes one point of those that coincide, and drops the segments that then have no length.
+    fn weld(&mut self, found: FoundEdges) {
+        let FoundEdges { points, segments, half_edges, covers, marked, touched, whole_spheres } =
+            found;
         let (points, weld) = (points.as_slice(), self.tolerance.weld());
         let keys = points.iter().map(|(point, _)| point.dot(&GENERIC[0]));
         let window = weld + points.iter().map(|&(_, blur)| blur).fold(0.0, f64::max);
@@ -79,63 +84,81 @@ impl Arrangement {
             marked.into_iter().map(|(point, construct)| (welded(point), construct)).collect();
         self.touched =
             touched.into_iter().map(|(point, surface)| (welded(point), surface)).collect();
-        (self.pieces, self.fins, self.covers, self.whole_spheres) =
-            (pieces, fins, covers, whole_spheres);
-        for piece in self.pieces.as_mut_slice() {
-            piece.ends = piece.ends.map(|ends| ends.map(welded));
+        (self.segments, self.half_edges, self.covers, self.whole_spheres) =
+            (segments, half_edges, covers, whole_spheres);
+        for segment in self.segments.as_mut_slice() {
+            segment.ends = segment.ends.map(|ends| ends.map(welded));
         }
-        if self.pieces.as_slice().iter().any(|piece| self.has_collapsed(piece)) {
-            self.drop_collapsed_pieces();
+        if self.segments.as_slice().iter().any(|segment| self.has_collapsed(segment)) {
+            self.drop_collapsed_segments();
         }
     }
 
-    fn has_collapsed(&self, piece: &Piece) -> bool {
-        let middle = || self.curves[piece.curve].point((piece.range[0] + piece.range[1]) / 2.0);
+    fn has_collapsed(&self, segment: &EdgeSegment) -> bool {
+        let middle =
+            || self.curves[segment.curve].point((segment.range[0] + segment.range[1]) / 2.0);
         let short =
             |point: PointId| (middle() - self.points[point]).norm() <= self.tolerance.clear();
-        piece.ends.is_some_and(|[start, end]| {
-            start == end && (self.curves[piece.curve].is_line() || short(start))
+        segment.ends.is_some_and(|[start, end]| {
+            start == end && (self.curves[segment.curve].is_line() || short(start))
         })
     }
 
-    fn drop_collapsed_pieces(&mut self) {
-        let (pieces, fins) = (std::mem::take(&mut self.pieces), std::mem::take(&mut self.fins));
-        for piece in pieces.into_vec() {
-            if !self.has_collapsed(&piece) {
-                let (id, start) = (PieceId::new(self.pieces.len()), self.fins.len() as u32);
-                piece.fins().for_each(|fin| _ = self.fins.push(Fin { piece: id, ..fins[fin] }));
-                self.pieces.push(Piece { fins: start..self.fins.len() as u32, ..piece });
+    fn drop_collapsed_segments(&mut self) {
+        let (segments, half_edges) =
+            (std::mem::take(&mut self.segments), std::mem::take(&mut self.half_edges));
+        for segment in segments.into_vec() {
+            if !self.has_collapsed(&segment) {
+                let (id, start) =
+                    (SegmentId::new(self.segments.len()), self.half_edges.len() as u32);
+                segment.half_edges().for_each(|half_edge| {
+                    _ = self.half_edges.push(HalfEdge { segment: id, ..half_edges[half_edge] })
+                });
+                self.segments.push(EdgeSegment {
+                    half_edges: start..self.half_edges.len() as u32,
+                    ..segment
+                });
             }
         }
     }
 }
 
-impl Findings {
-    /// The same as if one survey had made them all, in this order.
+impl FoundEdges {
+    /// The same as if one search had made them all, in this order.
     fn join(batches: Vec<Self>) -> Self {
         let total = |count: fn(&Self) -> usize| batches.iter().map(count).sum();
         let mut all = Self {
             points: Vec::with_capacity(total(|batch| batch.points.len())).into(),
-            pieces: Vec::with_capacity(total(|batch| batch.pieces.len())).into(),
-            fins: Vec::with_capacity(total(|batch| batch.fins.len())).into(),
+            segments: Vec::with_capacity(total(|batch| batch.segments.len())).into(),
+            half_edges: Vec::with_capacity(total(|batch| batch.half_edges.len())).into(),
             ..Self::default()
         };
         for batch in batches {
-            let [points, pieces, fins] =
-                [all.points.len(), all.pieces.len(), all.fins.len()].map(|n| n as u32);
+            let [points, segments, half_edges] =
+                [all.points.len(), all.segments.len(), all.half_edges.len()].map(|n| n as u32);
             let (covers, moved) =
                 (all.covers.absorb(&batch.covers), |point: PointId| PointId(point.0 + points));
             batch.points.into_vec().into_iter().for_each(|point| _ = all.points.push(point));
-            for Piece { curve, range, ends, fins: own, label } in batch.pieces.into_vec() {
-                let (ends, fins) =
-                    (ends.map(|ends| ends.map(moved)), own.start + fins..own.end + fins);
-                all.pieces.push(Piece { curve, range, ends, fins, label: covers[label] });
+            for EdgeSegment { curve, range, ends, half_edges: own, label } in
+                batch.segments.into_vec()
+            {
+                let (ends, half_edges) = (
+                    ends.map(|ends| ends.map(moved)),
+                    own.start + half_edges..own.end + half_edges,
+                );
+                all.segments.push(EdgeSegment {
+                    curve,
+                    range,
+                    ends,
+                    half_edges,
+                    label: covers[label],
+                });
             }
-            for fin in batch.fins.into_vec() {
-                all.fins.push(Fin {
-                    piece: PieceId(fin.piece.0 + pieces),
-                    cover: covers[fin.cover],
-                    ..fin
+            for half_edge in batch.half_edges.into_vec() {
+                all.half_edges.push(HalfEdge {
+                    segment: SegmentId(half_edge.segment.0 + segments),
+                    cover: covers[half_edge.cover],
+                    ..half_edge
                 });
             }
             all.marked.extend(

@@ -1,10 +1,10 @@
-//! Linking the fins of each surface into loops, by their order round each point.
+//! Linking the half-edges of each surface into loops, by their order round each point.
 
 use petgraph::unionfind::UnionFind;
 use smallvec::SmallVec;
 
 use super::cover::CoverId;
-use super::{Arrangement, Fault, FinId, Lists, PointId, SurfaceId};
+use super::{Arrangement, BuildError, HalfEdgeId, Lists, PointId, SurfaceId};
 use crate::arena::Id;
 use crate::cells::cluster::sort_round;
 use crate::interrupt;
@@ -18,110 +18,124 @@ const TIE: f64 = 0.02;
 /// high order, and not so far that it turns back.
 const FOLLOW: f64 = 0.7;
 
-/// A closed chain of fins, which has a part of the model on its left.
+/// A closed chain of half-edges, which has a part of the model on its left.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Loop {
     pub(crate) surface: SurfaceId,
     pub(crate) cover: CoverId,
-    pub(crate) first: FinId,
+    pub(crate) first: HalfEdgeId,
     /// Names the connected graph of edges, on its surface, of which it is part.
     pub(crate) island: u32,
 }
 
 impl Arrangement {
-    /// Sets each fin's `next`, and checks that the edges of each surface form a planar graph.
-    pub(super) fn trace_loops(&mut self) -> Result<Vec<Loop>, Fault> {
+    /// Sets each half-edge's `next`, and checks that the edges of each surface form a planar graph.
+    pub(super) fn trace_loops(&mut self) -> Result<Vec<Loop>, BuildError> {
         // V − E + F, less 2 for each island.
         let mut euler = vec![0i64; self.surfaces.all.len()];
-        let mut islands = UnionFind::<u32>::new(self.fins.len() / 2);
-        let starts = self.fins.ids().filter_map(|fin| Some((self.ends(fin)?[0].index(), fin)));
+        let mut islands = UnionFind::<u32>::new(self.half_edges.len() / 2);
+        let starts = self
+            .half_edges
+            .ids()
+            .filter_map(|half_edge| Some((self.ends(half_edge)?[0].index(), half_edge)));
         let mut spokes = Lists::group(self.points.len(), starts);
         for point in self.points.ids() {
             interrupt::check()?;
             let all = &mut spokes[point.index()];
-            all.sort_unstable_by_key(|&fin| (self.fins[fin].surface, fin));
+            all.sort_unstable_by_key(|&half_edge| (self.half_edges[half_edge].surface, half_edge));
             let mut rest = all;
             while let Some(&first) = rest.first() {
-                let surface = self.fins[first].surface;
-                let count =
-                    rest.iter().take_while(|&&fin| self.fins[fin].surface == surface).count();
+                let surface = self.half_edges[first].surface;
+                let count = rest
+                    .iter()
+                    .take_while(|&&half_edge| self.half_edges[half_edge].surface == surface)
+                    .count();
                 let run;
                 (run, rest) = rest.split_at_mut(count);
                 self.link(point, surface, run)?;
-                run.iter().for_each(|fin| _ = islands.union(first.0 / 2, fin.0 / 2));
+                run.iter().for_each(|half_edge| _ = islands.union(first.0 / 2, half_edge.0 / 2));
                 euler[surface.index()] += 1;
             }
         }
         self.spokes = spokes;
-        for fin in self.fins.ids() {
-            if self.ends(fin).is_none() {
-                self.fins[fin].next = fin;
+        for half_edge in self.half_edges.ids() {
+            if self.ends(half_edge).is_none() {
+                self.half_edges[half_edge].next = half_edge;
             }
         }
 
-        let (mut loops, mut seen) = (Vec::new(), vec![false; self.fins.len()]);
-        for (first, fin) in self.fins.iter() {
-            let (island, tally) = (islands.find_mut(first.0 / 2), &mut euler[fin.surface.index()]);
+        let (mut loops, mut seen) = (Vec::new(), vec![false; self.half_edges.len()]);
+        for (first, half_edge) in self.half_edges.iter() {
+            let (island, tally) =
+                (islands.find_mut(first.0 / 2), &mut euler[half_edge.surface.index()]);
             if first.is_forward() {
                 *tally -=
                     i64::from(self.ends(first).is_some()) + 2 * i64::from(island == first.0 / 2);
             }
             if !seen[first.index()] {
                 *tally += 1;
-                self.round(first).for_each(|fin| seen[fin.index()] = true);
-                if fin.cover != CoverId::BARE {
-                    loops.push(Loop { surface: fin.surface, cover: fin.cover, first, island });
+                self.round(first).for_each(|half_edge| seen[half_edge.index()] = true);
+                if half_edge.cover != CoverId::BARE {
+                    loops.push(Loop {
+                        surface: half_edge.surface,
+                        cover: half_edge.cover,
+                        first,
+                        island,
+                    });
                 }
             }
         }
         match euler.iter().position(|&tally| tally != 0) {
-            Some(surface) => Err(Fault::new("edges that cross", [SurfaceId::new(surface)])),
+            Some(surface) => Err(BuildError::new("edges that cross", [SurfaceId::new(surface)])),
             None => Ok(loops),
         }
     }
 
-    /// Links the fins that leave a point on one surface to those that arrive.
+    /// Links the half-edges that leave a point on one surface to those that arrive.
     fn link(
         &mut self,
         point: PointId,
         surface: SurfaceId,
-        spokes: &mut [FinId],
-    ) -> Result<(), Fault> {
+        spokes: &mut [HalfEdgeId],
+    ) -> Result<(), BuildError> {
         if spokes.len() > 2 {
             self.sort_spokes(self.points[point], surface, spokes);
         }
         for (i, &leaving) in spokes.iter().enumerate() {
             let arriving = spokes[(i + 1) % spokes.len()].twin();
-            if self.fins[arriving].cover != self.fins[leaving].cover {
-                let pieces = spokes.iter().map(|&fin| &self.pieces[self.fins[fin].piece]);
-                let around = pieces.flat_map(|piece| self.through[piece.curve].iter().copied());
-                return Err(Fault::new("a face whose edges do not close", around));
+            if self.half_edges[arriving].cover != self.half_edges[leaving].cover {
+                let segments = spokes
+                    .iter()
+                    .map(|&half_edge| &self.segments[self.half_edges[half_edge].segment]);
+                let around =
+                    segments.flat_map(|segment| self.through[segment.curve].iter().copied());
+                return Err(BuildError::new("a face whose edges do not close", around));
             }
-            self.fins[arriving].next = leaving;
+            self.half_edges[arriving].next = leaving;
         }
         Ok(())
     }
 
-    fn sort_spokes(&self, point: Vector, surface: SurfaceId, spokes: &mut [FinId]) {
+    fn sort_spokes(&self, point: Vector, surface: SurfaceId, spokes: &mut [HalfEdgeId]) {
         let normal = self.surfaces.all[surface].normal(point);
         let [u, v] = basis(normal);
-        let angle = |fin: FinId| {
-            let (curve, [start, end]) = self.course(fin);
+        let angle = |half_edge: HalfEdgeId| {
+            let (curve, [start, end]) = self.course(half_edge);
             let direction = curve.series::<2>(start)[1] * (end - start);
-            (direction.dot(&v).atan2(direction.dot(&u)), fin)
+            (direction.dot(&v).atan2(direction.dot(&u)), half_edge)
         };
         let mut angles: SmallVec<[_; 8]> = spokes.iter().copied().map(angle).collect();
         sort_round(&mut angles, TIE, |&a, &b| self.parting(point, normal, [a, b]) > 0.0);
-        spokes.iter_mut().zip(angles).for_each(|(spoke, (_, fin))| *spoke = fin);
+        spokes.iter_mut().zip(angles).for_each(|(spoke, (_, half_edge))| *spoke = half_edge);
     }
 
-    /// Positive if the second of two fins that leave a point together is to the left of the first.
+    /// Positive if the second of two half-edges that leave a point together is to the left of the first.
     ///
     /// Edges do not cross, so they leave any disc round the point in the order in which they leave
     /// the point.
-    fn parting(&self, point: Vector, normal: Vector, fins: [FinId; 2]) -> f64 {
-        let courses = fins.map(|fin| {
-            let (curve, [start, end]) = self.course(fin);
+    fn parting(&self, point: Vector, normal: Vector, half_edges: [HalfEdgeId; 2]) -> f64 {
+        let courses = half_edges.map(|half_edge| {
+            let (curve, [start, end]) = self.course(half_edge);
             let half = (end - start) / 2.0;
             let far = start + if curve.is_line() { half } else { half.clamp(-FOLLOW, FOLLOW) };
             (curve, start, far, (curve.point(far) - point).norm())
@@ -141,7 +155,9 @@ impl Arrangement {
         let left = normal
             .cross(&(courses[0].0.series::<2>(exits[0])[1] * (courses[0].2 - courses[0].1)))
             .normalize();
-        let through = fins.map(|fin| &self.through[self.pieces[self.fins[fin].piece].curve]);
+        let through = half_edges.map(|half_edge| {
+            &self.through[self.segments[self.half_edges[half_edge].segment].curve]
+        });
         let carriers = [0, 1].into_iter().flat_map(|k| {
             let own = through[1 - k].iter().filter(move |surface| !through[k].contains(surface));
             own.map(move |&id| {
@@ -152,7 +168,7 @@ impl Arrangement {
             Some((k, carrier, rise)) if rise.abs() > TIE => {
                 let inside = self
                     .surfaces
-                    .cutter(courses[k].0, through[k], self.tolerance)
+                    .root_finder(courses[k].0, through[k], self.tolerance)
                     .is_inside(carrier, exits[k]);
                 if inside == (k == 0) { rise } else { -rise }
             }

@@ -1,47 +1,52 @@
-//! Joining the sides of tiles into cells, and finding the volumes that each cell lies in.
+//! Joining the sides of patches into cells, and finding the volumes that each cell lies in.
 
 use petgraph::unionfind::UnionFind;
 use smallvec::SmallVec;
 
-use super::cover::Role;
-use super::survey::STATIONS;
-use super::{Arrangement, CoverId, Fault, FinId, Lists, TileId, Wall};
+use super::cover::CoverRole;
+use super::finder::STATIONS;
+use super::{Arrangement, BuildError, CoverId, HalfEdgeId, Lists, PatchId, Wall};
 use crate::arena::Id;
 use crate::cells::{CellId, ConstructId};
 use crate::interrupt;
 use crate::math::bounds::BoxIndex;
 use crate::math::vector::{GENERIC, Vector};
 
-/// How many lines are aimed at one cluster of tiles before giving up.
+/// How many lines are aimed at one cluster of patches before giving up.
 const MOST_LINES: usize = 64;
 
-/// One side of a tile. Zero is the space round the model.
-fn side(tile: TileId, outside: bool) -> u32 {
-    1 + 2 * tile.0 + u32::from(outside)
+/// One side of a patch. Zero is the space round the model.
+fn side(patch: PatchId, outside: bool) -> u32 {
+    1 + 2 * patch.0 + u32::from(outside)
 }
 
 impl Arrangement {
-    pub(super) fn find_cells(&mut self) -> Result<(), Fault> {
-        let mut spaces = UnionFind::new(1 + 2 * self.tiles.len());
+    pub(super) fn find_cells(&mut self) -> Result<(), BuildError> {
+        let mut spaces = UnionFind::new(1 + 2 * self.patches.len());
         let mut walls: Vec<(Wall, [u32; 2])> = Vec::new();
         let wall = |surface, cover| Wall { surface, cover, cells: [CellId::OUTSIDE; 2] };
         if self.sheet.is_some() {
             let region =
-                |tile: TileId| if self.tiles[tile].endless { 0 } else { side(tile, false) };
-            for piece in self.pieces.as_slice() {
-                let sides =
-                    [0, 1].map(|k| self.fins[FinId(piece.fins.start + k)].tile.map_or(0, region));
-                walls.push((wall(self.through[piece.curve][0], piece.label), sides));
+                |patch: PatchId| if self.patches[patch].endless { 0 } else { side(patch, false) };
+            for segment in self.segments.as_slice() {
+                let sides = [0, 1].map(|k| {
+                    self.half_edges[HalfEdgeId(segment.half_edges.start + k)]
+                        .patch
+                        .map_or(0, region)
+                });
+                walls.push((wall(self.through[segment.curve][0], segment.label), sides));
             }
         } else {
             self.join_shells(&mut spaces)?;
             let sides = |id| [false, true].map(|outside| side(id, outside));
             walls.extend(
-                self.tiles.iter().map(|(id, tile)| (wall(tile.surface, tile.cover), sides(id))),
+                self.patches
+                    .iter()
+                    .map(|(id, patch)| (wall(patch.surface, patch.cover), sides(id))),
             );
         }
         for (wall, [inside, outside]) in &walls {
-            if self.covers.all[wall.cover].iter().all(|&(_, role)| role == Role::Part) {
+            if self.covers.all[wall.cover].iter().all(|&(_, role)| role == CoverRole::Part) {
                 spaces.union(*inside, *outside);
             }
         }
@@ -62,19 +67,20 @@ impl Arrangement {
     }
 
     /// Joins the sides that face each other round an edge, and those that a line passes between.
-    fn join_shells(&self, spaces: &mut UnionFind<u32>) -> Result<(), Fault> {
-        let mut clusters = UnionFind::<u32>::new(self.tiles.len());
-        let mut round = SmallVec::<[(u32, TileId, bool); 8]>::new();
-        for piece in self.pieces.as_slice() {
+    fn join_shells(&self, spaces: &mut UnionFind<u32>) -> Result<(), BuildError> {
+        let mut clusters = UnionFind::<u32>::new(self.patches.len());
+        let mut round = SmallVec::<[(u32, PatchId, bool); 8]>::new();
+        for segment in self.segments.as_slice() {
             round.clear();
-            let blade =
-                |id: FinId| Some((self.fins[id].turn, self.fins[id].tile?, id.is_forward()));
-            round.extend(piece.fins().filter_map(blade));
+            let wing = |id: HalfEdgeId| {
+                Some((self.half_edges[id].turn, self.half_edges[id].patch?, id.is_forward()))
+            };
+            round.extend(segment.half_edges().filter_map(wing));
             round.sort_unstable();
-            for (i, &(_, tile, left)) in round.iter().enumerate() {
+            for (i, &(_, patch, left)) in round.iter().enumerate() {
                 let (_, next, next_left) = round[(i + 1) % round.len()];
-                spaces.union(side(tile, left), side(next, !next_left));
-                clusters.union(tile.0, next.0);
+                spaces.union(side(patch, left), side(next, !next_left));
+                clusters.union(patch.0, next.0);
             }
         }
 
@@ -82,30 +88,30 @@ impl Arrangement {
         let clusters = clusters.into_labeling();
         let members = Lists::group(
             clusters.len(),
-            clusters.iter().map(|&c| c as usize).zip(self.tiles.ids()),
+            clusters.iter().map(|&c| c as usize).zip(self.patches.ids()),
         );
         let mut placed: Vec<bool> = (0..clusters.len()).map(|c| members[c].is_empty()).collect();
-        let index = self.tile_index(placed.iter().filter(|&&placed| !placed).count());
+        let index = self.patch_index(placed.iter().filter(|&&placed| !placed).count());
         for cluster in 0..clusters.len() {
-            let tiles = &members[cluster];
+            let patches = &members[cluster];
             for attempt in 0.. {
                 if placed[cluster] {
                     break;
                 }
                 interrupt::check()?;
-                let tile = tiles[attempt * 7919 % tiles.len()];
+                let patch = patches[attempt * 7919 % patches.len()];
                 if attempt == MOST_LINES {
-                    return Err(Fault::new(
+                    return Err(BuildError::new(
                         "a shell too thin to place",
-                        [self.tiles[tile].surface],
+                        [self.patches[patch].surface],
                     ));
                 }
-                let Some(hits) = self.hits(self.aim(tile, attempt), &index) else { continue };
+                let Some(hits) = self.hits(self.aim(patch, attempt), &index) else { continue };
                 let mut space = 0;
-                for (_, tile, entering) in hits {
-                    spaces.union(space, side(tile, entering));
-                    space = side(tile, !entering);
-                    placed[clusters[tile.index()] as usize] = true;
+                for (_, patch, entering) in hits {
+                    spaces.union(space, side(patch, entering));
+                    space = side(patch, !entering);
+                    placed[clusters[patch.index()] as usize] = true;
                 }
                 spaces.union(space, 0);
             }
@@ -113,14 +119,14 @@ impl Arrangement {
         Ok(())
     }
 
-    /// A line that is likely to pass through a tile; another for each attempt.
-    fn aim(&self, tile: TileId, attempt: usize) -> [Vector; 2] {
-        let (tile, (sin, cos)) = (&self.tiles[tile], (attempt as f64).sin_cos());
+    /// A line that is likely to pass through a patch; another for each attempt.
+    fn aim(&self, patch: PatchId, attempt: usize) -> [Vector; 2] {
+        let (patch, (sin, cos)) = (&self.patches[patch], (attempt as f64).sin_cos());
         let (surface, slant) =
-            (&self.surfaces.all[tile.surface], GENERIC[0] * cos + GENERIC[1] * sin);
-        let Some(&first) = tile.loops.first() else { return [surface.origin, slant.normalize()] };
-        let fin = self.round(first).cycle().nth(attempt / 3).unwrap_or(first);
-        let (curve, [start, end]) = self.course(fin);
+            (&self.surfaces.all[patch.surface], GENERIC[0] * cos + GENERIC[1] * sin);
+        let Some(&first) = patch.loops.first() else { return [surface.origin, slant.normalize()] };
+        let half_edge = self.round(first).cycle().nth(attempt / 3).unwrap_or(first);
+        let (curve, [start, end]) = self.course(half_edge);
         let [point, velocity] =
             curve.series(start + STATIONS[attempt % STATIONS.len()] * (end - start));
         let normal = surface.normal(point);
@@ -129,18 +135,22 @@ impl Arrangement {
         [surface.project(point + aside), (normal + slant * 0.3).normalize()]
     }
 
-    /// The tiles that a line passes through, in order, and whether it enters their surfaces.
+    /// The patches that a line passes through, in order, and whether it enters their surfaces.
     /// `None` if it grazes one, or passes too near an edge.
-    fn hits(&self, [at, along]: [Vector; 2], index: &BoxIndex) -> Option<Vec<(f64, TileId, bool)>> {
-        let (mut tiles, mut hits) = (Vec::new(), Vec::new());
-        index.search(|bounds| bounds.meets_line(at, along), |tile| tiles.push(TileId(tile)));
-        for tile in tiles {
-            let surface = &self.surfaces.all[self.tiles[tile].surface];
+    fn hits(
+        &self,
+        [at, along]: [Vector; 2],
+        index: &BoxIndex,
+    ) -> Option<Vec<(f64, PatchId, bool)>> {
+        let (mut patches, mut hits) = (Vec::new(), Vec::new());
+        index.search(|bounds| bounds.meets_line(at, along), |patch| patches.push(PatchId(patch)));
+        for patch in patches {
+            let surface = &self.surfaces.all[self.patches[patch].surface];
             for t in surface.cut_line(at, along, self.tolerance) {
                 let point = at + along * t;
-                if self.holds(tile, point)? {
+                if self.holds(patch, point)? {
                     let rate = surface.normal(point).dot(&along);
-                    hits.push((rate.abs() > 0.01).then_some((t, tile, rate < 0.0))?);
+                    hits.push((rate.abs() > 0.01).then_some((t, patch, rate < 0.0))?);
                 }
             }
         }
@@ -149,7 +159,7 @@ impl Arrangement {
     }
 
     /// Walks out from the outside, and checks that every way to a cell gives it the same volumes.
-    fn find_volumes(&mut self, count: usize) -> Result<(), Fault> {
+    fn find_volumes(&mut self, count: usize) -> Result<(), BuildError> {
         let sides =
             (0..).zip(&self.walls).flat_map(|(i, wall)| wall.cells.map(|cell| (cell.index(), i)));
         let walls_of: Lists<u32> = Lists::group(count, sides);
@@ -173,7 +183,7 @@ impl Arrangement {
                     }
                     (Some(volumes), Some(known)) if volumes == *known => {}
                     _ => {
-                        return Err(Fault::new(
+                        return Err(BuildError::new(
                             "a volume whose surface does not close",
                             [wall.surface],
                         ));
@@ -184,7 +194,7 @@ impl Arrangement {
         let lost = |wall: &&Wall| found[wall.cells[0].index()].is_none();
         let lost = self.walls.iter().find(lost).map(|wall| wall.surface);
         let cells = found.into_iter().collect::<Option<_>>();
-        self.cells = cells.ok_or_else(|| Fault::new("a cell that nothing surrounds", lost))?;
+        self.cells = cells.ok_or_else(|| BuildError::new("a cell that nothing surrounds", lost))?;
         Ok(())
     }
 
@@ -196,9 +206,10 @@ impl Arrangement {
         outwards: bool,
     ) -> Option<SmallVec<[ConstructId; 4]>> {
         let mut volumes = SmallVec::from_slice(here);
-        for &(volume, role) in self.covers.all[cover].iter().filter(|(_, role)| *role != Role::Part)
+        for &(volume, role) in
+            self.covers.all[cover].iter().filter(|(_, role)| *role != CoverRole::Part)
         {
-            match (volumes.binary_search(&volume), (role == Role::Outside) == outwards) {
+            match (volumes.binary_search(&volume), (role == CoverRole::Outside) == outwards) {
                 (Err(place), true) => volumes.insert(place, volume),
                 (Ok(place), false) => _ = volumes.remove(place),
                 _ => return None,

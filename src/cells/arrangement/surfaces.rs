@@ -2,7 +2,7 @@
 
 use crate::arena::{Arena, id};
 use crate::cells::cluster::cluster;
-use crate::cells::plan::{Plan, Slot};
+use crate::cells::prepared::{PreparedScene, Slot};
 use crate::math::tolerance::Tolerance;
 use crate::math::vector::Vector;
 use crate::surface::{Curve, RootFinder, Surface};
@@ -20,9 +20,9 @@ pub(in crate::cells) struct Surfaces {
 }
 
 impl Surfaces {
-    pub(crate) fn new(plan: &Plan, tolerance: Tolerance) -> Self {
-        let carriers = plan.carriers.as_slice();
-        let keys = carriers.iter().map(|carrier| carrier.key(plan.size));
+    pub(crate) fn new(prepared: &PreparedScene, tolerance: Tolerance) -> Self {
+        let carriers = prepared.carriers.as_slice();
+        let keys = carriers.iter().map(|carrier| carrier.key(prepared.size));
         let same = |a: usize, b: usize| carriers[a].coincides(&carriers[b], tolerance);
         let (groups, firsts) = cluster(keys, 3.0 * tolerance.weld(), same);
         let surface = |&first: &u32| match carriers[first as usize] {
@@ -38,7 +38,7 @@ impl Surfaces {
         self.all[surface].origin == NOWHERE
     }
 
-    pub(crate) fn cutter<'a>(
+    pub(crate) fn root_finder<'a>(
         &'a self,
         curve: &'a Curve,
         through: &[SurfaceId],

@@ -1,11 +1,11 @@
-//! A tile laid flat, so that its triangles are found in the plane.
+//! A patch laid flat, so that its triangles are found in the plane.
 //!
 //! A chart with a seam is squashed along its meridians, so that Delaunay triangles run along those
 //! straight lines, where they do not sag.
 
 use std::f64::consts::{FRAC_PI_4, PI};
 
-use crate::cells::arrangement::{Arrangement, TileId};
+use crate::cells::arrangement::{Arrangement, PatchId};
 use crate::math::vector::Vector;
 use crate::surface::{Chart, ChartPoint, Surface};
 
@@ -26,13 +26,13 @@ pub(super) fn lattice_step(surface: &Surface, tolerance: f64) -> f64 {
     0.7 * widest_chord(surface, tolerance)
 }
 
-/// About how many points a tile needs within it, or more.
-pub(super) fn lattice_size(model: &Arrangement, tile: TileId, tolerance: f64) -> f64 {
-    let surface = &model.surfaces.all[model.tiles[tile].surface];
+/// About how many points a patch needs within it, or more.
+pub(super) fn lattice_size(model: &Arrangement, patch: PatchId, tolerance: f64) -> f64 {
+    let surface = &model.surfaces.all[model.patches[patch].surface];
     if !surface.is_closed() {
         return 0.0;
     }
-    let width = model.tile_bounds(tile).diagonal() / surface.radius();
+    let width = model.patch_bounds(patch).diagonal() / surface.radius();
     (width * width).min(4.0 * PI) / lattice_step(surface, tolerance).powi(2)
 }
 

@@ -5,7 +5,7 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use crate::cells::arrangement::{Arrangement, TileId};
+use crate::cells::arrangement::{Arrangement, PatchId};
 use crate::math::vector::Vector;
 
 /// A triangle whose widest angle is this near to straight has no normal in 32 bits.
@@ -16,7 +16,7 @@ const MOST_PASSES: usize = 100;
 
 pub(super) struct Soup {
     pub(crate) points: Vec<Vector>,
-    pub(crate) triangles: Vec<([u32; 3], TileId)>,
+    pub(crate) triangles: Vec<([u32; 3], PatchId)>,
 }
 
 /// The triangles along each directed edge, with their third corners.
@@ -67,7 +67,7 @@ impl Soup {
                 let mut pairs =
                     sides[&[a, b]].iter().flat_map(|&x| backs.iter().map(move |&y| (x, y)));
                 let surface =
-                    |i: usize| &model.surfaces.all[model.tiles[self.triangles[i].1].surface];
+                    |i: usize| &model.surfaces.all[model.patches[self.triangles[i].1].surface];
                 let middle = (self.points[a as usize] + self.points[b as usize]) / 2.0;
                 let Some(((i, c), (j, d))) = pairs.find(|&((i, _), (j, _))| {
                     let sags = !surface(i).is_flat()
@@ -76,10 +76,10 @@ impl Soup {
                 }) else {
                     continue;
                 };
-                let (new, tile) = (self.points.len() as u32, self.triangles[i].1);
+                let (new, patch) = (self.points.len() as u32, self.triangles[i].1);
                 self.points.push(surface(i).project(middle));
                 (self.triangles[i].0, self.triangles[j].0) = ([a, new, c], [b, new, d]);
-                self.triangles.extend([([new, b, c], tile), ([new, a, d], tile)]);
+                self.triangles.extend([([new, b, c], patch), ([new, a, d], patch)]);
                 (changed[i], changed[j]) = (true, true);
             }
             if self.triangles.len() == count {
@@ -153,8 +153,8 @@ impl Soup {
             // A flat neighbour with a longer side goes first, or the two would swap for ever.
             let ready = |j: usize| long_side(j).is_none_or(|[from, to, _]| [from, to] == [b, a]);
             if let Some(&(j, d)) = backs.find(|&&(j, _)| !changed[i] && !changed[j] && ready(j)) {
-                let tile = self.triangles[j].1;
-                (self.triangles[i], self.triangles[j]) = (([a, d, c], tile), ([d, b, c], tile));
+                let patch = self.triangles[j].1;
+                (self.triangles[i], self.triangles[j]) = (([a, d, c], patch), ([d, b, c], patch));
                 (changed[i], changed[j]) = (true, true);
             } else if !changed[i] && !sides.contains_key(&[b, a]) {
                 // It is on the rim of an open mesh, which does as well without it.

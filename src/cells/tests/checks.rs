@@ -130,15 +130,15 @@ pub(crate) fn volumes_add_up(stage: &Stage, model: &CellModel) -> Check {
 
 /// Loops are closed, each edge is used once each way (in 2D, once), and the flat faces' loops
 /// enclose the right areas on the right sides.
-pub(crate) fn sound_skin(model: &CellModel, material: &Material) -> Check {
-    let (skin, size) = (model.skin(material), model.plan.size);
+pub(crate) fn sound_brep(model: &CellModel, material: &Material) -> Check {
+    let (skin, size) = (model.brep(material), model.plan.size);
     let mut uses = vec![[0, 0]; skin.edges.len()];
     for face in &skin.faces {
         for (i, steps) in face.loops.iter().enumerate() {
             let mut area = 0.0;
             for (k, &(edge, forward)) in steps.iter().enumerate() {
                 uses[edge][usize::from(forward)] += 1;
-                let (SkinEdge { path, ends }, (next, onward)) =
+                let (BrepEdge { path, ends }, (next, onward)) =
                     (&skin.edges[edge], steps[(k + 1) % steps.len()]);
                 let end = ends.map(|ends| ends[usize::from(forward)]);
                 if end != skin.edges[next].ends.map(|ends| ends[usize::from(!onward)]) {

@@ -32,7 +32,7 @@ fn unbounded_volumes_are_named() {
     let (pipe, skin) = (stage.cylinder(O, Z, 2.0), stage.sphere(O, 1.0));
     let endless = [vec![Inside(pipe), Inside(top)], vec![Outside(skin)], vec![Inside(top)], vec![]];
     let endless = endless.map(|sets| stage.volume(sets));
-    assert_eq!(stage.try_build().err(), Some(Failure::Unbounded(endless.into())));
+    assert_eq!(stage.try_build().err(), Some(KernelError::Unbounded(endless.into())));
 }
 
 #[test]

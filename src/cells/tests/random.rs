@@ -70,7 +70,7 @@ fn is_consistent(dice: &mut Dice, style: Style, space: Space, boolean: bool) -> 
     }
     let odd = material(&again, |volumes| volumes.len() % 2 == 1);
     sound_mesh(&moved, &again, &odd, 0.02 * scale).map_err(|fault| format!("moved: {fault}"))?;
-    sound_skin(&again, &odd)?;
+    sound_brep(&again, &odd)?;
     let (got, want) = (again.measure(&odd), model.measure(&material(&model, |v| v.len() % 2 == 1)));
     close(
         "the moved area",

@@ -251,18 +251,18 @@ fn the_signature_changes_only_where_the_structure_does() {
 fn a_mesh_has_a_limit() {
     let model = cube_and_ball(3.0).build();
     let too_fine = model.mesh(&first_less_others(&model), 1e-9);
-    assert!(matches!(too_fine, Err(Failure::MeshTooLarge { .. })));
+    assert!(matches!(too_fine, Err(KernelError::MeshTooLarge { .. })));
 }
 
 #[test]
-fn a_skin_merges_flush_faces_and_parts_touching_solids() {
+fn a_brep_merges_flush_faces_and_parts_touching_solids() {
     let mut stage = Stage::default();
     stage.block(O, [4.0; 3]);
     stage.block([2.0, 0.0, 0.0], [9.0, 4.0, 4.0]);
     stage.block([9.0, 4.0, 0.0], [11.0, 6.0, 4.0]);
     let void = stage.ball([3.0, 2.0, 2.0], 1.5);
     let model = stage.build();
-    let skin = model.skin(&material(&model, |v| !v.is_empty() && !v.contains(&void)));
+    let skin = model.brep(&material(&model, |v| !v.is_empty() && !v.contains(&void)));
     assert_eq!([skin.faces.len(), skin.edges.len(), skin.vertices.len()], [13, 24, 16]);
     let mut shells: Vec<Vec<usize>> =
         skin.solids.iter().map(|s| s.iter().map(Vec::len).collect()).collect();

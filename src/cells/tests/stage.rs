@@ -127,7 +127,7 @@ impl Stage {
         }
     }
 
-    pub(crate) fn try_build(&self) -> Result<CellModel, Failure> {
+    pub(crate) fn try_build(&self) -> Result<CellModel, KernelError> {
         CellModel::build(&self.scene, &self.shapes)
     }
 

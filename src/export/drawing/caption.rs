@@ -2,8 +2,8 @@
 
 use nalgebra::Vector3;
 
-use super::dimensions::figures;
-use super::{Align, Form, Ink, Mark, Page, Pen, Piece, Point, font, polyline};
+use super::labels::figures;
+use super::{Align, Ink, Mark, MarkShape, Page, Pen, PenMove, Point, font, polyline};
 use crate::diagnostic::counted;
 use crate::export::subject::Subject;
 use crate::part::{Invalid, Status};
@@ -73,18 +73,18 @@ impl Caption {
             height += LEADING;
         }
         own.push(text(
-            Ink::Sketch,
+            Ink::SketchView,
             page.spot(MARGIN, height + 2.0),
             TITLE,
             Align::Start,
             self.title,
         ));
-        marks.push(Mark { ink: Ink::Dimension, form: Form::Caption(own) });
+        marks.push(Mark { ink: Ink::Dimension, form: MarkShape::Caption(own) });
     }
 }
 
 fn text(ink: Ink, at: Point, size: f64, align: Align, text: String) -> Mark {
-    Mark { ink, form: Form::Text { at, size, align, text } }
+    Mark { ink, form: MarkShape::Text { at, size, align, text } }
 }
 
 /// With quotation marks for a message's backticks.
@@ -151,7 +151,7 @@ fn axes(page: &Page) -> Vec<Mark> {
         let tip = origin + along * 26.0;
         let label = tip + (along.normalize() * 8.0 - Point::y() * 3.0) * page.pixel;
         [
-            Mark::stroke(Ink::Dimension, Pen::Medium, vec![Piece::Line(origin, tip)]),
+            Mark::stroke(Ink::Dimension, Pen::Medium, vec![PenMove::Line(origin, tip)]),
             text(Ink::Dimension, label, BODY - 1.0, Align::Middle, name.to_owned()),
         ]
     };

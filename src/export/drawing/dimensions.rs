@@ -1,11 +1,11 @@
 //! The measures of a sketch: bars between points, distances from lines and planes, and angles.
 
-use super::labels::Label;
-use super::relations::Dimension;
-use super::sketch::{Sketch, Vector, foot};
-use super::{Ink, Mark, Page, Pen, Piece, Point, left_of};
+use super::labels::{Label, figures};
+use super::relations::DrawnDimension;
+use super::sketch::{SketchView, foot};
+use super::{Ink, Mark, Page, Pen, PenMove, Point, left_of};
 use crate::geometry::{Measure, Operand};
-use crate::ir::number;
+use crate::math::vector::Vector;
 use crate::math::{Kind, Shape};
 use crate::part::Invalid;
 
@@ -14,20 +14,15 @@ const LETTERING: f64 = 11.5;
 const ARC_RADIUS: f64 = 30.0;
 const ARROW: f64 = 7.0;
 
-/// To five significant digits, which is all that a drawing has room for.
-pub(super) fn figures(value: f64) -> String {
-    number(if value.abs() < 1e-10 { 0.0 } else { format!("{value:.4e}").parse().unwrap_or(value) })
-}
-
 /// An angle's corner, and its two legs.
-pub(super) struct Corner {
+pub(super) struct AngleLegs {
     pub(crate) at: Vector,
     pub(crate) legs: [Vector; 2],
 }
 
-impl Sketch<'_> {
+impl SketchView<'_> {
     /// What is asked of a measure, or else what it is. A mere prototype's measures say nothing.
-    pub(super) fn value(&self, dimension: &Dimension) -> Option<f64> {
+    pub(super) fn value(&self, dimension: &DrawnDimension) -> Option<f64> {
         let solved = self.subject.solved;
         let is_real = !matches!(solved.invalid, Some(Invalid::Geometry));
         let measured = || solved.problem.value(dimension.term, &*self.subject.figure);
@@ -54,11 +49,11 @@ impl Sketch<'_> {
         [from, foot(b, from)]
     }
 
-    pub(super) fn corner(&self, measure: Measure) -> Option<Corner> {
+    pub(super) fn corner(&self, measure: Measure) -> Option<AngleLegs> {
         match measure {
             Measure::AngleAt(a, b, c) | Measure::Turn(a, b, c) => {
                 let at = self.shape(b).at;
-                Some(Corner { at, legs: [a, c].map(|it| self.shape(it).at - at) })
+                Some(AngleLegs { at, legs: [a, c].map(|it| self.shape(it).at - at) })
             }
             Measure::AngleBetween(a, b) => {
                 let turned = |it: Operand| {
@@ -78,11 +73,11 @@ impl Sketch<'_> {
     pub(super) fn dimension(
         &self,
         measure: Measure,
-        dimension: &Dimension,
+        dimension: &DrawnDimension,
         page: &Page,
         marks: &mut Vec<Mark>,
     ) -> Option<Label> {
-        let ink = if dimension.ink == Ink::Sketch { Ink::Dimension } else { dimension.ink };
+        let ink = if dimension.ink == Ink::SketchView { Ink::Dimension } else { dimension.ink };
         let pen = match dimension.reference {
             true => Pen::Dashed,
             false if ink == Ink::Dimension => Pen::Thin,
@@ -94,7 +89,7 @@ impl Sketch<'_> {
                 let along = (to - from).try_normalize(0.0).unwrap_or(Point::x());
                 let is_point = |it: Operand| self.shape(it.element).kind == Kind::Point;
                 marks.push(if is_point(a) && is_point(b) && !dimension.reference {
-                    self.bar([a, b], dimension.ink, Piece::Line(from, to))
+                    self.bar([a, b], dimension.ink, PenMove::Line(from, to))
                 } else {
                     Mark::stroke(ink, pen, arrows(from, to, along, page.pixel, pen))
                 });
@@ -112,7 +107,7 @@ impl Sketch<'_> {
     }
 
     /// What is written beside a distance or an angle.
-    pub(super) fn legend(&self, measure: Measure, dimension: &Dimension) -> Option<String> {
+    pub(super) fn legend(&self, measure: Measure, dimension: &DrawnDimension) -> Option<String> {
         let value = self.value(dimension).map(|value| match measure {
             Measure::Distance(..) | Measure::Offset(..) => figures(value.abs()),
             _ => figures(value.to_degrees()) + "°",
@@ -130,8 +125,8 @@ impl Sketch<'_> {
         if moves { ink.max(Ink::Free) } else { ink }
     }
 
-    fn bar(&self, ends: [Operand; 2], ink: Ink, line: Piece) -> Mark {
-        let pen = if self.dense && ink == Ink::Sketch { Pen::Thin } else { Pen::Heavy };
+    fn bar(&self, ends: [Operand; 2], ink: Ink, line: PenMove) -> Mark {
+        let pen = if self.dense && ink == Ink::SketchView { Pen::Thin } else { Pen::Heavy };
         Mark::stroke(self.bar_ink(ends, ink), pen, vec![line])
     }
 
@@ -144,7 +139,8 @@ impl Sketch<'_> {
         page: &Page,
         marks: &mut Vec<Mark>,
     ) -> Option<Vec<(Point, Point)>> {
-        let (Corner { at, legs }, project) = (self.corner(measure)?, |it| self.camera.project(it));
+        let (AngleLegs { at, legs }, project) =
+            (self.corner(measure)?, |it| self.camera.project(it));
         let (first, second) = (legs[0].try_normalize(0.0)?, legs[1].try_normalize(0.0)?);
         let onward = (second - first * first.dot(&second)).try_normalize(1e-9);
         let onward = onward.or_else(|| self.camera.back.cross(&first).try_normalize(1e-9))?;
@@ -156,7 +152,7 @@ impl Sketch<'_> {
             _ => legs,
         };
         radius = radius.min(0.8 * ends[0].norm().min(ends[1].norm()));
-        let rays = ends.map(|it| Piece::Line(project(at), project(at + it)));
+        let rays = ends.map(|it| PenMove::Line(project(at), project(at + it)));
         marks.push(Mark::stroke(
             if ink == Ink::Dimension { Ink::World } else { ink },
             Pen::Thin,
@@ -182,30 +178,31 @@ fn crossing(a: &Shape, b: &Shape) -> Option<Vector> {
 }
 
 /// Where two directed elements meet, near `centre`. If just one is a plane, it is the second.
-fn between(a: &Shape, b: &Shape, centre: Vector) -> Option<Corner> {
+fn between(a: &Shape, b: &Shape, centre: Vector) -> Option<AngleLegs> {
     let pierce = |from: Vector, along: Vector| {
         let rate = along.dot(&b.toward);
         (rate.abs() > 1e-6).then(|| from + along * (b.at - from).dot(&b.toward) / rate)
     };
     let within = |plane: &Shape, it: Vector| it - plane.toward * plane.toward.dot(&it);
     Some(match (a.kind, b.kind) {
-        (Kind::Plane, _) => {
-            Corner { at: pierce(foot(a, centre), within(a, b.toward))?, legs: [a.toward, b.toward] }
-        }
+        (Kind::Plane, _) => AngleLegs {
+            at: pierce(foot(a, centre), within(a, b.toward))?,
+            legs: [a.toward, b.toward],
+        },
         (_, Kind::Plane) => {
-            Corner { at: pierce(a.at, a.toward)?, legs: [within(b, a.toward), a.toward] }
+            AngleLegs { at: pierce(a.at, a.toward)?, legs: [within(b, a.toward), a.toward] }
         }
-        _ => Corner { at: crossing(a, b)?, legs: [a.toward, b.toward] },
+        _ => AngleLegs { at: crossing(a, b)?, legs: [a.toward, b.toward] },
     })
 }
 
 /// A line with a head at each end, if there is room and it is not dashed.
-fn arrows(from: Point, to: Point, along: Point, pixel: f64, pen: Pen) -> Vec<Piece> {
-    let mut pieces = vec![Piece::Line(from, to)];
+fn arrows(from: Point, to: Point, along: Point, pixel: f64, pen: Pen) -> Vec<PenMove> {
+    let mut pieces = vec![PenMove::Line(from, to)];
     if pen != Pen::Dashed && (to - from).norm() > 3.0 * ARROW * pixel {
         for (tip, inward) in [(from, along), (to, -along)] {
             let barb = |side: f64| tip + (inward + left_of(inward) * side) * ARROW * pixel;
-            pieces.extend([Piece::Line(barb(0.3), tip), Piece::Line(tip, barb(-0.3))]);
+            pieces.extend([PenMove::Line(barb(0.3), tip), PenMove::Line(tip, barb(-0.3))]);
         }
     }
     pieces

@@ -39,7 +39,7 @@ pub(in crate::export) fn outline(
     [x, y]: [f64; 2],
 ) -> Option<tiny_skia::Path> {
     let scale = size as f32 / f32::from(FACE.units_per_em());
-    let mut pen = Tracer { path: tiny_skia::PathBuilder::new(), x: x as f32, y: y as f32, scale };
+    let mut pen = GlyphPen { path: tiny_skia::PathBuilder::new(), x: x as f32, y: y as f32, scale };
     for (glyph, advance) in glyphs(text) {
         FACE.outline_glyph(glyph, &mut pen);
         pen.x += (advance * size) as f32;
@@ -47,20 +47,20 @@ pub(in crate::export) fn outline(
     pen.path.finish()
 }
 
-struct Tracer {
+struct GlyphPen {
     path: tiny_skia::PathBuilder,
     x: f32,
     y: f32,
     scale: f32,
 }
 
-impl Tracer {
+impl GlyphPen {
     fn place(&self, x: f32, y: f32) -> (f32, f32) {
         (self.x + x * self.scale, self.y - y * self.scale)
     }
 }
 
-impl OutlineBuilder for Tracer {
+impl OutlineBuilder for GlyphPen {
     fn move_to(&mut self, x: f32, y: f32) {
         let (x, y) = self.place(x, y);
         self.path.move_to(x, y);

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Align, Form, Ink, Mark, Page, Piece, Point, font};
+use super::{Align, Ink, Mark, MarkShape, Page, PenMove, Point, font};
 
 /// The side of a square of the map of what is covered, in pixels.
 const SQUARE: f64 = 2.0;
@@ -28,7 +28,7 @@ pub(super) struct Label {
     pub(crate) gap: f64,
 }
 
-struct Map<'a> {
+struct Occupancy<'a> {
     page: &'a Page,
     columns: usize,
     costs: Vec<u32>,
@@ -38,12 +38,12 @@ struct Map<'a> {
 pub(super) fn place(mut labels: Vec<Label>, page: &Page, marks: &mut Vec<Mark>) {
     let [columns, rows] =
         [0, 1].map(|axis| (page.field.size()[axis] / page.pixel / SQUARE) as usize);
-    let mut map = Map { page, columns, costs: vec![0; columns * rows] };
+    let mut map = Occupancy { page, columns, costs: vec![0; columns * rows] };
     marks.iter().for_each(|mark| map.cover(mark));
     let crowded = labels.len() > CROWD;
     if crowded {
         labels.sort_by_key(|label| std::cmp::Reverse(label.ink));
-        let marked = labels.partition_point(|label| label.ink > Ink::Sketch);
+        let marked = labels.partition_point(|label| label.ink > Ink::SketchView);
         labels.truncate(if labels.len() > MOST_LABELS {
             marked.min(MOST_LABELS)
         } else {
@@ -59,27 +59,27 @@ pub(super) fn place(mut labels: Vec<Label>, page: &Page, marks: &mut Vec<Mark>) 
         let costs =
             places.iter().map(beside).zip(0..).map(|(it, rank)| (map.cost(it, half) + rank, it));
         let Some((cost, centre)) = costs.min_by_key(|&(cost, _)| cost) else { continue };
-        if crowded && cost >= if ink > Ink::Sketch { TAKEN } else { 3 * LINE } {
+        if crowded && cost >= if ink > Ink::SketchView { TAKEN } else { 3 * LINE } {
             continue;
         }
         map.take(centre, half + Point::new(2.0, 0.0));
         let at = centre - Point::y() * size * font::CAPITAL / 2.0 * page.pixel;
-        marks.push(Mark { ink, form: Form::Text { at, size, align: Align::Middle, text } });
+        marks.push(Mark { ink, form: MarkShape::Text { at, size, align: Align::Middle, text } });
     }
 }
 
-impl Map<'_> {
+impl Occupancy<'_> {
     fn cover(&mut self, mark: &Mark) {
         let cost = if mark.ink == Ink::World { FAINT } else { LINE };
         match &mark.form {
-            Form::Area(loops) => loops.iter().flatten().for_each(|&it| self.follow(it, cost)),
-            Form::Stroke(_, pieces) => pieces.iter().for_each(|&it| self.follow(it, cost)),
-            Form::Dot { at, size, .. } => self.take(*at, Point::repeat(size / 2.0)),
-            Form::Text { .. } | Form::Caption(_) => {}
+            MarkShape::Area(loops) => loops.iter().flatten().for_each(|&it| self.follow(it, cost)),
+            MarkShape::Stroke(_, pieces) => pieces.iter().for_each(|&it| self.follow(it, cost)),
+            MarkShape::Dot { at, size, .. } => self.take(*at, Point::repeat(size / 2.0)),
+            MarkShape::Text { .. } | MarkShape::Caption(_) => {}
         }
     }
 
-    fn follow(&mut self, piece: Piece, cost: u32) {
+    fn follow(&mut self, piece: PenMove, cost: u32) {
         let steps = (piece.length() / self.page.pixel / SQUARE).ceil().clamp(1.0, 2000.0);
         for step in 0..=steps as u16 {
             for row in self.squares(piece.point(f64::from(step) / steps), Point::zeros()) {
@@ -111,4 +111,13 @@ impl Map<'_> {
         let covered: u32 = self.squares(centre, half).flat_map(|row| &self.costs[row]).sum();
         covered + TAKEN * (outside / self.page.pixel).ceil().clamp(0.0, 1000.0) as u32
     }
+}
+
+/// To five significant digits, which is all that a drawing has room for.
+pub(super) fn figures(value: f64) -> String {
+    crate::ir::number(if value.abs() < 1e-10 {
+        0.0
+    } else {
+        format!("{value:.4e}").parse().unwrap_or(value)
+    })
 }

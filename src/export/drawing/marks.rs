@@ -7,7 +7,7 @@ use nalgebra::Vector2;
 pub(in crate::export) type Point = Vector2<f64>;
 
 #[derive(Clone, Copy)]
-pub(in crate::export) enum Piece {
+pub(in crate::export) enum PenMove {
     Line(Point, Point),
     /// `sweep` is in radians, and positive counter-clockwise.
     Arc {
@@ -24,7 +24,7 @@ pub(in crate::export) enum Ink {
     World,
     Material,
     Dimension,
-    Sketch,
+    SketchView,
     Free,
     Redundant,
     Conflict,
@@ -46,10 +46,10 @@ pub(in crate::export) enum Align {
     End,
 }
 
-pub(in crate::export) enum Form {
+pub(in crate::export) enum MarkShape {
     /// Closed loops, with the outer one counter-clockwise and its holes clockwise.
-    Area(Vec<Vec<Piece>>),
-    Stroke(Pen, Vec<Piece>),
+    Area(Vec<Vec<PenMove>>),
+    Stroke(Pen, Vec<PenMove>),
     /// A point of a sketch: a square if it is fixed, or else a ring. `size` is in pixels.
     Dot {
         at: Point,
@@ -69,7 +69,7 @@ pub(in crate::export) enum Form {
 
 pub(in crate::export) struct Mark {
     pub(crate) ink: Ink,
-    pub(crate) form: Form,
+    pub(crate) form: MarkShape,
 }
 
 pub(in crate::export) fn polar(radius: f64, angle: f64) -> Point {
@@ -82,12 +82,12 @@ pub(super) fn left_of(direction: Point) -> Point {
     Point::new(-direction.y, direction.x)
 }
 
-pub(super) fn polyline(points: impl IntoIterator<Item = Point>) -> Vec<Piece> {
+pub(super) fn polyline(points: impl IntoIterator<Item = Point>) -> Vec<PenMove> {
     let mut last = None;
-    points.into_iter().filter_map(|it| Some(Piece::Line(last.replace(it)?, it))).collect()
+    points.into_iter().filter_map(|it| Some(PenMove::Line(last.replace(it)?, it))).collect()
 }
 
-impl Piece {
+impl PenMove {
     pub(crate) fn circle(centre: Point, radius: f64) -> Self {
         Self::Arc { centre, radius, start: 0.0, sweep: TAU }
     }
@@ -149,7 +149,7 @@ impl Ink {
             Self::World => "world",
             Self::Material => "material",
             Self::Dimension => "dimension",
-            Self::Sketch => "sketch",
+            Self::SketchView => "sketch",
             Self::Free => "free",
             Self::Redundant => "redundant",
             Self::Conflict => "conflict",
@@ -160,7 +160,7 @@ impl Ink {
     pub(crate) fn colour(self) -> [u8; 3] {
         match self {
             Self::World => [0xb4, 0xbd, 0xc8],
-            Self::Material | Self::Sketch => [0x1f, 0x2a, 0x37],
+            Self::Material | Self::SketchView => [0x1f, 0x2a, 0x37],
             Self::Dimension => [0x5b, 0x67, 0x77],
             Self::Free => [0x15, 0x6c, 0xd6],
             Self::Redundant => [0xc2, 0x7a, 0x06],
@@ -187,17 +187,17 @@ impl Mark {
     /// The width of the rim of paper that keeps lines from running through lettering, in pixels.
     pub(crate) const HALO: f64 = 3.0;
 
-    pub(super) fn stroke(ink: Ink, pen: Pen, pieces: Vec<Piece>) -> Self {
-        Self { ink, form: Form::Stroke(pen, pieces) }
+    pub(super) fn stroke(ink: Ink, pen: Pen, pieces: Vec<PenMove>) -> Self {
+        Self { ink, form: MarkShape::Stroke(pen, pieces) }
     }
 
     pub(super) fn layer(&self) -> (u8, Ink) {
         let height = match self.form {
-            Form::Area(_) => 0,
-            Form::Stroke(..) => 1,
-            Form::Dot { .. } => 2,
-            Form::Text { .. } => 3,
-            Form::Caption(_) => 4,
+            MarkShape::Area(_) => 0,
+            MarkShape::Stroke(..) => 1,
+            MarkShape::Dot { .. } => 2,
+            MarkShape::Text { .. } => 3,
+            MarkShape::Caption(_) => 4,
         };
         (height, self.ink)
     }

@@ -17,13 +17,13 @@ mod strokes;
 
 pub(super) use marks::*;
 pub(super) use page::Page;
-use page::{Camera, Frame};
+use page::{Camera, PageBox};
 pub(super) use sketch::foot;
 pub(super) use strokes::{Stroke, in_conflict, strokes};
 
 use super::format::has_volumes;
 use super::subject::Subject;
-use crate::cells::{Path, Skin};
+use crate::cells::{Brep, EdgeCurve};
 use crate::diagnostic::Error;
 use crate::math::Space;
 use crate::part::Status;
@@ -41,9 +41,9 @@ pub(super) struct Drawing {
 
 /// The material of a 2D model, and nothing else that a machine might take for a cut.
 pub(super) fn outline(subject: &Subject) -> Result<Drawing, Error> {
-    let skin = subject.skin()?;
-    let page = Page::round(Frame::of_paths(Camera::flat(), skin.edges.iter().map(|it| it.path)));
-    let marks = material(&skin, &page).collect();
+    let brep = subject.brep()?;
+    let page = Page::round(PageBox::of_paths(Camera::flat(), brep.edges.iter().map(|it| it.path)));
+    let marks = material(&brep, &page).collect();
     Ok(Drawing { title: subject.name(), page, true_size: true, backdrop: None, marks })
 }
 
@@ -51,18 +51,18 @@ pub(super) fn outline(subject: &Subject) -> Result<Drawing, Error> {
 pub(super) fn picture(subject: &Subject) -> Result<Drawing, Error> {
     let space = subject.solved.flat.space;
     let camera = camera(subject);
-    let (skin, faults) = (subject.skin().ok(), subject.faults());
+    let (brep, faults) = (subject.brep().ok(), subject.faults());
     let (wires, blamed) = subject.cells.as_deref().map_or_else(Default::default, |cells| {
-        let faces: Vec<_> = cells.complex().faces.ids().filter(|_| skin.is_none()).collect();
+        let faces: Vec<_> = cells.complex().faces.ids().filter(|_| brep.is_none()).collect();
         (cells.outline(&faces), cells.outline(&faults))
     });
-    let sketched = skin.is_none() || subject.solved.status() == Status::UnderConstrained;
-    let sketch =
-        sketched.then(|| sketch::Sketch::new(subject, camera, !wires.is_empty() || skin.is_some()));
+    let sketched = brep.is_none() || subject.solved.status() == Status::UnderConstrained;
+    let sketch = sketched
+        .then(|| sketch::SketchView::new(subject, camera, !wires.is_empty() || brep.is_some()));
 
-    let edges = skin.iter().flat_map(|it| &it.edges).map(|it| it.path);
-    let mut frame = Frame::of_paths(camera, edges.chain(wires.iter().chain(&blamed).copied()));
-    if skin.is_some() && space == Space::Three {
+    let edges = brep.iter().flat_map(|it| &it.edges).map(|it| it.path);
+    let mut frame = PageBox::of_paths(camera, edges.chain(wires.iter().chain(&blamed).copied()));
+    if brep.is_some() && space == Space::Three {
         let mesh = subject.mesh(Some(subject.diagonal()? / 500.0))?;
         mesh.points.iter().for_each(|&point| frame.add(camera.project(point)));
     }
@@ -71,9 +71,9 @@ pub(super) fn picture(subject: &Subject) -> Result<Drawing, Error> {
     let page = Page::screen(camera, frame, caption.height());
 
     let (mut marks, mut backdrop) = (Vec::new(), None);
-    match &skin {
-        Some(skin) if space == Space::Two => marks.extend(material(skin, &page)),
-        Some(skin) => backdrop = Some(shading::shade(subject, skin, &faults, &page, &mut marks)?),
+    match &brep {
+        Some(brep) if space == Space::Two => marks.extend(material(brep, &page)),
+        Some(brep) => backdrop = Some(shading::shade(subject, brep, &faults, &page, &mut marks)?),
         None if has_volumes(&subject.solved.flat) => {
             marks.extend(traced(&wires, &page, Ink::Material, Pen::Thin));
         }
@@ -99,19 +99,19 @@ fn camera(subject: &Subject) -> Camera {
     }
 }
 
-/// One area for each piece of a 2D skin.
-fn material(skin: &Skin, page: &Page) -> impl Iterator<Item = Mark> {
+/// One area for each piece of a 2D B-rep.
+fn material(brep: &Brep, page: &Page) -> impl Iterator<Item = Mark> {
     let follow = |&(edge, forward): &(usize, bool)| {
-        let pieces = page.trace(&skin.edges[edge].path).into_iter();
+        let pieces = page.trace(&brep.edges[edge].path).into_iter();
         pieces.map(move |it| if forward { it } else { it.reversed() })
     };
-    skin.faces.iter().map(move |face| {
+    brep.faces.iter().map(move |face| {
         let loops = face.loops.iter().map(|steps| steps.iter().flat_map(follow).collect());
-        Mark { ink: Ink::Material, form: Form::Area(loops.collect()) }
+        Mark { ink: Ink::Material, form: MarkShape::Area(loops.collect()) }
     })
 }
 
-fn traced(paths: &[Path], page: &Page, ink: Ink, pen: Pen) -> Option<Mark> {
+fn traced(paths: &[EdgeCurve], page: &Page, ink: Ink, pen: Pen) -> Option<Mark> {
     let pieces = paths.iter().flat_map(|path| page.trace(path)).collect();
     (!paths.is_empty()).then(|| Mark::stroke(ink, pen, pieces))
 }

@@ -5,8 +5,8 @@ use std::f64::consts::FRAC_PI_2;
 use nalgebra::Vector3;
 use tiny_skia::{Color, Pixmap};
 
-use super::{Ink, Piece, Point, polyline};
-use crate::cells::{Path, PathKind};
+use super::{Ink, PenMove, Point, polyline};
+use crate::cells::{CurveKind, EdgeCurve};
 
 /// How many points have a say in the choice of a view.
 const MOST_PARTED: usize = 40;
@@ -66,18 +66,18 @@ impl Camera {
 
 /// An upright box in the drawing's plane.
 #[derive(Clone, Copy)]
-pub(in crate::export) struct Frame {
+pub(in crate::export) struct PageBox {
     pub(crate) low: Point,
     pub(crate) high: Point,
 }
 
-impl Frame {
-    pub(super) fn of_paths<'a>(camera: Camera, paths: impl Iterator<Item = Path<'a>>) -> Self {
+impl PageBox {
+    pub(super) fn of_paths<'a>(camera: Camera, paths: impl Iterator<Item = EdgeCurve<'a>>) -> Self {
         let mut frame = Self { low: Point::repeat(f64::MAX), high: Point::repeat(f64::MIN) };
         for path in paths {
             let [start, end] = path.range;
             // A circle of a 2D model is at its extremes at whole quarters.
-            let steps = if let PathKind::Line { .. } = path.kind() { 0 } else { 32 };
+            let steps = if let CurveKind::Line { .. } = path.kind() { 0 } else { 32 };
             let between = (0..steps).map(|it| f64::from(it) * FRAC_PI_2 / 4.0);
             for t in between.filter(|t| (start..end).contains(t)).chain(path.range) {
                 frame.add(camera.project(path.point(t)));
@@ -112,9 +112,9 @@ impl Frame {
 #[derive(Clone, Copy)]
 pub(in crate::export) struct Page {
     pub(super) camera: Camera,
-    pub(crate) window: Frame,
+    pub(crate) window: PageBox,
     /// The part of the window above the caption.
-    pub(super) field: Frame,
+    pub(super) field: PageBox,
     /// The length that shows as one pixel.
     pub(crate) pixel: f64,
 }
@@ -128,23 +128,24 @@ impl Page {
     const MARGINS: [f64; 2] = [72.0, 48.0];
 
     /// Just large enough for `content` and the width of its outline.
-    pub(super) fn round(content: Frame) -> Self {
+    pub(super) fn round(content: PageBox) -> Self {
         let pixel = content.size().max() / Self::SIZE[0];
         let margin = Point::repeat(10f64.powf((4.0 * pixel).log10().ceil()));
-        let window = Frame { low: content.low - margin, high: content.high + margin };
+        let window = PageBox { low: content.low - margin, high: content.high + margin };
         Self { camera: Camera::flat(), window, field: window, pixel }
     }
 
     /// A picture that shows `content` above a caption so many pixels high.
-    pub(super) fn screen(camera: Camera, content: Frame, caption: f64) -> Self {
+    pub(super) fn screen(camera: Camera, content: PageBox, caption: f64) -> Self {
         let field = Point::new(Self::SIZE[0], Self::SIZE[1] - caption);
         let room = field - 2.0 * Point::from(Self::MARGINS);
         let (centre, needed) = (content.centre(), content.size().component_div(&room).max());
         // Nothing, or one point, has no size of its own.
         let pixel = if needed > 1e-15 * centre.amax() && needed.is_finite() { needed } else { 0.1 };
         let pixel = pixel.max(1e-14 * centre.amax());
-        let field = Frame { low: centre - field * pixel / 2.0, high: centre + field * pixel / 2.0 };
-        let window = Frame { low: field.low - Point::y() * caption * pixel, ..field };
+        let field =
+            PageBox { low: centre - field * pixel / 2.0, high: centre + field * pixel / 2.0 };
+        let window = PageBox { low: field.low - Point::y() * caption * pixel, ..field };
         Self { camera, window, field, pixel }
     }
 
@@ -173,11 +174,11 @@ impl Page {
     }
 
     /// In 2D, one exact piece.
-    pub(super) fn trace(&self, path: &Path) -> Vec<Piece> {
+    pub(super) fn trace(&self, path: &EdgeCurve) -> Vec<PenMove> {
         let (project, [start, end]) = (|it| self.camera.project(it), path.range);
         match path.kind() {
-            PathKind::Circle { centre, x, .. } if self.camera.is_flat() => {
-                vec![Piece::Arc {
+            CurveKind::Circle { centre, x, .. } if self.camera.is_flat() => {
+                vec![PenMove::Arc {
                     centre: project(centre),
                     radius: x.norm(),
                     start,

@@ -15,7 +15,7 @@ use crate::model::{OriginKind, Reading};
 use crate::part::{Invalid, Solved};
 
 /// A measure that some constraint or `let` names.
-pub(super) struct Dimension {
+pub(super) struct DrawnDimension {
     pub(crate) ink: Ink,
     /// It is only read or limited, and fixes nothing.
     pub(crate) reference: bool,
@@ -36,7 +36,7 @@ pub(super) struct Standing {
 
 pub(super) struct Relations {
     pub(crate) elements: Arena<ElementId, Standing>,
-    pub(crate) dimensions: BTreeMap<Measure, Dimension>,
+    pub(crate) dimensions: BTreeMap<Measure, DrawnDimension>,
 }
 
 pub(super) fn operands(measure: Measure) -> Vec<ElementId> {
@@ -58,7 +58,7 @@ fn canonical(measure: Measure) -> Measure {
     }
 }
 
-struct Reader<'a> {
+struct RelationReader<'a> {
     solved: &'a Solved,
     found: Relations,
     /// The parameters and `let`s that have a term to themselves.
@@ -71,7 +71,7 @@ impl Relations {
     pub(crate) fn new(solved: &Solved) -> Self {
         let (problem, flat, diagnosis) = (&solved.problem, &solved.flat, &solved.diagnosis);
         let standing = |id: ElementId| {
-            let ink = if id.is_world() { Ink::World } else { Ink::Sketch };
+            let ink = if id.is_world() { Ink::World } else { Ink::SketchView };
             Standing { ink, fixed: id.is_world(), used: false }
         };
         let found = Self {
@@ -83,11 +83,15 @@ impl Relations {
             Reading::Truth(_) => None,
         });
         let names = lets.chain(flat.parameters.as_slice().iter().map(|it| (it.term, &*it.name)));
-        let mut reader =
-            Reader { solved, found, names: names.collect(), searched: FxHashSet::default() };
+        let mut reader = RelationReader {
+            solved,
+            found,
+            names: names.collect(),
+            searched: FxHashSet::default(),
+        };
 
         let mut inks: Arena<ConstraintId, Ink> =
-            vec![Ink::Sketch; problem.constraints.len()].into();
+            vec![Ink::SketchView; problem.constraints.len()].into();
         match &solved.invalid {
             None => {
                 diagnosis.redundant.iter().for_each(|&it| inks[it] = Ink::Redundant);
@@ -119,7 +123,7 @@ impl Relations {
     }
 }
 
-impl Reader<'_> {
+impl RelationReader<'_> {
     fn mark(&mut self, element: ElementId, ink: Ink) {
         let standing = &mut self.found.elements[element];
         standing.used = true;
@@ -166,7 +170,7 @@ impl Reader<'_> {
             for (term, measure) in self.measures(side) {
                 operands(measure).into_iter().for_each(|element| self.mark(element, ink));
                 let name = label.or(named).map(str::to_owned);
-                let dimension = Dimension { ink, reference, name, wanted, term };
+                let dimension = DrawnDimension { ink, reference, name, wanted, term };
                 self.found.dimensions.entry(canonical(measure)).or_insert(dimension);
             }
         }

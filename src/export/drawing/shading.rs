@@ -8,14 +8,13 @@ use tiny_skia::{ColorU8, Pixmap, PremultipliedColorU8};
 
 use super::depth::Depths;
 use super::page::Camera;
-use super::{Ink, Mark, Page, Pen, Piece};
-use crate::cells::{FaceId, Mesh, Skin, SkinFace};
+use super::{Ink, Mark, Page, Pen, PenMove};
+use crate::cells::{Brep, BrepFace, FaceId, Mesh};
 use crate::diagnostic::Error;
 use crate::export::subject::Subject;
 use crate::interrupt;
+use crate::math::vector::Vector;
 use crate::part::kernel_error;
-
-type Vector = Vector3<f64>;
 
 /// The colour of the material in full light.
 const METAL: Vector = Vector::new(188.0, 207.0, 229.0);
@@ -35,18 +34,18 @@ const SMOOTH: f64 = 1e-3;
 /// Adds the lines to `marks`, and returns the shading.
 pub(super) fn shade(
     subject: &Subject,
-    skin: &Skin,
+    brep: &Brep,
     faults: &[FaceId],
     page: &Page,
     marks: &mut Vec<Mark>,
 ) -> Result<Pixmap, Error> {
     let mesh = subject.mesh(Some(page.sag()))?;
-    let parts = skin.faces.iter().flat_map(|face| face.parts.iter().map(move |&part| (part, face)));
-    let parts: FxHashMap<FaceId, &SkinFace> = parts.collect();
-    let faces: Vec<&SkinFace> = mesh.faces.iter().map(|part| parts[part]).collect();
+    let parts = brep.faces.iter().flat_map(|face| face.parts.iter().map(move |&part| (part, face)));
+    let parts: FxHashMap<FaceId, &BrepFace> = parts.collect();
+    let faces: Vec<&BrepFace> = mesh.faces.iter().map(|part| parts[part]).collect();
     let Camera { right, up, back } = page.camera;
     let lights = LIGHTS.map(|[x, y, z]| (right * x + up * y + back * z).normalize());
-    let view = View { page, depths: Depths::new(&mesh, page)?, lights };
+    let view = ShadedView { page, depths: Depths::new(&mesh, page)?, lights };
     let blamed = subject.body()?.0.mesh_faces(faults, page.sag());
     let blamed = blamed.map_err(|failure| kernel_error(&subject.solved.flat, &failure))?;
 
@@ -55,16 +54,16 @@ pub(super) fn shade(
     if !faults.is_empty() {
         view.tint(&Depths::new(&blamed, page)?, &mut pixmap);
     }
-    let [mut sharp, smooth] = view.edges(skin)?;
+    let [mut sharp, smooth] = view.edges(brep)?;
     view.silhouettes(&mesh, &faces, &mut sharp);
-    let pen = if skin.edges.len() > DENSE { Pen::Thin } else { Pen::Medium };
+    let pen = if brep.edges.len() > DENSE { Pen::Thin } else { Pen::Medium };
     marks.push(Mark::stroke(Ink::Material, pen, sharp));
     marks.push(Mark::stroke(Ink::Dimension, Pen::Thin, smooth));
     Ok(pixmap)
 }
 
 /// Out of the material.
-fn normal(face: &SkinFace, point: Vector) -> Vector {
+fn normal(face: &BrepFace, point: Vector) -> Vector {
     let normal = face.surface.normal(point);
     if face.outward { normal } else { -normal }
 }
@@ -74,20 +73,20 @@ fn opaque(colour: Vector) -> PremultipliedColorU8 {
     ColorU8::from_rgba(red, green, blue, u8::MAX).premultiply()
 }
 
-struct View<'a> {
+struct ShadedView<'a> {
     page: &'a Page,
     depths: Depths,
     lights: [Vector; 3],
 }
 
-impl View<'_> {
+impl ShadedView<'_> {
     fn light(&self, normal: Vector) -> Vector {
         let [key, fill, sheen] = self.lights.map(|light| normal.dot(&light).max(0.0));
         (METAL * (0.47 + 0.54 * key + 0.16 * fill)).add_scalar(32.0 * sheen.powi(16))
     }
 
     /// `faces` is by triangle.
-    fn paint(&self, faces: &[&SkinFace], pixmap: &mut Pixmap) {
+    fn paint(&self, faces: &[&BrepFace], pixmap: &mut Pixmap) {
         let (pixels, mut flat) = (pixmap.pixels_mut(), None);
         for (index, triangle) in self.depths.covered() {
             let face = faces[triangle];
@@ -111,32 +110,32 @@ impl View<'_> {
     }
 
     /// Adds the parts of a segment that are in view when it is moved by `lift`.
-    fn trace(&self, [from, to]: [Vector; 2], lift: Vector, pieces: &mut Vec<Piece>) {
-        let flat = Piece::Line(self.page.camera.project(from), self.page.camera.project(to));
+    fn trace(&self, [from, to]: [Vector; 2], lift: Vector, pieces: &mut Vec<PenMove>) {
+        let flat = PenMove::Line(self.page.camera.project(from), self.page.camera.project(to));
         let steps = (flat.length() / self.page.pixel * Page::DENSITY).ceil().clamp(1.0, 1e4);
         let share = |step: usize| step as f64 / steps;
         let is_seen = |step| self.depths.shows(from.lerp(&to, share(step) + 0.5 / steps) + lift);
         let (seen, mut start): (Vec<bool>, _) = ((0..steps as usize).map(is_seen).collect(), 0);
         for run in seen.chunk_by(|a, b| a == b) {
             let ends = [start, start + run.len()].map(|it| flat.point(share(it)));
-            pieces.extend(run[0].then_some(Piece::Line(ends[0], ends[1])));
+            pieces.extend(run[0].then_some(PenMove::Line(ends[0], ends[1])));
             start += run.len();
         }
     }
 
     /// Those with a crease, and those without.
-    fn edges(&self, skin: &Skin) -> Result<[Vec<Piece>; 2], Error> {
-        let mut creases = vec![Vector::zeros(); skin.edges.len()];
-        for face in &skin.faces {
+    fn edges(&self, brep: &Brep) -> Result<[Vec<PenMove>; 2], Error> {
+        let mut creases = vec![Vector::zeros(); brep.edges.len()];
+        for face in &brep.faces {
             for &(edge, forward) in face.loops.iter().flatten() {
                 // Not the middle, where symmetry often puts a lone point of tangency.
-                let (path, [start, end]) = (skin.edges[edge].path, skin.edges[edge].path.range);
+                let (path, [start, end]) = (brep.edges[edge].path, brep.edges[edge].path.range);
                 let normal = normal(face, path.point(start + 0.382 * (end - start)));
                 creases[edge] += if forward { normal } else { -normal };
             }
         }
         let mut pieces = [Vec::new(), Vec::new()];
-        for (edge, crease) in skin.edges.iter().zip(creases) {
+        for (edge, crease) in brep.edges.iter().zip(creases) {
             interrupt::check()?;
             for step in edge.path.sample(self.page.sag()).windows(2) {
                 let ends = [step[0], step[1]].map(|t| edge.path.point(t));
@@ -147,9 +146,9 @@ impl View<'_> {
     }
 
     /// Adds the lines along which curved faces turn from the viewer.
-    fn silhouettes(&self, mesh: &Mesh, faces: &[&SkinFace], pieces: &mut Vec<Piece>) {
+    fn silhouettes(&self, mesh: &Mesh, faces: &[&BrepFace], pieces: &mut Vec<PenMove>) {
         // Those of a hollow face are always hidden by the material round it.
-        let is_convex = |face: &SkinFace| face.outward && !face.surface.is_flat();
+        let is_convex = |face: &BrepFace| face.outward && !face.surface.is_flat();
         for (triangle, face) in mesh.triangles.iter().zip(faces).filter(|(_, it)| is_convex(it)) {
             let corners = triangle.map(|corner| {
                 let point = mesh.points[corner as usize];

@@ -2,19 +2,15 @@
 
 use std::f64::consts::{FRAC_PI_4, TAU};
 
-use nalgebra::Vector3;
-
-use super::dimensions::figures;
-use super::labels::{self, Label};
-use super::page::{Camera, Frame};
+use super::labels::{self, Label, figures};
+use super::page::{Camera, PageBox};
 use super::relations::{Relations, operands};
-use super::{Form, Ink, Mark, Page, Pen, Piece, Point, left_of, polar, polyline};
+use super::{Ink, Mark, MarkShape, Page, Pen, PenMove, Point, left_of, polar, polyline};
 use crate::export::subject::Subject;
 use crate::geometry::{ElementId, Measure};
 use crate::interrupt::{self, Interrupted};
+use crate::math::vector::Vector;
 use crate::math::{Kind, Shape};
-
-pub(super) type Vector = Vector3<f64>;
 
 /// The size of a name, in pixels.
 const NAME: f64 = 13.0;
@@ -22,7 +18,7 @@ const NAME: f64 = 13.0;
 /// With more points than this, dots and bars are drawn finer.
 const DENSE: usize = 300;
 
-pub(super) struct Sketch<'a> {
+pub(super) struct SketchView<'a> {
     pub(crate) subject: &'a Subject<'a>,
     pub(crate) camera: Camera,
     pub(crate) relations: Relations,
@@ -47,7 +43,7 @@ pub(super) fn across(axis: Vector) -> [Vector; 2] {
     [level, axis.cross(&level)]
 }
 
-impl<'a> Sketch<'a> {
+impl<'a> SketchView<'a> {
     /// Over a part, carriers show as its faces, so only those that are marked are drawn.
     pub(crate) fn new(subject: &'a Subject<'a>, camera: Camera, over_part: bool) -> Self {
         let (relations, shapes) = (Relations::new(subject.solved), &subject.figure.shapes);
@@ -55,7 +51,7 @@ impl<'a> Sketch<'a> {
         let is_shown = |&id: &ElementId| match relations.elements[id] {
             standing if id.is_world() => standing.used && !(has_volumes && over_part),
             _ if !(has_volumes && over_part) || shapes[id].kind == Kind::Point => true,
-            standing => standing.ink != Ink::Sketch,
+            standing => standing.ink != Ink::SketchView,
         };
         let shown: Vec<ElementId> = shapes.ids().filter(is_shown).collect();
         let own = || shown.iter().filter(|id| !id.is_world()).map(|&id| &shapes[id]);
@@ -82,7 +78,7 @@ impl<'a> Sketch<'a> {
     }
 
     /// Makes `frame` hold all that must be seen.
-    pub(crate) fn widen(&self, frame: &mut Frame) {
+    pub(crate) fn widen(&self, frame: &mut PageBox) {
         // Lines alone have no extent of their own.
         if self.shown.iter().all(|&it| self.shape(it).kind == Kind::Line) && frame.size().x < 0.0 {
             for side in [-2.0, 2.0] {
@@ -117,7 +113,7 @@ impl<'a> Sketch<'a> {
     }
 
     /// The outline of a piece of a plane or cylinder.
-    fn patch(&self, shape: &Shape) -> Vec<Piece> {
+    fn patch(&self, shape: &Shape) -> Vec<PenMove> {
         let (middle, project) = (foot(shape, self.centre), |it| self.camera.project(it));
         match shape.kind {
             Kind::Plane => {
@@ -129,7 +125,7 @@ impl<'a> Sketch<'a> {
                 let u = side.unwrap_or(self.camera.right) * shape.radius;
                 let (v, half) = (shape.toward.cross(&u), shape.toward * self.reach);
                 let ruling = |to: Vector| {
-                    Piece::Line(project(middle + to - half), project(middle + to + half))
+                    PenMove::Line(project(middle + to - half), project(middle + to + half))
                 };
                 let mut pieces = vec![ruling(u), ruling(-u)];
                 pieces.extend(
@@ -142,10 +138,10 @@ impl<'a> Sketch<'a> {
     }
 
     /// From the first radius towards the second, which is square to it and as long.
-    pub(crate) fn arc(&self, centre: Vector, [u, v]: [Vector; 2], sweep: f64) -> Vec<Piece> {
+    pub(crate) fn arc(&self, centre: Vector, [u, v]: [Vector; 2], sweep: f64) -> Vec<PenMove> {
         if self.camera.is_flat() {
             let (radius, start) = (u.norm(), u.y.atan2(u.x));
-            return vec![Piece::Arc {
+            return vec![PenMove::Arc {
                 centre: centre.xy(),
                 radius,
                 start,
@@ -176,16 +172,16 @@ impl<'a> Sketch<'a> {
         let mut stroke = |pen, pieces| marks.push(Mark::stroke(ink, pen, pieces));
         let (places, gap) = match shape.kind {
             Kind::Point => {
-                let size = if self.dense && ink <= Ink::Sketch { 3.0 } else { 8.0 };
-                marks.push(Mark { ink, form: Form::Dot { at, size, fixed: standing.fixed } });
+                let size = if self.dense && ink <= Ink::SketchView { 3.0 } else { 8.0 };
+                marks.push(Mark { ink, form: MarkShape::Dot { at, size, fixed: standing.fixed } });
                 (compass.map(|toward| (at, toward)).into(), 7.5)
             }
             Kind::Line => {
                 let along = self.camera.project(shape.toward).try_normalize(1e-6)?;
                 let [from, to] = page.field.clip(at, along)?;
                 stroke(
-                    if ink > Ink::Sketch { Pen::Medium } else { Pen::Thin },
-                    vec![Piece::Line(from, to)],
+                    if ink > Ink::SketchView { Pen::Medium } else { Pen::Thin },
+                    vec![PenMove::Line(from, to)],
                 );
                 let shares = [0.97, 0.03, 0.5, 0.65, 0.35, 0.8, 0.2].into_iter();
                 let sides =
@@ -193,10 +189,10 @@ impl<'a> Sketch<'a> {
                 (shares.flat_map(sides).collect(), 3.0)
             }
             Kind::Circle | Kind::Sphere => {
-                stroke(Pen::Medium, vec![Piece::circle(at, shape.radius)]);
+                stroke(Pen::Medium, vec![PenMove::circle(at, shape.radius)]);
                 let arms = [Point::x(), Point::y()]
                     .map(|it| it * (4.0 * page.pixel).min(shape.radius / 2.0));
-                stroke(Pen::Thin, arms.map(|it| Piece::Line(at - it, at + it)).into());
+                stroke(Pen::Thin, arms.map(|it| PenMove::Line(at - it, at + it)).into());
                 if shape.kind == Kind::Sphere {
                     let equator = [Vector::x(), Vector::y()].map(|it| it * shape.radius);
                     stroke(Pen::Dashed, self.arc(shape.at, equator, TAU));
@@ -210,7 +206,7 @@ impl<'a> Sketch<'a> {
                 let corners = patch.iter().map(|it| it.point(0.0)).take(4);
                 let places =
                     corners.filter_map(|it| Some((it, (it - at).try_normalize(0.0)?))).collect();
-                stroke(if ink > Ink::Sketch { Pen::Medium } else { Pen::Thin }, patch);
+                stroke(if ink > Ink::SketchView { Pen::Medium } else { Pen::Thin }, patch);
                 (places, 3.0)
             }
         };

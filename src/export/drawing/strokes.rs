@@ -3,13 +3,14 @@
 use serde::{Serialize, Serializer};
 
 use super::Ink;
-use super::dimensions::Corner;
+use super::dimensions::AngleLegs;
 use super::page::Camera;
-use super::relations::{Dimension, Relations};
-use super::sketch::{Sketch, Vector, across, foot};
+use super::relations::{DrawnDimension, Relations};
+use super::sketch::{SketchView, across, foot};
 use crate::export::subject::Subject;
 use crate::geometry::{ElementId, Measure, Operand};
 use crate::math::Kind;
+use crate::math::vector::Vector;
 use crate::part::Solved;
 
 #[derive(Serialize)]
@@ -19,13 +20,13 @@ pub(in crate::export) struct Stroke {
     text: String,
     pub(crate) at: [f64; 3],
     #[serde(flatten)]
-    form: Outline,
+    form: StrokeShape,
 }
 
 /// Each vector starts from the stroke's `at`.
 #[derive(Serialize)]
 #[serde(tag = "form", rename_all = "snake_case")]
-enum Outline {
+enum StrokeShape {
     Point {
         fixed: bool,
     },
@@ -62,9 +63,9 @@ fn by_name<S: Serializer>(ink: &Ink, serializer: S) -> Result<S::Ok, S::Error> {
     serializer.serialize_str(ink.name())
 }
 
-/// `over_part` is as for [`Sketch::new`].
+/// `over_part` is as for [`SketchView::new`].
 pub(in crate::export) fn strokes(subject: &Subject, over_part: bool) -> Vec<Stroke> {
-    let sketch = Sketch::new(subject, Camera::flat(), over_part);
+    let sketch = SketchView::new(subject, Camera::flat(), over_part);
     let measures = sketch.relations.dimensions.iter().filter(|&(&it, _)| sketch.shows(it));
     let measures = measures.filter_map(|(&it, dimension)| sketch.measure_stroke(it, dimension));
     sketch.shown.iter().map(|&it| sketch.element_stroke(it)).chain(measures).collect()
@@ -81,35 +82,37 @@ impl Stroke {
     pub(crate) fn corners(&self, is_flat: bool) -> [Vector; 2] {
         let at = Vector::from(self.at);
         let reach = match self.form {
-            Outline::Point { .. } | Outline::Line { .. } | Outline::Angle { .. } => Vector::zeros(),
-            Outline::Round { radius } => Vector::new(1.0, 1.0, f64::from(!is_flat)) * radius,
-            Outline::Plane { sides } => sides.iter().map(|&it| Vector::from(it).abs()).sum(),
-            Outline::Cylinder { half, radius } => Vector::from(half).abs().add_scalar(radius),
-            Outline::Span { run, .. } => return [at, at + Vector::from(run)],
+            StrokeShape::Point { .. } | StrokeShape::Line { .. } | StrokeShape::Angle { .. } => {
+                Vector::zeros()
+            }
+            StrokeShape::Round { radius } => Vector::new(1.0, 1.0, f64::from(!is_flat)) * radius,
+            StrokeShape::Plane { sides } => sides.iter().map(|&it| Vector::from(it).abs()).sum(),
+            StrokeShape::Cylinder { half, radius } => Vector::from(half).abs().add_scalar(radius),
+            StrokeShape::Span { run, .. } => return [at, at + Vector::from(run)],
         };
         [at - reach, at + reach]
     }
 }
 
-impl Sketch<'_> {
+impl SketchView<'_> {
     fn element_stroke(&self, element: ElementId) -> Stroke {
         let (shape, (text, ink)) = (self.shape(element), self.title(element));
         let radius = shape.radius;
         let form = match shape.kind {
-            Kind::Point => Outline::Point { fixed: self.relations.elements[element].fixed },
-            Kind::Line => Outline::Line { toward: shape.toward.into() },
-            Kind::Circle | Kind::Sphere => Outline::Round { radius },
-            Kind::Plane => {
-                Outline::Plane { sides: across(shape.toward).map(|it| (it * self.reach).into()) }
-            }
+            Kind::Point => StrokeShape::Point { fixed: self.relations.elements[element].fixed },
+            Kind::Line => StrokeShape::Line { toward: shape.toward.into() },
+            Kind::Circle | Kind::Sphere => StrokeShape::Round { radius },
+            Kind::Plane => StrokeShape::Plane {
+                sides: across(shape.toward).map(|it| (it * self.reach).into()),
+            },
             Kind::Cylinder => {
-                Outline::Cylinder { half: (shape.toward * self.reach).into(), radius }
+                StrokeShape::Cylinder { half: (shape.toward * self.reach).into(), radius }
             }
         };
         Stroke { ink, text, at: foot(shape, self.centre).into(), form }
     }
 
-    fn measure_stroke(&self, measure: Measure, dimension: &Dimension) -> Option<Stroke> {
+    fn measure_stroke(&self, measure: Measure, dimension: &DrawnDimension) -> Option<Stroke> {
         let (mut ink, reference) = (dimension.ink, dimension.reference);
         let (at, form) = match measure {
             Measure::Distance(a, b) | Measure::Offset(a, b) => {
@@ -118,12 +121,12 @@ impl Sketch<'_> {
                 if bar {
                     ink = self.bar_ink([a, b], ink);
                 }
-                (from, Outline::Span { run: (to - from).into(), bar, reference })
+                (from, StrokeShape::Span { run: (to - from).into(), bar, reference })
             }
             _ => {
-                let Corner { at, legs } = self.corner(measure)?;
+                let AngleLegs { at, legs } = self.corner(measure)?;
                 let bounded = !matches!(measure, Measure::AngleBetween(..));
-                (at, Outline::Angle { legs: legs.map(Into::into), bounded, reference })
+                (at, StrokeShape::Angle { legs: legs.map(Into::into), bounded, reference })
             }
         };
         let text = self.legend(measure, dimension).unwrap_or_default();

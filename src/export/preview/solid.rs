@@ -8,7 +8,7 @@ use serde::Serialize;
 use super::faults::faulty_faces;
 use super::features::Features;
 use super::{Preview, Vector};
-use crate::cells::{CellId, CellModel, FaceId, Failure, Material, Mesh, Path};
+use crate::cells::{CellId, CellModel, EdgeCurve, FaceId, KernelError, Material, Mesh};
 use crate::diagnostic::Error;
 use crate::export::drawing::foot;
 use crate::export::subject::Subject;
@@ -107,11 +107,11 @@ impl<'a> Solid<'a> {
         Ok(())
     }
 
-    fn body(&self, sampling: Sampling, preview: &mut Preview) -> Result<(), Failure> {
+    fn body(&self, sampling: Sampling, preview: &mut Preview) -> Result<(), KernelError> {
         if self.has_material() {
             preview.faces =
                 self.faces(&self.cells.mesh(&self.material, sampling.tolerance)?, sampling);
-            let edges = self.cells.skin(&self.material).edges.into_iter().map(|it| it.path);
+            let edges = self.cells.brep(&self.material).edges.into_iter().map(|it| it.path);
             preview.edges.push(Edges { feature: None, points: sampling.segments(edges) });
         }
         if self.has_faults() {
@@ -121,7 +121,7 @@ impl<'a> Solid<'a> {
         Ok(())
     }
 
-    fn sheet(&self, sampling: Sampling, preview: &mut Preview) -> Result<(), Failure> {
+    fn sheet(&self, sampling: Sampling, preview: &mut Preview) -> Result<(), KernelError> {
         let (complex, features) = (self.cells.complex(), &self.features);
         let filled = complex.cells.ids().filter(|&it| self.material[it]);
         let by_filler = filled.filter_map(|it| Some((features.index(features.filler(it)?), it)));
@@ -202,7 +202,7 @@ impl Sampling {
             .collect()
     }
 
-    fn segments<'a>(self, paths: impl IntoIterator<Item = Path<'a>>) -> Vec<f32> {
+    fn segments<'a>(self, paths: impl IntoIterator<Item = EdgeCurve<'a>>) -> Vec<f32> {
         self.flattened(paths.into_iter().flat_map(|path| {
             let samples = path.sample(self.tolerance);
             samples.windows(2).flatten().map(|&t| path.point(t)).collect::<Vec<_>>()

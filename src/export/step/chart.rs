@@ -5,7 +5,7 @@
 
 use std::f64::consts::{PI, TAU};
 
-use crate::cells::{PathKind, Skin, SkinFace};
+use crate::cells::{Brep, BrepFace, CurveKind};
 use crate::math::vector::Vector;
 use crate::surface::Chart;
 
@@ -20,23 +20,23 @@ const MOST_TRIED: usize = 16;
 
 /// A short piece of an edge, with the face on its left as seen from outside the surface.
 #[derive(Clone, Copy)]
-pub(super) struct Chord {
+pub(super) struct LoopChord {
     pub(crate) edge: usize,
     pub(crate) parameters: [f64; 2],
     pub(crate) points: [Vector; 2],
 }
 
 /// The chords of each loop, edge by edge.
-pub(super) fn chords(skin: &Skin, face: &SkinFace) -> Vec<Vec<Chord>> {
+pub(super) fn chords(brep: &Brep, face: &BrepFace) -> Vec<Vec<LoopChord>> {
     let of_edge = |&(edge, forward): &(usize, bool)| {
-        let path = skin.edges[edge].path;
+        let path = brep.edges[edge].path;
         let mut samples = path.sample(SAG * face.surface.radius());
         if forward != face.outward {
             samples.reverse();
         }
         let chord = |ends: &[f64]| {
             let parameters = [ends[0], ends[1]];
-            Chord { edge, parameters, points: parameters.map(|t| path.point(t)) }
+            LoopChord { edge, parameters, points: parameters.map(|t| path.point(t)) }
         };
         samples.windows(2).map(chord).collect::<Vec<_>>()
     };
@@ -49,12 +49,12 @@ pub(super) fn wrapped(angle: f64) -> f64 {
 }
 
 /// The best chart for a curved face with these loops.
-pub(super) fn choose(skin: &Skin, face: &SkinFace, loops: &[Vec<Chord>]) -> Chart {
-    let plain = Chart::new(face.surface.with_pole(|| pole(skin, face, loops)));
-    plain.turned(meridian(&plain, skin, loops))
+pub(super) fn choose(brep: &Brep, face: &BrepFace, loops: &[Vec<LoopChord>]) -> Chart {
+    let plain = Chart::new(face.surface.with_pole(|| pole(brep, face, loops)));
+    plain.turned(meridian(&plain, brep, loops))
 }
 
-impl Chord {
+impl LoopChord {
     /// The change of longitude along it.
     pub(crate) fn turn(&self, chart: &Chart) -> f64 {
         wrapped(chart.longitude(self.points[1]) - chart.longitude(self.points[0]))
@@ -62,12 +62,12 @@ impl Chord {
 }
 
 /// The longitude that crosses the fewest edges, away from where they end or turn back.
-fn meridian(chart: &Chart, skin: &Skin, loops: &[Vec<Chord>]) -> f64 {
+fn meridian(chart: &Chart, brep: &Brep, loops: &[Vec<LoopChord>]) -> f64 {
     let chords = || loops.iter().flatten();
     let turns: Vec<(f64, f64)> =
         chords().map(|chord| (chart.longitude(chord.points[0]), chord.turn(chart))).collect();
-    let ends = chords().filter_map(|chord| skin.edges[chord.edge].ends).flatten();
-    let mut stops: Vec<f64> = ends.map(|it| chart.longitude(skin.vertices[it])).collect();
+    let ends = chords().filter_map(|chord| brep.edges[chord.edge].ends).flatten();
+    let mut stops: Vec<f64> = ends.map(|it| chart.longitude(brep.vertices[it])).collect();
     for edge in loops.iter().flat_map(|chords| chords.chunk_by(|a, b| a.edge == b.edge)) {
         let pairs = edge.iter().zip(edge.iter().cycle().skip(1));
         let bends = pairs.filter(|(a, b)| a.turn(chart) * b.turn(chart) <= 0.0);
@@ -92,12 +92,12 @@ fn meridian(chart: &Chart, skin: &Skin, loops: &[Vec<Chord>]) -> f64 {
 }
 
 /// A direction that leads off the face, with both its ends far from every edge.
-fn pole(skin: &Skin, face: &SkinFace, loops: &[Vec<Chord>]) -> Vector {
+fn pole(brep: &Brep, face: &BrepFace, loops: &[Vec<LoopChord>]) -> Vector {
     let unit = |point: Vector| (point - face.surface.origin).normalize();
     let arcs: Vec<[Vector; 2]> = loops.iter().flatten().map(|it| it.points.map(unit)).collect();
     let mut tried = Vec::new();
     for &(edge, _) in face.loops.iter().flatten().take(MOST_TRIED) {
-        if let PathKind::Circle { x, y, .. } = skin.edges[edge].path.kind() {
+        if let CurveKind::Circle { x, y, .. } = brep.edges[edge].path.kind() {
             tried.extend([x.cross(&y).normalize(), y.cross(&x).normalize()]);
         }
     }

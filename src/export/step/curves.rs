@@ -8,30 +8,30 @@ use std::f64::consts::TAU;
 use super::chart::wrapped;
 use super::records::{List, Real, Records, Ref, record};
 use super::spline::{DEGREE, Smooth, Spline};
-use crate::cells::{Path, PathKind};
+use crate::cells::{CurveKind, EdgeCurve};
 use crate::math::tolerance;
 use crate::math::vector::Vector;
 use crate::surface::Chart;
 
 /// A surface that has been written.
 #[derive(Clone, Copy)]
-pub(super) struct Surface {
+pub(super) struct WrittenSurface {
     pub(crate) name: Ref,
     pub(crate) chart: Chart,
 }
 
-impl Smooth for Path<'_> {
+impl Smooth for EdgeCurve<'_> {
     fn way(&self, from: f64, to: f64) -> Vector {
         self.point(to) - self.point(from)
     }
 
     fn velocity(&self, t: f64) -> Vector {
-        Path::velocity(self, t)
+        EdgeCurve::velocity(self, t)
     }
 }
 
 /// A path on a chart, with angles as lengths at the surface's radius.
-struct Course<'a>(&'a Path<'a>, &'a Chart);
+struct Course<'a>(&'a EdgeCurve<'a>, &'a Chart);
 
 impl Course<'_> {
     /// The surface's own two parameters.
@@ -55,37 +55,42 @@ impl Smooth for Course<'_> {
     }
 }
 
-fn is_aslant(path: &Path, Chart { surface, .. }: &Chart) -> bool {
+fn is_aslant(path: &EdgeCurve, Chart { surface, .. }: &Chart) -> bool {
     !surface.is_flat()
         && match path.kind() {
-            PathKind::Line { .. } => false,
-            PathKind::Circle { x, y, .. } => {
+            CurveKind::Line { .. } => false,
+            CurveKind::Circle { x, y, .. } => {
                 x.cross(&y).normalize().cross(&surface.axis).norm() > tolerance::PARALLEL
             }
-            PathKind::Ellipse { .. } | PathKind::Quartic => true,
+            CurveKind::Ellipse { .. } | CurveKind::Quartic => true,
         }
 }
 
 impl Records {
     /// The curve of a path between two surfaces. Splines stay within `tolerance` of it.
-    pub(super) fn curve(&mut self, path: &Path, sides: &[Surface], tolerance: f64) -> Ref {
+    pub(super) fn curve(
+        &mut self,
+        path: &EdgeCurve,
+        sides: &[WrittenSurface],
+        tolerance: f64,
+    ) -> Ref {
         let start = path.point(path.range[0]);
         // Readers count a conic's angles within one turn, and its courses must count the same.
         let lead = match path.kind() {
-            PathKind::Circle { .. } => path.range[0],
-            PathKind::Ellipse { .. } => TAU * (path.range[0] / TAU).floor(),
-            PathKind::Line { .. } | PathKind::Quartic => 0.0,
+            CurveKind::Circle { .. } => path.range[0],
+            CurveKind::Ellipse { .. } => TAU * (path.range[0] / TAU).floor(),
+            CurveKind::Line { .. } | CurveKind::Quartic => 0.0,
         };
         let curve = match path.kind() {
-            PathKind::Line { along, .. } => self.line(start, along),
-            PathKind::Circle { centre, x, y } => {
+            CurveKind::Line { along, .. } => self.line(start, along),
+            CurveKind::Circle { centre, x, y } => {
                 self.circle(centre, x * lead.cos() + y * lead.sin(), x.cross(&y))
             }
-            PathKind::Ellipse { centre, major, minor } => {
+            CurveKind::Ellipse { centre, major, minor } => {
                 let frame = self.placement(centre, major.cross(&minor), major);
                 record!(self, "ELLIPSE('',{frame},{},{})", Real(major.norm()), Real(minor.norm()))
             }
-            PathKind::Quartic => {
+            CurveKind::Quartic => {
                 let spline = Spline::fit(path, &path.sample(f64::MAX), tolerance);
                 let points: Vec<Ref> =
                     spline.points.iter().map(|it| self.point(start + it)).collect();
@@ -95,7 +100,7 @@ impl Records {
         if !sides.iter().any(|side| is_aslant(path, &side.chart)) {
             return curve;
         }
-        let side = |side: &Surface| match is_aslant(path, &side.chart) {
+        let side = |side: &WrittenSurface| match is_aslant(path, &side.chart) {
             true => self.course(path, lead, side, tolerance),
             false => side.name,
         };
@@ -116,7 +121,13 @@ impl Records {
     }
 
     /// Its parameter is the path's, less `lead`.
-    fn course(&mut self, path: &Path, lead: f64, surface: &Surface, tolerance: f64) -> Ref {
+    fn course(
+        &mut self,
+        path: &EdgeCurve,
+        lead: f64,
+        surface: &WrittenSurface,
+        tolerance: f64,
+    ) -> Ref {
         let course = Course(path, &surface.chart);
         let mut spline = Spline::fit(&course, &path.sample(f64::MAX), tolerance);
         spline.knots.iter_mut().for_each(|knot| *knot -= lead);

@@ -4,15 +4,15 @@ use nalgebra::Vector3;
 use rustc_hash::FxHashMap;
 
 use super::records::Ref;
-use super::seams::Layout;
-use crate::cells::Skin;
+use super::seams::FaceLayout;
+use crate::cells::Brep;
 
 /// Two edges that leave a vertex within this many radians of each other are tangent there.
 const CUSP: f64 = 1e-4;
 
 /// An edge that has been written, as a loop follows it.
 #[derive(Clone, Copy)]
-pub(super) struct Step {
+pub(super) struct OrientedEdge {
     pub(crate) edge: Ref,
     pub(crate) forward: bool,
     pub(crate) ends: [Ref; 2],
@@ -20,7 +20,7 @@ pub(super) struct Step {
     pub(crate) headings: Option<[Vector3<f64>; 2]>,
 }
 
-impl Step {
+impl OrientedEdge {
     pub(crate) fn reversed(self) -> Self {
         let (ends, headings) = ([self.ends[1], self.ends[0]], self.headings.map(|[a, b]| [-b, -a]));
         Self { edge: self.edge, forward: !self.forward, ends, headings }
@@ -32,8 +32,8 @@ impl Step {
 }
 
 /// Makes the outer loop, at the end of a seam, take in the loop or pole at its start.
-pub(super) fn sew(loops: &mut Vec<Vec<Step>>, seam: Step) {
-    let leaving = |steps: &[Step], end: Ref| steps.iter().position(|it| it.ends[0] == end);
+pub(super) fn sew(loops: &mut Vec<Vec<OrientedEdge>>, seam: OrientedEdge) {
+    let leaving = |steps: &[OrientedEdge], end: Ref| steps.iter().position(|it| it.ends[0] == end);
     let mut detour = vec![seam.reversed()];
     let below = (1..loops.len()).find_map(|i| Some((i, leaving(&loops[i], seam.ends[0])?)));
     if let Some((index, start)) = below {
@@ -47,11 +47,11 @@ pub(super) fn sew(loops: &mut Vec<Vec<Step>>, seam: Step) {
 
 /// For each vertex, the first that it is one with. Where a face with seams touches itself, its two
 /// copies of the vertex are made one, so that [`pinch_off`] can part its loop there.
-pub(super) fn welds(skin: &Skin, layouts: &[Layout]) -> Vec<usize> {
-    let mut firsts: Vec<usize> = (0..skin.vertices.len()).collect();
-    for (face, _) in skin.faces.iter().zip(layouts).filter(|(_, it)| !it.seams.is_empty()) {
-        let ends = face.loops.iter().flatten().filter_map(|&(edge, _)| skin.edges[edge].ends);
-        let place = |vertex: usize| <[u64; 3]>::from(skin.vertices[vertex].map(f64::to_bits));
+pub(super) fn welds(brep: &Brep, layouts: &[FaceLayout]) -> Vec<usize> {
+    let mut firsts: Vec<usize> = (0..brep.vertices.len()).collect();
+    for (face, _) in brep.faces.iter().zip(layouts).filter(|(_, it)| !it.seams.is_empty()) {
+        let ends = face.loops.iter().flatten().filter_map(|&(edge, _)| brep.edges[edge].ends);
+        let place = |vertex: usize| <[u64; 3]>::from(brep.vertices[vertex].map(f64::to_bits));
         let mut vertices: Vec<_> = ends.flatten().map(|it| (place(it), it)).collect();
         vertices.sort_unstable();
         for copies in vertices.chunk_by(|a, b| a.0 == b.0) {
@@ -63,7 +63,7 @@ pub(super) fn welds(skin: &Skin, layouts: &[Layout]) -> Vec<usize> {
 
 /// Gives each hole that touches the outer loop at a corner a loop of its own. Open CASCADE does
 /// this itself only where there is no seam, and takes two loops that are tangent for crossing.
-pub(super) fn pinch_off(loops: &mut Vec<Vec<Step>>) {
+pub(super) fn pinch_off(loops: &mut Vec<Vec<OrientedEdge>>) {
     let mut steps = std::mem::take(&mut loops[0]);
     let first_seam = steps.iter().position(|it| it.headings.is_none()).unwrap_or(0);
     steps.rotate_left(first_seam);

@@ -13,7 +13,7 @@ mod spline;
 use nalgebra::Vector3;
 
 use super::subject::Subject;
-use crate::cells::Skin;
+use crate::cells::Brep;
 use crate::diagnostic::Diagnostic;
 use crate::interrupt::Interrupted;
 use crate::math::tolerance;
@@ -23,15 +23,15 @@ use records::{List, Records, Ref, Text, record};
 /// The accuracy that the file claims, in the kernel's tolerances: its welds stay well within it.
 const UNCERTAINTY: f64 = 10.0;
 
-/// `size` is the diagonal of the box round the skin.
-pub(super) fn text(skin: &Skin, size: f64, name: &str) -> Result<String, Interrupted> {
-    let reach = skin.faces.iter().map(|face| face.surface.origin.amax()).fold(0.0, f64::max);
+/// `size` is the diagonal of the box round the B-rep.
+pub(super) fn text(brep: &Brep, size: f64, name: &str) -> Result<String, Interrupted> {
+    let reach = brep.faces.iter().map(|face| face.surface.origin.amax()).fold(0.0, f64::max);
     let tolerance = tolerance::coincidence(size, reach);
     let mut out = Records::default();
     let definition = product(&mut out, name);
     let context = context(&mut out, UNCERTAINTY * tolerance);
     let mut items = vec![out.placement(Vector3::zeros(), Vector3::z(), Vector3::x())];
-    items.extend(shells::solids(&mut out, skin, name, tolerance)?);
+    items.extend(shells::solids(&mut out, brep, name, tolerance)?);
     let (name, items) = (Text(name), List(&items));
     let shape = record!(out, "ADVANCED_BREP_SHAPE_REPRESENTATION({name},{items},{context})");
     record!(out, "SHAPE_DEFINITION_REPRESENTATION({definition},{shape})");
@@ -49,7 +49,7 @@ impl Solved {
     /// What to warn of in the STEP file of a realisation. A reader trims a curved face in the plane
     /// of its parameters, and may link the edges wrongly where the face touches itself.
     pub(crate) fn step_warning(&self, realisation: usize) -> Option<Diagnostic> {
-        let pinch = Subject::new(self, realisation).ok()?.skin().ok()?.pinch?;
+        let pinch = Subject::new(self, realisation).ok()?.brep().ok()?.pinch?;
         let [x, y, z] = pinch.map(|it| (it * 1e6).round() / 1e6 + 0.0).into();
         let message = format!(
             "a curved face touches itself at ({x}, {y}, {z}) mm, so other programs may call the \

@@ -4,11 +4,11 @@ use std::f64::consts::TAU;
 
 use nalgebra::Vector3;
 
-use super::curves::Surface;
-use super::loops::{self, Step};
+use super::curves::WrittenSurface;
+use super::loops::{self, OrientedEdge};
 use super::records::{Flag, List, Real, Records, Ref, Text, record};
-use super::seams::{Cut, Layout, layout};
-use crate::cells::{Skin, SkinEdge, SkinFace};
+use super::seams::{FaceLayout, SeamEnd, layout};
+use crate::cells::{Brep, BrepEdge, BrepFace};
 use crate::interrupt::{self, Interrupted};
 use crate::surface::{Chart, SurfaceKind};
 
@@ -17,15 +17,15 @@ const SAME_CUT: f64 = 1e-9;
 
 /// A vertex that has been written.
 #[derive(Clone, Copy)]
-struct Corner {
+struct WrittenVertex {
     name: Ref,
     at: Vector3<f64>,
 }
 
-/// An edge of the skin, in pieces between its cuts.
+/// An edge of the B-rep, in pieces between its cuts.
 struct Chain {
-    cuts: Vec<(f64, Corner)>,
-    steps: Vec<Step>,
+    cuts: Vec<(f64, WrittenVertex)>,
+    steps: Vec<OrientedEdge>,
 }
 
 struct Writer<'a> {
@@ -38,43 +38,43 @@ struct Writer<'a> {
 /// Writes one solid for each piece. Splines stay within `tolerance`.
 pub(super) fn solids(
     out: &mut Records,
-    skin: &Skin,
+    brep: &Brep,
     name: &str,
     tolerance: f64,
 ) -> Result<Vec<Ref>, Interrupted> {
-    let layouts = skin.faces.iter().map(|face| interrupt::check().map(|()| layout(skin, face)));
-    let layouts: Vec<Layout> = layouts.collect::<Result<_, _>>()?;
-    let mut cuts = vec![Vec::new(); skin.edges.len()];
+    let layouts = brep.faces.iter().map(|face| interrupt::check().map(|()| layout(brep, face)));
+    let layouts: Vec<FaceLayout> = layouts.collect::<Result<_, _>>()?;
+    let mut cuts = vec![Vec::new(); brep.edges.len()];
     for &(from, to) in layouts.iter().flat_map(|it| &it.seams) {
         from.into_iter().chain([to]).for_each(|cut| cuts[cut.edge].push(cut.parameter));
     }
     let mut writer = Writer { out, tolerance, chains: Vec::new() };
-    let surfaces: Vec<Surface> = layouts.iter().map(|it| writer.surface(it.chart)).collect();
-    let mut sides = vec![Vec::new(); skin.edges.len()];
-    for (face, &surface) in skin.faces.iter().zip(&surfaces) {
+    let surfaces: Vec<WrittenSurface> = layouts.iter().map(|it| writer.surface(it.chart)).collect();
+    let mut sides = vec![Vec::new(); brep.edges.len()];
+    for (face, &surface) in brep.faces.iter().zip(&surfaces) {
         face.loops.iter().flatten().for_each(|&(edge, _)| sides[edge].push(surface));
     }
-    let mut corners: Vec<Corner> = Vec::new();
-    for (vertex, first) in loops::welds(skin, &layouts).into_iter().enumerate() {
+    let mut corners: Vec<WrittenVertex> = Vec::new();
+    for (vertex, first) in loops::welds(brep, &layouts).into_iter().enumerate() {
         corners.push(if first < vertex {
             corners[first]
         } else {
-            writer.corner(skin.vertices[vertex])
+            writer.corner(brep.vertices[vertex])
         });
     }
-    for ((edge, cuts), sides) in skin.edges.iter().zip(cuts).zip(sides) {
+    for ((edge, cuts), sides) in brep.edges.iter().zip(cuts).zip(sides) {
         interrupt::check()?;
         let chain = writer.chain(edge, cuts, &corners, &sides);
         writer.chains.push(chain);
     }
     let mut solids = Vec::new();
-    for shells in &skin.solids {
+    for shells in &brep.solids {
         interrupt::check()?;
         let mut written = Vec::new();
         for (index, faces) in shells.iter().enumerate() {
             // A void is written as a solid of its own shape, and then turned inside out.
             let face = |&it: &usize| {
-                writer.face(&skin.faces[it], &layouts[it], surfaces[it].name, index > 0)
+                writer.face(&brep.faces[it], &layouts[it], surfaces[it].name, index > 0)
             };
             let faces: Vec<Ref> = faces.iter().map(face).collect();
             let shell = record!(writer.out, "CLOSED_SHELL('',{})", List(&faces));
@@ -83,7 +83,7 @@ pub(super) fn solids(
                 _ => record!(writer.out, "ORIENTED_CLOSED_SHELL('',*,{shell},.F.)"),
             });
         }
-        let name = match skin.solids.len() {
+        let name = match brep.solids.len() {
             1 => name.to_owned(),
             _ => format!("{name} {}", solids.len() + 1),
         };
@@ -103,7 +103,7 @@ fn same_cut(a: f64, b: f64) -> bool {
 
 impl Writer<'_> {
     #[deny(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
-    fn surface(&mut self, chart @ Chart { surface, x, .. }: Chart) -> Surface {
+    fn surface(&mut self, chart @ Chart { surface, x, .. }: Chart) -> WrittenSurface {
         let frame = self.out.placement(surface.origin, surface.axis, x);
         let radius = Real(surface.radius());
         let name = match surface.kind() {
@@ -111,17 +111,17 @@ impl Writer<'_> {
             SurfaceKind::Sphere => record!(self.out, "SPHERICAL_SURFACE('',{frame},{radius})"),
             SurfaceKind::Cylinder => record!(self.out, "CYLINDRICAL_SURFACE('',{frame},{radius})"),
         };
-        Surface { name, chart }
+        WrittenSurface { name, chart }
     }
 
-    fn corner(&mut self, at: Vector3<f64>) -> Corner {
+    fn corner(&mut self, at: Vector3<f64>) -> WrittenVertex {
         let point = self.out.point(at);
-        Corner { name: record!(self.out, "VERTEX_POINT('',{point})"), at }
+        WrittenVertex { name: record!(self.out, "VERTEX_POINT('',{point})"), at }
     }
 
-    fn edge(&mut self, curve: Ref, ends: [Corner; 2]) -> Step {
+    fn edge(&mut self, curve: Ref, ends: [WrittenVertex; 2]) -> OrientedEdge {
         let ends @ [from, to] = ends.map(|it| it.name);
-        Step {
+        OrientedEdge {
             edge: record!(self.out, "EDGE_CURVE('',{from},{to},{curve},.T.)"),
             forward: true,
             ends,
@@ -131,10 +131,10 @@ impl Writer<'_> {
 
     fn chain(
         &mut self,
-        edge: &SkinEdge,
+        edge: &BrepEdge,
         mut cuts: Vec<f64>,
-        corners: &[Corner],
-        sides: &[Surface],
+        corners: &[WrittenVertex],
+        sides: &[WrittenSurface],
     ) -> Chain {
         let (mut path, [start, end]) = (edge.path, edge.path.range);
         if edge.ends.is_none() {
@@ -158,26 +158,26 @@ impl Writer<'_> {
             }
             None => stops.push((cuts[0].0 + TAU, cuts[0].1)),
         }
-        let piece = |ends: &[(f64, Corner)]| {
+        let piece = |ends: &[(f64, WrittenVertex)]| {
             path.range = [ends[0].0, ends[1].0];
             let curve = self.out.curve(&path, sides, self.tolerance);
             let headings = Some(path.range.map(|t| path.velocity(t).normalize()));
-            Step { headings, ..self.edge(curve, [ends[0].1, ends[1].1]) }
+            OrientedEdge { headings, ..self.edge(curve, [ends[0].1, ends[1].1]) }
         };
         Chain { steps: stops.windows(2).map(piece).collect(), cuts }
     }
 
-    fn cut(&self, cut: Cut) -> Corner {
-        let apart = |it: &&(f64, Corner)| super::chart::wrapped(it.0 - cut.parameter).abs();
+    fn cut(&self, cut: SeamEnd) -> WrittenVertex {
+        let apart = |it: &&(f64, WrittenVertex)| super::chart::wrapped(it.0 - cut.parameter).abs();
         let cuts = &self.chains[cut.edge].cuts;
         cuts.iter().min_by(|a, b| apart(a).total_cmp(&apart(b))).unwrap_or(&cuts[0]).1
     }
 
-    fn south_pole(&mut self, chart: &Chart) -> Corner {
+    fn south_pole(&mut self, chart: &Chart) -> WrittenVertex {
         self.corner(chart.surface.poles().map_or(chart.surface.origin, |[_, south]| south))
     }
 
-    fn seam(&mut self, chart: &Chart, from: Option<Cut>, to: Cut) -> Step {
+    fn seam(&mut self, chart: &Chart, from: Option<SeamEnd>, to: SeamEnd) -> OrientedEdge {
         let from = match from {
             Some(cut) => self.cut(cut),
             None => self.south_pole(chart),
@@ -191,16 +191,16 @@ impl Writer<'_> {
     }
 
     /// The loops with their seams, the outer one first.
-    fn loops(&mut self, face: &SkinFace, layout: &Layout) -> Vec<Vec<Step>> {
+    fn loops(&mut self, face: &BrepFace, layout: &FaceLayout) -> Vec<Vec<OrientedEdge>> {
         let follow = |&(edge, forward): &(usize, bool)| {
             let steps = self.chains[edge].steps.iter().copied();
             if forward {
                 steps.collect()
             } else {
-                steps.rev().map(Step::reversed).collect::<Vec<_>>()
+                steps.rev().map(OrientedEdge::reversed).collect::<Vec<_>>()
             }
         };
-        let mut loops: Vec<Vec<Step>> =
+        let mut loops: Vec<Vec<OrientedEdge>> =
             face.loops.iter().map(|steps| steps.iter().flat_map(follow).collect()).collect();
         if !loops.is_empty() {
             loops.swap(0, layout.outer);
@@ -215,13 +215,19 @@ impl Writer<'_> {
         loops
     }
 
-    fn face(&mut self, face: &SkinFace, layout: &Layout, surface: Ref, inside_out: bool) -> Ref {
+    fn face(
+        &mut self,
+        face: &BrepFace,
+        layout: &FaceLayout,
+        surface: Ref,
+        inside_out: bool,
+    ) -> Ref {
         let mut bounds = Vec::new();
         for mut steps in self.loops(face, layout) {
             if inside_out {
-                steps = steps.into_iter().rev().map(Step::reversed).collect();
+                steps = steps.into_iter().rev().map(OrientedEdge::reversed).collect();
             }
-            let oriented = |it: Step| {
+            let oriented = |it: OrientedEdge| {
                 record!(self.out, "ORIENTED_EDGE('',*,*,{},{})", it.edge, Flag(it.forward))
             };
             let edges: Vec<Ref> = steps.into_iter().map(oriented).collect();

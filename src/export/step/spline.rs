@@ -1,8 +1,6 @@
 //! Fitting a smooth curve with quintic spans.
 
-use nalgebra::Vector3;
-
-type Vector = Vector3<f64>;
+use crate::math::vector::Vector;
 
 /// A span is halved no more often than this, should rounding keep it from the tolerance.
 const MOST_HALVINGS: u32 = 12;
@@ -24,7 +22,7 @@ pub(super) struct Spline {
 }
 
 /// The control points of a Bézier curve that starts at zero.
-type Span = [Vector; DEGREE + 1];
+type Bezier = [Vector; DEGREE + 1];
 
 impl Spline {
     /// Within `tolerance` of the curve, with a knot at each of `steps` at least.
@@ -56,7 +54,7 @@ impl Spline {
 }
 
 /// It has the curve's velocity at both ends, and meets it at each third of the way.
-fn span(way: impl Fn(f64) -> Vector, [leaving, arriving]: [Vector; 2]) -> Span {
+fn span(way: impl Fn(f64) -> Vector, [leaving, arriving]: [Vector; 2]) -> Bezier {
     let end = way(1.0);
     let (second, fifth) = (leaving / 5.0, end - arriving / 5.0);
     let early = way(1.0 / 3.0) * 243.0 - second * 80.0 - fifth * 10.0 - end;
@@ -65,7 +63,7 @@ fn span(way: impl Fn(f64) -> Vector, [leaving, arriving]: [Vector; 2]) -> Span {
     [Vector::zeros(), second, third, fourth, fifth, end]
 }
 
-fn evaluate(mut span: Span, share: f64) -> Vector {
+fn evaluate(mut span: Bezier, share: f64) -> Vector {
     for level in (1..span.len()).rev() {
         for i in 0..level {
             span[i] += (span[i + 1] - span[i]) * share;

@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use crate::cells::{CellModel, Complex, ConstructId, Failure, Scene};
+use crate::cells::{CellModel, Complex, ConstructId, KernelError, Scene};
 use crate::interrupt::Interrupted;
 use crate::part::kernel_error;
 use crate::range::parametric::{
@@ -89,8 +89,8 @@ pub(crate) fn check_figure(
         .transpose()
     {
         Ok(cells) => cells,
-        Err(Failure::Interrupted) => return Err(Interrupted),
-        Err(Failure::Unbounded(volumes)) => {
+        Err(KernelError::Interrupted) => return Err(Interrupted),
+        Err(KernelError::Unbounded(volumes)) => {
             return failed(Obstacle::Unbounded(volumes), Some(UNBOUNDED));
         }
         Err(failure) => {

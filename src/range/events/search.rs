@@ -7,7 +7,7 @@ use super::network::{Link, Network};
 use super::{Event, Events, What};
 use crate::interrupt::{self, Interrupted};
 use crate::math::tolerance::Tolerance;
-use crate::range::zeros::{ClosedInterval, Signal, Values, Zero, scan};
+use crate::range::zeros::{ClosedInterval, FunctionValues, Functions, Zero, scan};
 use crate::surface::{Location, Meeting, PairCase, Surface, Triple, TripleCase, contact, in_order};
 
 /// Fewer links than this are not worth handing to another thread.
@@ -228,7 +228,7 @@ impl Search<'_> {
         if case == TripleCase::Level || fourths.is_empty() {
             return;
         }
-        for part in window.parted(&zeros, layout.ruler) {
+        for part in window.split_at(&zeros, layout.ruler) {
             if case.has_corners(&reader.triple(junction, layout.ruler.generic(part)[0], false)) {
                 for &(fourth, near) in fourths {
                     let window = near.intersection(part).and(self.round(near).intersection(part));

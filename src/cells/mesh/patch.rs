@@ -1,4 +1,4 @@
-//! The triangles of one tile: a constrained Delaunay triangulation of its chart.
+//! The triangles of one patch: a constrained Delaunay triangulation of its chart.
 
 use std::collections::VecDeque;
 use std::f64::consts::{PI, TAU};
@@ -8,8 +8,8 @@ use spade::handles::{FixedFaceHandle, FixedVertexHandle, InnerTag};
 use spade::{ConstrainedDelaunayTriangulation, HasPosition, Point2, Triangulation};
 
 use super::flat::{Flattening, lattice_step};
-use super::{Facets, Mesher, Node, Splits};
-use crate::cells::arrangement::{PieceId, TileId};
+use super::{Facets, MeshNode, Mesher, NewSamples};
+use crate::cells::arrangement::{PatchId, SegmentId};
 use crate::math::bounds::{Bounds, BoxIndex};
 use crate::math::bracket;
 use crate::math::vector::Vector;
@@ -18,24 +18,24 @@ use crate::surface::{ChartPoint, Surface};
 /// How often triangles that sag too far are split. Each round about halves them.
 const MOST_REFINEMENTS: usize = 30;
 
-/// A segment of a tile's rim, with the tile on its left.
+/// A segment of a patch's rim, with the patch on its left.
 #[derive(Clone, Copy)]
-struct Chord {
+struct RimChord {
     /// Whether it starts a loop.
     first: bool,
-    piece: PieceId,
+    segment: SegmentId,
     range: [f64; 2],
     /// Indices of nodes.
     ends: [u32; 2],
     flat: [ChartPoint; 2],
 }
 
-struct Corner {
+struct FlatVertex {
     flat: ChartPoint,
     node: u32,
 }
 
-impl HasPosition for Corner {
+impl HasPosition for FlatVertex {
     type Scalar = f64;
 
     fn position(&self) -> Point2<f64> {
@@ -43,52 +43,52 @@ impl HasPosition for Corner {
     }
 }
 
-type Delaunay = ConstrainedDelaunayTriangulation<Corner>;
+type Delaunay = ConstrainedDelaunayTriangulation<FlatVertex>;
 
-struct Layout {
+struct FlatPatch {
     flattening: Flattening,
-    nodes: Vec<(Node, Vector)>,
-    chords: Vec<Chord>,
-    /// The node for the sphere's pole, if that is within the tile.
+    nodes: Vec<(MeshNode, Vector)>,
+    chords: Vec<RimChord>,
+    /// The node for the sphere's pole, if that is within the patch.
     pole: Option<u32>,
 }
 
 impl Mesher<'_> {
-    /// Fails with the samples that the tile lacks.
-    pub(super) fn tile(&self, id: TileId, round: usize) -> Result<Facets, Splits> {
-        let mut layout = self.lay_out(id);
-        if layout.flattening.chart.surface.has_seam() {
-            self.cut_seam(&mut layout)?;
+    /// Fails with the samples that the patch lacks.
+    pub(super) fn patch(&self, id: PatchId, round: usize) -> Result<Facets, NewSamples> {
+        let mut flat_patch = self.lay_out(id);
+        if flat_patch.flattening.chart.surface.has_seam() {
+            self.cut_seam(&mut flat_patch)?;
         }
-        if let Some(triangles) = layout.triangulate(self.tolerance) {
-            return Ok(Facets { nodes: layout.nodes, triangles });
+        if let Some(triangles) = flat_patch.triangulate(self.tolerance) {
+            return Ok(Facets { nodes: flat_patch.nodes, triangles });
         }
-        let splits = self.untangle(&layout, round);
-        let mut triangles = layout.trim_spikes(self.hairline);
-        if !triangles.is_empty() && (!layout.chords.is_empty() || layout.pole.is_some()) {
-            triangles.extend(layout.triangulate(self.tolerance).ok_or(splits)?);
+        let splits = self.untangle(&flat_patch, round);
+        let mut triangles = flat_patch.trim_spikes(self.hairline);
+        if !triangles.is_empty() && (!flat_patch.chords.is_empty() || flat_patch.pole.is_some()) {
+            triangles.extend(flat_patch.triangulate(self.tolerance).ok_or(splits)?);
         } else if triangles.is_empty() {
             return Err(splits);
         }
-        Ok(Facets { nodes: layout.nodes, triangles })
+        Ok(Facets { nodes: flat_patch.nodes, triangles })
     }
 
-    fn lay_out(&self, id: TileId) -> Layout {
-        let (model, tile) = (self.model, &self.model.tiles[id]);
+    fn lay_out(&self, id: PatchId) -> FlatPatch {
+        let (model, patch) = (self.model, &self.model.patches[id]);
         let (mut nodes, mut chords, mut numbers) = (Vec::new(), Vec::new(), FxHashMap::default());
-        let mut firsts = tile.loops.iter().peekable();
-        for fin in model.rim(id) {
-            let id = model.fins[fin].piece;
-            let (piece, samples) = (&model.pieces[id], &self.samples[id]);
+        let mut firsts = patch.loops.iter().peekable();
+        for half_edge in model.rim(id) {
+            let id = model.half_edges[half_edge].segment;
+            let (segment, samples) = (&model.segments[id], &self.samples[id]);
             let last = samples.len() - 1;
             let mut number = |i: usize| {
-                let (node, point) = match piece.ends {
+                let (node, point) = match segment.ends {
                     Some(ends) if i.is_multiple_of(last) => {
-                        (Node::Point(ends[i / last]), model.points[ends[i / last]])
+                        (MeshNode::Point(ends[i / last]), model.points[ends[i / last]])
                     }
                     _ => (
-                        Node::Sample(id, (i % last) as u32),
-                        model.curves[piece.curve].point(samples[i % last]),
+                        MeshNode::Sample(id, (i % last) as u32),
+                        model.curves[segment.curve].point(samples[i % last]),
                     ),
                 };
                 *numbers.entry(node).or_insert_with(|| {
@@ -97,53 +97,57 @@ impl Mesher<'_> {
                 })
             };
             for i in 0..last {
-                let step = if fin.is_forward() { [i, i + 1] } else { [last - i, last - i - 1] };
+                let step =
+                    if half_edge.is_forward() { [i, i + 1] } else { [last - i, last - i - 1] };
                 let (range, ends) = (step.map(|i| samples[i]), step.map(&mut number));
-                let first = i == 0 && firsts.next_if_eq(&&fin).is_some();
-                chords.push(Chord {
+                let first = i == 0 && firsts.next_if_eq(&&half_edge).is_some();
+                chords.push(RimChord {
                     first,
-                    piece: id,
+                    segment: id,
                     range,
                     ends,
                     flat: [ChartPoint::zeros(); 2],
                 });
             }
         }
-        let surface = model.with_far_pole(tile.surface, tile.loops.iter().copied());
+        let surface = model.with_far_pole(patch.surface, patch.loops.iter().copied());
         let chart = match surface.has_seam() {
             true => unroll(surface, &nodes, &chords, self.tolerance),
             false => Flattening::new(surface),
         };
         let north = surface.poles().map(|[north, _]| north);
         let pole = north.filter(|&north| model.holds(id, north) == Some(true)).map(|north| {
-            nodes.push((Node::Inner, north));
+            nodes.push((MeshNode::Inner, north));
             nodes.len() as u32 - 1
         });
         for chord in &mut chords {
             chord.flat = chord.ends.map(|node| chart.flatten(nodes[node as usize].1));
         }
-        Layout { flattening: chart, nodes, chords, pole }
+        FlatPatch { flattening: chart, nodes, chords, pole }
     }
 
     /// Puts each end on the seam to the side where its chord is, or asks for samples on the seam.
-    fn cut_seam(&self, layout: &mut Layout) -> Result<(), Splits> {
-        let (mut splits, mut on_seam) = (Splits::new(), vec![false; layout.nodes.len()]);
-        for &Chord { piece, range, ends, flat: [a, b], .. } in &layout.chords {
+    fn cut_seam(&self, flat_patch: &mut FlatPatch) -> Result<(), NewSamples> {
+        let (mut splits, mut on_seam) = (NewSamples::new(), vec![false; flat_patch.nodes.len()]);
+        for &RimChord { segment, range, ends, flat: [a, b], .. } in &flat_patch.chords {
             if a.x == 0.0 || b.x == 0.0 || (a.x - b.x).abs() <= PI {
                 continue;
             }
-            let curve = &self.model.curves[self.model.pieces[piece].curve];
-            let off = ends.map(|node| layout.flattening.off_seam(layout.nodes[node as usize].1));
+            let curve = &self.model.curves[self.model.segments[segment].curve];
+            let off =
+                ends.map(|node| flat_patch.flattening.off_seam(flat_patch.nodes[node as usize].1));
             let nearer = usize::from(off[1].abs() < off[0].abs());
             if off[nearer].abs() <= self.hairline || curve.is_line() {
                 on_seam[ends[nearer] as usize] = true;
             } else {
-                let off_seam = |t: f64| layout.flattening.off_seam(curve.point(t));
-                splits
-                    .push((piece, bracket::root(off_seam, (range[0], off[0]), (range[1], off[1]))));
+                let off_seam = |t: f64| flat_patch.flattening.off_seam(curve.point(t));
+                splits.push((
+                    segment,
+                    bracket::root(off_seam, (range[0], off[0]), (range[1], off[1])),
+                ));
             }
         }
-        for Chord { ends, flat, .. } in &mut layout.chords {
+        for RimChord { ends, flat, .. } in &mut flat_patch.chords {
             (0..2).filter(|&k| on_seam[ends[k] as usize]).for_each(|k| flat[k].x = 0.0);
             let [a, b] = flat;
             match (a.x == 0.0, b.x == 0.0) {
@@ -158,16 +162,18 @@ impl Mesher<'_> {
 
     /// Splits each chord beside the nodes that lie between it and its curve. Curves that run close
     /// then have their samples side by side, and so their chords keep apart as they do.
-    fn untangle(&self, layout: &Layout, round: usize) -> Splits {
+    fn untangle(&self, flat_patch: &FlatPatch, round: usize) -> NewSamples {
         let raised = |flat: ChartPoint| Vector::new(flat.x, flat.y, 0.0);
-        let corners: Vec<ChartPoint> = layout.chords.iter().map(|chord| chord.flat[0]).collect();
+        let corners: Vec<ChartPoint> =
+            flat_patch.chords.iter().map(|chord| chord.flat[0]).collect();
         let index =
             BoxIndex::new(corners.iter().map(|&c| Bounds::at(raised(c))).collect(), corners.len());
-        let curve_of = |chord: &Chord| &self.model.curves[self.model.pieces[chord.piece].curve];
-        let curved = || layout.chords.iter().filter(|chord| !curve_of(chord).is_line());
-        let mut splits = Splits::new();
-        for chord @ &Chord { piece, range: [from, to], flat: [a, b], .. } in curved() {
-            let at = |t: f64| layout.flattening.flatten(curve_of(chord).point(t));
+        let curve_of =
+            |chord: &RimChord| &self.model.curves[self.model.segments[chord.segment].curve];
+        let curved = || flat_patch.chords.iter().filter(|chord| !curve_of(chord).is_line());
+        let mut splits = NewSamples::new();
+        for chord @ &RimChord { segment, range: [from, to], flat: [a, b], .. } in curved() {
+            let at = |t: f64| flat_patch.flattening.flatten(curve_of(chord).point(t));
             let place = |p: ChartPoint| {
                 ChartPoint::new((b - a).dot(&(p - a)), (b - a).perp(&(p - a)))
                     / (b - a).norm_squared()
@@ -185,7 +191,7 @@ impl Mesher<'_> {
                     if room > 1e-7 && corner.y.abs() <= bulge * room {
                         let ahead = |t: f64| place(at(t)).x - corner.x;
                         splits.push((
-                            piece,
+                            segment,
                             bracket::root(ahead, (from, -corner.x), (to, 1.0 - corner.x)),
                         ));
                     }
@@ -194,18 +200,18 @@ impl Mesher<'_> {
         }
         if splits.is_empty() && round < 4 {
             splits.extend(
-                curved().map(|chord| (chord.piece, (chord.range[0] + chord.range[1]) / 2.0)),
+                curved().map(|chord| (chord.segment, (chord.range[0] + chord.range[1]) / 2.0)),
             );
         }
         splits
     }
 }
 
-/// A chart whose seam misses the tile, or else passes through its first node.
+/// A chart whose seam misses the patch, or else passes through its first node.
 fn unroll(
     surface: Surface,
-    nodes: &[(Node, Vector)],
-    chords: &[Chord],
+    nodes: &[(MeshNode, Vector)],
+    chords: &[RimChord],
     tolerance: f64,
 ) -> Flattening {
     let heights = nodes.iter().map(|node| surface.axis.dot(&(node.1 - nodes[0].1)).abs());
@@ -230,7 +236,7 @@ fn unroll(
     chart
 }
 
-impl Layout {
+impl FlatPatch {
     /// `None` if the chords cross, or enclose the wrong side.
     fn triangulate(&mut self, tolerance: f64) -> Option<Vec<[u32; 3]>> {
         let (mut delaunay, rim) = self.constrain(tolerance)?;
@@ -264,7 +270,7 @@ impl Layout {
     /// where a gap within the tolerance has been closed.
     fn trim_spikes(&mut self, hairline: f64) -> Vec<[u32; 3]> {
         let (mut triangles, mut kept) = (Vec::new(), Vec::new());
-        let is_spike = |before: &Chord, after: &Chord| {
+        let is_spike = |before: &RimChord, after: &RimChord| {
             let [a, b, c] =
                 [before.ends[0], before.ends[1], after.ends[1]].map(|n| self.nodes[n as usize].1);
             let (back, on) = (a - b, c - b);
@@ -283,7 +289,7 @@ impl Layout {
                         ([before.ends[0], after.ends[1]], [before.flat[0], after.flat[1]]);
                     triangles.push([ends[0], before.ends[1], ends[1]]);
                     ring.truncate(ring.len() - 2);
-                    ring.extend((ends[0] != ends[1]).then_some(Chord { ends, flat, ..before }));
+                    ring.extend((ends[0] != ends[1]).then_some(RimChord { ends, flat, ..before }));
                     since = 0;
                 }
             }
@@ -293,18 +299,18 @@ impl Layout {
         triangles
     }
 
-    fn add_inner(&mut self, flat: ChartPoint) -> Corner {
-        self.nodes.push((Node::Inner, self.flattening.lift(flat)));
-        Corner { flat, node: self.nodes.len() as u32 - 1 }
+    fn add_inner(&mut self, flat: ChartPoint) -> FlatVertex {
+        self.nodes.push((MeshNode::Inner, self.flattening.lift(flat)));
+        FlatVertex { flat, node: self.nodes.len() as u32 - 1 }
     }
 
     /// The triangulation with each chord as an edge, and the ends of those edges.
     fn constrain(&mut self, tolerance: f64) -> Option<(Delaunay, Vec<[FixedVertexHandle; 2]>)> {
-        let (mut corners, mut numbers) = (Vec::<Corner>::new(), FxHashMap::default());
+        let (mut corners, mut numbers) = (Vec::<FlatVertex>::new(), FxHashMap::default());
         let mut number = |flat: ChartPoint, node: u32| {
             let number =
                 *numbers.entry([flat.x.to_bits(), flat.y.to_bits()]).or_insert_with(|| {
-                    corners.push(Corner { flat, node });
+                    corners.push(FlatVertex { flat, node });
                     corners.len() - 1
                 });
             (corners[number].node == node).then_some(number)
@@ -331,7 +337,7 @@ impl Layout {
         (!crossed && delaunay.num_vertices() == count).then_some((delaunay, rim))
     }
 
-    /// Points of a sphere that cover the tile, and keep clear of its chords.
+    /// Points of a sphere that cover the patch, and keep clear of its chords.
     fn lattice(&self, tolerance: f64) -> Vec<ChartPoint> {
         let farthest = self.chords.iter().map(|chord| chord.flat[0].norm()).fold(0.0, f64::max);
         let radius = if self.pole.is_some() { f64::INFINITY } else { farthest };
@@ -339,7 +345,7 @@ impl Layout {
             .flattening
             .chart
             .lattice(radius, lattice_step(&self.flattening.chart.surface, tolerance));
-        let ball = |chord: &Chord| {
+        let ball = |chord: &RimChord| {
             let [a, b] = chord.ends.map(|node| self.nodes[node as usize].1);
             ((a + b) / 2.0, (a - b).norm() / 2.0 + 0.25 * spacing)
         };
@@ -366,7 +372,7 @@ impl Layout {
         points
     }
 
-    /// Which faces are within the tile. Face 0 is all that is beyond the convex hull.
+    /// Which faces are within the patch. Face 0 is all that is beyond the convex hull.
     fn flood(&self, delaunay: &Delaunay, rim: &[[FixedVertexHandle; 2]]) -> Option<Vec<bool>> {
         let mut inside = vec![false; delaunay.num_all_faces()];
         let mut is_rim = vec![false; delaunay.num_directed_edges()];
@@ -407,7 +413,7 @@ impl Layout {
         tolerance: f64,
     ) -> Option<ChartPoint> {
         let (surface, face) = (&self.flattening.chart.surface, delaunay.face(face));
-        let point = |corner: &Corner| self.nodes[corner.node as usize].1;
+        let point = |corner: &FlatVertex| self.nodes[corner.node as usize].1;
         let mut worst = (1.001 * tolerance, None);
         for edge in face.adjacent_edges().into_iter().filter(|edge| !edge.is_constraint_edge()) {
             let [a, b] = edge.vertices();

@@ -7,7 +7,7 @@
 
 use smallvec::SmallVec;
 
-use super::{Literal, Relation, Slot};
+use super::{SetLiteral, SetRelation, Slot};
 use crate::arena::Arena;
 use crate::math::Space;
 use crate::math::bounds::Bounds;
@@ -20,7 +20,7 @@ const MOST_TANGENTS: usize = 64;
 
 /// `normal · x ≤ offset`.
 #[derive(Clone, Copy)]
-struct Wall {
+struct HalfSpace {
     normal: Vector,
     offset: f64,
     /// The plane that it is.
@@ -28,19 +28,19 @@ struct Wall {
 }
 
 /// The ends of an edge of the polyhedron, with the planes among the walls that meet in it.
-type Edge = ([Vector; 2], [Option<Slot>; 2]);
+type PolyhedronEdge = ([Vector; 2], [Option<Slot>; 2]);
 
-pub(super) struct Hull {
-    edges: SmallVec<[Edge; 12]>,
+pub(super) struct Polyhedron {
+    edges: SmallVec<[PolyhedronEdge; 12]>,
     /// If it is unbounded, a box round its corners and some point of each edge.
     pub(crate) bounds: Bounds,
     pub(crate) bounded: bool,
 }
 
-impl Hull {
+impl Polyhedron {
     /// The hull of what a term has `within` a box, with each wall moved out by `slack`.
     pub(crate) fn new(
-        term: &[Literal],
+        term: &[SetLiteral],
         carriers: &Arena<Slot, Surface>,
         space: Space,
         within: Option<&Bounds>,
@@ -60,14 +60,14 @@ impl Hull {
     /// quarter of its size.
     fn tangent(
         &self,
-        term: &[Literal],
+        term: &[SetLiteral],
         carriers: &Arena<Slot, Surface>,
         slack: f64,
-    ) -> Option<Wall> {
+    ) -> Option<HalfSpace> {
         let corners = || self.edges.iter().flat_map(|(ends, _)| ends);
         let (mut farthest, mut tangent, mut middle) = (2.0 * slack, None, None);
         for literal in
-            term.iter().filter(|it| matches!(it.relation, Relation::Inside | Relation::On))
+            term.iter().filter(|it| matches!(it.relation, SetRelation::Inside | SetRelation::On))
         {
             let carrier = &carriers[literal.slot];
             if !carrier.bulges() || !self.bounded {
@@ -80,16 +80,17 @@ impl Hull {
                 if distance > farthest {
                     let normal = carrier.normal(point);
                     let offset = normal.dot(&point) - distance;
-                    (farthest, tangent) = (distance, Some(Wall { normal, offset, slot: None }));
+                    (farthest, tangent) =
+                        (distance, Some(HalfSpace { normal, offset, slot: None }));
                 }
             }
         }
         tangent
     }
 
-    fn of_walls(walls: &[Wall], space: Space, slack: f64) -> Self {
+    fn of_walls(walls: &[HalfSpace], space: Space, slack: f64) -> Self {
         let mut hull = Self { edges: SmallVec::new(), bounds: Bounds::EMPTY, bounded: true };
-        let sheet = Wall { normal: Vector::z(), offset: 0.0, slot: None };
+        let sheet = HalfSpace { normal: Vector::z(), offset: 0.0, slot: None };
         let mut any_meet = false;
         for (i, wall) in walls.iter().enumerate() {
             // Neighbours in the list are often neighbours in space, and the first to cut a line
@@ -108,8 +109,8 @@ impl Hull {
     /// Adds what the other walls leave of the line in which two meet. False if they are parallel.
     fn add_edge<'a>(
         &mut self,
-        [a, b]: [&Wall; 2],
-        others: impl Iterator<Item = &'a Wall>,
+        [a, b]: [&HalfSpace; 2],
+        others: impl Iterator<Item = &'a HalfSpace>,
         slack: f64,
     ) -> bool {
         let (sine, along) = common_normal(a.normal, b.normal);
@@ -142,9 +143,9 @@ impl Hull {
     }
 
     /// A box round the part of a carrier that is in a bounded hull.
-    pub(crate) fn patch(&self, literal: Literal, carrier: &Surface, slack: f64) -> Bounds {
+    pub(crate) fn face_box(&self, literal: SetLiteral, carrier: &Surface, slack: f64) -> Bounds {
         // A plane that is one of the walls holds just the edges on that wall.
-        let is_wall = carrier.is_flat() && literal.relation != Relation::Either;
+        let is_wall = carrier.is_flat() && literal.relation != SetRelation::Either;
         let edges =
             self.edges.iter().filter(|(_, on)| !is_wall || on.contains(&Some(literal.slot)));
         let own = carrier.bounds_among(edges.flat_map(|&(ends, _)| ends));
@@ -153,30 +154,30 @@ impl Hull {
 }
 
 fn walls(
-    term: &[Literal],
+    term: &[SetLiteral],
     carriers: &Arena<Slot, Surface>,
     within: Option<&Bounds>,
-) -> SmallVec<[Wall; 12]> {
+) -> SmallVec<[HalfSpace; 12]> {
     let mut walls = SmallVec::new();
-    for &Literal { slot, relation } in term {
+    for &SetLiteral { slot, relation } in term {
         let carrier = &carriers[slot];
         let sides: &[bool] = match relation {
-            Relation::Inside => &[true],
-            Relation::Outside => &[false],
-            Relation::On => &[true, false],
-            Relation::Either => &[],
+            SetRelation::Inside => &[true],
+            SetRelation::Outside => &[false],
+            SetRelation::On => &[true, false],
+            SetRelation::Either => &[],
         };
         for &inside in sides {
             for &normal in &carrier.supports(inside) {
                 let offset = normal.dot(&carrier.origin) + carrier.radius();
-                walls.push(Wall { normal, offset, slot: carrier.is_flat().then_some(slot) });
+                walls.push(HalfSpace { normal, offset, slot: carrier.is_flat().then_some(slot) });
             }
         }
     }
     if let Some(Bounds { lo, hi }) = within {
         for (i, normal) in [Vector::x(), Vector::y(), Vector::z()].into_iter().enumerate() {
-            walls.push(Wall { normal, offset: hi[i], slot: None });
-            walls.push(Wall { normal: -normal, offset: -lo[i], slot: None });
+            walls.push(HalfSpace { normal, offset: hi[i], slot: None });
+            walls.push(HalfSpace { normal: -normal, offset: -lo[i], slot: None });
         }
     }
     walls

@@ -2,17 +2,17 @@
 
 use nalgebra::Vector3;
 
-use super::arrangement::{CurveId, PieceId};
-use super::{CellModel, FaceId, Failure, Mesh};
+use super::arrangement::{CurveId, SegmentId};
+use super::{CellModel, FaceId, KernelError, Mesh};
 use crate::arena::Id;
 use crate::surface::Curve;
 
 /// A path is never sampled more finely than this, whatever the tolerance.
 const MOST_SAMPLES: usize = 1 << 20;
 
-/// A piece of a curve.
+/// A segment of a curve.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Path<'a> {
+pub(crate) struct EdgeCurve<'a> {
     curve: &'a Curve,
     origin: Vector3<f64>,
     /// Rising parameters: lengths on a line, and otherwise radians, at most a full turn apart.
@@ -21,7 +21,7 @@ pub(crate) struct Path<'a> {
 
 /// The curve that a path is part of.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum PathKind {
+pub(crate) enum CurveKind {
     /// `at + along · t`, at unit speed.
     Line { at: Vector3<f64>, along: Vector3<f64> },
     /// `centre + x · cos t + y · sin t`. In 2D, `x` and `y` are along the world's axes.
@@ -32,19 +32,19 @@ pub(crate) enum PathKind {
     Quartic,
 }
 
-impl Path<'_> {
-    pub(crate) fn kind(&self) -> PathKind {
+impl EdgeCurve<'_> {
+    pub(crate) fn kind(&self) -> CurveKind {
         match *self.curve {
-            Curve::Line { at, along } => PathKind::Line { at: at + self.origin, along },
+            Curve::Line { at, along } => CurveKind::Line { at: at + self.origin, along },
             Curve::Conic { centre, major, minor }
                 if major.norm() <= minor.norm() * (1.0 + 1e-12) =>
             {
-                PathKind::Circle { centre: centre + self.origin, x: major, y: minor }
+                CurveKind::Circle { centre: centre + self.origin, x: major, y: minor }
             }
             Curve::Conic { centre, major, minor } => {
-                PathKind::Ellipse { centre: centre + self.origin, major, minor }
+                CurveKind::Ellipse { centre: centre + self.origin, major, minor }
             }
-            Curve::Quartic(_) => PathKind::Quartic,
+            Curve::Quartic(_) => CurveKind::Quartic,
         }
     }
 
@@ -66,29 +66,30 @@ impl Path<'_> {
 }
 
 impl CellModel {
-    pub(super) fn path(&self, curve: CurveId, range: [f64; 2]) -> Path<'_> {
-        Path { curve: &self.arrangement.curves[curve], origin: self.plan.origin, range }
+    pub(super) fn path(&self, curve: CurveId, range: [f64; 2]) -> EdgeCurve<'_> {
+        EdgeCurve { curve: &self.arrangement.curves[curve], origin: self.prepared.origin, range }
     }
 
     /// The edges on some faces, each once; in 2D, the segments and arcs that they are made of.
-    pub(crate) fn outline(&self, faces: &[FaceId]) -> Vec<Path<'_>> {
+    pub(crate) fn outline(&self, faces: &[FaceId]) -> Vec<EdgeCurve<'_>> {
         let (model, chosen) = (&self.arrangement, self.chosen_walls(faces));
-        let wanted = |id: PieceId| match model.sheet {
+        let wanted = |id: SegmentId| match model.sheet {
             Some(_) => chosen[id.index()],
-            None => model.pieces[id]
-                .fins()
-                .filter_map(|f| model.fins[f].tile)
+            None => model.segments[id]
+                .half_edges()
+                .filter_map(|f| model.half_edges[f].patch)
                 .any(|t| chosen[t.index()]),
         };
-        let pieces = model.pieces.iter().filter(|&(id, _)| wanted(id));
-        pieces.map(|(_, piece)| self.path(piece.curve, piece.range)).collect()
+        let segments = model.segments.iter().filter(|&(id, _)| wanted(id));
+        segments.map(|(_, segment)| self.path(segment.curve, segment.range)).collect()
     }
 
     /// An open mesh of some faces of a 3D model, each facing from its first cell to its second.
-    pub(crate) fn mesh_faces(&self, faces: &[FaceId], tolerance: f64) -> Result<Mesh, Failure> {
+    pub(crate) fn mesh_faces(&self, faces: &[FaceId], tolerance: f64) -> Result<Mesh, KernelError> {
         let (model, chosen) = (&self.arrangement, self.chosen_walls(faces));
-        let tiles = model.tiles.ids().filter(|tile| model.sheet.is_none() && chosen[tile.index()]);
-        self.mesh_tiles(&tiles.map(|tile| (tile, true)).collect::<Vec<_>>(), tolerance)
+        let patches =
+            model.patches.ids().filter(|patch| model.sheet.is_none() && chosen[patch.index()]);
+        self.mesh_patches(&patches.map(|patch| (patch, true)).collect::<Vec<_>>(), tolerance)
     }
 
     fn chosen_walls(&self, faces: &[FaceId]) -> Vec<bool> {

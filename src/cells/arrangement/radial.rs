@@ -1,32 +1,32 @@
 //! What lies round a curve, at one point of it.
 //!
-//! Each surface through the curve leaves it in two *blades*, and between neighbouring blades are
-//! sectors of space. Going counter-clockwise about the curve, place `2i` is blade `i` and place
+//! Each surface through the curve leaves it in two *wings*, and between neighbouring wings are
+//! sectors of space. Going counter-clockwise about the curve, place `2i` is wing `i` and place
 //! `2i + 1` the sector after it. Which constructs hold each place follows from that order alone,
 //! with no point sampled near the curve, so it is as sure at a tangency as anywhere.
 
 use smallvec::{SmallVec, smallvec};
 
-use super::cover::{Cover, Role};
+use super::cover::{Cover, CoverRole};
+use super::intersections::IntersectionCurve;
 use super::surfaces::{SurfaceId, Surfaces};
-use super::tracks::Track;
 use crate::cells::cluster::sort_round;
-use crate::cells::plan::{Formula, Literal, Relation, Slot, Step};
+use crate::cells::prepared::{SetFormula, SetLiteral, SetRelation, SetStep, Slot};
 use crate::cells::{ConstructId, Rank};
 use crate::math::tolerance::Tolerance;
 use crate::math::vector::Vector;
 
 /// A point on some surfaces, and a direction along them all.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Place<'a> {
+pub(super) struct CurvePoint<'a> {
     pub(crate) through: &'a [SurfaceId],
     pub(crate) point: Vector,
     pub(crate) tangent: Vector,
-    /// The track that it is on, if any, and its parameter there.
-    pub(crate) station: Option<(&'a Track, f64)>,
+    /// The intersection curve that it is on, if any, and its parameter there.
+    pub(crate) station: Option<(&'a IntersectionCurve, f64)>,
 }
 
-pub(super) struct Blade {
+pub(super) struct Wing {
     /// The index of its surface among those through the curve.
     surface: usize,
     /// Whether it is on the curve's left, seen from outside its surface.
@@ -34,12 +34,12 @@ pub(super) struct Blade {
     pub(crate) cover: Cover,
 }
 
-pub(super) struct Fan<'a> {
+pub(super) struct RadialOrder<'a> {
     surfaces: &'a Surfaces,
     tolerance: Tolerance,
-    place: Place<'a>,
-    pub(crate) blades: Vec<Blade>,
-    /// The places of each surface's left and right blade. Its outside is from the one to the other.
+    place: CurvePoint<'a>,
+    pub(crate) wings: Vec<Wing>,
+    /// The places of each surface's left and right wing. Its outside is from the one to the other.
     places: Vec<[usize; 2]>,
     /// Which places, and after them whether the curve, are in each step of the latest construct.
     rows: Vec<bool>,
@@ -51,38 +51,38 @@ pub(super) struct Fan<'a> {
     pub(crate) clarity: f64,
 }
 
-/// Where the fan is, for one carrier.
+/// Where the radial order is, for one carrier.
 #[derive(Clone, Copy)]
-enum Side {
+enum CarrierSide {
     Inside,
     Outside,
     /// On it: the places from which and to which its outside runs.
     Split([usize; 2]),
 }
 
-impl Side {
+impl CarrierSide {
     #[inline]
-    fn holds(self, relation: Relation, place: usize) -> bool {
+    fn holds(self, relation: SetRelation, place: usize) -> bool {
         match self {
-            Self::Inside => relation == Relation::Inside,
-            Self::Outside => relation == Relation::Outside,
+            Self::Inside => relation == SetRelation::Inside,
+            Self::Outside => relation == SetRelation::Outside,
             Self::Split([from, to]) if place == from || place == to => true,
             Self::Split([from, to]) => {
                 let outside = (from < place) ^ (place < to) ^ (from < to);
-                relation == if outside { Relation::Outside } else { Relation::Inside }
+                relation == if outside { SetRelation::Outside } else { SetRelation::Inside }
             }
         }
     }
 }
 
-impl<'a> Fan<'a> {
+impl<'a> RadialOrder<'a> {
     pub(crate) fn new(surfaces: &'a Surfaces, tolerance: Tolerance) -> Self {
-        let (place, blades, places, rows, curves) = Default::default();
+        let (place, wings, places, rows, curves) = Default::default();
         Self {
             surfaces,
             tolerance,
             place,
-            blades,
+            wings,
             places,
             rows,
             curves,
@@ -92,26 +92,26 @@ impl<'a> Fan<'a> {
     }
 
     /// Starts afresh at a place, with no construct.
-    pub(crate) fn open(&mut self, place: Place<'a>) {
+    pub(crate) fn open(&mut self, place: CurvePoint<'a>) {
         (self.place, self.bare_curve, self.clarity) = (place, false, 1.0);
         self.curves.clear();
-        self.blades.clear();
+        self.wings.clear();
         self.places.resize(place.through.len(), [0; 2]);
         for (i, &(surface, left)) in order(self.surfaces, place, self.tolerance).iter().enumerate()
         {
             self.places[surface][usize::from(!left)] = 2 * i;
-            self.blades.push(Blade { surface, left, cover: Cover::new() });
+            self.wings.push(Wing { surface, left, cover: Cover::new() });
         }
     }
 
-    /// The indices of the left and the right blade of one of the surfaces.
+    /// The indices of the left and the right wing of one of the surfaces.
     pub(crate) fn turns(&self, surface: usize) -> [usize; 2] {
         self.places[surface].map(|place| place / 2)
     }
 
     /// Whether there is more here than one face running on, or nothing.
     pub(crate) fn is_edge(&self) -> bool {
-        let mut covered = self.blades.iter().filter(|blade| !blade.cover.is_empty());
+        let mut covered = self.wings.iter().filter(|wing| !wing.cover.is_empty());
         self.bare_curve
             || match (covered.next(), covered.next(), covered.next()) {
                 (None, ..) => false,
@@ -121,64 +121,64 @@ impl<'a> Fan<'a> {
     }
 
     #[inline]
-    fn side(&mut self, slot: Slot) -> Side {
+    fn side(&mut self, slot: Slot) -> CarrierSide {
         let (surface, opposed) = self.surfaces.of[slot];
         if let Some(i) = self.place.through.iter().position(|&s| s == surface) {
             let [left, right] = self.places[i];
-            return Side::Split(if opposed { [right, left] } else { [left, right] });
+            return CarrierSide::Split(if opposed { [right, left] } else { [left, right] });
         }
         let distance = self.surfaces.distance(slot, self.place.point);
         if distance.abs() < self.tolerance.clear() {
             self.clarity *= (distance.abs() / self.tolerance.clear()).max(1e-6);
         }
         let inside = match self.place.station {
-            Some((track, t)) if distance.abs() <= self.tolerance.length => {
+            Some((intersection, t)) if distance.abs() <= self.tolerance.length => {
                 self.surfaces
-                    .cutter(&track.curve, &track.through, self.tolerance)
+                    .root_finder(&intersection.curve, &intersection.through, self.tolerance)
                     .is_inside(&self.surfaces.all[surface], t)
                     != opposed
             }
             _ => distance < 0.0,
         };
-        if inside { Side::Inside } else { Side::Outside }
+        if inside { CarrierSide::Inside } else { CarrierSide::Outside }
     }
 
-    /// Notes the blades that belong to a construct. Constructs come in rising order.
-    pub(crate) fn add(&mut self, construct: ConstructId, rank: Rank, formula: &Formula) {
-        let count = self.blades.len();
+    /// Notes the wings that belong to a construct. Constructs come in rising order.
+    pub(crate) fn add(&mut self, construct: ConstructId, rank: Rank, formula: &SetFormula) {
+        let count = self.wings.len();
         match formula {
-            Formula::Sides(sides) if self.fill_sectors(sides) => {}
-            Formula::Steps(steps) => self.fill_places(steps),
+            SetFormula::Sides(sides) if self.fill_sectors(sides) => {}
+            SetFormula::Steps(steps) => self.fill_places(steps),
             _ => return,
         }
         let held = &self.rows[self.rows.len() - 2 * count - 1..];
-        let mut any_blade = false;
-        for (i, blade) in self.blades.iter_mut().enumerate() {
+        let mut any_wing = false;
+        for (i, wing) in self.wings.iter_mut().enumerate() {
             let (before, after) = (held[2 * if i == 0 { count } else { i } - 1], held[2 * i + 1]);
             let role = match rank {
                 Rank::Volume if before == after => continue,
-                Rank::Volume if after == blade.left => Role::Outside,
-                Rank::Volume => Role::Inside,
-                _ if held[2 * i] => Role::Part,
+                Rank::Volume if after == wing.left => CoverRole::Outside,
+                Rank::Volume => CoverRole::Inside,
+                _ if held[2 * i] => CoverRole::Part,
                 _ => continue,
             };
-            blade.cover.push((construct, role));
-            any_blade = true;
+            wing.cover.push((construct, role));
+            any_wing = true;
         }
         if rank < Rank::Surface && held[2 * count] {
-            self.curves.push((construct, Role::Part));
-            self.bare_curve |= !any_blade;
+            self.curves.push((construct, CoverRole::Part));
+            self.bare_curve |= !any_wing;
         }
     }
 
     /// Makes one row, for the sectors only. False if a carrier cuts them all off.
-    fn fill_sectors(&mut self, sides: &[Literal]) -> bool {
+    fn fill_sectors(&mut self, sides: &[SetLiteral]) -> bool {
         self.rows.clear();
-        self.rows.resize(2 * self.blades.len() + 1, true);
+        self.rows.resize(2 * self.wings.len() + 1, true);
         for literal in sides {
             match self.side(literal.slot) {
-                side @ Side::Split(_) => {
-                    for place in (0..self.blades.len()).map(|i| 2 * i + 1) {
+                side @ CarrierSide::Split(_) => {
+                    for place in (0..self.wings.len()).map(|i| 2 * i + 1) {
                         self.rows[place] &= side.holds(literal.relation, place);
                     }
                 }
@@ -189,40 +189,43 @@ impl<'a> Fan<'a> {
         true
     }
 
-    fn fill_places(&mut self, steps: &[Step]) {
-        let round = 2 * self.blades.len();
+    fn fill_places(&mut self, steps: &[SetStep]) {
+        let round = 2 * self.wings.len();
         let width = round + 1;
         self.rows.clear();
         self.rows.resize(width * steps.len(), false);
         for (i, step) in steps.iter().enumerate() {
             let side = match *step {
-                Step::Literal(Literal { slot, .. }) | Step::Face(_, _, slot) => self.side(slot),
-                _ => Side::Outside,
+                SetStep::SetLiteral(SetLiteral { slot, .. }) | SetStep::Face(_, _, slot) => {
+                    self.side(slot)
+                }
+                _ => CarrierSide::Outside,
             };
             let (earlier, rest) = self.rows.split_at_mut(i * width);
             let (row, of) = (&mut rest[..width], |set: usize| &earlier[set * width..][..width]);
-            let beside = |set: usize, blade: usize| {
-                [of(set)[(blade + round - 1) % round], of(set)[blade + 1]]
-            };
+            let beside =
+                |set: usize, wing: usize| [of(set)[(wing + round - 1) % round], of(set)[wing + 1]];
 
             for place in 0..width {
                 let (is_curve, is_sector) = (place == round, place % 2 == 1);
                 row[place] = match *step {
-                    Step::Literal(_) if is_curve && matches!(side, Side::Split(_)) => true,
-                    Step::Literal(literal) => side.holds(literal.relation, place),
-                    Step::All(ref sets) => sets.iter().all(|&set| of(set)[place]),
-                    Step::Any(ref sets) => sets.iter().any(|&set| of(set)[place]),
-                    Step::Kept(set, _, Rank::Curve | Rank::Vertex) if is_curve => {
+                    SetStep::SetLiteral(_) if is_curve && matches!(side, CarrierSide::Split(_)) => {
+                        true
+                    }
+                    SetStep::SetLiteral(literal) => side.holds(literal.relation, place),
+                    SetStep::All(ref sets) => sets.iter().all(|&set| of(set)[place]),
+                    SetStep::Any(ref sets) => sets.iter().any(|&set| of(set)[place]),
+                    SetStep::Kept(set, _, Rank::Curve | Rank::Vertex) if is_curve => {
                         of(set)[place] && of(set).contains(&false)
                     }
-                    Step::Kept(..) | Step::Face(..) if is_curve => row.contains(&true),
-                    Step::Kept(set, _, Rank::Volume) if is_sector => of(set)[place],
-                    Step::Kept(set, _, Rank::Volume) => beside(set, place).contains(&true),
-                    Step::Kept(..) | Step::Face(..) if is_sector => false,
-                    Step::Kept(set, ..) => of(set)[place] && beside(set, place).contains(&false),
-                    Step::Face(volume, ..) => {
+                    SetStep::Kept(..) | SetStep::Face(..) if is_curve => row.contains(&true),
+                    SetStep::Kept(set, _, Rank::Volume) if is_sector => of(set)[place],
+                    SetStep::Kept(set, _, Rank::Volume) => beside(set, place).contains(&true),
+                    SetStep::Kept(..) | SetStep::Face(..) if is_sector => false,
+                    SetStep::Kept(set, ..) => of(set)[place] && beside(set, place).contains(&false),
+                    SetStep::Face(volume, ..) => {
                         let [before, after] = beside(volume, place);
-                        before != after && side.holds(Relation::On, place)
+                        before != after && side.holds(SetRelation::On, place)
                     }
                 };
             }
@@ -230,10 +233,10 @@ impl<'a> Fan<'a> {
     }
 }
 
-/// The blades in counter-clockwise order, each as its surface and whether it is the left one.
+/// The wings in counter-clockwise order, each as its surface and whether it is the left one.
 fn order(
     surfaces: &Surfaces,
-    Place { through, point, tangent, station }: Place,
+    CurvePoint { through, point, tangent, station }: CurvePoint,
     tolerance: Tolerance,
 ) -> SmallVec<[(usize, bool); 4]> {
     let surface = |i: usize| &surfaces.all[through[i]];
@@ -244,30 +247,30 @@ fn order(
     let y = surface(0).normal(point);
     let x = y.cross(&tangent);
     if through.len() == 2 {
-        // The left blade of the second surface leaves on the outside of the first, or the inside.
+        // The left wing of the second surface leaves on the outside of the first, or the inside.
         let rise = -surface(1).normal(point).dot(&x);
         if rise.abs() > 0.1 {
             return smallvec![(0, true), (1, rise > 0.0), (0, false), (1, rise < 0.0)];
         }
     }
-    let mut blades = SmallVec::<[(f64, (usize, bool, Vector, f64)); 8]>::new();
+    let mut wings = SmallVec::<[(f64, (usize, bool, Vector, f64)); 8]>::new();
     let mut sharpest: f64 = 0.0;
     for i in 0..through.len() {
         let left = surface(i).normal(point).cross(&tangent);
         let (along, up, bend) = (left.dot(&x), left.dot(&y), surface(i).curvature(point, left));
-        blades.push((up.atan2(along), (i, true, left, -bend)));
-        blades.push(((-up).atan2(-along), (i, false, -left, bend)));
+        wings.push((up.atan2(along), (i, true, left, -bend)));
+        wings.push(((-up).atan2(-along), (i, false, -left, bend)));
         sharpest = sharpest.max(bend);
     }
-    let crossing = station.map_or(&[][..], |(track, _)| &track.crossing);
-    // Blades at an angle θ, whose curvatures differ by κ, are θ² / 2κ apart where they are
+    let crossing = station.map_or(&[][..], |(intersection, _)| &intersection.crossing);
+    // Wings at an angle θ, whose curvatures differ by κ, are θ² / 2κ apart where they are
     // parallel. If that is within the tolerance they only touch, and the one that bends clockwise
     // is first.
     let touching = |bends: f64| (2.0 * bends * tolerance.clear()).sqrt();
-    sort_round(&mut blades, touching(2.0 * sharpest), |a, b| {
+    sort_round(&mut wings, touching(2.0 * sharpest), |a, b| {
         let (angle, pair) = (a.2.cross(&b.2).dot(&tangent), [through[a.0], through[b.0]]);
         let cross = crossing.contains(&pair) || crossing.contains(&[pair[1], pair[0]]);
         if cross || angle.abs() > touching((a.3 - b.3).abs()) { angle > 0.0 } else { a.3 < b.3 }
     });
-    blades.into_iter().map(|(_, (surface, left, ..))| (surface, left)).collect()
+    wings.into_iter().map(|(_, (surface, left, ..))| (surface, left)).collect()
 }

@@ -4,13 +4,14 @@
 //! Whatever reaches to infinity is cut off at the *horizon*, a sphere round everything else.
 
 mod formula;
-mod hull;
+mod polyhedron;
 
-pub(super) use formula::{Formula, Literal, Relation, Slot, Step, Verdict, verdicts};
-use hull::Hull;
+pub(super) use formula::{
+    Containment, SetFormula, SetLiteral, SetRelation, SetStep, Slot, containments,
+};
+use polyhedron::Polyhedron;
 
-use super::arrangement::Arrangement;
-use super::{CarrierId, Construct, ConstructId, Failure, Rank, Scene};
+use super::{CarrierId, Construct, ConstructId, KernelError, Rank, Scene};
 use crate::arena::{Arena, Id};
 use crate::interrupt;
 use crate::math::bounds::Bounds;
@@ -32,16 +33,16 @@ const MOST_SPREAD: f64 = 20.0;
 
 /// Where a carrier may bound a construct, or be part of it.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Patch {
+pub(super) struct FaceBox {
     pub(crate) construct: ConstructId,
     pub(crate) slot: Slot,
     pub(crate) bounds: Bounds,
 }
 
 #[derive(Debug, Default)]
-pub(super) struct Plan {
+pub(super) struct PreparedScene {
     pub(crate) space: Space,
-    /// Where in the world the coordinates of `carriers` and `patches` start.
+    /// Where in the world the coordinates of `carriers` and `face_boxes` start.
     pub(crate) origin: Vector,
     /// The size of the part, which sets the tolerance.
     pub(crate) size: f64,
@@ -53,41 +54,49 @@ pub(super) struct Plan {
     /// The scene's name for each slot but the horizon.
     pub(crate) names: Arena<Slot, CarrierId>,
     pub(crate) horizon: Option<Slot>,
-    pub(crate) formulas: Arena<ConstructId, Formula>,
+    pub(crate) formulas: Arena<ConstructId, SetFormula>,
     pub(crate) ranks: Arena<ConstructId, Rank>,
-    pub(crate) patches: Vec<Patch>,
+    pub(crate) face_boxes: Vec<FaceBox>,
 }
 
-impl Plan {
-    pub(crate) fn new(scene: &Scene, shapes: &Arena<CarrierId, Shape>) -> Result<Self, Failure> {
-        let mut plan = Self::compile(scene, shapes, |_| true)?;
-        let (volumes, others): (Vec<_>, Vec<_>) = (plan.formulas.ids())
-            .filter(|&c| !matches!(plan.formulas[c], Formula::Faces(_)))
-            .partition(|&c| plan.ranks[c] == Rank::Volume);
-        let (anchors, slack) = plan.anchors();
+/// Builds a scene, and gives a box round it; `None` if it reaches the horizon.
+type Explorer = fn(&PreparedScene) -> Result<Option<Bounds>, KernelError>;
+
+impl PreparedScene {
+    /// `explorer` is for the volumes whose formulas do not show whether they are bounded.
+    pub(crate) fn new(
+        scene: &Scene,
+        shapes: &Arena<CarrierId, Shape>,
+        explorer: Explorer,
+    ) -> Result<Self, KernelError> {
+        let mut prepared = Self::compile(scene, shapes, |_| true)?;
+        let (volumes, others): (Vec<_>, Vec<_>) = (prepared.formulas.ids())
+            .filter(|&c| !matches!(prepared.formulas[c], SetFormula::Faces(_)))
+            .partition(|&c| prepared.ranks[c] == Rank::Volume);
+        let (anchors, slack) = prepared.anchors();
         let (spread, reach) = (anchors.diagonal(), anchors.reach_from(Vector::zeros()));
-        plan.place_volumes(&volumes, slack)?;
+        prepared.place_volumes(&volumes, slack, explorer)?;
 
         // Without a volume of any size, the carriers say how large the model is.
-        let mut core = plan.bounds();
+        let mut core = prepared.bounds();
         if core.diagonal() <= 10.0 * slack {
             core = if spread > 10.0 * slack { anchors } else { anchors.grown(reach.max(1.0)) };
         }
         if core.is_empty() {
             core = Bounds::at(Vector::zeros()).grown(1.0);
         }
-        let part = plan.part(scene, slack).unwrap_or((core, core.diagonal()));
-        plan.place_others(&others, &core, Tolerance::margin(core.diagonal(), reach))?;
-        plan.localise(&core, part);
-        Ok(plan)
+        let part = prepared.part(scene, slack).unwrap_or((core, core.diagonal()));
+        prepared.place_others(&others, &core, Tolerance::margin(core.diagonal(), reach))?;
+        prepared.localise(&core, part);
+        Ok(prepared)
     }
 
-    /// The [`size`](Self::size) of a scene's plan, if boxes alone show it.
+    /// The [`size`](Self::size) that a scene will have, if boxes alone show it.
     pub(crate) fn size_of(scene: &Scene, shapes: &Arena<CarrierId, Shape>) -> Option<f64> {
-        let mut plan = Self::compile(scene, shapes, counts_for_size).ok()?;
-        let slack = plan.anchors().1;
-        let bounded = scene.constructs.ids().all(|c| plan.place(c, None, slack).is_none());
-        plan.part(scene, slack).filter(|_| bounded).map(|(_, size)| size)
+        let mut prepared = Self::compile(scene, shapes, counts_for_size).ok()?;
+        let slack = prepared.anchors().1;
+        let bounded = scene.constructs.ids().all(|c| prepared.place(c, None, slack).is_none());
+        prepared.part(scene, slack).filter(|_| bounded).map(|(_, size)| size)
     }
 
     /// A box round the carriers' own points and radii, and how far rounding may move a wall there.
@@ -103,9 +112,11 @@ impl Plan {
     /// A box round the volumes that may be the part, and its size, unless they have none.
     fn part(&self, scene: &Scene, slack: f64) -> Option<(Bounds, f64)> {
         let (mut all, mut largest) = (Bounds::EMPTY, 0f64);
-        for patches in self.patches.chunk_by(|a, b| a.construct == b.construct) {
-            if counts_for_size(&scene.constructs[patches[0].construct]) {
-                let own = patches.iter().fold(Bounds::EMPTY, |own, patch| own.hull(&patch.bounds));
+        for face_boxes in self.face_boxes.chunk_by(|a, b| a.construct == b.construct) {
+            if counts_for_size(&scene.constructs[face_boxes[0].construct]) {
+                let own = face_boxes
+                    .iter()
+                    .fold(Bounds::EMPTY, |own, face_box| own.hull(&face_box.bounds));
                 (all, largest) = (all.hull(&own), largest.max(own.diagonal()));
             }
         }
@@ -117,7 +128,7 @@ impl Plan {
         scene: &Scene,
         shapes: &Arena<CarrierId, Shape>,
         wanted: fn(&Construct) -> bool,
-    ) -> Result<Self, Failure> {
+    ) -> Result<Self, KernelError> {
         let mut names = Arena::default();
         let mut slots = vec![None; shapes.len()];
         let mut slot = |c: CarrierId| *slots[c.index()].get_or_insert_with(|| names.push(c));
@@ -126,19 +137,19 @@ impl Plan {
         for construct in scene.constructs.ids() {
             interrupt::check()?;
             let formula = match wanted(&scene.constructs[construct]) {
-                true => Formula::compile(scene, construct, &mut slot),
-                false => Formula::Faces(Default::default()),
+                true => SetFormula::compile(scene, construct, &mut slot),
+                false => SetFormula::Faces(Default::default()),
             };
             work += (formula.length() as u64).pow(2);
             formulas.push(formula);
             if work > MOST_WORK {
                 let longest = (0..formulas.len()).max_by_key(|&i| formulas[i].length());
-                return Err(Failure::TooLong(longest.map_or(construct, Id::new)));
+                return Err(KernelError::TooLong(longest.map_or(construct, Id::new)));
             }
         }
         let carrier = |&name: &CarrierId| {
             let is_near = |it: &Surface| it.reach() <= tolerance::FARTHEST;
-            Surface::of(&shapes[name]).normalised().filter(is_near).ok_or(Failure::TooFar(name))
+            Surface::of(&shapes[name]).normalised().filter(is_near).ok_or(KernelError::TooFar(name))
         };
         Ok(Self {
             space: scene.space,
@@ -151,10 +162,10 @@ impl Plan {
     }
 
     fn bounds(&self) -> Bounds {
-        self.patches.iter().fold(Bounds::EMPTY, |all, patch| all.hull(&patch.bounds))
+        self.face_boxes.iter().fold(Bounds::EMPTY, |all, face_box| all.hull(&face_box.bounds))
     }
 
-    /// Adds the patches of what a construct has `within` a box. If that may be unbounded it adds
+    /// Adds the face boxes of what a construct has `within` a box. If that may be unbounded it adds
     /// none, and returns a box that meets each of its parts.
     fn place(
         &mut self,
@@ -162,9 +173,9 @@ impl Plan {
         within: Option<&Bounds>,
         slack: f64,
     ) -> Option<Bounds> {
-        let (first, mut seen, mut bounded) = (self.patches.len(), Bounds::EMPTY, true);
+        let (first, mut seen, mut bounded) = (self.face_boxes.len(), Bounds::EMPTY, true);
         for term in self.formulas[construct].terms() {
-            let hull = Hull::new(&term, &self.carriers, self.space, within, slack);
+            let hull = Polyhedron::new(&term, &self.carriers, self.space, within, slack);
             (seen, bounded) = (seen.hull(&hull.bounds), bounded && hull.bounded);
             if !hull.bounded {
                 for carrier in term.iter().map(|literal| &self.carriers[literal.slot]) {
@@ -172,25 +183,30 @@ impl Plan {
                 }
             } else if !hull.bounds.is_empty() {
                 for &literal in &term {
-                    let bounds = hull.patch(literal, &self.carriers[literal.slot], slack);
+                    let bounds = hull.face_box(literal, &self.carriers[literal.slot], slack);
                     if !bounds.is_empty() {
-                        self.patches.push(Patch { construct, slot: literal.slot, bounds });
+                        self.face_boxes.push(FaceBox { construct, slot: literal.slot, bounds });
                     }
                 }
             }
         }
         if !bounded {
-            self.patches.truncate(first);
+            self.face_boxes.truncate(first);
         }
         (!bounded).then_some(seen)
     }
 
-    fn place_volumes(&mut self, volumes: &[ConstructId], slack: f64) -> Result<(), Failure> {
+    fn place_volumes(
+        &mut self,
+        volumes: &[ConstructId],
+        slack: f64,
+        explorer: Explorer,
+    ) -> Result<(), KernelError> {
         let mut unbounded = Vec::new();
         for &volume in volumes {
             interrupt::check()?;
             let Some(seen) = self.place(volume, None, slack) else { continue };
-            match self.explore(volume, &seen, slack)? {
+            match self.explore(volume, &seen, slack, explorer)? {
                 Some(bounds) if bounds.is_empty() => {}
                 Some(bounds) => _ = self.place(volume, Some(&bounds), slack),
                 None => unbounded.push(volume),
@@ -199,7 +215,7 @@ impl Plan {
                 break;
             }
         }
-        if unbounded.is_empty() { Ok(()) } else { Err(Failure::Unbounded(unbounded)) }
+        if unbounded.is_empty() { Ok(()) } else { Err(KernelError::Unbounded(unbounded)) }
     }
 
     /// Builds a volume by itself, to find a box round it; `None` if it reaches the horizon.
@@ -208,7 +224,8 @@ impl Plan {
         volume: ConstructId,
         seen: &Bounds,
         slack: f64,
-    ) -> Result<Option<Bounds>, Failure> {
+        explorer: Explorer,
+    ) -> Result<Option<Bounds>, KernelError> {
         let mut alone = Self { space: self.space, ..Self::default() };
         let mut slots = rustc_hash::FxHashMap::default();
         let formula = self.formulas[volume].renumbered(|slot| {
@@ -223,7 +240,7 @@ impl Plan {
         let core = if seen.diagonal() > 10.0 * slack { seen } else { seen.grown(1.0) };
         alone.add_horizon(&[only], core.centre(), core.diagonal(), slack);
         alone.localise(&core, (core, core.diagonal()));
-        let bounds = Arrangement::new(&alone)?.bounds_within(alone.horizon);
+        let bounds = explorer(&alone)?;
         Ok(bounds.map(|bounds| bounds.shifted(alone.origin).grown(0.01 * bounds.diagonal())))
     }
 
@@ -232,7 +249,7 @@ impl Plan {
         others: &[ConstructId],
         core: &Bounds,
         slack: f64,
-    ) -> Result<(), Failure> {
+    ) -> Result<(), KernelError> {
         let (mut endless, mut seen) = (Vec::new(), *core);
         for &construct in others {
             interrupt::check()?;
@@ -270,13 +287,13 @@ impl Plan {
         let grid = part.diagonal().log2().ceil().exp2();
         self.origin = part.centre().map(|x| (x / grid).round() * grid);
         self.reach = self.bounds().hull(core).reach_from(Vector::zeros());
-        for patch in &self.patches {
-            let carrier = &self.carriers[patch.slot];
+        for face_box in &self.face_boxes {
+            let carrier = &self.carriers[face_box.slot];
             self.reach = self.reach.max(carrier.reach());
         }
         let margin = Tolerance::margin(self.extent, self.reach);
-        for patch in &mut self.patches {
-            patch.bounds = patch.bounds.shifted(-self.origin).grown(margin);
+        for face_box in &mut self.face_boxes {
+            face_box.bounds = face_box.bounds.shifted(-self.origin).grown(margin);
         }
         for carrier in self.carriers.as_mut_slice() {
             *carrier = carrier.shifted(-self.origin).anchored(Vector::zeros());

@@ -1,10 +1,10 @@
-//! Grouping the loops of each surface into tiles, and finding the tile that holds a point.
+//! Grouping the loops of each surface into patches, and finding the patch that holds a point.
 
 use smallvec::{SmallVec, smallvec};
 
+use super::finder::STATIONS;
 use super::loops::Loop;
-use super::survey::STATIONS;
-use super::{Arrangement, Fault, FinId, SurfaceId, Tile, TileId};
+use super::{Arrangement, BuildError, HalfEdgeId, Patch, PatchId, SurfaceId};
 use crate::arena::Id;
 use crate::interrupt;
 use crate::math::bounds::{Bounds, BoxIndex};
@@ -12,7 +12,7 @@ use crate::math::vector::Vector;
 use crate::surface::{LoopArea, Ray, Surface, farthest_pole};
 
 impl Arrangement {
-    pub(super) fn nest_loops(&mut self, mut loops: Vec<Loop>) -> Result<(), Fault> {
+    pub(super) fn nest_loops(&mut self, mut loops: Vec<Loop>) -> Result<(), BuildError> {
         loops.sort_unstable_by_key(|l| (l.surface, l.cover, l.first));
         for on_surface in loops.chunk_by(|a, b| a.surface == b.surface) {
             interrupt::check()?;
@@ -21,46 +21,46 @@ impl Arrangement {
             let closed = self.surfaces.all[id].is_closed();
             let mut area = 0.0;
             for alike in on_surface.chunk_by(|a, b| a.cover == b.cover) {
-                // An island gives a tile at most one loop, so without a second there are no holes.
+                // An island gives a patch at most one loop, so without a second there are no holes.
                 let simple = alike.iter().all(|l| l.island == alike[0].island);
                 if simple && !closed && self.sheet.is_none() {
-                    alike.iter().for_each(|l| _ = self.add_tile(l, false));
+                    alike.iter().for_each(|l| _ = self.add_patch(l, false));
                 } else {
                     area += self.nest(alike, closed || self.sheet.is_some())?;
                 }
             }
             if closed && area > self.surfaces.all[id].whole_moments().area * (1.0 + 1e-9) {
-                return Err(Fault::new("faces that overlap", [id]));
+                return Err(BuildError::new("faces that overlap", [id]));
             }
         }
         for (surface, cover) in std::mem::take(&mut self.whole_spheres) {
             self.surfaces.all[surface] = self.with_far_pole(surface, std::iter::empty());
-            self.tiles.push(Tile { surface, cover, loops: smallvec![], endless: true });
+            self.patches.push(Patch { surface, cover, loops: smallvec![], endless: true });
         }
-        for (id, tile) in self.tiles.iter() {
-            for &first in &tile.loops {
-                let mut fin = first;
-                while self.fins[fin].tile.replace(id).is_none() {
-                    fin = self.fins[fin].next;
+        for (id, patch) in self.patches.iter() {
+            for &first in &patch.loops {
+                let mut half_edge = first;
+                while self.half_edges[half_edge].patch.replace(id).is_none() {
+                    half_edge = self.half_edges[half_edge].next;
                 }
             }
         }
         Ok(())
     }
 
-    fn add_tile(&mut self, rim: &Loop, endless: bool) -> TileId {
+    fn add_patch(&mut self, rim: &Loop, endless: bool) -> PatchId {
         let Loop { surface, cover, first, .. } = *rim;
-        self.tiles.push(Tile { surface, cover, loops: smallvec![first], endless })
+        self.patches.push(Patch { surface, cover, loops: smallvec![first], endless })
     }
 
     /// A surface with its north pole far from some loops, if that is free to choose.
     pub(in crate::cells) fn with_far_pole(
         &self,
         id: SurfaceId,
-        loops: impl Iterator<Item = FinId>,
+        loops: impl Iterator<Item = HalfEdgeId>,
     ) -> Surface {
-        let points = loops.flat_map(|first| self.round(first)).flat_map(|fin| {
-            let (curve, [start, end]) = self.course(fin);
+        let points = loops.flat_map(|first| self.round(first)).flat_map(|half_edge| {
+            let (curve, [start, end]) = self.course(half_edge);
             let count = ((end - start).abs() * 3.0).ceil();
             let at =
                 move |i: u32| curve.point(start + (end - start) * (f64::from(i) + 0.5) / count);
@@ -70,14 +70,14 @@ impl Arrangement {
         surface.with_pole(|| farthest_pole(surface.origin, points))
     }
 
-    /// Gives each hole to the least loop round it. If the surface is `closed` at infinity, one tile
-    /// may have no loop round it. Returns the area of the tiles, on a sphere.
-    fn nest(&mut self, loops: &[Loop], closed: bool) -> Result<f64, Fault> {
+    /// Gives each hole to the least loop round it. If the surface is `closed` at infinity, one patch
+    /// may have no loop round it. Returns the area of the patches, on a sphere.
+    fn nest(&mut self, loops: &[Loop], closed: bool) -> Result<f64, BuildError> {
         let id = loops[0].surface;
         let (mut rims, mut holes) = (Vec::new(), Vec::new());
         for rim in loops {
             match self.enclosed(rim.first)? {
-                area @ 0.0.. => rims.push((area, rim, self.add_tile(rim, false))),
+                area @ 0.0.. => rims.push((area, rim, self.add_patch(rim, false))),
                 area => holes.push((-area, rim)),
             }
         }
@@ -94,7 +94,7 @@ impl Arrangement {
             near.clear();
             let larger = rims.partition_point(|rim| rim.0 < area * (1.0 - 1e-6))..rims.len();
             if let Some(index) = &index {
-                let point = self.end_points(&self.pieces[self.fins[hole.first].piece])[0];
+                let point = self.end_points(&self.segments[self.half_edges[hole.first].segment])[0];
                 index.search(|bounds| bounds.contains(point), |i| near.push(i as usize));
                 near.retain(|i| larger.contains(i));
                 near.sort_unstable();
@@ -104,51 +104,51 @@ impl Arrangement {
             let mut candidates =
                 candidates.map(|i| &rims[i]).filter(|rim| rim.1.island != hole.island).peekable();
             let mut home = None;
-            while let (None, Some(&(_, rim, tile))) = (home, candidates.next()) {
+            while let (None, Some(&(_, rim, patch))) = (home, candidates.next()) {
                 let last = !closed && candidates.peek().is_none();
-                home = (last || self.surrounds(rim, hole)?).then_some(tile);
+                home = (last || self.surrounds(rim, hole)?).then_some(patch);
             }
             match home.or(endless) {
-                Some(tile) => self.tiles[tile].loops.push(hole.first),
-                None if closed => endless = Some(self.add_tile(hole, true)),
-                None => return Err(Fault::new("a hole in no face", [id])),
+                Some(patch) => self.patches[patch].loops.push(hole.first),
+                None if closed => endless = Some(self.add_patch(hole, true)),
+                None => return Err(BuildError::new("a hole in no face", [id])),
             }
         }
         Ok(total + endless.map_or(0.0, |_| self.surfaces.all[id].whole_moments().area))
     }
 
     /// Whether one loop goes round another, which it does not touch.
-    fn surrounds(&self, rim: &Loop, hole: &Loop) -> Result<bool, Fault> {
+    fn surrounds(&self, rim: &Loop, hole: &Loop) -> Result<bool, BuildError> {
         let (curve, [start, end]) = self.course(hole.first);
         let station = |share: f64| curve.point(start + share * (end - start));
         let winding = |share| self.winding(rim.surface, &[rim.first], station(share));
-        let blurred = || Fault::new("edges that run too close to tell apart", [rim.surface]);
+        let blurred = || BuildError::new("edges that run too close to tell apart", [rim.surface]);
         Ok(STATIONS.into_iter().find_map(winding).ok_or_else(blurred)? != 0)
     }
 
     /// The area that a loop encloses: negative if that is on its right.
-    fn enclosed(&self, first: FinId) -> Result<f64, Fault> {
+    fn enclosed(&self, first: HalfEdgeId) -> Result<f64, BuildError> {
         if let Some(area) = self.clear_area(first) {
             return Ok(area);
         }
         // Too thin for its area to have a sign: a slit, or a sliver beside something larger.
-        let mut fins: SmallVec<[FinId; 8]> = self.round(first).collect();
-        fins.sort_unstable();
-        if fins.chunks(2).all(|pair| pair == [pair[0], pair[0].twin()]) {
+        let mut half_edges: SmallVec<[HalfEdgeId; 8]> = self.round(first).collect();
+        half_edges.sort_unstable();
+        if half_edges.chunks(2).all(|pair| pair == [pair[0], pair[0].twin()]) {
             return Ok(-f64::MIN_POSITIVE);
         }
-        let beside = fins.iter().find_map(|fin| self.clear_area(fin.twin()));
-        let surface = self.fins[first].surface;
-        beside.map(|_| 0.0).ok_or_else(|| Fault::new("a face with no width", [surface]))
+        let beside = half_edges.iter().find_map(|half_edge| self.clear_area(half_edge.twin()));
+        let surface = self.half_edges[first].surface;
+        beside.map(|_| 0.0).ok_or_else(|| BuildError::new("a face with no width", [surface]))
     }
 
     /// The signed area of a loop, unless it is no wider than the tolerance.
-    fn clear_area(&self, first: FinId) -> Option<f64> {
+    fn clear_area(&self, first: HalfEdgeId) -> Option<f64> {
         let (curve, [start, _]) = self.course(first);
-        let surface = &self.surfaces.all[self.fins[first].surface];
+        let surface = &self.surfaces.all[self.half_edges[first].surface];
         let (mut area, mut length) = (LoopArea::new(surface, curve.point(start)), 0.0);
-        for fin in self.round(first) {
-            self.integrate(fin, &mut |point, step| {
+        for half_edge in self.round(first) {
+            self.integrate(half_edge, &mut |point, step| {
                 area.add(point, step);
                 length += step.abs().sum();
             });
@@ -158,62 +158,68 @@ impl Arrangement {
     }
 
     /// How often some loops wind round a point, or `None` if it is on one of them.
-    fn winding(&self, surface: SurfaceId, loops: &[FinId], point: Vector) -> Option<i32> {
+    fn winding(&self, surface: SurfaceId, loops: &[HalfEdgeId], point: Vector) -> Option<i32> {
         let ray = Ray::new(&self.surfaces.all[surface], point, self.tolerance.length / 2.0);
         let mut total = 0;
-        for fin in loops.iter().flat_map(|&first| self.round(first)) {
-            let piece = &self.pieces[self.fins[fin].piece];
-            let crossings =
-                ray.crossings(&self.curves[piece.curve], piece.range, self.end_points(piece))?;
-            total += if fin.is_forward() { crossings } else { -crossings };
+        for half_edge in loops.iter().flat_map(|&first| self.round(first)) {
+            let segment = &self.segments[self.half_edges[half_edge].segment];
+            let crossings = ray.crossings(
+                &self.curves[segment.curve],
+                segment.range,
+                self.end_points(segment),
+            )?;
+            total += if half_edge.is_forward() { crossings } else { -crossings };
         }
         Some(total)
     }
 
-    /// Whether a tile holds a point of its surface, or `None` if the point is on its rim.
-    pub(in crate::cells) fn holds(&self, tile: TileId, point: Vector) -> Option<bool> {
-        let Tile { surface, ref loops, endless, .. } = self.tiles[tile];
+    /// Whether a patch holds a point of its surface, or `None` if the point is on its rim.
+    pub(in crate::cells) fn holds(&self, patch: PatchId, point: Vector) -> Option<bool> {
+        let Patch { surface, ref loops, endless, .. } = self.patches[patch];
         Some(self.winding(surface, loops, point)? + i32::from(endless) > 0)
     }
 
-    fn loose_bounds(&self, loops: &[FinId]) -> Bounds {
-        let pieces = loops
+    fn loose_bounds(&self, loops: &[HalfEdgeId]) -> Bounds {
+        let segments = loops
             .iter()
             .flat_map(|&first| self.round(first))
-            .map(|fin| &self.pieces[self.fins[fin].piece]);
-        let boxes = pieces.map(|piece| self.curves[piece.curve].loose_bounds(piece.range));
+            .map(|half_edge| &self.segments[self.half_edges[half_edge].segment]);
+        let boxes = segments.map(|segment| self.curves[segment.curve].loose_bounds(segment.range));
         boxes.fold(Bounds::EMPTY, |all, bounds| all.hull(&bounds)).grown(self.tolerance.clear())
     }
 
-    /// An index of the tiles, for so many searches.
-    pub(super) fn tile_index(&self, searches: usize) -> BoxIndex {
-        let bounds = |tile: &Tile| match self.surfaces.all[tile.surface] {
+    /// An index of the patches, for so many searches.
+    pub(super) fn patch_index(&self, searches: usize) -> BoxIndex {
+        let bounds = |patch: &Patch| match self.surfaces.all[patch.surface] {
             closed if closed.is_closed() => closed.core().grown(self.tolerance.clear()),
-            _ => self.loose_bounds(&tile.loops),
+            _ => self.loose_bounds(&patch.loops),
         };
-        BoxIndex::new(self.tiles.as_slice().iter().map(bounds).collect(), searches)
+        BoxIndex::new(self.patches.as_slice().iter().map(bounds).collect(), searches)
     }
 
-    /// Finds the tiles that a point lies within, where it is on none of their edges.
-    pub(super) fn locate_points(&mut self) -> Result<(), Fault> {
+    /// Finds the patches that a point lies within, where it is on none of their edges.
+    pub(super) fn locate_points(&mut self) -> Result<(), BuildError> {
         let mut touched = std::mem::take(&mut self.touched);
         touched.retain(|&(point, surface)| {
-            self.spokes[point.index()].iter().all(|&fin| self.fins[fin].surface != surface)
+            self.spokes[point.index()]
+                .iter()
+                .all(|&half_edge| self.half_edges[half_edge].surface != surface)
         });
         if touched.is_empty() || self.sheet.is_some() {
             return Ok(());
         }
         touched.sort_unstable();
         touched.dedup();
-        let index = self.tile_index(touched.len());
+        let index = self.patch_index(touched.len());
         for (point, surface) in touched {
             interrupt::check()?;
-            let (at, mut tiles) = (self.points[point], SmallVec::<[TileId; 8]>::new());
-            index.search(|bounds| bounds.contains(at), |tile| tiles.push(TileId(tile)));
-            for tile in tiles.into_iter().filter(|&tile| self.tiles[tile].surface == surface) {
+            let (at, mut patches) = (self.points[point], SmallVec::<[PatchId; 8]>::new());
+            index.search(|bounds| bounds.contains(at), |patch| patches.push(PatchId(patch)));
+            for patch in patches.into_iter().filter(|&patch| self.patches[patch].surface == surface)
+            {
                 // It can be on an edge that runs within the tolerance of another for some way.
-                if self.holds(tile, at) != Some(false) {
-                    self.within.push((point, tile));
+                if self.holds(patch, at) != Some(false) {
+                    self.within.push((point, patch));
                 }
             }
         }

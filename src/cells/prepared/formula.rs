@@ -12,7 +12,7 @@ id!(
 );
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(in crate::cells) enum Relation {
+pub(in crate::cells) enum SetRelation {
     Inside,
     Outside,
     On,
@@ -21,18 +21,18 @@ pub(in crate::cells) enum Relation {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(in crate::cells) struct Literal {
+pub(in crate::cells) struct SetLiteral {
     pub(crate) slot: Slot,
-    pub(crate) relation: Relation,
+    pub(crate) relation: SetRelation,
 }
 
 /// An intersection of literals.
-pub(in crate::cells) type Term = SmallVec<[Literal; 6]>;
+pub(in crate::cells) type Conjunction = SmallVec<[SetLiteral; 6]>;
 
 /// A set, made of those of earlier steps.
 #[derive(Clone, Debug)]
-pub(in crate::cells) enum Step {
-    Literal(Literal),
+pub(in crate::cells) enum SetStep {
+    SetLiteral(SetLiteral),
     All(SmallVec<[usize; 4]>),
     Any(SmallVec<[usize; 4]>),
     /// What a construct of this rank keeps of a set, closed.
@@ -42,38 +42,38 @@ pub(in crate::cells) enum Step {
 }
 
 #[derive(Clone, Debug)]
-pub(in crate::cells) enum Formula {
+pub(in crate::cells) enum SetFormula {
     /// A volume that is to one side of each of its carriers, as most are.
-    Sides(Term),
+    Sides(Conjunction),
     /// The last step is the construct.
-    Steps(Vec<Step>),
+    Steps(Vec<SetStep>),
     /// A surface that is made of faces of volumes, and so adds nothing to the model.
     Faces(SmallVec<[(ConstructId, Slot); 1]>),
 }
 
 /// Where a point is; the order makes intersection the least and union the greatest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(in crate::cells) enum Verdict {
+pub(in crate::cells) enum Containment {
     Out,
     /// It is on a carrier, and may be on the rim of the set.
     Edge,
     In,
 }
 
-impl Literal {
-    /// The verdict on a point this far outside the carrier.
+impl SetLiteral {
+    /// Where a point is that lies this far outside the carrier.
     #[inline]
-    pub(crate) fn verdict(self, distance: f64, tolerance: f64) -> Verdict {
+    pub(crate) fn containment(self, distance: f64, tolerance: f64) -> Containment {
         match self.relation {
-            _ if distance.abs() <= tolerance => Verdict::Edge,
-            Relation::Inside if distance < 0.0 => Verdict::In,
-            Relation::Outside if distance > 0.0 => Verdict::In,
-            _ => Verdict::Out,
+            _ if distance.abs() <= tolerance => Containment::Edge,
+            SetRelation::Inside if distance < 0.0 => Containment::In,
+            SetRelation::Outside if distance > 0.0 => Containment::In,
+            _ => Containment::Out,
         }
     }
 }
 
-impl Formula {
+impl SetFormula {
     pub(crate) fn compile(
         scene: &Scene,
         construct: ConstructId,
@@ -95,7 +95,7 @@ impl Formula {
             return Self::Faces(faces);
         }
         let mut steps = steps(scene, own.set, slot);
-        steps.push(Step::Kept(steps.len() - 1, construct, own.rank));
+        steps.push(SetStep::Kept(steps.len() - 1, construct, own.rank));
         Self::Steps(steps)
     }
 
@@ -110,14 +110,14 @@ impl Formula {
 
     /// Cuts the construct off at the horizon.
     pub(crate) fn clip(&mut self, horizon: Slot) {
-        let within = Literal { slot: horizon, relation: Relation::Inside };
+        let within = SetLiteral { slot: horizon, relation: SetRelation::Inside };
         match self {
             Self::Sides(sides) => sides.push(within),
             Self::Steps(steps) => {
-                if let Some(Step::Kept(set, construct, rank)) = steps.pop() {
+                if let Some(SetStep::Kept(set, construct, rank)) = steps.pop() {
                     let next = steps.len();
-                    steps.extend([Step::Literal(within), Step::All(smallvec![set, next])]);
-                    steps.push(Step::Kept(next + 1, construct, rank));
+                    steps.extend([SetStep::SetLiteral(within), SetStep::All(smallvec![set, next])]);
+                    steps.push(SetStep::Kept(next + 1, construct, rank));
                 }
             }
             Self::Faces(_) => {}
@@ -132,7 +132,9 @@ impl Formula {
             Self::Sides(sides) => sides.iter_mut().for_each(|side| change(&mut side.slot)),
             Self::Faces(faces) => faces.iter_mut().for_each(|face| change(&mut face.1)),
             Self::Steps(steps) => steps.iter_mut().for_each(|step| match step {
-                Step::Literal(Literal { slot, .. }) | Step::Face(_, _, slot) => change(slot),
+                SetStep::SetLiteral(SetLiteral { slot, .. }) | SetStep::Face(_, _, slot) => {
+                    change(slot)
+                }
                 _ => {}
             }),
         }
@@ -140,46 +142,50 @@ impl Formula {
     }
 
     /// Where a point is, given how far outside each carrier it lies.
-    pub(crate) fn verdict(&self, distance: impl Fn(Slot) -> f64, tolerance: f64) -> Verdict {
+    pub(crate) fn containment(
+        &self,
+        distance: impl Fn(Slot) -> f64,
+        tolerance: f64,
+    ) -> Containment {
         match self {
             Self::Sides(sides) => {
-                let mut least = Verdict::In;
+                let mut least = Containment::In;
                 for side in sides {
-                    least = least.min(side.verdict(distance(side.slot), tolerance));
-                    if least == Verdict::Out {
+                    least = least.min(side.containment(distance(side.slot), tolerance));
+                    if least == Containment::Out {
                         break;
                     }
                 }
                 least
             }
-            Self::Steps(steps) => verdicts(steps, distance, tolerance)[steps.len() - 1],
-            Self::Faces(_) => Verdict::Out,
+            Self::Steps(steps) => containments(steps, distance, tolerance)[steps.len() - 1],
+            Self::Faces(_) => Containment::Out,
         }
     }
 
     /// Terms whose union holds the construct, each with every carrier that bounds it there.
-    pub(crate) fn terms(&self) -> SmallVec<[Term; 1]> {
+    pub(crate) fn terms(&self) -> SmallVec<[Conjunction; 1]> {
         let steps = match self {
             Self::Sides(sides) => return smallvec![sides.clone()],
             Self::Faces(_) => return smallvec![],
             Self::Steps(steps) => steps,
         };
         let mut uses = vec![0; steps.len()];
-        steps.iter().flat_map(Step::operands).for_each(|&operand| uses[operand] += 1);
-        let mut all: Vec<Vec<Term>> = Vec::with_capacity(steps.len());
+        steps.iter().flat_map(SetStep::operands).for_each(|&operand| uses[operand] += 1);
+        let mut all: Vec<Vec<Conjunction>> = Vec::with_capacity(steps.len());
         for step in steps {
             let operands = step.operands().iter().map(|&i| {
                 uses[i] -= 1;
                 if uses[i] == 0 { std::mem::take(&mut all[i]) } else { all[i].clone() }
             });
             let terms = match *step {
-                Step::Literal(literal) => vec![smallvec![literal]],
-                Step::All(_) | Step::Kept(..) => {
+                SetStep::SetLiteral(literal) => vec![smallvec![literal]],
+                SetStep::All(_) | SetStep::Kept(..) => {
                     operands.reduce(product).unwrap_or_else(|| vec![smallvec![]])
                 }
-                Step::Any(_) => operands.reduce(sum).unwrap_or_default(),
-                Step::Face(_, _, slot) => operands
-                    .fold(vec![smallvec![Literal { slot, relation: Relation::On }]], product),
+                SetStep::Any(_) => operands.reduce(sum).unwrap_or_default(),
+                SetStep::Face(_, _, slot) => operands
+                    .fold(vec![smallvec![SetLiteral { slot, relation: SetRelation::On }]], product),
             };
             // Only what is shared can come back twice, and double at each step.
             all.push(if uses[all.len()] > 1 { distinct(terms) } else { terms });
@@ -188,45 +194,53 @@ impl Formula {
     }
 }
 
-impl Step {
+impl SetStep {
     fn operands(&self) -> &[usize] {
         match self {
-            Self::Literal(_) => &[],
+            Self::SetLiteral(_) => &[],
             Self::All(operands) | Self::Any(operands) => operands,
             Self::Kept(operand, ..) | Self::Face(operand, ..) => std::slice::from_ref(operand),
         }
     }
 }
 
-/// The verdict of each step on a point.
-pub(in crate::cells) fn verdicts(
-    steps: &[Step],
+/// Where a point is, for each step.
+pub(in crate::cells) fn containments(
+    steps: &[SetStep],
     distance: impl Fn(Slot) -> f64,
     tolerance: f64,
-) -> SmallVec<[Verdict; 32]> {
-    let mut found = SmallVec::<[Verdict; 32]>::with_capacity(steps.len());
+) -> SmallVec<[Containment; 32]> {
+    let mut found = SmallVec::<[Containment; 32]>::with_capacity(steps.len());
     for step in steps {
         found.push(match *step {
-            Step::Literal(literal) => literal.verdict(distance(literal.slot), tolerance),
-            Step::All(ref sets) => sets.iter().map(|&i| found[i]).min().unwrap_or(Verdict::In),
-            Step::Any(ref sets) => sets.iter().map(|&i| found[i]).max().unwrap_or(Verdict::Out),
-            Step::Kept(set, _, Rank::Volume) => found[set],
-            Step::Kept(set, ..) if found[set] == Verdict::Edge => Verdict::Edge,
-            Step::Face(volume, _, slot)
-                if found[volume] == Verdict::Edge && distance(slot).abs() <= tolerance =>
-            {
-                Verdict::Edge
+            SetStep::SetLiteral(literal) => literal.containment(distance(literal.slot), tolerance),
+            SetStep::All(ref sets) => {
+                sets.iter().map(|&i| found[i]).min().unwrap_or(Containment::In)
             }
-            Step::Kept(..) | Step::Face(..) => Verdict::Out,
+            SetStep::Any(ref sets) => {
+                sets.iter().map(|&i| found[i]).max().unwrap_or(Containment::Out)
+            }
+            SetStep::Kept(set, _, Rank::Volume) => found[set],
+            SetStep::Kept(set, ..) if found[set] == Containment::Edge => Containment::Edge,
+            SetStep::Face(volume, _, slot)
+                if found[volume] == Containment::Edge && distance(slot).abs() <= tolerance =>
+            {
+                Containment::Edge
+            }
+            SetStep::Kept(..) | SetStep::Face(..) => Containment::Out,
         });
     }
     found
 }
 
-fn side(set: &Set, slot: &mut impl FnMut(CarrierId) -> Slot) -> Option<Literal> {
+fn side(set: &Set, slot: &mut impl FnMut(CarrierId) -> Slot) -> Option<SetLiteral> {
     match *set {
-        Set::Inside(carrier) => Some(Literal { slot: slot(carrier), relation: Relation::Inside }),
-        Set::Outside(carrier) => Some(Literal { slot: slot(carrier), relation: Relation::Outside }),
+        Set::Inside(carrier) => {
+            Some(SetLiteral { slot: slot(carrier), relation: SetRelation::Inside })
+        }
+        Set::Outside(carrier) => {
+            Some(SetLiteral { slot: slot(carrier), relation: SetRelation::Outside })
+        }
         _ => None,
     }
 }
@@ -256,7 +270,7 @@ fn leaves<A: smallvec::Array>(
 }
 
 /// The steps that make a set, each shared operand once.
-fn steps(scene: &Scene, root: SetId, slot: &mut impl FnMut(CarrierId) -> Slot) -> Vec<Step> {
+fn steps(scene: &Scene, root: SetId, slot: &mut impl FnMut(CarrierId) -> Slot) -> Vec<SetStep> {
     let (mut steps, mut made) = (Vec::new(), FxHashMap::<SetId, usize>::default());
     let mut pending = vec![(root, false)];
     while let Some((id, ready)) = pending.pop() {
@@ -276,17 +290,17 @@ fn steps(scene: &Scene, root: SetId, slot: &mut impl FnMut(CarrierId) -> Slot) -
         }
         let operands: SmallVec<_> = operands.iter().map(|operand| made[operand]).collect();
         let mut literal =
-            |carrier, relation| Step::Literal(Literal { slot: slot(carrier), relation });
+            |carrier, relation| SetStep::SetLiteral(SetLiteral { slot: slot(carrier), relation });
         let step = match *set {
-            Set::Inside(carrier) => literal(carrier, Relation::Inside),
-            Set::Outside(carrier) => literal(carrier, Relation::Outside),
-            Set::On(carrier) => literal(carrier, Relation::On),
-            Set::All(_) => Step::All(operands),
-            Set::Any(_) => Step::Any(operands),
-            Set::Construct(c) => Step::Kept(operands[0], c, scene.constructs[c].rank),
+            Set::Inside(carrier) => literal(carrier, SetRelation::Inside),
+            Set::Outside(carrier) => literal(carrier, SetRelation::Outside),
+            Set::On(carrier) => literal(carrier, SetRelation::On),
+            Set::All(_) => SetStep::All(operands),
+            Set::Any(_) => SetStep::Any(operands),
+            Set::Construct(c) => SetStep::Kept(operands[0], c, scene.constructs[c].rank),
             Set::Face(volume, carrier) => {
-                steps.push(Step::Kept(operands[0], volume, Rank::Volume));
-                Step::Face(steps.len() - 1, volume, slot(carrier))
+                steps.push(SetStep::Kept(operands[0], volume, Rank::Volume));
+                SetStep::Face(steps.len() - 1, volume, slot(carrier))
             }
         };
         made.insert(id, steps.len());
@@ -295,7 +309,7 @@ fn steps(scene: &Scene, root: SetId, slot: &mut impl FnMut(CarrierId) -> Slot) -
     steps
 }
 
-fn distinct(mut terms: Vec<Term>) -> Vec<Term> {
+fn distinct(mut terms: Vec<Conjunction>) -> Vec<Conjunction> {
     for term in &mut terms {
         term.sort_unstable();
         term.dedup();
@@ -305,7 +319,7 @@ fn distinct(mut terms: Vec<Term>) -> Vec<Term> {
     terms
 }
 
-fn sum(a: Vec<Term>, b: Vec<Term>) -> Vec<Term> {
+fn sum(a: Vec<Conjunction>, b: Vec<Conjunction>) -> Vec<Conjunction> {
     let (mut many, few) = if a.len() >= b.len() { (a, b) } else { (b, a) };
     many.extend(few);
     many
@@ -313,17 +327,17 @@ fn sum(a: Vec<Term>, b: Vec<Term>) -> Vec<Term> {
 
 /// The terms of an intersection. Where they would be too many, the smaller operand no longer
 /// narrows the other, and only lends it its carriers.
-fn product(a: Vec<Term>, b: Vec<Term>) -> Vec<Term> {
+fn product(a: Vec<Conjunction>, b: Vec<Conjunction>) -> Vec<Conjunction> {
     const MOST_TERMS: usize = 64;
     let (mut many, mut few) = if a.len() >= b.len() { (a, b) } else { (b, a) };
     if few.len() > 1 && many.len() * few.len() > MOST_TERMS {
-        let loose = |literal: &Literal| Literal { relation: Relation::Either, ..*literal };
+        let loose = |literal: &SetLiteral| SetLiteral { relation: SetRelation::Either, ..*literal };
         few = vec![few.iter().flatten().map(loose).collect()];
     }
     if let [only] = few.as_slice() {
         many.iter_mut().for_each(|term| term.extend_from_slice(only));
         return many;
     }
-    let both = |(a, b): (&Term, &Term)| a.iter().chain(b).copied().collect();
+    let both = |(a, b): (&Conjunction, &Conjunction)| a.iter().chain(b).copied().collect();
     distinct(many.iter().flat_map(|a| few.iter().map(move |b| (a, b))).map(both).collect())
 }

@@ -1,0 +1,82 @@
+//! Where on each surface the model may have faces, and which of those places may meet.
+
+use rustc_hash::FxHashMap;
+
+use super::surfaces::{SurfaceId, Surfaces};
+use super::{BuildError, Lists};
+use crate::arena::{Arena, Id, id};
+use crate::cells::ConstructId;
+use crate::cells::prepared::PreparedScene;
+use crate::interrupt;
+use crate::math::bounds::{Bounds, BoxIndex};
+
+/// More zones than this overlap only in a model whose cells would not fit in memory.
+const MOST_ZONE_PAIRS: usize = 20_000_000;
+
+id!(ZoneId);
+
+/// A box within which a surface may have faces. Constructs that are built on each other share one.
+pub(super) struct Zone {
+    pub(crate) surface: SurfaceId,
+    pub(crate) bounds: Bounds,
+}
+
+/// Two zones whose boxes overlap. In 2D, one zone twice: it meets the sheet.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct ZonePair {
+    pub(crate) surfaces: [SurfaceId; 2],
+    pub(crate) zones: [ZoneId; 2],
+}
+
+pub(super) struct Zones {
+    pub(crate) all: Arena<ZoneId, Zone>,
+    owners: Lists<ConstructId>,
+    index: BoxIndex,
+}
+
+impl Zones {
+    pub(crate) fn new(prepared: &PreparedScene, surfaces: &Surfaces) -> Self {
+        let mut all = Arena::<ZoneId, Zone>::default();
+        let mut ids =
+            FxHashMap::with_capacity_and_hasher(prepared.face_boxes.len(), Default::default());
+        let owned = prepared.face_boxes.iter().filter_map(|face_box| {
+            let (surface, bounds) = (surfaces.of[face_box.slot].0, face_box.bounds);
+            let key = (surface, [bounds.lo, bounds.hi].map(|corner| corner.map(f64::to_bits)));
+            let mut zone = || *ids.entry(key).or_insert_with(|| all.push(Zone { surface, bounds }));
+            (!surfaces.has_vanished(surface)).then(|| (zone().index(), face_box.construct))
+        });
+        let owners = Lists::group(prepared.face_boxes.len(), owned);
+        let index =
+            BoxIndex::new(all.as_slice().iter().map(|zone| zone.bounds).collect(), all.len());
+        Self { all, owners, index }
+    }
+
+    /// The constructs that have a face box there.
+    #[inline]
+    pub(crate) fn owners(&self, zone: ZoneId) -> &[ConstructId] {
+        &self.owners[zone.index()]
+    }
+
+    pub(crate) fn overlapping(&self, bounds: &Bounds, mut visit: impl FnMut(ZoneId)) {
+        self.index.search(|other| other.overlaps(bounds), |zone| visit(ZoneId(zone)));
+    }
+
+    /// The pairs of zones, on different surfaces, that may meet.
+    pub(crate) fn zone_pairs(&self, surfaces: &Surfaces) -> Result<Vec<ZonePair>, BuildError> {
+        let mut zone_pairs = Vec::with_capacity(4 * self.all.len());
+        for (id, zone) in self.all.iter() {
+            interrupt::check()?;
+            self.overlapping(&zone.bounds, |other| {
+                let pair = [zone.surface, self.all[other].surface];
+                let common = || zone.bounds.common(&self.all[other].bounds);
+                if pair[0] < pair[1] && pair.iter().all(|&s| surfaces.all[s].may_meet(&common())) {
+                    zone_pairs.push(ZonePair { surfaces: pair, zones: [id, other] });
+                }
+            });
+            if zone_pairs.len() > MOST_ZONE_PAIRS {
+                return Err(BuildError::Crowded);
+            }
+        }
+        Ok(zone_pairs)
+    }
+}
