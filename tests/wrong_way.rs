@@ -127,7 +127,7 @@ fn a_rib_is_told_which_planes_to_flip() {
     }
 }
 
-const fn edge<'a>(planes: [&'a str; 4]) -> [(&'a str, &'a str); 4] {
+const fn edge(planes: [&str; 4]) -> [(&str, &str); 4] {
     [("a", planes[0]), ("b", planes[1]), ("start", planes[2]), ("end", planes[3])]
 }
 

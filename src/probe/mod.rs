@@ -29,7 +29,7 @@ pub fn syntax(bytes: &[u8]) -> Result<(), Error> {
     let text = text(bytes)?;
     syntax::words(&text);
     text.lines().fold(syntax::Open::default(), syntax::Open::after);
-    drawn(crate::session::parse(&SourceFile::new("probe", text)).map(drop))
+    drawn(crate::session::check_syntax(text))
 }
 
 /// A file system in which every path leads to these bytes.

@@ -320,3 +320,9 @@ pub(crate) fn begins_with_else(text: &str) -> bool {
         .strip_prefix("else")
         .is_some_and(|rest| !rest.starts_with(|it: char| it.is_alphanumeric() || it == '_'))
 }
+
+/// Splits text into statements as a session does, and keeps none of them.
+#[cfg(any(test, fuzzing))]
+pub(crate) fn check_syntax(text: String) -> Result<(), Error> {
+    parse(&SourceFile::new("probe", text)).map(drop)
+}
