@@ -63,7 +63,11 @@ impl Session {
 
     /// Some atoms pass a prototype on.
     fn redraw_for(&mut self, atom: AtomId) {
-        if matches!(self.system.atoms[atom].law, Law::Meet(..) | Law::Mirror { .. }) {
+        let law = self.system.atoms[atom].law;
+        if matches!(
+            law,
+            Law::Meet(..) | Law::Mirror { .. } | Law::Formula { .. } | Law::Heading { .. }
+        ) {
             self.redraw();
         }
     }

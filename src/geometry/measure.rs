@@ -95,6 +95,18 @@ impl Measure {
     }
 }
 
+/// The shortest way from the core of `b` to that of `a`, which are parallel if both have a
+/// direction.
+pub(super) fn separation<S: Scalar>(space: Space, [a, b]: [Shape<S>; 2]) -> Vector<S> {
+    let larger = std::cmp::max_by_key(a, b, |shape| Core::of(shape.kind, space));
+    let gap = a.at - b.at;
+    match larger.kind {
+        Kind::Point | Kind::Circle | Kind::Sphere => gap,
+        Kind::Line | Kind::Cylinder => across(gap, larger.toward),
+        Kind::Plane => larger.toward * larger.toward.dot(&gap),
+    }
+}
+
 /// Counter-clockwise from `u` to `v`. Half a turn is positive, however it was rounded.
 pub(super) fn turn<S: Scalar>(u: Vector<S>, v: Vector<S>) -> S {
     let turn = wedge(u, v).atan2(u.dot(&v));

@@ -4,6 +4,7 @@
 //! them, `run` works each step out in closed form, `numeric` solves what no rule reduces, and
 //! `diagnosis` says what is free, redundant or in conflict.
 
+mod defaults;
 mod diagnosis;
 mod edit;
 mod event;
@@ -14,6 +15,7 @@ mod outline;
 mod plan;
 mod problem;
 mod run;
+mod sample;
 mod solver;
 mod symmetry;
 mod system;
@@ -24,8 +26,9 @@ mod tolerance;
 mod trace;
 mod vector;
 
+pub(crate) use defaults::Defaults;
 pub(crate) use event::{Degeneracy, Event};
-pub(crate) use numeric::{Enrolment, Muster, Peril, Roster};
+pub(crate) use numeric::{Dice, Enrolment, Muster, Peril, Roster};
 pub(crate) use outcome::*;
 pub(crate) use outline::{ClusterKind, Move, Outline, Piece, Rule};
 pub(crate) use problem::*;

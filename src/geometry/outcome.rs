@@ -20,7 +20,7 @@ pub(crate) struct Figure<S: Scalar = f64> {
 }
 
 /// Something that can still move.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Free {
     Variable(VariableId),
     Element(ElementId),
@@ -31,6 +31,8 @@ pub(crate) struct Diagnosis {
     /// Freedoms left, less the rigid motion of a problem that never mentions the world.
     pub(crate) freedoms: usize,
     pub(crate) free: Vec<Free>,
+    /// What the first figure has on another side than the prototype, for want of any other root.
+    pub(crate) flipped: Vec<ElementId>,
     /// A largest set of removable constraints that can all go without adding a freedom.
     pub(crate) redundant: Vec<ConstraintId>,
     /// With no figure: constraints that cannot hold together, none of them spare.

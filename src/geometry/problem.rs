@@ -3,9 +3,12 @@
 //! Elements and variables come in an order that does not depend on how the model was written.
 //! The order of terms and constraints is arbitrary, and no result depends on it.
 
+use std::sync::Arc;
+
+use super::Defaults;
 use crate::arena::{Arena, id};
 pub(crate) use crate::ir::Pairing;
-use crate::math::{BinaryOp, Comparison, Kind, Space, UnaryOp};
+use crate::math::{BinaryOp, Comparison, Kind, Shape, Space, UnaryOp};
 
 id!(ElementId);
 id!(
@@ -35,6 +38,8 @@ pub(crate) struct Problem {
     /// Given variables that the prototype does not follow, each with the value that it was drawn
     /// for, in rising order.
     pub(crate) drawn: Vec<(VariableId, f64)>,
+    /// The model at its defaults, if the prototype follows some variables and not others.
+    pub(crate) defaults: Option<Arc<Defaults>>,
     pub(crate) elements: Arena<ElementId, Element>,
     /// A term's operands come before it. Equal terms need not share an id.
     pub(crate) terms: Arena<TermId, Term>,
@@ -52,6 +57,7 @@ impl Problem {
             space,
             variables: Arena::default(),
             drawn: Vec::new(),
+            defaults: None,
             elements: world.into_iter().map(Element::new).collect(),
             terms: Arena::default(),
             constraints: Arena::default(),
@@ -85,6 +91,17 @@ pub(crate) struct Element {
 impl Element {
     pub(crate) fn new(kind: Kind) -> Self {
         Self { kind, near: None, near_toward: None, near_radius: None, sense_read: false }
+    }
+
+    /// The same element, with this shape as its prototype.
+    pub(super) fn drawn_as(&self, shape: Shape, terms: &mut Arena<TermId, Term>) -> Self {
+        let mut constant = |value| terms.push(Term::Constant(value));
+        Self {
+            near: Some(<[f64; 3]>::from(shape.at).map(&mut constant)),
+            near_toward: Some(<[f64; 3]>::from(shape.toward).map(&mut constant)),
+            near_radius: Some(constant(shape.radius)),
+            ..self.clone()
+        }
     }
 }
 

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::diagnosis::Record;
 use super::plan::Planner;
 use super::run::{Ending, Search, Store};
-use super::system::{Context, NodeId, Owner, System};
+use super::system::{Context, NodeId, Owner, Senses, System};
 use super::*;
 use crate::interrupt::Interrupted;
 use crate::math::Scalar;
@@ -66,6 +66,7 @@ impl Solver {
     pub(crate) fn add(&mut self, constraint: Constraint) -> ConstraintId {
         let id = Arc::make_mut(&mut self.problem).constraints.push(constraint);
         self.edit(id, Session::add);
+        self.follow_senses(id);
         id
     }
 
@@ -73,6 +74,21 @@ impl Solver {
     pub(crate) fn remove(&mut self, constraint: ConstraintId) {
         self.edit(constraint, Session::remove);
         Arc::make_mut(&mut self.problem).constraints[constraint].relation = Relation::Nothing;
+        self.follow_senses(constraint);
+    }
+
+    /// Drops the session if an edit has changed which lines take their sense from their points.
+    fn follow_senses(&mut self, edited: ConstraintId) {
+        let is_through = matches!(self.problem.constraints[edited].relation, Relation::Through(..));
+        self.session.take_if(|Session { system, .. }| {
+            (is_through || system.has_headings) && system.senses != Senses::of(&self.problem)
+        });
+    }
+
+    /// Replaces the model at its defaults, after an edit of the model.
+    pub(crate) fn set_defaults(&mut self, defaults: Defaults) {
+        let old = Arc::make_mut(&mut self.problem).defaults.replace(Arc::new(defaults));
+        self.session.take_if(|_| old.is_none_or(|old| old.was_consulted()));
     }
 
     fn edit(&mut self, id: ConstraintId, edit: fn(&mut Session, &Problem, ConstraintId)) {
@@ -103,6 +119,7 @@ impl Solver {
                 first = Some(record.redundant(count.surplus).map(|redundant| Diagnosis {
                     freedoms: count.freedoms,
                     free,
+                    flipped: record.flipped(),
                     redundant,
                     ..Diagnosis::default()
                 }));
@@ -123,6 +140,22 @@ impl Solver {
         };
         let work = diagnosis.work + store.work - work_before;
         Ok(Diagnosis { complete: !ending.incomplete || diagnosis.freedoms > 0, work, ..diagnosis })
+    }
+
+    /// As `solve`, without the diagnosis.
+    pub(super) fn each_figure(
+        self,
+        roots: Roots,
+        visit: &mut dyn FnMut(&Figure) -> ControlFlow<()>,
+    ) -> Result<(), Interrupted> {
+        let Session { system, mut planner, mut store, mut figure, .. } =
+            Session::new(&self.problem);
+        let cx = Context { problem: &self.problem, system: &system };
+        let ending = figures(cx, &mut planner, &mut store, roots, &mut |record, _| {
+            record.store.read_figure(cx, &mut figure);
+            visit(&figure)
+        });
+        ending.map(drop)
     }
 }
 

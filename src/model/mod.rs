@@ -23,6 +23,7 @@ use std::collections::BTreeMap;
 pub(crate) use claims::comparisons;
 pub(crate) use flat::*;
 pub(crate) use order::natural;
+pub(crate) use prototype::renew_defaults;
 pub(crate) use state::Expansion;
 use state::{BindingId, Cx, Env, Value};
 
@@ -159,6 +160,7 @@ impl Expansion {
         let _ = expander.impose_late(statement);
         let constraints = expander.hand_over(solver)?;
         constraints.into_iter().for_each(|constraint| _ = solver.add(constraint));
+        renew_defaults(program, solver);
         Ok(())
     }
 

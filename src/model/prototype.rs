@@ -6,9 +6,11 @@
 //! drew, in which a base that has risen is above its apex, and a circle that has grown encloses
 //! what it touched.
 
-use super::{Decision, Expander, comparisons};
-use crate::geometry::{Term, Variable};
-use crate::ir::{Expr, Type};
+use std::sync::Arc;
+
+use super::{Decision, Expander, Settings, build, comparisons};
+use crate::geometry::{Defaults, Solver, Term, Variable};
+use crate::ir::{Expr, Program, Type};
 
 impl Expander<'_> {
     /// Lists the parameters that neither a `near` nor the structure follows, with their defaults.
@@ -50,5 +52,20 @@ impl Expander<'_> {
             }
         }
         self.added.drawn.sort_unstable_by_key(|it| it.0);
+        if !self.added.drawn.is_empty() && is_followed.contains(&true) {
+            self.added.defaults = Some(Arc::new(defaults(self.program)));
+        }
+    }
+}
+
+fn defaults(program: &Program) -> Defaults {
+    let program = program.clone();
+    Defaults::new(move || build(&program, &Settings::new()).ok().map(|built| built.problem))
+}
+
+/// Tells a solver that the program has gained or lost a constraint.
+pub(crate) fn renew_defaults(program: &Program, solver: &mut Solver) {
+    if solver.problem().defaults.is_some() {
+        solver.set_defaults(defaults(program));
     }
 }

@@ -18,7 +18,7 @@ pub(super) fn reasons(solved: &Solved, problem: &Problem) -> Vec<Diagnostic> {
     let complex =
         solved.nearest.as_ref().and_then(|it| it.cells.as_ref()).map(|cells| cells.complex());
     let (mut reason, features) = match &solved.invalid {
-        None => return Vec::new(),
+        None | Some(Invalid::Empty(_)) => return Vec::new(),
         Some(Invalid::Geometry) => {
             return vec![geometric_conflict(flat, problem, &solved.diagnosis)];
         }

@@ -64,6 +64,7 @@ impl Model {
         let ids = expanded.flat.constraints.ids().rev();
         let removed = ids.skip_while(|it| !from_it(it)).take_while(from_it);
         removed.for_each(|it| expanded.solver.remove(it));
+        crate::model::renew_defaults(program, &mut expanded.solver);
         Some(())
     }
 

@@ -153,6 +153,7 @@ impl Words<'_> {
             Rule::Block if step.solves.is_empty() && step.checks.is_empty() && from.is_empty() => {
                 return format!("leave {placed} free");
             }
+            Rule::Linear => ", as a linear system",
             Rule::Block => ", solved numerically",
             Rule::Hinge => ": a hinge held by an angle, solved numerically",
             Rule::Frame => ", choosing the frame to suit",
@@ -169,7 +170,8 @@ impl Words<'_> {
         };
         let is_number = |piece: &Piece| matches!(piece, Piece::Variable(_) | Piece::Measure(_));
         let are_numbers = matches!(step.rule, Rule::Measured | Rule::Formula)
-            || step.rule == Rule::Block && step.outputs.iter().all(is_number);
+            || matches!(step.rule, Rule::Linear | Rule::Block)
+                && step.outputs.iter().all(is_number);
         let verb = if are_numbers { "find" } else { "place" };
         let placed = if placed.is_empty() { "a coordinate" } else { &placed };
         format!("{verb} {placed}{}{from}{how}", if from.is_empty() { "" } else { " from " })

@@ -8,6 +8,7 @@ mod explain;
 mod facing;
 mod graph;
 mod json;
+mod sample;
 mod solve;
 mod solved;
 mod warnings;

@@ -4,11 +4,12 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 use std::time::Instant;
 
+use super::conflict::MOST_NAMED;
 use super::solved::{Invalid, Realisation, Solution, Solved, Timings};
 use super::{Expanded, Model, timed};
 use crate::arena::Arena;
 use crate::cells::{CarrierId, CellModel, Complex, KernelError, Material, Measures};
-use crate::diagnostic::{Diagnostic, Error, listed};
+use crate::diagnostic::{Diagnostic, Error, listed, some_of};
 use crate::geometry::{ElementId, Figure, Problem, Roots};
 use crate::interrupt::Interrupted;
 use crate::limits;
@@ -60,7 +61,9 @@ impl Model {
             return Expanded::new(domains).solve(options, std::mem::take(&mut self.spent));
         }
         let spent = std::mem::take(&mut self.spent);
-        self.expand()?.solve(options, spent)
+        let mut solved = self.expand()?.solve(options, spent)?;
+        self.mend_sample(&mut solved, options)?;
+        Ok(solved)
     }
 }
 
@@ -80,17 +83,7 @@ struct Search<'a> {
 impl Expanded {
     fn solve(&mut self, options: Options, timings: Timings) -> Result<Solved, Error> {
         let (flat, started) = (&self.flat, Instant::now());
-        let limit = options.limit.clamp(1, limits::RESULTS);
-        let mut search = Search {
-            flat,
-            limit,
-            dependence: None,
-            timings,
-            solutions: Vec::new(),
-            rejected: None,
-            rejections: 0,
-            complete: true,
-        };
+        let mut search = Search::new(flat, options, timings);
         // The solver holds the problem while it runs, and only facts need a share of it.
         let problem = (!flat.facts.is_empty()).then(|| self.solver.shared_problem());
         let diagnosis = self
@@ -117,7 +110,7 @@ impl Expanded {
             complete: complete && diagnosis.complete,
             redundant: super::conflict::redundant(flat, problem, &diagnosis.redundant),
             reasons: Vec::new(),
-            warnings: Vec::new(),
+            warnings: Vec::from_iter(flips(flat, &diagnosis.flipped)),
             diagnosis,
             solutions,
             invalid,
@@ -135,7 +128,45 @@ impl Expanded {
     }
 }
 
-impl Search<'_> {
+/// Gives a figure its cells and realisations, or says why it has none.
+pub(super) fn realise(
+    solution: &mut Solution,
+    problem: &Problem,
+    options: Options,
+) -> Result<Option<Invalid>, Error> {
+    let flat = Arc::clone(&solution.flat);
+    solution.facts = facts(&flat, problem, &solution.figure);
+    Search::new(&flat, options, Timings::default()).realise(solution)
+}
+
+/// Names what the intended solution has on another side than its prototype.
+fn flips(flat: &Flat, elements: &[ElementId]) -> Option<Diagnostic> {
+    let named: Vec<_> = elements.iter().map(|&it| &flat.elements[it]).collect();
+    let names: Vec<&str> = named.iter().map(|it| it.name.as_str()).collect();
+    let verb = if names.len() == 1 { "does" } else { "do" };
+    let mut warning = Diagnostic::warning(format!(
+        "{} {verb} not keep the sides of the prototype: the only solution lies on another",
+        some_of(&names, MOST_NAMED)
+    ));
+    let places = named.iter().take(MOST_NAMED).filter_map(|it| flat.statement_of(it));
+    warning.labels.extend(places.map(|place| (place.clone(), String::new())));
+    (!names.is_empty()).then(|| warning.hint("if that is meant, move the `near` there"))
+}
+
+impl<'a> Search<'a> {
+    fn new(flat: &'a Arc<Flat>, options: Options, timings: Timings) -> Self {
+        Self {
+            flat,
+            limit: options.limit.clamp(1, limits::RESULTS),
+            dependence: None,
+            timings,
+            solutions: Vec::new(),
+            rejected: None,
+            rejections: 0,
+            complete: true,
+        }
+    }
+
     fn visit(&mut self, figure: &Figure, problem: Option<&Problem>) -> ControlFlow<()> {
         let mut solution = Solution::new(self.flat, figure.clone());
         solution.facts = problem.map_or_else(Vec::new, |problem| facts(self.flat, problem, figure));
@@ -199,7 +230,7 @@ fn measure(cells: Option<&CellModel>, material: &Material) -> Measures {
 }
 
 /// Parameters, then `let`s, as [`Solution::values`] names them.
-fn values(flat: &Flat, problem: &Problem, figure: &Figure) -> Vec<Option<f64>> {
+pub(super) fn values(flat: &Flat, problem: &Problem, figure: &Figure) -> Vec<Option<f64>> {
     let parameters =
         flat.parameters.as_slice().iter().map(|parameter| problem.value(parameter.term, figure));
     let lets = flat.values.iter().map(|value| match &value.reading {

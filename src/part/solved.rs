@@ -48,6 +48,8 @@ pub(crate) enum Invalid {
     Geometry,
     Unbounded(Vec<ConstructId>),
     Topology(Conflict),
+    /// Its one freedom is a parameter, and at every value some of these constraints fail.
+    Empty(Vec<OriginId>),
 }
 
 /// The time that each phase of a solve took. It serialises as seconds, by phase.
@@ -173,6 +175,7 @@ impl Solved {
             Some(Invalid::Topology(conflict)) => {
                 conflict.rules.iter().map(|&it| flat.rules[it]).collect()
             }
+            Some(Invalid::Empty(origins)) => origins.clone(),
             _ => Vec::new(),
         };
         origins.sort_unstable();

@@ -4,16 +4,20 @@ use rustc_hash::FxHashSet;
 
 use super::excerpt::Excerpt;
 use super::{EFFORT, Record};
-use crate::geometry::plan::ClusterId;
-use crate::geometry::run::Failure;
+use crate::geometry::plan::{Action, ClusterId, Planner};
+use crate::geometry::run::{Failure, Job};
 use crate::geometry::solver::Session;
-use crate::geometry::system::Owner;
+use crate::geometry::system::{AtomId, Owner};
 use crate::geometry::{ConstraintId, Diagnosis, ElementId, Relation, Roots, sorted};
 use crate::interrupt::Interrupted;
 
 /// A conflict of up to this many constraints is tried with every root, to see if the prototype is
 /// to blame.
 const MOST_FOR_ALL_ROOTS: usize = 16;
+
+/// The conflict that elimination finds in a linear block seldom has a constraint to spare. Looking
+/// for one takes a numeric solve for each, so one larger than this is left as it is.
+const MOST_LINEAR: usize = 32;
 
 struct Inquiry<'a> {
     record: Record<'a>,
@@ -30,8 +34,15 @@ impl Record<'_> {
         roots: Roots,
     ) -> Result<Diagnosis, Interrupted> {
         let mut inquiry = Inquiry { record: self, roots, effort: 0, collapsed: Vec::new() };
-        let suspects = inquiry.narrow(self.suspects(failures))?;
-        let (mut conflict, is_minimal) = inquiry.minimise(suspects)?;
+        let (mut conflict, is_minimal) = match self.linear_conflict(failures, roots) {
+            Some(causes) if causes.len() > MOST_LINEAR && inquiry.fails(&causes)? => {
+                (causes, false)
+            }
+            _ => {
+                let suspects = inquiry.narrow(self.suspects(failures))?;
+                inquiry.minimise(suspects)?
+            }
+        };
         conflict.sort_unstable_by_key(|&id| (self.cx.problem.constraints[id].key, id));
         let is_small = (2..=MOST_FOR_ALL_ROOTS).contains(&conflict.len());
         let has_other_roots =
@@ -53,19 +64,42 @@ impl Record<'_> {
 
     /// The constraints that the failures depend on, nearest first.
     fn suspects(&self, failures: &[(usize, Failure)]) -> Vec<ConstraintId> {
-        let (cx, plan, frames) = (self.cx, &self.planner.plan, &self.planner.frames);
         let (mut atoms, mut steps) = (Vec::new(), Vec::new());
         for &(step, failure) in failures.iter().rev() {
-            let Some(atom) = failure.atom else {
-                steps.push(step);
-                continue;
-            };
-            let cluster = plan.steps.get(step).map_or(ClusterId::WORLD, |step| step.cluster);
-            let slots =
-                cx.atoms[atom].nodes.iter().filter_map(|&node| frames.slot(&cx, cluster, node));
-            atoms.push(atom);
-            steps.extend(slots.filter_map(|slot| frames.maker(slot)));
+            atoms.extend(failure.atom);
+            steps.extend(failure.atom.map_or(vec![step], |atom| self.makers(step, atom)));
         }
+        self.constraints_of(atoms, steps)
+    }
+
+    /// If the search has failed only in a linear block, the constraints that this follows from.
+    fn linear_conflict(
+        &self,
+        failures: &[(usize, Failure)],
+        roots: Roots,
+    ) -> Option<Vec<ConstraintId>> {
+        let (&[(index, _)], Planner { plan, frames, .. }) = (failures, self.planner) else {
+            return None;
+        };
+        matches!(plan.steps.get(index)?.action, Action::Linear | Action::Block { .. })
+            .then_some(())?;
+        let atoms =
+            Job { cx: self.cx, frames, plan, store: self.store, index, roots }.linear_conflict()?;
+        let steps = atoms.iter().flat_map(|&atom| self.makers(index, atom)).collect();
+        Some(self.with_settings(&self.constraints_of(atoms, steps)))
+    }
+
+    /// The steps that placed the nodes of an atom, in the cluster of a step that reads it.
+    fn makers(&self, step: usize, atom: AtomId) -> Vec<usize> {
+        let (cx, Planner { plan, frames, .. }) = (self.cx, self.planner);
+        let cluster = plan.steps.get(step).map_or(ClusterId::WORLD, |step| step.cluster);
+        let slots = cx.atoms[atom].nodes.iter().filter_map(|&node| frames.slot(&cx, cluster, node));
+        slots.filter_map(|slot| frames.maker(slot)).collect()
+    }
+
+    /// The constraints of the atoms, then of the steps and all that they depend on.
+    fn constraints_of(&self, mut atoms: Vec<AtomId>, steps: Vec<usize>) -> Vec<ConstraintId> {
+        let (cx, plan) = (self.cx, &self.planner.plan);
         let sources = self.ancestors(steps).into_iter().flat_map(|step| plan.sources(step));
         atoms.extend(sources.flat_map(|source| source.atoms()));
         let mut seen = FxHashSet::default();

@@ -98,6 +98,7 @@ impl Record<'_> {
         let (terms, variables) = self.terms_of(constraints, &elements);
         let mut problem = Problem {
             anchored: whole.anchored || solved && cx.is_anchored(),
+            defaults: whole.defaults.clone().filter(|_| !solved),
             ..Problem::new(whole.space)
         };
         let guess =
@@ -180,12 +181,6 @@ impl Record<'_> {
 
     fn as_solved(&self, id: ElementId, problem: &mut Problem) -> Element {
         let shape = self.cx.shape(id, |node: NodeId| self.store.values[node.0 as usize]);
-        let mut constant = |value| problem.terms.push(Term::Constant(value));
-        Element {
-            near: Some(<[f64; 3]>::from(shape.at).map(&mut constant)),
-            near_toward: Some(<[f64; 3]>::from(shape.toward).map(&mut constant)),
-            near_radius: Some(constant(shape.radius)),
-            ..self.cx.problem.elements[id].clone()
-        }
+        self.cx.problem.elements[id].drawn_as(shape, &mut problem.terms)
     }
 }

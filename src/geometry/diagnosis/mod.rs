@@ -15,6 +15,7 @@ pub(super) use freedom::Count;
 use super::plan::Planner;
 use super::run::Store;
 use super::system::Context;
+use super::{ElementId, sorted};
 use crate::math::Scalar;
 
 /// A plan that has been run.
@@ -29,6 +30,15 @@ pub(super) struct Record<'a, S: Scalar = f64> {
 const EFFORT: usize = 2_000_000;
 
 impl<S: Scalar> Record<'_, S> {
+    /// The elements whose one root breaks a sign of the prototype.
+    pub(super) fn flipped(&self) -> Vec<ElementId> {
+        let plan = &self.planner.plan;
+        let steps = (0..plan.steps.len()).filter(|&step| self.store.runs[step].tally.has_flipped);
+        let nodes = steps.flat_map(|step| plan.outputs(step));
+        let elements = nodes.flat_map(|&node| self.cx.elements_of(node));
+        sorted(elements.filter(|element| !element.is_world()))
+    }
+
     /// The steps, and all that they depend on, nearest first.
     fn ancestors(&self, steps: impl IntoIterator<Item = usize>) -> Vec<usize> {
         let Planner { plan, frames, .. } = self.planner;

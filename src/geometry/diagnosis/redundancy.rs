@@ -75,7 +75,7 @@ impl Record<'_> {
             let rows: usize = plan.atoms(index).map(|atom| usize::from(cx.atoms[atom].rows)).sum();
             let needed: usize = plan.outputs(index).iter().map(|&node| cx.freedoms(node)).sum();
             let is_wasteful = match step.action {
-                Action::Merge { .. } | Action::Block { .. } => true,
+                Action::Merge { .. } | Action::Linear | Action::Block { .. } => true,
                 Action::Fit { .. } => false,
                 _ => {
                     rows > needed

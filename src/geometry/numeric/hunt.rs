@@ -42,6 +42,8 @@ pub(super) struct Hunt<'a> {
     pub(super) collapsed: Option<NodeId>,
     /// A census has found every root, or there is proof of none.
     pub(super) is_counted: bool,
+    /// The intended root was not reached from the prototype, and breaks one of its signs.
+    pub(super) has_flipped: bool,
     /// Three or more roots meet in one, which iteration finds only roughly; or one has more copies
     /// than can be listed.
     is_blurred: bool,
@@ -63,6 +65,7 @@ impl<'a> Hunt<'a> {
             has_refused: false,
             collapsed: None,
             is_counted: false,
+            has_flipped: false,
             is_blurred: false,
             are_all_real: false,
             twinned: None,
@@ -128,6 +131,12 @@ impl<'a> Hunt<'a> {
             if is_intended && self.found.len() > 1 && !self.is_loose() {
                 self.choose_by_signs(&start, has_branch)?;
             }
+        }
+        if let ([(root, _)], true) = (&self.found[..], is_intended && !self.is_loose()) {
+            self.has_flipped = match block.has_few_points() {
+                true => !block.keeps_signs(&start, root, 0),
+                false => !block.keeps_forms(&start, root),
+            };
         }
         Ok(self.is_loose() || has_branch)
     }
@@ -227,7 +236,8 @@ impl<'a> Hunt<'a> {
                 self.consider_sample(root)?;
             }
         }
-        let counted = census.is_whole.then_some(self.found.len());
+        let is_wound = block.nodes[..block.unknowns].iter().any(|&node| block.cx.is_wound(node));
+        let counted = (census.is_whole && !is_wound).then_some(self.found.len());
         for attempt in 0..most {
             let known = self.found.len();
             if attempt >= TRIAL_STARTS && counted == Some(known) {

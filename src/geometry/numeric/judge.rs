@@ -29,6 +29,7 @@ impl Block<'_> {
             if let Law::Angle { amount: Amount::Node(turn), form: AngleForm::Turn, .. } =
                 self.cx.atoms[equation.id].law
                 && self.place_of(turn) < self.unknowns
+                && !self.cx.is_wound(turn)
             {
                 let measured = self.cx.measured(equation.id, &self.local(equation, state));
                 state.nodes[self.place_of(turn)] = single(measured);

@@ -34,7 +34,7 @@ use mobility::Mobility;
 pub(crate) use muster::{Enrolment, Muster};
 use pins::Pin;
 pub(super) use rest::rest;
-pub(super) use start::Dice;
+pub(crate) use start::Dice;
 use start::Setup;
 
 use super::event::Degeneracy;
@@ -72,7 +72,7 @@ pub(super) fn solve<S: Scalar>(
     let nodes = setup.block.nodes[..setup.block.unknowns].iter().map(|&node| job.cx.freedoms(node));
     let idle = setup.block.columns - frames.chain(nodes).sum::<usize>();
     let (mut attempt, is_afloat) = (0, last && !job.cx.is_anchored());
-    let Quarry { mut found, is_loose, collapsed, complete } = loop {
+    let Quarry { mut found, is_loose, has_flipped, collapsed, complete } = loop {
         setup.block.pins.clear();
         let pins = (is_afloat && attempt < PINNINGS).then(|| pins::pins(&setup, attempt)).flatten();
         let is_enough =
@@ -105,7 +105,7 @@ pub(super) fn solve<S: Scalar>(
         Root {
             placed,
             spent: Spent::default(),
-            tally: Tally { is_pinned: !pins.is_empty(), ..tally },
+            tally: Tally { is_pinned: !pins.is_empty(), has_flipped, ..tally },
         }
     };
     let roots = found.iter().map(root).collect();
@@ -116,6 +116,7 @@ pub(super) fn solve<S: Scalar>(
 struct Quarry {
     found: Vec<(State, Mobility)>,
     is_loose: bool,
+    has_flipped: bool,
     collapsed: Option<NodeId>,
     complete: bool,
 }
@@ -136,7 +137,13 @@ fn hunt<S: Scalar>(
     };
     let is_loose = hunt.is_loose();
     let found = hunt.found.split_off(if is_loose { hunt.found.len() - 1 } else { 0 });
-    Ok(Quarry { found, is_loose, collapsed: hunt.collapsed, complete })
+    Ok(Quarry {
+        found,
+        is_loose,
+        has_flipped: hunt.has_flipped,
+        collapsed: hunt.collapsed,
+        complete,
+    })
 }
 
 /// The intended root by other ways, when the straight one between the `ends` runs into a fold.

@@ -12,11 +12,11 @@ use crate::geometry::{TermId, sorted};
 use crate::math::Scalar;
 
 /// A fixed sequence of numbers that look random (SplitMix64).
-pub(in crate::geometry) struct Dice(pub(in crate::geometry) u64);
+pub(crate) struct Dice(pub(crate) u64);
 
 impl Dice {
     /// Between −1 and 1.
-    pub(in crate::geometry) fn roll(&mut self) -> f64 {
+    pub(crate) fn roll(&mut self) -> f64 {
         self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
         let mixed = (self.0 ^ (self.0 >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
         let mixed = (mixed ^ (mixed >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);

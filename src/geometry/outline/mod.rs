@@ -51,6 +51,7 @@ pub(crate) enum Rule {
     Hinge,
     /// A cluster is set down on its prototype.
     Fit,
+    Linear,
     Block,
 }
 

@@ -80,7 +80,7 @@ impl Reader<'_> {
         inputs.retain(|piece| outputs.binary_search(piece).is_err());
         let is_root = matches!(step.action, Action::Fit { root: true, .. });
         Move {
-            rule: self.rule(index, &used),
+            rule: if tally.is_linear { Rule::Linear } else { self.rule(index, &used) },
             cluster: step.cluster.0 as usize,
             absorbs: absorbs.chain(from).map(|cluster| cluster.0 as usize).collect(),
             outputs,
@@ -105,6 +105,7 @@ impl Reader<'_> {
             Action::Check(_) => Rule::Check,
             Action::Rescale { .. } => Rule::Rescale,
             Action::Fit { .. } => Rule::Fit,
+            Action::Linear => Rule::Linear,
             Action::Merge { from, .. } => match self.kind(from) {
                 ClusterKind::Scalable => Rule::MergeScalable,
                 ClusterKind::Radial => Rule::MergeRadial,

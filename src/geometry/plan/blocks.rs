@@ -18,6 +18,9 @@ impl Planner {
     pub(super) fn next_block(&mut self, cx: Context) -> bool {
         if self.blocks.is_none() {
             self.blocks = Some(self.split(cx));
+            if self.cursor.phase == Phase::Linear {
+                self.note_linear_candidates(cx);
+            }
         }
         while let Some(block) = self.blocks.as_mut().and_then(Vec::pop) {
             if self.block(cx, block) {
@@ -28,9 +31,45 @@ impl Planner {
     }
 
     fn is_equation(&self, cx: Context, id: AtomId) -> bool {
-        let is_wanted =
-            self.cursor.phase != Phase::Algebra || matches!(cx.atoms[id].law, Law::Formula { .. });
-        !self.settled[id] && cx.atoms[id].rows > 0 && is_wanted
+        let is_wanted = || match (self.cursor.phase, cx.atoms[id].law) {
+            (_, Law::Formula { .. }) => true,
+            (Phase::Algebra, _) => false,
+            (Phase::Linear, Law::Apart { a, b, .. }) => {
+                self.has_directions(cx, id) && [a, b].iter().all(|&end| self.is_guided(cx, end))
+            }
+            (Phase::Linear, _) => self.is_linear(cx, id),
+            _ => true,
+        };
+        !self.settled[id] && cx.atoms[id].rows > 0 && is_wanted()
+    }
+
+    /// Whether the world has all the directions that the atom reads.
+    fn has_directions(&self, cx: Context, id: AtomId) -> bool {
+        let mut nodes = cx.atoms[id].nodes.iter();
+        nodes.all(|&node| cx.part(node) != Part::Direction || self.frames.in_world(node))
+    }
+
+    fn is_linear(&self, cx: Context, id: AtomId) -> bool {
+        use Law::{Coordinate, Meet, Mirror, Offset};
+        matches!(cx.atoms[id].law, Offset { .. } | Coordinate { .. } | Meet(..) | Mirror { .. })
+            && self.has_directions(cx, id)
+    }
+
+    /// Whether a position is placed or has a linear equation. A distance between two such is linear
+    /// too, if those equations leave it only one direction.
+    fn is_guided(&self, cx: Context, node: NodeId) -> bool {
+        self.frames.in_world(node) || cx.incident[node].iter().any(|&id| self.is_linear(cx, id))
+    }
+
+    /// An edit on these nodes may make or break a linear block, and so takes the plan back to here.
+    fn note_linear_candidates(&mut self, cx: Context) {
+        let is_candidate = |&node: &NodeId| cx.part(node).is_number() || self.is_guided(cx, node);
+        let candidates: Vec<_> = self.frames.unplaced(&cx).filter(is_candidate).collect();
+        let now = self.plan.steps.len() as u32;
+        let atoms = candidates.iter().flat_map(|&node| &cx.incident[node]);
+        for &node in atoms.flat_map(|&id| &cx.atoms[id].nodes).chain(&candidates) {
+            self.first_seen[node] = self.first_seen[node].min(now);
+        }
     }
 
     /// Whether anything but a single cluster has a say in where the node goes. A direction is
@@ -46,9 +85,13 @@ impl Planner {
 
     /// The blocks of this phase, last first.
     fn split(&self, cx: Context) -> Vec<Block> {
-        let is_algebra = self.cursor.phase == Phase::Algebra;
         let is_unknown = |&node: &NodeId| {
-            (cx.part(node).is_number() || !is_algebra) && self.is_exposed(cx, node)
+            let is_wanted = match self.cursor.phase {
+                Phase::Algebra => cx.part(node).is_number(),
+                Phase::Linear => cx.part(node) != Part::Direction,
+                _ => true,
+            };
+            is_wanted && self.is_exposed(cx, node)
         };
         let nodes: Vec<_> = self.frames.unplaced(&cx).filter(is_unknown).collect();
         let living = self.frames.clusters.iter().skip(1).filter(|(_, frame)| !frame.absorbed);
@@ -164,7 +207,8 @@ impl Planner {
             return self.fit(cx, from, false);
         }
         self.found = found;
-        self.begin(cx, Action::Block { last }, world);
+        let is_linear = self.cursor.phase == Phase::Linear;
+        self.begin(cx, if is_linear { Action::Linear } else { Action::Block { last } }, world);
         self.read_atoms(cx, &atoms);
         for &node in nodes.iter().filter(|&&node| cx.part(node).is_directed()) {
             self.read(&cx, world, &[node.toward()]);

@@ -126,7 +126,7 @@ impl Plan {
                 | Action::Check(node)
                 | Action::Merge { shared: node, .. }
                 | Action::Rescale { shared: node, .. } => splice.nodes([node]),
-                Action::Fit { .. } | Action::Block { .. } => {}
+                Action::Fit { .. } | Action::Linear | Action::Block { .. } => {}
             }
         }
         for source in &mut self.sources {

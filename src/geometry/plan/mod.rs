@@ -38,6 +38,8 @@ pub(super) enum Action {
     /// Sets a cluster that nothing holds down on its prototype. The `root` stands for the rigid
     /// motion of a problem that never mentions the world.
     Fit { from: ClusterId, root: bool },
+    /// Solves for several nodes at once, if their equations are linear with the prototype's signs.
+    Linear,
     /// Solves for several nodes and cluster poses at once. Only a `last` block may keep freedoms.
     Block { last: bool },
 }

@@ -272,7 +272,7 @@ impl Planner {
             Action::Check(node)
             | Action::Merge { shared: node, .. }
             | Action::Rescale { shared: node, .. } => self.queue.push(node, Urgency::Now),
-            Action::Fit { .. } | Action::Block { .. } => {}
+            Action::Fit { .. } | Action::Linear | Action::Block { .. } => {}
         }
     }
 
@@ -394,7 +394,7 @@ impl Probe {
             Action::Rescale { from, shared } => {
                 Some(Self::Rescale { from, source: found[0].atoms().next(), shared })
             }
-            Action::Check(_) | Action::Fit { .. } | Action::Block { .. } => None,
+            Action::Check(_) | Action::Fit { .. } | Action::Linear | Action::Block { .. } => None,
         }
     }
 }

@@ -15,6 +15,8 @@ pub(super) enum Phase {
     /// Solving formulas together, where they determine numbers without any geometry.
     #[default]
     Algebra,
+    /// Solving linear equations together, along directions that the world already has.
+    Linear,
     Seeds,
     /// Setting down the main cluster of a problem that never mentions the world.
     Root,
@@ -93,7 +95,9 @@ impl Planner {
             Phase::Seeds => self.next_cluster(cx),
             Phase::Root => return self.root(cx),
             Phase::Pinch => self.enter(Phase::Blocks),
-            Phase::Algebra => return self.next_block_or(cx, Phase::Seeds),
+            Phase::Algebra => return self.next_block_or(cx, Phase::Linear),
+            Phase::Linear if !cx.is_anchored() => self.enter(Phase::Seeds),
+            Phase::Linear => return self.next_block_or(cx, Phase::Seeds),
             Phase::Blocks => return self.next_block_or(cx, Phase::Remainder),
             Phase::Remainder | Phase::Done => return self.next_block_or(cx, Phase::Done),
         }

@@ -15,6 +15,9 @@ use crate::math::Scalar;
 /// own.
 const LOPSIDED: f64 = 0.1;
 
+/// A sphere with this share of another's radius loses six digits if it is measured from that one.
+const TINY: f64 = 1e-3;
+
 /// The coordinates that the unknown has.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Room {
@@ -62,6 +65,8 @@ pub(super) struct Meeting<S: Scalar> {
     pub(super) pinched: usize,
     /// Its one root is where several meet.
     pub(super) is_double: bool,
+    /// It has no root because that has gone to infinity, as when an arc straightens.
+    pub(super) has_escaped: bool,
 }
 
 impl<S: Scalar> Meeting<S> {
@@ -86,7 +91,7 @@ impl<S: Scalar> Meeting<S> {
     }
 }
 
-/// `|x|² − (axis·x)² − w² + 2 linear·z + constant`, with the terms that it has.
+/// `|x|² − (axis·x)² − w² + 2 linear·z + constant − bias²`, with the terms that it has.
 #[derive(Clone, Copy)]
 struct Quadric<S: Scalar> {
     locus: usize,
@@ -94,13 +99,15 @@ struct Quadric<S: Scalar> {
     grows: bool,
     linear: Unknown<S>,
     constant: S,
+    /// Kept apart from the constant, so that the difference of two like radii is exact.
+    bias: S,
     radius: f64,
 }
 
 impl<S: Scalar> Quadric<S> {
     fn new(index: usize, locus: &Locus<S>, origin: Vector<S>) -> Option<Self> {
         let (axis, radius, grows) = match *locus {
-            Locus::Flat { .. } | Locus::Ratio { .. } => return None,
+            Locus::Flat { .. } | Locus::Ratio { .. } | Locus::Subtending { .. } => return None,
             Locus::Arc { centre, through } => {
                 let (arm, from) = (through - centre, through - origin);
                 return Some(Self {
@@ -109,6 +116,7 @@ impl<S: Scalar> Quadric<S> {
                     grows: false,
                     linear: extend(arm - from, S::zero()),
                     constant: from.dot(&(from - arm - arm)),
+                    bias: S::zero(),
                     radius: plain(arm).norm(),
                 });
             }
@@ -118,8 +126,8 @@ impl<S: Scalar> Quadric<S> {
         let centre = locus.anchor() - origin;
         let pull = axis.map_or(centre, |axis| across(centre, axis));
         let linear = -extend(pull, if grows { radius } else { S::zero() });
-        let constant = pull.dot(&centre) - radius * radius;
-        Some(Self { locus: index, axis, grows, linear, constant, radius: radius.value().abs() })
+        let (constant, bias, radius) = (pull.dot(&centre), radius, radius.value().abs());
+        Some(Self { locus: index, axis, grows, linear, constant, bias, radius })
     }
 
     fn product(&self, a: Unknown<S>, b: Unknown<S>) -> S {
@@ -131,7 +139,7 @@ impl<S: Scalar> Quadric<S> {
     }
 
     fn at(&self, z: Unknown<S>) -> S {
-        self.product(z, z) + self.linear.dot(&(z + z)) + self.constant
+        self.product(z, z) + self.linear.dot(&(z + z)) + (self.constant - self.bias * self.bias)
     }
 
     fn is_like(&self, other: &Self) -> bool {
@@ -218,7 +226,8 @@ impl<S: Scalar> Cut<S> {
                 continue;
             };
             let pick = Pick { locus: quadric.locus, less: Some(like.locus) };
-            let value = (like.constant - quadric.constant) * S::constant(0.5);
+            let biases = (quadric.bias - like.bias) * (quadric.bias + like.bias);
+            let value = (like.constant - quadric.constant + biases) * S::constant(0.5);
             self.add(pick, quadric.linear - like.linear, value, quadric.radius.max(like.radius));
             // A sphere that is nearly flat here could not tell two roots from one.
             if quadric.radius < LOPSIDED * like.radius {
@@ -282,8 +291,14 @@ pub(super) fn intersect<S: Scalar>(
     target: NodeId,
 ) -> Option<Meeting<S>> {
     let loci = &loci.iter().map(Locus::resolved).collect::<SmallVec<[_; 6]>>()[..];
-    // Working from a round locus' centre keeps far-off coordinates out of the squares.
-    let round = loci.iter().find(|locus| !matches!(locus, Locus::Flat { .. }));
+    // Working from a round locus' centre keeps far-off coordinates out of the squares. A much
+    // smaller one would be lost in those of the first, so it takes that one's place.
+    let radius = |locus: &Locus<S>| match *locus {
+        Locus::Round { radius, grows: false, .. } => radius.value().abs(),
+        _ => f64::NAN,
+    };
+    let rounds = loci.iter().filter(|locus| !matches!(locus, Locus::Flat { .. }));
+    let round = rounds.reduce(|kept, it| if radius(it) < TINY * radius(kept) { it } else { kept });
     let origin = round.map_or_else(Vector::zeros, Locus::anchor);
     let mut cut = Cut {
         room,
@@ -330,5 +345,6 @@ pub(super) fn intersect<S: Scalar>(
         }
     }
     let is_double = last.is_some() && roots.len() == 1;
-    Some(Meeting { roots, is_double, pinched: cut.missing(), picks: cut.picks })
+    let has_escaped = last.is_some() && roots.is_empty();
+    Some(Meeting { roots, is_double, has_escaped, pinched: cut.missing(), picks: cut.picks })
 }

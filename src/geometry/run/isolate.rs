@@ -1,5 +1,7 @@
 //! Finding one number: by measuring it, or from a formula in which it is the only unknown.
 
+use std::f64::consts::TAU;
+
 use smallvec::smallvec;
 
 use super::formula::{self, Numbers, PERIODS, is_periodic};
@@ -42,14 +44,22 @@ impl<S: Scalar> Job<'_, S> {
                 found.push(value);
             }
         }
-        let guess = self.store.prototype(target);
+        let (guess, is_wound) = (self.store.prototype(target), self.cx.is_wound(target));
+        let is_measured = self.cx.nodes[target].owner == Owner::Measure(atom);
+        let mut spares = match is_wound {
+            true => Self::wind(target, is_measured, guess.x, &mut found),
+            false => Numbers::new(),
+        };
+        let is_guided = is_known(guess) && self.roots == Roots::Intended;
+        let has_flipped = matches!(found[..], [only]
+            if is_guided && self.keeps_tangency(target, atom, [guess.x, only]) == Some(false));
         if found.len() > 1 && is_known(guess) {
             self.prefer(target, atom, guess.x, &mut found);
         }
-        let (is_whole, spares) = match is_periodic && found.len() > 1 {
-            true => self.unwind(target, guess.x, &mut found),
-            false => (true, Numbers::new()),
-        };
+        let mut is_whole = true;
+        if is_periodic && found.len() > 1 {
+            (is_whole, spares) = self.unwind(target, guess.x, &mut found);
+        }
         if found.is_empty() {
             return Outcome::Failed(failure);
         }
@@ -66,12 +76,13 @@ impl<S: Scalar> Job<'_, S> {
             });
             let shadow = if is_known(guess) { guess } else { single(derived.unwrap_or(value)) };
             let placed = smallvec![Placed { value: single(value), shadow, loose: false }];
-            Root { placed, spent: Spent::default(), tally: Tally::using(Tally::bit(used)) }
+            let tally = Tally { has_flipped, ..Tally::using(Tally::bit(used)) };
+            Root { placed, spent: Spent::default(), tally }
         };
         Outcome::Found(Choice {
             spares: spares.len(),
             complete: is_whole && is_covered,
-            is_fleeting: is_periodic,
+            is_fleeting: is_periodic || self.cx.is_turn(target),
             ..Choice::of(found.iter().chain(&spares).map(root).collect())
         })
     }
@@ -93,23 +104,34 @@ impl<S: Scalar> Job<'_, S> {
         if self.roots == Roots::All {
             return;
         }
-        if let Law::Apart { amount: Amount::Radii(a, b), .. } = self.cx.atoms[atom].law {
-            let kind = |view: View<S>, radius: S| {
-                let view = view.trying([(target, single(radius))]);
-                let outer = Lean::of(self.cx.side(atom, &view), 1.0, target);
-                let is_inner = outer == Lean::Toward(false);
-                (outer, is_inner.then(|| Lean::of(view.node(a).x - view.node(b).x, 1.0, target)))
-            };
-            if let wanted @ (Lean::Toward(_), None | Some(Lean::Toward(_))) =
-                kind(self.shadows(), guess)
-            {
-                return found.retain(|radius| kind(self.values(), *radius) == wanted);
-            }
+        if self.keeps_tangency(target, atom, [guess, found[0]]).is_some() {
+            return found
+                .retain(|it| self.keeps_tangency(target, atom, [guess, *it]) == Some(true));
         }
         for &other in &found[1..] {
             (found[0] + other - guess - guess).watch(target.tag(Degeneracy::Prototype));
         }
         found.truncate(1);
+    }
+
+    /// Whether a radius touches as its guess does: from outside, round the other or within it.
+    /// `None` if the atom is no tangency, or the prototype does not say.
+    fn keeps_tangency(
+        &self,
+        target: NodeId,
+        atom: AtomId,
+        [guess, radius]: [S; 2],
+    ) -> Option<bool> {
+        let Some(Amount::Radii(a, b)) = self.cx.atoms[atom].law.amount() else { return None };
+        let kind = |view: View<S>, radius: S| {
+            let view = view.trying([(target, single(radius))]);
+            let outer = Lean::of(self.cx.side(atom, &view), 1.0, target);
+            let is_inner = outer == Lean::Toward(false);
+            (outer, is_inner.then(|| Lean::of(view.node(a).x - view.node(b).x, 1.0, target)))
+        };
+        let wanted = kind(self.shadows(), guess);
+        matches!(wanted, (Lean::Toward(_), None | Some(Lean::Toward(_))))
+            .then(|| kind(self.values(), radius) == wanted)
     }
 
     /// Every value that the atom may allow, or `None` if it does not say.
@@ -132,6 +154,11 @@ impl<S: Scalar> Job<'_, S> {
                 let (apart, other) =
                     (cx.measured(id, &view), view.node(if a == target { b } else { a }).x);
                 Some(smallvec![apart - other, other - apart, other + apart])
+            }
+            _ if cx.is_wound(target) => {
+                let turns = (-PERIODS..=PERIODS).map(|k| S::constant(f64::from(k) * TAU));
+                let measured = cx.measured(id, &view);
+                Some(turns.map(|turn| measured + turn).collect())
             }
             _ => Some(smallvec![cx.measured(id, &view)]),
         }

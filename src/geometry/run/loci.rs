@@ -15,6 +15,15 @@ use crate::math::Scalar;
 
 pub(super) type Loci<S> = SmallVec<[Locus<S>; 6]>;
 
+/// A round carrier passes through a point of another carrier, which it touches.
+#[derive(Clone, Copy)]
+pub(super) struct Contact {
+    pub(super) point: NodeId,
+    pub(super) other: NodeId,
+    pub(super) incidence: AtomId,
+    pub(super) tangency: AtomId,
+}
+
 /// A node to be placed, seen among values or among shadows.
 #[derive(Clone, Copy)]
 pub(super) struct Target<'a, S: Scalar> {
@@ -215,7 +224,14 @@ impl<S: Scalar> Target<'_, S> {
                 });
             }
             Source::Arc { angle, headings } => loci.extend(self.arc(angle, headings, positive)),
-            Source::Ratio { formula, links } => loci.extend(self.ratio(formula, links)),
+            Source::Ratio { formula, links } => {
+                let asked = self.as_asked().ratio(formula, links);
+                let ratio = asked.map(|asked| self.ratio(formula, links).unwrap_or(asked));
+                let foci = links.map(|link| cx.tether(link, self.node).map(|it| self.at(it.1)));
+                if let (Some(ratio), [Some(a), Some(b)]) = (ratio, foci) {
+                    loci.push(Locus::Ratio { foci: [a, b], ratio });
+                }
+            }
             _ => {}
         }
     }
@@ -228,11 +244,11 @@ impl<S: Scalar> Target<'_, S> {
         self.view.trying(links.into_iter().filter_map(measured))
     }
 
-    /// The locus of a formula that says one distance is a multiple of the other, if it does.
-    fn ratio(&self, formula: AtomId, links: [AtomId; 2]) -> Option<Locus<S>> {
+    /// How many times the second distance the first is, if that is what the formula says.
+    fn ratio(&self, formula: AtomId, links: [AtomId; 2]) -> Option<S> {
         let cx = self.view.cx;
         let Law::Formula { left, right, .. } = cx.atoms[formula].law else { return None };
-        let ((first, a), (second, b)) =
+        let ((first, _), (second, _)) =
             (cx.tether(links[0], self.node)?, cx.tether(links[1], self.node)?);
         let residual = |x: f64, y: f64| {
             let view = self
@@ -250,7 +266,7 @@ impl<S: Scalar> Target<'_, S> {
         let spread = (S::one() - ratio * ratio).value().abs();
         (ratio * (S::one() - ratio)).watch(self.node.tag(Degeneracy::Dependent));
         let is_sound = ratio.value() > 0.0 && !(LEVEL..GRAZING).contains(&spread);
-        is_sound.then(|| Locus::Ratio { foci: [self.at(a), self.at(b)], ratio })
+        is_sound.then_some(ratio)
     }
 
     /// The cosine and sine of the angle between the two directions of an atom.
@@ -271,27 +287,27 @@ impl<S: Scalar> Target<'_, S> {
         if matches!(cx.atoms[angle].law, Law::Angle { u, .. } if u != legs[0].0) {
             legs.reverse();
         }
-        let [a, b] = legs.map(|(_, far)| self.at(far));
-        let (half, (cos, sin)) = ((b - a) * S::constant(0.5), self.opening(angle));
-        (cos * sin).watch(self.node.tag(Degeneracy::Dependent));
-        if cos.value().abs() < LEVEL {
+        let ends @ [a, b] = legs.map(|(_, far)| self.at(far));
+        if let Law::Square(..) = cx.atoms[angle].law {
+            let half = (b - a) * S::constant(0.5);
             return Some(Locus::sphere(a + half, length(half)));
         }
-        (cx.dimensions == 2).then(|| {
-            if sin.value().abs() < LEVEL {
-                return Locus::plane(left(half), a, S::zero());
-            }
-            // A prototype has the orientation of the arc that it lies on itself.
-            if let [Some((_, drawn)), _] = self.view.trial
-                && is_known(drawn)
-            {
-                let (arm, rise) = (drawn - a - half, left(half) + left(half));
-                let centre =
-                    a + half + left(half) * ((square(arm) - square(half)) / rise.dot(&arm));
-                return Locus::sphere(centre, length(drawn - centre));
-            }
-            Locus::Arc { centre: a + half + signed(left(half), positive) * (cos / sin), through: a }
+        let (asked, asked_sin) = self.as_asked().opening(angle);
+        (asked * asked_sin).watch(self.node.tag(Degeneracy::Dependent));
+        let ((cos, sin), is_planar) = (self.opening(angle), cx.dimensions == 2);
+        let sin = if positive { sin } else { -sin };
+        (is_planar || asked.value().abs() < LEVEL).then_some(Locus::Subtending {
+            ends,
+            cos,
+            sin,
+            is_planar,
         })
+    }
+
+    /// The target among the values. They decide which loci there are, so that the shadows have the
+    /// same list.
+    fn as_asked(&self) -> Self {
+        Self { view: self.values, ..*self }
     }
 
     fn direction_loci(&self, id: AtomId, positive: bool, pivot: Vector<S>, loci: &mut Loci<S>) {
@@ -312,6 +328,21 @@ impl<S: Scalar> Target<'_, S> {
             }
             _ => {}
         }
+    }
+
+    /// The flat locus that a source gives a circle which touches a carrier at a known point. The
+    /// two round loci would meet in a double root, which loses half the digits.
+    pub(super) fn contact_locus(&self, contact: Contact, id: AtomId, outer: bool) -> Locus<S> {
+        let (at, other) = (self.at(contact.point), contact.other);
+        let normal = match self.view.cx.part(other) {
+            Part::Plane => self.at(other.toward()),
+            _ => unit(at - self.at(other)),
+        };
+        let normal = match id == contact.tangency {
+            true => extend(signed(normal, outer), -S::one()),
+            false => extend(left(normal), S::zero()),
+        };
+        Locus::Flat { normal, through: at, value: S::zero() }
     }
 
     /// An amount as a number, and whether the unknown radius is to be added to that.

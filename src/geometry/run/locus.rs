@@ -32,6 +32,8 @@ pub(super) enum Locus<S: Scalar> {
     Round { centre: Vector<S>, axis: Option<Vector<S>>, radius: S, grows: bool },
     /// The sphere through a point. It may be so large that its radius would lose that point.
     Arc { centre: Vector<S>, through: Vector<S> },
+    /// Where the two ends are seen at an angle, or at half a turn more. In 3D it is a right angle.
+    Subtending { ends: [Vector<S>; 2], cos: S, sin: S, is_planar: bool },
     /// Both halves of it.
     Cone { apex: Vector<S>, axis: Vector<S>, cos: S },
     /// The distance from the first focus is `ratio` times that from the second.
@@ -47,14 +49,28 @@ impl<S: Scalar> Locus<S> {
         Self::Round { centre, axis: None, radius, grows: false }
     }
 
-    /// A ratio as the bisector or the sphere of Apollonius that it is.
+    /// The plane or sphere that a ratio or a subtended angle is.
     pub(super) fn resolved(&self) -> Self {
-        let Self::Ratio { foci: [a, b], ratio } = *self else { return *self };
-        let (span, spread) = (b - a, S::one() - ratio * ratio);
-        if spread.value().abs() < LEVEL {
-            return Self::plane(span, a, square(span) * S::constant(0.5));
+        match *self {
+            Self::Ratio { foci: [a, b], ratio } => {
+                let (span, spread) = (b - a, S::one() - ratio * ratio);
+                if spread.value().abs() < LEVEL {
+                    return Self::plane(span, a, square(span) * S::constant(0.5));
+                }
+                Self::sphere(a - span * (ratio * ratio / spread), length(span) * ratio / spread)
+            }
+            Self::Subtending { ends: [a, b], cos, sin, is_planar } => {
+                let half = (b - a) * S::constant(0.5);
+                if !is_planar || cos.value().abs() < LEVEL {
+                    Self::sphere(a + half, length(half))
+                } else if sin.value().abs() < LEVEL {
+                    Self::plane(left(half), a, S::zero())
+                } else {
+                    Self::Arc { centre: a + half + left(half) * (cos / sin), through: a }
+                }
+            }
+            other => other,
         }
-        Self::sphere(a - span * (ratio * ratio / spread), length(span) * ratio / spread)
     }
 
     pub(super) fn anchor(&self) -> Vector<S> {
@@ -62,12 +78,14 @@ impl<S: Scalar> Locus<S> {
             Self::Flat { through: at, .. }
             | Self::Round { centre: at, .. }
             | Self::Arc { through: at, .. }
+            | Self::Subtending { ends: [at, _], .. }
             | Self::Cone { apex: at, .. }
             | Self::Ratio { foci: [at, _], .. } => at,
         }
     }
 
-    /// The normal at `z` of the locus of this family that passes through `z`.
+    /// The normal at `z` of the locus of this family that passes through `z`. It keeps its sense
+    /// where the family passes through a plane, as a cone does at a right angle.
     pub(super) fn gradient(&self, z: Unknown<S>) -> Unknown<S> {
         let gap = spatial(z) - self.anchor();
         match *self {
@@ -77,8 +95,17 @@ impl<S: Scalar> Locus<S> {
                 extend(axis.map_or(gap, |axis| across(gap, axis)), growth)
             }
             Self::Arc { centre, .. } => extend(spatial(z) - centre, S::zero()),
+            Self::Subtending { ends: [_, second], is_planar, .. } => {
+                let other = spatial(z) - second;
+                let (first, second) = (square(gap), square(other));
+                let slope = match is_planar {
+                    true => left(other * first - gap * second),
+                    false => gap + other - (gap / first + other / second) * gap.dot(&other),
+                };
+                extend(slope, S::zero())
+            }
             Self::Cone { axis, .. } => {
-                extend(gap - axis * (square(gap) / gap.dot(&axis)), S::zero())
+                extend(axis - gap * (gap.dot(&axis) / square(gap)), S::zero())
             }
             Self::Ratio { foci: [_, second], .. } => {
                 let other = spatial(z) - second;
@@ -107,7 +134,7 @@ impl<S: Scalar> Locus<S> {
                 let miss = gap.dot(&(0.5 * gap + arm)) / arm.norm();
                 (miss, extend((gap + arm).normalize(), 0.0), arm.norm())
             }
-            Self::Cone { .. } | Self::Ratio { .. } => return None,
+            Self::Cone { .. } | Self::Ratio { .. } | Self::Subtending { .. } => return None,
         };
         Some((miss / size.max(1.0), slope / size.max(1.0)))
             .filter(|(miss, slope)| (miss + slope.sum()).is_finite())

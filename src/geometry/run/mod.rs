@@ -5,11 +5,13 @@
 //! the prototype was drawn for. A step with several roots
 //! takes the one with the signs that the shadows have.
 
+mod amend;
 mod apex;
 mod fit;
 mod formula;
 mod intersect;
 mod isolate;
+mod linear;
 mod loci;
 mod locus;
 mod motion;
@@ -50,6 +52,10 @@ pub(super) struct Tally {
     pub(super) pinched: u32,
     /// Its freedoms are those of one body, for each place of which every root was looked for.
     pub(super) is_pinned: bool,
+    /// It counts only because it is alone: it breaks a sign of the prototype.
+    pub(super) has_flipped: bool,
+    /// It is that of a block whose equations are linear.
+    pub(super) is_linear: bool,
     /// A check that fails, but only of a sample.
     pub(super) broken: Option<AtomId>,
 }

@@ -3,12 +3,12 @@
 //! A root has a sign for each source with two forms (the side of a carrier, inner or outer
 //! tangency), and one for the orientation of its loci. The intended root has the prototype's signs;
 //! if there is no such root but just one other with its forms, or just one simple root at all, that
-//! one counts.
+//! one counts, and its tally says that it has flipped.
 
 use smallvec::{SmallVec, smallvec};
 
 use super::intersect::*;
-use super::loci::{Loci, Target};
+use super::loci::{Contact, Loci, Target};
 use super::locus::*;
 use super::*;
 use crate::geometry::event::Degeneracy;
@@ -80,6 +80,10 @@ struct Placing<'a, S: Scalar> {
     failure: Failure,
     /// A sign was wanted that no prototype gives.
     is_undecided: bool,
+    /// A root has gone to infinity, so that no other is alone.
+    has_escaped: bool,
+    /// Of a circle that is placed with its radius.
+    contact: Option<Contact>,
 }
 
 impl<S: Scalar> Job<'_, S> {
@@ -87,13 +91,20 @@ impl<S: Scalar> Job<'_, S> {
         let mut placing = Placing::new(self, node, joint, gauge);
         let is_strict = self.roots == Roots::Intended && self.store.has_prototypes();
         let Some(mut found) = placing.collect([is_strict; 2]) else { return Outcome::Open };
+        let has_flipped = found.first().is_none_or(|first| placing.has_flipped_corner(first));
         for keep in [[true, false], [false; 2]] {
-            if found.is_empty() && is_strict {
+            if found.is_empty() && is_strict && !placing.has_escaped {
                 // Two roots that chance to meet on the wrong side of a carrier are still two.
-                let is_lone = |all: &Candidates<S>| matches!(all[..], [only] if keep[0] || !only.is_double || self.has_contact(node));
+                let is_lone = |all: &Candidates<S>| {
+                    matches!(all[..], [only]
+                        if keep[0] || !only.is_double || self.contact(node).is_some())
+                };
                 found = placing.collect(keep).filter(is_lone).unwrap_or_default();
             }
         }
+        found
+            .iter_mut()
+            .for_each(|candidate| candidate.tally.has_flipped = has_flipped && is_strict);
         if found.is_empty() {
             return Outcome::Failed(placing.failure);
         }
@@ -102,16 +113,17 @@ impl<S: Scalar> Job<'_, S> {
         Outcome::Found(Choice { first_only, ..Choice::of(roots) })
     }
 
-    /// Whether a round carrier is to pass through a point of one that it touches. Its two roots are
+    /// Where a round carrier is to pass through a point of one that it touches. Its two roots are
     /// then always one.
-    fn has_contact(&self, round: NodeId) -> bool {
+    fn contact(&self, round: NodeId) -> Option<Contact> {
         let cx = self.cx;
         let placed = |node| Some(plain(self.values().node(node))).filter(|&at| is_known(at));
-        self.plan.atoms(self.index).any(|id| {
-            cx.atoms[id].nodes.iter().any(|&point| {
-                cx.carrier_of(id, point) == Some(round)
-                    && cx.touches_at([round, point], placed).next().is_some()
-            })
+        self.plan.atoms(self.index).find_map(|incidence| {
+            let mut points = cx.atoms[incidence].nodes.iter().copied();
+            let point = points.find(|&point| cx.carrier_of(incidence, point) == Some(round))?;
+            let touches = cx.touches_at([round, point], placed);
+            let (tangency, other) = touches.min_by(|a, b| cx.order(a.0, b.0))?;
+            Some(Contact { point, other, incidence, tangency })
         })
     }
 
@@ -164,8 +176,43 @@ impl<'a, S: Scalar> Placing<'a, S> {
         let forks: SmallVec<_> =
             sources().filter(is_fork).take(MOST_FORKS).map(|(index, s)| (index, lean(s))).collect();
         let is_undecided = forks.iter().any(|&(_, lean)| lean == Lean::Unknown);
-        let failure = Failure::default();
-        Self { job, target, shadow, gauge, outright, forks, failure, is_undecided }
+        let is_circle = joint && job.cx.dimensions == 2 && job.cx.part(node) == Part::Point;
+        let contact = is_circle.then(|| job.contact(node)).flatten().filter(|contact| {
+            forks.iter().any(|&(index, _)| job.sources()[index] == Source::Atom(contact.tangency))
+        });
+        if let Some(Contact { point, other, .. }) = contact {
+            let at = |node| target.view.node(node);
+            let miss = match job.cx.part(other) {
+                Part::Plane => at(other.toward()).dot(&(at(point) - at(other))),
+                _ => length(at(point) - at(other)) - at(other.next()).x,
+            };
+            miss.watch(node.tag(Degeneracy::Dependent));
+        }
+        let (failure, has_escaped) = (Failure::default(), false);
+        Self {
+            job,
+            target,
+            shadow,
+            gauge,
+            outright,
+            forks,
+            failure,
+            is_undecided,
+            has_escaped,
+            contact,
+        }
+    }
+
+    /// Whether a triangle in space has its one root where the prototype has the other.
+    fn has_flipped_corner(&self, candidate: &Candidate<S>) -> bool {
+        let (sources, is_spatial) = (self.job.sources(), self.job.cx.dimensions == 3);
+        self.forks.iter().any(|&(index, lean)| {
+            let side = || self.on_trial(candidate).side(sources[index]).value();
+            is_spatial
+                && matches!(sources[index], Source::Cone { .. } | Source::Arc { .. })
+                && lean == Lean::Toward(false)
+                && side() > tolerance::SAME_ROOT
+        })
     }
 
     fn part(&self) -> Part {
@@ -187,7 +234,9 @@ impl<'a, S: Scalar> Placing<'a, S> {
         let mut found = Candidates::new();
         for flips in (0..1 << self.forks.len()).filter(|flips| !keeps_forms || flips & decided == 0)
         {
-            let mut candidates = self.candidates(self.target, preferred ^ flips, true)?;
+            let (mut candidates, has_escaped) =
+                self.candidates(self.target, preferred ^ flips, true)?;
+            self.has_escaped |= has_escaped && keeps_forms;
             candidates.sort_by_key(|candidate| candidate.agrees == Lean::Toward(false));
             for candidate in candidates {
                 self.is_undecided |= candidate.agrees == Lean::Unknown;
@@ -211,7 +260,13 @@ impl<'a, S: Scalar> Placing<'a, S> {
         }
     }
 
-    fn candidates(&self, target: Target<S>, signs: u32, orient: bool) -> Option<Candidates<S>> {
+    /// The roots with these forms, and whether there is none because it has gone to infinity.
+    fn candidates(
+        &self,
+        target: Target<S>,
+        signs: u32,
+        orient: bool,
+    ) -> Option<(Candidates<S>, bool)> {
         let (spent, tally, agrees) = (Spent::default(), Tally::default(), Lean::Toward(true));
         let plain = Candidate {
             values: [Vector::zeros(); 2],
@@ -225,10 +280,10 @@ impl<'a, S: Scalar> Placing<'a, S> {
         if let Some(index) = self.outright {
             let value = target.outright(self.job.sources()[index], self.form(index, signs)?)?;
             let tally = Tally::using(Tally::bit(index));
-            return Some(smallvec![Candidate { values: [value; 2], tally, ..plain }]);
+            return Some((smallvec![Candidate { values: [value; 2], tally, ..plain }], false));
         } else if self.gauge.stretch {
             let spent = Spent { slide: 0, spin: self.gauge.spin.min(2) };
-            return Some(smallvec![Candidate { values: [axis(0); 2], spent, ..plain }]);
+            return Some((smallvec![Candidate { values: [axis(0); 2], spent, ..plain }], false));
         } else if self.part() == Part::Plane {
             let normal = target.view.node(target.node.toward());
             let moves = |free: &Vector<S>| free.dot(&normal).value().abs() > PARALLEL;
@@ -237,7 +292,7 @@ impl<'a, S: Scalar> Placing<'a, S> {
                 .slides(target)
                 .iter()
                 .any(moves)
-                .then(|| smallvec![Candidate { spent, ..plain }]);
+                .then(|| (smallvec![Candidate { spent, ..plain }], false));
         }
         let setting = self.setting(target, signs);
         let meeting = intersect(self.room(), &setting.loci, target.node)?;
@@ -259,7 +314,10 @@ impl<'a, S: Scalar> Placing<'a, S> {
             let (values, is_double) = ([value, partner], meeting.is_double);
             Some(Candidate { values, signs, root, is_double, agrees, spent, tally })
         };
-        Some(meeting.roots.iter().enumerate().filter_map(candidate).collect())
+        Some((
+            meeting.roots.iter().enumerate().filter_map(candidate).collect(),
+            meeting.has_escaped,
+        ))
     }
 
     /// The sources that it takes to leave the target no freedom. Where flat loci and differences
@@ -306,7 +364,12 @@ impl<'a, S: Scalar> Placing<'a, S> {
         let (mut loci, mut origins) = (Loci::new(), SmallVec::new());
         for (index, &source) in sources.iter().enumerate() {
             if let Some(positive) = self.form(index, signs) {
-                target.loci(source, positive, pivot, &mut loci);
+                match (source, self.contact) {
+                    (Source::Atom(id), Some(it)) if id == it.incidence || id == it.tangency => {
+                        loci.push(target.contact_locus(it, id, positive));
+                    }
+                    _ => target.loci(source, positive, pivot, &mut loci),
+                }
                 origins.resize(loci.len(), Some(index));
             }
         }
@@ -407,7 +470,14 @@ impl<'a, S: Scalar> Placing<'a, S> {
                     cx.holds(angle, surplus, &trial.sighting(&[heading]))
                 }
                 Source::Arc { angle, headings } => {
+                    // At a right angle the arcs on both sides of the chord make one circle.
+                    let is_across = |&(fork, _): &(usize, Lean)| {
+                        let form = self.form(index, candidate.signs) == Some(true);
+                        let side = || trial.side(*source).value() * if form { 1.0 } else { -1.0 };
+                        fork == index && cx.dimensions == 2 && side() < -0.5
+                    };
                     cx.holds(angle, surplus, &trial.sighting(&headings))
+                        && !self.forks.iter().any(is_across)
                 }
                 Source::Ratio { formula, links } => {
                     cx.holds(formula, surplus, &trial.tethered(links))
@@ -502,7 +572,7 @@ impl<'a, S: Scalar> Placing<'a, S> {
         let roots = (job.has_shadows() && self.gauge == Gauge::default())
             .then(|| self.candidates(self.shadow, candidate.signs, false))
             .flatten()
-            .unwrap_or_default();
+            .map_or_else(Candidates::new, |(roots, _)| roots);
         roots.get(candidate.root).or(roots.first()).map_or([missing(); 2], |root| root.values)
     }
 }

@@ -134,6 +134,20 @@ impl<'a, S: Scalar> Search<'a, S> {
 
     #[inline]
     fn execute(&mut self, index: usize) -> Result<Option<Failure>, Interrupted> {
+        let (cx, roots, Planner { plan, frames, .. }) = (self.cx, self.roots, &*self.planner);
+        let Some(defaults) = &cx.problem.defaults else { return self.work_out(index) };
+        let job = Job { cx, frames, plan, store: self.store, index, roots };
+        let stale = job.stale_shadows(defaults)?;
+        for &(slot, _) in &stale {
+            self.store.shadows[slot] = self.store.values[slot];
+        }
+        let result = self.work_out(index);
+        stale.into_iter().for_each(|(slot, shadow)| self.store.shadows[slot] = shadow);
+        result
+    }
+
+    #[inline]
+    fn work_out(&mut self, index: usize) -> Result<Option<Failure>, Interrupted> {
         self.store.clock += 1;
         self.store.work += 1;
         let (cx, roots, Planner { plan, frames, .. }) = (self.cx, self.roots, &*self.planner);
@@ -166,6 +180,8 @@ impl<'a, S: Scalar> Search<'a, S> {
             Action::Merge { from, shared } => job.merge(from, shared),
             Action::Rescale { from, shared } => job.rescale(from, shared),
             Action::Fit { .. } => unreachable!("it cannot fail, and was dealt with above"),
+            Action::Linear => job.linear(&mut work).unwrap_or(Outcome::Open),
+            Action::Block { .. } if let Some(outcome) = job.linear(&mut work) => outcome,
             Action::Block { last } => {
                 let question = job.question(last);
                 match question.as_ref().and_then(|question| job.store.answers.get(question)) {

@@ -1,10 +1,14 @@
 //! The prototypes that a problem states: its `near`s, its `at`s, and what follows from those alone.
 
+use std::f64::consts::TAU;
+
 use super::Store;
-use crate::geometry::system::{AtomId, Context, Dependence, Law, NodeId, Owner, Part, Reading};
+use crate::geometry::system::{
+    Amount, AtomId, Context, Dependence, Law, NodeId, Owner, Part, Reading,
+};
 use crate::geometry::term::Leaves;
 use crate::geometry::vector::*;
-use crate::geometry::{Element, ElementId, Relation, TermId, Variable, VariableId};
+use crate::geometry::{Element, ElementId, Relation, Term, TermId, Variable, VariableId};
 use crate::math::{Scalar, Shape};
 
 struct Sketch<'a, S: Scalar> {
@@ -131,6 +135,49 @@ impl<S: Scalar> Sketch<'_, S> {
         }
     }
 
+    /// A radius that is written in terms of unknowns has a prototype in their guesses. One that is
+    /// given needs none, unless it `is_wanted`.
+    fn size(&mut self, radius: NodeId, is_wanted: bool) {
+        let cx = self.cx;
+        let is_radius = |side| match side {
+            Amount::Term(term) => matches!(cx.problem.terms[term],
+                Term::Measure(measure) if cx.measure_node(measure) == Some(radius)),
+            _ => side == Amount::Node(radius),
+        };
+        let offer = |&id: &AtomId| {
+            let Law::Formula { left, right, .. } = cx.atoms[id].law else { return None };
+            let other = if is_radius(left) { right } else { is_radius(right).then_some(left)? };
+            let mut nodes = cx.atoms[id].nodes.iter().filter(|&&node| node != radius);
+            let is_guessed = nodes.clone().next().is_some()
+                && nodes.all(|&node| matches!(cx.nodes[node].owner, Owner::Variable(_)));
+            let value = (is_guessed || is_wanted).then(|| cx.amount(other, true, &*self))?;
+            (value.value() > 0.0).then_some((id, value))
+        };
+        let first = cx.incident[radius].iter().filter_map(offer).min_by(|a, b| cx.order(a.0, b.0));
+        if let Some((_, value)) = first.filter(|_| !is_known(self.node(radius))) {
+            self.varies = true;
+            self.set(radius, single(value));
+        }
+    }
+
+    /// Adds the whole turns with which a turn's formula comes nearest to holding as it was drawn.
+    fn wind(&mut self, turn: NodeId) {
+        let (cx, measured) = (self.cx, self.node(turn).x);
+        let formulas = cx.incident[turn].iter().copied().filter(|&id| cx.atoms[id].winds);
+        let Some(formula) = formulas.min_by(|&a, &b| cx.order(a, b)) else { return };
+        let wound = |turns: f64| single(measured + S::constant(turns * TAU));
+        let mut best = (f64::INFINITY, 0.0);
+        for turns in [0.0, 1.0, -1.0] {
+            self.set(turn, wound(turns));
+            let miss = cx.residuals(formula, &cx.mode(formula, false, self), self)[0].value().abs();
+            if miss < 0.5 * best.0 {
+                best = (miss, turns);
+            }
+        }
+        self.varies = true;
+        self.set(turn, wound(best.1));
+    }
+
     /// What is fixed needs no prototype, and a line through two points has theirs.
     fn derive(&mut self, node: NodeId) {
         let cx = self.cx;
@@ -193,9 +240,17 @@ impl<S: Scalar> Store<S> {
             if let Owner::Measure(link) = node.owner {
                 let measured = cx.measured(link, &sketch);
                 sketch.set(id, single(measured));
-            } else if node.oriented && !is_known(sketch.node(id)) {
+            } else if (node.oriented || cx.has_headings && node.part == Part::Direction)
+                && !is_known(sketch.node(id))
+            {
                 sketch.derive(id);
             }
+        }
+        let wound: Vec<_> = cx.nodes.ids().filter(|&node| cx.is_wound(node)).collect();
+        if has_unknowns || !wound.is_empty() {
+            let radii = cx.nodes.ids().filter(|&node| cx.part(node) == Part::Radius);
+            radii.for_each(|radius| sketch.size(radius, !wound.is_empty()));
+            wound.into_iter().for_each(|turn| sketch.wind(turn));
         }
         (self.sketch, self.sketch_varies) = (sketch.nodes, sketch.varies);
     }

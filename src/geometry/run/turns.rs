@@ -131,6 +131,37 @@ impl<S: Scalar> Job<'_, S> {
         self.admits(target, view) && self.followers(target, readers).all(can_follow)
     }
 
+    /// Thins out the values of a turn that may have whole turns added, and gives those that count
+    /// only if no other leads to a figure. One that `is_measured` is taken nearest to its guess. Of
+    /// a formula's roots, those within half a turn of zero count if there are any.
+    pub(super) fn wind(
+        target: NodeId,
+        is_measured: bool,
+        guess: S,
+        found: &mut Numbers<S>,
+    ) -> Numbers<S> {
+        /// A turn more, and a turn less.
+        const SPARES: usize = 2;
+        let tag = target.tag(Degeneracy::Prototype);
+        let middle = Some(guess).filter(|it| is_measured && it.value().is_finite());
+        // Half a turn is positive.
+        let middle = middle.unwrap_or(S::constant(tolerance::LEVEL));
+        found.sort_by_cached_key(|value| (*value - middle).value().abs().to_bits());
+        let [nearest, next, ..] = found[..] else { return Numbers::new() };
+        (nearest + next - middle - middle).watch(tag);
+        let mut others: Numbers<S> = found.drain(1..).collect();
+        if is_measured {
+            others.truncate(SPARES);
+            return others;
+        }
+        for other in others {
+            let room = S::constant(PI) - (other - middle).abs();
+            room.watch(tag);
+            found.extend((room.value() > 0.0).then_some(other));
+        }
+        Numbers::new()
+    }
+
     /// Of a periodic formula's roots, keeps all if limits on the unknown or its followers hem them
     /// in. Otherwise roots that differ by whole turns are one, the nearest to the guess or to zero.
     /// Says whether that leaves out none that matter, and gives the twins that may yet be wanted.

@@ -20,7 +20,8 @@ impl System {
     ) -> (Vec<Hidden>, Vec<NodeId>) {
         let needs = self.needs(problem, [id]);
         let rays = needs.rays.into_iter().map(|(from, to)| Hidden::Ray(from, to));
-        let positions = needs.oriented.into_iter().map(|element| self.positions[element]);
+        let oriented = needs.oriented.into_iter().filter(|&it| self.senses.ends(it).is_none());
+        let positions = oriented.map(|element| self.positions[element]);
         let directed = positions.filter(|&at| self.part(at).is_directed());
         let hidden = rays.chain(needs.measures.into_iter().map(Hidden::Measure));
         (hidden.collect(), sorted(directed.map(NodeId::toward)))

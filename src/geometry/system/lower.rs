@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use super::*;
 use crate::geometry::{Condition, Operand, Relation, Term};
+use crate::math::{BinaryOp, UnaryOp};
 
 /// Adds the atoms of one constraint, or those that belong to none.
 pub(super) struct Lowering<'a> {
@@ -58,6 +59,7 @@ impl System {
             rows: 1,
             reach: Reach::Size,
             tangled: false,
+            winds: false,
             anchors: false,
             pins: false,
         });
@@ -112,9 +114,9 @@ impl Lowering<'_> {
         }
         let constraint = self.constraint;
         let (varying, rows) = (SmallVec::new(), rows as u8);
-        let [tangled, anchors, pins] = [false; 3];
+        let [tangled, winds, anchors, pins] = [false; 4];
         let mut atom =
-            Atom { law, nodes, varying, constraint, rows, reach, tangled, anchors, pins };
+            Atom { law, nodes, varying, constraint, rows, reach, tangled, winds, anchors, pins };
         match law {
             Law::Fix(_, terms) | Law::Aim(_, terms) => self.read(&mut atom, terms),
             Law::Formula { left, right, .. } => {
@@ -185,7 +187,9 @@ impl Lowering<'_> {
                         if matches!(measure, Measure::Coordinate(..)) {
                             atom.reach = Reach::World;
                         }
-                        atom.nodes.extend(measure.elements().flat_map(|e| self.system.nodes_of(e)));
+                        let ends = measure.elements().filter_map(|e| self.system.senses.ends(e));
+                        let elements = measure.elements().chain(ends.flatten());
+                        atom.nodes.extend(elements.flat_map(|e| self.system.nodes_of(e)));
                     }
                 },
                 _ => {}
@@ -240,29 +244,55 @@ impl Lowering<'_> {
             self.make_parallel(measure);
             return self.measure(measure, Amount::Term(value), negated);
         }
-        let modular = self.constrain_measures([left, right]);
+        self.constrain_measures([left, right]);
+        let modular = self.has_turn([left, right], |_, _| false);
+        let winds = match modular {
+            true => self.has_fraction_of_turn([left, right]),
+            false => self.has_turn([left, right], |_, _| true),
+        };
         self.add(Law::Formula { left: Amount::Term(left), right: Amount::Term(right), modular });
+        self.system.atoms.as_mut_slice().last_mut().expect("it was just added").winds = winds;
     }
 
-    /// Makes parallel what the measures need to be. Says whether the terms are sums and multiples
-    /// of a turn.
-    fn constrain_measures(&mut self, terms: [TermId; 2]) -> bool {
-        use crate::math::{BinaryOp::*, UnaryOp::Neg};
+    /// Makes parallel what the measures need to be.
+    fn constrain_measures(&mut self, terms: [TermId; 2]) {
         let mut measures = BTreeSet::new();
         self.system.each_measure(self.problem, terms, |m| _ = measures.insert(m.normalised()));
         measures.into_iter().for_each(|measure| self.make_parallel(measure));
-        let is_unknown = |term| self.system.dependence[term] == Dependence::Unknown;
-        let mut modular = false;
+    }
+
+    /// Whether a turn is among the terms' summands, or in a product or quotient that it may `enter`.
+    fn has_turn(
+        &self,
+        terms: impl IntoIterator<Item = TermId>,
+        mut enter: impl FnMut(TermId, Term) -> bool,
+    ) -> bool {
+        let mut is_found = false;
         self.problem.walk(terms, |id, term| {
-            modular |= matches!(term, Term::Measure(Measure::Turn(..)));
-            match term {
-                Term::Unary(Neg, _) | Term::Binary(Add | Sub, ..) => is_unknown(id),
-                Term::Binary(Mul, left, right) => is_unknown(left) != is_unknown(right),
-                Term::Binary(Div, left, right) => is_unknown(left) && !is_unknown(right),
-                _ => false,
-            }
+            is_found |= matches!(term, Term::Measure(Measure::Turn(..)));
+            self.system.dependence[id] == Dependence::Unknown
+                && match term {
+                    Term::Unary(UnaryOp::Neg, _) => true,
+                    Term::Binary(BinaryOp::Add | BinaryOp::Sub, ..) => true,
+                    Term::Binary(BinaryOp::Mul | BinaryOp::Div, ..) => enter(id, term),
+                    _ => false,
+                }
         });
-        modular
+        is_found
+    }
+
+    /// Whether the terms add up a multiple of a turn that need not be a whole one.
+    fn has_fraction_of_turn(&self, terms: [TermId; 2]) -> bool {
+        let is_whole =
+            |id| matches!(self.problem.terms[id], Term::Constant(it) if it.fract() == 0.0);
+        let mut fractions = Vec::new();
+        self.has_turn(terms, |id, term| {
+            let keeps_turns =
+                matches!(term, Term::Binary(BinaryOp::Mul, a, b) if is_whole(a) || is_whole(b));
+            fractions.extend((!keeps_turns).then_some(id));
+            keeps_turns
+        });
+        self.has_turn(fractions, |_, _| true)
     }
 
     fn make_parallel(&mut self, measure: Measure) {

@@ -11,6 +11,7 @@ mod edit;
 mod lower;
 mod pairs;
 mod residual;
+mod senses;
 mod splice;
 mod survey;
 
@@ -20,6 +21,7 @@ use std::ops::{Deref, Range};
 pub(super) use edit::Hidden;
 pub(super) use residual::{Mode, Reading, Rows, misalignment, offsets_across};
 use rustc_hash::FxHashMap;
+pub(super) use senses::Senses;
 use smallvec::SmallVec;
 pub(super) use splice::Splice;
 
@@ -93,7 +95,7 @@ pub(super) enum Owner {
 pub(super) struct Node {
     pub(super) part: Part,
     pub(super) owner: Owner,
-    /// Of a direction: something tells it from its opposite.
+    /// Of a direction: something tells it from its opposite, other than the points in [`Senses`].
     pub(super) oriented: bool,
     /// An atom places it from given values alone.
     pub(super) pinned: bool,
@@ -248,6 +250,9 @@ pub(super) struct Atom {
     pub(super) reach: Reach,
     /// It names a node twice, so it is no locus of that node.
     pub(super) tangled: bool,
+    /// A formula that reads a multiple of a turn, such as an arc's length, to which whole turns
+    /// make a difference.
+    pub(super) winds: bool,
     /// It mentions the world.
     anchors: bool,
     /// It places its node from given values alone.
@@ -294,6 +299,7 @@ pub(super) struct System {
     /// The rays, each from a point to a later one, sorted. Their nodes follow the elements'.
     rays: Vec<(ElementId, ElementId)>,
     first_ray: u32,
+    pub(super) senses: Senses,
     /// The first of the nodes that stand for an `at`, or (if `true`) a `toward`.
     coordinates: FxHashMap<(ElementId, bool), NodeId>,
     spans: Arena<ConstraintId, Range<u32>>,
@@ -356,6 +362,15 @@ impl System {
     pub(super) fn measure_of(&self, node: NodeId) -> Option<Measure> {
         let first = self.nodes.len() - self.measured.len();
         self.measured.get((node.0 as usize).checked_sub(first)?).copied()
+    }
+
+    pub(super) fn is_turn(&self, node: NodeId) -> bool {
+        matches!(self.measure_of(node), Some(Measure::Turn(..)))
+    }
+
+    /// Whether the node is a turn that may have whole turns added.
+    pub(super) fn is_wound(&self, node: NodeId) -> bool {
+        self.is_turn(node) && self.incident[node].iter().any(|&id| self.atoms[id].winds)
     }
 
     /// The direction of the ray between two points.

@@ -98,6 +98,10 @@ impl Context<'_> {
             let toward = node(at.toward());
             let is_line = kind == crate::math::Kind::Line && element != ElementId::Z_AXIS;
             shape.toward = if is_line { self.course(toward) } else { toward };
+            if let Some([from, to]) = self.senses.ends(element) {
+                let way = plain(node(self.positions[to])) - plain(node(self.positions[from]));
+                shape.toward = signed(shape.toward, plain(shape.toward).dot(&way) >= 0.0);
+            }
         }
         if kind.has_radius() {
             shape.radius = node(at.next()).x;
@@ -359,7 +363,9 @@ impl Context<'_> {
                 let (from, to) = (reading.node(from), reading.node(to));
                 let advance = self.course(reading.node(line)).dot(&(to - from));
                 advance.watch(id.tag(Degeneracy::Reversed));
-                return advance.value() > tolerance::slack(0.0, reach(from));
+                let advance = advance.value();
+                let advance = if self.nodes[line].oriented { advance } else { advance.abs() };
+                return advance > tolerance::slack(0.0, reach(from));
             }
             Law::Along(u, v, Sense::Plus | Sense::Minus) if self.dimensions == 3 => {
                 let agreement = reading.node(u).dot(&reading.node(v));
@@ -396,7 +402,9 @@ impl Context<'_> {
         let (low, high) = match *law {
             Law::Angle { form: AngleForm::Between, .. } => (0.0, PI),
             Law::Angle { form: AngleForm::Elevation, .. } => (-FRAC_PI_2, FRAC_PI_2),
-            Law::Angle { amount: Amount::Node(_), .. } => (-PI + 2.0 * VALUE, PI),
+            Law::Angle { amount: Amount::Node(turn), .. } if !self.is_wound(turn) => {
+                (-PI + 2.0 * VALUE, PI)
+            }
             Law::Apart { .. } | Law::Offset { sense: Sense::Either, .. } => (0.0, f64::INFINITY),
             _ => (f64::NEG_INFINITY, f64::INFINITY),
         };

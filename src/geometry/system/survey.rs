@@ -66,6 +66,7 @@ impl System {
         };
         system.follow_terms(problem);
         let needs = system.needs(problem, problem.constraints.ids());
+        system.senses = Senses::of(problem);
         system.make_nodes(problem, &needs);
         let rays = needs.rays.into_iter().map(|(from, to)| Hidden::Ray(from, to));
         for hidden in rays.chain(needs.measures.into_iter().map(Hidden::Measure)) {
@@ -224,7 +225,8 @@ impl System {
         }
         for (id, element) in problem.elements.iter() {
             let core = Core::of(element.kind, problem.space);
-            let at = self.body(core, Owner::Element(id), element.sense_read || id.is_world());
+            let is_read = element.sense_read && self.senses.ends(id).is_none() || id.is_world();
+            let at = self.body(core, Owner::Element(id), is_read);
             self.positions.push(at);
             self.has_directions |= core != Core::Point && !id.is_world();
             if element.kind.has_radius() {
@@ -233,7 +235,7 @@ impl System {
         }
         for &element in &needs.oriented {
             let at = self.positions[element];
-            if self.part(at).is_directed() {
+            if self.part(at).is_directed() && self.senses.ends(element).is_none() {
                 self.nodes[at.toward()].oriented = true;
             }
         }
