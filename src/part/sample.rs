@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use super::conflict::MOST_NAMED;
+use super::contest::MOST_NAMED;
 use super::solve::{realise, values};
 use super::{Expanded, Invalid, Model, Options, Solution, Solved};
 use crate::arena::sorted;

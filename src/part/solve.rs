@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 use std::time::Instant;
 
-use super::conflict::MOST_NAMED;
+use super::contest::MOST_NAMED;
 use super::solved::{Invalid, Realisation, Solution, Solved, Timings};
 use super::{Expanded, Model, timed};
 use crate::arena::Arena;
