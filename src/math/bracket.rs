@@ -26,6 +26,20 @@ pub(crate) fn root(mut f: impl FnMut(f64) -> f64, mut a: (f64, f64), mut b: (f64
     b.0
 }
 
+/// Narrows two values, of which `is_past` holds of the second only, until they are no farther apart
+/// than `width` of the first. It is for a change that has no smooth function to give to [`root`].
+pub(crate) fn bisect<E>(
+    mut ends: [f64; 2],
+    width: impl Fn(f64) -> f64,
+    mut is_past: impl FnMut(f64) -> Result<bool, E>,
+) -> Result<[f64; 2], E> {
+    while (ends[1] - ends[0]).abs() > width(ends[0]) {
+        let middle = 0.5 * (ends[0] + ends[1]);
+        ends[usize::from(is_past(middle)?)] = middle;
+    }
+    Ok(ends)
+}
+
 /// The lowest point of `f` between the outer two of three points `(x, f(x))` in rising order, of
 /// which the middle one is lowest. Its place is right to the square root of the rounding error,
 /// and so its value to the rounding error.

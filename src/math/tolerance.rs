@@ -34,6 +34,28 @@ pub(crate) fn rounding(size: f64) -> f64 {
     64.0 * f64::EPSILON * size
 }
 
+/// When values of a parameter whose range is sought count as the same. Each is relative to the size
+/// of those values.
+pub(crate) mod parameter {
+    use super::VALUE;
+
+    /// Zeros are placed this exactly: far within the tolerance at which things coincide, so that a
+    /// model solved at one is seen to be degenerate.
+    pub(crate) const PRECISION: f64 = 1e-3 * VALUE;
+
+    /// Values closer than this are one.
+    pub(crate) const RESOLUTION: f64 = 0.5 * VALUE;
+
+    /// This near a degenerate value, the solver already takes the figure for degenerate.
+    pub(crate) const DEGENERATE: f64 = 4.0 * VALUE;
+
+    /// Changes of the geometry's formulas that are this close may be one zero of high order.
+    pub(crate) const SPLIT_ZERO: f64 = 2e-6;
+
+    /// Events that are this close may be one tangency that overshoots by a rounding error.
+    pub(crate) const SPLIT_TANGENCY: f64 = 1e-5;
+}
+
 /// The greatest coordinate or radius, in millimetres, whose products do not overflow, even in STL.
 pub(crate) const FARTHEST: f64 = 1e15;
 

@@ -4,9 +4,7 @@
 //! A *position* numbers open spans and candidate values together, as in [`Classification`]: span
 //! `i` has position `2i`, and candidate `i` has position `2i + 1`.
 
-use super::classify::{
-    CandidateList, Classification, SAME_JUMP, Validity, classify, merge_candidates,
-};
+use super::classify::{CandidateList, Classification, Validity, classify, merge_candidates};
 use super::continuation::EXTRAPOLATION_REACH;
 use super::explain;
 use super::parametric::{Obstacle, ParametricModel, holds, parameters};
@@ -18,6 +16,7 @@ use super::uncertainty::{self, Uncertainty};
 use super::zeros::{ClosedInterval, Zero};
 use crate::diagnostic::Error;
 use crate::interrupt::Interrupted;
+use crate::math::tolerance::parameter::SPLIT_ZERO;
 use crate::model::Decision;
 
 /// The bound on an event's error is some fifty times the error itself, so a critical value is still
@@ -326,7 +325,7 @@ impl Reporter<'_> {
         let twins = (1..self.candidates.values.len()).filter_map(|span| {
             let interval = self.candidates.interval(span);
             let is_twin = self.classified.jumps[span - 1..=span].iter().all(Option::is_some)
-                && interval.width() <= SAME_JUMP * interval.hi.abs().max(size);
+                && interval.width() <= SPLIT_ZERO * interval.hi.abs().max(size);
             is_twin.then(|| Uncertainty::new(interval, uncertainty::BLURRED))
         });
         let matters = |uncertainty: &&Uncertainty| {

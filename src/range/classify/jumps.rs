@@ -13,6 +13,7 @@ use rustc_hash::FxHashMap;
 use crate::geometry::{ElementId, Figure, Roots, Variable};
 use crate::interrupt::Interrupted;
 use crate::ir::Type;
+use crate::math::tolerance::parameter::SPLIT_ZERO;
 use crate::math::{Kind, Shape, Space};
 use crate::range::parametric::ModelInstance;
 use crate::range::partition::Partition;
@@ -25,9 +26,6 @@ const STEPS: [f64; 2] = [1e-6, 3e-4];
 
 /// The outer samples are this many steps away: a fourth root doubles over that distance.
 const OUTER: f64 = 16.0;
-
-/// Changes of formulas that are this close, on the same scale, may be one zero of high order.
-pub(crate) const SAME_JUMP: f64 = 2e-6;
 
 /// A move of less than this part of the figure's size may be the error of a multiple root.
 const LEAST_JUMP: f64 = 1e-5;
@@ -51,7 +49,7 @@ pub(crate) fn find_jump(partition: &Partition, at: f64) -> Result<Option<Jump>, 
     let near = partition.segments.iter().skip(here.saturating_sub(2)).take(5);
     let ways =
         near.flat_map(|segment| segment.endpoints).map(|endpoint| (endpoint.zero.at - at).abs());
-    let room = ways.filter(|&way| way > SAME_JUMP * typical).fold(f64::INFINITY, f64::min);
+    let room = ways.filter(|&way| way > SPLIT_ZERO * typical).fold(f64::INFINITY, f64::min);
     let mut steps = STEPS.map(|step| f64::min(step * typical, 0.5 * room / OUTER)).to_vec();
     steps.dedup();
     let beside = OUTER * steps[0];

@@ -5,10 +5,8 @@
 
 use super::candidates::CandidateList;
 use super::classifier::Classification;
+use crate::math::tolerance::parameter::SPLIT_TANGENCY;
 use crate::range::zeros::ValueScale;
-
-/// Candidates farther apart than this, relative to the size of the values in use, are never merged.
-const WIDEST: f64 = 1e-5;
 
 /// Brings each run of such candidates to one value: that of the only one whose cellular model
 /// differs from the spans within the run, or else its middle.
@@ -24,7 +22,7 @@ pub(crate) fn merge_candidates(
     };
     let is_joined = |&below: &usize, &above: &usize| {
         let [lo, hi] = [below, above].map(|candidate| candidates.values[candidate].zero.at);
-        hi - lo <= WIDEST * lo.abs().max(scale.typical)
+        hi - lo <= SPLIT_TANGENCY * lo.abs().max(scale.typical)
             && candidates
                 .enclosing_segment(below)
                 .and(candidates.enclosing_segment(above))

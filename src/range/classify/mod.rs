@@ -15,7 +15,7 @@ mod validity;
 
 pub(super) use candidates::CandidateList;
 pub(super) use classifier::{Classification, classify};
-pub(super) use jumps::{Jump, SAME_JUMP};
+pub(super) use jumps::Jump;
 pub(super) use merge::merge_candidates;
 pub(super) use submodel::{closure, named};
 pub(super) use validity::Validity;

@@ -3,11 +3,8 @@
 //! Its value is what the same operations give on floats. Linear functions of the parameter are
 //! folded into one node, so that their zeros can be found exactly.
 
-use std::ops;
-
-use num_traits::{Num, One};
-
 use super::tape::{Derivation, IteratedSample, Recording, Tape, TapeNode, TapeNodeId, with_tape};
+use crate::math::scalar::operators;
 use crate::math::{BinaryOp, Scalar, UnaryOp};
 
 /// How far a number found by iteration may be from the true one, relative to its size or to 1.
@@ -27,9 +24,7 @@ impl Tape {
         value: f64,
         work: impl FnOnce(Traced) -> T,
     ) -> (T, Recording) {
-        self.value = value;
-        let parameter = Traced::new(value, self.intern(TapeNode::linear(0.0, 1.0)));
-        let result = self.lend(|| work(parameter));
+        let result = self.lend(|| work(Traced::parameter(value)));
         (result, std::mem::take(&mut self.recording))
     }
 }
@@ -37,6 +32,14 @@ impl Tape {
 impl Traced {
     fn new(value: f64, node: TapeNodeId) -> Self {
         Self { value, derivation: Derivation::Node(node) }
+    }
+
+    /// The parameter itself, at this value, on the tape that is being recorded.
+    fn parameter(value: f64) -> Self {
+        with_tape(|tape| {
+            tape.value = value;
+            Self::new(value, tape.intern(TapeNode::linear(0.0, 1.0)))
+        })
     }
 
     fn iterated(value: f64, error: f64) -> Self {
@@ -277,61 +280,33 @@ impl Scalar for Traced {
     }
 }
 
-macro_rules! operator {
-    ($plain:ident, $method:ident, $assign:ident, $assign_method:ident, $op:ident) => {
-        impl ops::$plain for Traced {
-            type Output = Self;
+operators!([] Traced);
 
-            #[inline]
-            fn $method(self, right: Self) -> Self {
-                self.binary(BinaryOp::$op, right)
-            }
-        }
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::math::chebyshev::TERMS;
+    use crate::math::conformance;
+    use crate::range::trace::eval::Evaluator;
 
-        impl ops::$assign for Traced {
-            #[inline]
-            fn $assign_method(&mut self, right: Self) {
-                *self = self.binary(BinaryOp::$op, right);
-            }
-        }
-    };
-}
-
-operator!(Add, add, AddAssign, add_assign, Add);
-operator!(Sub, sub, SubAssign, sub_assign, Sub);
-operator!(Mul, mul, MulAssign, mul_assign, Mul);
-operator!(Div, div, DivAssign, div_assign, Div);
-operator!(Rem, rem, RemAssign, rem_assign, Mod);
-
-impl ops::Neg for Traced {
-    type Output = Self;
-
-    #[inline]
-    fn neg(self) -> Self {
-        self.unary(UnaryOp::Neg)
-    }
-}
-
-impl num_traits::Zero for Traced {
-    fn zero() -> Self {
-        Self::constant(0.0)
+    /// The first two derivatives of a traced number, by differences of its tape's values.
+    fn evaluated_derivatives(number: Traced) -> Vec<f64> {
+        const STEP: f64 = 1e-4;
+        let Some(node) = number.node() else { return vec![0.0; 2] };
+        let (evaluator, at) = with_tape(|tape| (Evaluator::new(tape, [node]), tape.value));
+        let places: [f64; TERMS] = std::array::from_fn(|lane| at + (lane as f64 - 1.0) * STEP);
+        let [before, here, after, ..] = evaluator.run(&places)[evaluator.slot(node)];
+        assert!((here - number.value()).abs() < 1e-14, "{here}, but traced as {number:?}");
+        vec![(after - before) / (2.0 * STEP), (after - 2.0 * here + before) / STEP / STEP]
     }
 
-    fn is_zero(&self) -> bool {
-        self.is(0.0)
+    #[test]
+    fn traced_numbers_and_their_tapes_conform() {
+        Tape::default().lend(|| conformance::check(Traced::parameter, evaluated_derivatives));
     }
-}
 
-impl One for Traced {
-    fn one() -> Self {
-        Self::constant(1.0)
-    }
-}
-
-impl Num for Traced {
-    type FromStrRadixErr = <f64 as Num>::FromStrRadixErr;
-
-    fn from_str_radix(text: &str, radix: u32) -> Result<Self, Self::FromStrRadixErr> {
-        f64::from_str_radix(text, radix).map(Self::constant)
+    #[test]
+    fn numbers_from_iteration_conform() {
+        conformance::check(|x| Traced::iterated(x, ITERATION_ERROR), |_| Vec::new());
     }
 }

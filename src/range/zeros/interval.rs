@@ -1,7 +1,7 @@
 //! Intervals of a parameter's values, zeros with their errors, and the scale against which both are
 //! measured.
 
-use crate::math::tolerance;
+use crate::math::tolerance::parameter::{DEGENERATE, PRECISION, RESOLUTION};
 
 /// The values from `lo` to `hi`, either of which may be infinite.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -95,21 +95,20 @@ pub(crate) struct ValueScale {
 }
 
 impl ValueScale {
-    /// How exactly zeros near `at` are placed: far within the tolerance at which things coincide,
-    /// so that a model solved at one is seen to be degenerate.
+    /// How exactly zeros near `at` are placed.
     pub(crate) fn precision(self, at: f64) -> f64 {
-        1e-3 * tolerance::VALUE * at.abs().max(self.unit)
+        PRECISION * at.abs().max(self.unit)
     }
 
     /// Values near `at` that are closer than this count as the same.
     pub(crate) fn resolution(self, at: f64) -> f64 {
-        0.5 * tolerance::VALUE * at.abs().max(self.unit)
+        RESOLUTION * at.abs().max(self.unit)
     }
 
     /// Within this distance of a degenerate value, the solver already takes the figure for
     /// degenerate.
     pub(crate) fn tolerance(self, at: f64) -> f64 {
-        4.0 * tolerance::VALUE * at.abs().max(self.typical)
+        DEGENERATE * at.abs().max(self.typical)
     }
 
     pub(crate) fn within_horizon(self) -> ClosedInterval {

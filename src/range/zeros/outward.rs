@@ -8,6 +8,7 @@ use smallvec::SmallVec;
 use super::interval::{ClosedInterval, ValueScale, Zero};
 use super::panel::Panel;
 use crate::interrupt::{self, Interrupted};
+use crate::math::bracket;
 use crate::math::chebyshev::TERMS;
 
 /// A value at which the formulas of a trace stop holding.
@@ -177,13 +178,9 @@ impl OutwardSearch {
     /// Narrows `ends`, of which `is_past` holds of the second only, to the precision of a zero.
     pub(crate) fn bisect(
         &self,
-        mut ends: [f64; 2],
-        mut is_past: impl FnMut(f64) -> Result<bool, Interrupted>,
+        ends: [f64; 2],
+        is_past: impl FnMut(f64) -> Result<bool, Interrupted>,
     ) -> Result<[f64; 2], Interrupted> {
-        while (ends[1] - ends[0]).abs() > 0.1 * self.scale.precision(ends[0]) {
-            let middle = 0.5 * (ends[0] + ends[1]);
-            ends[usize::from(is_past(middle)?)] = middle;
-        }
-        Ok(ends)
+        bracket::bisect(ends, |at| 0.1 * self.scale.precision(at), is_past)
     }
 }
