@@ -144,7 +144,7 @@ pub use api::{
 pub use cli::run as run_command_line;
 pub use diagnostic::{Diagnostic, Error, Place, Severity};
 pub use export::{Format, Preview, TriangleMesh, pause_writing, write_file};
-pub use member::{Membership, Verdict as Kinship};
+pub use member::{Kinship, Membership};
 pub use part::{Model, Options, Realisation, Solution, Solved, Status, Timings};
 pub use range::{Critical, Interval, Range, Unsure, ValueKind};
 pub use session::Session;

@@ -2,6 +2,7 @@
 
 use std::thread;
 
+use crate::interrupt::Switch;
 use crate::limits;
 
 /// Levels that any caller's stack is trusted to hold.
@@ -24,6 +25,11 @@ fn on_fresh_stack<R: Send>(depth: usize, level: impl FnOnce() -> R + Send) -> Op
     if depth > limits::DEFINITION_DEPTH {
         return None;
     }
+    let switch = Switch::current();
+    let level = move || {
+        switch.iter().for_each(Switch::attach);
+        level()
+    };
     thread::scope(|scope| {
         let worker = thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, level);
         Some(worker.ok()?.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))

@@ -99,7 +99,7 @@ for i in 0..n { let hole[i] = ThroughHole(base, base.bottom, 5mm + i * 9mm, 4mm,
     let sender = Mutex::new(sender);
     let monitor = Monitor::with_progress(move |done, _| _ = sender.lock().unwrap().send(done));
     std::thread::scope(|scope| {
-        let work = scope.spawn(|| monitor.run(|| endless.ranges_of(&[], &[], Options::default())));
+        let work = scope.spawn(|| monitor.run(|| endless.range("n")));
         assert!(steps.recv().unwrap() > 0);
         monitor.cancel();
         assert_eq!(work.join().unwrap().unwrap_err().to_string(), "interrupted");

@@ -27,7 +27,7 @@ use crate::topology::{self, Dependence, VolumeRole};
 /// What a model is to a family.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
 #[serde(rename_all = "snake_case")]
-pub enum Verdict {
+pub enum Kinship {
     /// It has the family's variables and constraints, and exactly one realisation.
     Member,
     /// It has them, and more realisations or a freedom.
@@ -41,7 +41,7 @@ pub enum Verdict {
 #[non_exhaustive]
 pub struct Membership {
     /// What it is to the family.
-    pub verdict: Verdict,
+    pub verdict: Kinship,
     /// Why, in the models' names.
     pub because: String,
 }
@@ -67,7 +67,7 @@ pub(crate) fn decide(family: &Model, candidate: &mut Model) -> Result<Membership
     let solved = candidate.solve()?;
     let built = build(candidate, &values::as_settings(&solved.flat))?;
     let candidate = SolvedCandidate { extents: values::extents(&built, &solved), built, solved };
-    let neither = |because| Ok(Membership { verdict: Verdict::Neither, because });
+    let neither = |because| Ok(Membership { verdict: Kinship::Neither, because });
     let own_space = family.program().root.space;
     if own_space != candidate.built.flat.space {
         return neither(format!(
@@ -90,15 +90,15 @@ pub(crate) fn decide(family: &Model, candidate: &mut Model) -> Result<Membership
             ));
         }
         Status::UnderConstrained => {
-            (Verdict::Subfamily, format!("{} left", counted(solved.freedoms(), "freedom")))
+            (Kinship::Subfamily, format!("{} left", counted(solved.freedoms(), "freedom")))
         }
         _ if realisations > 1 && solved.is_complete() => {
-            (Verdict::Subfamily, counted(realisations, "realisation"))
+            (Kinship::Subfamily, counted(realisations, "realisation"))
         }
         _ if realisations > 1 => {
-            (Verdict::Subfamily, format!("at least {realisations} realisations"))
+            (Kinship::Subfamily, format!("at least {realisations} realisations"))
         }
-        _ if solved.is_complete() => (Verdict::Member, "exactly one realisation".to_owned()),
+        _ if solved.is_complete() => (Kinship::Member, "exactly one realisation".to_owned()),
         _ => {
             return Err(Error::new(
                 "the candidate has one realisation, but it is not proven that it has no other",

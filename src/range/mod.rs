@@ -61,7 +61,8 @@ impl Model {
 
     /// As [`range`](Self::range); with `options.all`, for any solution.
     pub fn range_with(&mut self, name: &str, options: Options) -> Result<Range, Error> {
-        self.ranges(&[Request::of(name)], options, &Progress::unseen()).remove(0)
+        self.ranges(&[Request::of(name)], options, &Progress::new(&crate::interrupt::report))
+            .remove(0)
     }
 
     /// The range of every parameter, in the order of [`parameters`](Self::parameters). They are
@@ -69,7 +70,7 @@ impl Model {
     pub fn all_ranges(&mut self, options: Options) -> Vec<Result<Range, Error>> {
         let names = self.parameters();
         let requests: Vec<Request> = names.iter().map(|name| Request::of(name)).collect();
-        self.ranges(&requests, options, &Progress::unseen())
+        self.ranges(&requests, options, &Progress::new(&crate::interrupt::report))
     }
 
     /// The ranges of the first few parameters, for the report of an invalid model. Each has the
