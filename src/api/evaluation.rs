@@ -6,11 +6,11 @@ use serde::Serialize;
 use serde_json::{Value, json};
 
 use crate::diagnostic::{Diagnostic, Error, counted};
-use crate::geometry::Problem;
 use crate::ir::Type;
 use crate::model::{Denotation, Reading};
 use crate::part::{Model, Options, ScalarJson, ShapeJson, Solution};
 use crate::report;
+use crate::solver::Problem;
 
 /// A value, element, construct or feature, as solved. It displays as a line for each solution, and
 /// serialises as what it is in the first.

@@ -5,12 +5,12 @@ use std::ops::ControlFlow;
 use nalgebra::Vector3;
 
 use crate::arena::{Arena, Id};
-use crate::geometry::{
-    ElementId, Figure, Measure, Problem, Relation, Roots, Solver, Term, TermId, Variable,
-};
 use crate::interrupt::Interrupted;
 use crate::math::Shape;
 use crate::part::Solved;
+use crate::solver::{
+    ElementId, Figure, Measure, Problem, Relation, Roots, Solver, Term, TermId, Variable,
+};
 
 /// How many separate conflicts are set aside in the search for a figure. Each costs a solve.
 const MOST_CONFLICTS: usize = 8;

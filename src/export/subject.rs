@@ -6,12 +6,12 @@ use std::sync::Arc;
 
 use crate::cells::{Brep, CarrierId, CellModel, FaceId, KernelError, Material, Mesh};
 use crate::diagnostic::Error;
-use crate::geometry::Figure;
 use crate::interrupt;
 use crate::math::Shape;
 use crate::math::tolerance::FARTHEST;
 use crate::model::{InstanceId, Named};
 use crate::part::{Invalid, Solved, carriers, kernel_error};
+use crate::solver::Figure;
 
 /// Unless a tolerance is given, a mesh strays by at most this share of the part's diagonal.
 const MESH_TOLERANCE: f64 = 1.0 / 5000.0;

@@ -1,6 +1,7 @@
 //! One suite for every scalar: each operation has the value that it has on floats, and the
 //! derivatives that differences show.
 
+use super::dual::Dual;
 use super::jet::Jet;
 use super::{BinaryOp, Scalar, UnaryOp};
 
@@ -61,6 +62,11 @@ pub(crate) fn check<S: Scalar>(variable: impl Fn(f64) -> S, derivatives: impl Fn
 #[test]
 fn floats_conform() {
     check(|x| x, |_| Vec::new());
+}
+
+#[test]
+fn duals_conform() {
+    check(|value| Dual { value, slope: 1.0 }, |dual| vec![dual.slope]);
 }
 
 #[test]

@@ -5,10 +5,13 @@ pub(crate) mod bracket;
 pub(crate) mod chebyshev;
 #[cfg(test)]
 pub(crate) mod conformance;
+pub(crate) mod dual;
 pub(crate) mod extrema;
 pub(crate) mod jet;
+pub(crate) mod random;
 pub(crate) mod scalar;
 pub(crate) mod shape;
+pub(crate) mod sparse;
 pub(crate) mod tolerance;
 pub(crate) mod vector;
 

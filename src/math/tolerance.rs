@@ -56,6 +56,40 @@ pub(crate) mod parameter {
     pub(crate) const SPLIT_TANGENCY: f64 = 1e-5;
 }
 
+/// Subtracting one round locus from another gives a flat one. Where that meets the other flat
+/// ones at a sine below this, cutting them with a round one is the more precise.
+pub(crate) const GRAZING: f64 = 1e-4;
+
+/// Two roots are one where their half distance squared is this share of the locus' radius squared:
+/// a few hundred roundings, and far too little to show in any equation.
+const FLAT: f64 = 1e-13;
+
+/// A prototype takes no side where the deciding quantity is this small a share of its scale.
+pub(crate) const LEVEL: f64 = 1e-12;
+
+/// Roots closer than this share of their size are the same. A double root that is found by
+/// iteration is only good to the square root of the rounding.
+pub(crate) const SAME_ROOT: f64 = 1e-6;
+
+/// A normalised row of a Jacobian depends on the others if this little of it is left.
+pub(crate) const RANK: f64 = 1e-6;
+
+/// An iteration has converged when its normalised residuals are this share of the figure's size.
+/// It is well below `VALUE`, so that a fold is found to within that.
+pub(crate) const CONVERGED: f64 = 2e-12;
+
+/// How far a length of `size` may be out, between things whose coordinates go up to `reach`.
+#[inline]
+pub(crate) fn slack(size: f64, reach: f64) -> f64 {
+    VALUE * size.max(1.0) + rounding(reach)
+}
+
+/// The squared half distance below which two roots on a locus are one.
+#[inline]
+pub(crate) fn flat(radius: f64, reach: f64) -> f64 {
+    radius * (FLAT * radius + 8.0 * f64::EPSILON * reach)
+}
+
 /// The greatest coordinate or radius, in millimetres, whose products do not overflow, even in STL.
 pub(crate) const FARTHEST: f64 = 1e15;
 

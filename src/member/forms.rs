@@ -9,11 +9,11 @@ use rustc_hash::FxHashMap;
 
 use crate::arena::{Arena, Id, id};
 use crate::cells::{ConstructId, Set, SetId};
-use crate::geometry::{
-    Condition, ElementId, Measure, Operand, Pairing, Problem, Relation, Term, TermId, VariableId,
-};
 use crate::math::{BinaryOp, Comparison, tolerance};
 use crate::model::Built;
+use crate::solver::{
+    Condition, ElementId, Measure, Operand, Pairing, Problem, Relation, Term, TermId, VariableId,
+};
 use crate::topology::Formula;
 
 id!(FormId);

@@ -19,9 +19,9 @@ use values::ValueBounds;
 use crate::arena::Id;
 use crate::cells::ConstructId;
 use crate::diagnostic::{Error, counted, listed};
-use crate::geometry::VariableId;
 use crate::model::{self, Built, Settings};
 use crate::part::{Model, Solved, Status};
+use crate::solver::VariableId;
 use crate::topology::{self, Dependence, VolumeRole};
 
 /// What a model is to a family.

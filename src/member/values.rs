@@ -5,10 +5,10 @@ use std::collections::BTreeSet;
 use super::SolvedCandidate;
 use super::forms::Declared;
 use crate::arena::Id;
-use crate::geometry::{Condition, Free, Problem, Relation, Term, TermId, VariableId};
 use crate::math::Comparison;
 use crate::model::{self, Built, Decision, Flat, Settings, comparisons};
 use crate::part::{Model, Solved, Status};
+use crate::solver::{Condition, Free, Problem, Relation, Term, TermId, VariableId};
 
 /// The least and greatest value that a parameter may take; NaN if it takes none.
 pub(super) type ValueBounds = [f64; 2];

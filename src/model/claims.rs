@@ -4,10 +4,10 @@ use smallvec::SmallVec;
 
 use super::state::{BindingId, ClaimId, ClaimNode, Cx, Proposition, Value};
 use super::{Decision, Expander, Failed, Fallible, Reading};
-use crate::geometry::{Condition, Measure, Operand, Relation, Term, TermId};
 use crate::ir::{Builtin, Expr, ExprId};
 use crate::limits;
 use crate::math::{Comparison, UnaryOp};
+use crate::solver::{Condition, Measure, Operand, Relation, Term, TermId};
 use crate::syntax::Span;
 
 impl Proposition {

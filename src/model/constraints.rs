@@ -10,9 +10,9 @@ use super::{
     Expander, Fallible, InstanceId, NamedValue, Origin, OriginId, OriginKind, Reading, natural,
 };
 use crate::diagnostic::Diagnostic;
-use crate::geometry::{Condition, Constraint, ConstraintId, Measure, Relation, Term, TermId};
 use crate::ir::{self, Clauses, ExprId, Meaning, Nature, StatementId, StatementKind};
 use crate::math::Comparison;
+use crate::solver::{Condition, Constraint, ConstraintId, Measure, Relation, Term, TermId};
 use crate::syntax::Span;
 use crate::topology::Formula;
 

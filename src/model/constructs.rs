@@ -5,9 +5,9 @@ use rustc_hash::FxHashSet;
 use super::state::{BindingId, Cx, Declaration, Proposition, Value};
 use super::{Expander, Fallible, InstanceId, Named};
 use crate::cells::{CarrierId, Construct, ConstructId, Rank, Set, SetId};
-use crate::geometry::{ElementId, Operand};
 use crate::ir::{Builtin, ExprId, Meaning, Statement, StatementKind, rank_of_meet};
 use crate::math::{Kind, Space};
+use crate::solver::{ElementId, Operand};
 use crate::syntax::Span;
 use crate::topology::VolumeRole;
 

@@ -3,9 +3,9 @@
 use super::state::{BindingId, Computation, Cx, Declaration, Env, Proposition, Value};
 use super::{Decision, Expander, Failed, Fallible};
 use crate::diagnostic::Diagnostic;
-use crate::geometry::{Term, TermId, Variable};
 use crate::ir::{Builtin, Expr, ExprId, apply_binary, apply_unary, inexact_count, number};
 use crate::math::{BinaryOp, UnaryOp};
+use crate::solver::{Term, TermId, Variable};
 use crate::syntax::Span;
 use crate::{limits, stack};
 

@@ -5,11 +5,11 @@ use std::sync::Arc;
 use crate::arena::{Arena, Id, id};
 use crate::cells::{ConstructId, Scene};
 use crate::diagnostic::Place;
-use crate::geometry::{
-    Condition, ConstraintId, ElementId, Operand, Problem, Term, TermId, Variable, VariableId,
-};
 use crate::ir::{Program, Type, WORLD, apply_binary, apply_unary};
 use crate::math::Space;
+use crate::solver::{
+    Condition, ConstraintId, ElementId, Operand, Problem, Term, TermId, Variable, VariableId,
+};
 use crate::topology::{self, FeatureId, RuleId};
 
 id!(InstanceId);

@@ -28,8 +28,8 @@ pub(crate) use state::Expansion;
 use state::{BindingId, Cx, Env, Value};
 
 use crate::diagnostic::Diagnostic;
-use crate::geometry::{Constraint, Problem, Relation, Solver};
 use crate::ir::{self, ModuleId, Program};
+use crate::solver::{Constraint, Problem, Relation, Solver};
 use crate::syntax::Span;
 use crate::{interrupt, limits};
 
@@ -56,7 +56,7 @@ pub(crate) struct Unbuilt {
 #[derive(Clone, Debug)]
 pub(crate) enum Denotation {
     Scalar(Reading),
-    Element(crate::geometry::Operand),
+    Element(crate::solver::Operand),
     Construct(crate::cells::ConstructId),
     Instance(InstanceId),
     /// A point set, an interface's value, or a constraint that is no mere test.

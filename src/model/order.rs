@@ -5,8 +5,8 @@ use std::cmp::Ordering;
 use super::state::{BindingId, Declaration};
 use super::{Expander, Named};
 use crate::cells::{Construct, SetId};
-use crate::geometry::Element;
 use crate::ir::{Meaning, StatementKind};
+use crate::solver::Element;
 
 /// A total order in which `p2` comes before `p10`.
 pub(crate) fn natural(a: &str, b: &str) -> Ordering {

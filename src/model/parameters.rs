@@ -5,9 +5,9 @@ use std::sync::Arc;
 use super::state::{Cx, Declaration, Indices, Proposition, Value};
 use super::{Expander, Fallible, OriginKind, Parameter, natural};
 use crate::diagnostic::Diagnostic;
-use crate::geometry::{Condition, Relation, Term, TermId, Variable, VariableId};
 use crate::ir::{self, Type};
 use crate::math::{Comparison, UnaryOp};
+use crate::solver::{Condition, Relation, Term, TermId, Variable, VariableId};
 use crate::syntax::Span;
 
 impl<'a> Expander<'a> {

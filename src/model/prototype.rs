@@ -9,8 +9,8 @@
 use std::sync::Arc;
 
 use super::{Decision, Expander, Settings, build, comparisons};
-use crate::geometry::{Defaults, Solver, Term, Variable};
 use crate::ir::{Expr, Program, Type};
+use crate::solver::{Defaults, Solver, Term, Variable};
 
 impl Expander<'_> {
     /// Lists the parameters that neither a `near` nor the structure follows, with their defaults.

@@ -6,11 +6,11 @@ use smallvec::SmallVec;
 use super::{Expander, InstanceId, PassId};
 use crate::arena::{Arena, id};
 use crate::cells::{ConstructId, SetId};
-use crate::geometry::{ElementId, Operand, TermId, VariableId};
 use crate::ir::{
     Body, Builtin, ExprId, ItemRef, Module, Nature, Pairing, Property, SlotId, StatementId,
 };
 use crate::math::{Comparison, Kind};
+use crate::solver::{ElementId, Operand, TermId, VariableId};
 
 id!(
     /// One entry of one name, in one instance and pass. The world's elements come first.

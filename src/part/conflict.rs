@@ -9,9 +9,9 @@ use super::{Invalid, Solved};
 use crate::arena::sorted;
 use crate::cells::ConstructId;
 use crate::diagnostic::{Diagnostic, Place, Severity, listed, some_of};
-use crate::geometry::{ConstraintId, Diagnosis, Measure, Operand, Problem, Relation, Term};
 use crate::math::{BinaryOp, UnaryOp};
 use crate::model::{Flat, InstanceId, OriginId, OriginKind, natural};
+use crate::solver::{ConstraintId, Diagnosis, Measure, Operand, Problem, Relation, Term};
 
 pub(super) fn reasons(solved: &Solved, problem: &Problem) -> Vec<Diagnostic> {
     let flat = &solved.flat;

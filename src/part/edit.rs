@@ -5,10 +5,10 @@ use std::sync::Arc;
 use super::Model;
 use crate::check;
 use crate::diagnostic::{Error, Place, SourceFile};
-use crate::geometry::ConstraintId;
 use crate::ir::{self, Meaning, Type};
 use crate::library::Compiled;
 use crate::model::{Denotation, InstanceId};
+use crate::solver::ConstraintId;
 use crate::syntax::ast::{ExprKind, StatementId, StatementKind};
 use crate::syntax::{self, Span};
 

@@ -6,11 +6,11 @@ use std::collections::BTreeSet;
 use super::graph::{Graph, Role, Vertex};
 use super::{Expanded, Model, Options};
 use crate::diagnostic::{Error, counted, some_of};
-use crate::geometry::{
-    ClusterKind, ConstraintId, ElementId, Measure, Move, Operand, Outline, Piece, Problem,
-    Relation, Rule,
-};
 use crate::model::{Flat, InstanceId, natural};
+use crate::solver::{
+    ClusterKind, ConstraintId, ElementId, Measure, Operand, PlanSummary, Problem, Quantity,
+    Relation, Rule, StepSummary,
+};
 
 /// A step names this many things, and counts the rest.
 const MOST_NAMED: usize = 8;
@@ -19,9 +19,9 @@ impl Model {
     /// A vertex for each step, grouped by cluster, with an edge to each step that it builds on.
     pub(crate) fn plan_graph(&mut self, options: Options) -> Result<Graph, Error> {
         let Expanded { flat, solver, .. } = self.expand()?;
-        let outline = solver.outline(options.roots())?;
-        let words = Words { flat, problem: solver.problem(), outline: &outline };
-        let vertex = |(index, step): (usize, &Move)| Vertex {
+        let summary = solver.summary(options.roots())?;
+        let words = Words { flat, problem: solver.problem(), summary: &summary };
+        let vertex = |(index, step): (usize, &StepSummary)| Vertex {
             name: (index + 1).to_string(),
             role: if step.roots == 0 { Role::Failure } else { Role::Step },
             group: Some(words.cluster(step.cluster)),
@@ -29,7 +29,7 @@ impl Model {
             rule: step.rule.number(flat.space),
             edges: step.needs.clone(),
         };
-        Ok(Graph { name: "plan", vertices: outline.moves.iter().enumerate().map(vertex).collect() })
+        Ok(Graph { name: "plan", vertices: summary.moves.iter().enumerate().map(vertex).collect() })
     }
 
     /// A vertex for each element, then one for each constraint, with an edge to each that it names.
@@ -97,12 +97,12 @@ impl Model {
 struct Words<'a> {
     flat: &'a Flat,
     problem: &'a Problem,
-    outline: &'a Outline,
+    summary: &'a PlanSummary,
 }
 
 impl Words<'_> {
     fn cluster(&self, index: usize) -> String {
-        match self.outline.clusters[index] {
+        match self.summary.clusters[index] {
             ClusterKind::World => "the world".to_owned(),
             ClusterKind::Rigid => format!("rigid cluster {index}"),
             ClusterKind::Scalable => format!("scalable cluster {index}"),
@@ -111,7 +111,7 @@ impl Words<'_> {
     }
 
     /// What the step does, then the constraints that it solves and checks.
-    fn step(&self, step: &Move) -> Vec<String> {
+    fn step(&self, step: &StepSummary) -> Vec<String> {
         let mut head = self.action(step);
         head.extend(step.rule.number(self.flat.space).map(|number| format!(" (rule {number})")));
         match (step.roots, step.freedoms) {
@@ -132,7 +132,7 @@ impl Words<'_> {
         lines
     }
 
-    fn action(&self, step: &Move) -> String {
+    fn action(&self, step: &StepSummary) -> String {
         let (placed, from) =
             (self.pieces(&step.outputs, &[]), self.pieces(&step.inputs, &step.outputs));
         let absorbed = Vec::from_iter(step.absorbs.iter().map(|&cluster| self.cluster(cluster)));
@@ -168,7 +168,8 @@ impl Words<'_> {
             Rule::MergeRigid | Rule::MergeScalable | Rule::MergeRadial => ", as in another cluster",
             Rule::Outright | Rule::Measured | Rule::Formula => "",
         };
-        let is_number = |piece: &Piece| matches!(piece, Piece::Variable(_) | Piece::Measure(_));
+        let is_number =
+            |quantity: &Quantity| matches!(quantity, Quantity::Variable(_) | Quantity::Measure(_));
         let are_numbers = matches!(step.rule, Rule::Measured | Rule::Formula)
             || matches!(step.rule, Rule::Linear | Rule::Block)
                 && step.outputs.iter().all(is_number);
@@ -188,23 +189,26 @@ impl Words<'_> {
     }
 
     /// An element's position stands for all of it. What belongs to the `placed` goes unsaid.
-    fn pieces(&self, pieces: &[Piece], placed: &[Piece]) -> String {
-        let has =
-            |pieces: &[Piece], element| pieces.binary_search(&Piece::Position(element)).is_ok();
-        let has_body = pieces.iter().any(|piece| matches!(piece, Piece::Position(_)));
+    fn pieces(&self, pieces: &[Quantity], placed: &[Quantity]) -> String {
+        let has = |pieces: &[Quantity], element| {
+            pieces.binary_search(&Quantity::Position(element)).is_ok()
+        };
+        let has_body = pieces.iter().any(|quantity| matches!(quantity, Quantity::Position(_)));
         let name = |element: ElementId| &self.flat.elements[element].name;
-        let word = |piece: &Piece| match *piece {
-            Piece::Direction(e) | Piece::Radius(e) if has(pieces, e) || has(placed, e) => None,
-            Piece::Leg(..) if has_body && placed.is_empty() => None,
-            Piece::Position(element) => Some(name(element).clone()),
-            Piece::Direction(e) if self.problem.elements[e].kind == crate::math::Kind::Plane => {
+        let word = |quantity: &Quantity| match *quantity {
+            Quantity::Direction(e) | Quantity::Radius(e) if has(pieces, e) || has(placed, e) => {
+                None
+            }
+            Quantity::Leg(..) if has_body && placed.is_empty() => None,
+            Quantity::Position(element) => Some(name(element).clone()),
+            Quantity::Direction(e) if self.problem.elements[e].kind == crate::math::Kind::Plane => {
                 Some(format!("the normal of {}", name(e)))
             }
-            Piece::Direction(element) => Some(format!("the direction of {}", name(element))),
-            Piece::Radius(element) => Some(format!("the radius of {}", name(element))),
-            Piece::Variable(variable) => Some(self.flat.parameters[variable].name.to_string()),
-            Piece::Leg(a, b) => Some(format!("the leg {}–{}", name(a), name(b))),
-            Piece::Measure(measure) => Some(self.measure(measure)),
+            Quantity::Direction(element) => Some(format!("the direction of {}", name(element))),
+            Quantity::Radius(element) => Some(format!("the radius of {}", name(element))),
+            Quantity::Variable(variable) => Some(self.flat.parameters[variable].name.to_string()),
+            Quantity::Leg(a, b) => Some(format!("the leg {}–{}", name(a), name(b))),
+            Quantity::Measure(measure) => Some(self.measure(measure)),
         };
         some_of(&Vec::from_iter(pieces.iter().filter_map(word)), MOST_NAMED)
     }

@@ -7,9 +7,9 @@ use std::cell::OnceCell;
 
 use super::Solution;
 use crate::cells::{CellId, CellModel, Complex, ConstructId, FaceId};
-use crate::geometry::{ElementId, Operand};
 use crate::math::Shape;
 use crate::model::{Flat, InstanceId, PlaneArgument, PlaneRole};
+use crate::solver::{ElementId, Operand};
 use crate::topology::{Dependence, NatureVerdict};
 
 /// Planes count as parallel, or as one, within this. Only the wording of a message depends on it.

@@ -28,11 +28,11 @@ pub use solved::{Realisation, Solution, Solved, Status, Timings};
 
 use crate::check;
 use crate::diagnostic::{Diagnostic, Error, SourceFile, listed, nearest};
-use crate::geometry::{Solver, Variable};
 use crate::ir::{Program, Type};
 use crate::library::{self, Compiled, Input};
 use crate::limits;
 use crate::model::{self, Expansion, Flat, Settings};
+use crate::solver::{Solver, Variable};
 
 /// A family of parts: a checked `.fam` file, with the parameter values chosen so far.
 ///

@@ -8,10 +8,11 @@ use super::solve::{realise, values};
 use super::{Expanded, Invalid, Model, Options, Solution, Solved};
 use crate::arena::sorted;
 use crate::diagnostic::{Diagnostic, Error, Severity, some_of};
-use crate::geometry::{ConstraintId, Dice, Figure, Free, Problem, Relation, VariableId};
 use crate::ir::Type;
+use crate::math::random::Random;
 use crate::model::{Flat, OriginId, natural};
 use crate::range::{Interval, ValueKind};
+use crate::solver::{ConstraintId, Figure, Free, Problem, Relation, VariableId};
 
 /// How far inside an inequality a sample is moved, as a share of its sides, and how often. A narrow
 /// window takes the later ones.
@@ -159,7 +160,7 @@ impl Sampler<'_> {
     ) -> Result<Option<Solution>, Error> {
         let (flat, shapes) = (self.flat, figure.shapes.as_slice());
         let size = shapes.iter().map(|shape| shape.at.amax()).fold(1.0, f64::max);
-        let mut dice = Dice(0);
+        let mut random = Random(0);
         for attempt in 0..(TRIES.1 / shapes.len()).clamp(2, TRIES.0) {
             let mut value = |&variable: &VariableId| {
                 let parameter = &flat.parameters[variable];
@@ -169,7 +170,7 @@ impl Sampler<'_> {
                     _ if parameter.ty == Type::ANGLE => [0.0, std::f64::consts::PI],
                     _ => [0.0, size / f64::from(1 << (attempt % 4))],
                 };
-                (variable, low.midpoint(high) + dice.roll() * (high - low) / 2.0)
+                (variable, low.midpoint(high) + random.signed_unit() * (high - low) / 2.0)
             };
             let values: Vec<_> = free.iter().map(&mut value).collect();
             if let Some(moved) = self.problem.resample(figure, &values)?

@@ -10,11 +10,11 @@ use super::{Expanded, Model, timed};
 use crate::arena::Arena;
 use crate::cells::{CarrierId, CellModel, Complex, KernelError, Material, Measures};
 use crate::diagnostic::{Diagnostic, Error, listed, some_of};
-use crate::geometry::{ElementId, Figure, Problem, Roots};
 use crate::interrupt::Interrupted;
 use crate::limits;
 use crate::math::Shape;
 use crate::model::{Flat, Reading};
+use crate::solver::{ElementId, Figure, Problem, Roots};
 use crate::topology::{self, Dependence, Encoding};
 
 /// What to look for.

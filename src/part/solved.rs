@@ -6,9 +6,9 @@ use std::time::Duration;
 use crate::arena::Id;
 use crate::cells::{CellId, CellModel, ConstructId, Material, Measures};
 use crate::diagnostic::{Diagnostic, Error, counted};
-use crate::geometry::{Diagnosis, ElementId, Figure, Free, Problem};
 use crate::ir::{Type, WORLD};
 use crate::model::{Flat, OriginId, OriginKind, natural};
+use crate::solver::{Diagnosis, ElementId, Figure, Free, Problem};
 use crate::topology::Conflict;
 
 /// Where a model stands.

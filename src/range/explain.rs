@@ -8,9 +8,9 @@ use super::parametric::{ANGLE_ENDS, ModelInstance, Obstacle, ParametricModel, ST
 use super::zeros::Endpoint;
 use crate::cells::{CarrierId, ConstructId};
 use crate::diagnostic::{self, Error, counted, listed};
-use crate::geometry::{Degeneracy, Diagnosis, ElementId, Free, Measure, Relation, Term};
 use crate::math::{Kind, Space};
 use crate::model::{Flat, OriginId, OriginKind, natural};
+use crate::solver::{Degeneracy, Diagnosis, ElementId, Free, Measure, Relation, Term};
 use crate::topology::{Formula, Property, RuleId};
 
 /// A reason names this many things, and counts the rest unless that is one.

@@ -8,10 +8,10 @@ use super::raw::{RawRange, report};
 use super::result::{Interval, Range};
 use super::{explain, find};
 use crate::diagnostic::{Diagnostic, Error, counted};
-use crate::geometry::TermId;
 use crate::interrupt::Interrupted;
 use crate::ir::Type;
 use crate::part::{Expanded, Options};
+use crate::solver::TermId;
 
 /// The values that a term can take. `name` is how it was written.
 pub(crate) fn of_term(

@@ -4,10 +4,10 @@ use super::labels::{Label, figures};
 use super::relations::DrawnDimension;
 use super::sketch::{SketchView, foot};
 use super::{Ink, Mark, Page, Pen, PenMove, Point, left_of};
-use crate::geometry::{Measure, Operand};
 use crate::math::vector::Vector;
 use crate::math::{Kind, Shape};
 use crate::part::Invalid;
+use crate::solver::{Measure, Operand};
 
 // In pixels.
 const LETTERING: f64 = 11.5;

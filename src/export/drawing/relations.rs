@@ -9,10 +9,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Ink;
 use crate::arena::Arena;
 use crate::cells::{ConstructId, Scene, Set};
-use crate::geometry::{Condition, ConstraintId, ElementId, Free, Measure, Relation, Term, TermId};
 use crate::math::UnaryOp;
 use crate::model::{OriginKind, Reading};
 use crate::part::{Invalid, Solved};
+use crate::solver::{Condition, ConstraintId, ElementId, Free, Measure, Relation, Term, TermId};
 
 /// A measure that some constraint or `let` names.
 pub(super) struct DrawnDimension {

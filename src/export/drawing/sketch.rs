@@ -7,10 +7,10 @@ use super::page::{Camera, PageBox};
 use super::relations::{Relations, operands};
 use super::{Ink, Mark, MarkShape, Page, Pen, PenMove, Point, left_of, polar, polyline};
 use crate::export::subject::Subject;
-use crate::geometry::{ElementId, Measure};
 use crate::interrupt::{self, Interrupted};
 use crate::math::vector::Vector;
 use crate::math::{Kind, Shape};
+use crate::solver::{ElementId, Measure};
 
 /// The size of a name, in pixels.
 const NAME: f64 = 13.0;

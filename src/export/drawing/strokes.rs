@@ -8,10 +8,10 @@ use super::page::Camera;
 use super::relations::{DrawnDimension, Relations};
 use super::sketch::{SketchView, across, foot};
 use crate::export::subject::Subject;
-use crate::geometry::{ElementId, Measure, Operand};
 use crate::math::Kind;
 use crate::math::vector::Vector;
 use crate::part::Solved;
+use crate::solver::{ElementId, Measure, Operand};
 
 #[derive(Serialize)]
 pub(in crate::export) struct Stroke {

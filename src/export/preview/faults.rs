@@ -3,9 +3,9 @@
 use crate::cells::{CarrierId, CellModel, FaceId};
 use crate::export::drawing::in_conflict;
 use crate::export::subject::Subject;
-use crate::geometry::ElementId;
 use crate::model::InstanceId;
 use crate::part::Invalid;
+use crate::solver::ElementId;
 
 /// A conflict of the geometry has no faces of its own. Those stand for it that lie on its carriers
 /// or, if it names none, on the carriers of the features whose constraints it holds.

@@ -12,9 +12,9 @@ use crate::cells::{CellId, CellModel, EdgeCurve, FaceId, KernelError, Material, 
 use crate::diagnostic::Error;
 use crate::export::drawing::foot;
 use crate::export::subject::Subject;
-use crate::geometry::ElementId;
 use crate::math::{Kind, Shape};
 use crate::part::kernel_error;
+use crate::solver::ElementId;
 
 /// A curve's extent is taken from this many steps along it.
 const EXTENT_STEPS: u8 = 16;

@@ -10,7 +10,6 @@ use std::ops::ControlFlow;
 use nalgebra::Vector3;
 use rustc_hash::FxHashMap;
 
-use crate::geometry::{ElementId, Figure, Roots, Variable};
 use crate::interrupt::Interrupted;
 use crate::ir::Type;
 use crate::math::tolerance::parameter::SPLIT_ZERO;
@@ -18,6 +17,7 @@ use crate::math::{Kind, Shape, Space};
 use crate::range::parametric::ModelInstance;
 use crate::range::partition::Partition;
 use crate::range::zeros::jitter;
+use crate::solver::{ElementId, Figure, Roots, Variable};
 
 /// How far to either side the solution is looked at, relative to the size of the values in use. The
 /// first shows small jumps. The second is for a figure that leaves a degeneracy so slowly that the

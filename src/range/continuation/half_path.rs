@@ -7,9 +7,9 @@
 
 use super::extrapolate::{EXTRAPOLATION_REACH, Trend};
 use super::step::{Monitored, PathPoint, TestFunction};
-use crate::geometry::{Degeneracy, Peril, Roster};
 use crate::range::uncertainty;
 use crate::range::zeros::{Endpoint, OutwardSearch, ValueScale, Zero};
+use crate::solver::{Degeneracy, RootDegeneracy, RootSet};
 
 /// This near a degenerate value, relative to the size of the values in use, the solver may already
 /// decide otherwise.
@@ -49,7 +49,7 @@ impl HalfPath {
     pub(super) fn new(first: PathPoint, limit: Endpoint, scale: ValueScale) -> Self {
         // The probe is a generic value, so what is zero there is zero throughout.
         let is_zero_throughout = |it: &TestFunction| match it.monitors {
-            Monitored::Roots(_, Peril::Sign, _) => it.value < 1e-10 || it.is_negligible(),
+            Monitored::Roots(_, RootDegeneracy::Sign, _) => it.value < 1e-10 || it.is_negligible(),
             Monitored::Roots(..) => false,
             Monitored::Sample(_) => it.is_negligible(),
         };
@@ -99,11 +99,11 @@ impl HalfPath {
     /// root is leaving for infinity. The test of its distance places that value more exactly.
     fn is_due_to_escape(&self, test: usize) -> bool {
         let tests = &self.here().tests;
-        let Monitored::Roots(place, Peril::Singular, roots) = tests[test].monitors else {
+        let Monitored::Roots(place, RootDegeneracy::Singular, roots) = tests[test].monitors else {
             return false;
         };
         self.trends().any(|(other, trend)| {
-            matches!(tests[other].monitors, Monitored::Roots(at, Peril::Escape, of) if (at, of) == (place, roots))
+            matches!(tests[other].monitors, Monitored::Roots(at, RootDegeneracy::Infinite, of) if (at, of) == (place, roots))
                 && tests[other].value < ESCAPING
                 && trend.zero(tests[other].error).is_some()
         })
@@ -114,13 +114,13 @@ impl HalfPath {
     fn release(&mut self, test: usize) -> bool {
         let last = self.points.len() - 1;
         let here = &mut self.points[last];
-        let Monitored::Roots(place, Peril::Meeting | Peril::Escape, roots) =
+        let Monitored::Roots(place, RootDegeneracy::Collision | RootDegeneracy::Infinite, roots) =
             here.tests[test].monitors
         else {
             self.is_ignored[test] = true;
             return true;
         };
-        let Some(root_set) = &mut here.cache.rosters[place] else { return false };
+        let Some(root_set) = &mut here.cache.root_sets[place] else { return false };
         let dropped: Vec<usize> =
             roots.into_iter().filter(|&root| root_set.drop_spare(root)).collect();
         for (test, is_ignored) in here.tests.iter().zip(&mut self.is_ignored) {
@@ -151,14 +151,15 @@ impl HalfPath {
             endpoint.zero = endpoint.zero.sharper(zero);
             match monitors {
                 Monitored::Sample(tag) => endpoint.tag = endpoint.tag.or(tag),
-                Monitored::Roots(place, peril, roots) => {
+                Monitored::Roots(place, degeneracy, roots) => {
                     let is_valid = roots.iter().any(|&root| here.root_set(place).is_valid(root));
-                    *(if matches!(peril, Peril::Meeting | Peril::Singular) {
+                    *(if matches!(degeneracy, RootDegeneracy::Collision | RootDegeneracy::Singular)
+                    {
                         &mut endpoint.fold
                     } else {
                         &mut is_other_event
                     }) |= is_valid;
-                    turns_real |= peril == Peril::Meeting && roots[0] == roots[1];
+                    turns_real |= degeneracy == RootDegeneracy::Collision && roots[0] == roots[1];
                 }
             }
         }
@@ -232,7 +233,7 @@ impl HalfPath {
                     .is_some_and(|it| agree(it, limit, self.search.scale))
         };
         let mut listed =
-            (0..here.cache.rosters.len()).filter(|&it| here.cache.rosters[it].is_some());
+            (0..here.cache.root_sets.len()).filter(|&it| here.cache.root_sets[it].is_some());
         let is_far = self.left().abs() > EXTRAPOLATION_REACH * self.typical();
         (is_far && listed.any(has_shrunk))
             .then(|| PathEnd::At(Endpoint::untagged(Zero::exact(here.at))))
@@ -290,9 +291,9 @@ impl HalfPath {
             let has_no_roots = !self
                 .here()
                 .cache
-                .rosters
+                .root_sets
                 .iter()
-                .any(|it| it.as_ref().is_none_or(Roster::has_roots));
+                .any(|it| it.as_ref().is_none_or(RootSet::has_roots));
             return (!has_no_roots).then(|| self.far_out());
         }
         let jump = Endpoint::untagged(Zero { at, error: 4.0 * scale.precision(at) });

@@ -6,12 +6,12 @@
 
 use super::half_path::{HalfPath, PathEnd};
 use super::step::{PathPoint, RootPath, predicted};
-use crate::geometry::Muster;
 use crate::interrupt::{self, Interrupted};
 use crate::range::parametric::{Trace, Tracer};
 use crate::range::trace::{Evaluator, IteratedSample};
 use crate::range::uncertainty::{self, Uncertainty};
 use crate::range::zeros::{ClosedInterval, Endpoint, Panel, ValueScale};
+use crate::solver::RootCache;
 
 /// Each direction gives up after this many steps, accepted or not.
 const MOST_STEPS: usize = 1500;
@@ -37,7 +37,7 @@ impl<'a, 'b> Continuation<'a, 'b> {
     /// some roots, or does not lead back to them.
     pub(crate) fn new(
         tracer: &'a mut Tracer<'b>,
-        (at, mut cache): (f64, Muster),
+        (at, mut cache): (f64, RootCache),
         scale: ValueScale,
     ) -> Result<Option<Self>, Interrupted> {
         if cache.is_broken {

@@ -6,11 +6,11 @@
 
 use super::extrapolate::{EXTRAPOLATION_REACH, Trend};
 use super::path::Continuation;
-use crate::geometry::{Degeneracy, Enrolment, Muster};
 use crate::interrupt::Interrupted;
 use crate::range::parametric::{STRUCTURE_TAG, Tracer};
 use crate::range::uncertainty::{self, Uncertainty};
 use crate::range::zeros::{ClosedInterval, Endpoint, ValueScale, Zero};
+use crate::solver::{CachePolicy, Degeneracy, RootCache};
 
 /// How far from an endpoint its blocks are looked at, relative to the size of the values in use:
 /// just within it, and well within it, where iteration is reliable.
@@ -117,12 +117,16 @@ fn verify(
 ) -> Result<Verification, Interrupted> {
     let to = at - EXTRAPOLATION_REACH * back;
     for from in STARTS.map(|start| at + start * back) {
-        let mut cache = Muster::new(Enrolment::Every);
-        cache.attend(|| tracer.trace(from))?;
-        if cache.rosters.iter().all(Option::is_none) {
+        let mut cache = RootCache::new(CachePolicy::All);
+        cache.during(|| tracer.trace(from))?;
+        if cache.root_sets.iter().all(Option::is_none) {
             continue;
         }
-        cache.rosters.iter_mut().flatten().for_each(|root_set| root_set.focus(0..root_set.count()));
+        cache
+            .root_sets
+            .iter_mut()
+            .flatten()
+            .for_each(|root_set| root_set.focus(0..root_set.count()));
         let Some(mut continuation) = Continuation::new(tracer, (from, cache), scale)? else {
             continue;
         };

@@ -5,10 +5,10 @@
 
 use super::instance::ModelInstance;
 use crate::arena::Arena;
-use crate::geometry::{Condition, Measure, Relation, Term, TermId, Variable};
 use crate::math::{BinaryOp, Comparison, Scalar, UnaryOp, tolerance};
 use crate::model::Decision;
 use crate::range::zeros::ClosedInterval;
+use crate::solver::{Condition, Measure, Relation, Term, TermId, Variable};
 
 /// Whether the instance applies throughout `interval`, and has a constraint that holds nowhere in
 /// it.

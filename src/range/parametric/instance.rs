@@ -5,14 +5,14 @@ use std::sync::Arc;
 
 use super::budget::Budget;
 use crate::arena::Arena;
-use crate::geometry::{
-    Condition, Figure, Measure, Problem, Relation, Solver, Term, TermId, Variable, VariableId,
-};
 use crate::math::{BinaryOp, Kind, Scalar, UnaryOp};
 use crate::model::{Decision, Flat};
 use crate::part::Options;
 use crate::range::trace::{Tape, Traced};
 use crate::range::zeros::ClosedInterval;
+use crate::solver::{
+    Condition, Figure, Measure, Problem, Relation, Solver, Term, TermId, Variable, VariableId,
+};
 use crate::topology::Dependence;
 
 /// The tag of the guards that come from the model's `if`s, and from geometric conditions beside

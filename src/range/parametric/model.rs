@@ -7,14 +7,14 @@ use std::sync::Arc;
 use super::budget::Budget;
 use super::instance::{ModelInstance, fixed_domain};
 use crate::diagnostic::{Diagnostic, Error};
-use crate::geometry::{
-    Constraint, Measure, Problem, Relation, Solver, Term, TermId, Variable, VariableId,
-};
 use crate::ir::{Program, Type};
 use crate::model::{self, Settings, Unbuilt};
 use crate::part::{Expanded, Model, Options};
 use crate::range::result::ValueKind;
 use crate::range::zeros::{ClosedInterval, ValueScale};
+use crate::solver::{
+    Constraint, Measure, Problem, Relation, Solver, Term, TermId, Variable, VariableId,
+};
 
 /// The reason for the ends of an angle between three points.
 pub(crate) const ANGLE_ENDS: &str = "an angle opens from 0 to 180 deg";

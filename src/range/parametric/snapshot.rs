@@ -7,11 +7,11 @@ use super::budget::PER_ELEMENT;
 use super::instance::{ModelInstance, ModelStructure, figures_wanted};
 use crate::arena::Arena;
 use crate::cells::{CarrierId, ConstructId};
-use crate::geometry::{Diagnosis, Variable};
 use crate::interrupt::Interrupted;
 use crate::math::Shape;
 use crate::model::Unbuilt;
 use crate::part::{Options, carriers, facts};
+use crate::solver::{Diagnosis, Variable};
 use crate::topology::{Formula, RuleId};
 
 /// Why the model is not known to be valid at a value.

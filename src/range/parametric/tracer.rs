@@ -7,13 +7,13 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use super::instance::{ModelInstance, ModelStructure, STRUCTURE_TAG, figures_wanted, parameters};
-use crate::geometry::{Degeneracy, Diagnosis, Figure, Muster, Solver, Term, Variable};
 use crate::interrupt::Interrupted;
 use crate::math::Scalar;
 use crate::part::Options;
 use crate::range::trace::{
     Derivation, Evaluator, IteratedSample, Recording, Tape, Traced, plain_shape,
 };
+use crate::solver::{Degeneracy, Diagnosis, Figure, RootCache, Solver, Term, Variable};
 
 /// A search from scattered starts takes at least as long as this many solves from a prototype.
 const SEARCH_EFFORT: usize = 30;
@@ -108,8 +108,8 @@ impl<'a> Tracer<'a> {
 
     /// As [`trace`](Self::trace), but each numeric block starts from the roots in `cache`, and
     /// leaves the corrected roots there. That is quick, and keeps the figures in order.
-    pub(crate) fn recall(&mut self, at: f64, cache: &mut Muster) -> Result<Trace, Interrupted> {
-        let trace = cache.attend(|| self.record(at))?;
+    pub(crate) fn recall(&mut self, at: f64, cache: &mut RootCache) -> Result<Trace, Interrupted> {
+        let trace = cache.during(|| self.record(at))?;
         self.effort += trace.work / STEPS_PER_EFFORT;
         Ok(trace)
     }

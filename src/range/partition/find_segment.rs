@@ -8,7 +8,6 @@ use std::sync::Arc;
 
 use super::guard_zeros::Guards;
 use super::segment::{MovingFigure, Segment, between};
-use crate::geometry::{Enrolment, Muster, Roster};
 use crate::interrupt::Interrupted;
 use crate::math::Scalar;
 use crate::model::Unbuilt;
@@ -23,6 +22,7 @@ use crate::range::trace::{
 };
 use crate::range::uncertainty::{self, Uncertainty};
 use crate::range::zeros::{ClosedInterval, Endpoint, OutwardSearch, Panel, ValueScale, Zero};
+use crate::solver::{CachePolicy, RootCache, RootSet};
 
 /// Roots that no prototype leads to are searched for at one node of a panel in this many.
 const SPARSENESS: usize = 3;
@@ -85,12 +85,16 @@ impl SegmentFinder<'_> {
     ) -> Result<Segment, Interrupted> {
         let structure = Arc::clone(&instance.structure);
         let is_straight = instance.is_framework() && instance.curved_dimensions().is_empty();
-        let mut cache = Muster::new(if is_straight { Enrolment::Counted } else { Enrolment::Lost });
+        let mut cache = RootCache::new(if is_straight {
+            CachePolicy::Enumerated
+        } else {
+            CachePolicy::Unreached
+        });
         let mut tracer = Tracer::new(instance, self.options);
-        let trace = cache.attend(|| tracer.trace(self.probe))?;
+        let trace = cache.during(|| tracer.trace(self.probe))?;
         self.follow_formulas(&tracer, &trace)?;
         let has_root_sets =
-            trace.iterates() && (self.options.all || cache.rosters.iter().any(Option::is_some));
+            trace.iterates() && (self.options.all || cache.root_sets.iter().any(Option::is_some));
         let is_open = trace.iterates() || !trace.diagnosis.complete;
         let figures =
             if is_open && trace.figures.is_empty() && is_excluded(tracer.instance, self.inner()) {
@@ -174,9 +178,9 @@ impl SegmentFinder<'_> {
     /// Continues the roots that the prototype leads to, if all the roots of each block can be
     /// found, and says whether that has placed both endpoints.
     fn continue_intended_roots(&mut self, tracer: &mut Tracer) -> Result<bool, Interrupted> {
-        let mut cache = Muster::new(Enrolment::Every);
-        cache.attend(|| tracer.trace(self.probe))?;
-        if cache.rosters.is_empty() || cache.rosters.iter().any(Option::is_none) {
+        let mut cache = RootCache::new(CachePolicy::All);
+        cache.during(|| tracer.trace(self.probe))?;
+        if cache.root_sets.is_empty() || cache.root_sets.iter().any(Option::is_none) {
             return Ok(false);
         }
         let Some(mut continuation) = Continuation::new(tracer, (self.probe, cache), self.scale)?
@@ -197,9 +201,10 @@ impl SegmentFinder<'_> {
         &mut self,
         tracer: &mut Tracer,
         trace: &Trace,
-        mut cache: Muster,
+        mut cache: RootCache,
     ) -> Result<Option<RootPath>, Interrupted> {
-        let is_passed_over = cache.rosters.iter().flatten().any(Roster::is_passed_over);
+        let has_only_unintended =
+            cache.root_sets.iter().flatten().any(RootSet::has_only_unintended);
         if trace.figures.len() == 1
             && figures_wanted(&tracer.instance.structure.flat, self.options) == 1
             && self.options.all
@@ -213,7 +218,7 @@ impl SegmentFinder<'_> {
         let (endpoints, path) = continuation.endpoints(self.endpoints)?;
         self.unsure.append(&mut continuation.unsure);
         self.endpoints = endpoints;
-        if is_passed_over {
+        if has_only_unintended {
             // The prototype may come to lead to a root that is there all along.
             self.losses = self.follow_blocks(tracer, trace)?;
         }
@@ -379,12 +384,12 @@ impl SegmentFinder<'_> {
 
 /// Narrows a root cache to as few roots as still give a figure. Where any figure will do, that
 /// saves finding all the roots again at each fold of the others.
-fn focused(tracer: &mut Tracer, at: f64, mut cache: Muster) -> Result<Muster, Interrupted> {
-    for place in 0..cache.rosters.len() {
-        let count = cache.rosters[place].as_ref().map_or(0, Roster::count);
+fn focused(tracer: &mut Tracer, at: f64, mut cache: RootCache) -> Result<RootCache, Interrupted> {
+    for place in 0..cache.root_sets.len() {
+        let count = cache.root_sets[place].as_ref().map_or(0, RootSet::count);
         for [from, to] in (0..count).map(|root| [root, root + 1]).chain([[0, count]]) {
             let mut trial = cache.clone();
-            trial.rosters[place].iter_mut().for_each(|root_set| root_set.focus(from..to));
+            trial.root_sets[place].iter_mut().for_each(|root_set| root_set.focus(from..to));
             let has_figure = !tracer.recall(at, &mut trial)?.figures.is_empty();
             if has_figure && !trial.is_broken {
                 cache = trial;

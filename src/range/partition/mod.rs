@@ -14,7 +14,6 @@ pub(super) use segment::{MovingFigure, Segment};
 
 use std::sync::Arc;
 
-use crate::geometry::{Problem, TermId};
 use crate::interrupt::{self, Interrupted};
 use crate::model::{Decision, Flat, Unbuilt};
 use crate::part::Options;
@@ -23,6 +22,7 @@ use crate::range::parametric::{
 };
 use crate::range::uncertainty::{self, Uncertainty};
 use crate::range::zeros::{ClosedInterval, Endpoint, ValueScale, Zero};
+use crate::solver::{Problem, TermId};
 use find_segment::SegmentFinder;
 
 /// The first so many segments may take twice the effort. There are never more than the second
