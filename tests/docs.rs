@@ -1,4 +1,4 @@
-//! Runs every code block of the README and the manual. docs/development.md lists the kinds.
+//! Runs every code block of the README and the manual. docs/internals/development.md has the kinds.
 
 #[path = "support/folder.rs"]
 mod folder;
