@@ -9,7 +9,7 @@ use crate::model::Flat;
 use crate::topology::{Dependence, Encoding, NatureVerdict, VolumeRole};
 
 /// A message names this many constraints or volumes, and counts the rest.
-pub(super) const MOST_NAMED: usize = 12;
+pub(crate) const MOST_NAMED: usize = 12;
 
 /// Each suggestion is tried on the whole model, so only this many contests get one.
 const MOST_SETTLED: usize = 8;
@@ -112,7 +112,7 @@ pub(crate) fn contests(solution: &Solution) -> Vec<String> {
 
 /// The topological problem of the first solution, or of the figure nearest to one, as DIMACS CNF.
 pub(crate) fn dimacs(model: &mut Model, options: Options) -> Result<String, Error> {
-    let solved = model.solve_with(Options { limit: 1, ..options })?;
+    let solved = model.solve_once(Options { limit: 1, ..options })?;
     let has_cells = |it: &&Solution| it.cells.is_some() || it.flat.scene.constructs.is_empty();
     let Some(solution) = solved.solutions.first().or(solved.nearest.as_ref()).filter(has_cells)
     else {

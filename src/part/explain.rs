@@ -8,7 +8,7 @@ use super::{Expanded, Model, Options};
 use crate::diagnostic::{Error, counted, some_of};
 use crate::model::{Flat, InstanceId, natural};
 use crate::solver::{
-    ClusterKind, ConstraintId, ElementId, Measure, Operand, PlanSummary, Problem, Quantity,
+    ClusterKind, ConstraintId, ElementId, Measure, Operand, PlanItem, PlanSummary, Problem,
     Relation, Rule, StepSummary,
 };
 
@@ -169,7 +169,7 @@ impl Words<'_> {
             Rule::Outright | Rule::Measured | Rule::Formula => "",
         };
         let is_number =
-            |quantity: &Quantity| matches!(quantity, Quantity::Variable(_) | Quantity::Measure(_));
+            |quantity: &PlanItem| matches!(quantity, PlanItem::Variable(_) | PlanItem::Measure(_));
         let are_numbers = matches!(step.rule, Rule::Measured | Rule::Formula)
             || matches!(step.rule, Rule::Linear | Rule::Block)
                 && step.outputs.iter().all(is_number);
@@ -189,26 +189,26 @@ impl Words<'_> {
     }
 
     /// An element's position stands for all of it. What belongs to the `placed` goes unsaid.
-    fn pieces(&self, pieces: &[Quantity], placed: &[Quantity]) -> String {
-        let has = |pieces: &[Quantity], element| {
-            pieces.binary_search(&Quantity::Position(element)).is_ok()
+    fn pieces(&self, pieces: &[PlanItem], placed: &[PlanItem]) -> String {
+        let has = |pieces: &[PlanItem], element| {
+            pieces.binary_search(&PlanItem::Position(element)).is_ok()
         };
-        let has_body = pieces.iter().any(|quantity| matches!(quantity, Quantity::Position(_)));
+        let has_body = pieces.iter().any(|quantity| matches!(quantity, PlanItem::Position(_)));
         let name = |element: ElementId| &self.flat.elements[element].name;
-        let word = |quantity: &Quantity| match *quantity {
-            Quantity::Direction(e) | Quantity::Radius(e) if has(pieces, e) || has(placed, e) => {
+        let word = |quantity: &PlanItem| match *quantity {
+            PlanItem::Direction(e) | PlanItem::Radius(e) if has(pieces, e) || has(placed, e) => {
                 None
             }
-            Quantity::Leg(..) if has_body && placed.is_empty() => None,
-            Quantity::Position(element) => Some(name(element).clone()),
-            Quantity::Direction(e) if self.problem.elements[e].kind == crate::math::Kind::Plane => {
+            PlanItem::Leg(..) if has_body && placed.is_empty() => None,
+            PlanItem::Position(element) => Some(name(element).clone()),
+            PlanItem::Direction(e) if self.problem.elements[e].kind == crate::math::Kind::Plane => {
                 Some(format!("the normal of {}", name(e)))
             }
-            Quantity::Direction(element) => Some(format!("the direction of {}", name(element))),
-            Quantity::Radius(element) => Some(format!("the radius of {}", name(element))),
-            Quantity::Variable(variable) => Some(self.flat.parameters[variable].name.to_string()),
-            Quantity::Leg(a, b) => Some(format!("the leg {}–{}", name(a), name(b))),
-            Quantity::Measure(measure) => Some(self.measure(measure)),
+            PlanItem::Direction(element) => Some(format!("the direction of {}", name(element))),
+            PlanItem::Radius(element) => Some(format!("the radius of {}", name(element))),
+            PlanItem::Variable(variable) => Some(self.flat.parameters[variable].name.to_string()),
+            PlanItem::Leg(a, b) => Some(format!("the leg {}–{}", name(a), name(b))),
+            PlanItem::Measure(measure) => Some(self.measure(measure)),
         };
         some_of(&Vec::from_iter(pieces.iter().filter_map(word)), MOST_NAMED)
     }

@@ -8,7 +8,7 @@ mod explain;
 mod facing;
 mod graph;
 mod json;
-mod sample;
+mod options;
 mod solve;
 mod solved;
 mod warnings;
@@ -18,11 +18,11 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 pub(crate) use conflict::unbounded_volumes;
-pub(crate) use contest::{contests, dimacs};
+pub(crate) use contest::{MOST_NAMED, contests, dimacs};
 pub(crate) use graph::Graph;
 pub(crate) use json::{ScalarJson, ShapeJson};
-pub use solve::Options;
-pub(crate) use solve::{carriers, facts, kernel_error};
+pub use options::Options;
+pub(crate) use solve::{carriers, facts, kernel_error, realise};
 pub(crate) use solved::Invalid;
 pub use solved::{Realisation, Solution, Solved, Status, Timings};
 

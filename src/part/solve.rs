@@ -6,7 +6,7 @@ use std::time::Instant;
 
 use super::contest::MOST_NAMED;
 use super::solved::{Invalid, Realisation, Solution, Solved, Timings};
-use super::{Expanded, Model, timed};
+use super::{Expanded, Model, Options, timed};
 use crate::arena::Arena;
 use crate::cells::{CarrierId, CellModel, Complex, KernelError, Material, Measures};
 use crate::diagnostic::{Diagnostic, Error, listed, some_of};
@@ -14,41 +14,12 @@ use crate::interrupt::Interrupted;
 use crate::limits;
 use crate::math::Shape;
 use crate::model::{Flat, Reading};
-use crate::solver::{ElementId, Figure, Problem, Roots};
+use crate::solver::{ElementId, Figure, Problem};
 use crate::topology::{self, Dependence, Encoding};
 
-/// What to look for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Options {
-    /// Every root counts, not only the one that the prototype intends.
-    pub all: bool,
-    /// At most so many solutions, and so many realisations of each.
-    pub limit: usize,
-}
-
-impl Default for Options {
-    fn default() -> Self {
-        Self { all: false, limit: 100 }
-    }
-}
-
-impl Options {
-    pub(crate) fn roots(self) -> Roots {
-        if self.all { Roots::All } else { Roots::Intended }
-    }
-}
-
 impl Model {
-    /// Finds the intended solution and its realisations, or why there is none.
-    ///
-    /// An invalid model is no error: see [`Solved::status`].
-    pub fn solve(&mut self) -> Result<Solved, Error> {
-        self.solve_with(Options::default())
-    }
-
-    /// As [`solve`](Self::solve), with other options.
-    pub fn solve_with(&mut self, options: Options) -> Result<Solved, Error> {
+    /// Solves, and leaves the sample of an under-constrained model wherever it falls.
+    pub(crate) fn solve_once(&mut self, options: Options) -> Result<Solved, Error> {
         let mut solved = self.solve_expanded(options)?;
         solved.warnings.splice(0..0, self.compiled.warnings.iter().cloned());
         Ok(solved)
@@ -61,14 +32,12 @@ impl Model {
             return Expanded::new(domains).solve(options, std::mem::take(&mut self.spent));
         }
         let spent = std::mem::take(&mut self.spent);
-        let mut solved = self.expand()?.solve(options, spent)?;
-        self.mend_sample(&mut solved, options)?;
-        Ok(solved)
+        self.expand()?.solve(options, spent)
     }
 }
 
 /// The figures seen so far.
-struct Search<'a> {
+struct FigureSearch<'a> {
     flat: &'a Arc<Flat>,
     limit: usize,
     dependence: Option<Dependence>,
@@ -83,13 +52,13 @@ struct Search<'a> {
 impl Expanded {
     fn solve(&mut self, options: Options, timings: Timings) -> Result<Solved, Error> {
         let (flat, started) = (&self.flat, Instant::now());
-        let mut search = Search::new(flat, options, timings);
+        let mut search = FigureSearch::new(flat, options, timings);
         // The solver holds the problem while it runs, and only facts need a share of it.
         let problem = (!flat.facts.is_empty()).then(|| self.solver.shared_problem());
         let diagnosis = self
             .solver
             .solve(options.roots(), &mut |figure| search.visit(figure, problem.as_deref()))?;
-        let Search { mut solutions, rejected, mut timings, complete, .. } = search;
+        let FigureSearch { mut solutions, rejected, mut timings, complete, .. } = search;
         timings.geometry += started.elapsed().saturating_sub(timings.cells + timings.topology);
         crate::interrupt::check()?;
         let (invalid, nearest) = match rejected {
@@ -128,15 +97,18 @@ impl Expanded {
     }
 }
 
-/// Gives a figure its cells and realisations, or says why it has none.
-pub(super) fn realise(
-    solution: &mut Solution,
+/// A figure with its cells and realisations, and why it has none if so.
+pub(crate) fn realise(
+    flat: &Arc<Flat>,
     problem: &Problem,
+    figure: Figure,
     options: Options,
-) -> Result<Option<Invalid>, Error> {
-    let flat = Arc::clone(&solution.flat);
-    solution.facts = facts(&flat, problem, &solution.figure);
-    Search::new(&flat, options, Timings::default()).realise(solution)
+) -> (Solution, Result<Option<Invalid>, Error>) {
+    let mut solution = Solution::new(flat, figure);
+    solution.facts = facts(flat, problem, &solution.figure);
+    solution.values = values(flat, problem, &solution.figure);
+    let fault = FigureSearch::new(flat, options, Timings::default()).realise(&mut solution);
+    (solution, fault)
 }
 
 /// Names what the intended solution has on another side than its prototype.
@@ -153,7 +125,7 @@ fn flips(flat: &Flat, elements: &[ElementId]) -> Option<Diagnostic> {
     (!names.is_empty()).then(|| warning.hint("if that is meant, move the `near` there"))
 }
 
-impl<'a> Search<'a> {
+impl<'a> FigureSearch<'a> {
     fn new(flat: &'a Arc<Flat>, options: Options, timings: Timings) -> Self {
         Self {
             flat,
@@ -230,7 +202,7 @@ fn measure(cells: Option<&CellModel>, material: &Material) -> Measures {
 }
 
 /// Parameters, then `let`s, as [`Solution::values`] names them.
-pub(super) fn values(flat: &Flat, problem: &Problem, figure: &Figure) -> Vec<Option<f64>> {
+fn values(flat: &Flat, problem: &Problem, figure: &Figure) -> Vec<Option<f64>> {
     let parameters =
         flat.parameters.as_slice().iter().map(|parameter| problem.value(parameter.term, figure));
     let lets = flat.values.iter().map(|value| match &value.reading {

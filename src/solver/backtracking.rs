@@ -10,7 +10,7 @@ use super::Roots;
 use super::numeric;
 use super::plan::{Action, Planner, Spent, StepStatus};
 use super::run::*;
-use super::system::{AtomId, Context};
+use super::system::{AtomId, SystemView};
 use crate::interrupt::{self, Interrupted};
 use crate::math::Scalar;
 
@@ -48,7 +48,7 @@ pub(super) type Visit<'v, S> =
     dyn FnMut(&Planner, &Store<S>) -> Result<ControlFlow<()>, AtomId> + 'v;
 
 pub(super) struct Backtracking<'a, S: Scalar> {
-    cx: Context<'a>,
+    cx: SystemView<'a>,
     planner: &'a mut Planner,
     store: &'a mut Store<S>,
     roots: Roots,
@@ -60,7 +60,7 @@ pub(super) struct Backtracking<'a, S: Scalar> {
 
 impl<'a, S: Scalar> Backtracking<'a, S> {
     pub(super) fn new(
-        cx: Context<'a>,
+        cx: SystemView<'a>,
         planner: &'a mut Planner,
         store: &'a mut Store<S>,
         roots: Roots,
@@ -144,7 +144,7 @@ impl<'a, S: Scalar> Backtracking<'a, S> {
     fn execute(&mut self, index: usize) -> Result<Option<StepFailure>, Interrupted> {
         let (cx, roots, Planner { plan, frames, .. }) = (self.cx, self.roots, &*self.planner);
         let Some(defaults) = &cx.problem.defaults else { return self.work_out(index) };
-        let job = Job { cx, frames, plan, store: self.store, index, roots };
+        let job = StepJob { cx, frames, plan, store: self.store, index, roots };
         let stale = job.stale_shadows(defaults)?;
         for &(slot, _) in &stale {
             self.store.shadows[slot] = self.store.values[slot];
@@ -159,7 +159,7 @@ impl<'a, S: Scalar> Backtracking<'a, S> {
         self.store.clock += 1;
         self.store.work += 1;
         let (cx, roots, Planner { plan, frames, .. }) = (self.cx, self.roots, &*self.planner);
-        let job = Job { cx, frames, plan, store: self.store, index, roots };
+        let job = StepJob { cx, frames, plan, store: self.store, index, roots };
         let mut run = Run { stamp: self.store.clock, ..Run::default() };
         let action = plan.steps[index].action;
         if let Action::Apex(target) = action

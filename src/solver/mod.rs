@@ -36,6 +36,6 @@ pub(crate) use numeric::{CachePolicy, RootCache, RootDegeneracy, RootSet};
 pub(crate) use outcome::*;
 pub(crate) use problem::*;
 pub(crate) use solve::Solver;
-pub(crate) use summary::{ClusterKind, PlanSummary, Quantity, Rule, StepSummary};
+pub(crate) use summary::{ClusterKind, PlanItem, PlanSummary, Rule, StepSummary};
 
 use crate::arena::sorted;

@@ -4,13 +4,13 @@ use std::collections::VecDeque;
 
 use super::plan::Planner;
 use super::run::Store;
-use super::system::Context;
+use super::system::SystemView;
 use super::{ElementId, sorted};
 use crate::math::Scalar;
 
 #[derive(Clone, Copy)]
 pub(super) struct Record<'a, S: Scalar = f64> {
-    pub(super) cx: Context<'a>,
+    pub(super) cx: SystemView<'a>,
     pub(super) planner: &'a Planner,
     pub(super) store: &'a Store<S>,
 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::plan::Planner;
 use super::record::Record;
 use super::state::{PlanState, figures};
-use super::system::{Context, Senses, System};
+use super::system::{Senses, System, SystemView};
 use super::*;
 use crate::interrupt::Interrupted;
 
@@ -97,7 +97,7 @@ impl Solver {
         let state = self.state.get_or_insert_with(|| PlanState::new(problem));
         state.prepare(problem, roots);
         let PlanState { system, planner, store, figure, .. } = state;
-        let cx = Context { problem, system };
+        let cx = SystemView { problem, system };
         let (mut first, work_before) = (None, store.work);
         let ending = figures(cx, planner, store, roots, &mut |record, count| {
             if first.is_none() {

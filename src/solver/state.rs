@@ -7,7 +7,7 @@ use super::freedom::Count;
 use super::plan::Planner;
 use super::record::Record;
 use super::run::Store;
-use super::system::{Context, NodeId, Owner, System};
+use super::system::{NodeId, Owner, System, SystemView};
 use super::{Figure, Problem, Roots, symmetry};
 use crate::interrupt::Interrupted;
 use crate::math::Scalar;
@@ -27,7 +27,7 @@ pub(super) struct PlanState {
 
 /// Searches for figures, and shows `visit` those that count: each once, and just one with freedoms.
 pub(super) fn figures<S: Scalar>(
-    cx: Context,
+    cx: SystemView,
     planner: &mut Planner,
     store: &mut Store<S>,
     roots: Roots,
@@ -55,14 +55,14 @@ impl PlanState {
     pub(super) fn new(problem: &Problem) -> Self {
         let system = System::new(problem, None);
         let planner = Planner::new(&system);
-        let store = Store::new(Context { problem, system: &system }, None);
+        let store = Store::new(SystemView { problem, system: &system }, None);
         let figure = Figure { shapes: Default::default(), values: Default::default() };
         Self { system, planner, store, roots: Roots::Intended, is_stale: false, figure }
     }
 
     pub(super) fn prepare(&mut self, problem: &Problem, roots: Roots) {
         self.system.follow_terms(problem);
-        let cx = Context { problem, system: &self.system };
+        let cx = SystemView { problem, system: &self.system };
         self.store.follow_terms(cx);
         if std::mem::take(&mut self.is_stale) {
             self.store.refresh(cx);
@@ -83,7 +83,7 @@ impl PlanState {
         problem: &Problem,
         roots: Roots,
     ) -> Result<(Ending, Option<Count>), Interrupted> {
-        let (cx, mut found) = (Context { problem, system: &self.system }, None);
+        let (cx, mut found) = (SystemView { problem, system: &self.system }, None);
         let ending = figures(cx, &mut self.planner, &mut self.store, roots, &mut |_, count| {
             found = Some(count);
             ControlFlow::Break(())
@@ -106,7 +106,7 @@ pub(super) fn first_figure(problem: &Problem) -> Result<Option<Figure>, Interrup
     let mut state = PlanState::new(problem);
     let (_, count) = state.probe(problem, Roots::Intended)?;
     Ok(count.map(|_| {
-        state.store.read_figure(Context { problem, system: &state.system }, &mut state.figure);
+        state.store.read_figure(SystemView { problem, system: &state.system }, &mut state.figure);
         state.figure
     }))
 }

@@ -10,7 +10,7 @@ use super::event::TagTable;
 use super::plan::Planner;
 use super::run::Store;
 use super::state::figures;
-use super::system::{AtomId, Context, Law, NodeId, Owner, Part, System};
+use super::system::{AtomId, Law, NodeId, Owner, Part, System, SystemView};
 use super::*;
 use crate::interrupt::Interrupted;
 use crate::math::Scalar;
@@ -44,7 +44,7 @@ impl Solver {
             let planner = Planner::new(&system);
             (variable, system, planner)
         });
-        let cx = Context { problem, system };
+        let cx = SystemView { problem, system };
         let mut store = Store::new(cx, Some((variable, value)));
         let mut figure = Figure { shapes: Default::default(), values: Default::default() };
         let mut traced = TraceOutcome::default();
@@ -69,7 +69,7 @@ impl Solver {
             is_framework: false,
         };
         let Some((_, system, planner)) = &self.tracing else { return event };
-        let cx = Context { problem: self.problem(), system };
+        let cx = SystemView { problem: self.problem(), system };
         let atoms: Vec<AtomId> = match subject {
             TagTable::Term => {
                 event.constraints.extend(cx.problem.reader(TermId(index)));
@@ -102,7 +102,11 @@ impl Solver {
 }
 
 /// The atoms of the step that places the node; if the plan stops short of that, of its last step.
-fn placing_atoms(cx: Context, Planner { plan, frames, .. }: &Planner, node: NodeId) -> Vec<AtomId> {
+fn placing_atoms(
+    cx: SystemView,
+    Planner { plan, frames, .. }: &Planner,
+    node: NodeId,
+) -> Vec<AtomId> {
     let last = plan.steps.len().checked_sub(1).filter(|&last| plan.outputs(last).contains(&node));
     match frames.maker(frames.first_slot(node)).or(last) {
         Some(step) => plan.sources(step).iter().flat_map(|source| source.atoms()).collect(),

@@ -25,7 +25,7 @@ impl<'a> Point<'a> {
     }
 }
 
-pub(super) struct Curve<'a> {
+pub(super) struct MapCurve<'a> {
     pub(super) role: PointKind,
     pub(super) because: &'a str,
     /// The value along the lines, then the line's own.
@@ -64,8 +64,8 @@ pub(super) fn curves<'a>(
     lines: &'a [Line],
     [along, other]: [&Axis; 2],
     joins: impl Fn(f64, f64) -> bool,
-) -> Vec<Curve<'a>> {
-    let (mut done, mut open): (Vec<Curve>, Vec<Curve>) = (Vec::new(), Vec::new());
+) -> Vec<MapCurve<'a>> {
+    let (mut done, mut open): (Vec<MapCurve>, Vec<MapCurve>) = (Vec::new(), Vec::new());
     for line in lines {
         let points = points(&line.range);
         let mut steps: Vec<(f64, usize, usize)> = Vec::new();
@@ -79,14 +79,14 @@ pub(super) fn curves<'a>(
             steps.extend(lengths.filter(|step| joins(step.0, other.share(line.at, at))));
         }
         steps.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let mut before: Vec<Option<Curve>> = open.drain(..).map(Some).collect();
-        let mut after: Vec<Option<Curve>> = points.iter().map(|_| None).collect();
+        let mut before: Vec<Option<MapCurve>> = open.drain(..).map(Some).collect();
+        let mut after: Vec<Option<MapCurve>> = points.iter().map(|_| None).collect();
         for (_, curve, point) in steps {
             after[point] = after[point].take().or_else(|| before[curve].take());
         }
         done.extend(before.into_iter().flatten());
         for (curve, point) in after.into_iter().zip(points) {
-            let mut curve = curve.unwrap_or(Curve {
+            let mut curve = curve.unwrap_or(MapCurve {
                 role: point.role,
                 because: point.because,
                 points: Vec::new(),
@@ -100,7 +100,7 @@ pub(super) fn curves<'a>(
 }
 
 /// The curves through lines at whole numbers, as stairs. A line is drawn as a band one unit wide.
-pub(super) fn stairs<'a>(lines: &'a [Line], axes: [&Axis; 2]) -> Vec<Curve<'a>> {
+pub(super) fn stairs<'a>(lines: &'a [Line], axes: [&Axis; 2]) -> Vec<MapCurve<'a>> {
     let mut all = curves(lines, axes, |_, _| true);
     for curve in &mut all {
         let tread = |&[value, at]: &[f64; 2]| [[value, at - 0.5], [value, at + 0.5]];
@@ -111,7 +111,7 @@ pub(super) fn stairs<'a>(lines: &'a [Line], axes: [&Axis; 2]) -> Vec<Curve<'a>> 
 
 /// Carries a curve that stops a little short of the left or right side on to it. It is about to
 /// turn back there, so no further row meets it.
-pub(super) fn finish(curve: &mut Curve, along: &Axis) {
+pub(super) fn finish(curve: &mut MapCurve, along: &Axis) {
     for _ in 0..2 {
         curve.points.reverse();
         let &[.., [before, _], [value, at]] = curve.points.as_slice() else { return };
@@ -126,19 +126,19 @@ pub(super) fn finish(curve: &mut Curve, along: &Axis) {
 
 /// The short steps that join two curves of one kind where they start or stop on the same line,
 /// which is where one curve turns back.
-pub(super) fn turns<'a>(curves: &[Curve<'a>], along: &Axis) -> Vec<Curve<'a>> {
+pub(super) fn turns<'a>(curves: &[MapCurve<'a>], along: &Axis) -> Vec<MapCurve<'a>> {
     let tips = curves.iter().flat_map(|curve| {
         [(curve, false, curve.points[0]), (curve, true, curve.points[curve.points.len() - 1])]
     });
-    let mut tips: Vec<(&Curve, bool, [f64; 2])> = tips.collect();
+    let mut tips: Vec<(&MapCurve, bool, [f64; 2])> = tips.collect();
     tips.sort_by(|a, b| {
         a.1.cmp(&b.1).then(a.2[1].total_cmp(&b.2[1])).then(a.2[0].total_cmp(&b.2[0]))
     });
-    let turn = |pair: &[(&Curve<'a>, bool, [f64; 2])]| {
+    let turn = |pair: &[(&MapCurve<'a>, bool, [f64; 2])]| {
         let [(a, a_stops, from), (b, b_stops, to)] = [pair[0], pair[1]];
         let joins = (a.role, a.because, a_stops, from[1]) == (b.role, b.because, b_stops, to[1])
             && along.share(from[0], to[0]) < STRIDE;
-        joins.then(|| Curve { role: a.role, because: a.because, points: vec![from, to] })
+        joins.then(|| MapCurve { role: a.role, because: a.because, points: vec![from, to] })
     };
     tips.windows(2).filter_map(turn).collect()
 }

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use super::curves::{Curve, PointKind, curves, finish, stairs, turns};
+use super::curves::{MapCurve, PointKind, curves, finish, stairs, turns};
 use super::grid::{Axis, Line, Map, STRIDE};
 use crate::ir::{Type, number};
 
@@ -111,7 +111,7 @@ impl Map {
     }
 
     /// With points across and then up, and critical curves before boundaries.
-    fn curves(&self) -> Vec<Curve<'_>> {
+    fn curves(&self) -> Vec<MapCurve<'_>> {
         let mut all = match (self.across.is_whole(), self.up.is_whole()) {
             (true, true) => Vec::new(),
             (false, true) => stairs(&self.rows, [&self.across, &self.up]),
@@ -124,7 +124,7 @@ impl Map {
         all
     }
 
-    fn smooth_curves(&self) -> Vec<Curve<'_>> {
+    fn smooth_curves(&self) -> Vec<MapCurve<'_>> {
         let mut all = curves(&self.rows, [&self.across, &self.up], |across, up| {
             across <= 3.0 * STRIDE || up > LEVEL * across
         });
@@ -140,7 +140,7 @@ impl Map {
 }
 
 /// A curve through columns, with its points across and then up.
-fn turned(mut curve: Curve) -> Curve {
+fn turned(mut curve: MapCurve) -> MapCurve {
     curve.points.iter_mut().for_each(|point| point.reverse());
     curve
 }
@@ -233,7 +233,7 @@ impl Picture<'_> {
         );
     }
 
-    fn curve(&mut self, curve: &Curve) {
+    fn curve(&mut self, curve: &MapCurve) {
         let class = match curve.role {
             PointKind::Critical => "critical",
             PointKind::OpenEnd => "open",
@@ -256,14 +256,14 @@ impl Picture<'_> {
     }
 
     /// Numbers the longest boundary of each reason, lists the reasons, and gives the height used.
-    fn legend(&mut self, curves: &[Curve]) -> f64 {
+    fn legend(&mut self, curves: &[MapCurve]) -> f64 {
         let [left, top, _, height] = PLOT;
-        let length = |curve: &Curve| {
+        let length = |curve: &MapCurve| {
             let ([x0, y0], [x1, y1]) =
                 (self.at(curve.points[0]), self.at(curve.points[curve.points.len() - 1]));
             (x1 - x0).hypot(y1 - y0)
         };
-        let mut ends: Vec<&Curve> = curves
+        let mut ends: Vec<&MapCurve> = curves
             .iter()
             .filter(|curve| curve.role != PointKind::Critical && length(curve) > 12.0)
             .collect();
@@ -294,7 +294,7 @@ impl Picture<'_> {
     }
 
     /// The point of a curve nearest its middle at which a badge covers nothing else.
-    fn place_on(&self, curve: &Curve) -> [f64; 2] {
+    fn place_on(&self, curve: &MapCurve) -> [f64; 2] {
         let points: Vec<[f64; 2]> = curve.points.iter().map(|&point| self.at(point)).collect();
         let apart = |[x0, y0]: [f64; 2], [x1, y1]: [f64; 2]| (x1 - x0).hypot(y1 - y0);
         let length: f64 = points.windows(2).map(|pair| apart(pair[0], pair[1])).sum();

@@ -7,7 +7,7 @@ use super::subproblem::Subproblem;
 use crate::interrupt::Interrupted;
 use crate::solver::plan::{Action, ClusterId, Planner};
 use crate::solver::record::Record;
-use crate::solver::run::{Job, StepFailure};
+use crate::solver::run::{StepFailure, StepJob};
 use crate::solver::state::PlanState;
 use crate::solver::system::{AtomId, Owner};
 use crate::solver::{ConstraintId, Diagnosis, ElementId, Relation, Roots, sorted};
@@ -82,8 +82,8 @@ impl Record<'_> {
         };
         matches!(plan.steps.get(index)?.action, Action::Linear | Action::Block { .. })
             .then_some(())?;
-        let atoms =
-            Job { cx: self.cx, frames, plan, store: self.store, index, roots }.linear_conflict()?;
+        let atoms = StepJob { cx: self.cx, frames, plan, store: self.store, index, roots }
+            .linear_conflict()?;
         let steps = atoms.iter().flat_map(|&atom| self.makers(index, atom)).collect();
         Some(self.with_settings(&self.constraints_of(atoms, steps)))
     }

@@ -27,7 +27,7 @@ use root_search::RootSearch;
 
 use super::event::Degeneracy;
 use super::plan::{Spent, StepSource};
-use super::run::{Choice, Job, Placed, Root, StepFailure, StepOutcome, StepReport};
+use super::run::{Choice, Placed, Root, StepFailure, StepJob, StepOutcome, StepReport};
 use super::system::{Law, NodeId, NodeValues, Part};
 use super::vector::*;
 use super::{Roots, TermId};
@@ -41,7 +41,7 @@ const GAUGE_ATTEMPTS: usize = 3;
 
 /// Adds to `work` about as many simple steps as it took the time of.
 pub(super) fn solve<S: Scalar>(
-    job: &Job<S>,
+    job: &StepJob<S>,
     last: bool,
     work: &mut usize,
 ) -> Result<StepOutcome<S>, Interrupted> {
@@ -115,7 +115,7 @@ struct FoundRoots {
 /// Finds a block's roots. A trace caches them only from the search that `is_first` for its step,
 /// since a later one has another gauge.
 fn search<S: Scalar>(
-    job: &Job<S>,
+    job: &StepJob<S>,
     (setup, clock): (&Setup, &Cell<f64>),
     idle: usize,
     is_first: bool,
@@ -141,7 +141,7 @@ fn search<S: Scalar>(
 
 /// The intended root by other ways, when the straight one between the `ends` runs into a fold.
 fn detour<S: Scalar>(
-    job: &Job<S>,
+    job: &StepJob<S>,
     setup: &Setup,
     ends: [&State; 2],
     clock: &Cell<f64>,
@@ -158,7 +158,7 @@ fn detour<S: Scalar>(
 }
 
 fn report<S: Scalar>(
-    job: &Job<S>,
+    job: &StepJob<S>,
     freedoms: &Freedoms,
     unknowns: usize,
     moves: usize,
@@ -180,7 +180,7 @@ fn report<S: Scalar>(
 
 /// The step's outputs at a root. The shadow of one that is loose is another place where it can be.
 fn outputs<S: Scalar>(
-    job: &Job<S>,
+    job: &StepJob<S>,
     setup: &Setup,
     state: &State,
     freedoms: &Freedoms,
@@ -224,7 +224,7 @@ fn outputs<S: Scalar>(
 }
 
 /// Watches the determinant, and returns what makes numbers that depend on all the step's inputs.
-fn opaque_maker<S: Scalar>(job: &Job<S>, determinant: f64) -> impl Fn(f64) -> S {
+fn opaque_maker<S: Scalar>(job: &StepJob<S>, determinant: f64) -> impl Fn(f64) -> S {
     let slots =
         job.plan.inputs(job.index).iter().flat_map(|slot| &job.store.values[slot.0 as usize]);
     let terms = job.plan.atoms(job.index).flat_map(|id| &job.cx.atoms[id].varying);

@@ -7,10 +7,10 @@ use super::cursor::Phase;
 use super::matching::Structure;
 use super::planner::BlockMembers;
 use super::*;
-use crate::solver::system::{Context, Law, Part};
+use crate::solver::system::{Law, Part, SystemView};
 
 impl Planner {
-    pub(super) fn next_block(&mut self, cx: Context) -> bool {
+    pub(super) fn next_block(&mut self, cx: SystemView) -> bool {
         if self.blocks.is_none() {
             self.blocks = Some(self.split(cx));
             if self.cursor.phase == Phase::Linear {
@@ -25,7 +25,7 @@ impl Planner {
         false
     }
 
-    fn is_equation(&self, cx: Context, id: AtomId) -> bool {
+    fn is_equation(&self, cx: SystemView, id: AtomId) -> bool {
         let is_wanted = || match (self.cursor.phase, cx.atoms[id].law) {
             (_, Law::Formula { .. }) => true,
             (Phase::Algebra, _) => false,
@@ -39,12 +39,12 @@ impl Planner {
     }
 
     /// Whether the world has all the directions that the atom reads.
-    fn has_directions(&self, cx: Context, id: AtomId) -> bool {
+    fn has_directions(&self, cx: SystemView, id: AtomId) -> bool {
         let mut nodes = cx.atoms[id].nodes.iter();
         nodes.all(|&node| cx.part(node) != Part::Direction || self.frames.in_world(node))
     }
 
-    fn is_linear(&self, cx: Context, id: AtomId) -> bool {
+    fn is_linear(&self, cx: SystemView, id: AtomId) -> bool {
         use Law::{Coordinate, Meet, Mirror, Offset};
         matches!(cx.atoms[id].law, Offset { .. } | Coordinate { .. } | Meet(..) | Mirror { .. })
             && self.has_directions(cx, id)
@@ -52,12 +52,12 @@ impl Planner {
 
     /// Whether a position is placed or has a linear equation. A distance between two such is linear
     /// too, if those equations leave it only one direction.
-    fn is_guided(&self, cx: Context, node: NodeId) -> bool {
+    fn is_guided(&self, cx: SystemView, node: NodeId) -> bool {
         self.frames.in_world(node) || cx.incident[node].iter().any(|&id| self.is_linear(cx, id))
     }
 
     /// An edit on these nodes may make or break a linear block, and so takes the plan back to here.
-    fn note_linear_candidates(&mut self, cx: Context) {
+    fn note_linear_candidates(&mut self, cx: SystemView) {
         let is_candidate = |&node: &NodeId| cx.part(node).is_number() || self.is_guided(cx, node);
         let candidates: Vec<_> = self.frames.unplaced(&cx).filter(is_candidate).collect();
         let now = self.plan.steps.len() as u32;
@@ -69,7 +69,7 @@ impl Planner {
 
     /// Whether anything but a single cluster has a say in where the node goes. A direction is
     /// needed by its position, if no cluster holds that.
-    fn is_exposed(&self, cx: Context, node: NodeId) -> bool {
+    fn is_exposed(&self, cx: SystemView, node: NodeId) -> bool {
         let is_heading =
             |id: AtomId| !self.settled[id] && matches!(cx.atoms[id].law, Law::Heading { .. });
         self.frames.bodies(node).take(2).count() != 1
@@ -79,7 +79,7 @@ impl Planner {
     }
 
     /// The blocks of this phase, last first.
-    fn split(&self, cx: Context) -> Vec<BlockMembers> {
+    fn split(&self, cx: SystemView) -> Vec<BlockMembers> {
         let is_unknown = |&node: &NodeId| {
             let is_wanted = match self.cursor.phase {
                 Phase::Algebra => cx.part(node).is_number(),
@@ -105,7 +105,7 @@ impl Planner {
         sets.into_iter().rev().map(block).collect()
     }
 
-    fn structure(&self, cx: Context, nodes: &[NodeId], poses: &[ClusterId]) -> Structure {
+    fn structure(&self, cx: SystemView, nodes: &[NodeId], poses: &[ClusterId]) -> Structure {
         let groups: FxHashMap<_, _> = nodes.iter().copied().zip(0..).collect();
         let groups_of = |nodes: &[NodeId]| -> SmallVec<[usize; 4]> {
             nodes.iter().filter_map(|node| groups.get(node).copied()).collect()
@@ -144,7 +144,7 @@ impl Planner {
 
     fn atoms_on(
         &self,
-        cx: Context,
+        cx: SystemView,
         nodes: &[NodeId],
         wanted: impl Fn(AtomId) -> bool,
     ) -> Vec<AtomId> {
@@ -159,7 +159,7 @@ impl Planner {
 
     /// The nodes that a block solves for, sorted: what is left of its own, those that two of its
     /// clusters share, and the direction of any such position.
-    fn unknowns(&self, cx: Context, block: &BlockMembers) -> Vec<NodeId> {
+    fn unknowns(&self, cx: SystemView, block: &BlockMembers) -> Vec<NodeId> {
         let mut seen = FxHashSet::default();
         let members = block.poses.iter().flat_map(|&pose| &self.frames.clusters[pose].members);
         let shared = members.filter(|&&node| block.poses.len() > 1 && !seen.insert(node));
@@ -172,7 +172,7 @@ impl Planner {
         nodes
     }
 
-    fn block(&mut self, cx: Context, mut block: BlockMembers) -> bool {
+    fn block(&mut self, cx: SystemView, mut block: BlockMembers) -> bool {
         let (world, last) = (ClusterId::WORLD, self.cursor.phase == Phase::Remainder);
         block.poses.retain(|&pose| !self.frames.clusters[pose].absorbed);
         let nodes = self.unknowns(cx, &block);

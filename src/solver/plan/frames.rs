@@ -56,7 +56,7 @@ const GIVEN: u32 = u32::MAX - 1;
 const MOST_HOLDERS: usize = 16;
 
 #[derive(Clone, Copy, Debug)]
-struct Slot {
+struct ClusterSlot {
     cluster: ClusterId,
     node: NodeId,
     /// The step that fills it, `GIVEN`, or `NONE` while it is empty.
@@ -68,7 +68,7 @@ struct Slot {
 #[derive(Clone, Debug)]
 pub(in crate::solver) struct Frames {
     pub(in crate::solver) clusters: Arena<ClusterId, Cluster>,
-    slots: Vec<Slot>,
+    slots: Vec<ClusterSlot>,
     /// The slots that are neither in the world nor their node's latest.
     earlier: FxHashMap<(ClusterId, NodeId), SlotId>,
 }
@@ -76,7 +76,8 @@ pub(in crate::solver) struct Frames {
 impl Frames {
     pub(super) fn new(system: &System) -> Self {
         let step = |node| if system.is_given(node) { GIVEN } else { NONE };
-        let slot = |node| Slot { cluster: ClusterId::WORLD, node, step: step(node), older: NONE };
+        let slot =
+            |node| ClusterSlot { cluster: ClusterId::WORLD, node, step: step(node), older: NONE };
         let mut frames = Self {
             clusters: Arena::default(),
             slots: Vec::with_capacity(2 * system.nodes.len()),
@@ -107,7 +108,8 @@ impl Frames {
                 splice.index(&mut slot.older);
             }
         }
-        let empty = Slot { cluster: ClusterId::WORLD, node: NodeId(0), step: NONE, older: NONE };
+        let empty =
+            ClusterSlot { cluster: ClusterId::WORLD, node: NodeId(0), step: NONE, older: NONE };
         splice.list(&mut self.slots, empty);
         for node in splice.at..splice.at + splice.added {
             self.slots[node as usize].node = NodeId(node);
@@ -142,7 +144,7 @@ impl Frames {
         let latest = self.slots.get(home.older as usize)?;
         match latest {
             _ if latest.cluster == cluster => Some(SlotId(home.older)),
-            Slot { older: NONE, .. } => None,
+            ClusterSlot { older: NONE, .. } => None,
             _ => self.earlier_slot(cluster, node),
         }
     }
@@ -156,7 +158,7 @@ impl Frames {
     #[inline(always)]
     pub(super) fn may_be_shared(&self, node: NodeId, but: ClusterId) -> bool {
         let home = &self.slots[node.0 as usize];
-        let is_other = |latest: &Slot| {
+        let is_other = |latest: &ClusterSlot| {
             latest.older != NONE || latest.cluster != but && !self.clusters[latest.cluster].absorbed
         };
         but != ClusterId::WORLD && home.step != NONE
@@ -245,7 +247,7 @@ impl Frames {
         if let Some(displaced) = self.slots.get(older as usize) {
             self.earlier.insert((displaced.cluster, node), SlotId(older));
         }
-        self.slots.push(Slot { cluster, node, step, older });
+        self.slots.push(ClusterSlot { cluster, node, step, older });
     }
 
     /// Undoes the last `place`.
@@ -256,7 +258,7 @@ impl Frames {
         }
         if cluster == ClusterId::WORLD || part.is_number() {
             self.slots[node.0 as usize].step = NONE;
-        } else if let Some(Slot { older, .. }) = self.slots.pop() {
+        } else if let Some(ClusterSlot { older, .. }) = self.slots.pop() {
             self.slots[node.0 as usize].older = older;
             if let Some(restored) = self.slots.get(older as usize) {
                 self.earlier.remove(&(restored.cluster, node));

@@ -6,12 +6,12 @@ use super::cursor::Phase;
 use super::planner::CROWD;
 use super::queue::Urgency;
 use super::*;
-use crate::solver::system::{Amount, AngleForm, Context, Law, Part, Sense};
+use crate::solver::system::{Amount, AngleForm, Law, Part, Sense, SystemView};
 
 /// How many pairs of points are offered to a line, in case the first coincide.
 const MOST_SPANS: usize = 3;
 
-impl Context<'_> {
+impl SystemView<'_> {
     /// How many equations the atom gives for the target, if the rest of its nodes are known.
     /// It is zero where there is no closed form, so that the atom can only check the result.
     #[inline]
@@ -47,7 +47,7 @@ impl Context<'_> {
 impl Planner {
     /// Proposes to place the node, if its loci may be enough and no better step can be waited for.
     #[inline]
-    pub(super) fn locate(&mut self, cx: Context, target: NodeId, urgency: Urgency) -> bool {
+    pub(super) fn locate(&mut self, cx: SystemView, target: NodeId, urgency: Urgency) -> bool {
         let part = cx.part(target);
         if part.is_directed() && !self.holds(&cx, target.toward()) || self.is_blank(cx, target) {
             return false;
@@ -74,7 +74,7 @@ impl Planner {
     }
 
     /// The steps that are tried only when nothing simpler is left.
-    fn locate_with_effort(&mut self, cx: Context, target: NodeId, rows: usize) -> bool {
+    fn locate_with_effort(&mut self, cx: SystemView, target: NodeId, rows: usize) -> bool {
         let (part, needed, none) = (cx.part(target), cx.freedoms(target), Gauge::default());
         // A locus may shrink to one point: a cone that does not open, or spheres that touch.
         let may_pinch = self.found.iter().any(|source| match *source {
@@ -111,7 +111,7 @@ impl Planner {
 
     /// A cluster with no members says nothing of a point, which saves searching a hub's atoms.
     #[inline(always)]
-    fn is_blank(&self, cx: Context, target: NodeId) -> bool {
+    fn is_blank(&self, cx: SystemView, target: NodeId) -> bool {
         cx.incident[target].len() > CROWD
             && cx.part(target) == Part::Point
             && self.frames.clusters[self.cursor.cluster].members.is_empty()
@@ -119,7 +119,12 @@ impl Planner {
 
     /// Finds the target's sources, and says how many equations they give.
     #[inline]
-    pub(super) fn gather(&mut self, cx: Context, target: NodeId, partner: Option<NodeId>) -> usize {
+    pub(super) fn gather(
+        &mut self,
+        cx: SystemView,
+        target: NodeId,
+        partner: Option<NodeId>,
+    ) -> usize {
         self.found.clear();
         if self.is_blank(cx, target) {
             return 0;
@@ -147,7 +152,7 @@ impl Planner {
 
     /// Whether one source gives the direction, up to a sense that nothing reads, or three give
     /// linear equations.
-    fn has_one_direction(&self, cx: Context, target: NodeId) -> bool {
+    fn has_one_direction(&self, cx: SystemView, target: NodeId) -> bool {
         let is_oriented = cx.nodes[target].oriented;
         self.found.len() > 2 && cx.dimensions == 3
             || self.found.iter().any(|source| match *source {
@@ -162,7 +167,7 @@ impl Planner {
     }
 
     /// An axis through two known points, or a plane that mirrors one in the other.
-    fn gather_spans(&mut self, cx: Context, target: NodeId) -> usize {
+    fn gather_spans(&mut self, cx: SystemView, target: NodeId) -> usize {
         let (position, before) = (target.next(), self.found.len());
         let reach = self.frames.clusters[self.cursor.cluster].reach;
         let mut through = SmallVec::<[AtomId; 4]>::new();
@@ -189,7 +194,13 @@ impl Planner {
 
     /// Proposes to place the target from the sources that have been found.
     #[inline]
-    pub(super) fn place(&mut self, cx: Context, target: NodeId, joint: bool, gauge: Gauge) -> bool {
+    pub(super) fn place(
+        &mut self,
+        cx: SystemView,
+        target: NodeId,
+        joint: bool,
+        gauge: Gauge,
+    ) -> bool {
         let cluster = self.cursor.cluster;
         let atoms = self.found.iter().take_while(|s| matches!(s, StepSource::Atom(_))).count();
         self.found[..atoms].sort_unstable_by(|a, b| by_atom(cx, a, b));
@@ -225,7 +236,7 @@ impl Planner {
         true
     }
 
-    fn hint(&mut self, cx: Context, target: NodeId) {
+    fn hint(&mut self, cx: SystemView, target: NodeId) {
         let is_heading = |&&id: &&AtomId| matches!(cx.atoms[id].law, Law::Heading { .. });
         let heading =
             cx.incident[target].iter().filter(is_heading).min_by(|a, b| cx.order(**a, **b));
@@ -238,7 +249,7 @@ impl Planner {
     }
 
     #[inline]
-    fn read_source(&mut self, cx: Context, source: StepSource, target: NodeId) {
+    fn read_source(&mut self, cx: SystemView, source: StepSource, target: NodeId) {
         let here = self.cursor.cluster;
         let mut both = |there, nodes: &[NodeId]| {
             self.read(&cx, here, nodes);
@@ -264,7 +275,7 @@ impl Planner {
     }
 
     #[inline]
-    pub(super) fn read_atoms(&mut self, cx: Context, atoms: &[AtomId]) {
+    pub(super) fn read_atoms(&mut self, cx: SystemView, atoms: &[AtomId]) {
         for &atom in atoms {
             self.read(&cx, self.cursor.cluster, &cx.atoms[atom].nodes);
         }
@@ -272,7 +283,7 @@ impl Planner {
 }
 
 #[inline]
-pub(super) fn by_atom(cx: Context, a: &StepSource, b: &StepSource) -> std::cmp::Ordering {
+pub(super) fn by_atom(cx: SystemView, a: &StepSource, b: &StepSource) -> std::cmp::Ordering {
     match (a.atoms().next(), b.atoms().next()) {
         (Some(a), Some(b)) => cx.order(a, b),
         _ => std::cmp::Ordering::Equal,

@@ -5,9 +5,9 @@ use smallvec::SmallVec;
 
 use super::gather::by_atom;
 use super::*;
-use crate::solver::system::{Amount, Context, Law, Owner, Part};
+use crate::solver::system::{Amount, Law, Owner, Part, SystemView};
 
-impl Context<'_> {
+impl SystemView<'_> {
     /// The line of a heading, and its end that is not `near`.
     pub(in crate::solver) fn leg(self, heading: AtomId, near: NodeId) -> (NodeId, NodeId) {
         let Law::Heading { line, from, to } = self.atoms[heading].law else {
@@ -29,7 +29,7 @@ impl Context<'_> {
 
 impl Planner {
     /// Adds them to the sources that have been found, and says how many there are.
-    pub(super) fn gather_indirect_loci(&mut self, cx: Context, target: NodeId) -> usize {
+    pub(super) fn gather_indirect_loci(&mut self, cx: SystemView, target: NodeId) -> usize {
         let mut loci = self.angles(cx, target);
         loci.extend(self.ratios(cx, target));
         loci.sort_by(|a, b| by_atom(cx, a, b));
@@ -37,11 +37,11 @@ impl Planner {
         loci.len()
     }
 
-    fn is_open(&self, cx: Context, id: AtomId) -> bool {
+    fn is_open(&self, cx: SystemView, id: AtomId) -> bool {
         !self.settled[id] && cx.atoms[id].reach <= self.frames.clusters[self.cursor.cluster].reach
     }
 
-    pub(super) fn angles(&self, cx: Context, target: NodeId) -> Vec<StepSource> {
+    pub(super) fn angles(&self, cx: SystemView, target: NodeId) -> Vec<StepSource> {
         let is_leg = |&id: &AtomId| {
             let is_open = self.is_open(cx, id) || cx.atoms[id].defines_ray();
             matches!(cx.atoms[id].law, Law::Heading { .. }) && is_open && {
@@ -74,7 +74,7 @@ impl Planner {
         loci
     }
 
-    fn ratios(&self, cx: Context, target: NodeId) -> Vec<StepSource> {
+    fn ratios(&self, cx: SystemView, target: NodeId) -> Vec<StepSource> {
         let measure = |link: AtomId| {
             let (measure, far) = cx.tether(link, target)?;
             let is_ready =

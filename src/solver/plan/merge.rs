@@ -6,10 +6,10 @@ use super::gather::by_atom;
 use super::planner::{CROWD, Overlap};
 use super::queue::Urgency;
 use super::*;
-use crate::solver::system::{Context, Law, Part, Reach};
+use crate::solver::system::{Law, Part, Reach, SystemView};
 
 impl Overlap {
-    fn add(&mut self, cx: Context, node: NodeId) {
+    fn add(&mut self, cx: SystemView, node: NodeId) {
         let list = match cx.part(node) {
             Part::Point => &mut self.points,
             Part::Direction if cx.nodes[node].oriented => &mut self.directions,
@@ -22,7 +22,7 @@ impl Overlap {
 }
 
 impl Planner {
-    fn shared(&self, cx: Context, a: ClusterId, b: ClusterId) -> Vec<NodeId> {
+    fn shared(&self, cx: SystemView, a: ClusterId, b: ClusterId) -> Vec<NodeId> {
         let size = |cluster| self.frames.clusters[cluster].members.len();
         let (small, large) = if size(a) <= size(b) { (a, b) } else { (b, a) };
         let members = self.frames.clusters[small].members.iter().copied();
@@ -32,7 +32,7 @@ impl Planner {
         shared
     }
 
-    fn overlap(&mut self, cx: Context, other: ClusterId) -> &Overlap {
+    fn overlap(&mut self, cx: SystemView, other: ClusterId) -> &Overlap {
         if !self.overlaps.contains_key(&other) {
             let mut overlap = Overlap::default();
             for node in self.shared(cx, self.cursor.cluster, other) {
@@ -44,7 +44,7 @@ impl Planner {
     }
 
     /// The current cluster has just gained a node of `other`.
-    pub(super) fn note_overlap(&mut self, cx: Context, other: ClusterId, node: NodeId) {
+    pub(super) fn note_overlap(&mut self, cx: SystemView, other: ClusterId, node: NodeId) {
         self.queue.push(node, Urgency::Now);
         if let Some(overlap) = self.overlaps.get_mut(&other) {
             overlap.add(cx, node);
@@ -58,7 +58,7 @@ impl Planner {
         }
     }
 
-    pub(super) fn wake_members(&mut self, cx: Context, cluster: ClusterId) {
+    pub(super) fn wake_members(&mut self, cx: SystemView, cluster: ClusterId) {
         let members = std::mem::take(&mut self.frames.clusters[cluster].members);
         self.wake_all(&cx, &members);
         self.frames.clusters[cluster].members = members;
@@ -66,7 +66,7 @@ impl Planner {
 
     /// Finds the loci that other clusters give a point or a direction.
     #[inline]
-    pub(super) fn borrow(&mut self, cx: Context, target: NodeId) -> usize {
+    pub(super) fn borrow(&mut self, cx: SystemView, target: NodeId) -> usize {
         let here = self.cursor.cluster;
         if !self.frames.may_be_shared(target, here) {
             return 0;
@@ -75,7 +75,7 @@ impl Planner {
         holders.into_iter().map(|cluster| self.borrow_from(cx, cluster, target)).sum()
     }
 
-    fn borrow_from(&mut self, cx: Context, cluster: ClusterId, target: NodeId) -> usize {
+    fn borrow_from(&mut self, cx: SystemView, cluster: ClusterId, target: NodeId) -> usize {
         let is_scalable = |cluster| self.frames.clusters[cluster].is_scalable();
         let has_sizes = !is_scalable(cluster) && !is_scalable(self.cursor.cluster);
         let overlap = self.overlap(cx, cluster);
@@ -96,7 +96,7 @@ impl Planner {
     }
 
     /// Proposes what a node of the current cluster has made possible: checks, then merges.
-    pub(super) fn review(&mut self, cx: Context, node: NodeId) -> bool {
+    pub(super) fn review(&mut self, cx: SystemView, node: NodeId) -> bool {
         let here = self.cursor.cluster;
         if self.unsettled[node] > 0 && self.review_atoms(cx, node) {
             return true;
@@ -107,7 +107,7 @@ impl Planner {
         self.frames.holders(node, here).into_iter().any(|other| self.merge(cx, other, node))
     }
 
-    fn review_atoms(&mut self, cx: Context, node: NodeId) -> bool {
+    fn review_atoms(&mut self, cx: SystemView, node: NodeId) -> bool {
         let here = self.cursor.cluster;
         let reach = self.frames.clusters[here].reach;
         let is_complete = |&&id: &&AtomId| {
@@ -136,7 +136,13 @@ impl Planner {
         atoms.iter().filter(is_size).any(|&source| self.rescale(cx, here, source, node))
     }
 
-    fn rescale(&mut self, cx: Context, from: ClusterId, size: StepSource, shared: NodeId) -> bool {
+    fn rescale(
+        &mut self,
+        cx: SystemView,
+        from: ClusterId,
+        size: StepSource,
+        shared: NodeId,
+    ) -> bool {
         self.found.clear();
         self.found.push(size);
         let cluster = ClusterId(self.frames.clusters.len() as u32);
@@ -155,7 +161,7 @@ impl Planner {
         true
     }
 
-    fn merge(&mut self, cx: Context, other: ClusterId, shared: NodeId) -> bool {
+    fn merge(&mut self, cx: SystemView, other: ClusterId, shared: NodeId) -> bool {
         let here = self.cursor.cluster;
         let is_lighter = self.frames.weight(other) < self.frames.weight(here);
         let (from, into) = if is_lighter { (other, here) } else { (here, other) };
@@ -186,7 +192,7 @@ impl Planner {
     }
 
     /// Makes the step read all of one cluster, and place what the other lacks of it.
-    pub(super) fn carry(&mut self, cx: Context, from: ClusterId, into: ClusterId) {
+    pub(super) fn carry(&mut self, cx: SystemView, from: ClusterId, into: ClusterId) {
         for &node in &self.frames.clusters[from].members {
             self.plan.inputs.extend(self.frames.slot(&cx, from, node));
             if self.frames.slot(&cx, into, node).is_none() {

@@ -8,7 +8,7 @@ use super::cursor::{Cursor, Phase};
 use super::queue::{Queue, Urgency};
 use super::*;
 use crate::arena::Arena;
-use crate::solver::system::{Context, Reach, System};
+use crate::solver::system::{Reach, System, SystemView};
 
 /// A node with more atoms than this does not wake them all when it starts a cluster, and a cluster
 /// with more members than this is not searched on behalf of a smaller one.
@@ -103,7 +103,7 @@ impl Planner {
 
     /// Adds a step to the plan and returns its index, or `None` once every node is in the world.
     /// It may first take back the last few steps, if they led nowhere.
-    pub(in crate::solver) fn propose(&mut self, cx: Context) -> Option<usize> {
+    pub(in crate::solver) fn propose(&mut self, cx: SystemView) -> Option<usize> {
         while self.cursor.phase != Phase::Done {
             if self.grow(cx) || self.advance(cx) {
                 return Some(self.plan.steps.len() - 1);
@@ -112,7 +112,7 @@ impl Planner {
         None
     }
 
-    fn grow(&mut self, cx: Context) -> bool {
+    fn grow(&mut self, cx: SystemView) -> bool {
         while let Some((node, urgency)) = self.queue.pop() {
             let has_step = match self.holds(&cx, node) {
                 true => self.review(cx, node),
@@ -131,7 +131,7 @@ impl Planner {
     }
 
     /// Records how a step came out. If it once came out otherwise, all later steps are dropped.
-    pub(in crate::solver) fn accept(&mut self, cx: Context, index: usize, status: StepStatus) {
+    pub(in crate::solver) fn accept(&mut self, cx: SystemView, index: usize, status: StepStatus) {
         if self.plan.steps[index].status.is_some() {
             self.rewind(&cx, index + 1);
             self.retract(&cx, index);
@@ -219,7 +219,7 @@ impl Planner {
 
     /// Wakes whatever a node that has just joined the current cluster may have made possible.
     #[inline(always)]
-    fn announce(&mut self, cx: Context, node: NodeId) {
+    fn announce(&mut self, cx: SystemView, node: NodeId) {
         // A seed that has just been given its size is two points, and the ray between them.
         let is_hub_of_seed = |planner: &Self| {
             cx.incident[node].len() > CROWD && {
@@ -246,7 +246,7 @@ impl Planner {
 
     /// A ray's atoms serve every cluster that needs the ray, and any other atom just one.
     #[inline(always)]
-    pub(super) fn is_usable(&self, cx: Context, id: AtomId) -> bool {
+    pub(super) fn is_usable(&self, cx: SystemView, id: AtomId) -> bool {
         !self.settled[id] || cx.has_rays() && cx.atoms[id].defines_ray()
     }
 
@@ -302,7 +302,7 @@ impl Planner {
 
     /// Starts a step from the sources that have been found, unless it was open before.
     #[inline]
-    pub(super) fn begin(&mut self, cx: Context, action: Action, cluster: ClusterId) -> bool {
+    pub(super) fn begin(&mut self, cx: SystemView, action: Action, cluster: ClusterId) -> bool {
         if !self.probes.is_empty()
             && Probe::of(action, cluster, &self.found).is_some_and(|p| self.probes.contains_key(&p))
         {

@@ -6,14 +6,14 @@ use smallvec::SmallVec;
 use super::cursor::{Cursor, Phase, Seed, SeedKind};
 use super::planner::CROWD;
 use super::*;
-use crate::solver::system::{Context, Law, Owner, Part, Reach};
+use crate::solver::system::{Law, Owner, Part, Reach, SystemView};
 
 /// A number that one cluster finds can start others, so the seeds are tried again, this often.
 const MOST_ROUNDS: u8 = 8;
 
 impl Planner {
     /// Proposes a step, or moves the cursor on.
-    pub(super) fn advance(&mut self, cx: Context) -> bool {
+    pub(super) fn advance(&mut self, cx: SystemView) -> bool {
         if self.gauge(cx) {
             return true;
         }
@@ -30,7 +30,7 @@ impl Planner {
         false
     }
 
-    fn next_block_or(&mut self, cx: Context, phase: Phase) -> bool {
+    fn next_block_or(&mut self, cx: SystemView, phase: Phase) -> bool {
         let has_block = self.next_block(cx);
         if !has_block {
             self.enter(phase);
@@ -55,7 +55,7 @@ impl Planner {
     }
 
     /// Proposes to place a node by choosing the frame to suit it.
-    fn gauge(&mut self, cx: Context) -> bool {
+    fn gauge(&mut self, cx: SystemView) -> bool {
         let frame = &self.frames.clusters[self.cursor.cluster];
         if frame.slide == 0 && frame.spin == 0 {
             return false;
@@ -68,7 +68,7 @@ impl Planner {
     }
 
     /// The nodes that share an atom with the current cluster: points, directions, then the rest.
-    fn frontier(&self, cx: Context) -> Vec<(Part, NodeId)> {
+    fn frontier(&self, cx: SystemView) -> Vec<(Part, NodeId)> {
         let frame = &self.frames.clusters[self.cursor.cluster];
         let is_hub = |node: NodeId| cx.incident[node].len() > CROWD && cx.part(node) == Part::Point;
         let mut frontier = Vec::new();
@@ -91,7 +91,7 @@ impl Planner {
         frontier
     }
 
-    fn gauge_by(&mut self, cx: Context, target: NodeId) -> bool {
+    fn gauge_by(&mut self, cx: SystemView, target: NodeId) -> bool {
         let (part, frame) = (cx.part(target), &self.frames.clusters[self.cursor.cluster]);
         if self.holds(&cx, target) || part.is_directed() && !self.holds(&cx, target.toward()) {
             return false;
@@ -126,7 +126,7 @@ impl Planner {
             && self.place(cx, target, true, gauge)
     }
 
-    fn next_cluster(&mut self, cx: Context) {
+    fn next_cluster(&mut self, cx: SystemView) {
         let Cursor { cluster, trial, seed, best, .. } = self.cursor;
         if let Some(first) = trial.filter(|&first| !self.is_worth_keeping(cx, first as usize)) {
             let frame = &self.frames.clusters[cluster];
@@ -161,7 +161,7 @@ impl Planner {
         }
     }
 
-    fn start_cluster(&mut self, cx: Context, seed: Seed) {
+    fn start_cluster(&mut self, cx: SystemView, seed: Seed) {
         let reach = if seed.kind == SeedKind::Scalable { Reach::Shape } else { Reach::Size };
         let cluster =
             self.frames.found(reach, cx.dimensions as u8, cx.spins(), self.plan.steps.len());
@@ -170,7 +170,7 @@ impl Planner {
     }
 
     /// Whether the cluster knows more than the few atoms that it was made from say outright.
-    fn is_worth_keeping(&self, cx: Context, first: usize) -> bool {
+    fn is_worth_keeping(&self, cx: SystemView, first: usize) -> bool {
         let members = &self.frames.clusters[self.cursor.cluster].members;
         let count = |wanted: &dyn Fn(Part, Owner) -> bool| {
             members.iter().filter(|&&node| wanted(cx.part(node), cx.nodes[node].owner)).count()
@@ -210,7 +210,7 @@ impl Planner {
         heaviest.filter(|&other| self.frames.weight(other) > self.frames.weight(cluster))
     }
 
-    fn next_seed(&mut self, cx: Context) -> Option<Seed> {
+    fn next_seed(&mut self, cx: SystemView) -> Option<Seed> {
         let (last, now) = (self.cursor.seed, self.plan.steps.len() as u32);
         let kinds = [SeedKind::Rigid, SeedKind::Scalable, SeedKind::Radial].into_iter();
         for kind in kinds.filter(|&kind| kind >= last.kind) {
@@ -237,7 +237,7 @@ impl Planner {
     }
 
     /// The seed that an atom offers, if `node` is the one that it starts from.
-    fn seed(&self, cx: Context, kind: SeedKind, node: NodeId, id: AtomId) -> Option<Seed> {
+    fn seed(&self, cx: SystemView, kind: SeedKind, node: NodeId, id: AtomId) -> Option<Seed> {
         let atom = &cx.atoms[id];
         if self.settled[id] || atom.tangled || atom.reach == Reach::World {
             return None;
@@ -264,7 +264,7 @@ impl Planner {
         (owner == node).then_some(Seed { kind, nodes: [owner.0, other.0] })
     }
 
-    fn wake_unsettled(&mut self, cx: Context) {
+    fn wake_unsettled(&mut self, cx: SystemView) {
         for node in cx.nodes.ids() {
             if self.unsettled[node] > 0 {
                 self.wake_all(&cx, &[node]);
@@ -272,7 +272,7 @@ impl Planner {
         }
     }
 
-    fn root(&mut self, cx: Context) -> bool {
+    fn root(&mut self, cx: SystemView) -> bool {
         let frames = &self.frames;
         let is_rigid = |(_, frame): &(_, &super::frames::Cluster)| {
             !frame.absorbed && frame.reach == Reach::Size
@@ -291,7 +291,7 @@ impl Planner {
         root.is_some_and(|from| self.fit(cx, from, true))
     }
 
-    pub(super) fn fit(&mut self, cx: Context, from: ClusterId, root: bool) -> bool {
+    pub(super) fn fit(&mut self, cx: SystemView, from: ClusterId, root: bool) -> bool {
         self.found.clear();
         self.begin(cx, Action::Fit { from, root }, ClusterId::WORLD);
         self.carry(cx, from, ClusterId::WORLD);

@@ -1,7 +1,7 @@
 //! Rules 4 and 12 in their usual case: a point from two or three given distances, on the side that
 //! its prototype clearly has. Anything less clear is left to the general step.
 
-use super::{Job, Placed};
+use super::{Placed, StepJob};
 use crate::math::Scalar;
 use crate::math::tolerance::{self, GRAZING, LEVEL};
 use crate::solver::Roots;
@@ -10,7 +10,7 @@ use crate::solver::plan::StepSource;
 use crate::solver::system::{Amount, Law, NodeId};
 use crate::solver::vector::*;
 
-impl<S: Scalar> Job<'_, S> {
+impl<S: Scalar> StepJob<'_, S> {
     #[inline]
     pub(in crate::solver) fn apex(&self, target: NodeId) -> Option<Placed<S>> {
         let shadow = *self.store.prototypes.get(target.0 as usize)?;

@@ -5,7 +5,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Choice, Job, StepOutcome};
+use super::{Choice, StepJob, StepOutcome};
 use crate::math::Scalar;
 use crate::solver::Roots;
 use crate::solver::plan::StepSource;
@@ -45,7 +45,7 @@ impl<S: Scalar> BlockCache<S> {
     }
 }
 
-impl<S: Scalar> Job<'_, S> {
+impl<S: Scalar> StepJob<'_, S> {
     /// `None` in a trace, whose numbers say more than their values.
     pub(in crate::solver) fn key(&self, last: bool) -> Option<BlockKey> {
         let (cx, store) = (self.cx, self.store);

@@ -185,7 +185,7 @@ fn nearest_rotation(
     (u * Matrix3::from_diagonal(&handed) * v_t, None)
 }
 
-impl<S: Scalar> Job<'_, S> {
+impl<S: Scalar> StepJob<'_, S> {
     /// The pose is loosely determined if it rests on prototypes outside the cluster, and not at all if even those
     /// leave it open. The motion is a constant even in a trace: any other would serve as well.
     pub(in crate::solver) fn fit(

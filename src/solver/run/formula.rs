@@ -43,7 +43,7 @@ pub(super) fn is_periodic<S>(values: &[S]) -> bool {
 }
 
 struct Inversion<'a, S: Scalar> {
-    cx: Context<'a>,
+    cx: SystemView<'a>,
     view: FrameView<'a, S>,
     target: NodeId,
     periods: i32,

@@ -57,7 +57,7 @@ pub(super) struct Pick {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Intersection<S: Scalar> {
+pub(super) struct LociIntersection<S: Scalar> {
     /// Where the loci miss each other, the nearest point stands in; the caller's check rejects it.
     pub(super) roots: SmallVec<[Unknown<S>; 2]>,
     pub(super) picks: SmallVec<[Pick; 4]>,
@@ -69,7 +69,7 @@ pub(super) struct Intersection<S: Scalar> {
     pub(super) has_escaped: bool,
 }
 
-impl<S: Scalar> Intersection<S> {
+impl<S: Scalar> LociIntersection<S> {
     /// The Jacobian's determinant at `z`, whose sign tells two roots apart, and its scale. It is
     /// the orientation of a triangle or tetrahedron, or the order along a line.
     pub(super) fn orientation(
@@ -289,7 +289,7 @@ pub(super) fn intersect<S: Scalar>(
     room: Coordinates,
     loci: &[Locus<S>],
     target: NodeId,
-) -> Option<Intersection<S>> {
+) -> Option<LociIntersection<S>> {
     let loci = &loci.iter().map(Locus::resolved).collect::<SmallVec<[_; 6]>>()[..];
     // Working from a round locus' centre keeps far-off coordinates out of the squares. A much
     // smaller one would be lost in those of the first, so it takes that one's place.
@@ -346,5 +346,11 @@ pub(super) fn intersect<S: Scalar>(
     }
     let is_double = last.is_some() && roots.len() == 1;
     let has_escaped = last.is_some() && roots.is_empty();
-    Some(Intersection { roots, is_double, has_escaped, pinched: cut.missing(), picks: cut.picks })
+    Some(LociIntersection {
+        roots,
+        is_double,
+        has_escaped,
+        pinched: cut.missing(),
+        picks: cut.picks,
+    })
 }

@@ -12,7 +12,7 @@ use crate::solver::event::Degeneracy;
 use crate::solver::system::{Amount, Law, Owner, Part};
 use crate::solver::vector::{is_known, single};
 
-impl<S: Scalar> Job<'_, S> {
+impl<S: Scalar> StepJob<'_, S> {
     pub(in crate::solver) fn isolate(&self, target: NodeId) -> StepOutcome<S> {
         let mut solved = self.plan.atoms(self.index).enumerate().filter_map(|(index, id)| {
             Some((index, id, self.solve_for(target, id, self.values(), PERIODS)?))

@@ -1,6 +1,6 @@
 //! What each source says about a step's target: its value outright, or loci that it lies on.
 //!
-//! A source with two forms is read in the one that `positive` picks, as in `Context::side`.
+//! A source with two forms is read in the one that `positive` picks, as in `SystemView::side`.
 
 use smallvec::SmallVec;
 
@@ -160,7 +160,7 @@ impl<S: Scalar> Target<'_, S> {
             Law::Along(u, v, sense) => signed(self.at(self.other(u, v)), agrees(sense)),
             Law::Heading { from, to, .. } => self.heading(id, from, to),
             Law::MirrorToward { u, v, mirror } => signed(
-                Context::reflect_toward(self.at(self.other(u, v)), self.at(mirror)),
+                SystemView::reflect_toward(self.at(self.other(u, v)), self.at(mirror)),
                 positive,
             ),
             Law::Square(u, v) if cx.dimensions == 2 => {

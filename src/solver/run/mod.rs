@@ -27,7 +27,7 @@ use smallvec::{SmallVec, smallvec};
 pub(super) use store::{Run, Store};
 
 use super::plan::{ClusterId, Frames, Plan, Spent, StepSource};
-use super::system::{AtomId, Context, NodeId, NodeValues};
+use super::system::{AtomId, NodeId, NodeValues, SystemView};
 use super::vector::{Vector, is_known, missing};
 use super::{Roots, TermId};
 use crate::math::Scalar;
@@ -127,8 +127,8 @@ impl<S: Scalar> StepOutcome<S> {
 
 /// One step, with all that it may read.
 #[derive(Clone, Copy)]
-pub(super) struct Job<'a, S: Scalar> {
-    pub(super) cx: Context<'a>,
+pub(super) struct StepJob<'a, S: Scalar> {
+    pub(super) cx: SystemView<'a>,
     pub(super) frames: &'a Frames,
     pub(super) plan: &'a Plan,
     pub(super) store: &'a Store<S>,
@@ -136,7 +136,7 @@ pub(super) struct Job<'a, S: Scalar> {
     pub(super) roots: Roots,
 }
 
-impl<'a, S: Scalar> Job<'a, S> {
+impl<'a, S: Scalar> StepJob<'a, S> {
     pub(super) fn cluster(&self) -> ClusterId {
         self.plan.steps[self.index].cluster
     }
@@ -195,7 +195,7 @@ impl<'a, S: Scalar> Job<'a, S> {
 /// The values or the shadows of one cluster, with up to two nodes on trial.
 #[derive(Clone, Copy)]
 pub(super) struct FrameView<'a, S: Scalar> {
-    cx: Context<'a>,
+    cx: SystemView<'a>,
     frames: &'a Frames,
     cluster: ClusterId,
     slots: &'a [Vector<S>],

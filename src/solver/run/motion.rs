@@ -13,7 +13,7 @@ use crate::solver::vector::*;
 /// A vector in the frame that moves, and what it must become.
 type Pair<S> = [Vector<S>; 2];
 
-impl<S: Scalar> Job<'_, S> {
+impl<S: Scalar> StepJob<'_, S> {
     pub(in crate::solver) fn merge(&self, from: ClusterId, trigger: NodeId) -> StepOutcome<S> {
         let (here, there) = (self.values(), self.values().of(from));
         let shared = || {

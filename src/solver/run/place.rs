@@ -69,7 +69,7 @@ struct Setting<S: Scalar> {
 }
 
 struct Placing<'a, S: Scalar> {
-    job: &'a Job<'a, S>,
+    job: &'a StepJob<'a, S>,
     target: Target<'a, S>,
     /// The target among the shadows, with its prototype on trial.
     shadow: Target<'a, S>,
@@ -86,7 +86,7 @@ struct Placing<'a, S: Scalar> {
     contact: Option<TangentPoint>,
 }
 
-impl<S: Scalar> Job<'_, S> {
+impl<S: Scalar> StepJob<'_, S> {
     pub(in crate::solver) fn place(
         &self,
         node: NodeId,
@@ -153,7 +153,7 @@ impl<S: Scalar> Job<'_, S> {
 }
 
 impl<'a, S: Scalar> Placing<'a, S> {
-    fn new(job: &'a Job<'a, S>, node: NodeId, joint: bool, gauge: Gauge) -> Self {
+    fn new(job: &'a StepJob<'a, S>, node: NodeId, joint: bool, gauge: Gauge) -> Self {
         let target = Target {
             node,
             joint,
@@ -334,7 +334,7 @@ impl<'a, S: Scalar> Placing<'a, S> {
 
     /// The sources that it takes to leave the target no freedom. Where flat loci and differences
     /// give one root, a round locus would have done in place of the last of them.
-    fn used(&self, intersection: &Intersection<S>, setting: &Setting<S>) -> u64 {
+    fn used(&self, intersection: &LociIntersection<S>, setting: &Setting<S>) -> u64 {
         let is_flat = |pick: &Pick| matches!(setting.loci[pick.locus], Locus::Flat { .. });
         let is_spare =
             |last: &&Pick| last.less.is_some() || self.part() == Part::Direction && is_flat(last);
@@ -349,7 +349,7 @@ impl<'a, S: Scalar> Placing<'a, S> {
     /// Whether the first of two roots has the orientation that the prototype has.
     fn first_agrees(
         &self,
-        intersection: &Intersection<S>,
+        intersection: &LociIntersection<S>,
         setting: &Setting<S>,
         signs: u32,
     ) -> PrototypeSign {

@@ -5,7 +5,7 @@
 //! the new cells stick out of the old frame. So a distance that runs one way both at the defaults
 //! and at the present values keeps that way, whatever the mixture has.
 
-use super::Job;
+use super::StepJob;
 use crate::interrupt::Interrupted;
 use crate::math::{BinaryOp, Scalar, Shape, Space};
 use crate::solver::event::Degeneracy;
@@ -15,7 +15,7 @@ use crate::solver::system::{Amount, AtomId, Law, NodeId, NodeValues, Owner, Sens
 use crate::solver::vector::*;
 use crate::solver::{Defaults, Roots};
 
-impl<S: Scalar> Job<'_, S> {
+impl<S: Scalar> StepJob<'_, S> {
     /// The slots whose values the step is to take for their shadows, each with its shadow.
     pub(in crate::solver) fn stale_shadows(
         &self,

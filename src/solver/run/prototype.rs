@@ -5,14 +5,14 @@ use std::f64::consts::TAU;
 use super::Store;
 use crate::math::{Scalar, Shape};
 use crate::solver::system::{
-    Amount, AtomId, Context, Law, NodeId, NodeValues, Owner, Part, TermDependence,
+    Amount, AtomId, Law, NodeId, NodeValues, Owner, Part, SystemView, TermDependence,
 };
 use crate::solver::term::Leaves;
 use crate::solver::vector::*;
 use crate::solver::{Element, ElementId, Relation, Term, TermId, Variable, VariableId};
 
 struct Prototypes<'a, S: Scalar> {
-    cx: Context<'a>,
+    cx: SystemView<'a>,
     terms: &'a [S],
     nodes: Vec<Vector<S>>,
     varies: bool,
@@ -206,7 +206,7 @@ impl<S: Scalar> Prototypes<'_, S> {
 
 impl<S: Scalar> Store<S> {
     /// Works out `prototypes`, and the shadows of the given nodes.
-    pub(super) fn draw(&mut self, cx: Context) {
+    pub(super) fn draw(&mut self, cx: SystemView) {
         let has_prototype = |e: &Element| e.near.is_some() || e.near_radius.is_some();
         let has_unknowns = cx.given.as_slice().contains(&false);
         if !has_unknowns && !cx.problem.elements.as_slice().iter().any(has_prototype) {

@@ -9,7 +9,7 @@ use super::block_cache::BlockCache;
 use super::{Choice, Motion, Placed, StepReport};
 use crate::math::Scalar;
 use crate::solver::plan::{Plan, SlotId, StepSource};
-use crate::solver::system::{Context, NodeId, Splice, TermDependence};
+use crate::solver::system::{NodeId, Splice, SystemView, TermDependence};
 use crate::solver::vector::*;
 use crate::solver::{ElementId, Figure, Term, TermId, Variable, VariableId, term};
 
@@ -64,7 +64,7 @@ fn are_same<S: Scalar>(a: Vector<S>, b: Vector<S>) -> bool {
 
 impl<S: Scalar> Store<S> {
     /// A `traced` variable has that value, whatever the problem says.
-    pub(in crate::solver) fn new(cx: Context, traced: Option<(VariableId, S)>) -> Self {
+    pub(in crate::solver) fn new(cx: SystemView, traced: Option<(VariableId, S)>) -> Self {
         let count = cx.nodes.len();
         let mut store = Self {
             terms: Vec::with_capacity(cx.problem.terms.len()),
@@ -95,7 +95,7 @@ impl<S: Scalar> Store<S> {
         store
     }
 
-    fn read_variables(&mut self, cx: Context) {
+    fn read_variables(&mut self, cx: SystemView) {
         for (id, variable) in cx.problem.variables.iter() {
             if let Variable::Given(value) = *variable {
                 self.values[id.0 as usize] = single(S::constant(value));
@@ -103,7 +103,7 @@ impl<S: Scalar> Store<S> {
         }
     }
 
-    fn place_world(&mut self, cx: Context) {
+    fn place_world(&mut self, cx: SystemView) {
         for element in (0..=ElementId::XY.0).map(ElementId) {
             let at = cx.positions[element];
             self.values[at.0 as usize] = Vector::zeros();
@@ -118,7 +118,7 @@ impl<S: Scalar> Store<S> {
 
     /// The value of a term, from those of its operands among `terms`.
     #[inline(always)]
-    fn work_out(&self, cx: Context, id: TermId, terms: &[S]) -> S {
+    fn work_out(&self, cx: SystemView, id: TermId, terms: &[S]) -> S {
         match cx.problem.terms[id] {
             Term::Constant(value) if value.is_finite() => S::constant(value),
             _ if cx.dependence[id] == TermDependence::Unknown => S::constant(f64::NAN),
@@ -127,7 +127,7 @@ impl<S: Scalar> Store<S> {
         }
     }
 
-    fn work_out_as_drawn(&self, cx: Context, id: TermId) -> S {
+    fn work_out_as_drawn(&self, cx: SystemView, id: TermId) -> S {
         match (cx.dependence[id], cx.problem.terms[id]) {
             (TermDependence::Varying, Term::Variable(variable))
                 if let Some(value) = cx.problem.drawn_value(variable) =>
@@ -140,7 +140,7 @@ impl<S: Scalar> Store<S> {
     }
 
     /// Works out the terms that have been added since the last call.
-    pub(in crate::solver) fn follow_terms(&mut self, cx: Context) {
+    pub(in crate::solver) fn follow_terms(&mut self, cx: SystemView) {
         for id in cx.problem.terms.ids().skip(self.terms.len()) {
             let value = self.work_out(cx, id, &self.terms);
             self.terms.push(value);
@@ -157,7 +157,7 @@ impl<S: Scalar> Store<S> {
     }
 
     /// Takes in the variables' new values and guesses.
-    pub(in crate::solver) fn refresh(&mut self, cx: Context) {
+    pub(in crate::solver) fn refresh(&mut self, cx: SystemView) {
         self.clock += 1;
         self.read_variables(cx);
         for &id in &cx.varying {
@@ -208,7 +208,7 @@ impl<S: Scalar> Store<S> {
     }
 
     #[inline(always)]
-    pub(in crate::solver) fn is_fresh(&self, cx: Context, plan: &Plan, index: usize) -> bool {
+    pub(in crate::solver) fn is_fresh(&self, cx: SystemView, plan: &Plan, index: usize) -> bool {
         let (since, step) = (self.runs[index].stamp, &plan.steps[index]);
         let is_term_fresh = |term: &TermId| self.term_stamps[term.0 as usize] <= since;
         let atoms = || plan.sources(index).iter().flat_map(|source| source.atoms());
@@ -218,7 +218,7 @@ impl<S: Scalar> Store<S> {
             && (!step.varying || atoms().all(|id| cx.atoms[id].varying.iter().all(is_term_fresh)))
     }
 
-    fn are_prototypes_fresh(&self, cx: Context, plan: &Plan, index: usize) -> bool {
+    fn are_prototypes_fresh(&self, cx: SystemView, plan: &Plan, index: usize) -> bool {
         let since = self.runs[index].stamp;
         let is_fresh = |node: &NodeId| self.prototype_stamps[node.0 as usize] <= since;
         plan.outputs(index).iter().all(is_fresh)
@@ -261,7 +261,7 @@ impl<S: Scalar> Store<S> {
     /// `is_sure`, a value stands in for a missing shadow.
     pub(in crate::solver) fn set_down<'a>(
         &mut self,
-        cx: Context,
+        cx: SystemView,
         members: impl Iterator<Item = (&'a SlotId, &'a NodeId)>,
         motion: &Motion<S>,
         loose: bool,
@@ -303,7 +303,7 @@ impl<S: Scalar> Store<S> {
     }
 
     /// Whether all that a step reads is just as the prototype has it.
-    pub(in crate::solver) fn is_as_drawn(&self, cx: Context, plan: &Plan, index: usize) -> bool {
+    pub(in crate::solver) fn is_as_drawn(&self, cx: SystemView, plan: &Plan, index: usize) -> bool {
         let atoms = plan.sources(index).iter().flat_map(|source| source.atoms());
         let mut terms = atoms.flat_map(|id| &cx.atoms[id].varying).map(|term| term.0 as usize);
         let mut slots = plan.inputs(index).iter().map(|slot| slot.0 as usize);
@@ -312,7 +312,7 @@ impl<S: Scalar> Store<S> {
     }
 
     /// Copies the world's slots into a figure, reusing its memory.
-    pub(in crate::solver) fn read_figure(&self, cx: Context, figure: &mut Figure<S>) {
+    pub(in crate::solver) fn read_figure(&self, cx: SystemView, figure: &mut Figure<S>) {
         let node = |node: NodeId| self.values[node.0 as usize];
         let mut shapes = std::mem::take(&mut figure.shapes).into_vec();
         shapes.clear();

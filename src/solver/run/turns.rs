@@ -20,7 +20,7 @@ fn span<S: Scalar>(numbers: &[S]) -> [f64; 2] {
     [values().fold(f64::INFINITY, f64::min), values().fold(f64::NEG_INFINITY, f64::max)]
 }
 
-impl<S: Scalar> Job<'_, S> {
+impl<S: Scalar> StepJob<'_, S> {
     /// Takes more periods until the candidates reach a turn past zero, the unknown's guess and all
     /// that it or a follower is compared with. Gives how many it took, and whether they are enough.
     pub(super) fn widen(

@@ -8,7 +8,7 @@ use reader::StepReader;
 
 use super::run::StepReport;
 use super::state::{PlanState, figures};
-use super::system::Context;
+use super::system::SystemView;
 use super::*;
 use crate::interrupt::Interrupted;
 
@@ -80,7 +80,7 @@ impl Rule {
 
 /// What a step places or reads.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Quantity {
+pub(crate) enum PlanItem {
     Position(ElementId),
     Direction(ElementId),
     Radius(ElementId),
@@ -104,8 +104,8 @@ pub(crate) struct StepSummary {
     /// The cluster that it adds to, and those that it absorbs.
     pub(crate) cluster: usize,
     pub(crate) absorbs: Vec<usize>,
-    pub(crate) outputs: Vec<Quantity>,
-    pub(crate) inputs: Vec<Quantity>,
+    pub(crate) outputs: Vec<PlanItem>,
+    pub(crate) inputs: Vec<PlanItem>,
     /// The earlier moves whose results it reads.
     pub(crate) needs: Vec<usize>,
     /// The constraints that it solves, and those that it only checks.
@@ -122,7 +122,7 @@ impl StepSummary {
     /// this one has turned.
     fn leads_to(&self, next: &Self) -> bool {
         let is_one_element = matches!((&self.outputs[..], &next.outputs[..]),
-            ([Quantity::Direction(a)], [Quantity::Position(b)]) if a == b);
+            ([PlanItem::Direction(a)], [PlanItem::Position(b)]) if a == b);
         self.cluster == next.cluster
             && (self.roots, next.roots) == (1, 1)
             && match (self.rule, next.rule) {
@@ -158,7 +158,7 @@ impl Solver {
     pub(crate) fn summary(&self, roots: Roots) -> Result<PlanSummary, Interrupted> {
         let problem = self.problem();
         let PlanState { system, mut planner, mut store, .. } = PlanState::new(problem);
-        let cx = Context { problem, system: &system };
+        let cx = SystemView { problem, system: &system };
         let mut freedoms = usize::MAX;
         let ending = figures(cx, &mut planner, &mut store, roots, &mut |_, count| {
             freedoms = count.freedoms;

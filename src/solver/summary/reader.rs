@@ -1,21 +1,21 @@
 //! Telling which rule a step of the plan is, and what it places from what.
 
-use super::{ClusterKind, Quantity, Rule, StepSummary};
+use super::{ClusterKind, PlanItem, Rule, StepSummary};
 use crate::solver::plan::{Action, ClusterId, Gauge, Planner, StepSource, StepStatus};
 use crate::solver::run::StepReport;
-use crate::solver::system::{Amount, AtomId, Context, Law, NodeId, Owner, Part};
+use crate::solver::system::{Amount, AtomId, Law, NodeId, Owner, Part, SystemView};
 use crate::solver::{ConstraintId, Relation, sorted};
 
 #[derive(Clone, Copy)]
 pub(super) struct StepReader<'a> {
-    pub(super) cx: Context<'a>,
+    pub(super) cx: SystemView<'a>,
     pub(super) planner: &'a Planner,
 }
 
 impl StepReader<'_> {
     pub(super) fn kind(self, cluster: ClusterId) -> ClusterKind {
         let frame = &self.planner.frames.clusters[cluster];
-        let is_body = |&&node: &&NodeId| matches!(self.quantity(node), Some(Quantity::Position(_)));
+        let is_body = |&&node: &&NodeId| matches!(self.quantity(node), Some(PlanItem::Position(_)));
         match frame.members.iter().filter(is_body).count() {
             _ if cluster == ClusterId::WORLD => ClusterKind::World,
             _ if frame.is_scalable() => ClusterKind::Scalable,
@@ -24,21 +24,21 @@ impl StepReader<'_> {
         }
     }
 
-    fn quantity(self, node: NodeId) -> Option<Quantity> {
+    fn quantity(self, node: NodeId) -> Option<PlanItem> {
         match (self.cx.nodes[node].owner, self.cx.part(node)) {
-            (Owner::Element(element), Part::Direction) => Some(Quantity::Direction(element)),
-            (Owner::Element(element), Part::Radius) => Some(Quantity::Radius(element)),
-            (Owner::Element(element), _) => Some(Quantity::Position(element)),
-            (Owner::Variable(variable), _) => Some(Quantity::Variable(variable)),
-            (Owner::Ray(from, to), Part::Direction) => Some(Quantity::Leg(from, to)),
-            (Owner::Measure(_), _) => self.cx.measure_of(node).map(Quantity::Measure),
+            (Owner::Element(element), Part::Direction) => Some(PlanItem::Direction(element)),
+            (Owner::Element(element), Part::Radius) => Some(PlanItem::Radius(element)),
+            (Owner::Element(element), _) => Some(PlanItem::Position(element)),
+            (Owner::Variable(variable), _) => Some(PlanItem::Variable(variable)),
+            (Owner::Ray(from, to), Part::Direction) => Some(PlanItem::Leg(from, to)),
+            (Owner::Measure(_), _) => self.cx.measure_of(node).map(PlanItem::Measure),
             (Owner::Ray(..) | Owner::Coordinates(_), _) => None,
         }
     }
 
     /// Steps that only lay a hidden ray through its points, or that came to nothing, are left out.
     pub(super) fn is_worth_showing(self, index: usize, step: &StepSummary) -> bool {
-        let is_hidden = step.outputs.iter().all(|quantity| matches!(quantity, Quantity::Leg(..)));
+        let is_hidden = step.outputs.iter().all(|quantity| matches!(quantity, PlanItem::Leg(..)));
         let has_constraints = !(step.solves.is_empty() && step.checks.is_empty());
         let is_bookkeeping = matches!(step.rule, Rule::Outright | Rule::Check | Rule::Loci);
         self.planner.plan.steps[index].status != Some(StepStatus::Open)
@@ -120,7 +120,7 @@ impl StepReader<'_> {
             Action::Block { .. } => {
                 let bodies = plan.outputs(index).iter().filter_map(|&node| self.quantity(node));
                 let bodies =
-                    bodies.filter(|quantity| !matches!(quantity, Quantity::Leg(..))).count();
+                    bodies.filter(|quantity| !matches!(quantity, PlanItem::Leg(..))).count();
                 let laws = [
                     has(|law| matches!(law, Law::Apart { .. })),
                     has(|law| matches!(law, Law::Angle { .. })),

@@ -16,14 +16,14 @@ const MOST_AT_A_POINT: usize = 16;
 
 /// Everything goes by its position.
 #[derive(Clone, Copy, Debug)]
-pub(in crate::solver) struct Contact {
+pub(in crate::solver) struct TangentContact {
     /// A point, or a line along which cylinders and planes touch.
     pub(in crate::solver) point: NodeId,
     pub(in crate::solver) round: NodeId,
     pub(in crate::solver) other: NodeId,
 }
 
-impl Context<'_> {
+impl SystemView<'_> {
     /// The carrier that the atom puts a point or a ruling on.
     pub(in crate::solver) fn carrier_of(self, id: AtomId, point: NodeId) -> Option<NodeId> {
         let is_point = self.part(point) == Part::Point;
@@ -110,7 +110,7 @@ impl Context<'_> {
         self,
         point: NodeId,
         placed: impl Fn(NodeId) -> Option<Vector>,
-    ) -> Vec<(Contact, [AtomId; 3])> {
+    ) -> Vec<(TangentContact, [AtomId; 3])> {
         let (carriers, mut contacts) = (self.carriers_at(point), Vec::new());
         for &(on_round, _, round) in carriers.iter().filter(|it| self.partner(it.2).is_some()) {
             for &(on_other, _, other) in carriers.iter().filter(|it| it.2 != round) {
@@ -122,21 +122,21 @@ impl Context<'_> {
                     Some(_) => [on_other, on_round, tangency],
                     None => [on_round, tangency, on_other],
                 };
-                contacts.push((Contact { point, round, other }, atoms));
+                contacts.push((TangentContact { point, round, other }, atoms));
             }
             let mut touches: Vec<_> = self.touches_at([round, point], &placed).collect();
             touches.retain(|&(_, other)| carriers.iter().all(|it| it.2 != other));
             touches.sort_unstable_by(|a, b| self.order(a.0, b.0));
             contacts.extend(touches.into_iter().map(|(tangency, other)| {
-                (Contact { point, round, other }, [on_round, on_round, tangency])
+                (TangentContact { point, round, other }, [on_round, on_round, tangency])
             }));
         }
         contacts
     }
 }
 
-impl Contact {
-    pub(in crate::solver) fn nodes(self, cx: Context) -> SmallVec<[NodeId; 8]> {
+impl TangentContact {
+    pub(in crate::solver) fn nodes(self, cx: SystemView) -> SmallVec<[NodeId; 8]> {
         let mut nodes: SmallVec<_> = smallvec![self.point, self.round, self.other];
         for carrier in [self.round, self.other] {
             nodes.extend(cx.part(carrier).is_directed().then(|| carrier.toward()));
@@ -146,7 +146,12 @@ impl Contact {
     }
 
     /// From the centre or axis of the round carrier to a position.
-    fn spoke<S: Scalar>(self, cx: Context, to: NodeId, reading: &impl NodeValues<S>) -> Vector<S> {
+    fn spoke<S: Scalar>(
+        self,
+        cx: SystemView,
+        to: NodeId,
+        reading: &impl NodeValues<S>,
+    ) -> Vector<S> {
         let gap = reading.node(to) - reading.node(self.round);
         match cx.part(self.round) {
             Part::Axis => across(gap, reading.node(self.round.toward())),
@@ -157,7 +162,7 @@ impl Contact {
     /// The normal, as the two carriers alone have it.
     pub(in crate::solver) fn normal<S: Scalar>(
         self,
-        cx: Context,
+        cx: SystemView,
         reading: &impl NodeValues<S>,
     ) -> Vector<S> {
         let Some(radius) = cx.partner(self.other) else { return reading.node(self.other.toward()) };
@@ -170,7 +175,7 @@ impl Contact {
     /// The `reference` is near the normal.
     pub(in crate::solver) fn residuals<S: Scalar>(
         self,
-        cx: Context,
+        cx: SystemView,
         reference: Vector,
         reading: &impl NodeValues<S>,
     ) -> Rows<S> {

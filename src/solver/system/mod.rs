@@ -19,7 +19,7 @@ mod splice;
 use std::cmp::Ordering;
 use std::ops::{Deref, Range};
 
-pub(super) use contact::Contact;
+pub(super) use contact::TangentContact;
 pub(super) use edit::Hidden;
 pub(super) use residual::{Mode, NodeValues, Rows, misalignment, offsets_across};
 use rustc_hash::FxHashMap;
@@ -407,12 +407,12 @@ impl System {
 
 /// A system with the problem that it was made from.
 #[derive(Clone, Copy)]
-pub(super) struct Context<'a> {
+pub(super) struct SystemView<'a> {
     pub(super) problem: &'a Problem,
     pub(super) system: &'a System,
 }
 
-impl Deref for Context<'_> {
+impl Deref for SystemView<'_> {
     type Target = System;
 
     #[inline]
@@ -421,7 +421,7 @@ impl Deref for Context<'_> {
     }
 }
 
-impl Context<'_> {
+impl SystemView<'_> {
     /// The inequalities between this number and constants.
     pub(super) fn limits(self, node: NodeId) -> impl Iterator<Item = AtomId> {
         self.system.incident[node].iter().copied().filter(move |&id| {

@@ -25,7 +25,7 @@ pub(in crate::solver) trait NodeValues<S: Scalar> {
 
 #[derive(Clone, Copy, Debug)]
 pub(in crate::solver) struct Mode {
-    /// The sign of [`Context::side`].
+    /// The sign of [`SystemView::side`].
     pub(in crate::solver) positive: bool,
     /// Two axes are parallel.
     parallel: bool,
@@ -37,7 +37,7 @@ pub(in crate::solver) struct Mode {
 
 /// A reading as terms see it.
 struct Terms<'a, R> {
-    cx: Context<'a>,
+    cx: SystemView<'a>,
     reading: &'a R,
     /// Measures are read from their nodes.
     by_node: bool,
@@ -88,7 +88,7 @@ pub(in crate::solver) fn offsets_across<S: Scalar>(
     carried_basis(u, reference).iter().map(|e| e.dot(&gap)).collect()
 }
 
-impl Context<'_> {
+impl SystemView<'_> {
     #[inline(always)]
     pub(in crate::solver) fn shape<S: Scalar>(
         self,

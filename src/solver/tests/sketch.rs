@@ -1,6 +1,6 @@
 //! Random figures, and claims of every kind that are true of them.
 
-use super::super::system::{Context, NodeId, NodeValues, Owner, Part, System};
+use super::super::system::{NodeId, NodeValues, Owner, Part, System, SystemView};
 use super::super::vector::{Vector, single};
 use super::super::*;
 use crate::arena::Arena;
@@ -147,7 +147,7 @@ impl Sketch {
             key: 0,
         });
         let system = System::new(&problem, None);
-        let reading = (Context { problem: &problem, system: &system }, self);
+        let reading = (SystemView { problem: &problem, system: &system }, self);
         system.atoms.ids().all(|atom| reading.0.holds(atom, false, &reading))
     }
 
@@ -174,7 +174,7 @@ impl Sketch {
     }
 }
 
-impl NodeValues<f64> for (Context<'_>, &Sketch) {
+impl NodeValues<f64> for (SystemView<'_>, &Sketch) {
     fn node(&self, node: NodeId) -> Vector {
         let (cx, Sketch { shapes, .. }) = self;
         let Owner::Element(id) = cx.nodes[node].owner else { unreachable!("it is a pairing") };

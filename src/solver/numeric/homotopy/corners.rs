@@ -1,7 +1,7 @@
 //! Unknown angles as directions in the plane, which multiply as complex numbers where the angles
 //! add.
 
-use super::laws::{AngleLegs, Bearing, Laws};
+use super::laws::{AnglePolynomials, Bearing, Laws};
 use super::linear::Linear;
 use super::numbers::Style;
 use super::polynomial::{Polynomial, PolynomialVector, is_small};
@@ -9,7 +9,7 @@ use super::unknowns::NodePolynomials;
 use crate::solver::system::AngleForm;
 use crate::solver::vector::{Vector, cos_sin};
 
-impl AngleLegs {
+impl AnglePolynomials {
     pub(super) fn new([u, v]: [NodePolynomials; 2], form: AngleForm) -> Self {
         let (dot, cross) = (u.value.dot(&v.value), u.value.cross(&v.value));
         Self { dot, cross, norms: u.scalar * &v.scalar, form, bearing: None }
@@ -27,7 +27,7 @@ fn turned(from: Bearing, [cos, sin]: &Bearing, times: f64) -> Option<Bearing> {
 
 impl Laws<'_> {
     /// Takes note of the corner that an unknown measures, and ties its variables to that.
-    pub(super) fn measure(&mut self, place: usize, corner: AngleLegs) -> Option<()> {
+    pub(super) fn measure(&mut self, place: usize, corner: AnglePolynomials) -> Option<()> {
         self.corners.insert(place, corner).is_none().then_some(())?;
         if let Some((phase, parts)) = self.phase(place) {
             let [_, sine] = turned(self.corner(place)?, &phase, -parts)?;
@@ -44,7 +44,7 @@ impl Laws<'_> {
     }
 
     fn corner(&mut self, place: usize) -> Option<Bearing> {
-        let AngleLegs { dot, cross, form, bearing, .. } = self.corners.get(&place)?.clone();
+        let AnglePolynomials { dot, cross, form, bearing, .. } = self.corners.get(&place)?.clone();
         if bearing.is_some() {
             return bearing;
         }

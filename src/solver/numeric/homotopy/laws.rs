@@ -19,7 +19,7 @@ pub(super) type Bearing = [Polynomial; 2];
 
 /// The two directions that an angle lies between.
 #[derive(Clone)]
-pub(super) struct AngleLegs {
+pub(super) struct AnglePolynomials {
     pub(super) dot: Polynomial,
     pub(super) cross: PolynomialVector,
     /// The product of their squared lengths.
@@ -35,7 +35,7 @@ pub(super) struct Laws<'a> {
     /// One of each pair is zero.
     pub(super) forks: Vec<[Polynomial; 2]>,
     /// Each unknown angle that a law measures, by its place.
-    pub(super) corners: BTreeMap<usize, AngleLegs>,
+    pub(super) corners: BTreeMap<usize, AnglePolynomials>,
 }
 
 impl<'a> Laws<'a> {
@@ -131,7 +131,7 @@ impl<'a> Laws<'a> {
     }
 
     /// Puts the point where a circle or sphere has the other carrier's normal, or the opposite one.
-    fn contact(&mut self, Contact { point, round, other }: Contact) {
+    fn contact(&mut self, TangentContact { point, round, other }: TangentContact) {
         let spoke = self.at(point).less(&self.at(round));
         match self.block().cx.part(other) {
             Part::Point => {
@@ -171,7 +171,7 @@ impl<'a> Laws<'a> {
                     value: v.value.scaled(if flipped { -1.0 } else { 1.0 }),
                     ..v
                 };
-                let corner = AngleLegs::new([self.form(u), v], form);
+                let corner = AnglePolynomials::new([self.form(u), v], form);
                 match self.unknown(amount) {
                     Some(place) => self.measure(place, corner)?,
                     None => self.angle(corner, self.amount(amount).as_constant()?),
@@ -215,7 +215,11 @@ impl<'a> Laws<'a> {
         Some(block.place_of(node)).filter(|&place| place < block.unknowns)
     }
 
-    fn angle(&mut self, AngleLegs { dot, cross, norms, form, .. }: AngleLegs, size: f64) {
+    fn angle(
+        &mut self,
+        AnglePolynomials { dot, cross, norms, form, .. }: AnglePolynomials,
+        size: f64,
+    ) {
         let (cos, sin) = cos_sin(size);
         let (cos, sin) = if form == AngleForm::Elevation { (sin, cos) } else { (cos, sin) };
         let turned = |sin: f64| cross.0[2].clone() * cos - &(dot.clone() * sin);

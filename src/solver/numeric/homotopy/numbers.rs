@@ -35,7 +35,7 @@ pub(super) enum Style {
     /// It follows from other numbers.
     Linked,
     /// An angle that is read off the figure.
-    AngleLegs,
+    AnglePolynomials,
     /// Two variables stand for the cosine and sine of one of so many equal parts of it.
     Phase(u8),
 }
@@ -159,7 +159,7 @@ impl Numbers {
         let multiples = periodic.filter_map(|form| form.terms.get(&place).copied());
         let (is_read, parts) = (multiples.clone().next().is_some(), denominator(multiples)?);
         self.styles[place] =
-            if is_free || is_read { Style::Phase(parts) } else { Style::AngleLegs };
+            if is_free || is_read { Style::Phase(parts) } else { Style::AnglePolynomials };
         self.periods.extend(is_free.then_some((place, TAU * f64::from(parts))));
         Some(())
     }

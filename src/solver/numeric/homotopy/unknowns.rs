@@ -165,7 +165,7 @@ impl<'a> Unknowns<'a> {
             Part::Radius | Part::Scalar => match self.numbers.styles[place] {
                 Style::Plain => PolynomialVector::single(self.variable(block.size)?),
                 Style::Square => PolynomialVector::single(self.variable(block.size * block.size)?),
-                Style::Linked | Style::AngleLegs => PolynomialVector::default(),
+                Style::Linked | Style::AnglePolynomials => PolynomialVector::default(),
                 Style::Phase(_) => {
                     let phase = PolynomialVector([
                         self.variable(1.0)?,

@@ -66,7 +66,7 @@ pub(in crate::solver::numeric) struct Equation {
     /// It is on two axes that will be parallel, whatever the prototype has.
     pub(in crate::solver::numeric) is_parallel: bool,
     /// What is solved in its place.
-    pub(in crate::solver::numeric) contact: Option<Contact>,
+    pub(in crate::solver::numeric) contact: Option<TangentContact>,
 }
 
 /// The smooth form of every equation, and the direction that each tie is measured across.
@@ -76,7 +76,7 @@ pub(in crate::solver::numeric) struct Modes {
 }
 
 pub(in crate::solver::numeric) struct Block<'a> {
-    pub(in crate::solver::numeric) cx: Context<'a>,
+    pub(in crate::solver::numeric) cx: SystemView<'a>,
     pub(in crate::solver::numeric) given: &'a dyn Fn(TermId) -> f64,
     pub(in crate::solver::numeric) nodes: Vec<NodeId>,
     pub(in crate::solver::numeric) unknowns: usize,

@@ -10,7 +10,7 @@ use super::setup::structure;
 use crate::interrupt::Interrupted;
 use crate::math::Scalar;
 use crate::solver::plan::{ClusterId, StepSource};
-use crate::solver::run::{Determinacy, Job, Motion};
+use crate::solver::run::{Determinacy, Motion, StepJob};
 use crate::solver::system::{NodeId, NodeValues, Part};
 use crate::solver::vector::*;
 use crate::solver::{TermId, sorted};
@@ -23,7 +23,7 @@ const SHARES: (f64, f64) = (0.1, 0.02);
 /// The best motion, which is no hold if another does as well. `rough` suits the members' own
 /// prototypes.
 pub(in crate::solver) fn free_pose<S: Scalar>(
-    job: &Job<S>,
+    job: &StepJob<S>,
     cluster: ClusterId,
     rough: Motion,
 ) -> Result<(Motion, Determinacy), Interrupted> {

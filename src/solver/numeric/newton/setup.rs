@@ -7,7 +7,7 @@ use crate::math::Scalar;
 use crate::math::random::Random;
 use crate::math::tolerance::LEVEL;
 use crate::solver::plan::{ClusterId, StepSource};
-use crate::solver::run::{Determinacy, Job, Likeness, Motion};
+use crate::solver::run::{Determinacy, Likeness, Motion, StepJob};
 use crate::solver::system::*;
 use crate::solver::vector::*;
 use crate::solver::{TermId, sorted};
@@ -30,7 +30,7 @@ pub(in crate::solver::numeric) struct Setup<'a> {
 
 impl<'a> Setup<'a> {
     pub(in crate::solver::numeric) fn new<S: Scalar>(
-        job: &Job<'a, S>,
+        job: &StepJob<'a, S>,
         given: &'a dyn Fn(TermId) -> f64,
     ) -> Self {
         let (block, clusters) = structure(job, job.sources(), given);
@@ -244,7 +244,7 @@ fn follow_inputs(block: &Block, nodes: &mut [Vector], inputs: &[Vector]) -> Moti
 }
 
 pub(in crate::solver::numeric) fn structure<'a, S: Scalar>(
-    job: &Job<'a, S>,
+    job: &StepJob<'a, S>,
     sources: &[StepSource],
     given: &'a dyn Fn(TermId) -> f64,
 ) -> (Block<'a>, Vec<ClusterId>) {
@@ -308,7 +308,7 @@ pub(in crate::solver::numeric) fn structure<'a, S: Scalar>(
 
 /// Whether the atom is a distance between axes that have been placed parallel, or that a short
 /// chain of atoms makes so.
-fn is_parallel<S: Scalar>(job: &Job<S>, id: AtomId) -> bool {
+fn is_parallel<S: Scalar>(job: &StepJob<S>, id: AtomId) -> bool {
     const MOST_DIRECTIONS: usize = 32;
     let cx = job.cx;
     let Law::Apart { a, b, .. } = cx.atoms[id].law else { return false };
@@ -332,7 +332,7 @@ fn is_parallel<S: Scalar>(job: &Job<S>, id: AtomId) -> bool {
 }
 
 /// The pose that lays a cluster on its shifted prototype, and how well that holds it.
-fn pose<S: Scalar>(job: &Job<S>, cluster: ClusterId, shift: &Motion) -> (Motion, Determinacy) {
+fn pose<S: Scalar>(job: &StepJob<S>, cluster: ClusterId, shift: &Motion) -> (Motion, Determinacy) {
     let (frame, values, shadows) =
         (&job.frames.clusters[cluster], job.values().of(cluster), job.shadows().of(cluster));
     let mut likeness = Likeness::default();

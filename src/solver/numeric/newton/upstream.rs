@@ -10,7 +10,7 @@ use crate::interrupt::Interrupted;
 use crate::math::Scalar;
 use crate::math::tolerance::{LEVEL, RANK, SAME_ROOT};
 use crate::solver::plan::StepSource;
-use crate::solver::run::{Job, Likeness};
+use crate::solver::run::{Likeness, StepJob};
 use crate::solver::sorted;
 use crate::solver::system::{NodeId, Part};
 use crate::solver::vector::*;
@@ -20,7 +20,7 @@ const MOST_NODES: usize = 96;
 
 /// The block's root at the end of the whole figure's branch, if that has the block's own inputs.
 pub(in crate::solver::numeric) fn follow<S: Scalar>(
-    job: &Job<S>,
+    job: &StepJob<S>,
     setup: &Setup,
 ) -> Result<Option<State>, Interrupted> {
     let Some((whole, drawn)) = whole(job, &setup.block) else { return Ok(None) };
@@ -32,7 +32,7 @@ pub(in crate::solver::numeric) fn follow<S: Scalar>(
 }
 
 /// The step and those that it reads from as one block, and its prototype.
-fn whole<'a, S: Scalar>(job: &Job<'a, S>, own: &Block<'a>) -> Option<(Block<'a>, State)> {
+fn whole<'a, S: Scalar>(job: &StepJob<'a, S>, own: &Block<'a>) -> Option<(Block<'a>, State)> {
     let (cx, plan, frames) = (job.cx, job.plan, job.frames);
     let (mut steps, mut next) = (vec![job.index], 0);
     while let Some(&step) = steps.get(next) {

@@ -14,7 +14,7 @@ use rows::{BlockValues, LinearSystem};
 use rustc_hash::FxHashSet;
 
 use super::place::is_positive;
-use super::{Job, Placed, StepFailure, StepOutcome, StepReport};
+use super::{Placed, StepFailure, StepJob, StepOutcome, StepReport};
 use crate::math::Scalar;
 use crate::math::tolerance;
 use crate::solver::event::Degeneracy;
@@ -37,7 +37,7 @@ enum Attempt<S: Scalar> {
     Singular(bool),
 }
 
-impl<S: Scalar> Job<'_, S> {
+impl<S: Scalar> StepJob<'_, S> {
     fn may_be_linear(&self) -> bool {
         let has_pose = self.sources().iter().any(|source| matches!(source, StepSource::Pose(_)));
         !has_pose && self.outputs().iter().all(|&node| self.cx.part(node) != Part::Direction)

@@ -8,7 +8,7 @@ use crate::math::tolerance::{self, PARALLEL};
 use crate::math::{BinaryOp, Scalar, UnaryOp};
 use crate::solver::event::Degeneracy;
 use crate::solver::run::place::PrototypeSign;
-use crate::solver::run::{FrameView, Job};
+use crate::solver::run::{FrameView, StepJob};
 use crate::solver::system::*;
 use crate::solver::vector::*;
 use crate::solver::{Roots, Term, TermId, term};
@@ -32,7 +32,7 @@ impl<S: Scalar> NodeValues<S> for BlockValues<'_, S> {
 }
 
 pub(super) struct LinearSystem<'a, S: Scalar> {
-    pub(super) job: &'a Job<'a, S>,
+    pub(super) job: &'a StepJob<'a, S>,
     prototype: BlockValues<'a, S>,
     /// The first column of each unknown.
     starts: Vec<usize>,
@@ -51,7 +51,7 @@ pub(super) struct LinearSystem<'a, S: Scalar> {
 }
 
 impl<'a, S: Scalar> LinearSystem<'a, S> {
-    pub(super) fn new(job: &'a Job<'a, S>, flips: u64) -> Self {
+    pub(super) fn new(job: &'a StepJob<'a, S>, flips: u64) -> Self {
         let (unknowns, mut columns) = (job.outputs(), 0);
         let start = |&node: &NodeId| {
             columns += job.cx.freedoms(node);

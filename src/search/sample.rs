@@ -3,14 +3,12 @@
 
 use std::sync::Arc;
 
-use super::contest::MOST_NAMED;
-use super::solve::{realise, values};
-use super::{Expanded, Invalid, Model, Options, Solution, Solved};
 use crate::arena::sorted;
 use crate::diagnostic::{Diagnostic, Error, Severity, some_of};
 use crate::ir::Type;
 use crate::math::random::Random;
 use crate::model::{Flat, OriginId, natural};
+use crate::part::{Expanded, Invalid, MOST_NAMED, Model, Options, Solution, Solved, realise};
 use crate::range::{Interval, ValueKind};
 use crate::solver::{ConstraintId, Figure, Free, Problem, Relation, VariableId};
 
@@ -24,7 +22,7 @@ const TRIES: (usize, usize) = (24, 20_000);
 /// No more ranges than this are found to thin out the conflict of a family without a member.
 const MOST_RANGES: usize = 32;
 
-struct Sampler<'a> {
+struct SampleSearch<'a> {
     flat: &'a Arc<Flat>,
     problem: &'a Problem,
     options: Options,
@@ -33,9 +31,23 @@ struct Sampler<'a> {
 }
 
 impl Model {
+    /// Finds the intended solution and its realisations, or why there is none.
+    ///
+    /// An invalid model is no error: see [`Solved::status`].
+    pub fn solve(&mut self) -> Result<Solved, Error> {
+        self.solve_with(Options::default())
+    }
+
+    /// As [`solve`](Self::solve), with other options.
+    pub fn solve_with(&mut self, options: Options) -> Result<Solved, Error> {
+        let mut solved = self.solve_once(options)?;
+        self.mend_sample(&mut solved, options)?;
+        Ok(solved)
+    }
+
     /// Replaces a sample that breaks a constraint, or else warns of it. A model whose one freedom is
     /// a parameter without a valid value becomes invalid.
-    pub(super) fn mend_sample(&self, solved: &mut Solved, options: Options) -> Result<(), Error> {
+    fn mend_sample(&self, solved: &mut Solved, options: Options) -> Result<(), Error> {
         let Some(first) = solved.solutions.first().filter(|_| solved.freedoms() > 0) else {
             return Ok(());
         };
@@ -46,8 +58,8 @@ impl Model {
         }
         let variable = |free: &Free| if let Free::Variable(it) = *free { Some(it) } else { None };
         let free: Vec<_> = solved.diagnosis.free.iter().filter_map(variable).collect();
-        let mut sampler = Sampler { flat, problem, options, fallback: None };
-        let mut found = sampler.try_figure(first.figure.clone())?;
+        let mut search = SampleSearch { flat, problem, options, fallback: None };
+        let mut found = search.try_figure(first.figure.clone())?;
         if let (None, 1, &[variable, ..]) = (&found, solved.freedoms(), &free[..]) {
             let (name, mut member) = (&*flat.parameters[variable].name, self.clone());
             if let Ok(range) = member.range_with(name, options) {
@@ -58,7 +70,7 @@ impl Model {
                     let [low, high] = range.domain.unwrap_or([f64::MIN, f64::MAX]);
                     member.set_number(name, 1f64.max(low).min(high))?;
                     let needed = member.needed_inequalities(name, options)?;
-                    let conflict = sampler.conflict(&first.figure, &needed)?;
+                    let conflict = search.conflict(&first.figure, &needed)?;
                     solved.reasons = vec![no_member(flat, name, &conflict)];
                     solved.nearest = solved.solutions.pop();
                     solved.invalid = Some(Invalid::Empty(conflict));
@@ -67,11 +79,11 @@ impl Model {
             }
         }
         if found.is_none() && !free.is_empty() {
-            found = sampler.try_random_values(&first.figure, &free)?;
+            found = search.try_random_values(&first.figure, &free)?;
         }
         let broken = || (first.clone(), broken.iter().map(|&it| flat.constraints[it]).collect());
         let sample = found.unwrap_or_else(|| {
-            let (sample, faults) = sampler.fallback.unwrap_or_else(broken);
+            let (sample, faults) = search.fallback.unwrap_or_else(broken);
             let warning = broken_sample(flat, sorted(faults));
             solved.warnings.push(warning);
             sample
@@ -109,7 +121,7 @@ impl Model {
     }
 }
 
-impl Sampler<'_> {
+impl SampleSearch<'_> {
     /// The inequalities with these keys, and the topological constraints that fail where they hold.
     fn conflict(&self, figure: &Figure, keys: &[u64]) -> Result<Vec<OriginId>, Error> {
         let (mut problem, mut conflict) = (self.problem.clone(), Vec::new());
@@ -122,9 +134,9 @@ impl Sampler<'_> {
                 _ => {}
             }
         }
-        let mut sampler = Sampler { problem: &problem, fallback: None, ..*self };
-        sampler.try_figure(figure.clone())?;
-        Ok(sorted(sampler.fallback.into_iter().flat_map(|(_, rules)| rules).chain(conflict)))
+        let mut search = SampleSearch { problem: &problem, fallback: None, ..*self };
+        search.try_figure(figure.clone())?;
+        Ok(sorted(search.fallback.into_iter().flat_map(|(_, rules)| rules).chain(conflict)))
     }
 
     /// Moves a figure inside its inequalities, and gives it if it then has a realisation.
@@ -139,9 +151,7 @@ impl Sampler<'_> {
         if !problem.broken(&figure).is_empty() {
             return Ok(None);
         }
-        let mut solution = Solution::new(flat, figure);
-        solution.values = values(flat, problem, &solution.figure);
-        let fault = realise(&mut solution, problem, options);
+        let (solution, fault) = realise(flat, problem, figure, options);
         crate::interrupt::check()?;
         let rules = match fault {
             Ok(None) => return Ok(Some(solution)),
