@@ -108,6 +108,7 @@ extern crate self as fam;
 
 mod api;
 mod arena;
+mod carriers;
 mod cells;
 mod check;
 mod cli;

@@ -10,9 +10,8 @@ use super::minimal::{Numbering, reduce};
 use super::prepared::PreparedScene;
 use super::{CarrierId, Complex, FaceId, KernelError, Material, Scene};
 use crate::arena::{Arena, Id};
-use crate::math::Shape;
 use crate::math::bounds::Bounds;
-use crate::surface::Moments;
+use crate::surface::{Moments, Surface};
 
 #[derive(Debug)]
 pub(crate) struct CellModel {
@@ -49,7 +48,7 @@ pub(crate) struct Mesh {
 impl CellModel {
     pub(crate) fn build(
         scene: &Scene,
-        carriers: &Arena<CarrierId, Shape>,
+        carriers: &Arena<CarrierId, Surface>,
     ) -> Result<Self, KernelError> {
         let explore =
             |alone: &PreparedScene| Ok(Arrangement::new(alone)?.bounds_within(alone.horizon));
@@ -61,7 +60,7 @@ impl CellModel {
     }
 
     /// The size from which the model of a scene takes its tolerance, if that is quickly known.
-    pub(crate) fn size_of(scene: &Scene, carriers: &Arena<CarrierId, Shape>) -> Option<f64> {
+    pub(crate) fn size_of(scene: &Scene, carriers: &Arena<CarrierId, Surface>) -> Option<f64> {
         PreparedScene::size_of(scene, carriers)
     }
 

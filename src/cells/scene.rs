@@ -10,7 +10,7 @@ id!(CarrierId);
 id!(SetId);
 id!(ConstructId);
 
-/// Constructs, as sets over carriers whose shapes are given apart.
+/// Constructs, as sets over carriers whose surfaces are given apart.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Scene {
     pub(crate) space: Space,

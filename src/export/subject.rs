@@ -4,14 +4,13 @@ use std::borrow::Cow;
 use std::path::Path;
 use std::sync::Arc;
 
-use crate::cells::{Brep, CarrierId, CellModel, FaceId, KernelError, Material, Mesh};
+use crate::cells::{Brep, CellModel, FaceId, Material, Mesh};
 use crate::diagnostic::Error;
 use crate::interrupt;
 use crate::math::Shape;
 use crate::math::tolerance::FARTHEST;
 use crate::model::{InstanceId, Named};
-use crate::part::{Invalid, Solved, carriers, kernel_error};
-use crate::solver::Figure;
+use crate::part::{Invalid, Solved, kernel_error, too_far};
 
 /// Unless a tolerance is given, a mesh strays by at most this share of the part's diagonal.
 const MESH_TOLERANCE: f64 = 1.0 / 5000.0;
@@ -42,8 +41,8 @@ impl<'a> Subject<'a> {
             return Self { solved, figure, cells, material }.within_reach();
         }
         let (figure, scene) = (super::prototype::figure(solved)?, &solved.flat.scene);
-        let built =
-            (!scene.constructs.is_empty()).then(|| CellModel::build(scene, &carriers(&figure)));
+        let built = (!scene.constructs.is_empty())
+            .then(|| CellModel::build(scene, &solved.flat.carriers.place(&figure)));
         // A stand-in need not have cells, and is then drawn by its carriers.
         let cells = built.and_then(Result::ok).map(Arc::new);
         interrupt::check()?;
@@ -53,9 +52,9 @@ impl<'a> Subject<'a> {
     /// Fails for a sketch that is too large to lay out. With cells, the kernel has seen to that.
     fn within_reach(self) -> Result<Self, Error> {
         let is_far = |shape: &Shape| shape.at.amax() + shape.radius > FARTHEST;
-        let far = self.figure.shapes.as_slice().iter().position(is_far);
-        match far.filter(|_| self.cells.is_none()).map(|index| CarrierId(index as u32)) {
-            Some(far) => Err(kernel_error(&self.solved.flat, &KernelError::TooFar(far))),
+        let far = self.figure.shapes.iter().find(|(_, shape)| is_far(shape));
+        match far.filter(|_| self.cells.is_none()) {
+            Some((element, _)) => Err(too_far(&self.solved.flat, element)),
             None => Ok(self),
         }
     }

@@ -210,13 +210,14 @@ impl<'a> Forms<'a> {
     }
 
     fn new_set(&mut self, set: &Set) -> FormId {
+        let carriers = &self.built.flat.carriers;
         match set {
-            Set::Inside(carrier) => self.elements("inside", &[ElementId(carrier.0)]),
-            Set::Outside(carrier) => self.elements("outside", &[ElementId(carrier.0)]),
-            Set::On(carrier) => self.elements("on", &[ElementId(carrier.0)]),
+            Set::Inside(carrier) => self.elements("inside", &[carriers.element(*carrier)]),
+            Set::Outside(carrier) => self.elements("outside", &[carriers.element(*carrier)]),
+            Set::On(carrier) => self.elements("on", &[carriers.element(*carrier)]),
             Set::Construct(construct) => self.construct(*construct),
             Set::Face(volume, carrier) => {
-                let operands = [self.construct(*volume), self.element(ElementId(carrier.0))];
+                let operands = [self.construct(*volume), self.element(carriers.element(*carrier))];
                 self.ordered("face", operands)
             }
             Set::All(parts) => self.chain("meet", parts.iter().map(|&it| self.set(it)).collect()),

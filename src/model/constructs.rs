@@ -55,7 +55,7 @@ impl<'a> Expander<'a> {
         while let Some(set) = rest.pop() {
             match &scene.sets[set] {
                 Set::Inside(carrier) | Set::Outside(carrier) => {
-                    let element = ElementId(carrier.0);
+                    let element = self.flat.carriers.element(*carrier);
                     if self.flat.elements[element].instance == env.instance {
                         let volumes = self.state.bounded.entry(element).or_default();
                         volumes.extend((volumes.last() != Some(&volume)).then_some(volume));
@@ -74,7 +74,7 @@ impl<'a> Expander<'a> {
 
     fn carrier(&mut self, element: ElementId) -> CarrierId {
         self.added.anchored |= element.is_world();
-        CarrierId(element.0)
+        self.flat.carriers.of_element(element)
     }
 
     /// `inside`, `outside` or `on`.
@@ -91,7 +91,7 @@ impl<'a> Expander<'a> {
             let oriented = builtin != Builtin::On && !kind.has_radius();
             if oriented
                 && let Some(element) =
-                    self.added.elements.as_mut_slice().get_mut(carrier.0 as usize)
+                    self.added.elements.as_mut_slice().get_mut(operand.element.0 as usize)
             {
                 element.sense_read = true;
             }
@@ -136,10 +136,11 @@ impl<'a> Expander<'a> {
     }
 
     fn faces_of(&mut self, element: ElementId) -> SetId {
-        let sets = &mut self.flat.scene.sets;
+        let (sets, carriers) = (&mut self.flat.scene.sets, &mut self.flat.carriers);
         let volumes = self.state.bounded.get(&element).into_iter().flatten();
-        let faces: Vec<SetId> =
-            volumes.map(|&volume| sets.push(Set::Face(volume, CarrierId(element.0)))).collect();
+        let faces: Vec<SetId> = volumes
+            .map(|&volume| sets.push(Set::Face(volume, carriers.of_element(element))))
+            .collect();
         if let [only] = faces[..] { only } else { sets.push(Set::Any(faces)) }
     }
 

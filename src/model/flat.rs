@@ -3,10 +3,14 @@
 use std::sync::Arc;
 
 use crate::arena::{Arena, Id, id};
+use crate::carriers::Carriers;
 use crate::cells::{ConstructId, Scene};
 use crate::diagnostic::Place;
-use crate::ir::{Program, Type, WORLD, apply_binary, apply_unary};
+use crate::ir::{Program, Type, WORLD, WORLD_IN_2D, apply_binary, apply_unary};
 use crate::math::Space;
+use crate::solver::{
+    Condition, ConstraintId, ElementId, Operand, Problem, Term, TermId, Variable, VariableId,
+};
 use crate::solver::{
     Condition, ConstraintId, ElementId, Operand, Problem, Term, TermId, Variable, VariableId,
 };
@@ -22,7 +26,6 @@ id!(
     OriginId
 );
 
-/// A carrier's id in the scene is its element's id.
 #[derive(Clone, Debug)]
 pub(crate) struct Flat {
     pub(crate) space: Space,
@@ -39,6 +42,7 @@ pub(crate) struct Flat {
     pub(crate) origins: Arena<OriginId, Origin>,
     pub(crate) constraints: Arena<ConstraintId, OriginId>,
     pub(crate) rules: Arena<RuleId, OriginId>,
+    pub(crate) carriers: Carriers,
     pub(crate) scene: Scene,
     pub(crate) topology: topology::Problem,
     /// In the order of their instances.
@@ -220,7 +224,12 @@ impl Flat {
             place: None,
         };
         let counter = crate::ir::SlotId(u32::MAX);
-        let space = program.root.space;
+        let (space, mut carriers) = (program.root.space, Carriers::default());
+        let in_space =
+            (0..).zip(WORLD).take(if space == Space::Two { WORLD_IN_2D } else { WORLD.len() });
+        for (element, _) in in_space.filter(|(_, (_, kind))| kind.is_carrier(space)) {
+            carriers.of_element(ElementId(element));
+        }
         Self {
             space,
             parameters: Arena::default(),
@@ -232,6 +241,7 @@ impl Flat {
             origins: Arena::default(),
             constraints: Arena::default(),
             rules: Arena::default(),
+            carriers,
             scene: Scene { space, ..Scene::default() },
             topology: topology::Problem::default(),
             planes: Vec::new(),

@@ -60,10 +60,14 @@ impl Expander<'_> {
             // Its set is filled in when it is evaluated.
             return self.add_construct(named, Construct::new(rank, SetId(0))).0;
         }
+        let element = self.flat.elements.push(named);
         if let Some(kind) = self.kind(id) {
             self.added.elements.push(Element::new(kind));
+            if kind.is_carrier(self.flat.space) {
+                self.flat.carriers.of_element(element);
+            }
         }
-        self.flat.elements.push(named).0
+        element.0
     }
 }
 

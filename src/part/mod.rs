@@ -22,7 +22,7 @@ pub(crate) use contest::{MOST_NAMED, contests, dimacs};
 pub(crate) use graph::Graph;
 pub(crate) use json::{ScalarJson, ShapeJson};
 pub use options::Options;
-pub(crate) use solve::{carriers, facts, kernel_error, realise};
+pub(crate) use solve::{facts, kernel_error, realise, too_far};
 pub(crate) use solved::Invalid;
 pub use solved::{Realisation, Solution, Solved, Status, Timings};
 

@@ -7,12 +7,10 @@ use std::time::Instant;
 use super::contest::MOST_NAMED;
 use super::solved::{Invalid, Realisation, Solution, Solved, Timings};
 use super::{Expanded, Model, Options, timed};
-use crate::arena::Arena;
-use crate::cells::{CarrierId, CellModel, Complex, KernelError, Material, Measures};
+use crate::cells::{CellModel, Complex, KernelError, Material, Measures};
 use crate::diagnostic::{Diagnostic, Error, listed, some_of};
 use crate::interrupt::Interrupted;
 use crate::limits;
-use crate::math::Shape;
 use crate::model::{Flat, Reading};
 use crate::solver::{ElementId, Figure, Problem};
 use crate::topology::{self, Dependence, Encoding};
@@ -168,7 +166,7 @@ impl<'a> FigureSearch<'a> {
     fn realise(&mut self, solution: &mut Solution) -> Result<Option<Invalid>, Error> {
         let flat = self.flat;
         if !flat.scene.constructs.is_empty() {
-            let build = || CellModel::build(&flat.scene, &carriers(&solution.figure));
+            let build = || CellModel::build(&flat.scene, &flat.carriers.place(&solution.figure));
             solution.cells = match timed(&mut self.timings.cells, build) {
                 Ok(cells) => Some(Arc::new(cells)),
                 Err(KernelError::Unbounded(volumes)) => {
@@ -212,11 +210,6 @@ fn values(flat: &Flat, problem: &Problem, figure: &Figure) -> Vec<Option<f64>> {
     parameters.chain(lets).collect()
 }
 
-/// A figure's shapes, as the kernel numbers them.
-pub(crate) fn carriers(figure: &Figure) -> Arena<CarrierId, Shape> {
-    figure.shapes.as_slice().to_vec().into()
-}
-
 /// The truth of each geometric condition that stands beside a topological constraint.
 pub(crate) fn facts(flat: &Flat, problem: &Problem, figure: &Figure) -> Vec<bool> {
     flat.facts.iter().map(|fact| problem.holds(fact, figure, 0)).collect()
@@ -254,18 +247,10 @@ pub(crate) fn kernel_error(flat: &Flat, failure: &KernelError) -> Error {
         )
         .hint("use fewer volumes that overlap; in a pattern, check the count, size and spacing")
         .into(),
-        KernelError::TooFar(carrier) => {
-            let named = &flat.elements[ElementId(carrier.0)];
-            let mut fault = Diagnostic::error(format!(
-                "{} reaches farther from the origin than the limit of 1e15 mm",
-                named.name
-            ));
-            fault.labels.extend(flat.statement_of(named).map(|it| (it.clone(), String::new())));
-            fault.hint("check its units").into()
-        }
+        KernelError::TooFar(carrier) => too_far(flat, flat.carriers.element(*carrier)),
         KernelError::Kernel { carriers, what } => {
             let named: Vec<_> =
-                carriers.iter().filter_map(|it| flat.elements.get(ElementId(it.0))).collect();
+                carriers.iter().map(|&it| &flat.elements[flat.carriers.element(it)]).collect();
             let names: Vec<&str> = named.iter().map(|it| it.name.as_str()).collect();
             let round = if names.is_empty() {
                 String::new()
@@ -283,4 +268,14 @@ pub(crate) fn kernel_error(flat: &Flat, failure: &KernelError) -> Error {
             fault.hint("where carriers almost touch or coincide, make them do so exactly, or move them apart").into()
         }
     }
+}
+
+pub(crate) fn too_far(flat: &Flat, element: ElementId) -> Error {
+    let named = &flat.elements[element];
+    let mut fault = Diagnostic::error(format!(
+        "{} reaches farther from the origin than the limit of 1e15 mm",
+        named.name
+    ));
+    fault.labels.extend(flat.statement_of(named).map(|it| (it.clone(), String::new())));
+    fault.hint("check its units").into()
 }

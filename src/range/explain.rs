@@ -11,6 +11,7 @@ use crate::diagnostic::{self, Error, counted, listed};
 use crate::math::{Kind, Space};
 use crate::model::{Flat, OriginId, OriginKind, natural};
 use crate::solver::{Degeneracy, Diagnosis, ElementId, Free, Measure, Relation, Term};
+use crate::solver::{Degeneracy, Diagnosis, Free, Measure, Relation, Term};
 use crate::topology::{Formula, Property, RuleId};
 
 /// A reason names this many things, and counts the rest unless that is one.
@@ -50,7 +51,7 @@ pub(super) fn happening<'a>(
     let names: Vec<&str> = event
         .carriers
         .iter()
-        .map(|carrier| flat.elements[ElementId(carrier.0)].name.as_str())
+        .map(|&carrier| flat.elements[flat.carriers.element(carrier)].name.as_str())
         .collect();
     let (last, others) = names.split_last()?;
     let others = listed(others, "and");

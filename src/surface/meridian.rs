@@ -133,7 +133,7 @@ impl<S: Scalar> Surface<S> {
         Self { kind: SurfaceKind::Sphere, origin, axis: Vector::z(), meridian }
     }
 
-    /// The surface of an element, where a line is one of a 2D model. A point has an empty one.
+    /// The surface of an element, where a line is one of a 2D model. That of a point has no size.
     pub(crate) fn of(&Shape { kind, at, toward, radius }: &Shape<S>) -> Self {
         match kind {
             Kind::Plane => Self::plane(at, toward),

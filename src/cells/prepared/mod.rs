@@ -17,7 +17,7 @@ use crate::interrupt;
 use crate::math::bounds::Bounds;
 use crate::math::tolerance::Tolerance;
 use crate::math::vector::Vector;
-use crate::math::{Shape, Space, tolerance};
+use crate::math::{Space, tolerance};
 use crate::surface::Surface;
 
 /// The most unbounded volumes that are named.
@@ -66,10 +66,10 @@ impl PreparedScene {
     /// `explorer` is for the volumes whose formulas do not show whether they are bounded.
     pub(crate) fn new(
         scene: &Scene,
-        shapes: &Arena<CarrierId, Shape>,
+        surfaces: &Arena<CarrierId, Surface>,
         explorer: Explorer,
     ) -> Result<Self, KernelError> {
-        let mut prepared = Self::compile(scene, shapes, |_| true)?;
+        let mut prepared = Self::compile(scene, surfaces, |_| true)?;
         let (volumes, others): (Vec<_>, Vec<_>) = (prepared.formulas.ids())
             .filter(|&c| !matches!(prepared.formulas[c], SetFormula::Faces(_)))
             .partition(|&c| prepared.ranks[c] == Rank::Volume);
@@ -92,8 +92,8 @@ impl PreparedScene {
     }
 
     /// The [`size`](Self::size) that a scene will have, if boxes alone show it.
-    pub(crate) fn size_of(scene: &Scene, shapes: &Arena<CarrierId, Shape>) -> Option<f64> {
-        let mut prepared = Self::compile(scene, shapes, counts_for_size).ok()?;
+    pub(crate) fn size_of(scene: &Scene, surfaces: &Arena<CarrierId, Surface>) -> Option<f64> {
+        let mut prepared = Self::compile(scene, surfaces, counts_for_size).ok()?;
         let slack = prepared.anchors().1;
         let bounded = scene.constructs.ids().all(|c| prepared.place(c, None, slack).is_none());
         prepared.part(scene, slack).filter(|_| bounded).map(|(_, size)| size)
@@ -126,11 +126,11 @@ impl PreparedScene {
     /// Constructs that are not `wanted` are left empty.
     fn compile(
         scene: &Scene,
-        shapes: &Arena<CarrierId, Shape>,
+        surfaces: &Arena<CarrierId, Surface>,
         wanted: fn(&Construct) -> bool,
     ) -> Result<Self, KernelError> {
         let mut names = Arena::default();
-        let mut slots = vec![None; shapes.len()];
+        let mut slots = vec![None; surfaces.len()];
         let mut slot = |c: CarrierId| *slots[c.index()].get_or_insert_with(|| names.push(c));
         let mut formulas = Vec::with_capacity(scene.constructs.len());
         let mut work = 0;
@@ -149,7 +149,7 @@ impl PreparedScene {
         }
         let carrier = |&name: &CarrierId| {
             let is_near = |it: &Surface| it.reach() <= tolerance::FARTHEST;
-            Surface::of(&shapes[name]).normalised().filter(is_near).ok_or(KernelError::TooFar(name))
+            surfaces[name].normalised().filter(is_near).ok_or(KernelError::TooFar(name))
         };
         Ok(Self {
             space: scene.space,

@@ -5,6 +5,7 @@ use nalgebra::{Isometry3, Vector3};
 use crate::arena::Arena;
 use crate::cells::*;
 use crate::math::{Kind, Shape, Space};
+use crate::surface::Surface;
 
 pub(crate) const X: [f64; 3] = [1.0, 0.0, 0.0];
 pub(crate) const Y: [f64; 3] = [0.0, 1.0, 0.0];
@@ -128,7 +129,7 @@ impl Stage {
     }
 
     pub(crate) fn try_build(&self) -> Result<CellModel, KernelError> {
-        CellModel::build(&self.scene, &self.shapes)
+        CellModel::build(&self.scene, &self.shapes.as_slice().iter().map(Surface::of).collect())
     }
 
     #[track_caller]

@@ -18,7 +18,6 @@ mod strokes;
 pub(super) use marks::*;
 pub(super) use page::Page;
 use page::{Camera, PageBox};
-pub(super) use sketch::foot;
 pub(super) use strokes::{Stroke, in_conflict, strokes};
 
 use super::format::has_volumes;

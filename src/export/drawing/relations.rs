@@ -8,10 +8,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Ink;
 use crate::arena::Arena;
-use crate::cells::{ConstructId, Scene, Set};
+use crate::cells::{CarrierId, ConstructId, Scene, Set};
 use crate::math::UnaryOp;
 use crate::model::{OriginKind, Reading};
 use crate::part::{Invalid, Solved};
+use crate::solver::{Condition, ConstraintId, ElementId, Free, Measure, Relation, Term, TermId};
 use crate::solver::{Condition, ConstraintId, ElementId, Free, Measure, Relation, Term, TermId};
 
 /// A measure that some constraint or `let` names.
@@ -108,7 +109,7 @@ impl Relations {
             Some(Invalid::Unbounded(volumes)) => {
                 carriers(&flat.scene, volumes)
                     .into_iter()
-                    .for_each(|it| reader.mark(it, Ink::Conflict));
+                    .for_each(|it| reader.mark(flat.carriers.element(it), Ink::Conflict));
             }
             Some(Invalid::Topology(_) | Invalid::Empty(_)) => {}
         }
@@ -218,14 +219,14 @@ fn gather(
 }
 
 /// Those that the constructs are made from.
-fn carriers(scene: &Scene, constructs: &[ConstructId]) -> Vec<ElementId> {
+fn carriers(scene: &Scene, constructs: &[ConstructId]) -> Vec<CarrierId> {
     let mut waiting: Vec<_> = constructs.iter().map(|&it| scene.constructs[it].set).collect();
     let (mut seen, mut found) = (FxHashSet::default(), Vec::new());
     while let Some(set) = waiting.pop() {
         match &scene.sets[set] {
             _ if !seen.insert(set) => {}
             Set::Inside(it) | Set::Outside(it) | Set::On(it) | Set::Face(_, it) => {
-                found.push(ElementId(it.0));
+                found.push(*it);
             }
             Set::Construct(construct) => waiting.push(scene.constructs[*construct].set),
             Set::All(parts) | Set::Any(parts) => waiting.extend(parts),

@@ -32,7 +32,7 @@ pub(super) struct SketchView<'a> {
 }
 
 /// The point of a line, axis or plane that is nearest to another; of all else, the centre.
-pub(in crate::export) fn foot(shape: &Shape, point: Vector) -> Vector {
+pub(super) fn foot(shape: &Shape, point: Vector) -> Vector {
     let along = shape.toward * shape.toward.dot(&(point - shape.at));
     if shape.kind == Kind::Plane { point - along } else { shape.at + along }
 }

@@ -23,7 +23,8 @@ pub(super) fn faulty_faces(subject: &Subject, cells: &CellModel) -> Vec<FaceId> 
         };
         blamed = flat.elements.ids().filter(is_owned).collect();
     }
-    let is_blamed = |carrier: &CarrierId| blamed.binary_search(&ElementId(carrier.0)).is_ok();
+    let is_blamed =
+        |&carrier: &CarrierId| blamed.binary_search(&flat.carriers.element(carrier)).is_ok();
     let faces = cells.complex().faces.ids();
     faces.filter(|&face| cells.carriers_of(face).iter().any(is_blamed)).collect()
 }

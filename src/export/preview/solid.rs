@@ -10,9 +10,7 @@ use super::features::Features;
 use super::{Preview, Vector};
 use crate::cells::{CellId, CellModel, EdgeCurve, FaceId, KernelError, Material, Mesh};
 use crate::diagnostic::Error;
-use crate::export::drawing::foot;
 use crate::export::subject::Subject;
-use crate::math::{Kind, Shape};
 use crate::part::kernel_error;
 use crate::solver::ElementId;
 
@@ -167,25 +165,22 @@ impl<'a> Solid<'a> {
 
         let (flat, maker) = (&self.subject.solved.flat, self.features.maker(face, &self.material));
         let owner = maker.map(|volume| flat.constructs[volume].instance);
-        let carriers = self.cells.carriers_of(face).iter().map(|it| ElementId(it.0));
-        let carrier = carriers.min_by_key(|&it| Some(flat.elements[it].instance) != owner);
-        let normals = match carrier.map(|it| &self.subject.figure.shapes[it]) {
-            Some(shape) if shape.kind == Kind::Plane => vec![shape.toward],
-            Some(shape) => points.iter().map(|&point| radial(shape, point)).collect(),
+        let named = |carrier| &flat.elements[flat.carriers.element(carrier)];
+        let carriers = self.cells.carriers_of(face).iter().copied();
+        let carrier = carriers.min_by_key(|&it| Some(named(it).instance) != owner);
+        let normals = match carrier.map(|it| flat.carriers.surface(it, &self.subject.figure)) {
+            Some(surface) if surface.is_flat() => vec![surface.axis],
+            Some(surface) => points.iter().map(|&point| surface.normal(point)).collect(),
             None => vec![Vector::z()],
         };
         Face {
-            name: carrier.map_or_else(String::new, |it| flat.elements[it].name.clone()),
+            name: carrier.map_or_else(String::new, |it| named(it).name.clone()),
             feature: maker.map_or(0, |volume| self.features.index(volume)),
             points: sampling.flattened(points),
             normals: Sampling { origin: Vector::zeros(), ..sampling }.flattened(normals),
             triangles,
         }
     }
-}
-
-fn radial(shape: &Shape, point: Vector) -> Vector {
-    (point - foot(shape, point)).try_normalize(0.0).unwrap_or(Vector::z())
 }
 
 fn grouped<K: Ord, V>(pairs: impl Iterator<Item = (K, V)>) -> BTreeMap<K, Vec<V>> {

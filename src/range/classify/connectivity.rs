@@ -10,9 +10,10 @@ use petgraph::unionfind::UnionFind;
 
 use crate::arena::Id;
 use crate::cells::{CellId, Complex, Construct, ConstructId, Rank, Scene, Set};
-use crate::math::{Kind, Shape, Space};
+use crate::math::Space;
 use crate::range::events::Hull;
 use crate::range::zeros::ClosedInterval;
+use crate::surface::Surface;
 
 /// The walls stand off by this part of the box's size, which is unlikely to make one flush with a
 /// face.
@@ -70,18 +71,13 @@ impl Enclosure {
     }
 
     /// Adds itself to a scene as a volume, and its walls to the scene's carriers.
-    pub(super) fn add_to(&self, scene: &mut Scene, carriers: &mut Vec<Shape>) -> ConstructId {
+    pub(super) fn add_to(&self, scene: &mut Scene, carriers: &mut Vec<Surface>) -> ConstructId {
         let middle = Vector3::from_fn(|axis, _| 0.5 * (self.ends[axis][0] + self.ends[axis][1]));
         let wall = |wall: usize| {
             let (mut at, normal) =
                 (middle, Vector3::ith(wall / 2, if wall.is_multiple_of(2) { -1.0 } else { 1.0 }));
             at[wall / 2] = self.ends[wall / 2][wall % 2];
-            carriers.push(match self.space {
-                Space::Two => {
-                    Shape { kind: Kind::Line, at, toward: Vector3::z().cross(&normal), radius: 0.0 }
-                }
-                Space::Three => Shape { kind: Kind::Plane, at, toward: normal, radius: 0.0 },
-            });
+            carriers.push(Surface::plane(at, normal));
             scene.sets.push(Set::Inside(Id::new(carriers.len() - 1)))
         };
         let walls = (0..2 * self.space.dimensions()).map(wall).collect();

@@ -143,7 +143,8 @@ impl Submodel {
         else {
             return Ok(None);
         };
-        let carriers = self.carriers.iter().map(|&carrier| trajectory.shape(carrier, at)).collect();
+        let carriers =
+            self.carriers.iter().map(|&carrier| trajectory.surface(carrier, at)).collect();
         let mut check = check_figure(
             &segment.structure,
             &self.scene,
@@ -172,7 +173,7 @@ impl Submodel {
             return false;
         };
         let mut carriers =
-            self.carriers.iter().map(|&carrier| trajectory.shape(carrier, at)).collect();
+            self.carriers.iter().map(|&carrier| trajectory.surface(carrier, at)).collect();
         let mut scene = self.scene.clone();
         let enclosure = enclosure.add_to(&mut scene, &mut carriers);
         let Ok(cells) = CellModel::build(&scene, &carriers.into()) else { return false };

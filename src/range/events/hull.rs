@@ -128,22 +128,21 @@ impl Sweep<'_> {
     /// Half-spaces that hold the inside of a carrier, or with `outside` its outside.
     pub(super) fn halves(&self, id: CarrierId, outside: bool) -> SmallVec<[Half; 6]> {
         let bands = self.motion.bands(id, self.window);
-        let shape = self.motion.shape(id, self.window.along(0.5));
+        let carrier = self.motion.surface(id, self.window.along(0.5));
         let mut turn = 0.0;
-        for (i, band) in bands[3..6].iter().enumerate().filter(|(_, band)| band.lo < band.hi) {
-            turn += (band.hi - shape.toward[i]).max(shape.toward[i] - band.lo);
+        for (i, band) in bands.axis.iter().enumerate().filter(|(_, band)| band.lo < band.hi) {
+            turn += (band.hi - carrier.axis[i]).max(carrier.axis[i] - band.lo);
         }
-        let carrier = Surface::of(&shape);
         // A normal at right angles to the axis leans by no more than the axis does.
         let turn = if carrier.is_flat() { turn } else { turn * 3f64.sqrt() };
         carrier.supports(!outside).into_iter().map(|n| self.half(n, turn, &bands)).collect()
     }
 
-    /// `normal · (x − at) ≤ radius`, for a normal whose parts stray by `turn` in all.
-    fn half(&self, normal: Vector, turn: f64, bands: &[Band; 7]) -> Half {
-        let mut bound = Bound { offset: bands[6].hi, slope: bands[6].slope };
+    /// `normal · (x − origin) ≤ radius`, for a normal whose parts stray by `turn` in all.
+    fn half(&self, normal: Vector, turn: f64, bands: &Surface<Band>) -> Half {
+        let mut bound = Bound { offset: bands.radius().hi, slope: bands.radius().slope };
         let mut arm: f64 = 0.0;
-        for (i, band) in bands[..3].iter().enumerate() {
+        for (i, band) in bands.origin.iter().enumerate() {
             bound.offset += (normal[i] * band.lo).max(normal[i] * band.hi);
             bound.slope += normal[i] * band.slope;
             for end in [self.window.lo, self.window.hi] {

@@ -104,7 +104,7 @@ impl<'a> Layout<'a> {
             .fold(0.0, |most, end| end.abs().max(most));
         layout.size = if size > 0.0 { size } else { 1.0 };
         // The same tolerance as the cellular model has, which a huge carrier does not coarsen.
-        let part = CellModel::size_of(scene, &motion.shapes(reference)).unwrap_or(layout.size);
+        let part = CellModel::size_of(scene, &motion.surfaces(reference)).unwrap_or(layout.size);
         layout.slack.length = tolerance::coincidence(part.min(layout.size), reach);
         layout
     }
@@ -147,7 +147,7 @@ impl<'a> Layout<'a> {
     }
 
     pub(super) fn carrier(&self, carrier: CarrierId, at: f64) -> Surface {
-        Surface::of(&self.motion.shape(carrier, at))
+        self.motion.surface(carrier, at)
     }
 
     /// A box round the body at one value.
@@ -162,7 +162,7 @@ impl<'a> Layout<'a> {
     /// A box round the body over a window, or round its part `on` a carrier.
     pub(super) fn hull(&self, body: &Body, on: Option<CarrierId>, window: ClosedInterval) -> Hull {
         let best = self.reference.clamp(window.lo, window.hi);
-        let places = body.carriers.iter().map(|&carrier| self.motion.shape(carrier, best).at);
+        let places = body.carriers.iter().map(|&carrier| self.motion.surface(carrier, best).origin);
         let centre = places.sum::<Vector>() / body.carriers.len().max(1) as f64;
         let flat = self.scene.space == Space::Two;
         let sweep = Sweep { motion: self.motion, window, best, centre, flat };

@@ -52,11 +52,7 @@ pub(super) fn search(network: &Network, window: ClosedInterval) -> Result<Events
 impl Search<'_> {
     fn carrier(&self, sheet: usize, at: f64, disturbed: bool) -> Surface {
         let (motion, carrier) = (self.network.layout.motion, self.network.sheets[sheet].carrier);
-        Surface::of(&if disturbed {
-            motion.disturbed(carrier, at)
-        } else {
-            motion.shape(carrier, at)
-        })
+        if disturbed { motion.disturbed(carrier, at) } else { motion.surface(carrier, at) }
     }
 
     fn loose(&self, sheets: &[usize], at: f64) -> Tolerance {

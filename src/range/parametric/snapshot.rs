@@ -8,10 +8,9 @@ use super::instance::{ModelInstance, ModelStructure, figures_wanted};
 use crate::arena::Arena;
 use crate::cells::{CarrierId, ConstructId};
 use crate::interrupt::Interrupted;
-use crate::math::Shape;
 use crate::model::Unbuilt;
-use crate::part::{Options, carriers, facts};
-use crate::solver::{Diagnosis, Variable};
+use crate::part::{Options, facts};
+use crate::surface::Surface;
 use crate::topology::{Formula, RuleId};
 
 /// Why the model is not known to be valid at a value.
@@ -41,7 +40,7 @@ impl Obstacle {
 /// A figure, as far as cells and topology read it: its carriers, and the truth of each geometric
 /// condition that stands beside a topological constraint.
 pub(crate) struct PlacedFigure {
-    pub(crate) carriers: Arena<CarrierId, Shape>,
+    pub(crate) carriers: Arena<CarrierId, Surface>,
     pub(crate) facts: Vec<bool>,
 }
 
@@ -82,7 +81,7 @@ impl ModelInstance {
         })?;
         structure.budget.spend(diagnosis.work + PER_ELEMENT * structure.flat.elements.len())?;
         let figure = |figure| PlacedFigure {
-            carriers: carriers(figure),
+            carriers: structure.flat.carriers.place(figure),
             facts: facts(&structure.flat, self.solver.problem(), figure),
         };
         let placed = match figures.len() {

@@ -7,13 +7,14 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use super::instance::{ModelInstance, ModelStructure, STRUCTURE_TAG, figures_wanted, parameters};
+use crate::arena::Arena;
+use crate::cells::CarrierId;
 use crate::interrupt::Interrupted;
 use crate::math::Scalar;
 use crate::part::Options;
-use crate::range::trace::{
-    Derivation, Evaluator, IteratedSample, Recording, Tape, Traced, plain_shape,
-};
+use crate::range::trace::{Derivation, Evaluator, IteratedSample, Recording, Tape, Traced};
 use crate::solver::{Degeneracy, Diagnosis, Figure, RootCache, Solver, Term, Variable};
+use crate::surface::Surface;
 
 /// A search from scattered starts takes at least as long as this many solves from a prototype.
 const SEARCH_EFFORT: usize = 30;
@@ -127,8 +128,9 @@ impl<'a> Tracer<'a> {
     }
 }
 
-/// The figures of a trace, each with the truth of the geometric conditions that topology reads.
-type Figures = Vec<(Figure<Traced>, Vec<bool>)>;
+/// The figures of a trace, each with the truth of the geometric conditions that topology reads, and
+/// with its carriers.
+type Figures = Vec<(Figure<Traced>, Vec<bool>, Arena<CarrierId, Surface<Traced>>)>;
 
 impl ModelInstance {
     /// Where the guard with this tag comes from.
@@ -170,8 +172,7 @@ impl ModelInstance {
     pub(crate) fn with_prototype(&self, figure: &Figure<Traced>) -> Self {
         let mut problem = self.solver.problem().clone();
         for (element, shape) in figure.shapes.iter().filter(|(element, _)| !element.is_world()) {
-            let shape = plain_shape(shape);
-            let mut constant = |value: f64| problem.terms.push(Term::Constant(value));
+            let mut constant = |number: Traced| problem.terms.push(Term::Constant(number.value()));
             let [at, toward] =
                 [shape.at, shape.toward].map(|it| [it.x, it.y, it.z].map(&mut constant));
             let radius = constant(shape.radius);
@@ -231,7 +232,8 @@ impl ModelInstance {
         let with_facts = |figure: Figure<Traced>| {
             let facts =
                 flat.facts.iter().map(|fact| problem.holds(fact, &figure, STRUCTURE_TAG)).collect();
-            (figure, facts)
+            let carriers = flat.carriers.place(&figure);
+            (figure, facts, carriers)
         };
         Ok((figures.into_iter().map(with_facts).collect(), diagnosis, traced.work))
     }

@@ -17,9 +17,7 @@ use crate::range::parametric::{
     GuardKind, ModelInstance, ModelStructure, Obstacle, STRUCTURE_TAG, Trace, Tracer,
     figures_wanted, holds, is_excluded, parameters,
 };
-use crate::range::trace::{
-    Tape, Traced, Trajectory, is_iterated_shape, plain_shape, used_carriers,
-};
+use crate::range::trace::{Tape, Traced, Trajectory, used_carriers};
 use crate::range::uncertainty::{self, Uncertainty};
 use crate::range::zeros::{ClosedInterval, Endpoint, OutwardSearch, Panel, ValueScale, Zero};
 use crate::solver::{CachePolicy, RootCache, RootSet};
@@ -282,7 +280,7 @@ impl SegmentFinder<'_> {
         }
         let intended = Options { all: false, ..self.options };
         let mut followed = Vec::new();
-        for (figure, _) in &best.figures {
+        for (figure, ..) in &best.figures {
             let mut instance = tracer.instance.with_prototype(figure);
             let mut own = Tracer::new(&mut instance, intended);
             let trace = own.trace(self.probe)?;
@@ -409,9 +407,10 @@ fn follow_carriers(
     interval: ClosedInterval,
     scale: ValueScale,
 ) -> Result<Trajectory, Interrupted> {
-    let carriers = trace.figures[nth].0.shapes.as_slice();
+    let carriers = trace.figures[nth].2.as_slice();
     let used = used_carriers(&tracer.instance.structure.flat.scene, carriers.len());
-    if !carriers.iter().zip(&used).any(|(shape, &used)| used && is_iterated_shape(shape)) {
+    if !carriers.iter().zip(&used).any(|(it, &used)| used && it.numbers().any(Traced::is_iterated))
+    {
         return Trajectory::replayed(&trace.tape, carriers, &used, interval, scale);
     }
     // A figure that is free to move as a whole lies differently in each solve, so all its
@@ -421,7 +420,6 @@ fn follow_carriers(
             Some(path) => tracer.recall(at, &mut path.cache(at))?.figures,
             None => tracer.trace(at)?.figures,
         };
-        let shapes = figures.get(nth).map_or(&[][..], |it| it.0.shapes.as_slice());
-        Ok(shapes.iter().map(plain_shape).collect())
+        Ok(figures.into_iter().nth(nth).map_or_else(Vec::new, |it| it.2.into_vec()))
     })
 }

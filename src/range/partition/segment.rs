@@ -41,7 +41,7 @@ impl Segment {
             carriers: figure
                 .trajectory
                 .as_ref()
-                .map(|trajectory| trajectory.shapes(at))
+                .map(|trajectory| trajectory.surfaces(at))
                 .unwrap_or_default(),
             facts: figure.facts.clone(),
         };
