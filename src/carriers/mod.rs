@@ -1,8 +1,8 @@
 //! The stage between the solver and the cellular model: the surfaces that carry a model's faces,
 //! derived from its solved elements.
 //!
-//! It is generic over the scalar, so a range traces it as it traces the solver's plan. A carrier has
-//! an id of its own, and nothing after this stage reads an element.
+//! It is generic over the scalar, so a range traces it as it traces the solver's plan. A carrier
+//! has an id of its own, and nothing after this stage reads an element.
 
 use rustc_hash::FxHashMap;
 

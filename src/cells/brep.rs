@@ -113,7 +113,8 @@ impl<'a> Mates<'a> {
         next
     }
 
-    /// The corners at the start and end of a half-edge's segment, each named by the half-edge that leaves it.
+    /// The corners at the start and end of a half-edge's segment, each named by the half-edge that
+    /// leaves it.
     fn corners(&self, half_edge: HalfEdgeId) -> [usize; 2] {
         let [from, to] = [half_edge.index(), self.next(half_edge).index()];
         if half_edge.is_forward() { [from, to] } else { [to, from] }

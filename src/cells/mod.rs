@@ -1,7 +1,8 @@
 //! The exact cellular model: from carriers and constructs to cells, their measures and their mesh.
 //!
-//! A [`Scene`] becomes a `prepared` scene of formulas and boxes, then an `arrangement` of points, curves and
-//! patches, and then the `minimal` [`Complex`]. A model that is built has passed its invariants.
+//! A [`Scene`] becomes a `prepared` scene of formulas and boxes, then an `arrangement` of points,
+//! curves and patches, and then the `minimal` [`Complex`]. A model that is built has passed its
+//! invariants.
 
 mod arrangement;
 mod brep;

@@ -3,7 +3,7 @@
 //! Nothing here decides anything: it only puts into words what the other stages have found.
 
 use super::classify::{Jump, Validity, closure, named};
-use super::events::{Contact, Event, What};
+use super::events::{Contact, Event, EventKind};
 use super::parametric::{ANGLE_ENDS, ModelInstance, Obstacle, ParametricModel, STRUCTURE_TAG};
 use super::zeros::Endpoint;
 use crate::cells::{CarrierId, ConstructId};
@@ -40,11 +40,12 @@ pub(super) fn happening<'a>(
         _ => Vec::new(),
     };
     let (flat, event) = events.min_by_key(|(_, event)| {
-        let is_idle = matches!(event.what, What::Contact(Contact::Parallel) | What::Escape);
+        let is_idle =
+            matches!(event.kind, EventKind::Contact(Contact::Parallel) | EventKind::Escape);
         (
             is_idle,
             !event.carriers.iter().any(|carrier| blamed.contains(carrier)),
-            event.what,
+            event.kind,
             &event.carriers,
         )
     })?;
@@ -55,14 +56,14 @@ pub(super) fn happening<'a>(
         .collect();
     let (last, others) = names.split_last()?;
     let others = listed(others, "and");
-    Some(match (event.what, flat.space) {
-        (What::Contact(Contact::Coincident), _) => format!("{others} meets {last}"),
-        (What::Contact(Contact::Tangent), _) => format!("{others} is tangent to {last}"),
-        (What::Contact(Contact::Parallel), _) => format!("{others} turns parallel to {last}"),
-        (What::Corner, _) | (_, Space::Two) => format!("the corner of {others} meets {last}"),
-        (What::Lie, _) => format!("the edge between {others} lies on {last}"),
-        (What::Touch, _) => format!("the edge between {others} touches {last}"),
-        (What::Escape, _) => format!("the edge between {others} turns parallel to {last}"),
+    Some(match (event.kind, flat.space) {
+        (EventKind::Contact(Contact::Coincident), _) => format!("{others} meets {last}"),
+        (EventKind::Contact(Contact::Tangent), _) => format!("{others} is tangent to {last}"),
+        (EventKind::Contact(Contact::Parallel), _) => format!("{others} turns parallel to {last}"),
+        (EventKind::Corner, _) | (_, Space::Two) => format!("the corner of {others} meets {last}"),
+        (EventKind::Lie, _) => format!("the edge between {others} lies on {last}"),
+        (EventKind::Touch, _) => format!("the edge between {others} touches {last}"),
+        (EventKind::Escape, _) => format!("the edge between {others} turns parallel to {last}"),
     })
 }
 

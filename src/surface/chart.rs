@@ -1,7 +1,7 @@
 //! Coordinates on a surface: the longitude about its axis, and the place along its meridian.
 //!
-//! For a triangulation they are also laid *flat*. A cylinder is unrolled. A sphere is projected from
-//! its north pole, which keeps circles, so that Delaunay triangles in the plane are Delaunay
+//! For a triangulation they are also laid *flat*. A cylinder is unrolled. A sphere is projected
+//! from its north pole, which keeps circles, so that Delaunay triangles in the plane are Delaunay
 //! triangles on the sphere.
 
 use std::f64::consts::{PI, TAU};

@@ -50,7 +50,8 @@ impl Surface {
         bounds
     }
 
-    /// The points at which a face on it may reach farther along an axis of the world than its edges.
+    /// The points at which a face on it may reach farther along an axis of the world than its
+    /// edges.
     pub(crate) fn extreme_points(&self) -> impl Iterator<Item = Vector> {
         let count = match self.kind {
             SurfaceKind::Plane | SurfaceKind::Cylinder => 0,

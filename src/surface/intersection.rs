@@ -65,7 +65,8 @@ pub(super) fn tangency(a: &Surface, b: &Surface, tolerance: Tolerance) -> Option
 }
 
 impl Surface {
-    /// The curve that a carrier of a 2D model leaves on the plane z = 0, with its inside on the left.
+    /// The curve that a carrier of a 2D model leaves on the plane z = 0, with its inside on the
+    /// left.
     pub(crate) fn trace(&self) -> Curve {
         match self.kind {
             SurfaceKind::Plane => Curve::line(self.origin, Vector::z().cross(&self.axis)),

@@ -111,7 +111,8 @@ impl Surface {
             SurfaceKind::Sphere | SurfaceKind::Cylinder => {
                 let (from, step) = (self.transverse(at - self.origin), self.transverse(along));
                 let slant = square(step);
-                // Written with the cross product, it does not cancel when `at` is far along the line.
+                // Written with the cross product, it does not cancel when `at` is far along the
+                // line.
                 let discriminant = slant * self.radius().powi(2) - square(from.cross(&step));
                 Profile::Quadratic { middle: -from.dot(&step) / slant, discriminant, slant }
             }

@@ -52,7 +52,8 @@ impl Surface {
 /// The strips that the edges of one face sweep.
 pub(crate) struct Strips<'a> {
     surface: &'a Surface,
-    /// On a straight meridian the strips start abreast of this point, which is this far from the axis.
+    /// On a straight meridian the strips start abreast of this point, which is this far from the
+    /// axis.
     anchor: Vector,
     start: f64,
 }
@@ -72,8 +73,8 @@ impl<'a> Strips<'a> {
         self.strip(point, step, true).0
     }
 
-    /// The strip, and the angle by which the step turns about the axis. Without `all`, only its area
-    /// is right.
+    /// The strip, and the angle by which the step turns about the axis. Without `all`, only its
+    /// area is right.
     #[inline(always)]
     fn strip(&self, point: Vector, step: Vector, all: bool) -> (Moments, f64) {
         let Surface { origin, axis, meridian, .. } = *self.surface;
@@ -105,7 +106,8 @@ impl<'a> Strips<'a> {
                 straight(area, centroid, out * a + axis * b, offset)
             }
             Meridian::Circle { spine, radius: r } => {
-                // At the angle ψ from the south, `n = out · sin ψ − axis · cos ψ` and `x = centre + r n`.
+                // At the angle ψ from the south, `n = out · sin ψ − axis · cos ψ` and `x = centre +
+                // r n`.
                 let (aside, down) = (rho - spine, -axis.dot(&(point - origin)));
                 let length = (aside * aside + down * down).sqrt();
                 let (sin, cos) = (aside / length, down / length);
@@ -113,7 +115,8 @@ impl<'a> Strips<'a> {
                 // The integrals from the south of sin ψ, sin² ψ and sin³ ψ.
                 let sin1 = if cos > 0.0 { sin * sin / (1.0 + cos) } else { 1.0 - cos };
                 let (sin2, sin3) = ((angle - sin * cos) / 2.0, sin1 * sin1 * (3.0 - sin1) / 3.0);
-                // The integral of a function over the strip, from those of it and of it times sin ψ.
+                // The integral of a function over the strip, from those of it and of it times sin
+                // ψ.
                 let over = |plain: f64, times_sin: f64| -turn * r * (spine * plain + r * times_sin);
                 let (area, centre) = (over(angle, sin1), origin + out * spine);
                 let normal = out * over(sin1, sin2) - axis * over(sin, sin * sin / 2.0);

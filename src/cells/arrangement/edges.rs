@@ -1,4 +1,5 @@
-//! Searching all intersection curves, and welding what they find into one graph of points and segments.
+//! Searching all intersection curves, and welding what they find into one graph of points and
+//! segments.
 
 use std::ops::Range;
 

@@ -22,10 +22,12 @@ use crate::math::vector::{GENERIC, Vector, basis};
 /// How far along a segment to look at it. None is a simple fraction, where a tangency might be.
 pub(super) const STATIONS: [f64; 5] = [0.468_3, 0.723_6, 0.236_1, 0.901_7, 0.085_4];
 
-/// With more zones than this along an intersection curve, the index finds those at a point sooner than a scan.
+/// With more zones than this along an intersection curve, the index finds those at a point sooner
+/// than a scan.
 const WORTH_A_SEARCH: usize = 48;
 
-/// What some intersection curves add to the arrangement, numbered from zero. Its points are not yet welded.
+/// What some intersection curves add to the arrangement, numbered from zero. Its points are not yet
+/// welded.
 #[derive(Default)]
 pub(super) struct FoundEdges {
     /// Each with its blur.

@@ -129,7 +129,8 @@ impl Arrangement {
         spokes.iter_mut().zip(angles).for_each(|(spoke, (_, half_edge))| *spoke = half_edge);
     }
 
-    /// Positive if the second of two half-edges that leave a point together is to the left of the first.
+    /// Positive if the second of two half-edges that leave a point together is to the left of the
+    /// first.
     ///
     /// Edges do not cross, so they leave any disc round the point in the order in which they leave
     /// the point.

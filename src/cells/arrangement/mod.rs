@@ -1,8 +1,9 @@
 //! The subdivision of space by the constructs of a prepared scene.
 //!
-//! *Points* end *segments* of curves. A segment has two *half-edges* on each surface that it lies on, one for
-//! each side; half-edges link into loops, and loops bound *patches*. Every construct is a union of these
-//! parts. They may be finer than the model's own edges and faces, which are made from them.
+//! *Points* end *segments* of curves. A segment has two *half-edges* on each surface that it lies
+//! on, one for each side; half-edges link into loops, and loops bound *patches*. Every construct is
+//! a union of these parts. They may be finer than the model's own edges and faces, which are made
+//! from them.
 //!
 //! A 2D model is the subdivision of one surface, the *sheet*: its patches are the regions.
 //!
@@ -57,7 +58,8 @@ pub(super) struct EdgeSegment {
     pub(crate) label: CoverId,
 }
 
-/// One side of a segment on one surface, running so that this side is on its left, seen from outside.
+/// One side of a segment on one surface, running so that this side is on its left, seen from
+/// outside.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct HalfEdge {
     pub(crate) segment: SegmentId,
@@ -325,8 +327,8 @@ impl Arrangement {
         }
     }
 
-    /// Integrates along a half-edge, like [`Curve::integrate`]. The hairline gaps between a curve and its
-    /// end points are included, so that what should cancel round a loop does.
+    /// Integrates along a half-edge, like [`Curve::integrate`]. The hairline gaps between a curve
+    /// and its end points are included, so that what should cancel round a loop does.
     pub(crate) fn integrate(&self, half_edge: HalfEdgeId, add: &mut impl FnMut(Vector, Vector)) {
         let segment = &self.segments[self.half_edges[half_edge].segment];
         let (curve, sign) =

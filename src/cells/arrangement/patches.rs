@@ -70,8 +70,8 @@ impl Arrangement {
         surface.with_pole(|| farthest_pole(surface.origin, points))
     }
 
-    /// Gives each hole to the least loop round it. If the surface is `closed` at infinity, one patch
-    /// may have no loop round it. Returns the area of the patches, on a sphere.
+    /// Gives each hole to the least loop round it. If the surface is `closed` at infinity, one
+    /// patch may have no loop round it. Returns the area of the patches, on a sphere.
     fn nest(&mut self, loops: &[Loop], closed: bool) -> Result<f64, BuildError> {
         let id = loops[0].surface;
         let (mut rims, mut holes) = (Vec::new(), Vec::new());

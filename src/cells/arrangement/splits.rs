@@ -73,7 +73,8 @@ impl Splits {
         self.group(curve, intersections.tolerance.weld());
     }
 
-    /// Finds the zones that may cross an intersection curve: those near both zones of one of its zone pairs.
+    /// Finds the zones that may cross an intersection curve: those near both zones of one of its
+    /// zone pairs.
     fn gather(&mut self, intersections: &Intersections, intersection: &IntersectionCurve) {
         self.crossing.clear();
         for zone_pair in

@@ -1,7 +1,7 @@
 //! Triangles for the boundary of some material.
 //!
-//! Each segment is sampled once, and the patches on both sides of it use those samples, so the mesh is
-//! closed by construction. Where the chords of a patch cross, as they may near a tangency, the
+//! Each segment is sampled once, and the patches on both sides of it use those samples, so the mesh
+//! is closed by construction. Where the chords of a patch cross, as they may near a tangency, the
 //! segments get more samples and their patches are done again.
 
 mod flat;

@@ -1,9 +1,9 @@
 //! Boxes round a term, and round the part of each of its carriers that bounds it.
 //!
 //! A term is enclosed in a convex polyhedron: its planes, a square tube round each cylinder that it
-//! is in, and a cube round each sphere. Where the term has only a small piece of one, as a flat dome
-//! has of its sphere, tangent planes are added until the polyhedron is about the term's own size.
-//! Every box may be too large, and never too small.
+//! is in, and a cube round each sphere. Where the term has only a small piece of one, as a flat
+//! dome has of its sphere, tangent planes are added until the polyhedron is about the term's own
+//! size. Every box may be too large, and never too small.
 
 use smallvec::SmallVec;
 

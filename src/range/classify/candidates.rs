@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use crate::interrupt::Interrupted;
 use crate::ir::Type;
-use crate::range::events::{self, Event, Events, Layout};
+use crate::range::events::{self, Event, Events, MovingScene};
 use crate::range::parametric::ParametricModel;
 use crate::range::partition::{Partition, Segment};
 use crate::range::uncertainty::{CROWDED, TOO_FAR, UNRESOLVED, Uncertainty};
@@ -42,7 +42,7 @@ pub(crate) struct CandidateList<'a> {
     pub(crate) values: Vec<CandidateValue>,
     pub(crate) spans: Vec<OpenSpan>,
     /// The moving scenes: for each segment, one for each of its figures.
-    pub(crate) layouts: Vec<Vec<Layout<'a>>>,
+    pub(crate) moving_scenes: Vec<Vec<MovingScene<'a>>>,
     pub(crate) unsure: Vec<Uncertainty>,
     /// What the spans cover.
     whole: ClosedInterval,
@@ -51,19 +51,19 @@ pub(crate) struct CandidateList<'a> {
 fn find_events<'a>(
     segment: &'a Segment,
     parametric: &ParametricModel,
-) -> Result<(Vec<Layout<'a>>, Events), Interrupted> {
-    let (mut layouts, mut all, centre) = (Vec::new(), Events::default(), parametric.centre());
+) -> Result<(Vec<MovingScene<'a>>, Events), Interrupted> {
+    let (mut moving_scenes, mut all, centre) = (Vec::new(), Events::default(), parametric.centre());
     for trajectory in
         segment.figures.iter().flatten().filter_map(|figure| figure.trajectory.as_ref())
     {
-        let within = trajectory.window.lo < centre && centre < trajectory.window.hi;
-        let reference = if within { centre } else { segment.scale.generic(trajectory.window)[0] };
-        let layout =
-            Layout::new(&segment.structure.flat.scene, trajectory, segment.scale, reference);
-        all.absorb(events::find(&layout, parametric.allowance(OVERLAPS_ALLOWED))?);
-        layouts.push(layout);
+        let within = trajectory.interval.lo < centre && centre < trajectory.interval.hi;
+        let reference = if within { centre } else { segment.scale.generic(trajectory.interval)[0] };
+        let moving_scene =
+            MovingScene::new(&segment.structure.flat.scene, trajectory, segment.scale, reference);
+        all.absorb(events::find(&moving_scene, parametric.allowance(OVERLAPS_ALLOWED))?);
+        moving_scenes.push(moving_scene);
     }
-    Ok((layouts, all))
+    Ok((moving_scenes, all))
 }
 
 impl<'a> CandidateList<'a> {
@@ -71,7 +71,7 @@ impl<'a> CandidateList<'a> {
     pub(crate) fn new(partition: &'a Partition) -> Result<Self, Interrupted> {
         let (parametric, segments) = (partition.parametric, &partition.segments);
         let found = segments.par_iter().map(|segment| find_events(segment, parametric));
-        let (layouts, events): (Vec<_>, Vec<Events>) =
+        let (moving_scenes, events): (Vec<_>, Vec<Events>) =
             found.collect::<Result<Vec<_>, _>>()?.into_iter().unzip();
         let whole = segments
             .iter()
@@ -81,7 +81,7 @@ impl<'a> CandidateList<'a> {
         let mut all = Self {
             values: Vec::new(),
             spans: Vec::new(),
-            layouts,
+            moving_scenes,
             unsure: partition.unsure.clone(),
             whole,
         };
@@ -90,7 +90,7 @@ impl<'a> CandidateList<'a> {
             all.unsure.extend(
                 events.unsure.iter().map(|&interval| Uncertainty::new(interval, UNRESOLVED)),
             );
-            if all.layouts[index].iter().any(Layout::is_slow) {
+            if all.moving_scenes[index].iter().any(MovingScene::is_slow) {
                 let tails = segments[index].scale.beyond_horizon(segments[index].interval());
                 all.unsure.extend(tails.map(|tail| Uncertainty::new(tail, TOO_FAR)));
             }

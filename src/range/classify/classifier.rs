@@ -13,7 +13,7 @@ use super::jumps::{Jump, find_jump};
 use super::local_model::{ConnectionProof, LocalModel, LocalScope};
 use super::validity::{FigureCheck, Validity};
 use crate::interrupt::Interrupted;
-use crate::range::events::Layout;
+use crate::range::events::MovingScene;
 use crate::range::parametric::{GeometrySnapshot, Obstacle};
 use crate::range::partition::{Partition, Segment};
 use crate::range::progress::Progress;
@@ -53,11 +53,11 @@ pub(crate) fn classify(
     progress: &Progress,
 ) -> Result<Classification, Interrupted> {
     let local_models =
-        partition.segments.iter().zip(&candidates.layouts).map(|(segment, layouts)| match layouts
-            .as_slice()
-        {
-            [layout] => LocalModel::new(&segment.structure.flat, layout),
-            _ => None,
+        partition.segments.iter().zip(&candidates.moving_scenes).map(|(segment, moving_scenes)| {
+            match moving_scenes.as_slice() {
+                [moving_scene] => LocalModel::new(&segment.structure.flat, moving_scene),
+                _ => None,
+            }
         });
     let classified = Classification {
         validities: vec![None; 2 * candidates.values.len() + 1],
@@ -194,13 +194,17 @@ impl Classifier<'_> {
             let scope = local_model.and_then(|local_model| {
                 local_model.scope([0, 1, 2].map(|i| self.value(2 * candidate + i)))
             });
-            let cost = |layout: &Layout| match &scope {
+            let cost = |moving_scene: &MovingScene| match &scope {
                 _ if candidates.len() <= parametric.allowance(FEWEST_CANDIDATES) => 0,
-                Some(scope) => layout.burden(scope.bodies.iter().copied(), spans[candidate].sample),
-                None => layout.burden(0..layout.bodies.len(), spans[candidate].sample),
+                Some(scope) => {
+                    moving_scene.burden(scope.bodies.iter().copied(), spans[candidate].sample)
+                }
+                None => moving_scene.burden(0..moving_scene.bodies.len(), spans[candidate].sample),
             };
-            burden +=
-                self.candidates.layouts[spans[candidate].segment].iter().map(cost).sum::<usize>();
+            burden += self.candidates.moving_scenes[spans[candidate].segment]
+                .iter()
+                .map(cost)
+                .sum::<usize>();
             chosen.push((candidate, scope));
         }
         let skipped: Vec<bool> = self.classified.validities.iter().map(Option::is_some).collect();

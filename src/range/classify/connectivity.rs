@@ -11,7 +11,7 @@ use petgraph::unionfind::UnionFind;
 use crate::arena::Id;
 use crate::cells::{CellId, Complex, Construct, ConstructId, Rank, Scene, Set};
 use crate::math::Space;
-use crate::range::events::Hull;
+use crate::range::events::MovingBox;
 use crate::range::zeros::ClosedInterval;
 use crate::surface::Surface;
 
@@ -40,7 +40,7 @@ pub(super) struct ConnectionNeeds {
 
 impl Enclosure {
     /// An enclosure around boxes that stand still, if they are bounded.
-    pub(super) fn round(hulls: &[Hull], space: Space) -> Option<Self> {
+    pub(super) fn round(hulls: &[MovingBox], space: Space) -> Option<Self> {
         let spans = [0, 1, 2].map(|axis| {
             let spans = hulls.iter().map(|hull| hull.span(axis, ClosedInterval::between(0.0, 0.0)));
             spans.fold([f64::INFINITY, f64::NEG_INFINITY], |all, span| {
@@ -56,17 +56,17 @@ impl Enclosure {
             .then_some(Self { ends, space })
     }
 
-    pub(super) fn hull(&self) -> Hull {
-        Hull::between(self.ends)
+    pub(super) fn hull(&self) -> MovingBox {
+        MovingBox::between(self.ends)
     }
 
     /// For each wall, the endless box that lies straight beyond it.
-    pub(super) fn views(&self) -> impl Iterator<Item = Hull> {
+    pub(super) fn views(&self) -> impl Iterator<Item = MovingBox> {
         (0..2 * self.space.dimensions()).map(|wall| {
             let (mut ends, [lo, hi]) = (self.ends, self.ends[wall / 2]);
             ends[wall / 2] =
                 if wall % 2 == 0 { [f64::NEG_INFINITY, lo] } else { [hi, f64::INFINITY] };
-            Hull::between(ends)
+            MovingBox::between(ends)
         })
     }
 

@@ -12,7 +12,7 @@ use super::connectivity::{ConnectionNeeds, Enclosure};
 use super::submodel::{Submodel, atoms, closure, named};
 use crate::cells::ConstructId;
 use crate::model::Flat;
-use crate::range::events::{Hull, Layout};
+use crate::range::events::{MovingBox, MovingScene};
 use crate::range::zeros::ClosedInterval;
 use crate::topology::{Formula, Property, RuleId};
 
@@ -49,7 +49,7 @@ struct RuleExtent<'a> {
 /// Makes the submodels of one segment.
 pub(super) struct LocalModel<'a> {
     flat: &'a Flat,
-    layout: &'a Layout<'a>,
+    moving_scene: &'a MovingScene<'a>,
     rules: Vec<RuleExtent<'a>>,
 }
 
@@ -66,8 +66,8 @@ fn is_local(formula: &Formula) -> bool {
 
 impl<'a> LocalModel<'a> {
     /// `None` if too much of the model moves for submodels to pay.
-    pub(super) fn new(flat: &'a Flat, layout: &'a Layout<'a>) -> Option<Self> {
-        let bodies = &layout.bodies;
+    pub(super) fn new(flat: &'a Flat, moving_scene: &'a MovingScene<'a>) -> Option<Self> {
+        let bodies = &moving_scene.bodies;
         if bodies.len() < FEWEST_BODIES
             || 3 * bodies.iter().filter(|body| body.moves).count() > bodies.len()
         {
@@ -79,20 +79,20 @@ impl<'a> LocalModel<'a> {
                 closure(&flat.scene, named(formula)).0.into_iter().filter_map(body).collect();
             RuleExtent { id, formula, bodies, is_local: is_local(formula) }
         };
-        Some(Self { flat, layout, rules: flat.topology.rules.iter().map(rule).collect() })
+        Some(Self { flat, moving_scene, rules: flat.topology.rules.iter().map(rule).collect() })
     }
 
-    fn meets(&self, a: &Hull, b: &Hull) -> bool {
-        a.overlap(b, self.layout.gap(), ClosedInterval::ALL).is_some()
+    fn meets(&self, a: &MovingBox, b: &MovingBox) -> bool {
+        a.overlap(b, self.moving_scene.gap(), ClosedInterval::ALL).is_some()
     }
 
     /// What must be built to classify the model at each of the `values`, if that is much less than
     /// all.
     pub(super) fn scope(&self, values: [f64; 3]) -> Option<LocalScope> {
-        let bodies = &self.layout.bodies;
+        let bodies = &self.moving_scene.bodies;
         let moving = bodies.iter().filter(|body| body.moves);
-        let mut places: Vec<Hull> =
-            moving.flat_map(|body| values.map(|at| self.layout.hull_at(body, at))).collect();
+        let mut places: Vec<MovingBox> =
+            moving.flat_map(|body| values.map(|at| self.moving_scene.hull_at(body, at))).collect();
         let is_connected = self.rules.iter().any(|rule| !rule.is_local);
         let enclosure = is_connected.then(|| Enclosure::round(&places, self.flat.space)).flatten();
         places.extend(enclosure.as_ref().map(Enclosure::hull));
@@ -133,9 +133,10 @@ impl<'a> LocalModel<'a> {
     /// What the rules on connection need of an enclosure. `None` if any is part of a larger
     /// formula.
     fn needs(&self, enclosure: &Enclosure, touched: &[bool]) -> Option<ConnectionNeeds> {
-        let bodies = &self.layout.bodies;
-        let is_clear =
-            |view: Hull| bodies.iter().all(|body| body.moves || !self.meets(&view, &body.hull));
+        let bodies = &self.moving_scene.bodies;
+        let is_clear = |view: MovingBox| {
+            bodies.iter().all(|body| body.moves || !self.meets(&view, &body.hull))
+        };
         let mut needs = ConnectionNeeds::default();
         for rule in self.rules.iter().filter(|rule| !rule.is_local) {
             let is_touched = rule.bodies.iter().any(|&body| touched[body]);
@@ -158,7 +159,7 @@ impl<'a> LocalModel<'a> {
     }
 
     fn constructs(&self, bodies: impl Iterator<Item = usize>) -> impl Iterator<Item = ConstructId> {
-        bodies.map(|body| self.layout.bodies[body].construct)
+        bodies.map(|body| self.moving_scene.bodies[body].construct)
     }
 
     pub(super) fn submodel(&self, scope: &LocalScope) -> Submodel {
@@ -168,7 +169,7 @@ impl<'a> LocalModel<'a> {
     /// The bodies that stand still, with the rules that name only those. If natures decide it and
     /// it is valid, the whole is valid wherever a submodel is.
     pub(super) fn background(&self) -> Submodel {
-        let is_still = |body: &usize| !self.layout.bodies[*body].moves;
+        let is_still = |body: &usize| !self.moving_scene.bodies[*body].moves;
         let rules: Vec<RuleId> = self
             .rules
             .iter()
@@ -177,7 +178,7 @@ impl<'a> LocalModel<'a> {
             .collect();
         Submodel::new(
             self.flat,
-            self.constructs((0..self.layout.bodies.len()).filter(is_still)),
+            self.constructs((0..self.moving_scene.bodies.len()).filter(is_still)),
             &rules,
         )
     }

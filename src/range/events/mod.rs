@@ -6,25 +6,25 @@
 //! may all have faces at the place where it happens. So every change is an event, and few events
 //! are no change.
 
-mod encounter;
-mod hull;
-mod layout;
-mod network;
+mod broad_phase;
+mod moving_box;
+mod moving_scene;
+mod proximity;
 mod search;
 
-pub(super) use hull::Hull;
-pub(super) use layout::Layout;
+pub(super) use moving_box::MovingBox;
+pub(super) use moving_scene::MovingScene;
 
 use super::zeros::{ClosedInterval, Zero};
 use crate::cells::CarrierId;
 use crate::interrupt::Interrupted;
 pub(super) use crate::surface::Contact;
-use encounter::Encounter;
-use network::Network;
+use broad_phase::BodyPair;
+use proximity::ProximityGraph;
 
 /// What happens to the carriers of an event, the plainest first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum What {
+pub(super) enum EventKind {
     /// The one that moves comes first.
     Contact(Contact),
     /// The curve of the first two lies in the third.
@@ -40,7 +40,7 @@ pub(super) enum What {
 #[derive(Clone, Debug)]
 pub(super) struct Event {
     pub(super) zero: Zero,
-    pub(super) what: What,
+    pub(super) kind: EventKind,
     pub(super) carriers: Vec<CarrierId>,
 }
 
@@ -61,26 +61,26 @@ impl Events {
     }
 }
 
-/// The events of a layout, except where more than `leeway` pairs of bodies crowd together.
-pub(super) fn find(layout: &Layout, leeway: usize) -> Result<Events, Interrupted> {
+/// The events of a scene, except where more than `leeway` pairs of bodies crowd together.
+pub(super) fn find(scene: &MovingScene, leeway: usize) -> Result<Events, Interrupted> {
     let mut events = Events::default();
-    if !layout.bodies.iter().any(|body| body.moves) {
+    if !scene.bodies.iter().any(|body| body.moves) {
         return Ok(events);
     }
-    let slabs = encounter::slabs(layout);
-    let encounters = encounter::encounters(layout, &slabs);
-    events.crowds = encounter::crowds(layout, &encounters, leeway);
-    let ClosedInterval { lo, hi } = layout.motion.window;
+    let slabs = broad_phase::slabs(scene);
+    let pairs = broad_phase::pairs(scene, &slabs);
+    events.crowds = broad_phase::crowds(scene, &pairs, leeway);
+    let ClosedInterval { lo, hi } = scene.trajectory.interval;
     let ends = events.crowds.iter().flat_map(|crowd| [crowd.lo, crowd.hi]);
     let ends: Vec<f64> = [lo].into_iter().chain(ends).chain([hi]).collect();
     for open in ends.chunks(2).filter(|ends| ends[0] < ends[1]) {
         let open = ClosedInterval::between(open[0], open[1]);
-        let clipped = |encounter: &Encounter| {
-            Some(Encounter { window: encounter.window.intersection(open)?, ..*encounter })
+        let clipped = |pair: &BodyPair| {
+            Some(BodyPair { interval: pair.interval.intersection(open)?, ..*pair })
         };
-        let encounters: Vec<Encounter> = encounters.iter().filter_map(clipped).collect();
-        events.absorb(search::search(&Network::new(layout, &slabs, &encounters, open), open)?);
+        let pairs: Vec<BodyPair> = pairs.iter().filter_map(clipped).collect();
+        events.absorb(search::search(&ProximityGraph::new(scene, &slabs, &pairs, open), open)?);
     }
-    events.found.retain(|event| !layout.is_sunk(event));
+    events.found.retain(|event| !scene.is_artefact(event));
     Ok(events)
 }

@@ -1,10 +1,10 @@
-//! The events of every two, three and four linked sheets.
+//! The events of every two, three and four linked groups.
 
 use rayon::prelude::*;
 use smallvec::SmallVec;
 
-use super::network::{Link, Network};
-use super::{Event, Events, What};
+use super::proximity::{GroupLink, ProximityGraph};
+use super::{Event, EventKind, Events};
 use crate::interrupt::{self, Interrupted};
 use crate::math::tolerance::Tolerance;
 use crate::range::zeros::{ClosedInterval, FunctionValues, Functions, Zero, scan};
@@ -13,33 +13,36 @@ use crate::surface::{Location, Meeting, PairCase, Surface, Triple, TripleCase, c
 /// Fewer links than this are not worth handing to another thread.
 const LINKS_PER_TASK: usize = 16;
 
-/// The stretches in which the sheets of a link meet, and how.
+/// The stretches in which the groups of a link meet, and how.
 type Stretches = SmallVec<[(ClosedInterval, Meeting); 2]>;
 
-/// One locus of two sheets, and a third sheet.
+/// One locus of two groups, and a third group.
 #[derive(Clone, Copy)]
-struct Junction {
-    sheets: [usize; 3],
+struct TripleChoice {
+    groups: [usize; 3],
     meeting: Meeting,
     index: usize,
 }
 
-struct Search<'a> {
-    network: &'a Network<'a>,
-    window: ClosedInterval,
+struct EventSearch<'a> {
+    graph: &'a ProximityGraph<'a>,
+    interval: ClosedInterval,
     events: Events,
 }
 
-/// The events within `window`, over which the network was built.
-pub(super) fn search(network: &Network, window: ClosedInterval) -> Result<Events, Interrupted> {
-    let start = || Search { network, window, events: Events::default() };
-    let links = || network.links.par_iter().with_min_len(LINKS_PER_TASK);
-    let pair = |link: &Link| {
+/// The events within `interval`, over which the graph was built.
+pub(super) fn search(
+    graph: &ProximityGraph,
+    interval: ClosedInterval,
+) -> Result<Events, Interrupted> {
+    let start = || EventSearch { graph, interval, events: Events::default() };
+    let links = || graph.links.par_iter().with_min_len(LINKS_PER_TASK);
+    let pair = |link: &GroupLink| {
         let mut search = start();
         (search.pair(link), search.events)
     };
     let (stretches, of_pairs): (Vec<Stretches>, Vec<Events>) = links().map(pair).unzip();
-    let beyond = |link: &Link| {
+    let beyond = |link: &GroupLink| {
         let mut search = start();
         search.triples(link, &stretches).map(|()| search.events)
     };
@@ -49,174 +52,176 @@ pub(super) fn search(network: &Network, window: ClosedInterval) -> Result<Events
     Ok(events)
 }
 
-impl Search<'_> {
-    fn carrier(&self, sheet: usize, at: f64, disturbed: bool) -> Surface {
-        let (motion, carrier) = (self.network.layout.motion, self.network.sheets[sheet].carrier);
-        if disturbed { motion.disturbed(carrier, at) } else { motion.surface(carrier, at) }
+impl EventSearch<'_> {
+    fn carrier(&self, group: usize, at: f64, disturbed: bool) -> Surface {
+        let (trajectory, carrier) = (self.graph.scene.trajectory, self.graph.groups[group].carrier);
+        if disturbed { trajectory.disturbed(carrier, at) } else { trajectory.surface(carrier, at) }
     }
 
-    fn loose(&self, sheets: &[usize], at: f64) -> Tolerance {
-        let reaches = sheets.iter().map(|&sheet| self.carrier(sheet, at, false).reach());
-        self.network.layout.slack.loose(reaches.fold(0.0, f64::max))
+    fn loose(&self, groups: &[usize], at: f64) -> Tolerance {
+        let reaches = groups.iter().map(|&group| self.carrier(group, at, false).reach());
+        self.graph.scene.tolerance.loose(reaches.fold(0.0, f64::max))
     }
 
     /// Faces may be near each other for a mere instant; what holds throughout shows only over more.
-    fn round(&self, window: ClosedInterval) -> ClosedInterval {
-        let margin = |end: f64| 0.103 * end.abs().max(self.network.layout.ruler.typical);
-        let (lo, hi) = (window.lo - margin(window.lo), window.hi + margin(window.hi));
-        ClosedInterval { lo: lo.max(self.window.lo), hi: hi.min(self.window.hi) }
+    fn round(&self, interval: ClosedInterval) -> ClosedInterval {
+        let margin = |end: f64| 0.103 * end.abs().max(self.graph.scene.scale.typical);
+        let (lo, hi) = (interval.lo - margin(interval.lo), interval.hi + margin(interval.hi));
+        ClosedInterval { lo: lo.max(self.interval.lo), hi: hi.min(self.interval.hi) }
     }
 
     fn zeros(
         &mut self,
-        sheets: &[usize],
-        window: ClosedInterval,
+        groups: &[usize],
+        interval: ClosedInterval,
         smooth: bool,
         values: &dyn Fn(f64, bool) -> FunctionValues,
     ) -> Vec<Zero> {
-        let layout = self.network.layout;
-        let carriers = || sheets.iter().map(|&sheet| self.network.sheets[sheet].carrier);
-        if !carriers().any(|carrier| layout.motion.moves(carrier)) {
+        let scene = self.graph.scene;
+        let carriers = || groups.iter().map(|&group| self.graph.groups[group].carrier);
+        if !carriers().any(|carrier| scene.trajectory.moves(carrier)) {
             return Vec::new();
         }
-        let linear = carriers().all(|carrier| layout.motion.is_linear(carrier));
-        let seams = if linear { &[][..] } else { &layout.motion.seams };
+        let linear = carriers().all(|carrier| scene.trajectory.is_linear(carrier));
+        let seams = if linear { &[][..] } else { &scene.trajectory.seams };
         let zeros =
-            scan(&Functions { values, seams, algebraic: linear && smooth }, window, layout.ruler);
+            scan(&Functions { values, seams, algebraic: linear && smooth }, interval, scene.scale);
         self.events.unsure.extend(zeros.unsure);
         zeros.found
     }
 
     fn note(
         &mut self,
-        what: What,
-        sheets: &[usize],
+        kind: EventKind,
+        groups: &[usize],
         location: Location,
         zero: Zero,
-        slack: Tolerance,
+        tolerance: Tolerance,
     ) -> bool {
-        let Some(mut carriers) = self.network.witness(sheets, location, zero, slack) else {
+        let Some(mut carriers) = self.graph.witness(groups, location, zero, tolerance) else {
             return false;
         };
-        match what {
-            What::Contact(_) => {
-                carriers.sort_by_key(|&carrier| !self.network.layout.motion.moves(carrier))
+        match kind {
+            EventKind::Contact(_) => {
+                carriers.sort_by_key(|&carrier| !self.graph.scene.trajectory.moves(carrier))
             }
-            What::Escape => {}
-            _ => carriers[self.network.stranger(sheets)..].rotate_left(1),
+            EventKind::Escape => {}
+            _ => carriers[self.graph.odd_one_out(groups)..].rotate_left(1),
         }
-        self.events.found.push(Event { zero, what, carriers });
+        self.events.found.push(Event { zero, kind, carriers });
         true
     }
 
     /// A search that only reads, for the functions whose zeros this one notes.
     fn reader(&self) -> Self {
-        Self { network: self.network, window: self.window, events: Events::default() }
+        Self { graph: self.graph, interval: self.interval, events: Events::default() }
     }
 
-    fn pair(&mut self, link: &Link) -> Stretches {
-        let (layout, reader, window) =
-            (self.network.layout, self.reader(), self.round(link.window));
+    fn pair(&mut self, link: &GroupLink) -> Stretches {
+        let (scene, reader, interval) =
+            (self.graph.scene, self.reader(), self.round(link.interval));
         let both = |at: f64, disturbed: bool| {
-            link.sheets.map(|sheet| reader.carrier(sheet, at, disturbed))
+            link.groups.map(|group| reader.carrier(group, at, disturbed))
         };
-        let samples = layout.ruler.generic(window).map(|at| both(at, false));
-        let case = PairCase::classify(&samples, layout.slack);
-        let zeros = self.zeros(&link.sheets, window, true, &|at, disturbed| {
+        let samples = scene.scale.generic(interval).map(|at| both(at, false));
+        let case = PairCase::classify(&samples, scene.tolerance);
+        let zeros = self.zeros(&link.groups, interval, true, &|at, disturbed| {
             let [a, b] = both(at, disturbed);
             case.gaps(&a, &b)
         });
         for &zero in &zeros {
-            let (pair, slack) = (both(zero.at, false), self.loose(&link.sheets, zero.at));
-            if let Some((contact, location)) = contact(&pair, case, slack) {
-                self.note(What::Contact(contact), &link.sheets, location, zero, slack);
+            let (pair, tolerance) = (both(zero.at, false), self.loose(&link.groups, zero.at));
+            if let Some((contact, location)) = contact(&pair, case, tolerance) {
+                self.note(EventKind::Contact(contact), &link.groups, location, zero, tolerance);
             }
         }
         let stretch = |part: ClosedInterval| {
-            let here = both(layout.ruler.generic(part)[0], false);
-            Some((part, case.meeting(&samples, &here, layout.slack)?))
+            let here = both(scene.scale.generic(part)[0], false);
+            Some((part, case.meeting(&samples, &here, scene.tolerance)?))
         };
-        window.split_at(&zeros, layout.ruler).into_iter().filter_map(stretch).collect()
+        interval.split_at(&zeros, scene.scale).into_iter().filter_map(stretch).collect()
     }
 
-    /// The events of the link's two sheets with each later one, and with each two later ones.
-    fn triples(&mut self, link: &Link, stretches: &[Stretches]) -> Result<(), Interrupted> {
-        let (network, [a, b]) = (self.network, link.sheets);
-        let Some(ab) = network.link(a, b).filter(|&ab| !stretches[ab].is_empty()) else {
+    /// The events of the link's two groups with each later one, and with each two later ones.
+    fn triples(&mut self, link: &GroupLink, stretches: &[Stretches]) -> Result<(), Interrupted> {
+        let (graph, [a, b]) = (self.graph, link.groups);
+        let Some(ab) = graph.link(a, b).filter(|&ab| !stretches[ab].is_empty()) else {
             return Ok(());
         };
-        let meets = |link: usize, window: ClosedInterval| {
-            window.intersection(network.links[link].window).filter(|_| !stretches[link].is_empty())
+        let meets = |link: usize, interval: ClosedInterval| {
+            interval
+                .intersection(graph.links[link].interval)
+                .filter(|_| !stretches[link].is_empty())
         };
-        let common = network.sheets[b].later.iter().filter_map(|&(c, bc)| {
-            let ac = network.link(a, c)?;
-            Some((c, ac, bc, meets(ac, meets(bc, link.window)?)?))
+        let common = graph.groups[b].later.iter().filter_map(|&(c, bc)| {
+            let ac = graph.link(a, c)?;
+            Some((c, ac, bc, meets(ac, meets(bc, link.interval)?)?))
         });
         let common: Vec<_> = common.collect();
-        for (place, &(c, ac, bc, window)) in common.iter().enumerate() {
+        for (place, &(c, ac, bc, interval)) in common.iter().enumerate() {
             interrupt::check()?;
             let fourths = common[place + 1..].iter().filter_map(|&(d, ad, bd, with)| {
-                let cd = network.link(c, d)?;
-                // Three sheets along one direction share a point only by sharing a ruling, which
+                let cd = graph.link(c, d)?;
+                // Three groups along one direction share a point only by sharing a ruling, which
                 // is their own event.
                 let is_ruled = |link: &usize| {
                     stretches[*link].first().is_some_and(|(_, meeting)| meeting.is_ruled())
                 };
                 let rulings = [ad, bd, cd].into_iter().filter(is_ruled).count();
-                Some((d, meets(cd, window.intersection(with)?)?)).filter(|_| rulings < 2)
+                Some((d, meets(cd, interval.intersection(with)?)?)).filter(|_| rulings < 2)
             });
             let fourths: Vec<(usize, ClosedInterval)> = fourths.collect();
-            let moves = |&sheet: &usize| network.layout.motion.moves(network.sheets[sheet].carrier);
+            let moves = |&group: &usize| graph.scene.trajectory.moves(graph.groups[group].carrier);
             if ![a, b, c].iter().chain(fourths.iter().map(|fourth| &fourth.0)).any(moves) {
                 continue;
             }
-            let window = self.round(window);
+            let interval = self.round(interval);
             let within = |link: usize| {
-                stretches[link]
-                    .iter()
-                    .filter_map(move |&(part, meeting)| Some((part.intersection(window)?, meeting)))
+                stretches[link].iter().filter_map(move |&(part, meeting)| {
+                    Some((part.intersection(interval)?, meeting))
+                })
             };
             let ways = [(ab, [a, b, c]), (ac, [a, c, b]), (bc, [b, c, a])];
             let simplest =
                 ways.into_iter().min_by_key(|way| within(way.0).map(|stretch| stretch.1).max());
-            let Some((link, sheets)) = simplest else { continue };
+            let Some((link, groups)) = simplest else { continue };
             for (part, meeting) in within(link)
-                .filter(|(part, _)| part.width() > network.layout.ruler.resolution(part.lo))
+                .filter(|(part, _)| part.width() > graph.scene.scale.resolution(part.lo))
             {
                 (0..meeting.count()).for_each(|index| {
-                    self.junction(Junction { sheets, meeting, index }, part, &fourths)
+                    self.choice(TripleChoice { groups, meeting, index }, part, &fourths)
                 });
             }
         }
         Ok(())
     }
 
-    fn triple(&self, junction: Junction, at: f64, disturbed: bool) -> Triple {
-        let [a, b, c] = junction.sheets;
-        let carrier = |sheet| self.carrier(sheet, at, disturbed);
-        Triple::new(&[carrier(a), carrier(b), carrier(c)], junction.meeting, junction.index)
+    fn triple(&self, choice: TripleChoice, at: f64, disturbed: bool) -> Triple {
+        let [a, b, c] = choice.groups;
+        let carrier = |group| self.carrier(group, at, disturbed);
+        Triple::new(&[carrier(a), carrier(b), carrier(c)], choice.meeting, choice.index)
     }
 
-    fn junction(
+    fn choice(
         &mut self,
-        junction: Junction,
-        window: ClosedInterval,
+        choice: TripleChoice,
+        interval: ClosedInterval,
         fourths: &[(usize, ClosedInterval)],
     ) {
-        let (layout, reader, sheets) = (self.network.layout, self.reader(), junction.sheets);
-        let samples = layout.ruler.generic(window).map(|at| reader.triple(junction, at, false));
-        let case = TripleCase::classify(&samples, layout.slack);
-        let gaps = |at: f64, disturbed: bool| case.gaps(&reader.triple(junction, at, disturbed));
-        let zeros = self.zeros(&sheets, window, case.is_algebraic(), &gaps);
+        let (scene, reader, groups) = (self.graph.scene, self.reader(), choice.groups);
+        let samples = scene.scale.generic(interval).map(|at| reader.triple(choice, at, false));
+        let case = TripleCase::classify(&samples, scene.tolerance);
+        let gaps = |at: f64, disturbed: bool| case.gaps(&reader.triple(choice, at, disturbed));
+        let zeros = self.zeros(&groups, interval, case.is_algebraic(), &gaps);
         for &zero in &zeros {
-            let slack = self.loose(&sheets, zero.at);
-            for location in case.locations(&reader.triple(junction, zero.at, false), slack) {
-                let what = match location {
-                    Location::Point(_) => What::Touch,
-                    Location::Line(..) | Location::Spread => What::Lie,
-                    Location::Infinity => What::Escape,
+            let tolerance = self.loose(&groups, zero.at);
+            for location in case.locations(&reader.triple(choice, zero.at, false), tolerance) {
+                let kind = match location {
+                    Location::Point(_) => EventKind::Touch,
+                    Location::Line(..) | Location::Spread => EventKind::Lie,
+                    Location::Infinity => EventKind::Escape,
                 };
-                if self.note(what, &sheets, location, zero, slack) {
+                if self.note(kind, &groups, location, zero, tolerance) {
                     break;
                 }
             }
@@ -224,39 +229,39 @@ impl Search<'_> {
         if case == TripleCase::Level || fourths.is_empty() {
             return;
         }
-        for part in window.split_at(&zeros, layout.ruler) {
-            if case.has_corners(&reader.triple(junction, layout.ruler.generic(part)[0], false)) {
+        for part in interval.split_at(&zeros, scene.scale) {
+            if case.has_corners(&reader.triple(choice, scene.scale.generic(part)[0], false)) {
                 for &(fourth, near) in fourths {
-                    let window = near.intersection(part).and(self.round(near).intersection(part));
-                    window
+                    let interval = near.intersection(part).and(self.round(near).intersection(part));
+                    interval
                         .into_iter()
-                        .for_each(|window| self.corner(junction, case, fourth, window));
+                        .for_each(|interval| self.corner(choice, case, fourth, interval));
                 }
             }
         }
     }
 
-    /// The values at which a corner of the junction crosses a fourth sheet.
+    /// The values at which a corner of the triple crosses a fourth group.
     fn corner(
         &mut self,
-        junction: Junction,
+        choice: TripleChoice,
         case: TripleCase,
         fourth: usize,
-        window: ClosedInterval,
+        interval: ClosedInterval,
     ) {
-        let (layout, reader, [a, b, c]) = (self.network.layout, self.reader(), junction.sheets);
+        let (scene, reader, [a, b, c]) = (self.graph.scene, self.reader(), choice.groups);
         let corners =
-            |at: f64, disturbed: bool| case.corners(&reader.triple(junction, at, disturbed));
-        let touching = |at: f64, slack: Tolerance| {
+            |at: f64, disturbed: bool| case.corners(&reader.triple(choice, at, disturbed));
+        let touching = |at: f64, tolerance: Tolerance| {
             let carrier = reader.carrier(fourth, at, false);
             let points = corners(at, false).into_iter().map(|corner| corner.0);
-            points.filter(move |&point| carrier.distance(point).abs() <= slack.length)
+            points.filter(move |&point| carrier.distance(point).abs() <= tolerance.length)
         };
         let unordered = !case.is_algebraic();
         let lasting = unordered
-            .then(|| layout.ruler.generic(window).map(|at| touching(at, layout.slack).count()));
-        let sheets = [a, b, c, fourth];
-        let zeros = self.zeros(&sheets, window, !unordered, &|at, disturbed| {
+            .then(|| scene.scale.generic(interval).map(|at| touching(at, scene.tolerance).count()));
+        let groups = [a, b, c, fourth];
+        let zeros = self.zeros(&groups, interval, !unordered, &|at, disturbed| {
             let carrier = reader.carrier(fourth, at, disturbed);
             let levels = corners(at, disturbed)
                 .into_iter()
@@ -268,9 +273,10 @@ impl Search<'_> {
             }
         });
         for zero in zeros {
-            let slack = self.loose(&sheets, zero.at);
-            touching(zero.at, slack)
-                .any(|point| self.note(What::Corner, &sheets, Location::Point(point), zero, slack));
+            let tolerance = self.loose(&groups, zero.at);
+            touching(zero.at, tolerance).any(|point| {
+                self.note(EventKind::Corner, &groups, Location::Point(point), zero, tolerance)
+            });
         }
     }
 }

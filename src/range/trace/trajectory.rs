@@ -50,7 +50,7 @@ pub(crate) struct Band {
 #[derive(Debug)]
 pub(crate) struct Trajectory {
     /// Where it is known.
-    pub(crate) window: ClosedInterval,
+    pub(crate) interval: ClosedInterval,
     /// Where two fits meet.
     pub(crate) seams: Vec<f64>,
     /// Where it could not be followed closely.
@@ -80,12 +80,12 @@ fn plain(surface: &Surface<Traced>) -> Surface {
 type Sampled = Vec<(Samples, f64)>;
 
 impl Trajectory {
-    /// Where the `used` carriers are over a finite `window` in which `tape` holds.
+    /// Where the `used` carriers are over a finite `interval` in which `tape` holds.
     pub(crate) fn replayed(
         tape: &Tape,
         carriers: &[Surface<Traced>],
         used: &[bool],
-        window: ClosedInterval,
+        interval: ClosedInterval,
         scale: ValueScale,
     ) -> Result<Self, Interrupted> {
         let followed = || carriers.iter().zip(used).map(|(carrier, used)| used.then_some(carrier));
@@ -101,7 +101,7 @@ impl Trajectory {
         };
         let moves = |carrier: &&Surface<Traced>| carrier.numbers().any(|it| it.node().is_some());
         let paths = followed().map(|it| it.filter(moves).map(|it| Box::new(it.map(coordinate))));
-        let mut trajectory = Self::new(carriers, paths.collect(), window);
+        let mut trajectory = Self::new(carriers, paths.collect(), interval);
         if !curved.is_empty() {
             let evaluator = Evaluator::new(tape, curved.iter().copied());
             trajectory.follow(scale, MOST_PANELS, &mut |at| {
@@ -121,7 +121,7 @@ impl Trajectory {
     pub(crate) fn solved(
         carriers: &[Surface<Traced>],
         used: &[bool],
-        window: ClosedInterval,
+        interval: ClosedInterval,
         scale: ValueScale,
         solve: &mut dyn FnMut(f64) -> Result<Vec<Surface<Traced>>, Interrupted>,
     ) -> Result<Self, Interrupted> {
@@ -136,7 +136,7 @@ impl Trajectory {
         let path =
             |(it, used): (&Surface<Traced>, &bool)| used.then(|| Box::new(it.map(&mut coordinate)));
         let mut trajectory =
-            Self::new(carriers, carriers.iter().zip(used).map(path).collect(), window);
+            Self::new(carriers, carriers.iter().zip(used).map(path).collect(), interval);
         trajectory.follow(scale, MOST_PANELS_SOLVED, &mut |at| {
             let figures = at.iter().map(|&at| solve(at)).collect::<Result<Vec<_>, _>>()?;
             let mut sampled = Sampled::new();
@@ -169,10 +169,10 @@ impl Trajectory {
     fn new(
         carriers: &[Surface<Traced>],
         paths: Arena<CarrierId, Option<Box<Surface<Coordinate>>>>,
-        window: ClosedInterval,
+        interval: ClosedInterval,
     ) -> Self {
         let surfaces = carriers.iter().map(plain).collect();
-        Self { window, seams: Vec::new(), unsure: None, surfaces, paths, fits: Vec::new() }
+        Self { interval, seams: Vec::new(), unsure: None, surfaces, paths, fits: Vec::new() }
     }
 
     /// Fits the curved coordinates, on no more than about `most` panels.
@@ -182,7 +182,7 @@ impl Trajectory {
         most: usize,
         sample: &mut dyn FnMut(&Samples) -> Result<Sampled, Interrupted>,
     ) -> Result<(), Interrupted> {
-        let mut panels = Panel::covering(self.window, [true; 2], &[], scale);
+        let mut panels = Panel::covering(self.interval, [true; 2], &[], scale);
         panels.reverse();
         while let Some(panel) = panels.pop() {
             interrupt::check()?;
@@ -287,24 +287,24 @@ impl Trajectory {
     }
 
     /// Bounds on each of a carrier's numbers.
-    pub(crate) fn bands(&self, carrier: CarrierId, window: ClosedInterval) -> Surface<Band> {
+    pub(crate) fn bands(&self, carrier: CarrierId, interval: ClosedInterval) -> Surface<Band> {
         let line = |offset: f64, slope: f64| Band { slope, lo: offset, hi: offset };
         let Some(path) = &self.paths[carrier] else {
             return self.surfaces[carrier].map(|_, value| line(value, 0.0));
         };
         path.map(|_, coordinate| match coordinate {
             Coordinate::Linear(offset, slope) => line(offset, slope),
-            Coordinate::Curved(index) => self.band(index, window),
+            Coordinate::Curved(index) => self.band(index, interval),
         })
     }
 
-    fn band(&self, index: usize, window: ClosedInterval) -> Band {
-        let first = self.seams.partition_point(|&seam| seam <= window.lo);
-        let last = self.seams.partition_point(|&seam| seam < window.hi).max(first);
+    fn band(&self, index: usize, interval: ClosedInterval) -> Band {
+        let first = self.seams.partition_point(|&seam| seam <= interval.lo);
+        let last = self.seams.partition_point(|&seam| seam < interval.hi).max(first);
         let mut band = Band { slope: 0.0, lo: f64::INFINITY, hi: f64::NEG_INFINITY };
         for PanelFit { panel, series } in &self.fits[first..=last] {
             let (series, error) = &series[index];
-            let [lo, hi] = series.bounds(panel.place(window.lo), panel.place(window.hi));
+            let [lo, hi] = series.bounds(panel.place(interval.lo), panel.place(interval.hi));
             (band.lo, band.hi) = (band.lo.min(lo - error), band.hi.max(hi + error));
         }
         band

@@ -1,8 +1,8 @@
-//! Boxes that hold a set of points while the parameter crosses a window.
+//! Boxes that hold a set of points while the parameter crosses an interval.
 //!
 //! Each side of a box is linear in the parameter, and comes from a dual solution of a linear
 //! programme over the set's half-spaces. Any dual solution gives a true bound, so one that was
-//! found at a single value holds over the whole window.
+//! found at a single value holds over the whole interval.
 
 use nalgebra::Matrix3;
 use smallvec::SmallVec;
@@ -30,26 +30,26 @@ impl Bound {
         self.offset + self.slope * value
     }
 
-    fn most(self, window: ClosedInterval) -> f64 {
-        self.at(window.lo).max(self.at(window.hi))
+    fn most(self, interval: ClosedInterval) -> f64 {
+        self.at(interval.lo).max(self.at(interval.hi))
     }
 
-    /// A bound that is no less than either, over `window`.
-    fn above(self, other: Self, window: ClosedInterval) -> Self {
-        let [lo, hi] = [window.lo, window.hi].map(|end| self.at(end).max(other.at(end)));
-        let covers = |one: Self| one.at(window.lo) >= lo && one.at(window.hi) >= hi;
+    /// A bound that is no less than either, over `interval`.
+    fn above(self, other: Self, interval: ClosedInterval) -> Self {
+        let [lo, hi] = [interval.lo, interval.hi].map(|end| self.at(end).max(other.at(end)));
+        let covers = |one: Self| one.at(interval.lo) >= lo && one.at(interval.hi) >= hi;
         [self, other].into_iter().find(|&one| covers(one)).unwrap_or_else(|| {
-            let slope = (hi - lo) / window.width();
-            Self { offset: lo - slope * window.lo + 4.0 * f64::EPSILON * lo.abs(), slope }
+            let slope = (hi - lo) / interval.width();
+            Self { offset: lo - slope * interval.lo + 4.0 * f64::EPSILON * lo.abs(), slope }
         })
     }
 }
 
 /// Upper bounds on x, −x, y, −y, z and −z.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Hull([Bound; 6]);
+pub(crate) struct MovingBox([Bound; 6]);
 
-impl Hull {
+impl MovingBox {
     pub(crate) const EMPTY: Self = Self([Bound { offset: f64::NEG_INFINITY, slope: 0.0 }; 6]);
 
     /// The box that stands still between a least and a greatest coordinate along each axis.
@@ -60,8 +60,8 @@ impl Hull {
         Self(std::array::from_fn(|i| Bound { offset: side(i), slope: 0.0 }))
     }
 
-    pub(crate) fn union(self, other: Self, window: ClosedInterval) -> Self {
-        Self(std::array::from_fn(|side| self.0[side].above(other.0[side], window)))
+    pub(crate) fn union(self, other: Self, interval: ClosedInterval) -> Self {
+        Self(std::array::from_fn(|side| self.0[side].above(other.0[side], interval)))
     }
 
     /// A box round what both hold, as tight as it can be at the value `at`.
@@ -75,17 +75,17 @@ impl Hull {
         Self(self.0.map(|bound| Bound { offset: bound.at(at), slope: 0.0 }))
     }
 
-    /// The least and the greatest coordinate along an axis, over `window`.
-    pub(crate) fn span(&self, axis: usize, window: ClosedInterval) -> [f64; 2] {
-        [-self.0[2 * axis + 1].most(window), self.0[2 * axis].most(window)]
+    /// The least and the greatest coordinate along an axis, over `interval`.
+    pub(crate) fn span(&self, axis: usize, interval: ClosedInterval) -> [f64; 2] {
+        [-self.0[2 * axis + 1].most(interval), self.0[2 * axis].most(interval)]
     }
 
-    /// The part of `window` in which the two boxes are within `gap` of each other.
+    /// The part of `interval` in which the two boxes are within `gap` of each other.
     pub(crate) fn overlap(
         &self,
         other: &Self,
         gap: f64,
-        mut window: ClosedInterval,
+        mut interval: ClosedInterval,
     ) -> Option<ClosedInterval> {
         for side in 0..6 {
             let (mine, theirs) = (self.0[side], other.0[side ^ 1]);
@@ -93,42 +93,42 @@ impl Hull {
             if room == f64::INFINITY {
                 continue;
             } else if slope > 0.0 {
-                window.lo = window.lo.max(-room / slope);
+                interval.lo = interval.lo.max(-room / slope);
             } else if slope < 0.0 {
-                window.hi = window.hi.min(-room / slope);
+                interval.hi = interval.hi.min(-room / slope);
             }
-            if room.is_nan() || slope == 0.0 && room < 0.0 || window.lo > window.hi {
+            if room.is_nan() || slope == 0.0 && room < 0.0 || interval.lo > interval.hi {
                 return None;
             }
         }
-        Some(window)
+        Some(interval)
     }
 }
 
 /// A half-space `normal · x ≤ bound + wobble × |x − centre|`, in the greatest coordinate's norm.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Half {
+pub(super) struct MovingHalfSpace {
     normal: Vector,
     bound: Bound,
     wobble: f64,
 }
 
 /// What bounds are worked out for.
-pub(super) struct Sweep<'a> {
-    pub(super) motion: &'a Trajectory,
-    pub(super) window: ClosedInterval,
-    /// The value of the window at which they should be tightest.
+pub(super) struct BoxBuilder<'a> {
+    pub(super) trajectory: &'a Trajectory,
+    pub(super) interval: ClosedInterval,
+    /// The value of the interval at which they should be tightest.
     pub(super) best: f64,
     /// A point near the set. The error from carriers that turn grows with the distance from it.
     pub(super) centre: Vector,
     pub(super) flat: bool,
 }
 
-impl Sweep<'_> {
+impl BoxBuilder<'_> {
     /// Half-spaces that hold the inside of a carrier, or with `outside` its outside.
-    pub(super) fn halves(&self, id: CarrierId, outside: bool) -> SmallVec<[Half; 6]> {
-        let bands = self.motion.bands(id, self.window);
-        let carrier = self.motion.surface(id, self.window.along(0.5));
+    pub(super) fn halves(&self, id: CarrierId, outside: bool) -> SmallVec<[MovingHalfSpace; 6]> {
+        let bands = self.trajectory.bands(id, self.interval);
+        let carrier = self.trajectory.surface(id, self.interval.along(0.5));
         let mut turn = 0.0;
         for (i, band) in bands.axis.iter().enumerate().filter(|(_, band)| band.lo < band.hi) {
             turn += (band.hi - carrier.axis[i]).max(carrier.axis[i] - band.lo);
@@ -139,23 +139,23 @@ impl Sweep<'_> {
     }
 
     /// `normal · (x − origin) ≤ radius`, for a normal whose parts stray by `turn` in all.
-    fn half(&self, normal: Vector, turn: f64, bands: &Surface<Band>) -> Half {
+    fn half(&self, normal: Vector, turn: f64, bands: &Surface<Band>) -> MovingHalfSpace {
         let mut bound = Bound { offset: bands.radius().hi, slope: bands.radius().slope };
         let mut arm: f64 = 0.0;
         for (i, band) in bands.origin.iter().enumerate() {
             bound.offset += (normal[i] * band.lo).max(normal[i] * band.hi);
             bound.slope += normal[i] * band.slope;
-            for end in [self.window.lo, self.window.hi] {
+            for end in [self.interval.lo, self.interval.hi] {
                 let moved = band.slope * end - self.centre[i];
                 arm = arm.max((moved + band.lo).abs()).max((moved + band.hi).abs());
             }
         }
         bound.offset += turn * arm;
-        Half { normal, bound, wobble: turn }
+        MovingHalfSpace { normal, bound, wobble: turn }
     }
 
     /// A box round the intersection of half-spaces.
-    pub(super) fn hull(&self, halves: &[Half]) -> Hull {
+    pub(super) fn hull(&self, halves: &[MovingHalfSpace]) -> MovingBox {
         let side = |side: usize| match side {
             4 | 5 if self.flat => (Bound { offset: 0.0, slope: 0.0 }, 0.0),
             _ => self.support(halves, side / 2, if side.is_multiple_of(2) { 1.0 } else { -1.0 }),
@@ -163,12 +163,12 @@ impl Sweep<'_> {
         let sides: [(Bound, f64); 6] = std::array::from_fn(side);
         let wobble = sides.iter().map(|side| side.1).fold(0.0, f64::max);
         let reach = |i: usize| {
-            sides[i].0.most(self.window)
+            sides[i].0.most(self.interval)
                 - self.centre[i / 2] * if i.is_multiple_of(2) { 1.0 } else { -1.0 }
         };
         // |x − centre| ≤ reach + wobble × |x − centre|, which bounds it if the wobble is small.
         let radius = (0..6).map(reach).fold(0.0, f64::max) / (1.0 - wobble).max(0.0);
-        Hull(sides.map(|(bound, wobble)| match radius.is_finite() {
+        MovingBox(sides.map(|(bound, wobble)| match radius.is_finite() {
             _ if wobble == 0.0 => bound,
             true => Bound { offset: bound.offset + wobble * radius, ..bound },
             false => Bound::NONE,
@@ -176,7 +176,7 @@ impl Sweep<'_> {
     }
 
     /// A bound on `sign × x[axis]`, and its wobble, by the dual simplex method.
-    fn support(&self, halves: &[Half], axis: usize, sign: f64) -> (Bound, f64) {
+    fn support(&self, halves: &[MovingHalfSpace], axis: usize, sign: f64) -> (Bound, f64) {
         let far =
             1e6 * halves.iter().map(|half| half.bound.at(self.best).abs()).fold(1.0, f64::max);
         // The basis starts as three walls far away. `edges` is the inverse of its normals.
@@ -220,7 +220,12 @@ impl Sweep<'_> {
         if bound.at(self.best).is_nan() { (Bound::NONE, 0.0) } else { (bound, wobble) }
     }
 
-    fn most_broken(&self, halves: &[Half], point: Vector, passed: &[usize]) -> Option<usize> {
+    fn most_broken(
+        &self,
+        halves: &[MovingHalfSpace],
+        point: Vector,
+        passed: &[usize],
+    ) -> Option<usize> {
         let (mut worst, mut most) = (None, 0.0);
         for (i, half) in halves.iter().enumerate() {
             let excess = half.normal.dot(&point) - half.bound.at(self.best);
