@@ -11,6 +11,7 @@ use crate::math::Shape;
 use crate::math::tolerance::FARTHEST;
 use crate::model::{InstanceId, Named};
 use crate::part::{Invalid, Solved, kernel_error, too_far};
+use crate::solver::Figure;
 
 /// Unless a tolerance is given, a mesh strays by at most this share of the part's diagonal.
 const MESH_TOLERANCE: f64 = 1.0 / 5000.0;

@@ -11,9 +11,6 @@ use crate::math::Space;
 use crate::solver::{
     Condition, ConstraintId, ElementId, Operand, Problem, Term, TermId, Variable, VariableId,
 };
-use crate::solver::{
-    Condition, ConstraintId, ElementId, Operand, Problem, Term, TermId, Variable, VariableId,
-};
 use crate::topology::{self, FeatureId, RuleId};
 
 id!(InstanceId);

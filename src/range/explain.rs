@@ -10,7 +10,6 @@ use crate::cells::{CarrierId, ConstructId};
 use crate::diagnostic::{self, Error, counted, listed};
 use crate::math::{Kind, Space};
 use crate::model::{Flat, OriginId, OriginKind, natural};
-use crate::solver::{Degeneracy, Diagnosis, ElementId, Free, Measure, Relation, Term};
 use crate::solver::{Degeneracy, Diagnosis, Free, Measure, Relation, Term};
 use crate::topology::{Formula, Property, RuleId};
 

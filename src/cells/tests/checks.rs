@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use super::stage::Stage;
 use crate::arena::Id;
 use crate::cells::*;
-use crate::math::{Kind, Space};
+use crate::math::Space;
 use crate::surface::Surface;
 
 pub(crate) type Check = Result<(), String>;
@@ -52,7 +52,7 @@ pub(crate) fn sound_mesh(
             *edges.entry(ends.map(|end| end.map(f64::to_bits))).or_default() += 1;
         }
         if !flat {
-            let surface = Surface::of(&stage.shapes[model.carriers_of(mesh.faces[i])[0]]).unwrap();
+            let surface = Surface::of(&stage.shapes[model.carriers_of(mesh.faces[i])[0]]);
             let probes = [(a + b) / 2.0, (b + c) / 2.0, (c + a) / 2.0, (a + b + c) / 3.0];
             let stray =
                 probes.map(|probe| surface.distance(probe).abs()).into_iter().fold(0.0, f64::max);
@@ -87,7 +87,7 @@ pub(crate) fn surrounds(mesh: &Mesh, point: Vector3<f64>, space: Space) -> bool 
 
 /// Whether a point that is on no carrier is in a set, from the carriers alone.
 pub(crate) fn in_set(stage: &Stage, set: SetId, point: Vector3<f64>) -> bool {
-    let distance = |carrier| Surface::of(&stage.shapes[carrier]).unwrap().distance(point);
+    let distance = |carrier| Surface::of(&stage.shapes[carrier]).distance(point);
     match &stage.scene.sets[set] {
         Set::Inside(carrier) => distance(*carrier) < 0.0,
         Set::Outside(carrier) => distance(*carrier) > 0.0,
@@ -120,7 +120,7 @@ pub(crate) fn volumes_add_up(stage: &Stage, model: &CellModel) -> Check {
             let own = model.measure(&cells.ids().map(|other| other == cell).collect());
             (volume, moment) = (volume + own.volume, moment + own.centroid.unwrap() * own.volume);
         }
-        let size = model.plan.size;
+        let size = model.prepared.size;
         close("a sum of cells", volume, want.volume, want.area * size)?;
         let off = moment - want.centroid.unwrap_or_default() * volume;
         close("a sum of moments", off.norm(), 0.0, want.area * size * size)?;
@@ -131,46 +131,44 @@ pub(crate) fn volumes_add_up(stage: &Stage, model: &CellModel) -> Check {
 /// Loops are closed, each edge is used once each way (in 2D, once), and the flat faces' loops
 /// enclose the right areas on the right sides.
 pub(crate) fn sound_brep(model: &CellModel, material: &Material) -> Check {
-    let (skin, size) = (model.brep(material), model.plan.size);
-    let mut uses = vec![[0, 0]; skin.edges.len()];
-    for face in &skin.faces {
+    let (brep, size) = (model.brep(material), model.prepared.size);
+    let mut uses = vec![[0, 0]; brep.edges.len()];
+    for face in &brep.faces {
         for (i, steps) in face.loops.iter().enumerate() {
             let mut area = 0.0;
             for (k, &(edge, forward)) in steps.iter().enumerate() {
                 uses[edge][usize::from(forward)] += 1;
                 let (BrepEdge { path, ends }, (next, onward)) =
-                    (&skin.edges[edge], steps[(k + 1) % steps.len()]);
+                    (&brep.edges[edge], steps[(k + 1) % steps.len()]);
                 let end = ends.map(|ends| ends[usize::from(forward)]);
-                if end != skin.edges[next].ends.map(|ends| ends[usize::from(!onward)]) {
-                    return Err("a loop of the skin is open".into());
+                if end != brep.edges[next].ends.map(|ends| ends[usize::from(!onward)]) {
+                    return Err("a loop of the brep is open".into());
                 }
                 let tip = path.point(path.range[usize::from(forward)]);
                 close(
                     "a gap",
-                    end.map_or(0.0, |end| (skin.vertices[end] - tip).norm()),
+                    end.map_or(0.0, |end| (brep.vertices[end] - tip).norm()),
                     0.0,
                     10.0 * size,
                 )?;
                 let points: Vec<_> = path
                     .sample(1e-6 * size)
                     .iter()
-                    .map(|&t| path.point(t) - face.shape.at)
+                    .map(|&t| path.point(t) - face.surface.origin)
                     .collect();
                 let swept: f64 =
-                    points.windows(2).map(|p| p[0].cross(&p[1]).dot(&face.shape.toward)).sum();
+                    points.windows(2).map(|p| p[0].cross(&p[1]).dot(&face.surface.axis)).sum();
                 area += if forward == face.outward { swept } else { -swept };
             }
-            if face.shape.kind == Kind::Plane
-                && area.abs() > 1e-4 * size * size
-                && (area > 0.0) != (i == 0)
+            if face.surface.is_flat() && area.abs() > 1e-4 * size * size && (area > 0.0) != (i == 0)
             {
-                return Err("a loop of the skin runs the wrong way".into());
+                return Err("a loop of the brep runs the wrong way".into());
             }
         }
     }
     let flat = model.arrangement.sheet.is_some();
     let paired =
         uses.iter().all(|&[back, on]| if flat { back + on == 1 } else { back == 1 && on == 1 });
-    let listed = flat || skin.solids.iter().flatten().flatten().count() == skin.faces.len();
-    if paired && listed { Ok(()) } else { Err("the skin is not a manifold".into()) }
+    let listed = flat || brep.solids.iter().flatten().flatten().count() == brep.faces.len();
+    if paired && listed { Ok(()) } else { Err("the brep is not a manifold".into()) }
 }

@@ -11,12 +11,12 @@ use crate::surface::Surface;
 
 /// Points classify the same by the cells' mesh as by the carriers.
 fn points_agree(stage: &Stage, model: &CellModel, dice: &mut Dice) -> Check {
-    let tolerance = model.plan.size * dice.pick(&[1e-2, 2e-3, 5e-4]);
+    let tolerance = model.prepared.size * dice.pick(&[1e-2, 2e-3, 5e-4]);
     let chosen = |volumes: &[ConstructId]| volumes.len() % 2 == 1 && volumes != [ConstructId(1)];
     let (mesh, _) = sound_mesh(stage, model, &material(model, chosen), tolerance)?;
     for _ in 0..12 {
         let point = dice.vector(8.0, stage.scene.space);
-        let near = |shape| Surface::of(shape).unwrap().distance(point).abs() < 2.0 * tolerance;
+        let near = |shape| Surface::of(shape).distance(point).abs() < 2.0 * tolerance;
         let holders = stage.scene.constructs.iter().filter(|(_, c)| in_set(stage, c.set, point));
         let holders: Vec<_> = holders.map(|(id, _)| id).collect();
         if !stage.shapes.as_slice().iter().any(near)
@@ -60,7 +60,7 @@ fn is_consistent(dice: &mut Dice, style: Style, space: Space, boolean: bool) -> 
     let moved = stage.moved(scale, &dice.motion(reach, space));
     let again = build(&moved, "moved")?;
     let first_step =
-        |model: &CellModel| (model.arrangement.precision.angle / 1e-9 - 1.0).abs() < 0.01;
+        |model: &CellModel| (model.arrangement.tolerance.angle / 1e-9 - 1.0).abs() < 0.01;
     if !first_step(&model) || !first_step(&again) {
         return Err("it took another tolerance than the usual".into());
     }

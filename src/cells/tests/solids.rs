@@ -24,7 +24,7 @@ pub(crate) fn counts(stage: &Stage) -> [usize; 4] {
 fn measures(stage: &Stage, test: impl Fn(&[ConstructId]) -> bool) -> Measures {
     let model = stage.build();
     let material = material(&model, test);
-    sound_mesh(stage, &model, &material, model.plan.size / 2000.0).unwrap();
+    sound_mesh(stage, &model, &material, model.prepared.size / 2000.0).unwrap();
     model.measure(&material)
 }
 

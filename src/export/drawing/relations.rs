@@ -13,7 +13,6 @@ use crate::math::UnaryOp;
 use crate::model::{OriginKind, Reading};
 use crate::part::{Invalid, Solved};
 use crate::solver::{Condition, ConstraintId, ElementId, Free, Measure, Relation, Term, TermId};
-use crate::solver::{Condition, ConstraintId, ElementId, Free, Measure, Relation, Term, TermId};
 
 /// A measure that some constraint or `let` names.
 pub(super) struct DrawnDimension {

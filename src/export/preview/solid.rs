@@ -12,7 +12,6 @@ use crate::cells::{CellId, CellModel, EdgeCurve, FaceId, KernelError, Material, 
 use crate::diagnostic::Error;
 use crate::export::subject::Subject;
 use crate::part::kernel_error;
-use crate::solver::ElementId;
 
 /// A curve's extent is taken from this many steps along it.
 const EXTENT_STEPS: u8 = 16;

@@ -10,6 +10,7 @@ use crate::cells::{CarrierId, ConstructId};
 use crate::interrupt::Interrupted;
 use crate::model::Unbuilt;
 use crate::part::{Options, facts};
+use crate::solver::{Diagnosis, Variable};
 use crate::surface::Surface;
 use crate::topology::{Formula, RuleId};
 
