@@ -195,6 +195,7 @@ impl<'a> Forms<'a> {
                 self.pair(("angle", u.flipped != v.flipped), u.element, v.element)
             }
             Measure::Radius(round) => self.elements("radius", &[round]),
+            Measure::Direction(element, axis) => self.elements(("direction", axis), &[element]),
             Measure::Coordinate(point, axis) => self.elements(("coordinate", axis), &[point]),
         }
     }

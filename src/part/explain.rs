@@ -229,6 +229,13 @@ impl Words<'_> {
             Measure::AngleAt(a, b, c) => format!("angle({}, {}, {})", name(a), name(b), name(c)),
             Measure::Turn(a, b, c) => format!("turn({}, {}, {})", name(a), name(b), name(c)),
             Measure::Radius(element) => format!("radius({})", name(element)),
+            Measure::Direction(element, axis) => {
+                format!(
+                    "the {} of the direction of {}",
+                    ["x", "y", "z"][usize::from(axis)],
+                    name(element)
+                )
+            }
             Measure::Coordinate(point, axis) => {
                 format!("{}.{}", name(point), ["x", "y", "z"][usize::from(axis)])
             }

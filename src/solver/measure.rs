@@ -42,7 +42,7 @@ impl Measure {
                 ([a.element, b.element, b.element], 2)
             }
             Self::AngleAt(a, b, c) | Self::Turn(a, b, c) => ([a, b, c], 3),
-            Self::Radius(e) | Self::Coordinate(e, _) => ([e; 3], 1),
+            Self::Radius(e) | Self::Coordinate(e, _) | Self::Direction(e, _) => ([e; 3], 1),
         };
         all.into_iter().take(count)
     }
@@ -90,9 +90,22 @@ impl Measure {
                 Some(measure(a.toward, b.toward))
             }
             Self::Radius(element) => Some(shape(element).radius),
-            Self::Coordinate(point, axis) => Some(shape(point).at[usize::from(axis)]),
+            Self::Coordinate(element, axis) => {
+                let CoreShape { core, at, toward } = flat(element.into());
+                Some(foot(core, at, toward)[usize::from(axis)])
+            }
+            Self::Direction(element, axis) => Some(shape(element).toward[usize::from(axis)]),
         }
         .unwrap_or(S::constant(f64::NAN))
+    }
+}
+
+/// The point nearest the origin, of a point, an axis or a plane.
+pub(super) fn foot<S: Scalar>(core: Core, at: Vector<S>, toward: Vector<S>) -> Vector<S> {
+    match core {
+        Core::Point => at,
+        Core::Axis => across(at, toward),
+        Core::Plane => toward * toward.dot(&at),
     }
 }
 

@@ -138,8 +138,10 @@ pub(crate) enum Measure {
     Turn(ElementId, ElementId, ElementId),
     AngleBetween(Operand, Operand),
     Radius(ElementId),
-    /// Of a point, along axis 0, 1 or 2.
+    /// Along axis 0, 1 or 2: of a point or a centre, or else of the point nearest the origin.
     Coordinate(ElementId, u8),
+    /// A component of an element's `toward`.
+    Direction(ElementId, u8),
 }
 
 #[derive(Clone, Debug, PartialEq)]

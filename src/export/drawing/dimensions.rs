@@ -100,7 +100,7 @@ impl SketchView<'_> {
             Measure::AngleAt(..) | Measure::Turn(..) | Measure::AngleBetween(..) => {
                 self.angle(measure, ink, pen, page, marks)?
             }
-            Measure::Radius(_) | Measure::Coordinate(..) => return None,
+            Measure::Radius(_) | Measure::Coordinate(..) | Measure::Direction(..) => return None,
         };
         let text = self.legend(measure, dimension)?;
         Some(Label { ink, size: LETTERING, text, places, gap: 5.0 })

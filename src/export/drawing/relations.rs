@@ -45,7 +45,9 @@ pub(super) fn operands(measure: Measure) -> Vec<ElementId> {
             vec![a.element, b.element]
         }
         Measure::AngleAt(a, b, c) | Measure::Turn(a, b, c) => vec![a, b, c],
-        Measure::Radius(element) | Measure::Coordinate(element, _) => vec![element],
+        Measure::Radius(element)
+        | Measure::Coordinate(element, _)
+        | Measure::Direction(element, _) => vec![element],
     }
 }
 

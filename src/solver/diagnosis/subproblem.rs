@@ -62,6 +62,7 @@ impl Measure {
             Self::AngleBetween(a, b) => Self::AngleBetween(operand(a), operand(b)),
             Self::Radius(e) => Self::Radius(element(e)),
             Self::Coordinate(e, axis) => Self::Coordinate(element(e), axis),
+            Self::Direction(e, axis) => Self::Direction(element(e), axis),
         }
     }
 }

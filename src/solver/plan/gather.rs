@@ -21,6 +21,7 @@ impl SystemView<'_> {
         match (atom.law, self.part(target)) {
             _ if atom.tangled => 0,
             (Law::Apart { .. }, Part::Direction) => 0,
+            (Law::Coordinate { .. }, Part::Direction | Part::Axis | Part::Plane) => 0,
             (Law::Offset { plane, .. }, Part::Direction) => usize::from(plane == target.next()),
             (Law::Heading { .. }, Part::Direction) => whole(),
             (Law::Fix(..) | Law::Meet(..) | Law::Mirror { .. }, Part::Direction) => 0,

@@ -184,7 +184,7 @@ impl Lowering<'_> {
                         atom.nodes.extend(self.system.measure_node(measure));
                     }
                     _ => {
-                        if matches!(measure, Measure::Coordinate(..)) {
+                        if matches!(measure, Measure::Coordinate(..) | Measure::Direction(..)) {
                             atom.reach = Reach::World;
                         }
                         let ends = measure.elements().filter_map(|e| self.system.senses.ends(e));
@@ -320,6 +320,9 @@ impl Lowering<'_> {
             Measure::Radius(element) => {
                 let left = Amount::Node(self.at(element).next());
                 Law::Formula { left, right: amount, modular: false }
+            }
+            Measure::Direction(element, axis) => {
+                Law::Coordinate { point: self.at(element).toward(), axis, amount }
             }
             Measure::Coordinate(point, axis) => {
                 Law::Coordinate { point: self.at(point), axis, amount }

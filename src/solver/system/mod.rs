@@ -164,6 +164,7 @@ pub(super) enum Law {
         amount: Amount,
         sense: Sense,
     },
+    /// It is a locus only of a point. Of any other node it merely measures.
     Coordinate {
         point: NodeId,
         axis: u8,

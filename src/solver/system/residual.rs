@@ -10,7 +10,7 @@ use super::*;
 use crate::math::tolerance;
 use crate::math::tolerance::{VALUE, between};
 use crate::math::{BinaryOp, Scalar, Shape};
-use crate::solver::measure::{are_parallel, elevation, turn};
+use crate::solver::measure::{Core, are_parallel, elevation, foot, turn};
 use crate::solver::term::Leaves;
 use crate::solver::vector::*;
 use crate::solver::{Relation, Term};
@@ -243,7 +243,14 @@ impl SystemView<'_> {
                 (Sense::Minus, offset) => -offset,
                 (Sense::Either, offset) => offset.abs(),
             },
-            Law::Coordinate { point, axis, .. } => at(point)[usize::from(axis)],
+            Law::Coordinate { point, axis, .. } => {
+                (match self.part(point) {
+                    Part::Direction => self.course(at(point)),
+                    Part::Axis => foot(Core::Axis, at(point), at(point.toward())),
+                    Part::Plane => foot(Core::Plane, at(point), at(point.toward())),
+                    _ => at(point),
+                })[usize::from(axis)]
+            }
             _ => S::zero(),
         }
     }

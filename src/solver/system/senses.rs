@@ -41,6 +41,7 @@ impl Senses {
                         distances.extend([[a.element, b.element], [b.element, a.element]]);
                     }
                     Term::Measure(Measure::Offset(plane, _)) => _ = read.insert(plane.element),
+                    Term::Measure(Measure::Direction(line, _)) => _ = read.insert(line),
                     Term::Measure(Measure::AngleBetween(a, b)) => {
                         read.extend([a.element, b.element]);
                     }

@@ -195,6 +195,9 @@ impl<'a> Laws<'a> {
                     Sense::Either => self.forks.push([offset.clone() - &size, offset + &size]),
                 }
             }
+            Law::Coordinate { point, .. } if self.block().cx.part(point) != Part::Point => {
+                return None;
+            }
             Law::Coordinate { point, axis, amount } => {
                 let gap = self.at(point).less(&self.unknowns.position(Vector::zeros()));
                 self.equations.push(gap.0[usize::from(axis)].clone() - &self.amount(amount));

@@ -123,7 +123,7 @@ impl<'a, S: Scalar> LinearSystem<'a, S> {
             Law::Formula { left, right, modular: false } => {
                 self.amount(left)? - self.amount(right)?
             }
-            Law::Coordinate { point, axis: index, amount } => {
+            Law::Coordinate { point, axis: index, amount } if cx.part(point) == Part::Point => {
                 self.along(point, axis(usize::from(index))) - self.amount(amount)?
             }
             Law::Meet(a, b) => {
