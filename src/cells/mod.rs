@@ -15,6 +15,7 @@ mod mesh;
 mod minimal;
 mod model;
 mod prepared;
+mod profile;
 mod scene;
 mod signature;
 #[cfg(test)]
@@ -25,4 +26,5 @@ pub(crate) use complex::*;
 pub(crate) use edge_curve::*;
 pub(crate) use error::*;
 pub(crate) use model::*;
+pub(crate) use profile::*;
 pub(crate) use scene::*;

@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 use super::arrangement::{Arrangement, Lists, PatchId};
 use super::minimal::{Numbering, reduce};
 use super::prepared::PreparedScene;
-use super::{CarrierId, Complex, FaceId, KernelError, Material, Scene};
+use super::{CarrierId, Complex, FaceId, KernelError, Material, Profile, ProfileId, Scene};
 use crate::arena::{Arena, Id};
 use crate::math::bounds::Bounds;
 use crate::surface::{Moments, Surface};
@@ -49,6 +49,7 @@ impl CellModel {
     pub(crate) fn build(
         scene: &Scene,
         carriers: &Arena<CarrierId, Surface>,
+        _profiles: &Arena<ProfileId, Profile>,
     ) -> Result<Self, KernelError> {
         let explore =
             |alone: &PreparedScene| Ok(Arrangement::new(alone)?.bounds_within(alone.horizon));
@@ -60,7 +61,11 @@ impl CellModel {
     }
 
     /// The size from which the model of a scene takes its tolerance, if that is quickly known.
-    pub(crate) fn size_of(scene: &Scene, carriers: &Arena<CarrierId, Surface>) -> Option<f64> {
+    pub(crate) fn size_of(
+        scene: &Scene,
+        carriers: &Arena<CarrierId, Surface>,
+        _profiles: &Arena<ProfileId, Profile>,
+    ) -> Option<f64> {
         PreparedScene::size_of(scene, carriers)
     }
 

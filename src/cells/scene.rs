@@ -7,10 +7,11 @@ pub(crate) use crate::ir::Rank;
 use crate::math::Space;
 
 id!(CarrierId);
+id!(ProfileId);
 id!(SetId);
 id!(ConstructId);
 
-/// Constructs, as sets over carriers whose surfaces are given apart.
+/// Constructs, as sets over carriers and profiles whose shapes are given apart.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Scene {
     pub(crate) space: Space,
@@ -25,11 +26,20 @@ pub(crate) enum Set {
     Inside(CarrierId),
     Outside(CarrierId),
     On(CarrierId),
+    /// What the closed chain of a profile encloses.
+    Profile(ProfileId),
+    /// The surface that the chain of a profile sweeps, or just its sides with this carrier. Sides
+    /// that adjoin these on the same surface count as part of them.
+    Chain(ProfileId, Option<CarrierId>),
+    /// The closure of what is outside a set with thickness.
+    Not(SetId),
     /// The closed point set of a construct, after it has dropped its thin parts.
     Construct(ConstructId),
     /// The part of a volume's own surface that lies on a carrier. Most surfaces are just this,
     /// or an `Any` of these, and add nothing to the model.
     Face(ConstructId, CarrierId),
+    /// The part of a volume's own surface that lies on one side of a profile.
+    SideFace(ConstructId, ProfileId, CarrierId),
     All(Vec<SetId>),
     /// Empty without operands.
     Any(Vec<SetId>),
@@ -59,9 +69,13 @@ impl Scene {
             while let Some(set) = level.pop() {
                 match &self.sets[set] {
                     _ if !seen.insert(set) => {}
-                    Set::Construct(c) | Set::Face(c, _) => next.push(self.constructs[*c].set),
+                    Set::Construct(c) | Set::Face(c, _) | Set::SideFace(c, ..) => {
+                        next.push(self.constructs[*c].set)
+                    }
                     Set::All(sets) | Set::Any(sets) => level.extend(sets),
+                    Set::Not(set) => level.push(*set),
                     Set::Inside(_) | Set::Outside(_) | Set::On(_) => {}
+                    Set::Profile(_) | Set::Chain(..) => {}
                 }
             }
             (level, length) = (next, length + 1);

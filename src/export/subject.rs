@@ -42,8 +42,9 @@ impl<'a> Subject<'a> {
             return Self { solved, figure, cells, material }.within_reach();
         }
         let (figure, scene) = (super::prototype::figure(solved)?, &solved.flat.scene);
-        let built = (!scene.constructs.is_empty())
-            .then(|| CellModel::build(scene, &solved.flat.carriers.place(&figure)));
+        let built = (!scene.constructs.is_empty()).then(|| {
+            CellModel::build(scene, &solved.flat.carriers.place(&figure), &Default::default())
+        });
         // A stand-in need not have cells, and is then drawn by its carriers.
         let cells = built.and_then(Result::ok).map(Arc::new);
         interrupt::check()?;

@@ -221,6 +221,7 @@ impl<'a> Forms<'a> {
                 let operands = [self.construct(*volume), self.element(carriers.element(*carrier))];
                 self.ordered("face", operands)
             }
+            Set::Profile(_) | Set::Chain(..) | Set::Not(_) | Set::SideFace(..) => todo!(),
             Set::All(parts) => self.chain("meet", parts.iter().map(|&it| self.set(it)).collect()),
             Set::Any(parts) => self.chain("join", parts.iter().map(|&it| self.set(it)).collect()),
         }

@@ -66,7 +66,8 @@ impl<'a> Expander<'a> {
                 _ if !seen.insert(set) => {}
                 Set::Construct(other) => rest.push(scene.constructs[*other].set),
                 Set::All(parts) | Set::Any(parts) => rest.extend(parts),
-                Set::On(_) | Set::Face(..) => {}
+                Set::Not(_) | Set::Profile(_) | Set::Chain(..) => {}
+                Set::On(_) | Set::Face(..) | Set::SideFace(..) => {}
             }
         }
         self.spend(seen.len(), self.declaration(binding), self.cx(env))
@@ -236,8 +237,12 @@ impl<'a> Expander<'a> {
     /// The rank that a set has when its carriers are in general position.
     fn rank_in_general(&mut self, set: SetId, span: Span, cx: Cx<'a>) -> Fallible<Rank> {
         let (parts, meet) = match &self.flat.scene.sets[set] {
-            Set::Inside(_) | Set::Outside(_) => return Ok(Rank::Volume),
-            Set::On(_) | Set::Face(..) => return Ok(Rank::Surface),
+            Set::Inside(_) | Set::Outside(_) | Set::Profile(_) | Set::Not(_) => {
+                return Ok(Rank::Volume);
+            }
+            Set::On(_) | Set::Face(..) | Set::Chain(..) | Set::SideFace(..) => {
+                return Ok(Rank::Surface);
+            }
             Set::Construct(construct) => return Ok(self.flat.scene.constructs[*construct].rank),
             Set::All(parts) => (parts.clone(), true),
             Set::Any(parts) => (parts.clone(), false),

@@ -166,7 +166,13 @@ impl<'a> FigureSearch<'a> {
     fn realise(&mut self, solution: &mut Solution) -> Result<Option<Invalid>, Error> {
         let flat = self.flat;
         if !flat.scene.constructs.is_empty() {
-            let build = || CellModel::build(&flat.scene, &flat.carriers.place(&solution.figure));
+            let build = || {
+                CellModel::build(
+                    &flat.scene,
+                    &flat.carriers.place(&solution.figure),
+                    &Default::default(),
+                )
+            };
             solution.cells = match timed(&mut self.timings.cells, build) {
                 Ok(cells) => Some(Arc::new(cells)),
                 Err(KernelError::Unbounded(volumes)) => {

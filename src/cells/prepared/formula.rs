@@ -295,6 +295,7 @@ fn steps(scene: &Scene, root: SetId, slot: &mut impl FnMut(CarrierId) -> Slot) -
             Set::Inside(carrier) => literal(carrier, SetRelation::Inside),
             Set::Outside(carrier) => literal(carrier, SetRelation::Outside),
             Set::On(carrier) => literal(carrier, SetRelation::On),
+            Set::Profile(_) | Set::Chain(..) | Set::Not(_) | Set::SideFace(..) => todo!(),
             Set::All(_) => SetStep::All(operands),
             Set::Any(_) => SetStep::Any(operands),
             Set::Construct(c) => SetStep::Kept(operands[0], c, scene.constructs[c].rank),

@@ -91,7 +91,9 @@ pub(crate) fn in_set(stage: &Stage, set: SetId, point: Vector3<f64>) -> bool {
     match &stage.scene.sets[set] {
         Set::Inside(carrier) => distance(*carrier) < 0.0,
         Set::Outside(carrier) => distance(*carrier) > 0.0,
-        Set::On(_) | Set::Face(..) => false,
+        Set::On(_) | Set::Face(..) | Set::Chain(..) | Set::SideFace(..) => false,
+        Set::Profile(_) => unreachable!(),
+        Set::Not(set) => !in_set(stage, *set, point),
         Set::Construct(construct) => in_set(stage, stage.scene.constructs[*construct].set, point),
         Set::All(sets) => sets.iter().all(|&set| in_set(stage, set, point)),
         Set::Any(sets) => sets.iter().any(|&set| in_set(stage, set, point)),

@@ -129,7 +129,11 @@ impl Stage {
     }
 
     pub(crate) fn try_build(&self) -> Result<CellModel, KernelError> {
-        CellModel::build(&self.scene, &self.shapes.as_slice().iter().map(Surface::of).collect())
+        CellModel::build(
+            &self.scene,
+            &self.shapes.as_slice().iter().map(Surface::of).collect(),
+            &Arena::default(),
+        )
     }
 
     #[track_caller]

@@ -230,6 +230,10 @@ fn carriers(scene: &Scene, constructs: &[ConstructId]) -> Vec<CarrierId> {
                 found.push(*it);
             }
             Set::Construct(construct) => waiting.push(scene.constructs[*construct].set),
+            Set::Chain(_, side) => found.extend(side),
+            Set::SideFace(.., side) => found.push(*side),
+            Set::Profile(_) => {}
+            Set::Not(set) => waiting.push(*set),
             Set::All(parts) | Set::Any(parts) => waiting.extend(parts),
         }
     }

@@ -84,6 +84,7 @@ pub(crate) fn closure(
                     None
                 });
             }
+            Set::Profile(_) | Set::Chain(..) | Set::Not(_) | Set::SideFace(..) => todo!(),
             Set::All(ref parts) | Set::Any(ref parts) => open.extend(parts),
         }
     }
@@ -109,6 +110,7 @@ impl Submodel {
             Set::Face(volume, carrier) => {
                 Set::Face(place(&constructs, volume), place(&carriers, carrier))
             }
+            Set::Profile(_) | Set::Chain(..) | Set::Not(_) | Set::SideFace(..) => todo!(),
             Set::All(ref parts) => Set::All(each(parts)),
             Set::Any(ref parts) => Set::Any(each(parts)),
         };
@@ -176,7 +178,9 @@ impl Submodel {
             self.carriers.iter().map(|&carrier| trajectory.surface(carrier, at)).collect();
         let mut scene = self.scene.clone();
         let enclosure = enclosure.add_to(&mut scene, &mut carriers);
-        let Ok(cells) = CellModel::build(&scene, &carriers.into()) else { return false };
+        let Ok(cells) = CellModel::build(&scene, &carriers.into(), &Default::default()) else {
+            return false;
+        };
         let is_filled = |cell| {
             let volumes = &cells.complex().cells[cell];
             let others = volumes.strip_suffix(&[enclosure]).unwrap_or(volumes);

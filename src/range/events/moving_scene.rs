@@ -61,6 +61,7 @@ fn carriers_of(scene: &Scene, set: SetId) -> Vec<CarrierId> {
             Set::Construct(construct) | Set::Face(construct, _) => {
                 open.extend(seen.insert(*construct).then(|| scene.constructs[*construct].set));
             }
+            Set::Profile(_) | Set::Chain(..) | Set::Not(_) | Set::SideFace(..) => todo!(),
             Set::All(sets) | Set::Any(sets) => open.extend(sets),
         }
     }
@@ -111,8 +112,8 @@ impl<'a> MovingScene<'a> {
             .fold(0.0, |most, end| end.abs().max(most));
         moving.size = if size > 0.0 { size } else { 1.0 };
         // The same tolerance as the cellular model has, which a huge carrier does not coarsen.
-        let part =
-            CellModel::size_of(scene, &trajectory.surfaces(reference)).unwrap_or(moving.size);
+        let part = CellModel::size_of(scene, &trajectory.surfaces(reference), &Default::default())
+            .unwrap_or(moving.size);
         moving.tolerance.length = tolerance::coincidence(part.min(moving.size), reach);
         moving
     }
@@ -215,6 +216,7 @@ impl<'a> MovingScene<'a> {
                 &Set::Construct(construct) | &Set::Face(construct, _) => {
                     open.push(self.definition.constructs[construct].set)
                 }
+                Set::Profile(_) | Set::Chain(..) | Set::Not(_) | Set::SideFace(..) => todo!(),
                 Set::All(sets) => open.extend(sets),
                 Set::Any(sets) => unions.push(sets),
             }
@@ -261,6 +263,7 @@ impl<'a> MovingScene<'a> {
             &Set::Face(construct, carrier) => {
                 distance(carrier).abs() <= 1.0 && holds(constructs[construct].set)
             }
+            Set::Profile(_) | Set::Chain(..) | Set::Not(_) | Set::SideFace(..) => todo!(),
             Set::All(sets) => sets.iter().all(|&set| holds(set)),
             Set::Any(sets) => sets.iter().any(|&set| holds(set)),
         }
