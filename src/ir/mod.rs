@@ -6,6 +6,7 @@
 
 mod arithmetic;
 mod builtin;
+mod shape;
 mod tags;
 mod types;
 
@@ -15,6 +16,7 @@ use std::sync::Arc;
 pub(crate) use arithmetic::{apply_binary, apply_unary, inexact_count};
 pub(crate) use builtin::{Builtin, Nature, Pairing, Property};
 use serde::{Deserialize, Serialize};
+pub(crate) use shape::{Fold, SITE_PLANES, Shape};
 pub(crate) use types::{Dimension, Rank, Stage, Type, number, rank_of_meet};
 
 use crate::arena::{Arena, id};
@@ -186,6 +188,9 @@ pub(crate) enum Meaning {
     Value(ExprId),
     /// An argument for each input, or `None` for its default.
     Instance(ItemRef, Box<[Option<ExprId>]>),
+    /// The copy of an instance: a [copy](Shape::is_copy) of a copy, of an [`Expr::Instance`] or of
+    /// a named instance. An instance is copied nowhere else.
+    Copy(ExprId),
     Label(Claim),
 }
 
@@ -222,6 +227,38 @@ pub(crate) enum Expr {
     Record(Box<[(Arc<str>, ExprId)]>),
     /// A `Count` that must be exact, so at most 2^53.
     Exact(ExprId),
+    /// Two or three numbers.
+    Tuple(Box<[ExprId]>),
+    /// One number of a tuple.
+    Component(ExprId, u8),
+    /// A condition on parameters, and two branches, of which only the chosen one is evaluated.
+    If(ExprId, ExprId, ExprId),
+    /// Only in a list, where it stands for the items of all its passes.
+    For(Box<Loop>),
+    /// Of a list of point sets, of outlines or of numbers.
+    Fold(Fold, Box<[ExprId]>),
+    /// What lies outside a volume or a region, with its boundary.
+    Complement(ExprId),
+    Shape(Shape, Box<[ExprId]>),
+    /// A corner of a path or trail, with the label of the side that ends there.
+    Labelled(Arc<str>, ExprId),
+    /// The side of an outline with this label, or the round or chamfer at its end.
+    Side {
+        of: ExprId,
+        label: Arc<str>,
+        corner: bool,
+    },
+    /// An instance written in place, which exists only as its [copy](Meaning::Copy).
+    Instance(ItemRef, Box<[Option<ExprId>]>),
+}
+
+/// A `for` among arguments.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Loop {
+    pub(crate) counter: SlotId,
+    pub(crate) from: ExprId,
+    pub(crate) to: ExprId,
+    pub(crate) items: Box<[ExprId]>,
 }
 
 impl Expr {
@@ -236,6 +273,16 @@ impl Expr {
                 smallvec::smallvec![*a, *b]
             }
             Self::Record(fields) => fields.iter().map(|(_, value)| *value).collect(),
+            Self::Tuple(list) | Self::Fold(_, list) | Self::Shape(_, list) => {
+                list.iter().copied().collect()
+            }
+            Self::Component(of, _) | Self::Complement(of) => smallvec::smallvec![*of],
+            Self::Labelled(_, of) | Self::Side { of, .. } => smallvec::smallvec![*of],
+            Self::If(condition, then, otherwise) => {
+                smallvec::smallvec![*condition, *then, *otherwise]
+            }
+            Self::For(it) => [it.from, it.to].iter().chain(&it.items).copied().collect(),
+            Self::Instance(_, arguments) => arguments.iter().flatten().copied().collect(),
         }
     }
 }

@@ -67,6 +67,18 @@ pub(crate) enum Type {
     /// A point set that was not declared as a construct, of this rank in general position.
     Set(Rank),
     Instance(ItemRef),
+    /// A tuple of lengths: a point or a vector.
+    Coordinates(Space),
+    /// A tuple of numbers without a dimension.
+    Direction(Space),
+    /// A point set in a plane of its own, ranked as in a 2D model, where it is a [`Self::Set`] too.
+    Outline(Rank),
+    /// A round or a chamfer, for a path.
+    Corner,
+    /// The bend of a side, for a path.
+    Arc,
+    /// What `workplane` and `shift` give. Its members are the [planes](super::SITE_PLANES).
+    Site,
     Label,
     /// An error has been reported; it fits anywhere.
     Unknown,
@@ -114,6 +126,12 @@ impl Type {
                 (Space::Two, _) => "Vertex".to_owned(),
                 (Space::Three, _) => format!("{rank:?}"),
             },
+            Self::Coordinates(space) => format!("Point{}", space.dimensions()),
+            Self::Direction(space) => format!("{}D direction", space.dimensions()),
+            Self::Outline(Rank::Volume) => "Region".to_owned(),
+            Self::Outline(Rank::Surface) if space == Space::Three => "Trail".to_owned(),
+            Self::Outline(rank) => Self::Set(rank).name(Space::Two),
+            Self::Corner | Self::Arc | Self::Site => format!("{self:?}"),
             Self::Instance(_) => "instance".to_owned(),
             Self::Label => "label".to_owned(),
             Self::Unknown => "value".to_owned(),

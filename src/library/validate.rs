@@ -91,7 +91,9 @@ impl<'a> Walk<'a> {
             StatementKind::Define { slot, indices, meaning } => {
                 exprs.extend(indices);
                 match meaning {
-                    Meaning::Construct(_, expr) | Meaning::Value(expr) => exprs.push(*expr),
+                    Meaning::Construct(_, expr) | Meaning::Value(expr) | Meaning::Copy(expr) => {
+                        exprs.push(*expr)
+                    }
                     Meaning::Label(claim) => exprs.push(claim.expr),
                     Meaning::Element(_, None) => {}
                     Meaning::Element(_, Some(clauses)) => {

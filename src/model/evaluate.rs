@@ -90,6 +90,7 @@ impl<'a> Expander<'a> {
             Expr::Compare(..) | Expr::Not(_) | Expr::And(..) | Expr::Or(..) => {
                 self.logic(expr, span, cx)
             }
+            _ => self.fail(span, cx, "this form is not built yet"),
         }
     }
 

@@ -233,7 +233,7 @@ impl<'a> Expander<'a> {
             Meaning::Element(kind, _) => Declaration::Element(*kind, id),
             Meaning::Construct(..) => Declaration::Construct(id),
             Meaning::Value(expr) => Declaration::Let(id, *expr),
-            Meaning::Instance(..) => Declaration::Instance(id),
+            Meaning::Instance(..) | Meaning::Copy(_) => Declaration::Instance(id),
             Meaning::Label(_) => Declaration::Label(id),
         };
         let indices = self.indices(indices, cx)?;
