@@ -140,7 +140,7 @@ pub(crate) enum Measure {
     Radius(ElementId),
     /// Along axis 0, 1 or 2: of a point or a centre, or else of the point nearest the origin.
     Coordinate(ElementId, u8),
-    /// A component of an element's `toward`.
+    /// A component of an element's `toward`, in either sense unless something else reads that.
     Direction(ElementId, u8),
 }
 

@@ -20,7 +20,6 @@ impl Needs {
     pub(super) fn read_senses(&mut self, measure: Measure) {
         match measure {
             Measure::Offset(plane, _) => self.oriented.push(plane.element),
-            Measure::Direction(element, _) => self.oriented.push(element),
             Measure::AngleBetween(a, b) => self.oriented.extend([a.element, b.element]),
             _ => {}
         }
