@@ -82,7 +82,7 @@ impl Model {
                 (!is_constant).then(|| (name, root.sources.place(*span).one_line()))
             })
             .collect();
-        let describe = |parameter: &model::Parameter| {
+        let describe = |parameter: &model::FlatParameter| {
             let (ty, setting) = (parameter.ty, self.settings().get(&*parameter.name));
             let known = |term| flat.value(term).map(|it| ty.outward(it));
             let value = setting.map_or(known(parameter.term), |it| it.map(|it| ty.outward(it)));

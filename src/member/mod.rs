@@ -208,8 +208,11 @@ fn against_natures(
         }
     }
     let dependence = family.flat.topology.dependence.clone();
-    let problem =
-        topology::Problem { roles: roles.into(), dependence, ..topology::Problem::default() };
+    let problem = topology::MaterialProblem {
+        roles: roles.into(),
+        dependence,
+        ..topology::MaterialProblem::default()
+    };
     let dependence = Dependence::new(&problem);
     candidate.solved.realisations().find_map(|(solution, realisation)| {
         let cells = solution.cells.as_ref()?.complex().cells.iter();

@@ -27,7 +27,7 @@ id!(
 pub(crate) struct Flat {
     pub(crate) space: Space,
     /// Sorted by name, like elements and declared constructs.
-    pub(crate) parameters: Arena<VariableId, Parameter>,
+    pub(crate) parameters: Arena<VariableId, FlatParameter>,
     /// The model's own scalar `let`s, by name.
     pub(crate) values: Vec<NamedValue>,
     /// In no particular order, after [`InstanceId::MODEL`].
@@ -41,7 +41,7 @@ pub(crate) struct Flat {
     pub(crate) rules: Arena<RuleId, OriginId>,
     pub(crate) carriers: Carriers,
     pub(crate) scene: Scene,
-    pub(crate) topology: topology::Problem,
+    pub(crate) topology: topology::MaterialProblem,
     /// In the order of their instances.
     pub(crate) planes: Vec<PlaneArgument>,
     /// What each `Formula::Fact` stands for.
@@ -62,7 +62,7 @@ pub(crate) struct Flat {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Parameter {
+pub(crate) struct FlatParameter {
     pub(crate) name: Arc<str>,
     pub(crate) ty: Type,
     pub(crate) doc: Option<Arc<str>>,
@@ -240,7 +240,7 @@ impl Flat {
             rules: Arena::default(),
             carriers,
             scene: Scene { space, ..Scene::default() },
-            topology: topology::Problem::default(),
+            topology: topology::MaterialProblem::default(),
             planes: Vec::new(),
             facts: Vec::new(),
             decisions: Vec::new(),

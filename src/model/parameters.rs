@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::state::{Cx, Declaration, Indices, Proposition, Value};
-use super::{Expander, Fallible, OriginKind, Parameter, natural};
+use super::{Expander, Fallible, FlatParameter, OriginKind, natural};
 use crate::diagnostic::Diagnostic;
 use crate::ir::{self, Type};
 use crate::math::{Comparison, UnaryOp};
@@ -19,7 +19,7 @@ impl<'a> Expander<'a> {
             let declared = slot(index);
             let variable = self.added.variables.push(Variable::Unknown { guess: None });
             let term = self.push_term(Term::Variable(variable), f64::NAN);
-            self.flat.parameters.push(Parameter {
+            self.flat.parameters.push(FlatParameter {
                 name: Arc::clone(&declared.name),
                 ty: declared.ty,
                 doc: declared.doc.clone(),
@@ -45,7 +45,7 @@ impl<'a> Expander<'a> {
         declared: &ir::Parameter,
         cx: Cx<'a>,
     ) -> Fallible<Value> {
-        let (Parameter { name, ty, mut term, .. }, span) =
+        let (FlatParameter { name, ty, mut term, .. }, span) =
             (self.flat.parameters[variable].clone(), cx.body.slots[declared.slot].span);
         let value = match (self.settings.get(&*name), declared.value) {
             (Some(setting), _) => setting.map(Value::Constant),

@@ -8,7 +8,7 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::DfsPostOrder;
 use smallvec::{SmallVec, smallvec};
 
-use super::{FeatureId, Problem, VolumeRole};
+use super::{FeatureId, MaterialProblem, VolumeRole};
 use crate::arena::Id;
 use crate::cells::ConstructId;
 
@@ -38,7 +38,7 @@ pub(crate) struct Dependence {
 }
 
 impl Dependence {
-    pub(crate) fn new(problem: &Problem) -> Self {
+    pub(crate) fn new(problem: &MaterialProblem) -> Self {
         let arcs = problem.dependence.iter().map(|&(user, used)| (used.0, user.0));
         let graph = DiGraph::<(), ()>::from_edges(arcs.clone());
         let cycles = kosaraju_scc(&graph);
@@ -83,7 +83,7 @@ impl Dependence {
     /// Those of a cell's `volumes` that are not neutral and that no other depends on.
     pub(crate) fn dominant<'a>(
         &'a self,
-        problem: &'a Problem,
+        problem: &'a MaterialProblem,
         volumes: &'a [ConstructId],
     ) -> impl Iterator<Item = ConstructId> + 'a {
         let active = volumes.iter().copied().filter(|&volume| !problem.roles[volume].neutral);
@@ -94,7 +94,11 @@ impl Dependence {
     }
 
     /// The verdict on a cell that lies in `volumes`.
-    pub(crate) fn verdict(&self, problem: &Problem, volumes: &[ConstructId]) -> NatureVerdict {
+    pub(crate) fn verdict(
+        &self,
+        problem: &MaterialProblem,
+        volumes: &[ConstructId],
+    ) -> NatureVerdict {
         if volumes.is_empty() {
             return NatureVerdict::Empty;
         }

@@ -5,7 +5,7 @@ use super::circuit::Circuit;
 use super::enumerate::{Odometer, is_satisfiable};
 use super::translate::Translator;
 use super::tseitin::Cnf;
-use super::{Dependence, NatureVerdict, Problem, Realisations, RuleId};
+use super::{Dependence, MaterialProblem, NatureVerdict, Realisations, RuleId};
 use crate::arena::Arena;
 use crate::cells::{CellId, Complex, Material};
 use crate::interrupt::{self, Interrupted};
@@ -13,7 +13,7 @@ use crate::interrupt::{self, Interrupted};
 /// Each rule as an expression over the cells that the natures leave open.
 pub(crate) struct Encoding<'a> {
     pub(super) complex: &'a Complex,
-    pub(super) problem: &'a Problem,
+    pub(super) problem: &'a MaterialProblem,
     pub(super) facts: &'a [bool],
     pub(super) circuit: Circuit,
     /// Whether each cell holds material.
@@ -28,7 +28,7 @@ impl<'a> Encoding<'a> {
     /// truth.
     pub(crate) fn new(
         complex: &'a Complex,
-        problem: &'a Problem,
+        problem: &'a MaterialProblem,
         dependence: &Dependence,
         facts: &'a [bool],
     ) -> Result<Self, Interrupted> {

@@ -4,13 +4,13 @@ use super::bit::Bit;
 use super::circuit::Circuit;
 use super::network::Draft;
 use super::translate::Translator;
-use super::{Breach, Formula, Problem, Property, RuleId};
+use super::{Breach, Formula, MaterialProblem, Property, RuleId};
 use crate::cells::{CellId, Complex, ConstructId, FaceId, Material};
 
 /// In the order of the rules.
 pub(super) fn faults(
     complex: &Complex,
-    problem: &Problem,
+    problem: &MaterialProblem,
     facts: &[bool],
     material: &Material,
 ) -> Vec<Breach> {

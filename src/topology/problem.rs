@@ -11,7 +11,7 @@ id!(
 );
 
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Problem {
+pub(crate) struct MaterialProblem {
     /// One entry for every construct.
     pub(crate) roles: Arena<ConstructId, VolumeRole>,
     /// `(a, b)`: `a` depends on `b`. Dependence is transitive, and the graph may have cycles:

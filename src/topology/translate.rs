@@ -12,13 +12,13 @@ use super::bit::Bit;
 use super::circuit::Circuit;
 use super::graph::Adjacency;
 use super::network::Draft;
-use super::{Formula, Problem, Property};
+use super::{Formula, MaterialProblem, Property};
 use crate::arena::{Arena, Id};
 use crate::cells::{CellId, Complex, ConstructId, FaceId};
 
 pub(super) struct Translator<'a> {
     pub(super) complex: &'a Complex,
-    problem: &'a Problem,
+    problem: &'a MaterialProblem,
     facts: &'a [bool],
     pub(super) circuit: Circuit,
     /// Whether each cell holds material.
@@ -42,7 +42,7 @@ impl<'a> Translator<'a> {
     /// `cells` are constants, or inputs of `circuit`.
     pub(super) fn new(
         complex: &'a Complex,
-        problem: &'a Problem,
+        problem: &'a MaterialProblem,
         facts: &'a [bool],
         circuit: Circuit,
         cells: Arena<CellId, Bit>,

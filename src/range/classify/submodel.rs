@@ -16,7 +16,7 @@ use crate::topology::{self, Formula, RuleId};
 /// submodel.
 pub(crate) struct Submodel {
     scene: Scene,
-    problem: topology::Problem,
+    problem: topology::MaterialProblem,
     carriers: Vec<CarrierId>,
     constructs: Vec<ConstructId>,
     rules: Vec<RuleId>,
@@ -121,7 +121,7 @@ impl Submodel {
             sets: sets.iter().map(set).collect(),
             constructs: constructs.iter().map(construct).collect(),
         };
-        let problem = topology::Problem {
+        let problem = topology::MaterialProblem {
             roles: constructs.iter().map(|&construct| flat.topology.roles[construct]).collect(),
             // Features keep their ids, so the structure's dependence serves.
             dependence: Vec::new(),

@@ -77,7 +77,7 @@ pub(crate) struct FigureCheck {
 pub(crate) fn check_figure(
     structure: &ModelStructure,
     scene: &Scene,
-    problem: &topology::Problem,
+    problem: &topology::MaterialProblem,
     figure: &PlacedFigure,
 ) -> Result<FigureCheck, Interrupted> {
     structure.budget.spend(PER_CONSTRUCT * scene.constructs.len())?;

@@ -14,7 +14,7 @@ use super::*;
 use crate::cells::{CellId, ConstructId, Extent};
 
 /// Checks every answer of the solver against brute force. Returns the number of realisations.
-fn agrees_with_brute_force(complex: &Complex, problem: &Problem, facts: &[bool]) -> usize {
+fn agrees_with_brute_force(complex: &Complex, problem: &MaterialProblem, facts: &[bool]) -> usize {
     let oracle = Oracle { complex, problem, facts };
     let candidates = oracle.candidates();
     let holds = |rule: &RuleId, material| oracle.holds(&problem.rules[*rule], material);
@@ -55,7 +55,7 @@ fn agrees_with_brute_force(complex: &Complex, problem: &Problem, facts: &[bool])
     expected.len()
 }
 
-fn solve(complex: &Complex, problem: &Problem, limit: usize) -> Realisations {
+fn solve(complex: &Complex, problem: &MaterialProblem, limit: usize) -> Realisations {
     let dependence = Dependence::new(problem);
     Encoding::new(complex, problem, &dependence, &[]).unwrap().solve(limit).unwrap()
 }
@@ -109,8 +109,8 @@ fn dimacs_has_the_realisations_as_its_models() {
 }
 
 /// A grid of cells without natures, row by row, each its own volume. Volume `i` is cell `i + 1`.
-fn grid(columns: u32, rows: u32) -> (Complex, Problem) {
-    let (mut complex, mut problem) = (Complex::default(), Problem::default());
+fn grid(columns: u32, rows: u32) -> (Complex, MaterialProblem) {
+    let (mut complex, mut problem) = (Complex::default(), MaterialProblem::default());
     complex.cells.push(Default::default());
     for index in 0..columns * rows {
         let cell = complex.cells.push([ConstructId(index)].into_iter().collect());
@@ -194,10 +194,10 @@ fn the_end_of_a_long_chain_of_dependence_dominates_its_start() {
         feature: Some(FeatureId(feature)),
         ..VolumeRole::default()
     };
-    let problem = Problem {
+    let problem = MaterialProblem {
         roles: vec![role(0, true), role(length, false)].into(),
         dependence: (0..length).map(|i| (FeatureId(i + 1), FeatureId(i))).collect(),
-        ..Problem::default()
+        ..MaterialProblem::default()
     };
     let verdict = Dependence::new(&problem).verdict(&problem, &[ConstructId(0), ConstructId(1)]);
     assert_eq!(verdict, NatureVerdict::Empty);

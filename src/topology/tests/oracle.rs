@@ -3,11 +3,11 @@
 use std::collections::BTreeSet;
 
 use crate::cells::{CellId, Complex, ConstructId, FaceId, Material};
-use crate::topology::{FeatureId, Formula, Problem, Property};
+use crate::topology::{FeatureId, Formula, MaterialProblem, Property};
 
 pub(super) struct Oracle<'a> {
     pub(super) complex: &'a Complex,
-    pub(super) problem: &'a Problem,
+    pub(super) problem: &'a MaterialProblem,
     pub(super) facts: &'a [bool],
 }
 

@@ -1,7 +1,7 @@
 //! Seeded random complexes and problems.
 
 use crate::cells::{CellId, Complex, ConstructId, EdgeId, Extent, FaceId, VertexId};
-use crate::topology::{FeatureId, Formula, Problem, Property, VolumeRole};
+use crate::topology::{FeatureId, Formula, MaterialProblem, Property, VolumeRole};
 
 /// The truth of the facts that random formulas name.
 pub(super) const FACTS: [bool; 2] = [false, true];
@@ -59,8 +59,8 @@ impl Random {
         complex
     }
 
-    pub(super) fn problem(&mut self, volumes: usize, rules: usize) -> Problem {
-        let mut problem = Problem::default();
+    pub(super) fn problem(&mut self, volumes: usize, rules: usize) -> MaterialProblem {
+        let mut problem = MaterialProblem::default();
         for _ in 0..volumes {
             let (additive, subtractive) = (self.one_in(3), self.one_in(3));
             let feature = (!self.one_in(5)).then(|| FeatureId(self.below(6) as u32));
