@@ -310,12 +310,15 @@ impl<'a, S: Scalar> Placing<'a, S> {
         let slide =
             intersection.picks.iter().filter(|pick| setting.slides.contains(&pick.locus)).count();
         let is_oriented = orient && intersection.roots.len() == 2 && self.gauge == Gauge::default();
-        let lean =
-            if is_oriented { self.first_agrees(&intersection, &setting, signs) } else { agrees };
+        let wanted =
+            if is_oriented { self.drawn_orientation(&intersection, signs) } else { agrees };
         let candidate = |(root, &z): (usize, &Unknown<S>)| {
-            let agrees = match lean {
-                PrototypeSign::Toward(first) if is_oriented => {
-                    PrototypeSign::Toward(first == (root == 0))
+            let agrees = match wanted {
+                // Two roots need not have opposite orientations: one may lie on the part of a locus
+                // that its source excludes, such as the other arc of a subtended angle.
+                PrototypeSign::Toward(wanted) if is_oriented => {
+                    let own = intersection.orientation(self.room(), &setting.loci, z);
+                    PrototypeSign::Toward(own.is_none_or(|own| wanted == (own.0.value() > 0.0)))
                 }
                 other => other,
             };
@@ -346,13 +349,8 @@ impl<'a, S: Scalar> Placing<'a, S> {
         sources.fold(0, |bits, source| bits | StepReport::bit(source))
     }
 
-    /// Whether the first of two roots has the orientation that the prototype has.
-    fn first_agrees(
-        &self,
-        intersection: &LociIntersection<S>,
-        setting: &Setting<S>,
-        signs: u32,
-    ) -> PrototypeSign {
+    /// The orientation that the prototype has, which tells two roots apart.
+    fn drawn_orientation(&self, intersection: &LociIntersection<S>, signs: u32) -> PrototypeSign {
         let (node, view) = (self.target.node, &self.shadow.view);
         if !self.job.store.has_prototypes() || !is_known(view.node(node)) {
             return PrototypeSign::Unknown;
@@ -362,13 +360,7 @@ impl<'a, S: Scalar> Placing<'a, S> {
             extend(view.node(node), if has_radius { view.node(node.next()).x } else { S::zero() });
         let shadows = self.setting(self.shadow, signs).loci;
         let wanted = intersection.orientation(self.room(), &shadows, prototype);
-        let first = intersection.orientation(self.room(), &setting.loci, intersection.roots[0]);
-        match (wanted.map(|(side, scale)| PrototypeSign::of(side, scale, node)), first) {
-            (Some(PrototypeSign::Toward(wanted)), Some((first, _))) => {
-                PrototypeSign::Toward(wanted == (first.value() > 0.0))
-            }
-            (lean, _) => lean.unwrap_or(PrototypeSign::Level),
-        }
+        wanted.map_or(PrototypeSign::Level, |(side, scale)| PrototypeSign::of(side, scale, node))
     }
 
     fn setting(&self, target: Target<S>, signs: u32) -> Setting<S> {
