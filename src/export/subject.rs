@@ -43,7 +43,11 @@ impl<'a> Subject<'a> {
         }
         let (figure, scene) = (super::prototype::figure(solved)?, &solved.flat.scene);
         let built = (!scene.constructs.is_empty()).then(|| {
-            CellModel::build(scene, &solved.flat.carriers.place(&figure), &Default::default())
+            CellModel::build(
+                scene,
+                &solved.flat.carriers.place_elements(&figure),
+                &Default::default(),
+            )
         });
         // A stand-in need not have cells, and is then drawn by its carriers.
         let cells = built.and_then(Result::ok).map(Arc::new);

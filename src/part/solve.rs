@@ -169,7 +169,7 @@ impl<'a> FigureSearch<'a> {
             let build = || {
                 CellModel::build(
                     &flat.scene,
-                    &flat.carriers.place(&solution.figure),
+                    &flat.carriers.place_elements(&solution.figure),
                     &Default::default(),
                 )
             };

@@ -103,8 +103,27 @@ impl Problem {
         }
     }
 
-    /// Works from a stack and a memo, as terms may be very deep and share their operands.
+    /// Evaluates many terms of one figure, and what they share only once.
+    pub(crate) fn values<S: Scalar>(&self, figure: &Figure<S>) -> impl FnMut(TermId) -> S {
+        let mut memo = FxHashMap::default();
+        move |term| {
+            let value = self.evaluate_with(term, figure, &mut memo);
+            memo.insert(term, value);
+            value
+        }
+    }
+
     pub(super) fn evaluate<S: Scalar>(&self, root: TermId, leaves: &impl Leaves<S>) -> S {
+        self.evaluate_with(root, leaves, &mut FxHashMap::default())
+    }
+
+    /// Works from a stack and a memo, as terms may be very deep and share their operands.
+    fn evaluate_with<S: Scalar>(
+        &self,
+        root: TermId,
+        leaves: &impl Leaves<S>,
+        memo: &mut FxHashMap<TermId, S>,
+    ) -> S {
         let leaf = |id| {
             leaves.ready(id).or_else(|| match self.terms[id] {
                 Term::Constant(value) => Some(S::constant(value)),
@@ -116,7 +135,6 @@ impl Problem {
         if let Some(value) = leaf(root) {
             return value;
         }
-        let mut memo = FxHashMap::default();
         let mut values: SmallVec<[S; 8]> = SmallVec::new();
         let mut work: SmallVec<[_; 8]> = smallvec![(root, false)];
         while let Some((id, expanded)) = work.pop() {

@@ -82,7 +82,7 @@ impl ModelInstance {
         })?;
         structure.budget.spend(diagnosis.work + PER_ELEMENT * structure.flat.elements.len())?;
         let figure = |figure| PlacedFigure {
-            carriers: structure.flat.carriers.place(figure),
+            carriers: structure.flat.carriers.place_elements(figure),
             facts: facts(&structure.flat, self.solver.problem(), figure),
         };
         let placed = match figures.len() {

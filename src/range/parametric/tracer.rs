@@ -232,7 +232,7 @@ impl ModelInstance {
         let with_facts = |figure: Figure<Traced>| {
             let facts =
                 flat.facts.iter().map(|fact| problem.holds(fact, &figure, STRUCTURE_TAG)).collect();
-            let carriers = flat.carriers.place(&figure);
+            let carriers = flat.carriers.place_elements(&figure);
             (figure, facts, carriers)
         };
         Ok((figures.into_iter().map(with_facts).collect(), diagnosis, traced.work))
