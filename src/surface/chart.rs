@@ -2,7 +2,7 @@
 //!
 //! For a triangulation they are also laid *flat*. A cylinder is unrolled. A sphere is projected
 //! from its north pole, which keeps circles, so that Delaunay triangles in the plane are Delaunay
-//! triangles on the sphere.
+//! triangles on the sphere. A cone is seen along its axis, and a torus keeps its parameters.
 
 use std::f64::consts::{PI, TAU};
 
@@ -27,6 +27,7 @@ impl Surface {
     pub(crate) fn with_pole(self, direction: impl FnOnce() -> Vector) -> Self {
         match self.kind {
             SurfaceKind::Plane | SurfaceKind::Cylinder => self,
+            SurfaceKind::Cone | SurfaceKind::Torus => self,
             SurfaceKind::Sphere => Self { axis: direction(), ..self },
         }
     }
@@ -35,6 +36,7 @@ impl Surface {
     pub(crate) fn poles(&self) -> Option<[Vector; 2]> {
         match self.kind {
             SurfaceKind::Plane | SurfaceKind::Cylinder => None,
+            SurfaceKind::Cone | SurfaceKind::Torus => None,
             SurfaceKind::Sphere => {
                 Some([self.radius(), -self.radius()].map(|height| self.origin + self.axis * height))
             }
@@ -45,8 +47,8 @@ impl Surface {
     #[inline]
     pub(crate) fn has_seam(&self) -> bool {
         match self.kind {
-            SurfaceKind::Plane | SurfaceKind::Sphere => false,
-            SurfaceKind::Cylinder => true,
+            SurfaceKind::Plane | SurfaceKind::Sphere | SurfaceKind::Cone => false,
+            SurfaceKind::Cylinder | SurfaceKind::Torus => true,
         }
     }
 }
@@ -121,7 +123,8 @@ impl Chart {
     /// About how long a unit of each parameter is.
     pub(crate) fn scale(&self) -> ChartPoint {
         match self.surface.meridian {
-            Meridian::Line { offset, .. } => ChartPoint::new(offset, 1.0),
+            Meridian::Line { .. } if self.surface.is_flat() => ChartPoint::new(0.0, 1.0),
+            Meridian::Line { normal: [out, _], offset } => ChartPoint::new(offset.abs() / out, 1.0),
             Meridian::Circle { spine, radius } => ChartPoint::new(spine + radius, radius),
         }
     }
@@ -157,7 +160,8 @@ impl Chart {
     pub(crate) fn flatten(&self, point: Vector) -> ChartPoint {
         let local = self.local(point);
         match self.surface.kind {
-            SurfaceKind::Plane => local.xy(),
+            SurfaceKind::Plane | SurfaceKind::Cone => local.xy(),
+            SurfaceKind::Torus => self.parameters(point),
             SurfaceKind::Sphere => {
                 ChartPoint::new(local.x, -local.y) / (self.surface.radius() - local.z)
             }
@@ -175,6 +179,15 @@ impl Chart {
         surface.origin
             + match surface.kind {
                 SurfaceKind::Plane => x * flat.x + y * flat.y,
+                SurfaceKind::Cone => {
+                    let [out, up] = surface.slope();
+                    x * flat.x + y * flat.y + surface.axis * ((radius - out * flat.norm()) / up)
+                }
+                SurfaceKind::Torus => {
+                    let rho = surface.spine() + radius * flat.y.cos();
+                    (x * flat.x.cos() + y * flat.x.sin()) * rho
+                        + surface.axis * (radius * flat.y.sin())
+                }
                 SurfaceKind::Sphere => {
                     let square = flat.norm_squared();
                     ((x * flat.x - y * flat.y) * 2.0 - surface.axis * (1.0 - square))
@@ -193,6 +206,7 @@ impl Chart {
         let (step, mut points) = (PI / rings, Vec::new());
         match self.surface.kind {
             SurfaceKind::Plane | SurfaceKind::Cylinder => {}
+            SurfaceKind::Cone | SurfaceKind::Torus => {}
             SurfaceKind::Sphere => {
                 points.push(ChartPoint::zeros());
                 for ring in (1..rings.min(2.0 * radius.atan() / step + 0.5) as u32).map(f64::from) {

@@ -2,8 +2,9 @@
 
 use smallvec::{SmallVec, smallvec};
 
-use super::meridian::{Surface, SurfaceKind};
+use super::meridian::{Meridian, Surface, SurfaceKind};
 use crate::math::bounds::Bounds;
+use crate::math::tolerance::ROUNDED_ANGLE;
 use crate::math::vector::{Vector, across, basis};
 
 impl Surface {
@@ -12,38 +13,65 @@ impl Surface {
     pub(crate) fn supports(&self, inside: bool) -> SmallVec<[Vector; 6]> {
         match self.kind {
             SurfaceKind::Plane => smallvec![if inside { self.axis } else { -self.axis }],
-            SurfaceKind::Sphere | SurfaceKind::Cylinder if !inside => smallvec![],
-            SurfaceKind::Sphere => (0..6).map(world_direction).collect(),
-            SurfaceKind::Cylinder => {
-                let [u, v] = basis(self.axis);
-                smallvec![u, v, -u, -v]
+            SurfaceKind::Sphere | SurfaceKind::Cylinder | SurfaceKind::Cone if !inside => {
+                smallvec![]
             }
+            SurfaceKind::Torus => smallvec![],
+            SurfaceKind::Sphere => (0..6).map(world_direction).collect(),
+            SurfaceKind::Cylinder | SurfaceKind::Cone => {
+                let ([u, v], [out, up]) = (basis(self.axis), self.slope());
+                [u, v, -u, -v].into_iter().map(|aside| aside * out + self.axis * up).collect()
+            }
+        }
+    }
+
+    /// The normal in (ρ, z) of a straight meridian, or of a circular one at its widest.
+    pub(crate) fn slope(&self) -> [f64; 2] {
+        match self.meridian {
+            Meridian::Line { normal, .. } => normal,
+            Meridian::Circle { .. } => [1.0, 0.0],
         }
     }
 
     /// Whether its inside is curved and convex, so that each tangent plane cuts none of it off.
     pub(crate) fn bulges(&self) -> bool {
         match self.kind {
-            SurfaceKind::Plane => false,
-            SurfaceKind::Sphere | SurfaceKind::Cylinder => true,
+            SurfaceKind::Plane | SurfaceKind::Torus => false,
+            SurfaceKind::Sphere | SurfaceKind::Cylinder | SurfaceKind::Cone => true,
         }
     }
 
     /// A box round its origin that holds all of a closed surface, and some of any other.
     pub(crate) fn core(&self) -> Bounds {
-        Bounds::at(self.origin).grown(self.radius())
+        match self.kind {
+            SurfaceKind::Plane | SurfaceKind::Sphere | SurfaceKind::Cylinder => {
+                Bounds::at(self.origin).grown(self.radius())
+            }
+            SurfaceKind::Cone => {
+                Bounds::at(self.origin).grown(self.radius().abs() / self.slope()[0])
+            }
+            SurfaceKind::Torus => {
+                let half = self.unit_circle() * self.spine().max(0.0);
+                Bounds::around(self.origin, half).grown(self.radius())
+            }
+        }
+    }
+
+    /// How far a circle of radius 1 about its axis reaches along each axis of the world.
+    fn unit_circle(&self) -> Vector {
+        let [x, y, z] = self.axis.map(|c| c * c).into();
+        Vector::new(y + z, z + x, x + y).map(f64::sqrt)
     }
 
     /// A box round the part of it that is within the convex hull of some points.
     pub(crate) fn bounds_among(&self, points: impl Iterator<Item = Vector>) -> Bounds {
         let mut bounds = Bounds::EMPTY;
         match self.kind {
-            SurfaceKind::Plane => points.for_each(|point| bounds.add(point)),
-            SurfaceKind::Sphere => return self.core(),
+            SurfaceKind::Plane | SurfaceKind::Cone => points.for_each(|point| bounds.add(point)),
+            SurfaceKind::Sphere | SurfaceKind::Torus => return self.core(),
             SurfaceKind::Cylinder => {
                 points.for_each(|point| bounds.add(point - across(point - self.origin, self.axis)));
-                let [x, y, z] = self.axis.map(|c| c * c).into();
-                let half = Vector::new(y + z, z + x, x + y).map(f64::sqrt) * self.radius();
+                let half = self.unit_circle() * self.radius();
                 bounds = Bounds { lo: bounds.lo - half, hi: bounds.hi + half };
             }
         }
@@ -54,10 +82,18 @@ impl Surface {
     /// edges.
     pub(crate) fn extreme_points(&self) -> impl Iterator<Item = Vector> {
         let count = match self.kind {
-            SurfaceKind::Plane | SurfaceKind::Cylinder => 0,
-            SurfaceKind::Sphere => 6,
+            SurfaceKind::Plane | SurfaceKind::Cylinder | SurfaceKind::Cone => 0,
+            SurfaceKind::Sphere | SurfaceKind::Torus => 6,
         };
-        (0..count).map(|i| self.origin + world_direction(i) * self.radius())
+        (0..count).filter_map(|i| self.farthest_toward(world_direction(i))).chain(self.tips())
+    }
+
+    /// The point of a closed surface that is farthest in a unit direction, unless that is a tip.
+    pub(crate) fn farthest_toward(&self, direction: Vector) -> Option<Vector> {
+        let aside = across(across(direction, self.axis), self.axis);
+        let out = aside.try_normalize(ROUNDED_ANGLE).unwrap_or_else(|| basis(self.axis)[0]);
+        (self.spine() + self.radius() * aside.norm() >= 0.0)
+            .then(|| self.origin + out * self.spine() + direction * self.radius())
     }
 
     /// False only if the surface misses the box.

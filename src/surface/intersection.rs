@@ -70,6 +70,7 @@ impl Surface {
     pub(crate) fn trace(&self) -> Curve {
         match self.kind {
             SurfaceKind::Plane => Curve::line(self.origin, Vector::z().cross(&self.axis)),
+            SurfaceKind::Cone | SurfaceKind::Torus => unreachable!("no carrier of a 2D model"),
             SurfaceKind::Sphere | SurfaceKind::Cylinder => {
                 circle(self.origin, Vector::z(), self.radius())
             }
@@ -162,6 +163,7 @@ fn touching_point(a: &Surface, b: &Surface, only: bool) -> Vector {
         SurfaceKind::Plane => return b.origin - a.axis * a.distance(b.origin),
         SurfaceKind::Cylinder if only => Skew::new(a, b, false).centre,
         SurfaceKind::Sphere | SurfaceKind::Cylinder => a.origin,
+        SurfaceKind::Cone | SurfaceKind::Torus => unreachable!("not in the table of pairs"),
     };
     let apart = b.transverse(b.origin - foot);
     // Where `a` lies within `b`, it touches on the side away from the centre of `b`.
@@ -211,6 +213,7 @@ impl Skew {
 fn quartic(a: &Surface, b: &Surface, branch: QuarticForm) -> Curve {
     let (centre, axes, heights) = match a.kind {
         SurfaceKind::Plane => unreachable!("a plane meets a quadric in conics"),
+        SurfaceKind::Cone | SurfaceKind::Torus => unreachable!("not in the table of pairs"),
         SurfaceKind::Sphere => {
             let (r, big, w) = (b.radius().abs(), a.radius().abs(), b.axis);
             let apart = -eccentricity(a, b);

@@ -1,14 +1,16 @@
 //! A surface as the zeros of a polynomial, its *level*, and that polynomial along a curve.
 //!
-//! The level has the sign of the distance, and unlike the distance it is smooth everywhere.
+//! The level has the sign of the distance, and unlike the distance it is smooth everywhere. The
+//! polynomial of a cone or torus would vanish on a second sheet too, so its level is its distance.
 
 use std::array::from_fn;
 
 use smallvec::{SmallVec, smallvec};
 
 use super::curve::Curve;
-use super::meridian::{Surface, SurfaceKind};
+use super::meridian::{Meridian, Surface, SurfaceKind};
 use crate::math::Scalar;
+use crate::math::jet::Jet;
 use crate::math::tolerance::Tolerance;
 use crate::math::vector::{Vector, square};
 
@@ -49,6 +51,7 @@ impl<S: Scalar> Surface<S> {
         self.weighted(weight)
             * match self.kind {
                 SurfaceKind::Plane => self.axis.dot(&from),
+                SurfaceKind::Cone | SurfaceKind::Torus => self.distance(point),
                 SurfaceKind::Sphere | SurfaceKind::Cylinder => {
                     square(self.transverse(from)) - radius * radius
                 }
@@ -59,7 +62,7 @@ impl<S: Scalar> Surface<S> {
     #[inline]
     pub(super) fn weighted(&self, weight: S) -> S {
         match self.kind {
-            SurfaceKind::Plane => weight,
+            SurfaceKind::Plane | SurfaceKind::Cone | SurfaceKind::Torus => weight,
             SurfaceKind::Sphere | SurfaceKind::Cylinder => weight * weight,
         }
     }
@@ -70,7 +73,7 @@ impl Surface {
     #[inline]
     pub(super) fn steepness(&self) -> f64 {
         match self.kind {
-            SurfaceKind::Plane => 1.0,
+            SurfaceKind::Plane | SurfaceKind::Cone | SurfaceKind::Torus => 1.0,
             SurfaceKind::Sphere | SurfaceKind::Cylinder => 2.0 * self.radius(),
         }
     }
@@ -82,6 +85,7 @@ impl Surface {
         let from = |k: usize| if k == 0 { curve[0] - self.origin } else { curve[k] };
         match self.kind {
             SurfaceKind::Plane => from_fn(|k| self.axis.dot(&from(k))),
+            SurfaceKind::Cone | SurfaceKind::Torus => self.distance_series(curve, 1.0),
             SurfaceKind::Sphere | SurfaceKind::Cylinder => {
                 let radial: [Vector; N] = from_fn(|k| self.transverse(from(k)));
                 let (radius, scale) = (self.radius(), self.steepness().recip());
@@ -89,6 +93,29 @@ impl Surface {
                     let square: f64 = (0..k + 1).map(|i| radial[i].dot(&radial[k - i])).sum();
                     scale * if k == 0 { square - radius * radius } else { square }
                 })
+            }
+        }
+    }
+
+    /// The Taylor series of the distance from its meridian; with `side` −1, from the meridian that
+    /// is across the axis.
+    pub(super) fn distance_series<const N: usize>(
+        &self,
+        curve: &[Vector; N],
+        side: f64,
+    ) -> [f64; N] {
+        /// Keeps the terms finite on the axis and on the spine.
+        const LEAST: f64 = 1e-60;
+        let from = |k: usize| if k == 0 { curve[0] - self.origin } else { curve[k] };
+        let height = Jet::<N>(from_fn(|k| self.axis.dot(&from(k))));
+        let radial: [Vector; N] = from_fn(|k| from(k) - self.axis * height.0[k]);
+        let square = Jet::<N>(from_fn(|k| (0..k + 1).map(|i| radial[i].dot(&radial[k - i])).sum()));
+        let rho = (square + LEAST).sqrt() * side;
+        match self.meridian {
+            Meridian::Line { normal: [out, up], offset } => (rho * out + height * up + -offset).0,
+            Meridian::Circle { spine, radius } => {
+                let aside = rho + -spine;
+                ((aside * aside + height * height + LEAST).sqrt() + -radius).0
             }
         }
     }
@@ -105,6 +132,7 @@ impl Surface {
     #[inline]
     fn along_line(&self, at: Vector, along: Vector) -> Profile {
         match self.kind {
+            SurfaceKind::Cone | SurfaceKind::Torus => Profile::General,
             SurfaceKind::Plane => {
                 Profile::Linear { level: self.distance(at), rate: self.axis.dot(&along) }
             }
@@ -122,6 +150,7 @@ impl Surface {
     #[inline]
     fn along_conic(&self, centre: Vector, radii: [Vector; 2]) -> Profile {
         let (mean, first, second, noise) = match self.kind {
+            SurfaceKind::Cone | SurfaceKind::Torus => return Profile::General,
             SurfaceKind::Plane => {
                 (self.distance(centre), radii.map(|radius| self.axis.dot(&radius)), [0.0; 2], 0.0)
             }

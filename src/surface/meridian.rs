@@ -2,10 +2,11 @@
 //!
 //! In 2D a line is an upright plane and a circle an upright cylinder.
 
-use nalgebra::Vector3;
+use nalgebra::{Vector2, Vector3};
+use smallvec::{SmallVec, smallvec};
 
 use crate::math::tolerance::Tolerance;
-use crate::math::vector::{GENERIC, Vector, across, length, unit};
+use crate::math::vector::{GENERIC, Vector, across, basis, length, unit};
 use crate::math::{Kind, Scalar, Shape};
 
 /// Which special form the meridian has, at every value of the parameters. It cannot be compared
@@ -15,6 +16,11 @@ pub(crate) enum SurfaceKind {
     Plane,
     Sphere,
     Cylinder,
+    /// One nappe. Both parts of its meridian's normal are positive, so its axis points to its tip.
+    Cone,
+    /// What its circle has at ρ ≥ 0. So it is the outer sheet of a spindle torus if its spine is
+    /// less than its radius, and the inner sheet if its spine is negative.
+    Torus,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -63,7 +69,23 @@ impl<S: Copy> Surface<S> {
         match self.kind {
             SurfaceKind::Plane => true,
             SurfaceKind::Sphere | SurfaceKind::Cylinder => false,
+            SurfaceKind::Cone | SurfaceKind::Torus => false,
         }
+    }
+
+    /// Whether it is a plane, sphere or cylinder. Any two of those meet in closed form.
+    #[inline]
+    pub(crate) fn is_elementary(&self) -> bool {
+        match self.kind {
+            SurfaceKind::Plane | SurfaceKind::Sphere | SurfaceKind::Cylinder => true,
+            SurfaceKind::Cone | SurfaceKind::Torus => false,
+        }
+    }
+
+    /// Whether it is a tube round a circle, on which a loop need not have an inside.
+    #[inline]
+    pub(crate) fn is_tube(&self) -> bool {
+        self.is_closed() && !self.is_elementary()
     }
 
     /// Whether it is bounded. If not, it is made of straight lines.
@@ -91,6 +113,8 @@ impl<S: Copy> Surface<S> {
             SurfaceKind::Plane => [Direction, Constant, Constant],
             SurfaceKind::Sphere => [Constant, Constant, Length],
             SurfaceKind::Cylinder => [Direction, Constant, Length],
+            SurfaceKind::Cone => [Direction, Direction, Length],
+            SurfaceKind::Torus => [Direction, Length, Length],
         };
         let mut vector = |quantity: NumberKind, vector: Vector3<S>| {
             let [[x, y, z]] = vector.data.0;
@@ -111,7 +135,7 @@ impl<S: Copy> Surface<S> {
 
     /// In the order of [`map`](Self::map).
     pub(crate) fn numbers(&self) -> impl Iterator<Item = S> + use<S> {
-        let mut numbers = smallvec::SmallVec::<[S; 9]>::new();
+        let mut numbers = SmallVec::<[S; 9]>::new();
         self.map(|_, number| numbers.push(number));
         numbers.into_iter()
     }
@@ -149,19 +173,27 @@ impl<S: Scalar> Surface<S> {
     pub(crate) fn transverse(&self, vector: Vector<S>) -> Vector<S> {
         match self.kind {
             SurfaceKind::Plane => self.axis * self.axis.dot(&vector),
-            SurfaceKind::Sphere => vector,
+            SurfaceKind::Sphere | SurfaceKind::Cone | SurfaceKind::Torus => vector,
             SurfaceKind::Cylinder => across(vector, self.axis),
         }
+    }
+
+    /// The unit vector from the axis towards a point; any that is square to it, on the axis.
+    #[inline]
+    pub(super) fn outward(&self, point: Vector<S>) -> Vector<S> {
+        let radial = across(point - self.origin, self.axis);
+        let rho = length(radial);
+        if rho.value() > 0.0 { radial / rho } else { basis(self.axis)[0] }
     }
 
     /// The way to a point from the nearest point of the circle of radius `spine` about the axis.
     #[inline]
     fn off_spine(&self, point: Vector<S>, spine: S) -> Vector<S> {
         let from = point - self.origin;
-        if spine.is_zero() { from } else { from - unit(across(from, self.axis)) * spine }
+        if spine.is_zero() { from } else { from - self.outward(point) * spine }
     }
 
-    /// The signed distance to `point`, positive outside.
+    /// The signed distance to `point`, positive outside. Beyond a tip it is less than the truth.
     #[inline]
     pub(crate) fn distance(&self, point: Vector<S>) -> S {
         let from = point - self.origin;
@@ -171,7 +203,12 @@ impl<S: Scalar> Surface<S> {
                 let height = self.axis.dot(&from);
                 out * length(from - self.axis * height) + up * height - offset
             }
-            Meridian::Circle { spine, radius } => length(self.off_spine(point, spine)) - radius,
+            Meridian::Circle { spine, radius } if spine.is_zero() => length(from) - radius,
+            Meridian::Circle { spine, radius } => {
+                let height = self.axis.dot(&from);
+                let aside = length(from - self.axis * height) - spine;
+                (aside * aside + height * height).sqrt() - radius
+            }
         }
     }
 
@@ -180,9 +217,7 @@ impl<S: Scalar> Surface<S> {
     pub(crate) fn normal(&self, point: Vector<S>) -> Vector<S> {
         match self.meridian {
             Meridian::Line { .. } if self.is_flat() => self.axis,
-            Meridian::Line { normal: [out, up], .. } => {
-                unit(across(point - self.origin, self.axis)) * out + self.axis * up
-            }
+            Meridian::Line { normal: [out, up], .. } => self.outward(point) * out + self.axis * up,
             Meridian::Circle { spine, .. } => unit(self.off_spine(point, spine)),
         }
     }
@@ -216,8 +251,10 @@ impl Surface {
         let (Meridian::Line { offset: radius, .. } | Meridian::Circle { radius, .. }) =
             &mut self.meridian;
         match self.kind {
-            SurfaceKind::Plane => {}
-            SurfaceKind::Sphere | SurfaceKind::Cylinder => *radius = radius.max(0.0),
+            SurfaceKind::Plane | SurfaceKind::Cone => {}
+            SurfaceKind::Sphere | SurfaceKind::Cylinder | SurfaceKind::Torus => {
+                *radius = radius.max(0.0);
+            }
         }
         finite.is_finite().then_some(self)
     }
@@ -233,28 +270,91 @@ impl Surface {
 
     /// The greatest number that goes into its points, which sets their rounding.
     pub(crate) fn reach(&self) -> f64 {
-        self.origin.amax() + self.radius().abs()
+        self.origin.amax() + self.radius().abs() + self.spine().abs()
     }
 
-    /// The least radius of its curvature.
+    /// How far the centre of a circular meridian is from the axis.
+    pub(crate) fn spine(&self) -> f64 {
+        match self.meridian {
+            Meridian::Line { .. } => 0.0,
+            Meridian::Circle { spine, .. } => spine,
+        }
+    }
+
+    /// The distance of a point from the axis, and its height along it.
+    pub(super) fn meridional(&self, point: Vector) -> Vector2<f64> {
+        let from = point - self.origin;
+        Vector2::new(across(from, self.axis).norm(), self.axis.dot(&from))
+    }
+
+    /// The points of its axis at which it has no normal, the upper first. Those of a horn torus
+    /// are at one place.
+    pub(crate) fn tips(&self) -> SmallVec<[Vector; 2]> {
+        let at = |height: f64| self.origin + self.axis * height;
+        match self.meridian {
+            _ if self.is_elementary() => smallvec![],
+            Meridian::Line { normal: [_, up], offset } => smallvec![at(offset / up)],
+            Meridian::Circle { spine, radius } if spine > radius => smallvec![],
+            Meridian::Circle { spine, radius } => {
+                let height = ((radius - spine) * (radius + spine)).max(0.0).sqrt();
+                smallvec![at(height), at(-height)]
+            }
+        }
+    }
+
+    /// The same, but a horn torus if it is within `tolerance` of one.
+    pub(crate) fn snapped(mut self, tolerance: f64) -> Self {
+        if let Meridian::Circle { spine, radius } = &mut self.meridian
+            && *spine > 0.0
+            && (*spine - *radius).abs() <= tolerance
+        {
+            *spine = *radius;
+        }
+        self
+    }
+
+    /// The least radius of its curvature, but for that round the axis of a cone or torus.
     pub(crate) fn least_radius(&self) -> f64 {
         match self.kind {
-            SurfaceKind::Plane => f64::INFINITY,
+            SurfaceKind::Plane | SurfaceKind::Cone => f64::INFINITY,
+            SurfaceKind::Torus => self.radius() + self.spine().min(0.0),
             SurfaceKind::Sphere | SurfaceKind::Cylinder => self.radius(),
         }
     }
 
     /// A number that is nearly equal for surfaces that coincide, whichever way they face.
     pub(crate) fn key(&self, size: f64) -> f64 {
-        self.origin.dot(&GENERIC[0]) + size * self.axis.dot(&GENERIC[1]).powi(2) + self.radius()
+        let place = match self.kind {
+            SurfaceKind::Plane | SurfaceKind::Sphere | SurfaceKind::Cylinder => {
+                self.origin.dot(&GENERIC[0]) + self.radius()
+            }
+            SurfaceKind::Cone | SurfaceKind::Torus => self.distance(GENERIC[0] * (size / 4.0)),
+        };
+        place + size * self.axis.dot(&GENERIC[1]).powi(2)
     }
 
     /// Whether the two are one surface, whichever way they face.
     pub(crate) fn coincides(&self, other: &Self, tolerance: Tolerance) -> bool {
-        self.rank() == other.rank()
-            && self.transverse(other.origin - self.origin).norm() <= tolerance.length
-            && (self.radius() - other.radius()).abs() <= tolerance.length
-            && self.axis.cross(&other.axis).norm() <= tolerance.angle
+        if self.rank() != other.rank() || self.axis.cross(&other.axis).norm() > tolerance.angle {
+            return false;
+        }
+        let (apart, slight) =
+            (other.origin - self.origin, |gap: f64| gap.abs() <= tolerance.length);
+        match (self.meridian, other.meridian) {
+            (Meridian::Line { normal: [a, b], offset }, Meridian::Line { normal: [c, d], .. })
+                if !self.is_elementary() =>
+            {
+                self.axis.dot(&other.axis) > 0.0
+                    && (a * d - b * c).abs() <= tolerance.angle
+                    && slight(across(apart, self.axis).norm())
+                    && slight(other.radius() + b * self.axis.dot(&apart) - offset)
+            }
+            _ => {
+                slight(self.transverse(apart).norm())
+                    && slight(self.radius() - other.radius())
+                    && slight(self.spine() - other.spine())
+            }
+        }
     }
 
     /// Whether its inside is the outside of a surface with which it coincides.

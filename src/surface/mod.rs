@@ -20,6 +20,7 @@ mod quadrature;
 mod quartic;
 mod ray;
 mod roots;
+mod swept;
 #[cfg(test)]
 mod tests;
 mod triple;

@@ -24,6 +24,8 @@ pub(crate) enum PairCase {
     /// With centres or parallel axes that are apart.
     Eccentric(Rounds),
     SkewCylinders,
+    /// With a cone or torus. This table has neither its gaps nor its curves.
+    Revolved,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -69,7 +71,7 @@ impl PairCase {
     /// The case that the pair is in at all the samples.
     #[inline]
     pub(crate) fn classify(samples: &[[Surface; 2]], tolerance: Tolerance) -> Self {
-        use SurfaceKind::{Cylinder, Plane, Sphere};
+        use SurfaceKind::{Cone, Cylinder, Plane, Sphere, Torus};
         let Tolerance { length, angle, .. } = tolerance;
         let parallel = || samples.iter().all(|[a, b]| a.axis.cross(&b.axis).norm() <= angle);
         let square = || samples.iter().all(|[a, b]| a.axis.dot(&b.axis).abs() <= angle);
@@ -87,6 +89,7 @@ impl PairCase {
             (Sphere, Cylinder) => round(Rounds::SphereAndCylinder),
             (Cylinder, Cylinder) if parallel() => round(Rounds::ParallelCylinders),
             (Cylinder, Cylinder) => Self::SkewCylinders,
+            (Cone | Torus, _) | (_, Cone | Torus) => Self::Revolved,
             (Sphere | Cylinder, Plane) | (Cylinder, Sphere) => unreachable!("a pair out of order"),
         }
     }
@@ -96,6 +99,7 @@ impl PairCase {
     pub(crate) fn gaps<S: Scalar>(self, a: &Surface<S>, b: &Surface<S>) -> SmallVec<[S; 4]> {
         let (outer, inner) = (a.radius() + b.radius(), a.radius() - b.radius());
         match self {
+            Self::Revolved => smallvec![],
             Self::ParallelPlanes => smallvec![a.distance(b.origin)],
             Self::CrossingPlanes => smallvec![square(a.axis.cross(&b.axis))],
             Self::PlaneAndSphere | Self::PlaneAlongCylinder => {
@@ -148,7 +152,7 @@ impl PairCase {
         };
         let [one, two] = [Meeting::Rulings { count: 1 }, Meeting::Rulings { count: 2 }];
         match self {
-            Self::ParallelPlanes => None,
+            Self::ParallelPlanes | Self::Revolved => None,
             Self::CrossingPlanes => Some(Meeting::Line),
             Self::PlaneAndSphere => chord(Meeting::Point, Meeting::Circle, false),
             Self::PlaneAlongCylinder => chord(one, two, false),
@@ -176,7 +180,7 @@ impl PairCase {
             Self::ParallelPlanes | Self::PlaneAndSphere | Self::PlaneAlongCylinder => {
                 a.distance(b.origin).abs()
             }
-            Self::CrossingPlanes | Self::PlaneAcrossCylinder => 0.0,
+            Self::CrossingPlanes | Self::PlaneAcrossCylinder | Self::Revolved => 0.0,
             Self::Concentric(_) | Self::Eccentric(_) => eccentricity(a, b).norm(),
             Self::SkewCylinders => {
                 (b.origin - a.origin).dot(&common_normal(a.axis, b.axis).1).abs()

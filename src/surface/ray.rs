@@ -1,11 +1,11 @@
 //! The winding number of a loop round a point of a surface, from its crossings with a ray.
 //!
-//! Every surface is treated as a plane with one place at infinity: the lower end of a cylinder, or
-//! the north pole of a sphere.
+//! Every surface is treated as a plane with one place at infinity: the lower end of a cylinder or
+//! cone, or the north pole of a sphere. A torus has [a method of its own](super::unwrapped).
 
 use super::curve::Curve;
 use super::meridian::{Surface, SurfaceKind};
-use crate::math::vector::{Vector, basis};
+use crate::math::vector::{GENERIC, Vector, basis};
 
 /// A path on a surface from a point to infinity, within one plane.
 pub(crate) struct Ray<'a> {
@@ -20,7 +20,11 @@ pub(crate) struct Ray<'a> {
 
 impl<'a> Ray<'a> {
     pub(crate) fn new(surface: &'a Surface, start: Vector, tolerance: f64) -> Self {
-        let normal = surface.normal(start);
+        // Beside a tip, rounding alone would choose the ruling.
+        let at_tip =
+            surface.tips().into_iter().find(|tip| (tip - start).norm() <= 16.0 * tolerance);
+        let toward = at_tip.map_or(start, |tip| tip + GENERIC[0] * surface.reach());
+        let (start, normal) = (at_tip.unwrap_or(start), surface.normal(toward));
         let anywhere = || {
             let [u, v] = basis(normal);
             u * 0.8 + v * 0.6
@@ -32,6 +36,11 @@ impl<'a> Ray<'a> {
                 north.try_normalize(tolerance).unwrap_or_else(anywhere)
             }
             SurfaceKind::Cylinder => -surface.axis,
+            SurfaceKind::Cone => {
+                let [out, up] = surface.slope();
+                surface.outward(toward) * up - surface.axis * out
+            }
+            SurfaceKind::Torus => unreachable!("a torus is unwrapped"),
         };
         Self { surface, start, ahead, left: normal.cross(&ahead), tolerance }
     }
@@ -78,8 +87,17 @@ impl<'a> Ray<'a> {
         let [a, b] = ends.map(|end| self.left.dot(&(end - self.start)));
         let crossing = from + step * (a / (a - b));
         let surface = self.surface;
-        let far_side = surface.has_seam() && surface.transverse(crossing).norm() > surface.radius();
+        let far_side = match surface.kind {
+            SurfaceKind::Plane | SurfaceKind::Sphere | SurfaceKind::Torus => false,
+            SurfaceKind::Cylinder => surface.transverse(crossing).norm() > surface.radius(),
+            SurfaceKind::Cone => self.off_axis(self.start + crossing) < 0.0,
+        };
         Some(if self.ahead.dot(&crossing) > 0.0 && !far_side { change } else { 0 })
+    }
+
+    /// How far a point is on the ray's side of the axis.
+    fn off_axis(&self, point: Vector) -> f64 {
+        self.left.cross(&self.surface.axis).dot(&(point - self.surface.origin))
     }
 
     /// As [`sees`](Self::sees), by a box in the ray's own frame. A curve on nearly parallel
@@ -103,6 +121,7 @@ impl<'a> Ray<'a> {
                 misses_start(ahead).then_some(ahead.0 > 0.0)
             }
             SurfaceKind::Cylinder | SurfaceKind::Sphere => None,
+            SurfaceKind::Cone | SurfaceKind::Torus => None,
         }
     }
 
@@ -119,6 +138,13 @@ impl<'a> Ray<'a> {
         let ahead = self.ahead.dot(&from) > 0.0;
         match surface.kind {
             SurfaceKind::Plane => Some(ahead),
+            SurfaceKind::Torus => unreachable!("a torus is unwrapped"),
+            // The ray's plane also holds the opposite ruling.
+            SurfaceKind::Cone if self.off_axis(centre) > radius => Some(ahead),
+            SurfaceKind::Cone => {
+                let nearest = self.ahead * self.ahead.dot(&from).max(0.0);
+                ((from - nearest).norm() > radius).then_some(false)
+            }
             SurfaceKind::Cylinder if surface.transverse(from).norm() > radius => Some(false),
             SurfaceKind::Cylinder => (radius < surface.radius()).then_some(ahead),
             SurfaceKind::Sphere => {

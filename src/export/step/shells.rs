@@ -110,6 +110,17 @@ impl Writer<'_> {
             SurfaceKind::Plane => record!(self.out, "PLANE('',{frame})"),
             SurfaceKind::Sphere => record!(self.out, "SPHERICAL_SURFACE('',{frame},{radius})"),
             SurfaceKind::Cylinder => record!(self.out, "CYLINDRICAL_SURFACE('',{frame},{radius})"),
+            SurfaceKind::Cone => {
+                // STEP's cone widens along its axis, where this one narrows.
+                let [out, up] = surface.slope();
+                let frame = self.out.placement(surface.origin, -surface.axis, x);
+                let (radius, angle) = (Real(surface.radius() / out), Real(up.atan2(out)));
+                record!(self.out, "CONICAL_SURFACE('',{frame},{radius},{angle})")
+            }
+            SurfaceKind::Torus => {
+                let spine = Real(surface.spine());
+                record!(self.out, "TOROIDAL_SURFACE('',{frame},{spine},{radius})")
+            }
         };
         WrittenSurface { name, chart }
     }
