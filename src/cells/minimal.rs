@@ -7,7 +7,7 @@ use petgraph::unionfind::UnionFind;
 use smallvec::SmallVec;
 
 use super::arrangement::{Arrangement, CoverRole, Lists, PointId, SegmentId};
-use super::prepared::{Containment, PreparedScene, SetFormula, SetStep, containments};
+use super::prepared::{Containment, PreparedScene, SetFormula, SetStep};
 use super::{Complex, ConstructId, EdgeId, Extent, FaceId, Rank, VertexId};
 use crate::arena::{Arena, Id};
 use crate::math::vector::{GENERIC, Vector};
@@ -165,9 +165,7 @@ impl Reduction<'_> {
     fn holds(&self, construct: ConstructId, point: PointId) -> bool {
         let (model, clear) = (self.model, self.model.tolerance.clear());
         let SetFormula::Steps(steps) = &self.prepared.formulas[construct] else { return false };
-        let judge = |at: Vector, tolerance| {
-            containments(steps, |slot| model.surfaces.distance(slot, at), tolerance)
-        };
+        let judge = |at: Vector, tolerance| model.surfaces.containments(steps, at, tolerance);
         let here = judge(model.points[point], clear);
         // A point that is on no face of a volume is in it just if its surroundings are.
         let nearby = judge(model.points[point] + GENERIC[0] * (16.0 * clear), 0.0);
@@ -179,7 +177,12 @@ impl Reduction<'_> {
         let mut held = Vec::with_capacity(steps.len());
         for (i, step) in steps.iter().enumerate() {
             held.push(match *step {
-                SetStep::SetLiteral(_) => here[i] != Containment::Out,
+                SetStep::Not(set) if let SetStep::Kept(_, volume, _) = steps[set] => {
+                    nearby[i] == Containment::In || walls_of(volume).next().is_some()
+                }
+                SetStep::SetLiteral(_) | SetStep::Profile(..) | SetStep::Not(_) => {
+                    here[i] != Containment::Out
+                }
                 SetStep::All(ref sets) => sets.iter().all(|&set| held[set]),
                 SetStep::Any(ref sets) => sets.iter().any(|&set| held[set]),
                 SetStep::Kept(_, volume, Rank::Volume) => {

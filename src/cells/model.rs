@@ -3,11 +3,12 @@
 use std::sync::OnceLock;
 
 use nalgebra::Vector3;
-use smallvec::SmallVec;
+use rustc_hash::FxHashSet;
+use smallvec::{SmallVec, smallvec};
 
-use super::arrangement::{Arrangement, Lists, PatchId};
+use super::arrangement::{Arrangement, Lists, PatchId, SegmentId};
 use super::minimal::{Numbering, reduce};
-use super::prepared::PreparedScene;
+use super::prepared::{PreparedScene, ProfileSlot, Slot};
 use super::{CarrierId, Complex, FaceId, KernelError, Material, Profile, ProfileId, Scene};
 use crate::arena::{Arena, Id};
 use crate::math::bounds::Bounds;
@@ -49,11 +50,11 @@ impl CellModel {
     pub(crate) fn build(
         scene: &Scene,
         carriers: &Arena<CarrierId, Surface>,
-        _profiles: &Arena<ProfileId, Profile>,
+        profiles: &Arena<ProfileId, Profile>,
     ) -> Result<Self, KernelError> {
         let explore =
             |alone: &PreparedScene| Ok(Arrangement::new(alone)?.bounds_within(alone.horizon));
-        let prepared = PreparedScene::new(scene, carriers, explore)?;
+        let prepared = PreparedScene::new(scene, carriers, profiles, explore)?;
         let arrangement = Arrangement::new(&prepared)?;
         let (complex, numbering) = reduce(&prepared, &arrangement);
         let moments = vec![OnceLock::new(); arrangement.patches.len()];
@@ -64,9 +65,9 @@ impl CellModel {
     pub(crate) fn size_of(
         scene: &Scene,
         carriers: &Arena<CarrierId, Surface>,
-        _profiles: &Arena<ProfileId, Profile>,
+        profiles: &Arena<ProfileId, Profile>,
     ) -> Option<f64> {
-        PreparedScene::size_of(scene, carriers)
+        PreparedScene::size_of(scene, carriers, profiles)
     }
 
     pub(crate) fn complex(&self) -> &Complex {
@@ -84,25 +85,70 @@ impl CellModel {
             prepared.face_boxes.iter().filter(|face_box| Some(face_box.slot) != prepared.horizon);
         let mut face_boxes: Vec<_> =
             named.map(|p| ((p.construct, model.surfaces.of[p.slot].0), p)).collect();
-        face_boxes.sort_by_key(|&(key, _)| key);
+        face_boxes.sort_by_key(|&(key, p)| (key, p.stretch));
+        // One entry stands for all the stretches that a profile has on a surface.
+        face_boxes.dedup_by(|a, b| {
+            a.0 == b.0 && a.1.stretch.zip(b.1.stretch).is_some_and(|(a, b)| a.0 == b.0)
+        });
         for (i, wall) in model.walls.iter().enumerate() {
+            let mut add =
+                |slot: Slot| found.push((self.numbering.faces[i].index(), prepared.names[slot]));
             for key in model.covers.all[wall.cover].iter().map(|part| (part.0, wall.surface)) {
                 let from = &face_boxes[face_boxes.partition_point(|entry| entry.0 < key)..];
-                let mut own: SmallVec<[_; 2]> =
+                let own: SmallVec<[_; 2]> =
                     from.iter().take_while(|e| e.0 == key).map(|e| e.1).collect();
                 // Carriers of one construct may coincide and yet bound it in different places.
-                if own.iter().any(|face_box| face_box.slot != own[0].slot) {
-                    let bounds = model.wall_bounds(i);
-                    own.retain(|face_box| face_box.bounds.overlaps(&bounds));
+                let differ = own.iter().any(|face_box| face_box.slot != own[0].slot);
+                let bounds = differ.then(|| model.wall_bounds(i));
+                for face_box in own {
+                    match face_box.stretch {
+                        Some((profile, _)) => {
+                            self.sides_along(i, profile).into_iter().for_each(&mut add)
+                        }
+                        None if bounds.is_none_or(|it| it.overlaps(&face_box.bounds)) => {
+                            add(face_box.slot)
+                        }
+                        None => {}
+                    }
                 }
-                found.extend(own.iter().map(|face_box| {
-                    (self.numbering.faces[i].index(), prepared.names[face_box.slot])
-                }));
             }
         }
         found.sort_unstable();
         found.dedup();
         Lists::group(self.complex.faces.len(), found.into_iter())
+    }
+
+    /// The carriers of the stretches that the rim of a wall runs on, and of those that adjoin them
+    /// on the wall's surface.
+    fn sides_along(&self, wall: usize, profile: ProfileSlot) -> Vec<Slot> {
+        let model = &self.arrangement;
+        let (chain, surface) = (&model.surfaces.chains[profile], model.walls[wall].surface);
+        let count = chain.stretches.len();
+        let slot =
+            |i: usize| chain.stretches[i].slot.filter(|&it| model.surfaces.of[it].0 == surface);
+        let rim: SmallVec<[_; 8]> = match model.sheet {
+            Some(_) => smallvec![SegmentId::new(wall)],
+            None => model.rim(PatchId::new(wall)).map(|it| model.half_edges[it].segment).collect(),
+        };
+        let mut pending = if rim.is_empty() { (0..count).collect() } else { Vec::new() };
+        for segment in rim.into_iter().map(|id| &model.segments[id]) {
+            let middle =
+                model.curves[segment.curve].point(segment.range[0].midpoint(segment.range[1]));
+            chain.near(chain.frame.flatten(middle), model.tolerance.clear(), |i, _, _| {
+                pending.push(i)
+            });
+        }
+        let (mut seen, mut slots) = (FxHashSet::default(), Vec::new());
+        while let Some(i) = pending.pop() {
+            if let Some(own) = slot(i).filter(|_| seen.insert(i)) {
+                slots.push(own);
+                let next = [(i + count - 1) % count, (i + 1) % count].into_iter();
+                let adjoining =
+                    next.zip(chain.stretches[i].ends).filter(|&(k, end)| end == slot(k));
+                pending.extend(adjoining.map(|(k, _)| k));
+            }
+        }
+        slots
     }
 
     /// The patches with material on just one side, and whether that is the inside of their surface.

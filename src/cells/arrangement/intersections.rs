@@ -120,9 +120,8 @@ impl<'a> Intersections<'a> {
         let owners =
             if self.zones.all[zone].bounds.contains(point) { self.zones.owners(zone) } else { &[] };
         owners.iter().copied().filter(move |&construct| {
-            let distance = |slot| self.surfaces.distance(slot, point);
-            self.prepared.formulas[construct].containment(distance, self.tolerance.clear())
-                == Containment::Edge
+            let formula = &self.prepared.formulas[construct];
+            self.surfaces.containment(formula, point, self.tolerance.clear()) == Containment::Edge
         })
     }
 

@@ -10,6 +10,7 @@
 //! Each stage checks the one before: loops close with one cover, each surface obeys Euler's
 //! formula, and every path to a cell gives it the same volumes.
 
+mod chains;
 mod cover;
 mod edges;
 mod finder;
@@ -20,6 +21,7 @@ mod patches;
 mod radial;
 mod shells;
 mod splits;
+mod strip_tree;
 mod surfaces;
 mod zones;
 

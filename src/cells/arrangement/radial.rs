@@ -11,7 +11,7 @@ use super::cover::{Cover, CoverRole};
 use super::intersections::IntersectionCurve;
 use super::surfaces::{SurfaceId, Surfaces};
 use crate::cells::cluster::sort_round;
-use crate::cells::prepared::{SetFormula, SetLiteral, SetRelation, SetStep, Slot};
+use crate::cells::prepared::{ProfileSlot, SetFormula, SetLiteral, SetRelation, SetStep, Slot};
 use crate::cells::{ConstructId, Rank};
 use crate::math::tolerance::Tolerance;
 use crate::math::vector::Vector;
@@ -51,12 +51,13 @@ pub(super) struct RadialOrder<'a> {
     pub(crate) clarity: f64,
 }
 
-/// Where the radial order is, for one carrier.
+/// Where the radial order is, for one carrier or profile.
 #[derive(Clone, Copy)]
 enum CarrierSide {
     Inside,
     Outside,
-    /// On it: the places from which and to which its outside runs.
+    /// On it: the places from which and to which its outside runs. They are the same at the rim of
+    /// an open chain.
     Split([usize; 2]),
 }
 
@@ -128,9 +129,7 @@ impl<'a> RadialOrder<'a> {
             return CarrierSide::Split(if opposed { [right, left] } else { [left, right] });
         }
         let distance = self.surfaces.distance(slot, self.place.point);
-        if distance.abs() < self.tolerance.clear() {
-            self.clarity *= (distance.abs() / self.tolerance.clear()).max(1e-6);
-        }
+        self.pass_by(distance.abs());
         let inside = match self.place.station {
             Some((intersection, t)) if distance.abs() <= self.tolerance.length => {
                 self.surfaces
@@ -139,6 +138,58 @@ impl<'a> RadialOrder<'a> {
                     != opposed
             }
             _ => distance < 0.0,
+        };
+        if inside { CarrierSide::Inside } else { CarrierSide::Outside }
+    }
+
+    /// Notes that the side of something matters which is only this far away.
+    #[inline]
+    fn pass_by(&mut self, distance: f64) {
+        if distance < self.tolerance.clear() {
+            self.clarity *= (distance / self.tolerance.clear()).max(1e-6);
+        }
+    }
+
+    /// A stretch holds both wings of its surface; along a corner of the chain, only the one that
+    /// leads into it. Off all stretches, the winding number decides.
+    fn profile_side(&mut self, profile: ProfileSlot, relation: SetRelation) -> CarrierSide {
+        let (surfaces, place, clear) = (self.surfaces, self.place, self.tolerance.clear());
+        let chain = &surfaces.chains[profile];
+        let position = |slot: Slot| place.through.iter().position(|&s| s == surfaces.of[slot].0);
+        let (point, mut wings, mut beside) = (chain.frame.flatten(place.point), [None; 2], None);
+        chain.near(point, clear, |index, slot, distance| {
+            let (stretch, side) = (&chain.stretches[index], chain.side(index));
+            let ((surface, opposed), mut held) = (surfaces.of[slot], [true; 2]);
+            let Some(own) = position(slot) else {
+                if side.is_abreast(point) {
+                    beside = Some((slot, stretch.opposed));
+                }
+                return self.pass_by(distance);
+            };
+            for (end, corner) in side.ends().into_iter().enumerate() {
+                let gap = (point - corner).norm();
+                let ending = |&it: &Slot| gap <= clear && surfaces.of[it].0 != surface;
+                let Some(ending) = stretch.ends[end].filter(ending) else { continue };
+                if position(ending).is_some() {
+                    let left = surfaces.all[surface].normal(place.point).cross(&place.tangent);
+                    let onward = chain.frame.lift(side.direction(corner), place.point);
+                    held[usize::from((left.dot(&onward) > 0.0) == (end == 0))] = false;
+                } else {
+                    self.pass_by(gap);
+                    held = held.map(|it| it && side.is_abreast(point));
+                }
+            }
+            for wing in (0..2).filter(|&wing| held[wing]) {
+                wings[wing ^ usize::from(opposed != stretch.opposed)] =
+                    Some(self.places[own][wing]);
+            }
+        });
+        let inside = match (wings, beside) {
+            ([Some(from), Some(to)], _) => return CarrierSide::Split([from, to]),
+            ([Some(only), None] | [None, Some(only)], _) => return CarrierSide::Split([only; 2]),
+            _ if relation == SetRelation::On => false,
+            (_, Some((slot, opposed))) => self.side(slot).holds(SetRelation::Inside, 0) != opposed,
+            (_, None) => chain.surrounds(point),
         };
         if inside { CarrierSide::Inside } else { CarrierSide::Outside }
     }
@@ -199,6 +250,7 @@ impl<'a> RadialOrder<'a> {
                 SetStep::SetLiteral(SetLiteral { slot, .. }) | SetStep::Face(_, _, slot) => {
                     self.side(slot)
                 }
+                SetStep::Profile(profile, relation) => self.profile_side(profile, relation),
                 _ => CarrierSide::Outside,
             };
             let (earlier, rest) = self.rows.split_at_mut(i * width);
@@ -209,16 +261,23 @@ impl<'a> RadialOrder<'a> {
             for place in 0..width {
                 let (is_curve, is_sector) = (place == round, place % 2 == 1);
                 row[place] = match *step {
-                    SetStep::SetLiteral(_) if is_curve && matches!(side, CarrierSide::Split(_)) => {
+                    SetStep::SetLiteral(_) | SetStep::Profile(..)
+                        if is_curve && matches!(side, CarrierSide::Split(_)) =>
+                    {
                         true
                     }
-                    SetStep::SetLiteral(literal) => side.holds(literal.relation, place),
+                    SetStep::SetLiteral(SetLiteral { relation, .. })
+                    | SetStep::Profile(_, relation) => side.holds(relation, place),
                     SetStep::All(ref sets) => sets.iter().all(|&set| of(set)[place]),
                     SetStep::Any(ref sets) => sets.iter().any(|&set| of(set)[place]),
                     SetStep::Kept(set, _, Rank::Curve | Rank::Vertex) if is_curve => {
                         of(set)[place] && of(set).contains(&false)
                     }
-                    SetStep::Kept(..) | SetStep::Face(..) if is_curve => row.contains(&true),
+                    SetStep::Kept(..) | SetStep::Face(..) | SetStep::Not(_) if is_curve => {
+                        row.contains(&true)
+                    }
+                    SetStep::Not(set) if is_sector => !of(set)[place],
+                    SetStep::Not(set) => beside(set, place).contains(&false),
                     SetStep::Kept(set, _, Rank::Volume) if is_sector => of(set)[place],
                     SetStep::Kept(set, _, Rank::Volume) => beside(set, place).contains(&true),
                     SetStep::Kept(..) | SetStep::Face(..) if is_sector => false,

@@ -1,8 +1,13 @@
-//! The distinct surfaces among the carriers.
+//! The distinct surfaces among the carriers, and the chains that lie on them.
 
+use smallvec::SmallVec;
+
+use super::chains::SweptChain;
 use crate::arena::{Arena, id};
 use crate::cells::cluster::cluster;
-use crate::cells::prepared::{PreparedScene, Slot};
+use crate::cells::prepared::{
+    Containment, PreparedScene, ProfileSlot, SetFormula, SetStep, Slot, containments,
+};
 use crate::math::tolerance::Tolerance;
 use crate::math::vector::Vector;
 use crate::surface::{Curve, RootFinder, Surface};
@@ -17,6 +22,7 @@ pub(in crate::cells) struct Surfaces {
     pub(crate) all: Arena<SurfaceId, Surface>,
     /// The surface of each carrier, and whether its inside is the carrier's outside.
     pub(crate) of: Arena<Slot, (SurfaceId, bool)>,
+    pub(crate) chains: Arena<ProfileSlot, SweptChain>,
 }
 
 impl Surfaces {
@@ -31,7 +37,12 @@ impl Surfaces {
         };
         let all: Arena<_, _> = firsts.iter().map(surface).collect();
         let of = groups.into_iter().map(SurfaceId).zip(carriers);
-        Self { of: of.map(|(id, carrier)| (id, carrier.opposes(&all[id]))).collect(), all }
+        let of = of.map(|(id, carrier)| (id, carrier.opposes(&all[id]))).collect();
+        let mut surfaces = Self { of, all, chains: Arena::default() };
+        let has_vanished = |slot: Slot| surfaces.has_vanished(surfaces.of[slot].0);
+        let chain = |profile| SweptChain::new(profile, tolerance, has_vanished);
+        surfaces.chains = prepared.profiles.as_slice().iter().map(chain).collect();
+        surfaces
     }
 
     pub(crate) fn has_vanished(&self, surface: SurfaceId) -> bool {
@@ -45,6 +56,31 @@ impl Surfaces {
         tolerance: Tolerance,
     ) -> RootFinder<'a> {
         RootFinder::new(curve, through.iter().map(|&surface| &self.all[surface]), tolerance)
+    }
+
+    /// Where a point is, for a construct.
+    #[inline]
+    pub(crate) fn containment(
+        &self,
+        formula: &SetFormula,
+        at: Vector,
+        tolerance: f64,
+    ) -> Containment {
+        let profile =
+            |it: ProfileSlot, relation| self.chains[it].containment(relation, at, tolerance);
+        formula.containment(|slot| self.distance(slot, at), profile, tolerance)
+    }
+
+    /// Where a point is, for each step of a construct.
+    pub(crate) fn containments(
+        &self,
+        steps: &[SetStep],
+        at: Vector,
+        tolerance: f64,
+    ) -> SmallVec<[Containment; 32]> {
+        let profile =
+            |it: ProfileSlot, relation| self.chains[it].containment(relation, at, tolerance);
+        containments(steps, |slot| self.distance(slot, at), profile, tolerance)
     }
 
     /// How far outside a carrier a point is.

@@ -6,7 +6,7 @@ use super::surfaces::{SurfaceId, Surfaces};
 use super::{BuildError, Lists};
 use crate::arena::{Arena, Id, id};
 use crate::cells::ConstructId;
-use crate::cells::prepared::PreparedScene;
+use crate::cells::prepared::{FaceBox, PreparedScene, ProfileSlot};
 use crate::interrupt;
 use crate::math::bounds::{Bounds, BoxIndex};
 
@@ -19,6 +19,19 @@ id!(ZoneId);
 pub(super) struct Zone {
     pub(crate) surface: SurfaceId,
     pub(crate) bounds: Bounds,
+    /// The stretch of a profile to which those faces are confined, if any.
+    stretch: Option<(ProfileSlot, u32)>,
+}
+
+impl Zone {
+    /// Whether the two are stretches of one chain that do not adjoin, and so cannot meet.
+    fn is_apart_from(&self, other: &Self, surfaces: &Surfaces) -> bool {
+        let (Some((profile, a)), Some((theirs, b))) = (self.stretch, other.stretch) else {
+            return false;
+        };
+        let last = surfaces.chains[profile].stretches.len() as u32 - 1;
+        profile == theirs && (2..last).contains(&a.abs_diff(b))
+    }
 }
 
 /// Two zones whose boxes overlap. In 2D, one zone twice: it meets the sheet.
@@ -40,9 +53,12 @@ impl Zones {
         let mut ids =
             FxHashMap::with_capacity_and_hasher(prepared.face_boxes.len(), Default::default());
         let owned = prepared.face_boxes.iter().filter_map(|face_box| {
-            let (surface, bounds) = (surfaces.of[face_box.slot].0, face_box.bounds);
-            let key = (surface, [bounds.lo, bounds.hi].map(|corner| corner.map(f64::to_bits)));
-            let mut zone = || *ids.entry(key).or_insert_with(|| all.push(Zone { surface, bounds }));
+            let FaceBox { slot, bounds, stretch, .. } = *face_box;
+            let surface = surfaces.of[slot].0;
+            let key =
+                (surface, stretch, [bounds.lo, bounds.hi].map(|corner| corner.map(f64::to_bits)));
+            let mut zone =
+                || *ids.entry(key).or_insert_with(|| all.push(Zone { surface, bounds, stretch }));
             (!surfaces.has_vanished(surface)).then(|| (zone().index(), face_box.construct))
         });
         let owners = Lists::group(prepared.face_boxes.len(), owned);
@@ -69,7 +85,10 @@ impl Zones {
             self.overlapping(&zone.bounds, |other| {
                 let pair = [zone.surface, self.all[other].surface];
                 let common = || zone.bounds.common(&self.all[other].bounds);
-                if pair[0] < pair[1] && pair.iter().all(|&s| surfaces.all[s].may_meet(&common())) {
+                if pair[0] < pair[1]
+                    && !zone.is_apart_from(&self.all[other], surfaces)
+                    && pair.iter().all(|&s| surfaces.all[s].may_meet(&common()))
+                {
                     zone_pairs.push(ZonePair { surfaces: pair, zones: [id, other] });
                 }
             });

@@ -3,13 +3,8 @@
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
-use crate::arena::id;
-use crate::cells::{CarrierId, ConstructId, Rank, Scene, Set, SetId};
-
-id!(
-    /// A carrier that some construct mentions, or the horizon.
-    Slot
-);
+use super::slots::{ProfileSlot, Slot, Slots};
+use crate::cells::{ConstructId, Rank, Scene, Set, SetId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(in crate::cells) enum SetRelation {
@@ -33,6 +28,10 @@ pub(in crate::cells) type Conjunction = SmallVec<[SetLiteral; 6]>;
 #[derive(Clone, Debug)]
 pub(in crate::cells) enum SetStep {
     SetLiteral(SetLiteral),
+    /// What is inside the chain of a profile, or on it.
+    Profile(ProfileSlot, SetRelation),
+    /// The closure of what is outside a set with thickness.
+    Not(usize),
     All(SmallVec<[usize; 4]>),
     Any(SmallVec<[usize; 4]>),
     /// What a construct of this rank keeps of a set, closed.
@@ -74,19 +73,15 @@ impl SetLiteral {
 }
 
 impl SetFormula {
-    pub(crate) fn compile(
-        scene: &Scene,
-        construct: ConstructId,
-        slot: &mut impl FnMut(CarrierId) -> Slot,
-    ) -> Self {
+    pub(super) fn compile(scene: &Scene, construct: ConstructId, slots: &mut Slots) -> Self {
         let own = scene.constructs[construct];
         if own.rank == Rank::Volume
-            && let Some(sides) = leaves(scene, own.set, false, |set| side(set, slot))
+            && let Some(sides) = leaves(scene, own.set, false, |set| side(set, slots))
         {
             return Self::Sides(sides);
         }
         let face = |set: &Set| match *set {
-            Set::Face(volume, carrier) => Some((volume, slot(carrier))),
+            Set::Face(volume, carrier) => Some((volume, slots.carrier(carrier))),
             _ => None,
         };
         if own.rank == Rank::Surface
@@ -94,7 +89,7 @@ impl SetFormula {
         {
             return Self::Faces(faces);
         }
-        let mut steps = steps(scene, own.set, slot);
+        let mut steps = steps(scene, own.set, slots);
         steps.push(SetStep::Kept(steps.len() - 1, construct, own.rank));
         Self::Steps(steps)
     }
@@ -125,7 +120,11 @@ impl SetFormula {
     }
 
     /// The same set over other slots.
-    pub(crate) fn renumbered(&self, mut new: impl FnMut(Slot) -> Slot) -> Self {
+    pub(crate) fn renumbered(
+        &self,
+        mut new: impl FnMut(Slot) -> Slot,
+        mut new_profile: impl FnMut(ProfileSlot) -> ProfileSlot,
+    ) -> Self {
         let mut formula = self.clone();
         let mut change = |slot: &mut Slot| *slot = new(*slot);
         match &mut formula {
@@ -135,16 +134,19 @@ impl SetFormula {
                 SetStep::SetLiteral(SetLiteral { slot, .. }) | SetStep::Face(_, _, slot) => {
                     change(slot)
                 }
+                SetStep::Profile(profile, _) => *profile = new_profile(*profile),
                 _ => {}
             }),
         }
         formula
     }
 
-    /// Where a point is, given how far outside each carrier it lies.
+    /// Where a point is, given how far outside each carrier it lies, and where it is for each
+    /// profile.
     pub(crate) fn containment(
         &self,
         distance: impl Fn(Slot) -> f64,
+        profile: impl Fn(ProfileSlot, SetRelation) -> Containment,
         tolerance: f64,
     ) -> Containment {
         match self {
@@ -158,48 +160,22 @@ impl SetFormula {
                 }
                 least
             }
-            Self::Steps(steps) => containments(steps, distance, tolerance)[steps.len() - 1],
+            Self::Steps(steps) => {
+                containments(steps, distance, profile, tolerance)[steps.len() - 1]
+            }
             Self::Faces(_) => Containment::Out,
         }
-    }
-
-    /// Terms whose union holds the construct, each with every carrier that bounds it there.
-    pub(crate) fn terms(&self) -> SmallVec<[Conjunction; 1]> {
-        let steps = match self {
-            Self::Sides(sides) => return smallvec![sides.clone()],
-            Self::Faces(_) => return smallvec![],
-            Self::Steps(steps) => steps,
-        };
-        let mut uses = vec![0; steps.len()];
-        steps.iter().flat_map(SetStep::operands).for_each(|&operand| uses[operand] += 1);
-        let mut all: Vec<Vec<Conjunction>> = Vec::with_capacity(steps.len());
-        for step in steps {
-            let operands = step.operands().iter().map(|&i| {
-                uses[i] -= 1;
-                if uses[i] == 0 { std::mem::take(&mut all[i]) } else { all[i].clone() }
-            });
-            let terms = match *step {
-                SetStep::SetLiteral(literal) => vec![smallvec![literal]],
-                SetStep::All(_) | SetStep::Kept(..) => {
-                    operands.reduce(product).unwrap_or_else(|| vec![smallvec![]])
-                }
-                SetStep::Any(_) => operands.reduce(sum).unwrap_or_default(),
-                SetStep::Face(_, _, slot) => operands
-                    .fold(vec![smallvec![SetLiteral { slot, relation: SetRelation::On }]], product),
-            };
-            // Only what is shared can come back twice, and double at each step.
-            all.push(if uses[all.len()] > 1 { distinct(terms) } else { terms });
-        }
-        distinct(all.pop().unwrap_or_default()).into()
     }
 }
 
 impl SetStep {
-    fn operands(&self) -> &[usize] {
+    pub(super) fn operands(&self) -> &[usize] {
         match self {
-            Self::SetLiteral(_) => &[],
+            Self::SetLiteral(_) | Self::Profile(..) => &[],
             Self::All(operands) | Self::Any(operands) => operands,
-            Self::Kept(operand, ..) | Self::Face(operand, ..) => std::slice::from_ref(operand),
+            Self::Not(operand) | Self::Kept(operand, ..) | Self::Face(operand, ..) => {
+                std::slice::from_ref(operand)
+            }
         }
     }
 }
@@ -208,12 +184,19 @@ impl SetStep {
 pub(in crate::cells) fn containments(
     steps: &[SetStep],
     distance: impl Fn(Slot) -> f64,
+    profile: impl Fn(ProfileSlot, SetRelation) -> Containment,
     tolerance: f64,
 ) -> SmallVec<[Containment; 32]> {
     let mut found = SmallVec::<[Containment; 32]>::with_capacity(steps.len());
     for step in steps {
         found.push(match *step {
             SetStep::SetLiteral(literal) => literal.containment(distance(literal.slot), tolerance),
+            SetStep::Profile(slot, relation) => profile(slot, relation),
+            SetStep::Not(set) => match found[set] {
+                Containment::Out => Containment::In,
+                Containment::Edge => Containment::Edge,
+                Containment::In => Containment::Out,
+            },
             SetStep::All(ref sets) => {
                 sets.iter().map(|&i| found[i]).min().unwrap_or(Containment::In)
             }
@@ -233,13 +216,13 @@ pub(in crate::cells) fn containments(
     found
 }
 
-fn side(set: &Set, slot: &mut impl FnMut(CarrierId) -> Slot) -> Option<SetLiteral> {
+fn side(set: &Set, slots: &mut Slots) -> Option<SetLiteral> {
     match *set {
         Set::Inside(carrier) => {
-            Some(SetLiteral { slot: slot(carrier), relation: SetRelation::Inside })
+            Some(SetLiteral { slot: slots.carrier(carrier), relation: SetRelation::Inside })
         }
         Set::Outside(carrier) => {
-            Some(SetLiteral { slot: slot(carrier), relation: SetRelation::Outside })
+            Some(SetLiteral { slot: slots.carrier(carrier), relation: SetRelation::Outside })
         }
         _ => None,
     }
@@ -270,7 +253,7 @@ fn leaves<A: smallvec::Array>(
 }
 
 /// The steps that make a set, each shared operand once.
-fn steps(scene: &Scene, root: SetId, slot: &mut impl FnMut(CarrierId) -> Slot) -> Vec<SetStep> {
+fn steps(scene: &Scene, root: SetId, slots: &mut Slots) -> Vec<SetStep> {
     let (mut steps, mut made) = (Vec::new(), FxHashMap::<SetId, usize>::default());
     let mut pending = vec![(root, false)];
     while let Some((id, ready)) = pending.pop() {
@@ -280,7 +263,10 @@ fn steps(scene: &Scene, root: SetId, slot: &mut impl FnMut(CarrierId) -> Slot) -
         let set = &scene.sets[id];
         let operands = match set {
             Set::All(sets) | Set::Any(sets) => sets.as_slice(),
-            Set::Construct(c) | Set::Face(c, _) => std::slice::from_ref(&scene.constructs[*c].set),
+            Set::Not(set) => std::slice::from_ref(set),
+            Set::Construct(c) | Set::Face(c, _) | Set::SideFace(c, ..) => {
+                std::slice::from_ref(&scene.constructs[*c].set)
+            }
             _ => &[],
         };
         if !ready {
@@ -289,56 +275,33 @@ fn steps(scene: &Scene, root: SetId, slot: &mut impl FnMut(CarrierId) -> Slot) -
             continue;
         }
         let operands: SmallVec<_> = operands.iter().map(|operand| made[operand]).collect();
-        let mut literal =
-            |carrier, relation| SetStep::SetLiteral(SetLiteral { slot: slot(carrier), relation });
+        let literal = |slot, relation| SetStep::SetLiteral(SetLiteral { slot, relation });
         let step = match *set {
-            Set::Inside(carrier) => literal(carrier, SetRelation::Inside),
-            Set::Outside(carrier) => literal(carrier, SetRelation::Outside),
-            Set::On(carrier) => literal(carrier, SetRelation::On),
-            Set::Profile(_) | Set::Chain(..) | Set::Not(_) | Set::SideFace(..) => todo!(),
+            Set::Inside(carrier) => literal(slots.carrier(carrier), SetRelation::Inside),
+            Set::Outside(carrier) => literal(slots.carrier(carrier), SetRelation::Outside),
+            Set::On(carrier) => literal(slots.carrier(carrier), SetRelation::On),
+            Set::Profile(it) => SetStep::Profile(slots.profile(it, None), SetRelation::Inside),
+            Set::Chain(it, side) => SetStep::Profile(slots.profile(it, side), SetRelation::On),
             Set::All(_) => SetStep::All(operands),
             Set::Any(_) => SetStep::Any(operands),
+            Set::Not(_) => SetStep::Not(operands[0]),
             Set::Construct(c) => SetStep::Kept(operands[0], c, scene.constructs[c].rank),
             Set::Face(volume, carrier) => {
                 steps.push(SetStep::Kept(operands[0], volume, Rank::Volume));
-                SetStep::Face(steps.len() - 1, volume, slot(carrier))
+                SetStep::Face(steps.len() - 1, volume, slots.carrier(carrier))
+            }
+            Set::SideFace(volume, profile, side) => {
+                let first = steps.len();
+                steps.extend([
+                    SetStep::Kept(operands[0], volume, Rank::Volume),
+                    SetStep::Face(first, volume, slots.carrier(side)),
+                    SetStep::Profile(slots.profile(profile, Some(side)), SetRelation::On),
+                ]);
+                SetStep::All(smallvec![first + 1, first + 2])
             }
         };
         made.insert(id, steps.len());
         steps.push(step);
     }
     steps
-}
-
-fn distinct(mut terms: Vec<Conjunction>) -> Vec<Conjunction> {
-    for term in &mut terms {
-        term.sort_unstable();
-        term.dedup();
-    }
-    terms.sort_unstable();
-    terms.dedup();
-    terms
-}
-
-fn sum(a: Vec<Conjunction>, b: Vec<Conjunction>) -> Vec<Conjunction> {
-    let (mut many, few) = if a.len() >= b.len() { (a, b) } else { (b, a) };
-    many.extend(few);
-    many
-}
-
-/// The terms of an intersection. Where they would be too many, the smaller operand no longer
-/// narrows the other, and only lends it its carriers.
-fn product(a: Vec<Conjunction>, b: Vec<Conjunction>) -> Vec<Conjunction> {
-    const MOST_TERMS: usize = 64;
-    let (mut many, mut few) = if a.len() >= b.len() { (a, b) } else { (b, a) };
-    if few.len() > 1 && many.len() * few.len() > MOST_TERMS {
-        let loose = |literal: &SetLiteral| SetLiteral { relation: SetRelation::Either, ..*literal };
-        few = vec![few.iter().flatten().map(loose).collect()];
-    }
-    if let [only] = few.as_slice() {
-        many.iter_mut().for_each(|term| term.extend_from_slice(only));
-        return many;
-    }
-    let both = |(a, b): (&Conjunction, &Conjunction)| a.iter().chain(b).copied().collect();
-    distinct(many.iter().flat_map(|a| few.iter().map(move |b| (a, b))).map(both).collect())
 }

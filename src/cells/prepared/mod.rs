@@ -5,13 +5,19 @@
 
 mod formula;
 mod polyhedron;
+mod slots;
+mod stretches;
+mod terms;
 
-pub(super) use formula::{
-    Containment, SetFormula, SetLiteral, SetRelation, SetStep, Slot, containments,
-};
+pub(super) use formula::{Containment, SetFormula, SetLiteral, SetRelation, SetStep, containments};
 use polyhedron::Polyhedron;
+use slots::Slots;
+pub(super) use slots::{ProfileSlot, Slot};
+use smallvec::{SmallVec, smallvec};
+pub(super) use stretches::{PreparedProfile, Stretch};
+use terms::TermFactor;
 
-use super::{CarrierId, Construct, ConstructId, KernelError, Rank, Scene};
+use super::{CarrierId, Construct, ConstructId, KernelError, Profile, ProfileId, Rank, Scene};
 use crate::arena::{Arena, Id};
 use crate::interrupt;
 use crate::math::bounds::Bounds;
@@ -37,6 +43,8 @@ pub(super) struct FaceBox {
     pub(crate) construct: ConstructId,
     pub(crate) slot: Slot,
     pub(crate) bounds: Bounds,
+    /// The stretch of a profile to which the face is confined, if any.
+    pub(crate) stretch: Option<(ProfileSlot, u32)>,
 }
 
 #[derive(Debug, Default)]
@@ -53,6 +61,7 @@ pub(super) struct PreparedScene {
     pub(crate) carriers: Arena<Slot, Surface>,
     /// The scene's name for each slot but the horizon.
     pub(crate) names: Arena<Slot, CarrierId>,
+    pub(crate) profiles: Arena<ProfileSlot, PreparedProfile>,
     pub(crate) horizon: Option<Slot>,
     pub(crate) formulas: Arena<ConstructId, SetFormula>,
     pub(crate) ranks: Arena<ConstructId, Rank>,
@@ -67,9 +76,10 @@ impl PreparedScene {
     pub(crate) fn new(
         scene: &Scene,
         surfaces: &Arena<CarrierId, Surface>,
+        profiles: &Arena<ProfileId, Profile>,
         explorer: Explorer,
     ) -> Result<Self, KernelError> {
-        let mut prepared = Self::compile(scene, surfaces, |_| true)?;
+        let mut prepared = Self::compile(scene, surfaces, profiles, |_| true)?;
         let (volumes, others): (Vec<_>, Vec<_>) = (prepared.formulas.ids())
             .filter(|&c| !matches!(prepared.formulas[c], SetFormula::Faces(_)))
             .partition(|&c| prepared.ranks[c] == Rank::Volume);
@@ -92,8 +102,12 @@ impl PreparedScene {
     }
 
     /// The [`size`](Self::size) that a scene will have, if boxes alone show it.
-    pub(crate) fn size_of(scene: &Scene, surfaces: &Arena<CarrierId, Surface>) -> Option<f64> {
-        let mut prepared = Self::compile(scene, surfaces, counts_for_size).ok()?;
+    pub(crate) fn size_of(
+        scene: &Scene,
+        surfaces: &Arena<CarrierId, Surface>,
+        profiles: &Arena<ProfileId, Profile>,
+    ) -> Option<f64> {
+        let mut prepared = Self::compile(scene, surfaces, profiles, counts_for_size).ok()?;
         let slack = prepared.anchors().1;
         let bounded = scene.constructs.ids().all(|c| prepared.place(c, None, slack).is_none());
         prepared.part(scene, slack).filter(|_| bounded).map(|(_, size)| size)
@@ -104,6 +118,9 @@ impl PreparedScene {
         let mut anchors = Bounds::EMPTY;
         for carrier in self.carriers.as_slice() {
             anchors = anchors.hull(&carrier.core());
+        }
+        for profile in self.profiles.as_slice() {
+            anchors = anchors.hull(&profile.core());
         }
         let reach = anchors.reach_from(Vector::zeros()).max(tolerance::SHORTEST);
         (anchors, tolerance::ROUNDED_ANGLE * anchors.diagonal() + tolerance::rounding(reach))
@@ -127,17 +144,16 @@ impl PreparedScene {
     fn compile(
         scene: &Scene,
         surfaces: &Arena<CarrierId, Surface>,
+        profiles: &Arena<ProfileId, Profile>,
         wanted: fn(&Construct) -> bool,
     ) -> Result<Self, KernelError> {
-        let mut names = Arena::default();
-        let mut slots = vec![None; surfaces.len()];
-        let mut slot = |c: CarrierId| *slots[c.index()].get_or_insert_with(|| names.push(c));
+        let mut slots = Slots::new(surfaces);
         let mut formulas = Vec::with_capacity(scene.constructs.len());
         let mut work = 0;
         for construct in scene.constructs.ids() {
             interrupt::check()?;
             let formula = match wanted(&scene.constructs[construct]) {
-                true => SetFormula::compile(scene, construct, &mut slot),
+                true => SetFormula::compile(scene, construct, &mut slots),
                 false => SetFormula::Faces(Default::default()),
             };
             work += (formula.length() as u64).pow(2);
@@ -147,14 +163,21 @@ impl PreparedScene {
                 return Err(KernelError::TooLong(longest.map_or(construct, Id::new)));
             }
         }
-        let carrier = |&name: &CarrierId| {
+        let profiles = std::mem::take(&mut slots.profiles)
+            .into_vec()
+            .into_iter()
+            .map(|(id, side)| PreparedProfile::new(&profiles[id], side, &mut slots))
+            .collect::<Result<_, _>>()?;
+        let Slots { mut carriers, names, .. } = slots;
+        for (carrier, &name) in carriers.as_mut_slice().iter_mut().zip(names.as_slice()) {
             let is_near = |it: &Surface| it.reach() <= tolerance::FARTHEST;
-            surfaces[name].normalised().filter(is_near).ok_or(KernelError::TooFar(name))
-        };
+            *carrier = carrier.normalised().filter(is_near).ok_or(KernelError::TooFar(name))?;
+        }
         Ok(Self {
             space: scene.space,
-            carriers: names.as_slice().iter().map(carrier).collect::<Result<_, _>>()?,
+            carriers,
             names,
+            profiles,
             formulas: formulas.into(),
             ranks: scene.constructs.as_slice().iter().map(|construct| construct.rank).collect(),
             ..Self::default()
@@ -174,18 +197,19 @@ impl PreparedScene {
         slack: f64,
     ) -> Option<Bounds> {
         let (first, mut seen, mut bounded) = (self.face_boxes.len(), Bounds::EMPTY, true);
-        for term in self.formulas[construct].terms() {
-            let hull = Polyhedron::new(&term, &self.carriers, self.space, within, slack);
-            (seen, bounded) = (seen.hull(&hull.bounds), bounded && hull.bounded);
-            if !hull.bounded {
-                for carrier in term.iter().map(|literal| &self.carriers[literal.slot]) {
-                    seen = seen.hull(&carrier.core());
-                }
-            } else if !hull.bounds.is_empty() {
-                for &literal in &term {
-                    let bounds = hull.face_box(literal, &self.carriers[literal.slot], slack);
-                    if !bounds.is_empty() {
-                        self.face_boxes.push(FaceBox { construct, slot: literal.slot, bounds });
+        let unions = self.formulas[construct].unions();
+        // What is taken out of a term matters only within that term's box.
+        let mut limits: SmallVec<[_; 1]> = smallvec![Some(Bounds::EMPTY); unions.len()];
+        limits[unions.len() - 1] = within.copied();
+        for (index, terms) in unions.iter().enumerate().rev() {
+            let within = limits[index];
+            for term in terms.iter().filter(|_| within.is_none_or(|it| !it.is_empty())) {
+                let (bounds, is_bounded) = self.place_term(construct, term, within.as_ref(), slack);
+                (seen, bounded) = (seen.hull(&bounds), bounded && is_bounded);
+                for factor in term {
+                    if let TermFactor::Outside(union) = *factor {
+                        let limit = limits[union].filter(|_| is_bounded);
+                        limits[union] = limit.map(|it| it.hull(&bounds.grown(slack)));
                     }
                 }
             }
@@ -194,6 +218,57 @@ impl PreparedScene {
             self.face_boxes.truncate(first);
         }
         (!bounded).then_some(seen)
+    }
+
+    /// Adds the face boxes of a term, if it is bounded. Returns a box round it, or else one that
+    /// meets it, and which of the two that is.
+    fn place_term(
+        &mut self,
+        construct: ConstructId,
+        term: &[TermFactor],
+        within: Option<&Bounds>,
+        slack: f64,
+    ) -> (Bounds, bool) {
+        let (mut literals, mut profiles) = (SmallVec::<[_; 8]>::new(), SmallVec::<[_; 2]>::new());
+        let mut walls = SmallVec::<[_; 6]>::new();
+        for &factor in term {
+            match factor {
+                TermFactor::Carrier(literal) => literals.push(literal),
+                TermFactor::Profile(it) if self.profiles[it].is_empty() => {
+                    return (Bounds::EMPTY, true);
+                }
+                TermFactor::Profile(profile) => {
+                    walls.extend(self.profiles[profile].walls());
+                    profiles.push(profile);
+                }
+                TermFactor::Sides(profile) => profiles.push(profile),
+                TermFactor::Outside(_) => {}
+            }
+        }
+        let hull = Polyhedron::new(&literals, &walls, &self.carriers, self.space, within, slack);
+        if !hull.bounded {
+            let cores = literals.iter().map(|literal| self.carriers[literal.slot].core());
+            let cores = cores.chain(profiles.iter().map(|&it| self.profiles[it].core()));
+            return (cores.fold(hull.bounds, |all, core| all.hull(&core)), false);
+        }
+        if hull.bounds.is_empty() {
+            return (hull.bounds, true);
+        }
+        let mut add = |slot, stretch, bounds: Bounds| {
+            if !bounds.is_empty() {
+                self.face_boxes.push(FaceBox { construct, slot, bounds, stretch });
+            }
+        };
+        for literal in literals {
+            add(literal.slot, None, hull.face_box(literal, &self.carriers[literal.slot], slack));
+        }
+        for profile in profiles {
+            self.profiles[profile].boxes(hull.corners(), |slot, index, bounds| {
+                let stretch = index.map(|index| (profile, index as u32));
+                add(slot, stretch, bounds.grown(slack).common(&hull.bounds));
+            });
+        }
+        (hull.bounds, true)
     }
 
     fn place_volumes(
@@ -228,12 +303,16 @@ impl PreparedScene {
     ) -> Result<Option<Bounds>, KernelError> {
         let mut alone = Self { space: self.space, ..Self::default() };
         let mut slots = rustc_hash::FxHashMap::default();
-        let formula = self.formulas[volume].renumbered(|slot| {
+        let mut renumber = |slot| {
             *slots.entry(slot).or_insert_with(|| {
                 alone.names.push(self.names[slot]);
                 alone.carriers.push(self.carriers[slot])
             })
-        });
+        };
+        let mut profiles = Arena::default();
+        let formula = self.formulas[volume].renumbered(&mut renumber, |it| profiles.push(it));
+        let renumbered = |it| self.profiles[it].renumbered(&mut renumber);
+        alone.profiles = profiles.into_vec().into_iter().map(renumbered).collect();
         let only = alone.formulas.push(formula);
         alone.ranks.push(Rank::Volume);
         let seen = if seen.is_empty() { Bounds::at(Vector::zeros()) } else { *seen };
@@ -290,6 +369,10 @@ impl PreparedScene {
         for face_box in &self.face_boxes {
             let carrier = &self.carriers[face_box.slot];
             self.reach = self.reach.max(carrier.reach());
+        }
+        for PreparedProfile { shape, .. } in self.profiles.as_mut_slice() {
+            self.reach = self.reach.max(shape.origin.amax());
+            shape.origin -= self.origin;
         }
         let margin = Tolerance::margin(self.extent, self.reach);
         for face_box in &mut self.face_boxes {

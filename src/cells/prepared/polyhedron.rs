@@ -38,15 +38,22 @@ pub(super) struct Polyhedron {
 }
 
 impl Polyhedron {
-    /// The hull of what a term has `within` a box, with each wall moved out by `slack`.
+    /// The hull of what a term has `within` a box and some `further` half-spaces, with each wall
+    /// moved out by `slack`.
     pub(crate) fn new(
         term: &[SetLiteral],
+        further: &[(Vector, f64)],
         carriers: &Arena<Slot, Surface>,
         space: Space,
         within: Option<&Bounds>,
         slack: f64,
     ) -> Self {
         let mut walls = walls(term, carriers, within);
+        walls.extend(further.iter().map(|&(normal, offset)| HalfSpace {
+            normal,
+            offset,
+            slot: None,
+        }));
         let mut hull = Self::of_walls(&walls, space, slack);
         for _ in 0..MOST_TANGENTS {
             let Some(tangent) = hull.tangent(term, carriers, slack) else { break };
@@ -54,6 +61,10 @@ impl Polyhedron {
             hull = Self::of_walls(&walls, space, slack);
         }
         hull
+    }
+
+    pub(crate) fn corners(&self) -> impl Iterator<Item = Vector> {
+        self.edges.iter().flat_map(|&(ends, _)| ends)
     }
 
     /// A tangent plane that cuts much off the hull, unless the term holds a copy of the hull at a
@@ -64,7 +75,6 @@ impl Polyhedron {
         carriers: &Arena<Slot, Surface>,
         slack: f64,
     ) -> Option<HalfSpace> {
-        let corners = || self.edges.iter().flat_map(|(ends, _)| ends);
         let (mut farthest, mut tangent, mut middle) = (2.0 * slack, None, None);
         for literal in
             term.iter().filter(|it| matches!(it.relation, SetRelation::Inside | SetRelation::On))
@@ -73,9 +83,10 @@ impl Polyhedron {
             if !carrier.bulges() || !self.bounded {
                 continue;
             }
-            let middle = *middle
-                .get_or_insert_with(|| corners().sum::<Vector>() / (2 * self.edges.len()) as f64);
-            for point in corners().map(|corner| middle.lerp(corner, 0.25)) {
+            let middle = *middle.get_or_insert_with(|| {
+                self.corners().sum::<Vector>() / (2 * self.edges.len()) as f64
+            });
+            for point in self.corners().map(|corner| middle.lerp(&corner, 0.25)) {
                 let distance = carrier.distance(point);
                 if distance > farthest {
                     let normal = carrier.normal(point);

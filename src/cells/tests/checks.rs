@@ -92,7 +92,7 @@ pub(crate) fn in_set(stage: &Stage, set: SetId, point: Vector3<f64>) -> bool {
         Set::Inside(carrier) => distance(*carrier) < 0.0,
         Set::Outside(carrier) => distance(*carrier) > 0.0,
         Set::On(_) | Set::Face(..) | Set::Chain(..) | Set::SideFace(..) => false,
-        Set::Profile(_) => unreachable!(),
+        Set::Profile(_) => unreachable!("a stage has no profiles"),
         Set::Not(set) => !in_set(stage, *set, point),
         Set::Construct(construct) => in_set(stage, stage.scene.constructs[*construct].set, point),
         Set::All(sets) => sets.iter().all(|&set| in_set(stage, set, point)),

@@ -2,8 +2,10 @@
 
 mod checks;
 mod constructs;
+mod profiles;
 mod random;
 mod scenes;
 mod solids;
 mod stage;
+mod sweeps;
 mod tangencies;

@@ -137,7 +137,7 @@ fn keeps_its_structure(dice: &mut Dice) -> Check {
     close("the volume as a detail", volume(&build(&stage, "as a detail")?), volume(&model), 1e6)
 }
 
-fn for_seeds(usual: u64, property: impl Fn(&mut Dice) -> Check) {
+pub(super) fn for_seeds(usual: u64, property: impl Fn(&mut Dice) -> Check) {
     let asked = std::env::var("FAM_SEEDS").ok();
     let ends = asked.as_deref().and_then(|range| range.split_once(".."));
     let seeds =
