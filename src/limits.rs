@@ -30,6 +30,9 @@ pub(crate) const INSTANCES: usize = 200_000;
 /// Expression nodes visited during expansion.
 pub(crate) const EXPANSION_STEPS: usize = 20_000_000;
 
+/// Operations that the calls of functions may add to a module.
+pub(crate) const INLINED: usize = 2_000_000;
+
 /// The largest `Count`: every integer up to it is exact in an `f64`.
 pub(crate) const COUNT: f64 = 9_007_199_254_740_992.0;
 

@@ -55,6 +55,11 @@ fn types() {
 }
 
 #[test]
+fn shapes() {
+    run("shapes.fam");
+}
+
+#[test]
 fn building() {
     run("building.fam");
 }

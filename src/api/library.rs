@@ -23,6 +23,8 @@ pub enum LibraryItem {
     Interface,
     /// A `let` that depends on no parameter.
     Constant,
+    /// A `let` with arguments.
+    Function,
 }
 
 impl Library {
@@ -42,13 +44,20 @@ impl Library {
         &self.warnings
     }
 
-    /// Its classes and interfaces, then its constants.
+    /// Its classes, interfaces and functions, then its constants.
     pub fn items(&self) -> impl Iterator<Item = (&str, LibraryItem)> {
         let root = &self.program.root;
         let items = root.items.as_slice().iter().map(|it| {
-            (&*it.name, if it.is_interface { LibraryItem::Interface } else { LibraryItem::Feature })
+            let kind = match it.result {
+                Some(_) => LibraryItem::Function,
+                None if it.is_interface => LibraryItem::Interface,
+                None => LibraryItem::Feature,
+            };
+            (&*it.name, kind)
         });
-        items.chain(root.constants.iter().map(|it| (&*it.name, LibraryItem::Constant)))
+        let scalars = root.constants.iter().map(|it| &*it.name);
+        let constants = scalars.chain(root.compounds.values().map(|it| &*it.name));
+        items.chain(constants.map(|name| (name, LibraryItem::Constant)))
     }
 
     /// The bytes of a `.famlib`.

@@ -2,11 +2,12 @@
 
 use smallvec::SmallVec;
 
+use super::signatures::Signature;
 use super::typed::Typed;
 use super::{Checker, Context};
 use crate::diagnostic::listed;
-use crate::ir::{Builtin, Expr, Property, Rank, Stage, Type};
-use crate::math::{BinaryOp, Kind, UnaryOp};
+use crate::ir::{Builtin, Expr, Nature, Property, Rank, Stage, Type};
+use crate::math::{BinaryOp, Kind, Space, UnaryOp};
 use crate::syntax::ast::{self, ExprKind};
 use crate::syntax::{self, Span};
 
@@ -26,15 +27,36 @@ impl<'a> Checker<'a> {
         context: Context,
     ) -> Typed {
         if let Some(item) = self.find_item(callee) {
-            return self.build_value(item, arguments, span, context);
+            return match self.program.item(item).result {
+                Some(_) => self.apply(item, arguments, span, context),
+                None => self.build_value(item, arguments, span, context),
+            };
         }
         let word = self.function_name(callee);
+        let is_scalar_round = word == "round" && arguments.len() != 2;
+        if let Some(signature) = Signature::named(word).filter(|_| !is_scalar_round) {
+            return self.shape_function(signature, arguments, span, context);
+        }
+        let has_loop =
+            arguments.iter().any(|&it| matches!(self.ast.exprs[it].kind, ExprKind::For(_)));
+        match word {
+            "inside" | "outside" => return self.sides(word, arguments, span, context),
+            "min" | "max" if has_loop => return self.extremum(word, arguments, span, context),
+            _ => {}
+        }
         let builtin = Builtin::named(word);
         if builtin.is_none() && !SCALAR_FUNCTIONS.contains(&word) {
-            let known = [&SCALAR_FUNCTIONS[..], &Builtin::ALL.map(|(name, _)| name)].concat();
+            let known = [
+                &SCALAR_FUNCTIONS[..],
+                &Builtin::ALL.map(|(name, _)| name),
+                &Signature::ALL.map(|it| it.name),
+            ]
+            .concat();
             self.unknown_item(callee, "function or class", &known);
             for &argument in arguments {
-                self.expr(self.argument_parts(argument).1, context);
+                if !matches!(self.ast.exprs[argument].kind, ExprKind::For(_)) {
+                    self.expr(self.argument_parts(argument).1, context);
+                }
             }
             return Typed::unknown(span);
         }
@@ -46,7 +68,12 @@ impl<'a> Checker<'a> {
                 self.error_with_hint(span, message, "to choose a nature by a parameter, use `if`");
                 Typed::unknown(span)
             }
-            Some(builtin) => self.builtin(builtin, word, &arguments, span, context),
+            Some(builtin) => {
+                for argument in arguments.iter_mut().filter(|_| builtin.takes_elements()) {
+                    *argument = self.converted(*argument, Type::Element(Kind::Point));
+                }
+                self.builtin(builtin, word, &arguments, span, context)
+            }
             None => self.scalar_function(word, &mut arguments, span),
         }
     }
@@ -66,12 +93,20 @@ impl<'a> Checker<'a> {
             return None;
         };
         let word = self.function_name(*callee);
+        if self.find_item(*callee).is_some_and(|it| self.program.item(it).result.is_some()) {
+            return None;
+        }
         let builtin = Builtin::named(word).filter(|it| matches!(it, Builtin::Nature(_)))?;
         let arguments: Operands = arguments.iter().map(|&it| self.expr(it, context)).collect();
         Some(self.builtin(builtin, word, &arguments, *span, context))
     }
 
-    fn scalar_function(&mut self, word: &str, arguments: &mut [Typed], span: Span) -> Typed {
+    pub(super) fn scalar_function(
+        &mut self,
+        word: &str,
+        arguments: &mut [Typed],
+        span: Span,
+    ) -> Typed {
         let (op, wanted, result) = match (word, &*arguments) {
             ("min" | "max", [_, _, ..]) => {
                 let (op, ty) = (
@@ -133,7 +168,7 @@ impl<'a> Checker<'a> {
         self.unary(op, of, result, span)
     }
 
-    fn builtin(
+    pub(super) fn builtin(
         &mut self,
         builtin: Builtin,
         word: &str,
@@ -184,12 +219,20 @@ impl<'a> Checker<'a> {
             |argument: &Typed| kind(argument).is_some_and(|kind| kind.is_carrier(self.space()));
         let rank = |argument: &Typed| match argument.ty {
             Type::Construct(rank) | Type::Set(rank) => Some(rank),
+            Type::Outline(rank) if self.space() == Space::Two => Some(rank),
             _ => is_carrier(argument).then_some(Rank::Surface),
         };
         let is_volume = |argument: &Typed| rank(argument) == Some(Rank::Volume);
         match (builtin, arguments) {
-            (Builtin::Face, [volume, carrier]) => volume.ty == VOLUME && is_carrier(carrier),
-            (Builtin::Nature(_), [volume]) => volume.ty == VOLUME,
+            (Builtin::Face, [volume, carrier]) => {
+                volume.ty == VOLUME
+                    && (is_carrier(carrier) || carrier.ty == Type::Outline(Rank::Surface))
+            }
+            (Builtin::Nature(nature), [volume, bases @ ..]) => {
+                let is_base = |it: &Typed| matches!(it.ty, VOLUME | Type::Instance(_));
+                volume.ty == VOLUME
+                    && bases.iter().all(|it| is_base(it) && nature != Nature::Neutral)
+            }
             (Builtin::Is(Property::Nonempty), [any]) => rank(any).is_some(),
             (Builtin::Is(_), [thin]) if builtin.takes_surface() => {
                 rank(thin).is_some() && !is_volume(thin)
@@ -201,7 +244,13 @@ impl<'a> Checker<'a> {
         }
     }
 
-    fn refuse_arguments(&mut self, builtin: Builtin, word: &str, arguments: &[Typed], span: Span) {
+    pub(super) fn refuse_arguments(
+        &mut self,
+        builtin: Builtin,
+        word: &str,
+        arguments: &[Typed],
+        span: Span,
+    ) {
         let name = |argument: &Typed| match argument.ty {
             Type::Set(_) => format!("an unnamed {}", self.type_name(argument.ty)),
             ty => self.type_name(ty),
@@ -210,7 +259,17 @@ impl<'a> Checker<'a> {
         let found =
             if names.is_empty() { "no arguments".to_owned() } else { listed(&names, "and") };
         let has_body = |item| self.program.item(item).members.contains_key("body");
-        let hint = arguments.iter().find_map(|argument| match argument.ty {
+        let is_nature = matches!(builtin, Builtin::Nature(_));
+        let hint = arguments.iter().enumerate().find_map(|(position, argument)| match argument.ty {
+            Type::Instance(_) if is_nature && position > 0 => None,
+            Type::Set(Rank::Volume) | Type::Outline(Rank::Volume)
+                if is_nature || (builtin == Builtin::Face && position == 0) =>
+            {
+                self.conversion(*argument, Type::Construct(Rank::Volume))
+            }
+            Type::Outline(Rank::Surface) if builtin.takes_surface() => {
+                Some(format!("for the surface that it gives to a volume, write `face(volume, {})`", self.text(argument.span)))
+            }
             Type::Instance(item)
                 if has_body(item) && !builtin.takes_elements() && !builtin.takes_surface() =>
             {

@@ -109,6 +109,15 @@ impl Checker<'_> {
                 self.error_with_hint(*span, "`param` stands only at the top level", hint);
                 self.new_slot(param.name, Type::Unknown, 0, context);
             }
+            StatementKind::Sketch(name, _) => {
+                let hint =
+                    "give `path` its points as `(x, y)`, or solve them in a file of `space 2d`";
+                self.error_with_hint(name.span, "`sketch` blocks are not supported yet", hint);
+                self.declare_unique(*name, Type::Unknown, context);
+            }
+            StatementKind::Function(function) if !at_top => {
+                self.error(function.name.span, "a function stands only at the top level");
+            }
             StatementKind::Broken => {}
             _ if at_top => {}
             _ => {
@@ -165,7 +174,13 @@ impl Checker<'_> {
         self.document(slot, self.ast.statements[syntax].span, context);
         let parameters = &mut self.program.root.parameters;
         let target = Destination::Parameter(parameters.len());
-        parameters.push(ir::Parameter { slot, value: None, guess: None, domain: None });
+        parameters.push(ir::Parameter {
+            slot,
+            value: None,
+            guess: None,
+            domain: None,
+            choices: Arc::default(),
+        });
         let job = self.jobs.push(Job { syntax, name: None, target, context, defined: false });
         self.untyped.entry((None, slot)).or_default().jobs.push(job);
         self.unique.insert((None, slot));
@@ -279,7 +294,13 @@ impl Checker<'_> {
         Some(slot)
     }
 
-    fn new_slot(&mut self, name: Name, ty: Type, indices: u8, context: Context) -> SlotId {
+    pub(super) fn new_slot(
+        &mut self,
+        name: Name,
+        ty: Type,
+        indices: u8,
+        context: Context,
+    ) -> SlotId {
         let word = Arc::clone(self.ast.word(name.symbol));
         let (span, depth) = (name.span, context.loops);
         let slot = Slot { name: word, span, doc: None, ty, stage: Stage::Built, indices, depth };

@@ -4,10 +4,10 @@
 //! `x[0] = 1mm` beside it, `x[i] = 2 * x[i - 1]` is no cycle.
 
 use super::typed::Typed;
-use super::{Checker, Destination, JobId, SlotKey};
+use super::{Checker, Context, Destination, JobId, SlotKey};
 use crate::ir::{self, ItemRef, Meaning, SlotId, Stage, Type};
 use crate::stack;
-use crate::syntax::ast::{ExprKind, StatementKind};
+use crate::syntax::ast::{self, ExprKind, StatementKind};
 
 /// Real models abandon a definition a few times; only a knot of cycles comes near this.
 const MOST_ABANDONED: usize = 1_000_000;
@@ -104,10 +104,12 @@ impl Checker<'_> {
         }
         self.jobs[id].defined = true;
         let outer = std::mem::replace(&mut self.settled, reported);
+        let lazy = std::mem::take(&mut self.lazy);
         let defined = match job.target {
             Destination::Parameter(index) => self.define_parameter(job.syntax, index),
             Destination::Statement(statement) => self.define_let(id, statement),
         };
+        self.lazy = lazy;
         let cycle = self.cycle.take();
         if cycle.is_some() {
             // What a finished definition reported on the way stays, as it is not checked again.
@@ -134,7 +136,7 @@ impl Checker<'_> {
                     let ty = self.instance_type(class, self.ast.exprs[value].span, context);
                     Typed { ty, stage: Stage::Built, ..Typed::unknown(self.ast.exprs[value].span) }
                 }
-                None => self.expr(value, context),
+                None => self.let_value(value, statement, context),
             },
             None => {
                 let hint = "an unknown for the solver is a `param` without a value";
@@ -151,19 +153,64 @@ impl Checker<'_> {
             // Left until the model is built, since a library may hold a constant such as `10^18`.
             expr = self.program.root.exprs.push((ir::Expr::Exact(expr), typed.span));
         }
+        let is_copy = matches!(typed.ty, Type::Instance(_))
+            && matches!(self.program.root.exprs[expr].0, ir::Expr::Shape(shape, _) if shape.is_copy());
         let ir::StatementKind::Define { slot, meaning, .. } =
             &mut self.program.root.statements[statement].kind
         else {
             return None;
         };
-        *meaning = Meaning::Value(expr);
+        *meaning = if is_copy { Meaning::Copy(expr) } else { Meaning::Value(expr) };
         Some((*slot, typed))
     }
 
+    /// In `let x[i] = if i = 0 { 1mm } else { 2 * x[i - 1] }`, one branch gives `x` the type that
+    /// the other needs.
+    fn let_value(
+        &mut self,
+        value: ast::ExprId,
+        statement: ir::StatementId,
+        context: Context,
+    ) -> Typed {
+        self.allow_nameless(value);
+        let mut typed = self.expr(value, context);
+        let ir::StatementKind::Define { slot, .. } = self.program.root.statements[statement].kind
+        else {
+            return typed;
+        };
+        let (key, mut rest) = ((context.owner, slot), value);
+        let is_indexed = self.body(key.0).slots[slot].indices > 0;
+        while let ExprKind::If(_, then, otherwise) = self.ast.exprs[rest].kind {
+            for branch in [then, otherwise] {
+                if !is_indexed || self.cycle != Some(key) || !self.postponed.is_empty() {
+                    return typed;
+                }
+                self.cycle = None;
+                let ty = self.expr(branch, context).ty;
+                if self.cycle.is_none() && ty != Type::Unknown {
+                    // A second pass, since the other branch may make a Number of a Count.
+                    typed.ty = ty;
+                    for _ in 0..2 {
+                        self.diagnostics.truncate(self.settled);
+                        self.body_mut(key.0).slots[slot].ty = typed.ty;
+                        typed = self.expr(value, context);
+                        if typed.ty != Type::NUMBER {
+                            break;
+                        }
+                    }
+                    self.body_mut(key.0).slots[slot].ty = Type::Unknown;
+                    return typed;
+                }
+            }
+            rest = otherwise;
+        }
+        typed
+    }
+
     /// The class that an expression instantiates, if that is what it does.
-    pub(super) fn class_called(&self, value: crate::syntax::ast::ExprId) -> Option<ItemRef> {
+    pub(super) fn class_called(&self, value: ast::ExprId) -> Option<ItemRef> {
         let ExprKind::Call(callee, _) = self.ast.exprs[value].kind else { return None };
-        self.find_item(callee).filter(|&item| !self.program.item(item).is_interface)
+        self.find_item(callee).filter(|&item| self.program.item(item).is_class())
     }
 
     /// Takes one definition's type as the slot's, or holds it against the type of the others.
@@ -173,6 +220,8 @@ impl Checker<'_> {
             matches!(target, Destination::Statement(_)) && !self.shared.contains_key(&key);
         if is_only && value.ty.is_scalar() {
             self.names.constants.extend(value.value().map(|constant| (key, constant)));
+        } else if is_only {
+            self.note_value(key, value);
         }
         let slot = &mut self.body_mut(key.0).slots[key.1];
         slot.stage = slot.stage.max(value.stage);

@@ -4,10 +4,13 @@ use std::sync::Arc;
 
 use super::fractions::inch_fraction;
 use super::imports::{Export, exports};
+use super::signatures::Signature;
 use super::typed::Typed;
 use super::{Checker, Context, SlotKey};
 use crate::diagnostic::{listed, nearest};
-use crate::ir::{Builtin, Expr, ItemRef, Slot, SlotId, Stage, Type, WORLD, WORLD_IN_2D};
+use crate::ir::{
+    Builtin, Expr, ItemRef, SITE_PLANES, Slot, SlotId, Stage, Type, WORLD, WORLD_IN_2D,
+};
 use crate::math::{Kind, Space, UnaryOp};
 use crate::syntax::Span;
 use crate::syntax::ast::{self, ExprKind, Literal, Name, Symbol};
@@ -65,7 +68,16 @@ impl Checker<'_> {
             }
             ExprKind::Call(callee, ref arguments) => self.call(callee, arguments, span, context),
             ExprKind::Named(name, _) => {
-                self.refuse(name.span, "only a class or interface takes arguments by name")
+                self.refuse(name.span, "this function takes no arguments by name")
+            }
+            ExprKind::Tuple(ref items) => self.tuple(items, span, context),
+            ExprKind::If(condition, then, otherwise) => {
+                self.conditional(condition, [then, otherwise], span, context)
+            }
+            ExprKind::For(_) => {
+                let message = "`for` stands only among the arguments of `inside`, `outside`, \
+                               `union`, `path`, `trail`, `hull`, `min` and `max`";
+                self.refuse(span, message)
             }
             ExprKind::Group(inner) => {
                 self.warn_of_plus_minus(inner, span);
@@ -73,6 +85,9 @@ impl Checker<'_> {
             }
             ExprKind::Negate(of) => {
                 let of = self.expr(of, context);
+                if of.is_tuple() {
+                    return self.negated_tuple(of, span);
+                }
                 let of = self.numeric(of);
                 self.unary(UnaryOp::Neg, of, of.ty, span)
             }
@@ -132,7 +147,12 @@ impl Checker<'_> {
             return Typed::constant(value, ty, span);
         }
         let indices = self.indices(indices, context);
-        self.node(Expr::Slot(key.1, indices), ty, stage, span)
+        let read = self.node(Expr::Slot(key.1, indices), ty, stage, span);
+        if let Some(&value) = self.names.values.get(&key) {
+            let reading = self.emit(read);
+            self.names.readings.insert(reading, value);
+        }
+        if key.0.is_none() { self.chosen(key.1, read) } else { read }
     }
 
     /// A name from outside the class or model at hand.
@@ -163,12 +183,32 @@ impl Checker<'_> {
                 span,
             );
         }
+        let compound = match (in_model, self.names.imported.get(word)) {
+            (Some(slot), _) => Some((self.program.root.id, slot)),
+            (None, Some(&(Export::Compound(module, slot), _))) => {
+                if let Some(&modules) = self.names.ambiguous.get(word) {
+                    self.refuse_ambiguous(word, modules, span);
+                }
+                Some((module, slot))
+            }
+            _ => None,
+        };
+        if let Some(found) =
+            compound.and_then(|(module, slot)| self.compound(module, slot, span, context))
+        {
+            return found;
+        }
+        if word == "xz" && in_model.is_none() {
+            return self.world_xz(span, context);
+        }
         if in_model.is_some() {
-            let message = format!("a class cannot see `{word}`, which belongs to the model");
+            let in_function =
+                context.owner.is_some_and(|it| self.program.root.items[it].result.is_some());
+            let reader = if in_function { "function" } else { "class" };
             self.error_with_hint(
                 span,
-                message,
-                "pass it as an argument; a class sees only constant `let`s",
+                format!("a {reader} cannot see `{word}`, which belongs to the model"),
+                format!("pass it as an argument; a {reader} sees only constant `let`s"),
             );
         } else if !(self.names.incomplete
             || self.ast.doubtful.contains(&symbol)
@@ -189,7 +229,7 @@ impl Checker<'_> {
             ));
         }
         if self.names.items.contains_key(&symbol) || self.names.imported.contains_key(word) {
-            return Some(format!("it is a class or interface: write `{word}(…)`"));
+            return Some(format!("it is a class, interface or function: write `{word}(…)`"));
         }
         let scopes = std::iter::successors(Some(context.scope), |&it| self.names.scopes[it].parent);
         let local = scopes.flat_map(|scope| self.names.scopes[scope].names.keys());
@@ -199,10 +239,10 @@ impl Checker<'_> {
             "mm" | "cm" | "deg" | "rad" => {
                 Some(format!("a unit stands directly after a number: write 1{word}"))
             }
-            _ if Builtin::named(word).is_some() => {
+            _ if Builtin::named(word).is_some() || Signature::named(word).is_some() => {
                 Some(format!("it is a function: write `{word}(…)`"))
             }
-            _ => nearest(word, known.chain(outer).chain(["pi", "true", "false"])),
+            _ => nearest(word, known.chain(outer).chain(["xz", "pi", "true", "false"])),
         }
     }
 
@@ -218,8 +258,13 @@ impl Checker<'_> {
         let shadowed = matches!(self.ast.exprs[of].kind, ExprKind::Name(it) if self.find_slot(it, context).is_some());
         if let Some(library) = self.library_named(of).filter(|_| !shadowed) {
             let hint = nearest(word, exports(library).map(|(name, _)| &**name));
-            if let (Some(Export::Constant(value, ty)), []) = (self.qualified(of, name), indices) {
-                return Typed::constant(value, ty, span);
+            let found = match self.qualified(of, name).filter(|_| indices.is_empty()) {
+                Some(Export::Constant(value, ty)) => Some(Typed::constant(value, ty, span)),
+                Some(Export::Compound(module, slot)) => self.compound(module, slot, span, context),
+                _ => None,
+            };
+            if let Some(found) = found {
+                return found;
             }
             let message =
                 format!("`{}` has no constant `{word}`", self.text(self.ast.exprs[of].span));
@@ -241,8 +286,21 @@ impl Checker<'_> {
                     Expr::Call(Builtin::Coordinate(axis as u8), Box::new([self.emit(owner)]));
                 self.node(call, Type::LENGTH, Stage::Measured, span)
             }
+            (Type::Coordinates(space) | Type::Direction(space), Some(axis))
+                if indices.is_empty() && axis < space.dimensions() =>
+            {
+                Typed { span, bare: false, ..self.components(Typed { bare: false, ..owner })[axis] }
+            }
+            (Type::Site, _) if indices.is_empty() && SITE_PLANES.contains(&&**word) => {
+                let member = Expr::Member(self.emit(owner), Arc::clone(word), Box::default());
+                self.node(member, Type::Element(Kind::Plane), Stage::Built, span)
+            }
+            (ty, _) if indices.is_empty() && self.planar_rank(ty).is_some() => {
+                self.side(owner, name, span)
+            }
             (ty, _) => {
                 let hint = match ty {
+                    Type::Site => Some("a site has `top`, `left` and `front`".into()),
                     Type::Element(kind) if kind.has_radius() && &**word == "radius" => {
                         Some(format!("write radius({})", self.text(owner.span)))
                     }
@@ -288,7 +346,8 @@ impl Checker<'_> {
         }
         let member =
             Expr::Member(self.emit(owner), Arc::clone(word), self.indices(indices, context));
-        self.node(member, ty, stage, span)
+        let member = self.push_folded(member, span);
+        self.typed(member, ty, stage, span)
     }
 }
 

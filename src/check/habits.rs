@@ -3,7 +3,7 @@
 use super::typed::Typed;
 use super::{Checker, Context};
 use crate::ir::{ItemRef, Type};
-use crate::math::{BinaryOp, Comparison};
+use crate::math::Comparison;
 use crate::syntax::Span;
 use crate::syntax::ast::{self, ExprKind, Name, Operator};
 
@@ -22,10 +22,16 @@ pub(super) fn foreign_name(word: &str) -> Option<&'static str> {
         "radians" | "degrees" => "an Angle carries its unit, as in 30deg",
         "cube" | "box" => "`Block` of `std` is a box, and `Pad` one on a face",
         "hole" => "`std` has `BlindHole` and `ThroughHole`",
-        "union" => "write `a | b`, or make each volume `additive`",
         "intersection" | "intersect" => "write `a & b`",
-        "difference" | "cut" | "subtract" => SUBTRACT,
-        "translate" | "rotate" => "place carriers with `at` and `toward`, or by constraints",
+        "difference" | "cut" | "subtract" => "write `a - b`, or `subtractive(b, a)`",
+        "translate" => "write `move(a, (x, y, z))`",
+        "linear_extrude" | "prism" => "write `extrude(outline, xy, from, to)`",
+        "rotate_extrude" | "lathe" => "write `revolve(outline, xy)`",
+        "square" | "rect" => "write `rectangle(length, width)`",
+        "polyline" => "write `path(a, b, …)`, or `trail(a, b, …)` to leave it open",
+        "fillet" => "in a `path`, write `round(corner, radius)`",
+        "vector" | "vec3" => "write `Point3`",
+        "vec2" => "write `Point2`",
         "float" | "real" | "double" | "f64" => "write `Length`, `Angle` or `Number`",
         "int" | "integer" => "write `Count`",
         "boolean" => "write `Bool`",
@@ -33,11 +39,9 @@ pub(super) fn foreign_name(word: &str) -> Option<&'static str> {
     })
 }
 
-const SUBTRACT: &str = "write `& outside(…)` of a carrier, or make a volume `subtractive`";
-
 impl Checker<'_> {
     /// The two sides of `name = value`.
-    fn assignment(&self, expr: ast::ExprId) -> Option<(Name, ast::ExprId)> {
+    pub(super) fn assignment(&self, expr: ast::ExprId) -> Option<(Name, ast::ExprId)> {
         let ExprKind::Binary(Operator::Compare(Comparison::Equal), left, value) =
             self.ast.exprs[expr].kind
         else {
@@ -115,24 +119,5 @@ impl Checker<'_> {
                 format!("for a fraction of an inch, write `{keyword} {name}: Length = {text}`");
             self.warn(value.span, message, hint);
         }
-    }
-
-    /// Reports `+` or `-` between point sets.
-    pub(super) fn refuses_set_arithmetic(
-        &mut self,
-        op: BinaryOp,
-        operands: [Typed; 2],
-        span: Span,
-    ) -> bool {
-        let is_set = |it: &Typed| matches!(it.ty, Type::Set(_) | Type::Construct(_));
-        let hint = match op {
-            _ if !operands.iter().all(is_set) => return false,
-            BinaryOp::Add => "write `|`",
-            BinaryOp::Sub => SUBTRACT,
-            _ => return false,
-        };
-        let message = format!("expected numbers, found a {}", self.type_name(operands[0].ty));
-        self.error_with_hint(span, message, hint);
-        true
     }
 }

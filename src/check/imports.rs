@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{Checker, Context, Names};
 use crate::arena::Id;
-use crate::ir::{Constant, ItemId, ItemRef, Module, ModuleId, Program, Type};
+use crate::ir::{Constant, ItemId, ItemRef, Module, ModuleId, Program, SlotId, Type};
 use crate::syntax::Span;
 use crate::syntax::ast::{Ast, Name};
 
@@ -20,13 +20,24 @@ pub(crate) struct Import {
 pub(crate) enum Export {
     Item(ItemRef),
     Constant(f64, Type),
+    Compound(ModuleId, SlotId),
+}
+
+impl Export {
+    fn is_compound(self) -> bool {
+        matches!(self, Self::Compound(..))
+    }
 }
 
 pub(super) fn exports(module: &Module) -> impl Iterator<Item = (&Arc<str>, Export)> {
     let items = module.items.iter();
     let items =
         items.map(|(item, it)| (&it.name, Export::Item(ItemRef { module: module.id, item })));
-    items.chain(module.constants.iter().map(|it| (&it.name, Export::Constant(it.value, it.ty))))
+    let constants = module.constants.iter().map(|it| (&it.name, Export::Constant(it.value, it.ty)));
+    let compounds = module.compounds.iter();
+    items
+        .chain(constants)
+        .chain(compounds.map(|(slot, it)| (&it.name, Export::Compound(module.id, *slot))))
 }
 
 impl Names {
@@ -74,14 +85,33 @@ impl Checker<'_> {
         for (name, export) in exports(&module) {
             match self.names.imported.get(name) {
                 Some(&(_, other)) if other == id || module.standard => {}
+                // Of a compound constant and anything else, the compound gives way.
+                Some(&(earlier, other))
+                    if earlier.is_compound() != export.is_compound()
+                        && !self.program.module(other).standard =>
+                {
+                    if earlier.is_compound() {
+                        self.names.imported.insert(Arc::clone(name), (export, id));
+                    }
+                }
+                Some(&(Export::Compound(..), other)) if !self.program.module(other).standard => {
+                    self.names.ambiguous.insert(Arc::clone(name), [other, id]);
+                }
                 Some(&(_, other)) if !self.program.module(other).standard => {
-                    let (first, second) = (self.file_of(other), self.file_of(id));
-                    let message = format!("`{name}` comes from both {first} and {second}");
-                    self.error_with_hint(span, message, QUALIFY);
+                    self.refuse_ambiguous(name, [other, id], span);
                 }
                 _ => drop(self.names.imported.insert(Arc::clone(name), (export, id))),
             }
         }
+    }
+
+    pub(super) fn refuse_ambiguous(&mut self, name: &str, modules: [ModuleId; 2], span: Span) {
+        let [first, second] = modules.map(|module| self.file_of(module));
+        self.error_with_hint(
+            span,
+            format!("`{name}` comes from both {first} and {second}"),
+            QUALIFY,
+        );
     }
 
     pub(super) fn file_of(&self, module: ModuleId) -> String {
@@ -102,6 +132,7 @@ impl Checker<'_> {
                 Export::Constant(..) => {
                     self.names.slot(symbol).map(|slot| root.model.slots[slot].span)
                 }
+                Export::Compound(..) => None,
             };
             if let Some(span) = own.filter(|_| !self.program.module(module).standard) {
                 let message = format!(

@@ -17,13 +17,28 @@ impl Checker<'_> {
         else {
             return None;
         };
-        if let Some(outer) = context.owner.filter(|_| class.module == self.program.root.id) {
-            self.instantiations.push((outer, class.item, *span));
-        }
-        Some(Meaning::Instance(class, self.arguments(class, arguments, *span, context).into()))
+        self.note_instantiation(class, *span, context);
+        Some(Meaning::Instance(class, self.emitted_arguments(class, arguments, *span, context)))
     }
 
-    /// A call within an expression, which only an interface may have.
+    fn note_instantiation(&mut self, class: ItemRef, span: Span, context: Context) {
+        if let Some(outer) = context.owner.filter(|_| class.module == self.program.root.id) {
+            self.instantiations.push((outer, class.item, span));
+        }
+    }
+
+    fn emitted_arguments(
+        &mut self,
+        item: ItemRef,
+        arguments: &[ast::ExprId],
+        span: Span,
+        context: Context,
+    ) -> Box<[Option<ExprId>]> {
+        let values = self.arguments(item, arguments, span, context);
+        values.into_iter().map(|value| Some(self.emit(value?))).collect()
+    }
+
+    /// A call within an expression: of an interface, or of a class whose instance is to be copied.
     pub(super) fn build_value(
         &mut self,
         item: ItemRef,
@@ -32,7 +47,12 @@ impl Checker<'_> {
         context: Context,
     ) -> Typed {
         let ty = self.instance_type(item, span, context);
-        let values = self.arguments(item, arguments, span, context);
+        let is_copied = self.nameless == Some(span) && self.program.item(item).is_class();
+        let values = self.emitted_arguments(item, arguments, span, context);
+        if is_copied {
+            self.note_instantiation(item, span, context);
+            return self.node(Expr::Instance(item, values), ty, Stage::Built, span);
+        }
         let called = self.program.item(item);
         if !called.is_interface {
             let hint = format!("write `let {} = {}(…)`", called.name.to_lowercase(), called.name);
@@ -57,13 +77,13 @@ impl Checker<'_> {
     }
 
     /// One for each input; `None` where it is left to its default.
-    fn arguments(
+    pub(super) fn arguments(
         &mut self,
         item: ItemRef,
         arguments: &[ast::ExprId],
         span: Span,
         context: Context,
-    ) -> Vec<Option<ExprId>> {
+    ) -> Vec<Option<Typed>> {
         let mut values = vec![None; self.program.item(item).inputs.len()];
         let mut all_matched = true;
         for (position, &argument) in arguments.iter().enumerate() {
@@ -87,7 +107,7 @@ impl Checker<'_> {
             {
                 *text = format!("this is `{word}` of {class}");
             }
-            if values[index].replace(self.emit(found)).is_some() {
+            if values[index].replace(found).is_some() {
                 self.error(at, format!("the argument `{word}` is given twice"));
                 all_matched = false;
             }
@@ -97,7 +117,7 @@ impl Checker<'_> {
             .inputs
             .iter()
             .zip(&values)
-            .filter(|((_, default), value)| default.or(**value).is_none());
+            .filter(|((_, default), value)| default.is_none() && value.is_none());
         let missing: Vec<String> =
             missing.map(|((slot, _), _)| format!("`{}`", called.body.slots[*slot].name)).collect();
         if all_matched && !missing.is_empty() {

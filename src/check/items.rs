@@ -6,6 +6,7 @@ use std::sync::Arc;
 use petgraph::graph::DiGraph;
 
 use super::imports::{Export, exports};
+use super::typed::Typed;
 use super::{Checker, Context, Scope};
 use crate::diagnostic::nearest;
 use crate::ir::{Body, Item, ItemId, ItemRef, Rank, Type};
@@ -16,12 +17,12 @@ use crate::syntax::ast::{self, ConstructKind, ExprKind, Name, StatementKind};
 /// An argument's default, with its class and its place among the arguments.
 pub(super) type PendingDefault = (Context, usize, ast::ExprId);
 
-const TYPE_NAMES: [&str; 16] = [
+const TYPE_NAMES: [&str; 19] = [
     "Length", "Angle", "Number", "Count", "Bool", "Point", "Line", "Plane", "Circle", "Sphere",
-    "Cylinder", "Volume", "Region", "Surface", "Curve", "Vertex",
+    "Cylinder", "Volume", "Region", "Surface", "Curve", "Vertex", "Point2", "Point3", "Trail",
 ];
 
-impl Checker<'_> {
+impl<'a> Checker<'a> {
     /// Names every item, then declares what is in each, since any may mention any other.
     pub(super) fn declare_items(&mut self, statements: &[ast::StatementId]) -> Vec<PendingDefault> {
         let ast = self.ast;
@@ -30,9 +31,15 @@ impl Checker<'_> {
             let (name, signature, is_interface) = match &statement.kind {
                 StatementKind::Feature(feature) => (feature.name, feature.signature, false),
                 StatementKind::Interface(name, _) => (*name, statement.span, true),
+                StatementKind::Function(function) => (function.name, statement.span, false),
                 _ => continue,
             };
-            named.push((self.name_item(name, signature, is_interface), statement));
+            let item = self.name_item(name, signature, is_interface);
+            if let StatementKind::Function(_) = statement.kind {
+                self.program.root.items[item].result =
+                    Some(self.template(Typed::unknown(signature)));
+            }
+            named.push((item, statement));
         }
         let mut defaults = Vec::new();
         for (item, statement) in named {
@@ -42,6 +49,7 @@ impl Checker<'_> {
                 StatementKind::Feature(feature) => {
                     self.declare_class(item, feature, context, &mut defaults)
                 }
+                StatementKind::Function(function) => self.declare_function(item, function, context),
                 StatementKind::Interface(_, members) => self.declare_interface(members, context),
                 _ => {}
             }
@@ -64,6 +72,7 @@ impl Checker<'_> {
             inputs: Vec::new(),
             members: BTreeMap::new(),
             body: Body::default(),
+            result: None,
         });
         if let Some(&first) = self.names.items.get(&name.symbol) {
             self.declared_twice(name, self.program.root.items[first].signature);
@@ -90,13 +99,18 @@ impl Checker<'_> {
         for &(_, position, default) in
             defaults.iter().rev().take_while(|(it, ..)| it.owner == context.owner)
         {
-            let stand_in = self.emit(super::typed::Typed::unknown(self.ast.exprs[default].span));
+            let stand_in = self.emit(Typed::unknown(self.ast.exprs[default].span));
             self.program.root.items[item].inputs[position].1 = Some(stand_in);
         }
         self.program.root.items[item].body.statements = self.declare_block(&feature.body, context);
     }
 
-    fn declare_input(&mut self, name: Name, ty: Type, context: Context) -> Option<usize> {
+    pub(super) fn declare_input(
+        &mut self,
+        name: Name,
+        ty: Type,
+        context: Context,
+    ) -> Option<usize> {
         let slot = self.declare_unique(name, ty, context)?;
         let inputs = &mut self.program.root.items[context.owner?].inputs;
         inputs.push((slot, None));
@@ -212,13 +226,16 @@ impl Checker<'_> {
 
     pub(super) fn named_type(&mut self, path: ast::ExprId, context: Context) -> Type {
         let span = self.ast.exprs[path].span;
-        if let Some(item) = self.find_item(path) {
+        if let Some(item) =
+            self.find_item(path).filter(|it| self.program.item(*it).result.is_none())
+        {
             return self.instance_type(item, span, context);
         }
         let word = match self.ast.exprs[path].kind {
             ExprKind::Name(symbol) => self.ast.word(symbol),
             _ => "",
         };
+        let is_flat = self.space() == Space::Two;
         let mut element = |kind| self.element_type(kind, span, context);
         let kind = match word {
             "Length" => return Type::LENGTH,
@@ -232,6 +249,10 @@ impl Checker<'_> {
             "Circle" => return element(Kind::Circle),
             "Sphere" => return element(Kind::Sphere),
             "Cylinder" => return element(Kind::Cylinder),
+            "Point2" => return Type::Coordinates(Space::Two),
+            "Point3" => return Type::Coordinates(Space::Three),
+            "Trail" => return Type::Outline(Rank::Surface),
+            "Region" if !is_flat => return Type::Outline(Rank::Volume),
             "Volume" => ConstructKind::Volume,
             "Region" => ConstructKind::Region,
             "Surface" => ConstructKind::Surface,
@@ -265,6 +286,7 @@ impl Checker<'_> {
             .or_else(|| {
                 crate::standard::declares(word).then(|| "it is in `std`: add `use std`".into())
             })
+            .or_else(|| crate::syntax::derived_carrier(word).map(String::from))
             .or_else(|| nearest(&text, items().chain(built_in.iter().copied())))
             .or_else(|| super::habits::foreign_name(word).map(String::from));
         self.report(self.fault(span, format!("unknown {what} `{text}`")).maybe_hint(hint));

@@ -6,18 +6,30 @@
 //! fits anywhere, so that each fault is reported once and none hides another.
 
 mod calls;
+mod choices;
+mod conditional;
+mod conversions;
+mod copies;
 mod declare;
 mod definitions;
 mod expression;
 mod fractions;
+mod functions;
 mod habits;
 mod imports;
+mod inline;
 mod instances;
 mod items;
+mod lists;
 mod operators;
+mod outlines;
 mod parameters;
+mod sets;
 mod setting;
+mod signatures;
+mod sites;
 mod statements;
+mod tuples;
 mod typed;
 
 use std::sync::Arc;
@@ -26,6 +38,7 @@ pub(crate) use calls::SCALAR_FUNCTIONS;
 pub(crate) use imports::{Export, Import};
 use rustc_hash::{FxHashMap, FxHashSet};
 pub(crate) use setting::setting;
+pub(crate) use signatures::Signature;
 use smallvec::SmallVec;
 
 use crate::arena::{Arena, id};
@@ -47,9 +60,17 @@ pub(crate) struct Names {
     items: FxHashMap<Symbol, ItemId>,
     /// What `use` has brought in, with the module it came from.
     imported: FxHashMap<Arc<str>, (Export, ir::ModuleId)>,
+    /// The names of compound constants that come from two modules, which is a fault once one is read.
+    ambiguous: FxHashMap<Arc<str>, [ir::ModuleId; 2]>,
     aliases: FxHashMap<Symbol, ir::ModuleId>,
     /// The values of the `let`s that have just one.
     constants: FxHashMap<SlotKey, f64>,
+    /// Likewise, of those that are no scalars.
+    values: FxHashMap<SlotKey, ir::ExprId>,
+    /// For each expression that reads one of those, the value.
+    readings: FxHashMap<ir::ExprId, ir::ExprId>,
+    /// What each parameter with an `among` chooses from, and their type.
+    choices: FxHashMap<SlotId, (Box<[ir::ExprId]>, Type)>,
     /// A `use` failed, so an unknown name may be no fault of its own.
     incomplete: bool,
 }
@@ -131,7 +152,21 @@ struct Checker<'a> {
     settled: usize,
     /// Each class that a class instantiates, and where.
     instantiations: Vec<(ItemId, ItemId, Span)>,
+    /// The functions that have yet to be checked.
+    functions: FxHashMap<ItemId, Unchecked<'a>>,
+    /// The expression at hand may never be evaluated, so a fault in its arithmetic can wait.
+    lazy: bool,
+    /// The one call that may give an instance without a name of its own: a `let` is to name it, or
+    /// its copy.
+    nameless: Option<Span>,
     depth: usize,
+}
+
+#[derive(Clone, Copy)]
+struct Unchecked<'a> {
+    syntax: &'a ast::Function,
+    context: Context,
+    in_progress: bool,
 }
 
 /// Checks a module into `program.root`, whose id and libraries are set. `files` are the top-level
@@ -155,6 +190,7 @@ pub(crate) fn module(
     checker.refuse_clashes();
     checker.run_jobs();
     checker.check_defaults(&defaults);
+    checker.check_functions();
     checker.apply_settings(files);
     checker.refuse_recursion();
     checker.export_constants();
@@ -209,7 +245,8 @@ impl Names {
     /// Declaring it would hide nothing.
     pub(crate) fn is_unused(&self, name: Symbol, ast: &Ast) -> bool {
         let word = &**ast.word(name);
-        let is_built_in = word == "pi" || ir::WORLD.iter().any(|(it, _)| *it == word);
+        let is_built_in =
+            word == "pi" || word == "xz" || ir::WORLD.iter().any(|(it, _)| *it == word);
         self.slot(name).is_none()
             && !self.aliases.contains_key(&name)
             && !self.imported.contains_key(word)
@@ -240,6 +277,9 @@ impl<'a> Checker<'a> {
             unique: FxHashSet::default(),
             shared: FxHashMap::default(),
             instantiations: Vec::new(),
+            functions: FxHashMap::default(),
+            lazy: false,
+            nameless: None,
             depth: 0,
         }
     }

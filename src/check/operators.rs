@@ -1,8 +1,8 @@
-//! Arithmetic with dimensions, comparisons, logic and set operators. Constants are folded.
+//! Arithmetic with dimensions, comparisons, and logic. Constants are folded.
 
 use super::Checker;
 use super::typed::Typed;
-use crate::ir::{Dimension, Expr, Rank, Stage, Type, apply_binary, apply_unary, rank_of_meet};
+use crate::ir::{Dimension, Expr, Stage, Type, apply_binary, apply_unary};
 use crate::math::{BinaryOp, Comparison, UnaryOp};
 use crate::syntax::Span;
 use crate::syntax::ast::Operator;
@@ -41,8 +41,8 @@ impl Checker<'_> {
                 let fraction = fraction.and_then(|length| apply_unary(op, length).ok());
                 Typed { bare, fraction, ..Typed::constant(value, ty, span) }
             }
-            Some(Err(fault)) => self.refuse(span, fault),
-            None => {
+            Some(Err(fault)) if !self.lazy => self.refuse(span, fault),
+            _ => {
                 let expr = Expr::Unary(op, self.emit(of));
                 self.node(expr, ty, of.stage, span)
             }
@@ -73,17 +73,25 @@ impl Checker<'_> {
                 let fraction = lengths.and_then(|(a, b)| apply_binary(op, a, b).ok());
                 Typed { bare, fraction, ..Typed::constant(value, ty, span) }
             }
-            Some(Err(fault)) => self.refuse(span, fault),
-            None => {
+            Some(Err(fault)) if !self.lazy => self.refuse(span, fault),
+            _ => {
                 let expr = Expr::Binary(op, self.emit(left), self.emit(right));
                 self.node(expr, ty, left.stage.max(right.stage), span)
             }
         }
     }
 
-    fn arithmetic(&mut self, op: BinaryOp, mut operands: [Typed; 2], span: Span) -> Typed {
-        if self.refuses_set_arithmetic(op, operands, span) {
-            return Typed::unknown(span);
+    pub(super) fn arithmetic(
+        &mut self,
+        op: BinaryOp,
+        mut operands: [Typed; 2],
+        span: Span,
+    ) -> Typed {
+        if let Some(result) = self.set_arithmetic(op, operands, span) {
+            return result;
+        }
+        if operands.iter().any(|it| it.is_tuple()) {
+            return self.tuple_arithmetic(op, operands, span);
         }
         if !matches!(op, BinaryOp::Mul | BinaryOp::Div | BinaryOp::Pow) {
             let ty = self.unify(&mut operands);
@@ -214,46 +222,5 @@ impl Checker<'_> {
                 self.node(expr, Type::Bool, left.stage.max(right.stage), span)
             }
         }
-    }
-
-    /// The rank of a point set, or of the faces that a carrier stands for; `None` after an error.
-    pub(super) fn rank_of_set(&mut self, set: Typed) -> Option<Rank> {
-        match set.ty {
-            Type::Set(rank) | Type::Construct(rank) => return Some(rank),
-            Type::Element(kind) if kind.is_carrier(self.space()) => return Some(Rank::Surface),
-            Type::Unknown => {}
-            ty => {
-                let hint = (ty == Type::Bool)
-                    .then(|| "constraints combine with `and` and `or`".to_owned());
-                let volume = self.type_name(Type::Set(Rank::Volume));
-                let message = format!(
-                    "expected a {volume} or another construct, found {}",
-                    self.type_name(ty)
-                );
-                self.report(self.fault(set.span, message).maybe_hint(hint));
-            }
-        }
-        None
-    }
-
-    fn combine_sets(&mut self, operator: Operator, operands: [Typed; 2], span: Span) -> Typed {
-        let [Some(first), Some(second)] = operands.map(|operand| self.rank_of_set(operand)) else {
-            return Typed::unknown(span);
-        };
-        let [left, right] = operands.map(|operand| self.emit(operand));
-        if operator == Operator::Join {
-            if (first == Rank::Volume) != (second == Rank::Volume) {
-                let [wanted, found] = [first, second].map(|rank| self.type_name(Type::Set(rank)));
-                return self.refuse(operands[1].span, format!("expected {wanted}, found {found}"));
-            }
-            return self.node(
-                Expr::Join(left, right),
-                Type::Set(first.max(second)),
-                Stage::Built,
-                span,
-            );
-        }
-        let rank = rank_of_meet(first, second, self.space());
-        self.node(Expr::Meet(left, right), Type::Set(rank), Stage::Built, span)
     }
 }

@@ -20,6 +20,9 @@ impl Checker<'_> {
     ) -> Option<(SlotId, Typed)> {
         let StatementKind::Param(param) = &self.ast.statements[syntax].kind else { return None };
         let mut ty = param.ty.map(|ty| self.named_type(ty, Context::MODEL));
+        if let Some(choices) = &param.choices {
+            return Some(self.define_choice(param, choices, ty, index));
+        }
         let [value, guess] = [param.default, param.guess].map(|expr| {
             let found = self.expr(expr?, Context::MODEL);
             let found = self.before_solving(found, ROLE);
@@ -150,6 +153,9 @@ impl Checker<'_> {
             return self.report(fault.label(self.place(first), "also here"));
         }
         self.program.root.parameters[index].value = value.map(|value| {
+            if self.names.choices.contains_key(&slot) {
+                return self.choice_named(index, value);
+            }
             let value = self.expect(value, self.body(None).slots[slot].ty, Context::MODEL);
             let value = self.before_solving(value, ROLE);
             self.emit(value)

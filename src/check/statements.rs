@@ -1,10 +1,12 @@
 //! The second pass: filling in each statement.
 
+use smallvec::{SmallVec, smallvec};
+
 use super::typed::Typed;
 use super::{Checker, Context, Destination, Job, JobId};
 use crate::ir::{self, Claim, Clauses, Control, ExprId, Meaning, Rank, Stage, Type};
 use crate::math::Space;
-use crate::syntax::ast::{self, PlacedElement, StatementKind, Tuple};
+use crate::syntax::ast::{self, PlacedElement, StatementKind};
 use crate::syntax::{self, Span};
 
 impl Checker<'_> {
@@ -167,16 +169,18 @@ impl Checker<'_> {
         if let Some(position) = &placed.position {
             self.tie_to_space(context);
             clauses.fixed = position.fixed;
-            let point =
-                position.point.items.iter().map(|&it| self.expect(it, Type::LENGTH, context));
-            let point: smallvec::SmallVec<[Typed; 3]> = point.collect();
-            clauses.point = self.vector(&position.point, &point, position.fixed);
-            if let Some(toward) = &position.toward {
+            let span = self.ast.exprs[position.point].span;
+            let point = self.clause_parts(position.point, Type::Coordinates(self.space()), context);
+            let point: SmallVec<[Typed; 3]> =
+                point.into_iter().map(|it| self.coerce(it, Type::LENGTH)).collect();
+            clauses.point = self.vector(span, &point, position.fixed);
+            if let Some(toward) = position.toward {
+                let span = self.ast.exprs[toward].span;
                 if !placed.kind.has_direction() {
-                    self.error(toward.span, format!("a {keyword} has no direction"));
+                    self.error(span, format!("a {keyword} has no direction"));
                 }
                 clauses.toward =
-                    self.direction(toward, position.fixed, context).map(|it| (it, toward.span));
+                    self.direction(toward, position.fixed, context).map(|it| (it, span));
             }
         }
         if let Some(radius) = placed.radius {
@@ -206,35 +210,56 @@ impl Checker<'_> {
         clauses
     }
 
-    fn direction(&mut self, toward: &Tuple, fixed: bool, context: Context) -> Option<[ExprId; 3]> {
-        let mut parts: smallvec::SmallVec<[Typed; 3]> =
-            toward.items.iter().map(|&it| self.expr(it, context)).collect();
+    /// The numbers after `at`, `near` or `toward`: written out, or those of a tuple.
+    fn clause_parts(
+        &mut self,
+        vector: ast::ExprId,
+        ty: Type,
+        context: Context,
+    ) -> SmallVec<[Typed; 3]> {
+        if let ast::ExprKind::Tuple(items) = &self.ast.exprs[vector].kind {
+            return items.iter().map(|&it| self.expr(it, context)).collect();
+        }
+        let tuple = self.expect(vector, ty, context);
+        match tuple.is_unknown() {
+            true => smallvec![tuple; self.space().dimensions()],
+            false => self.components(tuple),
+        }
+    }
+
+    fn direction(
+        &mut self,
+        toward: ast::ExprId,
+        fixed: bool,
+        context: Context,
+    ) -> Option<[ExprId; 3]> {
+        let span = self.ast.exprs[toward].span;
+        let mut parts = self.clause_parts(toward, Type::Direction(self.space()), context);
         if self.unify(&mut parts) == Type::ANGLE {
             self.error_with_hint(
-                toward.span,
+                span,
                 "expected Number or Length, found Angle",
                 "use `cos` and `sin`",
             );
         }
         if parts.iter().all(|part| part.value() == Some(0.0)) {
-            self.error(toward.span, "a direction cannot be zero");
+            self.error(span, "a direction cannot be zero");
         }
-        self.vector(toward, &parts, fixed)
+        self.vector(span, &parts, fixed)
     }
 
-    fn vector(&mut self, tuple: &Tuple, parts: &[Typed], fixed: bool) -> Option<[ExprId; 3]> {
+    fn vector(&mut self, span: Span, parts: &[Typed], fixed: bool) -> Option<[ExprId; 3]> {
         let (wanted, found) = (self.space().dimensions(), parts.len());
         if found != wanted {
             let hint = match self.space() {
                 Space::Three if found == 2 => Some("a 2D file says `space 2d`".to_owned()),
-                _ => syntax::decimal_comma_hint(&self.text(tuple.span)),
+                _ => syntax::decimal_comma_hint(&self.text(span)),
             };
-            let fault =
-                self.fault(tuple.span, format!("expected {wanted} coordinates, found {found}"));
+            let fault = self.fault(span, format!("expected {wanted} coordinates, found {found}"));
             self.report(fault.maybe_hint(hint));
             return None;
         }
-        let zero = Typed::constant(0.0, Type::LENGTH, tuple.span);
+        let zero = Typed::constant(0.0, Type::LENGTH, span);
         Some([0, 1, 2].map(|axis| {
             let part = parts.get(axis).copied().unwrap_or(zero);
             let part = if fixed { part } else { self.before_solving(part, "a prototype") };

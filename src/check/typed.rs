@@ -4,8 +4,11 @@ use rustc_hash::FxHashSet;
 
 use super::Checker;
 use super::fractions::fraction_hint;
-use crate::ir::{Dimension, Expr, ExprId, ItemRef, Rank, Stage, Type, inexact_count};
+use crate::ir::{
+    Dimension, Expr, ExprId, ItemRef, Rank, SITE_PLANES, Shape, Stage, Type, inexact_count,
+};
 use crate::limits;
+use crate::math::{Kind, Space};
 use crate::syntax::Span;
 
 #[derive(Clone, Copy, Debug)]
@@ -43,6 +46,10 @@ impl Typed {
         self.ty == Type::Unknown
     }
 
+    pub(super) fn is_tuple(self) -> bool {
+        matches!(self.ty, Type::Coordinates(_) | Type::Direction(_))
+    }
+
     pub(super) fn value(self) -> Option<f64> {
         match self.node {
             Folded::Constant(value) if !self.is_unknown() => Some(value),
@@ -50,6 +57,8 @@ impl Typed {
         }
     }
 }
+
+pub(super) const PLANE: Type = Type::Element(Kind::Plane);
 
 /// Pairs of items whose match is being, or has been, looked into.
 type Assumed = FxHashSet<(ItemRef, ItemRef)>;
@@ -77,11 +86,41 @@ impl Checker<'_> {
         }
     }
 
+    /// An expression that is in the IR already.
+    pub(super) fn typed(&self, id: ExprId, ty: Type, stage: Stage, span: Span) -> Typed {
+        match self.program.root.exprs[id].0 {
+            Expr::Number(value) => Typed::constant(value, ty, span),
+            Expr::Truth(truth) => Typed::constant(f64::from(truth), ty, span),
+            _ => Typed {
+                node: Folded::Emitted(id),
+                stage: stage.max(Stage::Built),
+                ..Typed::constant(0.0, ty, span)
+            },
+        }
+    }
+
+    pub(super) fn shape(
+        &mut self,
+        shape: Shape,
+        operands: &[Typed],
+        ty: Type,
+        span: Span,
+    ) -> Typed {
+        let operands = operands.iter().map(|&it| self.emit(it)).collect();
+        self.node(Expr::Shape(shape, operands), ty, Stage::Built, span)
+    }
+
+    /// Whether a `found` is a `wanted` as it is.
+    pub(super) fn is_a(&mut self, found: Type, wanted: Type) -> bool {
+        self.fits(found, wanted, &mut Assumed::default()).is_ok()
+    }
+
     /// `found` as a `wanted`, or unknown after saying why it is not one.
     pub(super) fn coerce(&mut self, found: Typed, wanted: Type) -> Typed {
         if found.is_unknown() || wanted == Type::Unknown {
             return Typed::unknown(found.span);
         }
+        let found = self.converted(found, wanted);
         let missing = match self.fits(found.ty, wanted, &mut Assumed::default()) {
             Ok(()) if wanted == Type::Count => return self.exact(found),
             Ok(()) => return Typed { ty: wanted, ..found },
@@ -136,6 +175,29 @@ impl Checker<'_> {
         match (found, wanted) {
             _ if found == wanted => Ok(()),
             (Type::Unknown, _) | (_, Type::Unknown) | (Type::Count, Type::NUMBER) => Ok(()),
+            (Type::Coordinates(a), Type::Direction(b)) if a == b => Ok(()),
+            (Type::Coordinates(Space::Two), Type::Corner) => Ok(()),
+            (Type::Construct(a), Type::Set(b)) if a == b => Ok(()),
+            (Type::Outline(a), Type::Set(b) | Type::Construct(b))
+                if a == b && self.space() == Space::Two =>
+            {
+                Ok(())
+            }
+            (Type::Site, Type::Instance(wanted)) if self.program.item(wanted).is_interface => {
+                let wanted = self.program.item(wanted);
+                let lacking = wanted.members.iter().find(|(name, slot)| {
+                    !SITE_PLANES.contains(&&***name) || wanted.body.slots[**slot].ty != PLANE
+                });
+                lacking.map_or(Ok(()), |(name, _)| Err(Some(format!("has no member `{name}`"))))
+            }
+            (Type::Instance(found), Type::Site) => SITE_PLANES.iter().try_for_each(|name| {
+                let item = self.program.item(found);
+                let slot = item.members.get(*name).filter(|it| item.body.slots[**it].indices == 0);
+                match slot.copied().map(|slot| self.member_type(found, slot).0) {
+                    Some(PLANE | Type::Unknown) => Ok(()),
+                    _ => Err(Some(format!("has no plane `{name}`"))),
+                }
+            }),
             (Type::Instance(found), Type::Instance(wanted)) => {
                 if !self.program.item(wanted).is_interface {
                     return Err(None);
@@ -180,11 +242,14 @@ impl Checker<'_> {
     }
 
     /// What to write to turn `found` into a `wanted`.
-    fn conversion(&self, found: Typed, wanted: Type) -> Option<String> {
+    pub(super) fn conversion(&self, found: Typed, wanted: Type) -> Option<String> {
         let text = self.text(found.span);
         let is_one_token = text.chars().all(|next| next.is_alphanumeric() || "._".contains(next));
         let operand = if is_one_token { text.clone() } else { format!("({text})") };
         if let Some(hint) = fraction_hint(&text, found.ty, wanted) {
+            return Some(hint);
+        }
+        if let Some(hint) = self.shape_conversion(&text, found.ty, wanted) {
             return Some(hint);
         }
         Some(match (found.ty, wanted) {
@@ -265,7 +330,10 @@ impl Checker<'_> {
             return found;
         }
         let name = self.type_name(found.ty);
-        self.error(found.span, format!("expected a Number, Length or Angle, found {name}"));
+        let fault =
+            self.fault(found.span, format!("expected a Number, Length or Angle, found {name}"));
+        let comma = crate::syntax::decimal_comma_hint(&self.text(found.span));
+        self.report(fault.maybe_hint(comma.filter(|_| found.is_tuple())));
         Typed::unknown(found.span)
     }
 

@@ -57,7 +57,12 @@ pub(super) fn build(arguments: &BuildArguments) -> Result<Exit, Error> {
             (LibraryItem::Constant, "constant"),
         ];
         let count = |kind| library.items().filter(|it| it.1 == kind).count();
-        let counts = counts.map(|(kind, noun)| counted(count(kind), noun));
+        let mut counts = counts.map(|(kind, noun)| counted(count(kind), noun)).to_vec();
+        counts.extend(
+            Some(count(LibraryItem::Function))
+                .filter(|it| *it > 0)
+                .map(|it| counted(it, "function")),
+        );
         output::print(&format!("wrote {}: {}\n", target.display(), counts.join(", ")))?;
     }
     Ok(Exit::Yes)

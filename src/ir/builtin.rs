@@ -213,10 +213,17 @@ impl Builtin {
                 pick("Point or Line", "Point, Line or Plane")
             ),
             Self::Through => "a Line, then two Points".to_owned(),
-            Self::Inside | Self::Outside => format!("one or more carriers, each a {carrier}"),
+            Self::Inside | Self::Outside => {
+                format!("one or more carriers or {volume}s; a carrier is a {carrier}")
+            }
             Self::On => format!("one carrier, a {carrier}"),
-            Self::Face => format!("a declared {volume}, then a {carrier}"),
-            Self::Nature(_) => format!("a declared {volume}"),
+            Self::Face => {
+                format!("a declared {volume}, then a {carrier}, or the side of an outline")
+            }
+            Self::Nature(Nature::Neutral) => format!("a declared {volume}"),
+            Self::Nature(_) => {
+                format!("a declared {volume}, then any {volume}s or instances that it depends on")
+            }
             Self::Is(Property::Nonempty) => format!("a {volume}, {surface}"),
             Self::Is(_) if self.takes_surface() => format!("a {surface}, or a {carrier}"),
             Self::Is(_) => format!("a {volume}"),

@@ -64,6 +64,8 @@ pub(crate) struct Module {
     pub(crate) statements: Arena<StatementId, Statement>,
     pub(crate) items: Arena<ItemId, Item>,
     pub(crate) constants: Vec<Constant>,
+    /// By their slots in the model, which is how they refer to each other.
+    pub(crate) compounds: BTreeMap<SlotId, Compound>,
     pub(crate) model: Body,
     pub(crate) parameters: Vec<Parameter>,
 }
@@ -92,12 +94,12 @@ impl Program {
     }
 }
 
-/// A feature class or an interface.
+/// A feature class, an interface or a function.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Item {
     pub(crate) name: Arc<str>,
     pub(crate) doc: Option<String>,
-    /// A class's head, or a whole interface.
+    /// A class's head, or a whole interface or function.
     pub(crate) signature: Span,
     pub(crate) is_interface: bool,
     /// `None` if it makes sense in either.
@@ -106,6 +108,35 @@ pub(crate) struct Item {
     pub(crate) inputs: Vec<(SlotId, Option<ExprId>)>,
     pub(crate) members: BTreeMap<Arc<str>, SlotId>,
     pub(crate) body: Body,
+    /// What a function gives. The checker puts a copy of it in place of each call.
+    pub(crate) result: Option<Template>,
+}
+
+impl Item {
+    pub(crate) fn is_class(&self) -> bool {
+        !self.is_interface && self.result.is_none()
+    }
+}
+
+/// An expression whose slots are a function's arguments, or counters of its own loops.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(crate) struct Template {
+    pub(crate) expr: ExprId,
+    pub(crate) ty: Type,
+    pub(crate) stage: Stage,
+    /// It holds an equation with unknowns.
+    pub(crate) is_equation: bool,
+}
+
+/// A top-level `let` that is no scalar and reads only constants, such as a point or an outline.
+/// Classes, functions and other modules get a copy of its expression.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Compound {
+    pub(crate) name: Arc<str>,
+    pub(crate) doc: Option<Arc<str>>,
+    /// Of its value.
+    pub(crate) span: Span,
+    pub(crate) value: Template,
 }
 
 /// A top-level `let` that `use` brings in.
@@ -124,6 +155,8 @@ pub(crate) struct Parameter {
     pub(crate) value: Option<ExprId>,
     pub(crate) guess: Option<ExprId>,
     pub(crate) domain: Option<([ExprId; 2], Span)>,
+    /// The names after `among`, if it has any. It is then a `Count`: a place in this list.
+    pub(crate) choices: Arc<[Arc<str>]>,
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -283,6 +316,28 @@ impl Expr {
             }
             Self::For(it) => [it.from, it.to].iter().chain(&it.items).copied().collect(),
             Self::Instance(_, arguments) => arguments.iter().flatten().copied().collect(),
+        }
+    }
+
+    pub(crate) fn operands_mut(&mut self) -> smallvec::SmallVec<[&mut ExprId; 4]> {
+        match self {
+            Self::Number(_) | Self::Truth(_) | Self::World(_) => Default::default(),
+            Self::Slot(_, list) | Self::Call(_, list) | Self::Tuple(list) => {
+                list.iter_mut().collect()
+            }
+            Self::Fold(_, list) | Self::Shape(_, list) => list.iter_mut().collect(),
+            Self::Member(of, _, indices) => [of].into_iter().chain(indices).collect(),
+            Self::Unary(_, of) | Self::Not(of) | Self::Exact(of) => smallvec::smallvec![of],
+            Self::Component(of, _) | Self::Complement(of) => smallvec::smallvec![of],
+            Self::Labelled(_, of) | Self::Side { of, .. } => smallvec::smallvec![of],
+            Self::Binary(_, a, b) | Self::Compare(_, a, b) => smallvec::smallvec![a, b],
+            Self::And(a, b) | Self::Or(a, b) | Self::Meet(a, b) | Self::Join(a, b) => {
+                smallvec::smallvec![a, b]
+            }
+            Self::Record(fields) => fields.iter_mut().map(|(_, value)| value).collect(),
+            Self::If(condition, then, otherwise) => smallvec::smallvec![condition, then, otherwise],
+            Self::For(it) => [&mut it.from, &mut it.to].into_iter().chain(&mut it.items).collect(),
+            Self::Instance(_, arguments) => arguments.iter_mut().flatten().collect(),
         }
     }
 }

@@ -57,6 +57,19 @@ pub(crate) enum Shape {
 pub(crate) const SITE_PLANES: [&str; 3] = ["top", "left", "front"];
 
 impl Shape {
+    /// How many it takes; `None` for a list.
+    pub(crate) fn operands(self) -> Option<usize> {
+        Some(match self {
+            Self::Hull | Self::Path | Self::Trail => return None,
+            Self::ArcTangent => 0,
+            Self::Point | Self::ArcThrough | Self::ArcRadius => 1,
+            Self::Disc | Self::Round | Self::Chamfer | Self::ArcCentre => 2,
+            Self::Move | Self::Mirror | Self::Place => 2,
+            Self::Polygon | Self::Workplane | Self::Rotate => 3,
+            Self::Rectangle | Self::Shift | Self::Extrude | Self::Revolve => 4,
+        })
+    }
+
     pub(crate) fn is_copy(self) -> bool {
         matches!(self, Self::Move | Self::Rotate | Self::Mirror | Self::Place)
     }

@@ -12,10 +12,11 @@ use crate::syntax::{self, Word};
 pub(crate) fn markdown(program: &Program, title: &str) -> String {
     let module = &program.root;
     let mut out = format!("# {title}\n");
-    if module.items.is_empty() && module.constants.is_empty() {
+    let has_constants = !(module.constants.is_empty() && module.compounds.is_empty());
+    if module.items.is_empty() && !has_constants {
         out += "\nIt has no classes, interfaces or constants.\n";
     }
-    if !module.constants.is_empty() {
+    if has_constants {
         out += "\n## Constants\n\n| Name | Value | |\n|---|---|---|\n";
     }
     for constant in &module.constants {
@@ -26,6 +27,11 @@ pub(crate) fn markdown(program: &Program, title: &str) -> String {
             constant.ty.show(constant.value),
             cell(constant.doc.as_deref())
         );
+    }
+    for constant in module.compounds.values() {
+        let value = uncommented(module.sources.place(constant.span).text());
+        let [value, doc] = [Some(&*value), constant.doc.as_deref()].map(cell);
+        let _ = writeln!(out, "| `{}` | `{value}` | {doc} |", constant.name);
     }
     for (_, item) in module.items.iter() {
         let _ = writeln!(out, "\n## {}\n\n```\n{}\n```", item.name, signature(module, item));
@@ -90,7 +96,7 @@ fn uncommented(text: &str) -> String {
     text
 }
 
-/// One class or interface, as plain text.
+/// One class, interface or function, as plain text.
 pub(crate) fn help(program: &Program, item: ItemRef) -> String {
     let (module, item) = (program.module(item.module), program.item(item));
     let mut out = signature(module, item) + "\n";

@@ -4,7 +4,7 @@
 use crate::arena::Id;
 use crate::ir::{
     Control, Expr, ExprId, Item, ItemId, ItemRef, Meaning, Module, Modules, SlotId, StatementId,
-    StatementKind, Type, WORLD,
+    StatementKind, Template, Type, WORLD,
 };
 
 struct Walk<'a> {
@@ -12,14 +12,18 @@ struct Walk<'a> {
     modules: &'a Modules,
     /// The one item that may refer to each expression, whose slots it is read against.
     owners: Vec<Option<ItemId>>,
+    /// The expressions of compound constants.
+    constant: Vec<bool>,
     placed: Vec<bool>,
 }
 
 pub(super) fn is_sound(module: &Module, modules: &Modules) -> bool {
     let (owners, placed) = (vec![None; module.exprs.len()], vec![false; module.statements.len()]);
-    let mut walk = Walk { module, modules, owners, placed };
+    let mut walk =
+        Walk { module, modules, owners, constant: vec![false; module.exprs.len()], placed };
     module.uses.iter().all(|used| modules.contains_key(used))
         && module.constants.iter().all(|it| it.ty.is_scalar() && it.value.is_finite())
+        && module.compounds.values().all(|it| walk.compound(it.value).is_some())
         && module.items.iter().all(|(id, item)| walk.item(id, item).is_some())
 }
 
@@ -32,19 +36,50 @@ impl<'a> Walk<'a> {
         self.modules.get(&item.module)?.items.get(item.item)
     }
 
-    fn item(&mut self, id: ItemId, item: &Item) -> Option<()> {
-        let is_slot = |slot: &SlotId| item.body.slots.get(*slot).is_some();
-        for (_, slot) in item.body.slots.iter() {
-            match slot.ty {
-                Type::Instance(other) => drop(self.referred(other)?),
-                ty => ensure(ty != Type::Unknown)?,
+    fn ty(&self, ty: Type) -> Option<()> {
+        match ty {
+            Type::Instance(other) => self.referred(other).map(drop),
+            ty => ensure(ty != Type::Unknown),
+        }
+    }
+
+    /// What holds of an expression whatever slots it is read against.
+    fn expr(&self, id: ExprId) -> Option<&'a Expr> {
+        let (expr, _) = self.module.exprs.get(id)?;
+        ensure(match expr {
+            Expr::Number(value) => value.is_finite(),
+            Expr::World(index) => usize::from(*index) < WORLD.len(),
+            Expr::Tuple(parts) => matches!(parts.len(), 2 | 3),
+            Expr::Shape(shape, operands) => shape.operands().is_none_or(|it| it == operands.len()),
+            Expr::Instance(class, arguments) => {
+                self.referred(*class)?.inputs.len() == arguments.len()
+            }
+            _ => true,
+        })?;
+        ensure(expr.operands().iter().all(|operand| *operand < id)).map(|()| expr)
+    }
+
+    /// Its slots are never read: copying it replaces each, or fails.
+    fn compound(&mut self, value: Template) -> Option<()> {
+        let mut exprs = vec![value.expr];
+        while let Some(id) = exprs.pop() {
+            if !std::mem::replace(self.constant.get_mut(id.index())?, true) {
+                exprs.extend(self.expr(id)?.operands());
             }
         }
+        self.ty(value.ty)
+    }
+
+    fn item(&mut self, id: ItemId, item: &Item) -> Option<()> {
+        let is_slot = |slot: &SlotId| item.body.slots.get(*slot).is_some();
+        let types = item.body.slots.as_slice().iter().map(|slot| slot.ty);
+        types.chain(item.result.map(|it| it.ty)).try_for_each(|ty| self.ty(ty))?;
         ensure(
             item.members.values().all(is_slot) && item.inputs.iter().all(|(slot, _)| is_slot(slot)),
         )?;
         let mut exprs: Vec<ExprId> =
             item.inputs.iter().filter_map(|(_, default)| *default).collect();
+        exprs.extend(item.result.map(|it| it.expr));
         let mut statements = item.body.statements.clone();
         while let Some(statement) = statements.pop() {
             let slot = self.statement(statement, &mut statements, &mut exprs)?;
@@ -55,14 +90,12 @@ impl<'a> Walk<'a> {
                 ensure(owner == id)?;
                 continue;
             }
-            let (kind, _) = &self.module.exprs[expr];
+            let kind = self.expr(expr)?;
             ensure(match kind {
-                Expr::Number(value) => value.is_finite(),
                 Expr::Slot(slot, _) => is_slot(slot),
-                Expr::World(index) => usize::from(*index) < WORLD.len(),
+                Expr::For(it) => is_slot(&it.counter),
                 _ => true,
             })?;
-            ensure(kind.operands().iter().all(|operand| *operand < expr))?;
             exprs.extend(kind.operands());
         }
         Some(())

@@ -1,8 +1,8 @@
 //! The words that may finish the one being typed.
 
 use super::Session;
-use crate::check::SCALAR_FUNCTIONS;
-use crate::ir::{Builtin, Type, WORLD};
+use crate::check::{SCALAR_FUNCTIONS, Signature};
+use crate::ir::{Builtin, SITE_PLANES, Type, WORLD};
 use crate::library::Compiled;
 use crate::math::Kind;
 use crate::syntax;
@@ -36,7 +36,8 @@ fn vocabulary(before: &str, compiled: Option<&Compiled>) -> Vec<String> {
             .map(|(name, _)| name)
             .into_iter()
             .chain(WORLD.map(|(name, _)| name))
-            .chain(["std", "pi"]),
+            .chain(Signature::ALL.map(|it| it.name))
+            .chain(["std", "pi", "xz", "among"]),
     );
     let mut words: Vec<String> = fixed.into_iter().map(String::from).collect();
     if let Some(Compiled { program, ast, names, .. }) = compiled {
@@ -90,6 +91,14 @@ fn members(text: &str, Compiled { program, ast, names, .. }: &Compiled) -> Vec<S
             .iter()
             .map(|it| it.to_string())
             .collect(),
+        Some(Type::Coordinates(space) | Type::Direction(space)) => {
+            ["x", "y", "z"][..space.dimensions()].iter().map(|it| it.to_string()).collect()
+        }
+        Some(Type::Site) => SITE_PLANES.map(String::from).to_vec(),
+        Some(Type::Outline(_)) => {
+            let slot = ast.symbol(&path).and_then(|it| names.slot(it));
+            slot.map(|slot| names.labels(slot, program)).unwrap_or_default()
+        }
         _ => names
             .visible(ast, program)
             .iter()

@@ -1,7 +1,7 @@
 //! Help on a name.
 
 use super::Session;
-use crate::check::{Export, SCALAR_FUNCTIONS};
+use crate::check::{Export, SCALAR_FUNCTIONS, Signature};
 use crate::diagnostic::{Diagnostic, Error, nearest};
 use crate::ir::{Builtin, Type};
 use crate::library;
@@ -33,7 +33,15 @@ impl Session {
             (Some((_, Export::Constant(value, ty))), _) => {
                 return Ok(format!("{name} = {}\n", ty.show(*value)));
             }
+            (Some((_, Export::Compound(module, slot))), _) => {
+                let module = program.module(*module);
+                let value = module.sources.place(module.compounds[slot].span);
+                return Ok(format!("{name} = {}\n", value.text()));
+            }
             _ => {}
+        }
+        if let Some(signature) = Signature::named(name) {
+            return Ok(format!("{}\n{}\n", signature.text(), signature.meaning));
         }
         if let Some(builtin) = Builtin::named(name) {
             return Ok(format!(
@@ -64,8 +72,10 @@ impl Session {
             .iter()
             .map(|(it, _)| it.as_str())
             .chain(names())
-            .chain(Builtin::ALL.map(|(it, _)| it));
-        let hint = nearest(name, known);
+            .chain(Builtin::ALL.map(|(it, _)| it))
+            .chain(Signature::ALL.map(|it| it.name));
+        let hint =
+            crate::syntax::derived_carrier(name).map(String::from).or_else(|| nearest(name, known));
         Err(Diagnostic::error(format!("there is no help on `{name}`")).maybe_hint(hint).into())
     }
 }

@@ -69,6 +69,8 @@ pub(super) fn declared(ast: &Ast, id: StatementId, nested: bool, keys: &mut Vec<
         }
         StatementKind::Placed(placed) => keys.push(value(&placed.name)),
         StatementKind::Feature(feature) => keys.push(named(KeyKind::Item, &feature.name)),
+        StatementKind::Function(function) => keys.push(named(KeyKind::Item, &function.name)),
+        StatementKind::Sketch(name, _) => keys.push(named(KeyKind::Value, name)),
         StatementKind::Interface(name, _) => keys.push(named(KeyKind::Item, name)),
         StatementKind::For { body, .. } => {
             let mut inner = Vec::new();

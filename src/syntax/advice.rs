@@ -6,6 +6,7 @@
 use super::ast::{Ast, Literal, Unit};
 use super::token::{KEYWORDS, Spanned, Token};
 use crate::diagnostic::{Place, nearest};
+use crate::math::Kind;
 
 pub(super) const NO_TOLERANCE: &str =
     "a value has no tolerance; `within [least, greatest]` gives a parameter its domain";
@@ -43,7 +44,11 @@ pub(super) fn advice(
         ([Token::Feature, Token::Name(name)], Token::OpenBrace) => {
             format!("write `feature {}() {{ … }}`", ast.word(*name))
         }
-        ([Token::Feature, ..], Token::Comma | Token::CloseParen | Token::Equals) => {
+        ([Token::Feature, ..], Token::Comma | Token::CloseParen | Token::Equals)
+        | (
+            [Token::Let, Token::Name(_), Token::OpenParen, .., Token::Name(_)],
+            Token::Comma | Token::CloseParen,
+        ) if !(kinds[0] == Token::Let && kinds.contains(&Token::Equals)) => {
             "each argument has a type, as in `depth: Length`".to_owned()
         }
         ([], _) if found.continues() && found != Token::Else => {
@@ -69,7 +74,8 @@ fn habit(before: &[Token], found: Token, ast: &Ast) -> Option<&'static str> {
     use Token::*;
     const IMPORT: &str = "write `use std`, or `use \"parts.fam\"`";
     Some(match (before, found) {
-        ([For], OpenParen) | ([For, Name(_), In, ..], OpenBrace | OpenBracket | Colon) => {
+        ([For] | [.., ForValue], OpenParen)
+        | ([For, Name(_), In, ..], OpenBrace | OpenBracket | Colon) => {
             "a loop is `for i in 0..3 { … }`, which stops before 3"
         }
         ([.., Plus], Slash) => NO_TOLERANCE,
@@ -77,10 +83,11 @@ fn habit(before: &[Token], found: Token, ast: &Ast) -> Option<&'static str> {
         ([Name(word)], Name(_) | Text(_) | Compare(_)) => match &**ast.word(*word) {
             "import" | "include" | "from" => IMPORT,
             "const" | "var" => "write `let` for a value, or `param` for one that can be set",
-            "module" | "class" | "def" | "fn" | "function" | "struct" => {
-                "a class is `feature Name(size: Length) { … }`"
+            "module" | "class" | "struct" => "a class is `feature Name(size: Length) { … }`",
+            "def" | "fn" | "function" => {
+                "a function is `let name(size: Length) = …`, and a class `feature Name(size: Length) { … }`"
             }
-            _ => return None,
+            other => return derived_carrier(other),
         },
         ([Param, ..], In) | ([Param, .., Within], _) => "a domain is `within [1mm, 9mm]`",
         ([Element(_), Name(_)], Equals | OpenParen) => {
@@ -92,7 +99,34 @@ fn habit(before: &[Token], found: Token, ast: &Ast) -> Option<&'static str> {
         ([.., OpenParen | Comma | Colon | Equals], OpenBracket) => {
             "there are no lists: give each value by itself, or declare `name[i]` in a loop"
         }
-        ([.., Equals], If) => "`if` is a statement: write `if a { let x = … } else { let x = … }`",
+        ([.., CloseValue], _) if before.contains(&IfValue) && found != Else => {
+            "an `if` that gives a value needs its `else`: write `if a { … } else { … }`"
+        }
+        ([_, ..], For | ForValue) => {
+            "`for` gives values only among arguments, as in `union(for i in 0..3 { … })`"
+        }
+        ([.., OpenValue], _) if found.begins_statement() => {
+            "these braces hold a value, not statements: write `let x = if a { 1mm } else { 2mm }`"
+        }
+        ([.., Equals | OpenParen | Comma | Minus | Bar | Ampersand], Element(Kind::Circle))
+            if matches!(before.first(), Some(Let | Construct(_))) =>
+        {
+            "the round outline is `disc(diameter)`"
+        }
+        _ => return None,
+    })
+}
+
+/// How to get a shape that is no kind of element, but a face or side of an outline.
+pub(crate) fn derived_carrier(word: &str) -> Option<&'static str> {
+    Some(match word {
+        "cone" => {
+            "a cone is a slanted side, revolved: `volume k = revolve(path((0, 0), (5, 0), (0, 10)), xy)`"
+        }
+        "torus" => "a torus is a disc, revolved: `volume k = revolve(disc(4mm, (10, 0)), xy)`",
+        "arc" => {
+            "an arc is a side of a `path` or `trail`: `let k = trail((0, 0), arc(radius: 5mm), (5, 5))`"
+        }
         _ => return None,
     })
 }

@@ -60,6 +60,11 @@ impl Ast {
             ExprKind::Call(callee, arguments) => {
                 arguments.iter().copied().map(depth).fold(depth(*callee), u16::max)
             }
+            ExprKind::Tuple(items) => items.iter().copied().map(depth).fold(0, u16::max),
+            ExprKind::If(a, b, c) => depth(*a).max(depth(*b)).max(depth(*c)),
+            ExprKind::For(it) => {
+                it.items.iter().copied().chain([it.from, it.to]).map(depth).fold(0, u16::max)
+            }
             _ => 0,
         };
         let depth = below.saturating_add(1);
@@ -160,6 +165,19 @@ pub(crate) enum ExprKind {
     Negate(ExprId),
     Not(ExprId),
     Binary(Operator, ExprId, ExprId),
+    Tuple(Exprs),
+    /// A condition and its two branches.
+    If(ExprId, ExprId, ExprId),
+    /// Only as an argument.
+    For(Box<Loop>),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Loop {
+    pub(crate) counter: Name,
+    pub(crate) from: ExprId,
+    pub(crate) to: ExprId,
+    pub(crate) items: Exprs,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -209,6 +227,8 @@ pub(crate) enum StatementKind {
         claim: ExprId,
     },
     Feature(Box<Feature>),
+    Function(Box<Function>),
+    Sketch(Name, StatementList),
     Interface(Name, StatementList),
     For {
         counter: Name,
@@ -238,6 +258,7 @@ pub(crate) struct Param {
     pub(crate) default: Option<ExprId>,
     pub(crate) guess: Option<ExprId>,
     pub(crate) domain: Option<Tuple>,
+    pub(crate) choices: Option<Tuple>,
 }
 
 /// An element with clauses.
@@ -253,8 +274,8 @@ pub(crate) struct PlacedElement {
 pub(crate) struct Position {
     /// `at`, not `near`.
     pub(crate) fixed: bool,
-    pub(crate) point: Tuple,
-    pub(crate) toward: Option<Tuple>,
+    pub(crate) point: ExprId,
+    pub(crate) toward: Option<ExprId>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -278,6 +299,15 @@ pub(crate) struct Feature {
     /// From `feature` to the closing parenthesis.
     pub(crate) signature: Span,
     pub(crate) body: StatementList,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Function {
+    pub(crate) name: Name,
+    pub(crate) inputs: Vec<Formal>,
+    /// Of its result.
+    pub(crate) ty: Option<ExprId>,
+    pub(crate) value: ExprId,
 }
 
 #[derive(Clone, Copy, Debug)]

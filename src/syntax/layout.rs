@@ -27,7 +27,11 @@ pub(super) fn join_lines(tokens: &mut Vec<Spanned>) -> Result<(), TooDeep> {
                     continue;
                 }
             }
-            Token::Else | Token::OpenBrace if previous == Some(Token::LineEnd) => kept -= 1,
+            Token::Else | Token::OpenBrace | Token::OpenValue
+                if previous == Some(Token::LineEnd) =>
+            {
+                kept -= 1
+            }
             _ => {}
         }
         tokens[kept] = tokens[index];
@@ -49,11 +53,13 @@ fn bracketed_line_ends(tokens: &[Spanned]) -> Result<Vec<usize>, TooDeep> {
     for (index, &(token, span)) in tokens.iter().enumerate() {
         let mut ends_statement = false;
         match token {
-            Token::OpenParen | Token::OpenBracket if open.len() == limits::EXPRESSION_DEPTH => {
+            Token::OpenParen | Token::OpenBracket | Token::OpenValue
+                if open.len() == limits::EXPRESSION_DEPTH =>
+            {
                 return Err((span, "brackets", limits::EXPRESSION_DEPTH));
             }
-            Token::OpenParen | Token::OpenBracket => open.push(undecided.len()),
-            Token::CloseParen | Token::CloseBracket => {
+            Token::OpenParen | Token::OpenBracket | Token::OpenValue => open.push(undecided.len()),
+            Token::CloseParen | Token::CloseBracket | Token::CloseValue => {
                 bracketed.extend(undecided.drain(open.pop().unwrap_or(undecided.len())..));
             }
             Token::LineEnd if !open.is_empty() => undecided.push(index),
@@ -68,7 +74,7 @@ fn bracketed_line_ends(tokens: &[Spanned]) -> Result<Vec<usize>, TooDeep> {
                 ends_statement = true;
             }
             Token::CloseBrace => (closed, ends_statement) = (blocks.pop().unwrap_or(0), true),
-            Token::Else => chained = Some(closed + 1),
+            Token::Else => chained = (!follows_value(&tokens[..index])).then_some(closed + 1),
             _ if token.begins_statement() => {
                 let after = tokens.get(index + 1).map(|&(token, _)| token);
                 ends_statement = matches!(after, Some(Token::Name(_)));
@@ -82,4 +88,10 @@ fn bracketed_line_ends(tokens: &[Spanned]) -> Result<Vec<usize>, TooDeep> {
     }
     bracketed.sort_unstable();
     Ok(bracketed)
+}
+
+/// The last of these tokens, line ends aside, closes the braces of an expression.
+fn follows_value(before: &[Spanned]) -> bool {
+    let last = before.iter().rfind(|(token, _)| *token != Token::LineEnd);
+    matches!(last, Some((Token::CloseValue, _)))
 }

@@ -337,7 +337,7 @@ fn replacement(foreign: &str) -> Option<&'static str> {
         "³" => "write `^3`",
         "..=" => "write `..`, which stops before its upper bound",
         "…" => "write `..`",
-        "?" => "there is no `? :`; write `if a { let x = … } else { let x = … }`",
+        "?" => "there is no `? :`; write `if a { … } else { … }`",
         "#" => "a comment starts with `//`",
         "×" | "·" | "⋅" => "write `*`",
         "÷" | "∕" => "write `/`",

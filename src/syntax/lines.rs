@@ -15,6 +15,12 @@ pub(crate) struct Open {
     comment: bool,
     /// It began with `if`, so an `else` may follow.
     conditional: bool,
+    /// The `if`s within expressions that have yet to get their `else`.
+    unanswered: usize,
+    /// The last token is such an `else`.
+    in_value_else: bool,
+    /// There has been an `if` or `for` within the open brackets, so a brace does not end them.
+    nested_value: bool,
     last: Option<Token>,
 }
 
@@ -58,7 +64,23 @@ impl Open {
             if self.braces == 0 && matches!(self.last, None | Some(Token::Semicolon)) {
                 self.conditional = token == Token::If;
             }
+            let is_value = self.last.is_some_and(|last| {
+                last.wants_operand() && (last != Token::Else || self.in_value_else)
+            });
+            self.in_value_else = token == Token::Else && self.unanswered > 0;
+            self.nested_value &= self.brackets > 0;
             match token {
+                Token::If | Token::For if is_value => {
+                    self.unanswered += usize::from(token == Token::If && self.braces == 0);
+                    self.nested_value = self.brackets > 0;
+                }
+                Token::Else if self.braces == 0 => {
+                    self.unanswered = self.unanswered.saturating_sub(1)
+                }
+                Token::OpenBrace if self.nested_value => self.braces += 1,
+                Token::CloseBrace if self.nested_value => {
+                    self.braces = self.braces.saturating_sub(1)
+                }
                 Token::OpenParen | Token::OpenBracket => self.brackets += 1,
                 Token::CloseParen | Token::CloseBracket => {
                     self.brackets = self.brackets.saturating_sub(1)
@@ -76,7 +98,9 @@ impl Open {
 
     /// The statement goes on.
     pub(crate) fn needs_more(self) -> bool {
-        self.brackets + self.braces > 0 || self.comment || self.last.is_some_and(Token::continues)
+        self.brackets + self.braces + self.unanswered > 0
+            || self.comment
+            || self.last.is_some_and(Token::continues)
     }
 
     /// There has been nothing but comments.
@@ -101,9 +125,12 @@ impl Open {
         };
         let follows_operand = is_operand(last)
             || matches!(last, Token::CloseParen | Token::CloseBracket | Token::Bad);
+        let is_value = matches!(first, Token::If | Token::For) && last.wants_operand();
+        let lacks_else = self.unanswered > 0 && last == Token::CloseBrace && first != Token::Else;
         self.braces == 0
             && last != Token::Else
-            && (first.begins_statement() || (follows_operand && is_operand(first)))
+            && !is_value
+            && (lacks_else || first.begins_statement() || (follows_operand && is_operand(first)))
     }
 }
 

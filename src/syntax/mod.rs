@@ -2,6 +2,7 @@
 
 mod advice;
 pub(crate) mod ast;
+mod context;
 mod decode;
 mod layout;
 mod lexer;
@@ -11,7 +12,7 @@ mod parse;
 mod span;
 mod token;
 
-pub(crate) use advice::decimal_comma_hint;
+pub(crate) use advice::{decimal_comma_hint, derived_carrier};
 pub(crate) use decode::{decode, read_limited};
 pub use lines::Word;
 pub(crate) use lines::{Open, words};

@@ -8,7 +8,7 @@ use lalrpop_util::ParseError;
 use super::advice::advice;
 use super::ast::{Ast, StatementList};
 use super::token::{Spanned, Token};
-use super::{Span, grammar, layout, lexer};
+use super::{Span, context, grammar, layout, lexer};
 use crate::diagnostic::{Diagnostic, SourceFile, listed};
 use crate::limits;
 
@@ -32,6 +32,7 @@ pub(crate) fn parse(
     if diagnostics.len() > limits::DIAGNOSTICS {
         return None;
     }
+    context::mark(&mut tokens, ast);
     if let Err((span, what, limit)) = layout::join_lines(&mut tokens) {
         let message = format!("{what} are nested more deeply than the limit of {limit}");
         diagnostics.push(Diagnostic::error(message).at(ast.sources.place(span)));
@@ -129,11 +130,12 @@ fn unclosed(tokens: &[Spanned], wanted: impl Fn(&Token) -> bool) -> Option<Span>
     let mut open = Vec::new();
     for &(token, span) in tokens {
         let opener = match token {
-            Token::OpenBrace | Token::OpenBracket | Token::OpenParen => {
+            Token::OpenBrace | Token::OpenBracket | Token::OpenParen | Token::OpenValue => {
                 open.extend(wanted(&token).then_some(span));
                 continue;
             }
             Token::CloseBrace => Token::OpenBrace,
+            Token::CloseValue => Token::OpenValue,
             Token::CloseBracket => Token::OpenBracket,
             Token::CloseParen => Token::OpenParen,
             _ => continue,
@@ -158,13 +160,15 @@ fn wanted(expected: &[String]) -> String {
     let mut words: Vec<String> = expected
         .iter()
         .map(|word| word.trim_matches('"'))
-        .filter(|word| !after_operand || [")", "]", ",", "{", ".."].contains(word))
         .filter(|word| !has("line end") || !["line end", ";", "}"].contains(word))
+        .filter(|word| {
+            !after_operand || [")", "]", ",", "{", "..", "{ value", "} value"].contains(word)
+        })
         .map(|word| match word {
             "name" => "a name".to_owned(),
             "path" => "a path in double quotes".to_owned(),
             "2d" => "`2d` or `3d`".to_owned(),
-            other => format!("`{other}`"),
+            other => format!("`{}`", other.trim_end_matches(" value")),
         })
         .collect();
     words.extend(after_operand.then(|| "an operator".to_owned()));

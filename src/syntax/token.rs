@@ -58,6 +58,14 @@ pub(crate) enum Token {
     CloseBrace,
     Semicolon,
     LineEnd,
+    // The lexer gives none of the next six: they are told apart by their context.
+    IfValue,
+    ForValue,
+    /// A brace of an `if` or `for` that is an expression.
+    OpenValue,
+    CloseValue,
+    Among,
+    Sketch,
     /// The lexer has already reported it.
     Bad,
 }
@@ -115,11 +123,16 @@ impl Token {
         ) || matches!(self, Caret | Ampersand | Bar | DotDot | Comma | Colon | Else | Not)
     }
 
+    /// An expression follows it, on this line or the next.
+    pub(super) fn wants_operand(self) -> bool {
+        self.continues() || matches!(self, Self::OpenParen | Self::OpenBracket | Self::OpenValue)
+    }
+
     /// It can only be the first token of a statement.
     pub(super) fn begins_statement(self) -> bool {
         use Token::*;
         matches!(self, Element(_) | Construct(_) | Space | Use | Extends | Param | Let)
-            || matches!(self, Set | Unset | Feature | Interface | For | If)
+            || matches!(self, Set | Unset | Feature | Interface | For | If | Sketch)
     }
 }
 
