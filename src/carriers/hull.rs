@@ -54,6 +54,13 @@ fn boundary(discs: &[HullDisc<f64>], tolerance: f64) -> Vec<usize> {
     let Some(mut here) = (0..discs.len()).min_by(|a, b| depth(a).total_cmp(&depth(b))) else {
         return Vec::new();
     };
+    // A line may touch a disc just where that touches a larger one from within.
+    let outermost = |inner: usize| {
+        let holds = |i: &usize| discs[*i].overhang(&discs[inner]) <= tolerance;
+        let larger = |a: &usize, b: &usize| discs[*b].radius.total_cmp(&discs[*a].radius);
+        (0..discs.len()).filter(holds).min_by(larger).unwrap_or(inner)
+    };
+    here = outermost(here);
     let (mut visited, mut lines) = (Vec::new(), FxHashMap::default());
     loop {
         let disc = &discs[here];
@@ -69,7 +76,7 @@ fn boundary(discs: &[HullDisc<f64>], tolerance: f64) -> Vec<usize> {
         // Of all that this line touches, it goes to the farthest.
         let ahead = |i: &usize| best.dot(&discs[*i].centre);
         let touched = others.filter(|&i| disc.clearance(best, &discs[i]) <= tolerance);
-        let Some(next) = touched.max_by(|a, b| ahead(a).total_cmp(&ahead(b))) else {
+        let Some(next) = touched.max_by(|a, b| ahead(a).total_cmp(&ahead(b))).map(outermost) else {
             return vec![here];
         };
         if let Some(first) = lines.insert([here, next], visited.len()) {

@@ -20,6 +20,8 @@ mod path;
 mod place;
 mod registry;
 mod side;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use chain::Chain;
 pub(crate) use description::*;
