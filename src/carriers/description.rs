@@ -1,5 +1,7 @@
 //! Outlines and frames as a model describes them: in terms, which have values only in a figure.
 
+use nalgebra::Vector2;
+
 use crate::arena::id;
 use crate::solver::TermId;
 
@@ -80,6 +82,13 @@ pub(crate) enum OutlinePart {
     Side(u32),
     /// The round or chamfer there.
     Corner(u32),
+}
+
+impl PlaneMotion {
+    /// The origin and the two axes.
+    pub(super) fn place<S>(self, value: &mut impl FnMut(TermId) -> S) -> [Vector2<S>; 3] {
+        [self.origin, self.axes[0], self.axes[1]].map(|[x, y]| Vector2::new(value(x), value(y)))
+    }
 }
 
 impl<T: Copy> PathCorner<T> {

@@ -20,6 +20,7 @@ mod path;
 mod place;
 mod registry;
 mod side;
+mod sketch;
 #[cfg(test)]
 mod tests;
 
@@ -29,3 +30,4 @@ pub(crate) use event::{OutlineEvent, OutlineEventKind};
 pub(crate) use place::PlacedCarriers;
 pub(crate) use registry::{CarrierSource, Carriers, ProfileSource};
 pub(crate) use side::ChainSide;
+pub(crate) use sketch::FaultStroke;

@@ -64,6 +64,21 @@ pub(super) fn sides<S: Scalar>(
     Ok(sides)
 }
 
+/// The sides without their blends, and straight where they cannot be bent.
+pub(super) fn sharp_sides(
+    corners: &[PathCorner<f64>],
+    closed: bool,
+    decider: &Decider,
+) -> Vec<ChainSide> {
+    let mut sides: Vec<ChainSide> = Vec::new();
+    for span in spans(corners, closed, decider) {
+        let heading = sides.last().map(|side| side.headings[1]);
+        let bend = |bend| span.bend(bend, heading, decider);
+        sides.extend(bend(corners[span.corner].bend).or_else(|_| bend(SideBend::Straight)));
+    }
+    sides
+}
+
 fn spans<S: Scalar>(
     corners: &[PathCorner<S>],
     closed: bool,

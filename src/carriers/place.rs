@@ -146,8 +146,7 @@ fn move_sides<S: Scalar>(
     motion: PlaneMotion,
     value: &mut impl FnMut(TermId) -> S,
 ) {
-    let [origin, x, y] = [motion.origin, motion.axes[0], motion.axes[1]]
-        .map(|terms| Vector2::from(terms.map(&mut *value)));
+    let [origin, x, y] = motion.place(value);
     let moved = |point: Vector2<S>| origin + x * point.x + y * point.y;
     for side in sides.iter_mut() {
         (side.start, side.end) = (moved(side.start), moved(side.end));
@@ -158,23 +157,3 @@ fn move_sides<S: Scalar>(
         sides.iter_mut().for_each(|side| (side.start, side.end) = (side.end, side.start));
     }
 }
-
-/// Stands in until `Surface` has these itself.
-trait PendingSweeps<S: Scalar>: Sized {
-    fn extruded_line(_: Vector<S>, _: [Vector<S>; 3], _: [Vector2<S>; 2]) -> Self {
-        todo!()
-    }
-    fn extruded_circle(_: Vector<S>, _: [Vector<S>; 3], _: Vector2<S>, _: S) -> Self {
-        todo!()
-    }
-    fn revolved_line(_: Vector<S>, _: Vector<S>, _: [Vector2<S>; 2], _: u64) -> Self {
-        todo!()
-    }
-    fn revolved_circle(_: Vector<S>, _: Vector<S>, _: Vector2<S>, _: S, _: u64) -> Self {
-        todo!()
-    }
-    fn moved(&self, _: Vector<S>, _: [Vector<S>; 3]) -> Self {
-        todo!()
-    }
-}
-impl<S: Scalar> PendingSweeps<S> for Surface<S> {}
