@@ -104,10 +104,9 @@ fn in_solution(
             figure.shapes[it.element]
         }),
         Denotation::Instance(instance) => {
-            let inside = flat
-                .elements
-                .iter()
-                .filter(|(_, named)| flat.ancestors(named.instance).any(|it| it == instance));
+            let inside = flat.elements.iter().filter(|(_, named)| {
+                !named.hidden && flat.ancestors(named.instance).any(|it| it == instance)
+            });
             let members: Vec<_> =
                 inside.map(|(id, named)| (&named.name, element(figure.shapes[id]))).collect();
             let lines: String =

@@ -42,13 +42,10 @@ impl<'a> Subject<'a> {
             return Self { solved, figure, cells, material }.within_reach();
         }
         let (figure, scene) = (super::prototype::figure(solved)?, &solved.flat.scene);
-        let built = (!scene.constructs.is_empty()).then(|| {
-            CellModel::build(
-                scene,
-                &solved.flat.carriers.place_elements(&figure),
-                &Default::default(),
-            )
-        });
+        let placed = solved.flat.carriers.place(&solved.problem, &figure).ok();
+        let built = placed
+            .filter(|_| !scene.constructs.is_empty())
+            .map(|it| CellModel::build(scene, &it.surfaces, &it.profiles));
         // A stand-in need not have cells, and is then drawn by its carriers.
         let cells = built.and_then(Result::ok).map(Arc::new);
         interrupt::check()?;
@@ -60,7 +57,9 @@ impl<'a> Subject<'a> {
         let is_far = |shape: &Shape| shape.at.amax() + shape.radius > FARTHEST;
         let far = self.figure.shapes.iter().find(|(_, shape)| is_far(shape));
         match far.filter(|_| self.cells.is_none()) {
-            Some((element, _)) => Err(too_far(&self.solved.flat, element)),
+            Some((element, _)) => {
+                Err(too_far(&self.solved.flat, &self.solved.flat.elements[element]))
+            }
             None => Ok(self),
         }
     }

@@ -2,13 +2,15 @@
 //! relation is written makes no difference to its digest.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
+use std::mem::discriminant;
 use std::rc::Rc;
 
 use nalgebra::Vector3;
 use rustc_hash::FxHashMap;
 
 use crate::arena::{Arena, Id, id};
-use crate::cells::{ConstructId, Set, SetId};
+use crate::carriers::{CarrierSource, FrameId, Outline, ProfileSource, SideBend};
+use crate::cells::{CarrierId, ConstructId, ProfileId, Set, SetId};
 use crate::math::{BinaryOp, Comparison, tolerance};
 use crate::model::Built;
 use crate::solver::{
@@ -71,11 +73,31 @@ fn unit_direction(problem: &Problem, relation: &Relation) -> Option<[f64; 3]> {
     direction.try_normalize(0.0).map(Into::into)
 }
 
+/// A digest of all of an outline but its terms.
+fn layout(outline: &Outline) -> u64 {
+    let detail = match outline {
+        Outline::Disc { .. } | Outline::Rectangle { .. } => 0,
+        Outline::Polygon { sides, .. } => digest(sides),
+        Outline::Hull(members) => {
+            digest(Vec::from_iter(members.iter().map(|it| it.diameter.is_some())))
+        }
+        Outline::Path { corners, closed } => {
+            let kinds = corners.iter().map(|it| {
+                let is_clockwise = matches!(it.bend, SideBend::Centre { clockwise: true, .. });
+                (it.blend.as_ref().map(discriminant), discriminant(&it.bend), is_clockwise)
+            });
+            digest((closed, Vec::from_iter(kinds)))
+        }
+    };
+    digest((discriminant(outline), detail))
+}
+
 pub(super) struct Forms<'a> {
     built: &'a Built,
     constants: Rc<Constants>,
     pub(super) all: Arena<FormId, NormalForm>,
     terms: Vec<FormId>,
+    profiles: Vec<FormId>,
     sets: Vec<FormId>,
     variables: FxHashMap<Declared, FormId>,
 }
@@ -87,12 +109,17 @@ impl<'a> Forms<'a> {
             constants,
             all: Arena::default(),
             terms: Vec::new(),
+            profiles: Vec::new(),
             sets: Vec::new(),
             variables: FxHashMap::default(),
         };
         for (_, term) in built.problem.terms.iter() {
             let form = forms.new_term(term);
             forms.terms.push(form);
+        }
+        for profile in built.flat.carriers.profiles() {
+            let form = forms.new_profile(profile);
+            forms.profiles.push(form);
         }
         for (_, set) in built.flat.scene.sets.iter() {
             let form = forms.new_set(set);
@@ -210,18 +237,75 @@ impl<'a> Forms<'a> {
         self.unordered(tag, operands)
     }
 
-    fn new_set(&mut self, set: &Set) -> FormId {
+    fn of_terms(&mut self, tag: impl Hash, terms: impl IntoIterator<Item = TermId>) -> FormId {
+        let operands = Vec::from_iter(terms.into_iter().map(|term| self.term(term)));
+        self.ordered(tag, operands)
+    }
+
+    fn frame(&mut self, frame: FrameId) -> FormId {
+        let frame = *self.built.flat.carriers.frame_terms(frame);
+        self.of_terms("frame", frame.origin.into_iter().chain(frame.axes.into_iter().flatten()))
+    }
+
+    fn new_profile(&mut self, profile: ProfileId) -> FormId {
         let carriers = &self.built.flat.carriers;
+        match carriers.profile(profile) {
+            ProfileSource::Sweep { outline, motion, frame, kind } => {
+                let outline = carriers.outline(outline);
+                let motion = motion.into_iter().flat_map(|it| [it.origin, it.axes[0], it.axes[1]]);
+                let operands = [
+                    self.of_terms(layout(outline), outline.terms()),
+                    self.of_terms("motion", motion.flatten()),
+                    self.frame(frame),
+                ];
+                self.ordered(("sweep", kind), operands)
+            }
+            ProfileSource::Copy(original, motion) => {
+                let operands = [self.profiles[original.index()], self.frame(motion)];
+                self.ordered("copy", operands)
+            }
+        }
+    }
+
+    fn carrier(&mut self, mut carrier: CarrierId) -> FormId {
+        let mut motions = Vec::new();
+        let original = loop {
+            match self.built.flat.carriers.source(carrier) {
+                CarrierSource::Element(element) => break self.element(element),
+                CarrierSource::Plane { at, normal } => {
+                    break self.of_terms("plane", at.into_iter().chain(normal));
+                }
+                CarrierSource::Part(profile, part) => {
+                    break self.ordered(("part", part), [self.profiles[profile.index()]]);
+                }
+                CarrierSource::Copy(original, motion) => {
+                    motions.push(self.frame(motion));
+                    carrier = original;
+                }
+            }
+        };
+        motions.into_iter().rfold(original, |it, motion| self.ordered("copy", [it, motion]))
+    }
+
+    fn of_carrier(&mut self, tag: &str, carrier: CarrierId) -> FormId {
+        let carrier = self.carrier(carrier);
+        self.ordered(tag, [carrier])
+    }
+
+    fn new_set(&mut self, set: &Set) -> FormId {
         match set {
-            Set::Inside(carrier) => self.elements("inside", &[carriers.element(*carrier)]),
-            Set::Outside(carrier) => self.elements("outside", &[carriers.element(*carrier)]),
-            Set::On(carrier) => self.elements("on", &[carriers.element(*carrier)]),
+            Set::Inside(carrier) => self.of_carrier("inside", *carrier),
+            Set::Outside(carrier) => self.of_carrier("outside", *carrier),
+            Set::On(carrier) => self.of_carrier("on", *carrier),
             Set::Construct(construct) => self.construct(*construct),
-            Set::Face(volume, carrier) => {
-                let operands = [self.construct(*volume), self.element(carriers.element(*carrier))];
+            Set::Face(volume, carrier) | Set::SideFace(volume, _, carrier) => {
+                let operands = [self.construct(*volume), self.carrier(*carrier)];
                 self.ordered("face", operands)
             }
-            Set::Profile(_) | Set::Chain(..) | Set::Not(_) | Set::SideFace(..) => todo!(),
+            Set::Profile(it) => self.ordered("within", [self.profiles[it.index()]]),
+            Set::Chain(it, None) => self.ordered("chain", [self.profiles[it.index()]]),
+            Set::Chain(_, Some(side)) => self.of_carrier("side", *side),
+            Set::Not(of) => self.ordered("complement", [self.set(*of)]),
             Set::All(parts) => self.chain("meet", parts.iter().map(|&it| self.set(it)).collect()),
             Set::Any(parts) => self.chain("join", parts.iter().map(|&it| self.set(it)).collect()),
         }

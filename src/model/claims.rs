@@ -29,6 +29,15 @@ impl Proposition {
 
 impl<'a> Expander<'a> {
     pub(super) fn claim(&mut self, claim: Proposition, span: Span, cx: Cx) -> Fallible<Value> {
+        self.new_claim(claim, span, cx).map(Value::Claim)
+    }
+
+    pub(super) fn new_claim(
+        &mut self,
+        claim: Proposition,
+        span: Span,
+        cx: Cx,
+    ) -> Fallible<ClaimId> {
         let mut node = ClaimNode { claim, topological: false, size: 1, depth: 1 };
         let parts = match claim {
             Proposition::Not(of) => [Some(of), None],
@@ -37,6 +46,7 @@ impl<'a> Expander<'a> {
                 node.topological = matches!(
                     claim,
                     Proposition::Nature(..)
+                        | Proposition::Depends(..)
                         | Proposition::Is(..)
                         | Proposition::Disjoint(..)
                         | Proposition::OnePiece
@@ -60,7 +70,7 @@ impl<'a> Expander<'a> {
                 ),
             );
         }
-        Ok(Value::Claim(self.state.claims.push(node)))
+        Ok(self.state.claims.push(node))
     }
 
     pub(super) fn evaluate_claim(&mut self, expr: ExprId, cx: Cx<'a>) -> Fallible<ClaimId> {

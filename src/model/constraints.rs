@@ -18,11 +18,21 @@ use crate::topology::Formula;
 
 impl<'a> Expander<'a> {
     pub(super) fn evaluate_definitions(&mut self) {
-        for binding in self.state.bindings.ids() {
+        let mut bindings = Vec::from_iter(self.state.bindings.ids());
+        if self.has_shapes() {
+            let is_named = |it| !matches!(it, Declaration::World(_) | Declaration::Derived(..));
+            bindings.retain(|&it| is_named(self.state.bindings[it].source));
+            bindings.sort_by_cached_key(|&it| self.name_of(it));
+        }
+        for binding in bindings {
             let cx = self.cx(self.state.bindings[binding].env);
             let _ = match self.state.bindings[binding].source {
                 _ if self.halted => return,
                 Declaration::Element(_, statement) => self.place_element(binding, statement, cx),
+                Declaration::ElementCopy(_, _, copy) => self.placement(binding, false).map(|to| {
+                    let (span, cx) = self.call_of(copy);
+                    self.fix_element(binding, to, span, cx);
+                }),
                 Declaration::Let(statement, _) => {
                     self.read_let(binding, cx.module.statements[statement].span, cx)
                 }
@@ -129,9 +139,10 @@ impl<'a> Expander<'a> {
         self.spend(0, span, cx)
     }
 
-    /// The geometry takes its constraints in any order; the topology takes them by name.
+    /// The solver takes its constraints in any order. The topology takes them by name, as do the
+    /// elements that they derive.
     pub(super) fn impose_constraints(&mut self) {
-        let mut topological = Vec::new();
+        let (mut by_name, has_shapes) = (Vec::new(), self.has_shapes());
         for (statement, env, label) in std::mem::take(&mut self.state.waiting) {
             let cx = self.cx(env);
             let Some((claim, origin)) =
@@ -139,14 +150,14 @@ impl<'a> Expander<'a> {
             else {
                 return;
             };
-            if claim.topological {
-                topological.push((self.flat.constraint_name(origin), claim.expr, origin, env));
+            if claim.topological || has_shapes {
+                by_name.push((self.flat.constraint_name(origin), claim.expr, origin, env));
             } else {
                 let _ = self.impose(claim.expr, origin, cx);
             }
         }
-        topological.sort_by(|a, b| a.0.cmp(&b.0));
-        for (_, expr, origin, env) in topological {
+        by_name.sort_by(|a, b| a.0.cmp(&b.0));
+        for (_, expr, origin, env) in by_name {
             let _ = self.impose(expr, origin, self.cx(env));
         }
     }
@@ -188,23 +199,27 @@ impl<'a> Expander<'a> {
     fn impose(&mut self, expr: ExprId, origin: OriginId, cx: Cx<'a>) -> Fallible<()> {
         let (whole, span) = (self.evaluate_claim(expr, cx)?, cx.module.exprs[expr].1);
         self.spend(self.state.claims[whole].size as usize, span, cx)?;
-        let (removable, mut formulas) = (cx.env.instance == InstanceId::MODEL, Vec::new());
+        let (removable, mut rule) = (cx.env.instance == InstanceId::MODEL, Vec::new());
         for part in self.chained(whole, true) {
             let node = self.state.claims[part];
             let relation = match node.claim {
                 Proposition::Known(true) => continue,
                 Proposition::Nature(nature, volume) => {
-                    let role = &mut self.flat.topology.roles[volume];
+                    let (construct, role) = self.construct_mut(volume);
                     match nature {
                         Nature::Additive => role.additive = true,
                         Nature::Subtractive => role.subtractive = true,
                         Nature::Neutral => role.neutral = true,
                     }
-                    self.flat.scene.constructs[volume].auxiliary = !role.additive;
+                    construct.auxiliary = !role.additive;
+                    continue;
+                }
+                Proposition::Depends(volume, base) => {
+                    self.state.bases.entry(volume).or_default().push(base);
                     continue;
                 }
                 _ if node.topological => {
-                    formulas.push(self.formula(part, origin, span, cx)?);
+                    rule.push(part);
                     continue;
                 }
                 Proposition::Compare(Comparison::Equal, left, right) => {
@@ -221,13 +236,30 @@ impl<'a> Expander<'a> {
         if !self.state.claims[whole].topological {
             self.depend_on_children(expr, cx)?;
         }
-        if !formulas.is_empty() {
+        if rule.is_empty() { Ok(()) } else { self.add_rule(rule, origin, span, cx) }
+    }
+
+    /// Gives the topology the constraint that all of `parts` hold, unless it is a template's.
+    pub(super) fn add_rule(
+        &mut self,
+        parts: Vec<ClaimId>,
+        origin: OriginId,
+        span: Span,
+        cx: Cx<'a>,
+    ) -> Fallible<()> {
+        let instance = self.flat.origins[origin].instance;
+        if !self.is_template(instance) {
+            let formulas = parts.iter().map(|&part| self.formula(part, origin, span, cx));
+            let mut formulas = formulas.collect::<Fallible<Vec<_>>>()?;
             self.flat.topology.rules.push(if formulas.len() == 1 {
                 formulas.remove(0)
             } else {
                 Formula::All(formulas)
             });
             self.flat.rules.push(origin);
+        }
+        if !self.state.copies.is_empty() {
+            self.state.rules.entry(instance).or_default().push((parts, origin));
         }
         Ok(())
     }

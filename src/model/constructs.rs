@@ -2,10 +2,11 @@
 
 use rustc_hash::FxHashSet;
 
-use super::state::{BindingId, Cx, Declaration, Proposition, Value};
+use super::state::{Base, BindingId, Cx, PlaneSet, Proposition, Value};
 use super::{Expander, Fallible, InstanceId, Named};
 use crate::cells::{CarrierId, Construct, ConstructId, Rank, Set, SetId};
-use crate::ir::{Builtin, ExprId, Meaning, Statement, StatementKind, rank_of_meet};
+use crate::diagnostic::Diagnostic;
+use crate::ir::{Builtin, ExprId, rank_of_meet};
 use crate::math::{Kind, Space};
 use crate::solver::{ElementId, Operand};
 use crate::syntax::Span;
@@ -14,14 +15,10 @@ use crate::topology::VolumeRole;
 impl<'a> Expander<'a> {
     /// Volumes come first, since a carrier stands for the faces that it gives them.
     pub(super) fn define_constructs(&mut self) {
-        let is_construct = |binding: &BindingId| {
-            matches!(self.state.bindings[*binding].source, Declaration::Construct(_))
-        };
+        let is_construct = |binding: &BindingId| self.rank(*binding).is_some();
         let mut declared: Vec<BindingId> = self.state.bindings.ids().filter(is_construct).collect();
         declared.sort_unstable_by_key(|&binding| self.construct_id(binding));
-        let is_volume = |binding: &BindingId| {
-            self.flat.scene.constructs[self.construct_id(*binding)].rank == Rank::Volume
-        };
+        let is_volume = |binding: &BindingId| self.rank(*binding) == Some(Rank::Volume);
         let (volumes, others): (Vec<BindingId>, Vec<BindingId>) =
             declared.into_iter().partition(is_volume);
         for volume in volumes {
@@ -32,41 +29,52 @@ impl<'a> Expander<'a> {
         }
     }
 
-    pub(super) fn define_construct(
-        &mut self,
-        binding: BindingId,
-        statement: &Statement,
-        cx: Cx<'a>,
-    ) -> Fallible<Value> {
-        let StatementKind::Define { meaning: Meaning::Construct(_, expr), .. } = statement.kind
-        else {
-            return self.ill_typed(statement.span, cx);
-        };
-        let (set, construct) = (self.evaluate_set(expr, cx)?, self.construct_id(binding));
-        self.flat.scene.constructs[construct].set = set;
-        Ok(Value::Construct(binding))
+    pub(super) fn define_construct(&mut self, binding: BindingId, set: SetId) -> Value {
+        self.construct_mut(self.construct_id(binding)).0.set = set;
+        Value::Construct(binding)
+    }
+
+    /// One of the model's, or of a template's.
+    pub(super) fn construct(&self, id: ConstructId) -> &Construct {
+        self.flat.scene.constructs.get(id).unwrap_or_else(|| &self.state.templates[template(id)].1)
+    }
+
+    pub(super) fn construct_name(&self, id: ConstructId) -> &Named {
+        self.flat.constructs.get(id).unwrap_or_else(|| &self.state.templates[template(id)].0)
+    }
+
+    pub(super) fn construct_mut(&mut self, id: ConstructId) -> (&mut Construct, &mut VolumeRole) {
+        match self.state.templates.get_mut(template(id)) {
+            Some((_, construct, role)) => (construct, role),
+            None => (&mut self.flat.scene.constructs[id], &mut self.flat.topology.roles[id]),
+        }
     }
 
     /// Lists a volume with each carrier that it is built from and declared beside.
     fn note_carriers(&mut self, binding: BindingId) -> Fallible<()> {
         let (volume, env) = (self.construct_id(binding), self.state.bindings[binding].env);
-        let scene = &self.flat.scene;
-        let (mut seen, mut rest) = (FxHashSet::default(), vec![scene.constructs[volume].set]);
-        while let Some(set) = rest.pop() {
-            match &scene.sets[set] {
-                Set::Inside(carrier) | Set::Outside(carrier) => {
-                    let element = self.flat.carriers.element(*carrier);
-                    if self.flat.elements[element].instance == env.instance {
+        // Each with whether it is taken away.
+        let (mut seen, mut rest) =
+            (FxHashSet::default(), vec![(self.construct(volume).set, false)]);
+        while let Some((id, negated)) = rest.pop() {
+            match &self.flat.scene.sets[id] {
+                set @ (Set::Inside(carrier) | Set::Outside(carrier)) => {
+                    let is_beside =
+                        |it: &ElementId| self.flat.elements[*it].instance == env.instance;
+                    if let Some(element) = self.flat.element_of(*carrier).filter(is_beside) {
                         let volumes = self.state.bounded.entry(element).or_default();
                         volumes.extend((volumes.last() != Some(&volume)).then_some(volume));
-                        let is_inward = matches!(scene.sets[set], Set::Outside(_));
+                        let is_inward = matches!(set, Set::Outside(_)) != negated;
                         self.state.inward.extend(is_inward.then_some(element));
                     }
                 }
-                _ if !seen.insert(set) => {}
-                Set::Construct(other) => rest.push(scene.constructs[*other].set),
-                Set::All(parts) | Set::Any(parts) => rest.extend(parts),
-                Set::Not(_) | Set::Profile(_) | Set::Chain(..) => {}
+                _ if !seen.insert((id, negated)) => {}
+                Set::Construct(other) => rest.push((self.construct(*other).set, negated)),
+                Set::All(parts) | Set::Any(parts) => {
+                    rest.extend(parts.iter().map(|&it| (it, negated)))
+                }
+                Set::Not(of) => rest.push((*of, !negated)),
+                Set::Profile(_) | Set::Chain(..) => {}
                 Set::On(_) | Set::Face(..) | Set::SideFace(..) => {}
             }
         }
@@ -90,11 +98,8 @@ impl<'a> Expander<'a> {
             let carrier = self.carrier(operand.element);
             // Turning a cylinder round leaves its inside where it was.
             let oriented = builtin != Builtin::On && !kind.has_radius();
-            if oriented
-                && let Some(element) =
-                    self.added.elements.as_mut_slice().get_mut(operand.element.0 as usize)
-            {
-                element.sense_read = true;
+            if oriented {
+                self.read_sense(operand.element);
             }
             sets.push(self.flat.scene.sets.push(match builtin {
                 Builtin::On => Set::On(carrier),
@@ -111,13 +116,25 @@ impl<'a> Expander<'a> {
         })
     }
 
+    /// The intersection or the union of point sets, or of outlines.
     pub(super) fn combine_sets(
         &mut self,
         meet: bool,
-        operands: [ExprId; 2],
+        operands: &[Value],
+        span: Span,
         cx: Cx<'a>,
     ) -> Fallible<Value> {
-        let parts = vec![self.evaluate_set(operands[0], cx)?, self.evaluate_set(operands[1], cx)?];
+        if operands.iter().any(|it| matches!(it, Value::Outline(_)))
+            && let Some(parts) = operands.iter().map(|&it| self.as_outline(it)).collect()
+        {
+            return Ok(self.new_outline(if meet {
+                PlaneSet::All(parts)
+            } else {
+                PlaneSet::Any(parts)
+            }));
+        }
+        let parts =
+            operands.iter().map(|&it| self.set_of(it, span, cx)).collect::<Fallible<_>>()?;
         Ok(Value::Set(self.flat.scene.sets.push(if meet {
             Set::All(parts)
         } else {
@@ -125,14 +142,27 @@ impl<'a> Expander<'a> {
         })))
     }
 
-    fn evaluate_set(&mut self, expr: ExprId, cx: Cx<'a>) -> Fallible<SetId> {
-        match self.evaluate(expr, cx)? {
+    pub(super) fn complement(&mut self, of: ExprId, span: Span, cx: Cx<'a>) -> Fallible<Value> {
+        match self.evaluate(of, cx)? {
+            Value::Outline(outline) => Ok(self.new_outline(PlaneSet::Not(outline))),
+            value => {
+                let set = self.set_of(value, span, cx)?;
+                Ok(Value::Set(self.flat.scene.sets.push(Set::Not(set))))
+            }
+        }
+    }
+
+    pub(super) fn set_of(&mut self, value: Value, span: Span, cx: Cx<'a>) -> Fallible<SetId> {
+        match value {
             Value::Set(set) => Ok(set),
             Value::Construct(binding) => {
                 Ok(self.flat.scene.sets.push(Set::Construct(self.construct_id(binding))))
             }
             Value::Element(binding, _) => Ok(self.faces_of(self.operand(binding, false).element)),
-            _ => self.ill_typed(cx.module.exprs[expr].1, cx),
+            Value::Outline(outline) if self.flat.space == Space::Two => {
+                self.region(outline, span, cx)
+            }
+            _ => self.ill_typed(span, cx),
         }
     }
 
@@ -163,11 +193,24 @@ impl<'a> Expander<'a> {
                             Set::Face(volume, self.carrier(self.operand(binding, false).element));
                         Ok(Value::Set(self.flat.scene.sets.push(face)))
                     }
-                    _ => self.ill_typed(span, cx),
+                    Value::Outline(sides) => Ok(Value::Set(self.side_faces(volume, sides))),
+                    _ => {
+                        let message = "`face` takes a carrier, or a labelled side of an outline";
+                        self.fail(cx.module.exprs[carrier].1, cx, message)
+                    }
                 };
             }
-            (Builtin::Nature(nature), &[volume]) => {
-                Proposition::Nature(nature, self.evaluate_volume(volume, cx)?)
+            (Builtin::Nature(nature), &[volume, ref bases @ ..]) => {
+                let volume = self.declared_volume(volume, cx)?;
+                let mut claim = Proposition::Nature(nature, volume);
+                for base in self.bases(bases, cx)? {
+                    let (so_far, next) = (claim, Proposition::Depends(volume, base));
+                    claim = Proposition::And(
+                        self.new_claim(so_far, span, cx)?,
+                        self.new_claim(next, span, cx)?,
+                    );
+                }
+                claim
             }
             (Builtin::Is(property), &[subject]) => {
                 Proposition::Is(property, self.evaluate_construct(subject, cx)?)
@@ -181,9 +224,36 @@ impl<'a> Expander<'a> {
         self.claim(claim, span, cx)
     }
 
+    /// What the further arguments of a nature name.
+    fn bases(&mut self, arguments: &[ExprId], cx: Cx<'a>) -> Fallible<Vec<Base>> {
+        let mut bases = Vec::new();
+        for &argument in arguments {
+            match self.evaluate(argument, cx)? {
+                Value::Instance(instance) => bases.push(Base::Feature(instance.whole())),
+                Value::Construct(_) | Value::Set(_) | Value::Outline(_) => {
+                    bases.push(Base::Volume(self.declared_volume(argument, cx)?));
+                }
+                _ => bases
+                    .extend(self.features_named(argument, cx.env)?.into_iter().map(Base::Feature)),
+            }
+        }
+        Ok(bases)
+    }
+
+    /// Only such a volume has cells, and so a nature.
+    fn declared_volume(&mut self, expr: ExprId, cx: Cx<'a>) -> Fallible<ConstructId> {
+        if let Value::Set(_) | Value::Outline(_) = self.evaluate(expr, cx)? {
+            let word = if self.flat.space == Space::Two { "region" } else { "volume" };
+            let fault = Diagnostic::error(format!("this is a point set, not a declared {word}"));
+            let hint = format!("declare it with `{word}`, which gives it cells");
+            return self.report(cx.module.exprs[expr].1, cx, fault.hint(hint));
+        }
+        self.evaluate_volume(expr, cx)
+    }
+
     fn evaluate_volume(&mut self, expr: ExprId, cx: Cx<'a>) -> Fallible<ConstructId> {
         let construct = self.evaluate_construct(expr, cx)?;
-        if self.flat.scene.constructs[construct].rank != Rank::Volume {
+        if self.construct(construct).rank != Rank::Volume {
             return self.ill_typed(cx.module.exprs[expr].1, cx);
         }
         Ok(construct)
@@ -207,29 +277,38 @@ impl<'a> Expander<'a> {
                 self.state.surfaces.insert(element, surface);
                 Ok(surface)
             }
-            Value::Set(set) => {
-                let (place, instance) = (cx.module.sources.place(span), cx.env.instance);
-                let name = match instance {
-                    InstanceId::MODEL => place.one_line(),
-                    _ => format!("{}: {}", self.flat.instances[instance].name, place.one_line()),
-                };
-                let rank = self.rank_in_general(set, span, cx)?;
-                let construct = self.add_construct(
-                    Named { name, instance, place: Some(place) },
-                    Construct { rank, set, auxiliary: true },
+            value => {
+                let set = self.set_of(value, span, cx)?;
+                let (named, rank) = (
+                    self.named(self.spelling(span, cx), span, cx),
+                    self.rank_in_general(set, span, cx)?,
                 );
-                // Naming a space in a constraint must not change which volumes dominate there.
-                self.flat.topology.roles[construct].neutral = true;
-                Ok(construct)
+                Ok(self.add_unnamed_construct(named, rank, set))
             }
-            _ => self.ill_typed(span, cx),
         }
+    }
+
+    pub(super) fn add_unnamed_construct(
+        &mut self,
+        named: Named,
+        rank: Rank,
+        set: SetId,
+    ) -> ConstructId {
+        let construct = self.add_construct(named, Construct { rank, set, auxiliary: true });
+        // Naming a space in a constraint must not change which volumes dominate there.
+        self.construct_mut(construct).1.neutral = true;
+        construct
     }
 
     pub(super) fn add_construct(&mut self, named: Named, construct: Construct) -> ConstructId {
         let feature = (named.instance != InstanceId::MODEL).then(|| named.instance.own());
         let curve = construct.rank == Rank::Curve && self.flat.space == Space::Three;
-        self.flat.topology.roles.push(VolumeRole { feature, curve, ..VolumeRole::default() });
+        let role = VolumeRole { feature, curve, ..VolumeRole::default() };
+        if self.is_template(named.instance) {
+            self.state.templates.push((named, construct, role));
+            return ConstructId(u32::MAX - (self.state.templates.len() - 1) as u32);
+        }
+        self.flat.topology.roles.push(role);
         self.flat.scene.constructs.push(construct);
         self.flat.constructs.push(named)
     }
@@ -243,7 +322,7 @@ impl<'a> Expander<'a> {
             Set::On(_) | Set::Face(..) | Set::Chain(..) | Set::SideFace(..) => {
                 return Ok(Rank::Surface);
             }
-            Set::Construct(construct) => return Ok(self.flat.scene.constructs[*construct].rank),
+            Set::Construct(construct) => return Ok(self.construct(*construct).rank),
             Set::All(parts) => (parts.clone(), true),
             Set::Any(parts) => (parts.clone(), false),
         };
@@ -254,6 +333,11 @@ impl<'a> Expander<'a> {
                 if meet { rank_of_meet(it, rank, self.flat.space) } else { it.max(rank) }
             }));
         }
-        Ok(so_far.unwrap_or(Rank::Surface))
+        Ok(so_far.unwrap_or(if meet { Rank::Volume } else { Rank::Surface }))
     }
+}
+
+/// Where a construct is among those of templates; past their end, for one of the model's.
+fn template(id: ConstructId) -> usize {
+    (u32::MAX - id.0) as usize
 }

@@ -1,11 +1,13 @@
 //! Which instances depend on which: the edges of the graph that dominance is decided on.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::evaluate::Referent;
-use super::state::{Cx, Declaration, Env, Value};
+use super::state::{Base, Cx, Declaration, Env, Value};
 use super::{Expander, Fallible, InstanceId};
+use crate::arena::sorted;
 use crate::ir::{Expr, ExprId};
+use crate::topology::FeatureId;
 
 /// What an expression mentions, also through `let`s, arguments and interfaces.
 #[derive(Default)]
@@ -38,15 +40,56 @@ impl<'a> Expander<'a> {
         if is_scalar(value) || self.flat.scene.constructs.is_empty() {
             return Ok(());
         }
-        let Mentions { named, owners } = self.mentions(expr, env, false)?;
-        let targets = named.into_iter().map(InstanceId::whole);
-        let targets = targets
-            .chain(owners.into_iter().filter(|&it| it != InstanceId::MODEL).map(InstanceId::own));
+        let targets = self.features_named(expr, env)?.into_iter();
         self.flat
             .topology
             .dependence
             .extend(targets.filter(|&it| it != instance.own()).map(|it| (instance.own(), it)));
         Ok(())
+    }
+
+    /// What an instance depends on if it is given this argument.
+    pub(super) fn features_named(&mut self, expr: ExprId, env: Env) -> Fallible<Vec<FeatureId>> {
+        let Mentions { named, owners } = self.mentions(expr, env, false)?;
+        let owners = owners.into_iter().filter(|&it| it != InstanceId::MODEL).map(InstanceId::own);
+        Ok(named.into_iter().map(InstanceId::whole).chain(owners).collect())
+    }
+
+    /// A volume whose nature names others gets a node of its own, as does a volume that is named.
+    /// That node has every edge of its instance's, so it stays level with the other volumes there.
+    pub(super) fn depend_on_bases(&mut self) {
+        let (mut bases, topology) =
+            (std::mem::take(&mut self.state.bases), &mut self.flat.topology);
+        bases.retain(|&volume, _| topology.roles.get(volume).is_some());
+        let named = bases.values().flatten().filter_map(|base| match *base {
+            Base::Volume(volume) => topology.roles.get(volume).and(Some(volume)),
+            Base::Feature(_) => None,
+        });
+        let volumes = sorted(bases.keys().copied().chain(named));
+        let mut shares = FxHashMap::<FeatureId, Vec<FeatureId>>::default();
+        for (node, volume) in (2 * self.flat.instances.len() as u32..).map(FeatureId).zip(volumes) {
+            if let Some(own) = topology.roles[volume].feature.replace(node) {
+                shares.entry(own).or_insert_with(|| vec![own]).push(node);
+            }
+        }
+        let nodes = |of: FeatureId| shares.get(&of).cloned().unwrap_or_else(|| vec![of]);
+        let mut edges = Vec::new();
+        for &(user, used) in &topology.dependence {
+            if shares.contains_key(&user) || shares.contains_key(&used) {
+                let used = nodes(used);
+                let pairs = nodes(user).into_iter().flat_map(|a| used.iter().map(move |&b| (a, b)));
+                edges.extend(pairs.skip(1));
+            }
+        }
+        let node = |volume| topology.roles.get(volume).and_then(|role| role.feature);
+        for (&volume, bases) in &bases {
+            let used = bases.iter().flat_map(|base| match *base {
+                Base::Volume(volume) => Vec::from_iter(node(volume)),
+                Base::Feature(feature) => nodes(feature),
+            });
+            edges.extend(used.filter_map(|used| Some((node(volume)?, used))));
+        }
+        topology.dependence.extend(edges);
     }
 
     /// A class's own volumes depend on the children whose elements a geometric constraint uses.
@@ -97,6 +140,12 @@ impl<'a> Expander<'a> {
                         self.follow(referent, &mut found)?.map(|(expr, env)| (expr, env, as_path)),
                     );
                 }
+                Expr::If(..) => rest.push((self.chosen(id, cx)?, env, as_path)),
+                Expr::For(_) => {
+                    rest.extend(
+                        self.items(&[id], cx)?.into_iter().map(|(it, env)| (it, env, false)),
+                    );
+                }
                 _ => rest.extend(expr.operands().into_iter().map(|operand| (operand, env, false))),
             }
         }
@@ -109,19 +158,24 @@ impl<'a> Expander<'a> {
         referent: Referent,
         found: &mut Mentions,
     ) -> Fallible<Option<(ExprId, Env)>> {
-        let binding = match referent {
-            Referent::Binding(binding) => binding,
+        let (source, value) = match referent {
+            Referent::Binding(it) => {
+                (Some(&self.state.bindings[it]).map(|it| (it.source, it.env)), self.force(it)?)
+            }
             Referent::Field(expr, env) => return Ok(Some((expr, env))),
-            Referent::Counter(_) => return Ok(None),
+            Referent::Value(value) => (None, value),
         };
-        let env = self.state.bindings[binding].env;
-        match (self.state.bindings[binding].source, self.force(binding)?) {
-            (_, Value::Constant(_)) => {}
-            (_, value) if self.known(value).is_some() => {}
-            (Declaration::Let(_, expr), _) => return Ok(Some((expr, env))),
-            (Declaration::Argument(expr, env), _) => return Ok(Some((expr, env))),
+        match (source, value) {
+            _ if self.known(value).is_some() => {}
+            (Some((Declaration::Let(_, expr), env) | (Declaration::Argument(expr, env), _)), _) => {
+                return Ok(Some((expr, env)));
+            }
             (_, Value::Instance(instance)) => found.named.push(instance),
-            (_, Value::Element(..) | Value::Construct(_)) => found.owners.push(env.instance),
+            (_, Value::Element(it, _) | Value::Construct(it)) => {
+                let binding = &self.state.bindings[it];
+                let is_declared = !matches!(binding.source, Declaration::Derived(..));
+                found.owners.extend(is_declared.then_some(binding.env.instance));
+            }
             _ => {}
         }
         Ok(None)

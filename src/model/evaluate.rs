@@ -1,9 +1,14 @@
 //! Expressions to values. Arithmetic on parameters and measures becomes terms.
 
-use super::state::{BindingId, Computation, Cx, Declaration, Env, Proposition, Value};
+use super::state::{
+    BindingId, Computation, Cx, Declaration, Env, Indices, Proposition, Symbolic, Value,
+};
 use super::{Decision, Expander, Failed, Fallible};
 use crate::diagnostic::Diagnostic;
-use crate::ir::{Builtin, Expr, ExprId, apply_binary, apply_unary, inexact_count, number};
+use crate::ir::{
+    Builtin, Expr, ExprId, Meaning, Statement, StatementKind, apply_binary, apply_unary,
+    inexact_count, number,
+};
 use crate::math::{BinaryOp, UnaryOp};
 use crate::solver::{Term, TermId, Variable};
 use crate::syntax::Span;
@@ -14,7 +19,8 @@ use crate::{limits, stack};
 pub(super) enum Referent {
     Binding(BindingId),
     Field(ExprId, Env),
-    Counter(i64),
+    /// A loop's counter, or a member of a twin or a site.
+    Value(Value),
 }
 
 impl<'a> Expander<'a> {
@@ -52,11 +58,18 @@ impl<'a> Expander<'a> {
             Expr::Truth(truth) => self.claim(Proposition::Known(truth), span, cx),
             Expr::World(index) => Ok(Value::Element(BindingId(index.into()), false)),
             Expr::Record(_) => Ok(Value::Record(id, cx.env)),
-            Expr::Slot(..) | Expr::Member(..) => match self.referent(id, cx)? {
-                Referent::Binding(binding) => self.force(binding),
-                Referent::Field(expr, env) => self.evaluate(expr, self.cx(env)),
-                Referent::Counter(value) => Ok(Value::Constant(value as f64)),
-            },
+            Expr::Slot(..) | Expr::Member(..) => self.referent(id, cx).and_then(|it| self.read(it)),
+            Expr::Tuple(ref parts) => self.tuple(parts, cx),
+            Expr::Component(of, axis) => {
+                match self.evaluate_tuple(of, cx)?.get(usize::from(axis)) {
+                    Some(&Symbolic::Constant(value)) => Ok(Value::Constant(value)),
+                    Some(&Symbolic::Term(term)) => Ok(Value::Term(term)),
+                    None => self.ill_typed(span, cx),
+                }
+            }
+            Expr::If(..) => self.chosen(id, cx).and_then(|branch| self.evaluate(branch, cx)),
+            Expr::Labelled(_, corner) => self.evaluate(corner, cx),
+            Expr::For(_) | Expr::Instance(..) => self.ill_typed(span, cx),
             Expr::Unary(op, of) => {
                 let of = self.evaluate(of, cx)?;
                 self.unary(op, of, span, cx)
@@ -81,54 +94,112 @@ impl<'a> Expander<'a> {
                     _ => self.ill_typed(span, cx),
                 }
             }
-            Expr::Call(..) | Expr::Meet(..) | Expr::Join(..) if !self.state.numbered => {
+            Expr::Call(..)
+            | Expr::Meet(..)
+            | Expr::Join(..)
+            | Expr::Complement(_)
+            | Expr::Shape(..)
+            | Expr::Side { .. }
+                if !self.state.numbered =>
+            {
                 self.measured_too_early(span, cx)
             }
             Expr::Call(builtin, ref arguments) => self.call(builtin, arguments, span, cx),
-            Expr::Meet(left, right) => self.combine_sets(true, [left, right], cx),
-            Expr::Join(left, right) => self.combine_sets(false, [left, right], cx),
+            Expr::Meet(left, right) | Expr::Join(left, right) => {
+                let operands = [self.evaluate(left, cx)?, self.evaluate(right, cx)?];
+                self.combine_sets(matches!(expr, Expr::Meet(..)), &operands, span, cx)
+            }
+            Expr::Complement(of) => self.complement(of, span, cx),
+            Expr::Fold(fold, ref list) => self.fold(fold, list, span, cx),
+            Expr::Shape(shape, ref operands) => self.shape(id, shape, operands, cx),
+            Expr::Side { of, ref label, corner } => self.side(of, label, corner, span, cx),
             Expr::Compare(..) | Expr::Not(_) | Expr::And(..) | Expr::Or(..) => {
                 self.logic(expr, span, cx)
             }
-            _ => self.fail(span, cx, "this form is not built yet"),
         }
+    }
+
+    /// The branch that an `if` comes to, or any other expression itself.
+    pub(super) fn chosen(&mut self, mut id: ExprId, cx: Cx<'a>) -> Fallible<ExprId> {
+        while let Expr::If(condition, then, otherwise) = cx.module.exprs[id].0 {
+            let branch = if self.branch(condition, cx)? { then } else { otherwise };
+            if let Some((_, whole)) = self.defining.as_mut().filter(|it| it.1 == id) {
+                *whole = branch;
+            }
+            id = branch;
+        }
+        Ok(id)
     }
 
     pub(super) fn referent(&mut self, id: ExprId, cx: Cx<'a>) -> Fallible<Referent> {
         let (expr, span) = &cx.module.exprs[id];
-        let (owner, slot, indices) = match expr {
+        match expr {
             Expr::Slot(slot, indices) => {
-                let pass = &self.flat.passes[self.home(*slot, cx).pass];
-                if pass.counter == *slot {
-                    return Ok(Referent::Counter(pass.value));
+                let mut passes = self.flat.enclosing_passes(cx.env.pass);
+                if let Some(value) = passes.find(|it| it.counter == *slot).map(|it| it.value) {
+                    return Ok(Referent::Value(Value::Constant(value as f64)));
                 }
-                (cx, Some(slot), indices)
+                drop(passes);
+                let indices = self.indices(indices, cx)?;
+                self.find(*slot, &indices, cx, *span, cx).map(Referent::Binding)
             }
-            Expr::Member(of, name, indices) => match self.evaluate(*of, cx)? {
-                Value::Instance(instance) => {
-                    let class =
-                        self.state.frames[instance].class.map(|class| self.program.item(class));
-                    (
-                        self.cx(Env::of(instance)),
-                        class.and_then(|class| class.members.get(name)),
-                        indices,
-                    )
-                }
-                Value::Record(record, env) => {
-                    if let Expr::Record(fields) = &self.cx(env).module.exprs[record].0
-                        && let Some((_, value)) = fields.iter().find(|(field, _)| field == name)
-                    {
-                        return Ok(Referent::Field(*value, env));
-                    }
-                    (cx, None, indices)
-                }
-                _ => (cx, None, indices),
-            },
-            _ => return self.ill_typed(*span, cx),
+            Expr::Member(of, name, indices) => {
+                let (owner, indices) = (self.evaluate(*of, cx)?, self.indices(indices, cx)?);
+                self.member(owner, name, &indices, *span, cx)
+            }
+            _ => self.ill_typed(*span, cx),
+        }
+    }
+
+    pub(super) fn member(
+        &mut self,
+        owner: Value,
+        name: &str,
+        indices: &Indices,
+        span: Span,
+        cx: Cx<'a>,
+    ) -> Fallible<Referent> {
+        let (original, copy) = match owner {
+            Value::Instance(it) if let Some((original, copy)) = self.state.frames[it].original => {
+                (Value::Instance(original), copy)
+            }
+            Value::Moved(moved) => self.state.moved[moved],
+            Value::Instance(instance)
+                if let Some(class) = self.state.frames[instance].class
+                    && let Some(&slot) = self.program.item(class).members.get(name) =>
+            {
+                let owner = self.cx(Env::of(instance));
+                return self.find(slot, indices, owner, span, cx).map(Referent::Binding);
+            }
+            Value::Record(record, env)
+                if let Expr::Record(fields) = &self.cx(env).module.exprs[record].0
+                    && let Some((_, value)) = fields.iter().find(|(field, _)| **field == *name) =>
+            {
+                return Ok(Referent::Field(*value, env));
+            }
+            Value::Site(site) => return self.site_plane(site, name).map(Referent::Value),
+            _ => return self.ill_typed(span, cx),
         };
-        let Some(&slot) = slot else { return self.ill_typed(*span, cx) };
-        let indices = self.indices(indices, cx)?;
-        self.find(slot, &indices, owner, *span, cx).map(Referent::Binding)
+        let member =
+            self.deeper(span, cx, |this| this.member(original, name, indices, span, cx))?;
+        self.read(member).and_then(|it| self.copy_value(it, copy)).map(Referent::Value)
+    }
+
+    #[inline]
+    pub(super) fn read(&mut self, referent: Referent) -> Fallible<Value> {
+        match referent {
+            Referent::Binding(binding) => self.force(binding),
+            Referent::Field(expr, env) => self.evaluate_as(None, expr, env),
+            Referent::Value(value) => Ok(value),
+        }
+    }
+
+    /// Evaluates a definition, whose name goes to the outlines and carriers that it makes.
+    fn evaluate_as(&mut self, name: Option<BindingId>, expr: ExprId, env: Env) -> Fallible<Value> {
+        let outer = std::mem::replace(&mut self.defining, name.map(|it| (it, expr)));
+        let value = self.evaluate(expr, self.cx(env));
+        self.defining = outer;
+        value
     }
 
     #[inline]
@@ -189,23 +260,47 @@ impl<'a> Expander<'a> {
     fn compute(&mut self, binding: BindingId) -> Fallible<Value> {
         let cx = self.cx(self.state.bindings[binding].env);
         match self.state.bindings[binding].source {
-            Declaration::Let(_, expr) => self.evaluate(expr, cx),
-            Declaration::Argument(expr, env) => self.evaluate(expr, self.cx(env)),
+            Declaration::Let(_, expr) => self.evaluate_as(Some(binding), expr, cx.env),
+            Declaration::Argument(expr, env) => self.evaluate_as(Some(binding), expr, env),
             Declaration::Instance(statement) => {
-                self.instantiate(binding, &cx.module.statements[statement], cx)
+                let Statement { kind, span } = &cx.module.statements[statement];
+                match kind {
+                    StatementKind::Define {
+                        meaning: Meaning::Instance(class, arguments), ..
+                    } => {
+                        self.instantiate(self.name_of(binding), *class, arguments, false, *span, cx)
+                    }
+                    StatementKind::Define { meaning: Meaning::Copy(copy), .. } => {
+                        self.new_twin(binding, *copy, *span, cx)
+                    }
+                    _ => self.ill_typed(*span, cx),
+                }
             }
             Declaration::Parameter(variable, index) => {
                 self.parameter(variable, &cx.module.parameters[index], cx)
             }
-            Declaration::Construct(_) if !self.state.numbered => {
+            Declaration::Construct(_) | Declaration::ConstructCopy(..) if !self.state.numbered => {
                 self.measured_too_early(self.declaration(binding), cx)
             }
             Declaration::Construct(statement) => {
-                self.define_construct(binding, &cx.module.statements[statement], cx)
+                let Statement { kind, span } = &cx.module.statements[statement];
+                let StatementKind::Define { meaning: Meaning::Construct(_, expr), .. } = *kind
+                else {
+                    return self.ill_typed(*span, cx);
+                };
+                let value = self.evaluate_as(Some(binding), expr, cx.env)?;
+                self.set_of(value, *span, cx).map(|set| self.define_construct(binding, set))
             }
-            Declaration::World(_) | Declaration::Element(..) | Declaration::Label(_) => {
-                self.ill_typed(self.declaration(binding), cx)
+            Declaration::ConstructCopy(_, original, copy) => {
+                self.deeper(self.declaration(binding), cx, |this| this.force(original))?;
+                let set = self.construct(self.construct_id(original)).set;
+                self.copy_set(set, copy).map(|set| self.define_construct(binding, set))
             }
+            Declaration::World(_)
+            | Declaration::Element(..)
+            | Declaration::ElementCopy(..)
+            | Declaration::Derived(..)
+            | Declaration::Label(_) => self.ill_typed(self.declaration(binding), cx),
         }
     }
 
@@ -249,7 +344,7 @@ impl<'a> Expander<'a> {
         Ok(Value::Term(self.push_term(term, known)))
     }
 
-    fn binary(
+    pub(super) fn binary(
         &mut self,
         op: BinaryOp,
         left: Value,

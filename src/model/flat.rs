@@ -2,9 +2,11 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
 use crate::arena::{Arena, Id, id};
-use crate::carriers::Carriers;
-use crate::cells::{ConstructId, Scene};
+use crate::carriers::{CarrierSource, Carriers, OutlineEvent, OutlineId, OutlinePart};
+use crate::cells::{CarrierId, ConstructId, Scene};
 use crate::diagnostic::Place;
 use crate::ir::{Program, Type, WORLD, WORLD_IN_2D, apply_binary, apply_unary};
 use crate::math::Space;
@@ -32,6 +34,7 @@ pub(crate) struct Flat {
     pub(crate) values: Vec<NamedValue>,
     /// In no particular order, after [`InstanceId::MODEL`].
     pub(crate) instances: Arena<InstanceId, Instance>,
+    /// The declared ones, then those that expressions give.
     pub(crate) elements: Arena<ElementId, Named>,
     /// The declared ones, then those written within a constraint.
     pub(crate) constructs: Arena<ConstructId, Named>,
@@ -40,6 +43,9 @@ pub(crate) struct Flat {
     pub(crate) constraints: Arena<ConstraintId, OriginId>,
     pub(crate) rules: Arena<RuleId, OriginId>,
     pub(crate) carriers: Carriers,
+    /// The carriers that are no elements.
+    pub(super) derived: FxHashMap<CarrierId, Named>,
+    pub(crate) outlines: Arena<OutlineId, OutlineNames>,
     pub(crate) scene: Scene,
     pub(crate) topology: topology::MaterialProblem,
     /// In the order of their instances.
@@ -96,10 +102,17 @@ pub(crate) struct Instance {
     pub(crate) class: Arc<str>,
     pub(crate) parent: Option<InstanceId>,
     pub(crate) place: Place,
+    /// It exists only as its copy, which has the same name.
+    pub(crate) is_template: bool,
 }
 
 impl InstanceId {
     pub(crate) const MODEL: Self = Self(0);
+
+    /// The instance that has this node. A volume's own node is past all of them.
+    pub(crate) fn of(feature: FeatureId) -> Self {
+        Self(feature.0 / 2)
+    }
 
     /// Its node in the dependence graph, which its own volumes have.
     pub(crate) fn own(self) -> FeatureId {
@@ -119,6 +132,55 @@ pub(crate) struct Named {
     pub(crate) instance: InstanceId,
     /// `None` for the world's.
     pub(crate) place: Option<Place>,
+    /// The designer never named it, so lists and pictures leave it out.
+    pub(crate) hidden: bool,
+}
+
+/// What a primitive outline and its sides are called, and where they are written.
+#[derive(Clone, Debug)]
+pub(crate) struct OutlineNames {
+    pub(crate) named: Named,
+    /// Of a path, a trail or a hull.
+    pub(super) corners: Vec<CornerName>,
+    pub(super) is_disc: bool,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct CornerName {
+    pub(super) label: Option<Arc<str>>,
+    pub(super) place: Place,
+    /// The `arc` that bends the side that ends here.
+    pub(super) arc: Option<Place>,
+}
+
+impl OutlineNames {
+    /// `section.rim` and `section.rim.corner`; without a label, `section.side3` and
+    /// `section.corner3`, at the third corner.
+    pub(crate) fn part(&self, part: OutlinePart) -> String {
+        self.part_of(&self.named.name, part)
+    }
+
+    /// The same, of a copy that is called `name`.
+    pub(super) fn part_of(&self, name: &str, part: OutlinePart) -> String {
+        let (OutlinePart::Side(index) | OutlinePart::Corner(index)) = part;
+        match (part, self.corners.get(index as usize).and_then(|it| it.label.as_ref())) {
+            _ if self.is_disc => name.to_owned(),
+            (OutlinePart::Side(_), Some(label)) => format!("{name}.{label}"),
+            (OutlinePart::Corner(_), Some(label)) => format!("{name}.{label}.corner"),
+            (OutlinePart::Side(_), None) => format!("{name}.side{}", index + 1),
+            (OutlinePart::Corner(_), None) => format!("{name}.corner{}", index + 1),
+        }
+    }
+
+    /// Where a corner is written, or a side's arc or end, or else the outline.
+    pub(crate) fn place(&self, part: OutlinePart) -> Option<&Place> {
+        let (OutlinePart::Side(index) | OutlinePart::Corner(index)) = part;
+        match (part, self.corners.get(index as usize)) {
+            (OutlinePart::Side(_), Some(CornerName { arc: Some(arc), .. })) => Some(arc),
+            (_, Some(corner)) => Some(&corner.place),
+            (_, None) => self.named.place.as_ref(),
+        }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -138,6 +200,24 @@ pub(crate) enum OriginKind {
     Clause,
     /// A `let` that must have a value.
     Definition,
+    Site(SiteRule),
+}
+
+/// What must hold of a site for it to have axes.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum SiteRule {
+    Square,
+    /// Of a workplane.
+    TwoDirections,
+}
+
+impl SiteRule {
+    pub(crate) fn fault(self) -> &'static str {
+        match self {
+            Self::Square => "its `top`, `left` and `front` are not square to each other",
+            Self::TwoDirections => "its `z` and `x` are parallel, or one of them is zero",
+        }
+    }
 }
 
 /// A plane that a feature was given, by itself or as part of a site.
@@ -214,11 +294,18 @@ impl PassId {
 impl Flat {
     pub(super) fn new(program: &Program) -> Self {
         let place = program.root.sources.place(Default::default());
-        let model = Instance { name: String::new(), class: "".into(), parent: None, place };
+        let model = Instance {
+            name: String::new(),
+            class: "".into(),
+            parent: None,
+            place,
+            is_template: false,
+        };
         let world = |(name, _): (&str, _)| Named {
             name: name.to_owned(),
             instance: InstanceId::MODEL,
             place: None,
+            hidden: false,
         };
         let counter = crate::ir::SlotId(u32::MAX);
         let (space, mut carriers) = (program.root.space, Carriers::default());
@@ -239,6 +326,8 @@ impl Flat {
             constraints: Arena::default(),
             rules: Arena::default(),
             carriers,
+            derived: FxHashMap::default(),
+            outlines: Arena::default(),
             scene: Scene { space, ..Scene::default() },
             topology: topology::MaterialProblem::default(),
             planes: Vec::new(),
@@ -264,6 +353,28 @@ impl Flat {
         let found =
             self.parameters.as_slice().binary_search_by(|it| super::natural(&it.name, name));
         found.ok().map(VariableId::new)
+    }
+
+    /// The element that a carrier is, unless it is swept or copied.
+    pub(crate) fn element_of(&self, carrier: CarrierId) -> Option<ElementId> {
+        match self.carriers.source(carrier) {
+            CarrierSource::Element(element) => Some(element),
+            _ => None,
+        }
+    }
+
+    /// What any carrier is called, whose it is and where it is written.
+    pub(crate) fn carrier(&self, carrier: CarrierId) -> &Named {
+        match self.element_of(carrier) {
+            Some(element) => &self.elements[element],
+            None => &self.derived[&carrier],
+        }
+    }
+
+    /// What is wrong with an outline, in the designer's labels.
+    pub(crate) fn outline_fault(&self, event: OutlineEvent) -> String {
+        let names = &self.outlines[event.outline];
+        event.fault(&names.named.name, |part| names.part(part))
     }
 
     /// The constraint is a parameter's domain, or keeps a `Count` whole.
@@ -337,6 +448,12 @@ impl Flat {
             return label.0.clone();
         }
         let mut name = origin.place.one_line();
+        if let OriginKind::Site(rule) = origin.kind {
+            name += match rule {
+                SiteRule::Square => " is square",
+                SiteRule::TwoDirections => " has two directions",
+            };
+        }
         if origin.instance != InstanceId::MODEL {
             name = format!("{}: {name}", self.instances[origin.instance].name);
         }

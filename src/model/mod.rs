@@ -4,19 +4,31 @@
 //! constructs are then numbered by name, so that the order of statements cannot reach a solver.
 //! Last, every definition and constraint is evaluated. Values are found on demand throughout,
 //! and parameters stay symbolic: what was decided from their values is listed as [`Decision`]s.
+//!
+//! Sites, outlines and motions are worked out as terms. The elements and carriers that they give
+//! are numbered as they are met, so a model that has any is evaluated in the order of its names.
 
 mod claims;
 mod constraints;
 mod constructs;
+mod copies;
 mod dependence;
 mod evaluate;
 mod flat;
+mod lists;
 mod open;
 mod order;
+mod outlines;
 mod parameters;
+mod placement;
 mod planes;
 mod prototype;
+mod shapes;
+mod sites;
 mod state;
+mod sweeps;
+mod twins;
+mod vectors;
 
 use std::collections::BTreeMap;
 
@@ -96,6 +108,8 @@ struct Expander<'a> {
     chain_start: Option<usize>,
     /// Definitions that were put off because their chain grew long, the innermost first.
     postponed: Vec<BindingId>,
+    /// The definition at hand, with the expression that is all of it.
+    defining: Option<(BindingId, ir::ExprId)>,
 }
 
 /// A model with a value outside its domain is invalid whatever else it holds, and that value may
@@ -108,16 +122,24 @@ pub(crate) fn build(program: &Program, settings: &Settings) -> Result<Built, Box
         expander.most_steps = STEPS_OUTSIDE_DOMAIN;
     }
     expander.open_model();
+    if expander.diagnostics.is_empty() && !expander.state.copies.is_empty() {
+        expander.open_twins();
+    }
     if expander.diagnostics.is_empty() {
         expander.number_by_name();
+        expander.link_twins();
         expander.define_constructs();
         expander.evaluate_definitions();
         expander.impose_constraints();
+        expander.constrain_twins();
+        expander.depend_on_bases();
         expander.date_prototype();
     }
     if expander.diagnostics.is_empty() && !expander.flat.constructs.is_empty() {
         expander.note_plane_arguments();
     }
+    expander.drop_templates();
+    expander.state.built = true;
     let Expander { added: problem, diagnostics, halted, .. } = expander;
     match domains {
         _ if diagnostics.is_empty() => Ok(Built { flat, problem, expansion }),
@@ -210,6 +232,7 @@ impl<'a> Expander<'a> {
             depth: 0,
             chain_start: None,
             postponed: Vec::new(),
+            defining: None,
         }
     }
 

@@ -69,6 +69,8 @@ impl<'a> Expander<'a> {
             first_slot,
             depth,
             has_children: false,
+            is_in_place: false,
+            original: None,
             tasks: Vec::new(),
         })
     }
@@ -79,49 +81,62 @@ impl<'a> Expander<'a> {
         }
     }
 
-    /// Makes the instance that a `let` names. Its arguments are evaluated when they are read.
-    pub(super) fn instantiate(
+    pub(super) fn add_instance(
         &mut self,
-        binding: BindingId,
-        statement: &'a Statement,
-        cx: Cx<'a>,
-    ) -> Fallible<Value> {
-        let StatementKind::Define { meaning: Meaning::Instance(class, arguments), .. } =
-            &statement.kind
-        else {
-            return self.ill_typed(statement.span, cx);
-        };
-        let (item, depth) =
-            (self.program.item(*class), self.state.frames[cx.env.instance].depth + 1);
+        instance: Instance,
+        class: Option<ItemRef>,
+        slots: usize,
+        span: Span,
+        cx: Cx,
+    ) -> Fallible<InstanceId> {
+        let parent = instance.parent.unwrap_or(InstanceId::MODEL);
+        let depth = self.state.frames[parent].depth + 1;
         if depth > limits::CLASS_DEPTH {
             let message = format!(
                 "instances are nested more deeply than the limit of {}",
                 limits::CLASS_DEPTH
             );
-            return self.halt(statement.span, cx, message);
+            return self.halt(span, cx, message);
         }
         if self.state.frames.len() > limits::INSTANCES {
             let message = format!(
                 "the model is too large: it has more than the limit of {} instances",
                 limits::INSTANCES
             );
-            return self.halt(statement.span, cx, message);
+            return self.halt(span, cx, message);
         }
-        self.spend(item.body.slots.len(), statement.span, cx)?;
-        let instance = self.new_frame(Some(*class), item.body.slots.len(), depth);
-        self.flat.instances.push(Instance {
-            name: self.name_of(binding),
+        self.spend(slots, span, cx)?;
+        self.flat.instances.push(instance);
+        self.state.frames[parent].has_children = true;
+        Ok(self.new_frame(class, slots, depth))
+    }
+
+    /// Makes an instance of a class. Its arguments are evaluated when they are read.
+    pub(super) fn instantiate(
+        &mut self,
+        name: String,
+        class: ItemRef,
+        arguments: &[Option<ExprId>],
+        is_in_place: bool,
+        span: Span,
+        cx: Cx<'a>,
+    ) -> Fallible<Value> {
+        let item = self.program.item(class);
+        let instance = Instance {
+            name,
             class: Arc::clone(&item.name),
             parent: Some(cx.env.instance),
-            place: cx.module.sources.place(statement.span),
-        });
-        self.state.frames[cx.env.instance].has_children = true;
+            place: cx.module.sources.place(span),
+            is_template: is_in_place || self.is_template(cx.env.instance),
+        };
+        let instance = self.add_instance(instance, Some(class), item.body.slots.len(), span, cx)?;
+        self.state.frames[instance].is_in_place = is_in_place;
         let inner = self.cx(Env::of(instance));
         for (&(slot, default), argument) in item.inputs.iter().zip(arguments) {
             let source = match (*argument, default) {
                 (Some(expr), _) => Declaration::Argument(expr, cx.env),
                 (None, Some(expr)) => Declaration::Argument(expr, inner.env),
-                (None, None) => return self.ill_typed(statement.span, cx),
+                (None, None) => return self.ill_typed(span, cx),
             };
             self.bind(slot, Indices::new(), source, item.signature, inner)?;
         }
@@ -197,13 +212,18 @@ impl<'a> Expander<'a> {
         cx: Cx<'a>,
     ) -> Fallible<()> {
         self.room_for(1, span, cx)?;
+        let cx = self.new_pass(counter, value, cx);
+        self.open_block(&pattern.body, cx)
+    }
+
+    pub(super) fn new_pass(&mut self, counter: SlotId, value: i64, cx: Cx<'a>) -> Cx<'a> {
         let (parent, name) = (cx.env.pass, Arc::clone(&cx.body.slots[counter].name));
         let depth = self.flat.passes[parent].depth.saturating_add(1);
         let pass = self.flat.passes.push(Pass { parent, depth, counter, name, value });
-        self.open_block(&pattern.body, Cx { env: Env { pass, ..cx.env }, ..cx })
+        Cx { env: Env { pass, ..cx.env }, ..cx }
     }
 
-    fn room_for(&mut self, more: usize, span: Span, cx: Cx) -> Fallible<()> {
+    pub(super) fn room_for(&mut self, more: usize, span: Span, cx: Cx) -> Fallible<()> {
         let held = self.state.bindings.len() + self.state.waiting.len() + self.flat.passes.len();
         if held.saturating_add(more) <= limits::ITEMS {
             return Ok(());
@@ -288,7 +308,12 @@ impl<'a> Expander<'a> {
     }
 
     /// Where a binding is declared, in its own module.
-    pub(super) fn declaration(&self, binding: BindingId) -> Span {
+    pub(super) fn declaration(&self, mut binding: BindingId) -> Span {
+        while let Declaration::ElementCopy(_, original, _)
+        | Declaration::ConstructCopy(_, original, _) = self.state.bindings[binding].source
+        {
+            binding = original;
+        }
         let Binding { slot, env, source, .. } = self.state.bindings[binding];
         let cx = self.cx(env);
         match source {
@@ -298,7 +323,10 @@ impl<'a> Expander<'a> {
             | Declaration::Label(id)
             | Declaration::Let(id, _) => cx.module.statements[id].span,
             Declaration::Argument(..) | Declaration::Parameter(..) => cx.body.slots[slot].span,
-            Declaration::World(_) => Span::default(),
+            Declaration::Derived(_, span, _) => span,
+            Declaration::World(_)
+            | Declaration::ElementCopy(..)
+            | Declaration::ConstructCopy(..) => Span::default(),
         }
     }
 

@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use super::state::{BindingId, Declaration};
 use super::{Expander, Named};
 use crate::cells::{Construct, SetId};
-use crate::ir::{Meaning, StatementKind};
+use crate::ir::{Expr, Module};
 use crate::solver::Element;
 
 /// A total order in which `p2` comes before `p10`.
@@ -24,22 +24,31 @@ impl Expander<'_> {
     pub(super) fn number_by_name(&mut self) {
         let mut declared: Vec<(BindingId, Named)> = Vec::new();
         for (id, binding) in self.state.bindings.iter() {
-            if matches!(binding.source, Declaration::Element(..) | Declaration::Construct(_)) {
-                let place = Some(self.cx(binding.env).module.sources.place(self.declaration(id)));
-                declared.push((
-                    id,
-                    Named { name: self.name_of(id), instance: binding.env.instance, place },
-                ));
+            match binding.source {
+                Declaration::World(_) => _ = self.state.elements.push(id),
+                Declaration::Element(..)
+                | Declaration::ElementCopy(..)
+                | Declaration::Construct(_)
+                | Declaration::ConstructCopy(..) => {
+                    let named =
+                        self.named(self.name_of(id), self.declaration(id), self.cx(binding.env));
+                    declared
+                        .push((id, Named { hidden: self.is_template(named.instance), ..named }));
+                }
+                _ => {}
             }
         }
         // Names local to two loops can be the same.
         let text = |named: &Named| named.place.as_ref().map(|place| place.one_line());
         declared.sort_by(|(_, a), (_, b)| {
-            natural(&a.name, &b.name).then_with(|| text(a).cmp(&text(b)))
+            a.hidden
+                .cmp(&b.hidden)
+                .then_with(|| natural(&a.name, &b.name))
+                .then_with(|| text(a).cmp(&text(b)))
         });
         let mut previous = (String::new(), 1);
         for (id, mut named) in declared {
-            if named.name == previous.0 {
+            if named.name == previous.0 && !named.hidden {
                 previous.1 += 1;
                 named.name = format!("{}#{}", named.name, previous.1);
             } else if named.name.contains('=') {
@@ -51,15 +60,20 @@ impl Expander<'_> {
         self.state.numbered = true;
     }
 
-    fn number(&mut self, id: BindingId, named: Named) -> u32 {
-        let binding = &self.state.bindings[id];
-        if let Declaration::Construct(statement) = binding.source
-            && let StatementKind::Define { meaning: Meaning::Construct(rank, _), .. } =
-                self.cx(binding.env).module.statements[statement].kind
-        {
+    /// Whether the model may derive elements or carriers outside its volumes.
+    pub(super) fn has_shapes(&self) -> bool {
+        let libraries = self.program.libraries.values().map(|it| &**it).filter(|it| !it.standard);
+        let has =
+            |it: &Module| it.exprs.as_slice().iter().any(|it| matches!(it.0, Expr::Shape(..)));
+        has(&self.program.root) || libraries.into_iter().any(has)
+    }
+
+    pub(super) fn number(&mut self, id: BindingId, named: Named) -> u32 {
+        if let Some(rank) = self.rank(id) {
             // Its set is filled in when it is evaluated.
             return self.add_construct(named, Construct::new(rank, SetId(0))).0;
         }
+        self.state.elements.push(id);
         let element = self.flat.elements.push(named);
         if let Some(kind) = self.kind(id) {
             self.added.elements.push(Element::new(kind));

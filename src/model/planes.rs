@@ -11,7 +11,9 @@ impl<'a> Expander<'a> {
     /// Any class may take a site. The other roles are known by the names that `std` gives them.
     pub(super) fn note_plane_arguments(&mut self) {
         for instance in self.state.frames.ids() {
-            let Some(class) = self.state.frames[instance].class else { continue };
+            let frame = &self.state.frames[instance];
+            let is_stated = frame.original.is_none() && !self.is_template(instance);
+            let Some(class) = frame.class.filter(|_| is_stated) else { continue };
             let cx = self.cx(Env::of(instance));
             for &(slot, _) in &self.program.item(class).inputs {
                 let input = &cx.body.slots[slot];
@@ -55,7 +57,7 @@ impl<'a> Expander<'a> {
 
     fn member_of(&mut self, owner: Value, name: &str) -> Option<Value> {
         match owner {
-            Value::Instance(instance) => {
+            Value::Instance(instance) if self.state.frames[instance].original.is_none() => {
                 let class = self.program.item(self.state.frames[instance].class?);
                 self.value_of(*class.members.get(name)?, self.cx(Env::of(instance)))
             }

@@ -1,22 +1,37 @@
 //! What expansion remembers: each name's binding, and the values found so far.
 
+use std::collections::BTreeMap;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use super::{Expander, InstanceId, PassId};
+use super::{Expander, InstanceId, Named, OriginId, PassId};
 use crate::arena::{Arena, id};
-use crate::cells::{ConstructId, SetId};
+use crate::carriers::{
+    CornerBlend, FrameId, OutlineId, OutlinePart, PlaneMotion, PointTerms, SideBend,
+};
+use crate::cells::{Construct, ConstructId, ProfileId, Rank, SetId};
 use crate::ir::{
-    Body, Builtin, ExprId, ItemRef, Module, Nature, Pairing, Property, SlotId, StatementId,
+    Body, Builtin, ExprId, ItemRef, Meaning, Module, Nature, Pairing, Property, SlotId,
+    StatementId, StatementKind,
 };
 use crate::math::{Comparison, Kind};
 use crate::solver::{ElementId, Operand, TermId, VariableId};
+use crate::syntax::Span;
+use crate::topology::{FeatureId, VolumeRole};
 
 id!(
     /// One entry of one name, in one instance and pass. The world's elements come first.
     BindingId
 );
 id!(ClaimId);
+id!(TupleId);
+id!(PoseId);
+id!(PathStepId);
+id!(ContourId);
+id!(PlaneSetId);
+id!(CopyId);
+id!(MovedId);
 
 /// Kept after a build, so that a constraint can be added without another.
 #[derive(Clone, Debug, Default)]
@@ -37,6 +52,30 @@ pub(crate) struct Expansion {
     pub(super) inward: FxHashSet<ElementId>,
     /// The surface that a carrier stands for.
     pub(super) surfaces: FxHashMap<ElementId, ConstructId>,
+    /// Nothing but terms and geometric constraints can be added any more.
+    pub(super) built: bool,
+    pub(super) elements: Arena<ElementId, BindingId>,
+    /// The value of each call of a [`Shape`](crate::ir::Shape).
+    pub(super) shapes: FxHashMap<(ExprId, Env), Value>,
+    pub(super) tuples: Arena<TupleId, Triple>,
+    pub(super) poses: Arena<PoseId, Pose>,
+    pub(super) sites: FxHashMap<PoseId, SitePlanes>,
+    /// Where elements are; `None` while that is being found.
+    pub(super) placements: FxHashMap<BindingId, Option<Placement>>,
+    pub(super) path_steps: Arena<PathStepId, PathStep>,
+    pub(super) contours: Arena<ContourId, Contour>,
+    pub(super) plane_sets: Arena<PlaneSetId, PlaneSet>,
+    /// The contour that each profile is swept from.
+    pub(super) swept: FxHashMap<ProfileId, ContourId>,
+    pub(super) world_frame: Option<FrameId>,
+    pub(super) copies: Arena<CopyId, Copying>,
+    pub(super) moved: Arena<MovedId, (Value, CopyId)>,
+    /// The constructs of templates, whose ids count down from the greatest.
+    pub(super) templates: Vec<(Named, Construct, VolumeRole)>,
+    /// Each instance's topological constraints, in a model that copies any.
+    pub(super) rules: FxHashMap<InstanceId, Vec<(Vec<ClaimId>, OriginId)>>,
+    /// What the natures of volumes name.
+    pub(super) bases: BTreeMap<ConstructId, Vec<Base>>,
 }
 
 pub(super) type Indices = SmallVec<[i64; 2]>;
@@ -71,6 +110,10 @@ pub(super) struct Activation {
     pub(super) first_slot: usize,
     pub(super) depth: usize,
     pub(super) has_children: bool,
+    /// It is written within a copy.
+    pub(super) is_in_place: bool,
+    /// For a twin, the instance that it copies.
+    pub(super) original: Option<(InstanceId, CopyId)>,
     /// Statements that have not been opened yet; the next is last.
     pub(super) tasks: Vec<Task>,
 }
@@ -107,6 +150,12 @@ pub(super) enum Declaration {
     Argument(ExprId, Env),
     /// With its place in the module's list.
     Parameter(VariableId, usize),
+    /// A twin's element, with its original.
+    ElementCopy(Kind, BindingId, CopyId),
+    /// A twin's construct, with its original.
+    ConstructCopy(Rank, BindingId, CopyId),
+    /// An element that an expression gives, with the one that it copies, if any.
+    Derived(Kind, Span, Option<BindingId>),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -129,6 +178,133 @@ pub(super) enum Value {
     Instance(InstanceId),
     /// An interface's value, whose fields are evaluated when they are read.
     Record(ExprId, Env),
+    Tuple(TupleId),
+    /// What `workplane` and `shift` give.
+    Site(PoseId),
+    Outline(PlaneSetId),
+    Step(PathStepId),
+    /// A twin's argument that has members, which are copied as they are read.
+    Moved(MovedId),
+}
+
+/// A number that may depend on parameters and measures.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Symbolic {
+    Constant(f64),
+    Term(TermId),
+}
+
+pub(super) type Triple = [Symbolic; 3];
+
+/// An origin and three unit axes, of either hand. As a motion, it takes the world's to these.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Pose {
+    pub(super) origin: Triple,
+    pub(super) axes: [Triple; 3],
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Movement {
+    pub(super) pose: PoseId,
+    pub(super) mirrored: bool,
+}
+
+/// A [`Shape`](crate::math::Shape) in terms.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Placement {
+    pub(super) at: Triple,
+    pub(super) toward: Triple,
+    pub(super) radius: Symbolic,
+}
+
+/// Where a [`Value::Site`] is written, and those of its planes that have been read.
+#[derive(Clone, Debug)]
+pub(super) struct SitePlanes {
+    pub(super) name: String,
+    pub(super) span: Span,
+    pub(super) env: Env,
+    pub(super) planes: [Option<BindingId>; 3],
+}
+
+/// An argument of a path other than a point.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum PathStep {
+    Corner(PointTerms, CornerBlend),
+    Bend(SideBend),
+}
+
+/// A primitive outline, or a copy of one.
+#[derive(Clone, Debug)]
+pub(super) struct Contour {
+    pub(super) outline: OutlineId,
+    pub(super) name: String,
+    /// All that has moved it within its plane.
+    pub(super) pose: Option<(PoseId, PlaneMotion)>,
+    pub(super) original: Option<ContourId>,
+}
+
+/// A point set in an outline's plane.
+#[derive(Clone, Debug)]
+pub(super) enum PlaneSet {
+    /// What it encloses, or the chain itself if that is open.
+    Whole(ContourId),
+    Part(ContourId, OutlinePart),
+    All(Vec<PlaneSetId>),
+    Any(Vec<PlaneSetId>),
+    Not(PlaneSetId),
+}
+
+/// One copy as it is written, and what it has copied so far, by the originals.
+#[derive(Clone, Debug)]
+pub(super) struct Copying {
+    pub(super) name: String,
+    /// The outermost first. Only the copy of an instance has more than one.
+    pub(super) calls: Vec<ExprId>,
+    pub(super) env: Env,
+    /// The instance that is copied, if it is one.
+    pub(super) original: Option<InstanceId>,
+    pub(super) motion: Option<Movement>,
+    pub(super) frame: Option<FrameId>,
+    pub(super) instances: FxHashMap<InstanceId, InstanceId>,
+    pub(super) elements: FxHashMap<ElementId, BindingId>,
+    /// The constructs that the instance declares, and apart from them all others.
+    pub(super) members: FxHashMap<ConstructId, BindingId>,
+    pub(super) constructs: FxHashMap<ConstructId, ConstructId>,
+    pub(super) sets: FxHashMap<SetId, SetId>,
+    pub(super) outlines: FxHashMap<PlaneSetId, PlaneSetId>,
+    pub(super) contours: FxHashMap<ContourId, ContourId>,
+}
+
+impl Copying {
+    pub(super) fn new(
+        name: String,
+        calls: Vec<ExprId>,
+        env: Env,
+        original: Option<InstanceId>,
+    ) -> Self {
+        Self {
+            name,
+            calls,
+            env,
+            original,
+            motion: None,
+            frame: None,
+            instances: FxHashMap::default(),
+            elements: FxHashMap::default(),
+            members: FxHashMap::default(),
+            constructs: FxHashMap::default(),
+            sets: FxHashMap::default(),
+            outlines: FxHashMap::default(),
+            contours: FxHashMap::default(),
+        }
+    }
+}
+
+/// What a nature makes its volume depend on.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Base {
+    Volume(ConstructId),
+    Feature(FeatureId),
 }
 
 /// A value of type `Bool`.
@@ -142,6 +318,7 @@ pub(super) enum Proposition {
     /// `midpoint`, `symmetric` or `through`.
     Triple(Builtin, [Operand; 3]),
     Nature(Nature, ConstructId),
+    Depends(ConstructId, Base),
     Is(Property, ConstructId),
     Disjoint(ConstructId, ConstructId),
     OnePiece,
@@ -181,7 +358,23 @@ impl<'a> Expander<'a> {
 
     pub(super) fn kind(&self, binding: BindingId) -> Option<Kind> {
         match self.state.bindings[binding].source {
-            Declaration::World(kind) | Declaration::Element(kind, _) => Some(kind),
+            Declaration::World(kind)
+            | Declaration::Element(kind, _)
+            | Declaration::ElementCopy(kind, ..)
+            | Declaration::Derived(kind, ..) => Some(kind),
+            _ => None,
+        }
+    }
+
+    /// That of a declared construct.
+    pub(super) fn rank(&self, binding: BindingId) -> Option<Rank> {
+        let Binding { env, source, .. } = self.state.bindings[binding];
+        match source {
+            Declaration::ConstructCopy(rank, ..) => Some(rank),
+            Declaration::Construct(id) => match self.cx(env).module.statements[id].kind {
+                StatementKind::Define { meaning: Meaning::Construct(rank, _), .. } => Some(rank),
+                _ => None,
+            },
             _ => None,
         }
     }

@@ -1,5 +1,7 @@
 //! What is wrong with the geometry, in the designer's words.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashSet;
 
 use super::breach::topological_conflict;
@@ -7,6 +9,7 @@ use super::contest::MOST_NAMED;
 use super::facing::Natures;
 use super::{Invalid, Solved};
 use crate::arena::sorted;
+use crate::carriers::OutlineEvent;
 use crate::cells::ConstructId;
 use crate::diagnostic::{Diagnostic, Place, Severity, listed, some_of};
 use crate::math::{BinaryOp, UnaryOp};
@@ -22,6 +25,7 @@ pub(super) fn reasons(solved: &Solved, problem: &Problem) -> Vec<Diagnostic> {
         Some(Invalid::Geometry) => {
             return vec![geometric_conflict(flat, problem, &solved.diagnosis)];
         }
+        Some(Invalid::Outline(fault)) => return vec![faulty_outline(flat, *fault)],
         Some(Invalid::Unbounded(volumes)) => {
             let features = volumes.iter().map(|&it| flat.constructs[it].instance);
             (unbounded_volumes(flat, volumes), sorted(features.take(MOST_NAMED)))
@@ -74,6 +78,36 @@ pub(crate) fn unbounded_volumes(flat: &Flat, volumes: &[ConstructId]) -> Diagnos
         diagnostic.labels.extend(flat.statement_of(named).map(label));
     }
     diagnostic.hint("a plane's normal points out of what is `inside` it; close the open side, or `flip` a plane")
+}
+
+/// The sides and corners at fault, or else their outline, each with where it is written.
+pub(super) fn faulty_parts(flat: &Flat, fault: OutlineEvent) -> Vec<(String, Option<&Place>)> {
+    let names = &flat.outlines[fault.outline];
+    let mut parts = Vec::from_iter(
+        fault.parts.into_iter().flatten().map(|it| (names.part(it), names.place(it))),
+    );
+    parts.dedup();
+    if parts.is_empty() {
+        parts.push((names.named.name.clone(), names.named.place.as_ref()));
+    }
+    parts
+}
+
+fn faulty_outline(flat: &Flat, fault: OutlineEvent) -> Diagnostic {
+    let mut diagnostic = Diagnostic::new(Severity::Invalid, flat.outline_fault(fault));
+    let named = &flat.outlines[fault.outline].named;
+    let statement = flat.statement_of(named);
+    // An outline of a library is marked where the model uses it.
+    let is_here = |it: &&Place| statement.is_some_and(|own| Arc::ptr_eq(own.file(), it.file()));
+    for (name, place) in faulty_parts(flat, fault) {
+        diagnostic.labels.extend(place.filter(is_here).map(|it| (it.clone(), name)));
+    }
+    if named.instance != InstanceId::MODEL {
+        diagnostic
+            .labels
+            .extend(statement.map(|it| (it.clone(), format!("{} comes from here", named.name))));
+    }
+    diagnostic
 }
 
 pub(crate) fn geometric_conflict(
@@ -195,6 +229,13 @@ fn alone(flat: &Flat, constraint: ConstraintId, name: &str) -> String {
     match flat.origins[origin].kind {
         OriginKind::Labelled(_) => {
             format!("{name} does not hold: {}", flat.constraint_text(origin))
+        }
+        OriginKind::Site(rule) => {
+            format!(
+                "the site `{}` is invalid: {}",
+                flat.origins[origin].place.one_line(),
+                rule.fault()
+            )
         }
         _ => format!("{name} does not hold"),
     }

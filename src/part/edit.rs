@@ -53,6 +53,11 @@ impl Model {
         let (place, Some(expanded)) = (root.sources.place(span), &mut self.expanded) else {
             return Some(());
         };
+        if expanded.flat.elements.as_slice().iter().any(|it| it.hidden) {
+            // It may have brought elements of its own.
+            self.expanded = None;
+            return Some(());
+        }
         let is_there =
             |it: &Place| it.bytes() == place.bytes() && Arc::ptr_eq(it.file(), place.file());
         let (origin, _) = expanded
@@ -83,7 +88,9 @@ impl Model {
         };
         let (expr, ty) = check::expression(ast, *claim, names, program)?;
         let flat = Arc::make_mut(&mut expanded.flat);
-        let sizes = |flat: &crate::model::Flat| (flat.scene.sets.len(), flat.constructs.len());
+        let sizes = |flat: &crate::model::Flat| {
+            (flat.scene.sets.len(), flat.constructs.len(), flat.carriers.len())
+        };
         let before = sizes(flat);
         let denotation = expanded.expansion.denote(program, expr, flat, &mut expanded.solver);
         if denotation.is_err() || sizes(flat) != before {

@@ -1,7 +1,7 @@
 //! How a model is put together, as graphs in the designer's names: the plan that solves its
 //! geometry, the elements that each constraint ties, and the features that each depends on.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::graph::{Graph, Role, Vertex};
 use super::{Expanded, Model, Options};
@@ -68,17 +68,26 @@ impl Model {
     /// A vertex for each instance, with an edge to each that it depends on directly.
     pub(crate) fn feature_graph(&mut self) -> Result<Graph, Error> {
         let flat = &self.expand()?.flat;
-        let mut order: Vec<_> =
-            flat.instances.ids().filter(|&id| id != InstanceId::MODEL).collect();
+        let mut order: Vec<_> = flat
+            .instances
+            .ids()
+            .filter(|&id| id != InstanceId::MODEL && !flat.instances[id].is_template)
+            .collect();
         order.sort_by(|&a, &b| natural(&flat.instances[a].name, &flat.instances[b].name));
         let mut places = vec![None; flat.instances.len()];
         order.iter().enumerate().for_each(|(place, id)| places[id.0 as usize] = Some(place));
         let mut edges = vec![BTreeSet::new(); order.len()];
+        // A volume that has a node of its own stands for its instance.
+        let volumes = flat.topology.roles.iter().filter_map(|(id, it)| Some((it.feature?, id)));
+        let owners: BTreeMap<_, _> =
+            volumes.map(|(node, id)| (node, flat.constructs[id].instance)).collect();
         for &(from, to) in &flat.topology.dependence {
-            let (user, used) = (InstanceId(from.0 / 2), InstanceId(to.0 / 2));
-            if let (true, Some(user), Some(used)) =
-                (from == user.own(), places[user.0 as usize], places[used.0 as usize])
-            {
+            let place = |node| {
+                let instance = owners.get(&node).copied().unwrap_or(InstanceId::of(node));
+                places[instance.0 as usize]
+            };
+            let is_own = owners.contains_key(&from) || from == InstanceId::of(from).own();
+            if let (true, Some(user), Some(used)) = (is_own, place(from), place(to)) {
                 edges[user].extend((user != used).then_some(used));
             }
         }

@@ -74,7 +74,7 @@ impl<'a> Natures<'a> {
 
     fn carriers_of(&self, face: FaceId) -> impl Iterator<Item = ElementId> {
         let carriers = self.solution.cells.iter().flat_map(move |cells| cells.carriers_of(face));
-        carriers.map(|&it| self.flat.carriers.element(it))
+        carriers.filter_map(|&it| self.flat.element_of(it))
     }
 
     /// All of a volume's face in its site's `top` has other material on the volume's own side.

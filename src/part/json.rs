@@ -5,7 +5,7 @@ use serde::ser::{Serialize, SerializeMap, Serializer};
 
 use super::contest::contests;
 use super::solved::{Realisation, Solution, Solved, Timings};
-use crate::ir::{Type, WORLD};
+use crate::ir::Type;
 use crate::math::{Shape, Space};
 
 impl Serialize for Solved {
@@ -90,13 +90,7 @@ impl Serialize for SolutionJson<'_> {
         let values = || {
             solution.values().map(|(name, ty, value)| (name, value.map(|it| ScalarJson(ty, it))))
         };
-        let shapes =
-            || solution.flat.elements.as_slice().iter().zip(solution.figure.shapes.as_slice());
-        let elements = || {
-            shapes()
-                .skip(WORLD.len())
-                .map(|(named, shape)| (named.name.as_str(), ShapeJson(shape, space)))
-        };
+        let elements = || solution.elements().map(|(name, shape)| (name, ShapeJson(shape, space)));
         let mut map = serializer.serialize_map(None)?;
         map.serialize_entry("values", &Keyed(values))?;
         map.serialize_entry("elements", &Keyed(elements))?;

@@ -11,7 +11,7 @@ use crate::cells::{CellModel, Complex, KernelError, Material, Measures};
 use crate::diagnostic::{Diagnostic, Error, listed, some_of};
 use crate::interrupt::Interrupted;
 use crate::limits;
-use crate::model::{Flat, Reading};
+use crate::model::{Flat, Named, Reading};
 use crate::solver::{ElementId, Figure, Problem};
 use crate::topology::{self, Dependence, Encoding};
 
@@ -51,11 +51,10 @@ impl Expanded {
     fn solve(&mut self, options: Options, timings: Timings) -> Result<Solved, Error> {
         let (flat, started) = (&self.flat, Instant::now());
         let mut search = FigureSearch::new(flat, options, timings);
-        // The solver holds the problem while it runs, and only facts need a share of it.
-        let problem = (!flat.facts.is_empty()).then(|| self.solver.shared_problem());
-        let diagnosis = self
-            .solver
-            .solve(options.roots(), &mut |figure| search.visit(figure, problem.as_deref()))?;
+        let problem = self.solver.shared_problem();
+        let diagnosis =
+            self.solver.solve(options.roots(), &mut |figure| search.visit(figure, &problem))?;
+        drop(problem);
         let FigureSearch { mut solutions, rejected, mut timings, complete, .. } = search;
         timings.geometry += started.elapsed().saturating_sub(timings.cells + timings.topology);
         crate::interrupt::check()?;
@@ -105,7 +104,8 @@ pub(crate) fn realise(
     let mut solution = Solution::new(flat, figure);
     solution.facts = facts(flat, problem, &solution.figure);
     solution.values = values(flat, problem, &solution.figure);
-    let fault = FigureSearch::new(flat, options, Timings::default()).realise(&mut solution);
+    let fault =
+        FigureSearch::new(flat, options, Timings::default()).realise(&mut solution, problem);
     (solution, fault)
 }
 
@@ -137,10 +137,10 @@ impl<'a> FigureSearch<'a> {
         }
     }
 
-    fn visit(&mut self, figure: &Figure, problem: Option<&Problem>) -> ControlFlow<()> {
+    fn visit(&mut self, figure: &Figure, problem: &Problem) -> ControlFlow<()> {
         let mut solution = Solution::new(self.flat, figure.clone());
-        solution.facts = problem.map_or_else(Vec::new, |problem| facts(self.flat, problem, figure));
-        match self.realise(&mut solution) {
+        solution.facts = facts(self.flat, problem, figure);
+        match self.realise(&mut solution, problem) {
             Ok(None) if self.solutions.len() == self.limit => {}
             Ok(None) => {
                 self.solutions.push(solution);
@@ -163,18 +163,23 @@ impl<'a> FigureSearch<'a> {
     }
 
     /// Gives the solution its cells and realisations, or says why it has none.
-    fn realise(&mut self, solution: &mut Solution) -> Result<Option<Invalid>, Error> {
+    fn realise(
+        &mut self,
+        solution: &mut Solution,
+        problem: &Problem,
+    ) -> Result<Option<Invalid>, Error> {
         let flat = self.flat;
-        if !flat.scene.constructs.is_empty() {
-            let build = || {
-                CellModel::build(
-                    &flat.scene,
-                    &flat.carriers.place_elements(&solution.figure),
-                    &Default::default(),
-                )
+        if !flat.scene.constructs.is_empty() || !flat.outlines.is_empty() {
+            let place = || flat.carriers.place(problem, &solution.figure);
+            let placed = match timed(&mut self.timings.cells, place) {
+                Ok(placed) => placed,
+                Err(fault) => return Ok(Some(Invalid::Outline(fault))),
             };
-            solution.cells = match timed(&mut self.timings.cells, build) {
-                Ok(cells) => Some(Arc::new(cells)),
+            let build = || CellModel::build(&flat.scene, &placed.surfaces, &placed.profiles);
+            let built =
+                (!flat.scene.constructs.is_empty()).then(|| timed(&mut self.timings.cells, build));
+            solution.cells = match built.transpose() {
+                Ok(cells) => cells.map(Arc::new),
                 Err(KernelError::Unbounded(volumes)) => {
                     return Ok(Some(Invalid::Unbounded(volumes)));
                 }
@@ -253,10 +258,9 @@ pub(crate) fn kernel_error(flat: &Flat, failure: &KernelError) -> Error {
         )
         .hint("use fewer volumes that overlap; in a pattern, check the count, size and spacing")
         .into(),
-        KernelError::TooFar(carrier) => too_far(flat, flat.carriers.element(*carrier)),
+        KernelError::TooFar(carrier) => too_far(flat, flat.carrier(*carrier)),
         KernelError::Kernel { carriers, what } => {
-            let named: Vec<_> =
-                carriers.iter().map(|&it| &flat.elements[flat.carriers.element(it)]).collect();
+            let named: Vec<_> = carriers.iter().map(|&it| flat.carrier(it)).collect();
             let names: Vec<&str> = named.iter().map(|it| it.name.as_str()).collect();
             let round = if names.is_empty() {
                 String::new()
@@ -276,8 +280,7 @@ pub(crate) fn kernel_error(flat: &Flat, failure: &KernelError) -> Error {
     }
 }
 
-pub(crate) fn too_far(flat: &Flat, element: ElementId) -> Error {
-    let named = &flat.elements[element];
+pub(crate) fn too_far(flat: &Flat, named: &Named) -> Error {
     let mut fault = Diagnostic::error(format!(
         "{} reaches farther from the origin than the limit of 1e15 mm",
         named.name

@@ -4,10 +4,12 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use crate::arena::Id;
+use crate::carriers::OutlineEvent;
 use crate::cells::{CellId, CellModel, ConstructId, Material, Measures};
 use crate::diagnostic::{Diagnostic, Error, counted};
 use crate::ir::{Type, WORLD};
-use crate::model::{Flat, OriginId, OriginKind, natural};
+use crate::math::Shape;
+use crate::model::{Flat, Named, OriginId, OriginKind, natural};
 use crate::solver::{Diagnosis, ElementId, Figure, Free, Problem};
 use crate::topology::Conflict;
 
@@ -46,6 +48,7 @@ pub struct Solved {
 pub(crate) enum Invalid {
     /// See the diagnosis.
     Geometry,
+    Outline(OutlineEvent),
     Unbounded(Vec<ConstructId>),
     Topology(Conflict),
     /// Its one freedom is a parameter, and at every value some of these constraints fail.
@@ -105,7 +108,14 @@ impl Solved {
             Free::Variable(variable) => self.flat.parameters[variable].name.to_string(),
             Free::Element(element) => self.flat.elements[element].name.clone(),
         };
-        self.diagnosis.free.iter().map(name).collect()
+        let is_hidden =
+            |free: &Free| matches!(*free, Free::Element(it) if self.flat.elements[it].hidden);
+        let mut names =
+            Vec::from_iter(self.diagnosis.free.iter().filter(|it| !is_hidden(it)).map(name));
+        if names.is_empty() {
+            names.extend(self.diagnosis.free.iter().map(name));
+        }
+        names
     }
 
     /// The names of a largest set of equations that can all go without adding a freedom.
@@ -119,6 +129,10 @@ impl Solved {
             Some(Invalid::Unbounded(volumes)) => {
                 volumes.iter().map(|&it| self.flat.constructs[it].name.clone()).collect()
             }
+            Some(Invalid::Outline(fault)) => super::conflict::faulty_parts(&self.flat, *fault)
+                .into_iter()
+                .map(|it| it.0)
+                .collect(),
             _ => self.names(&self.culprits().0),
         }
     }
@@ -235,8 +249,20 @@ impl Solution {
     /// Where a point or centre is, or a point of a line, plane or axis, in mm. In 2D, z is 0.
     pub fn position(&self, element: &str) -> Option<[f64; 3]> {
         let named = &self.flat.elements.as_slice()[WORLD.len()..];
-        let index = named.binary_search_by(|it| natural(&it.name, element)).ok()?;
+        let is_it = |it: &Named| !it.hidden && it.name == element;
+        // Only the declared ones are in order.
+        let declared = named.binary_search_by(|it| natural(&it.name, element)).ok();
+        let index =
+            declared.filter(|&it| is_it(&named[it])).or_else(|| named.iter().position(is_it))?;
         Some(self.figure.shapes[ElementId::new(WORLD.len() + index)].at.into())
+    }
+
+    /// The elements that the designer has named, other than the world's.
+    pub(crate) fn elements(&self) -> impl Iterator<Item = (&str, &Shape)> {
+        let all = self.flat.elements.as_slice().iter().zip(self.figure.shapes.as_slice());
+        all.skip(WORLD.len())
+            .filter(|(it, _)| !it.hidden)
+            .map(|(it, shape)| (it.name.as_str(), shape))
     }
 
     /// The number of cells that lie in some volume.

@@ -48,11 +48,8 @@ pub(super) fn happening<'a>(
             &event.carriers,
         )
     })?;
-    let names: Vec<&str> = event
-        .carriers
-        .iter()
-        .map(|&carrier| flat.elements[flat.carriers.element(carrier)].name.as_str())
-        .collect();
+    let names: Vec<&str> =
+        event.carriers.iter().map(|&carrier| flat.carrier(carrier).name.as_str()).collect();
     let (last, others) = names.split_last()?;
     let others = listed(others, "and");
     Some(match (event.kind, flat.space) {

@@ -7,7 +7,7 @@ use nalgebra::Vector3;
 
 use crate::cells::Rank;
 use crate::diagnostic::{Diagnostic, Severity, counted, listed};
-use crate::ir::{WORLD, number};
+use crate::ir::number;
 use crate::math::{Shape, Space};
 use crate::part::{Realisation, Solution, Solved, Status, Timings, contests};
 
@@ -167,10 +167,9 @@ fn values(solution: &Solution) -> Vec<(String, String)> {
 }
 
 fn elements(solution: &Solution) -> Vec<(String, String)> {
-    let named = solution.flat.elements.as_slice().iter().zip(solution.figure.shapes.as_slice());
-    named
-        .skip(WORLD.len())
-        .map(|(named, it)| (named.name.clone(), shape(it, solution.flat.space)))
+    solution
+        .elements()
+        .map(|(name, it)| (name.to_owned(), shape(it, solution.flat.space)))
         .collect()
 }
 

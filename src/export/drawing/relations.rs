@@ -112,7 +112,7 @@ impl Relations {
                     .into_iter()
                     .for_each(|it| reader.mark(flat.carriers.element(it), Ink::Conflict));
             }
-            Some(Invalid::Topology(_) | Invalid::Empty(_)) => {}
+            Some(Invalid::Outline(_) | Invalid::Topology(_) | Invalid::Empty(_)) => {}
         }
         // Where several constraints name one measure, the first of them speaks for it.
         let mut order: Vec<_> = problem.constraints.iter().collect();

@@ -164,7 +164,7 @@ impl<'a> Solid<'a> {
 
         let (flat, maker) = (&self.subject.solved.flat, self.features.maker(face, &self.material));
         let owner = maker.map(|volume| flat.constructs[volume].instance);
-        let named = |carrier| &flat.elements[flat.carriers.element(carrier)];
+        let named = |carrier| flat.carrier(carrier);
         let carriers = self.cells.carriers_of(face).iter().copied();
         let carrier = carriers.min_by_key(|&it| Some(named(it).instance) != owner);
         let normals = match carrier.map(|it| flat.carriers.surface(it, &self.subject.figure)) {
