@@ -15,6 +15,7 @@ use crate::solver::{Figure, Problem};
 
 /// A side, as a polyline in space.
 pub(crate) struct FaultStroke {
+    pub(crate) part: OutlinePart,
     pub(crate) points: Vec<Vector>,
     pub(crate) is_blamed: bool,
 }
@@ -56,6 +57,7 @@ impl Carriers {
             _ => side == blamed,
         };
         let stroke = |side: &ChainSide| FaultStroke {
+            part: side.part,
             points: polyline(side).map(|it| plane.place(origin + x * it.x + y * it.y)).collect(),
             is_blamed: fault.parts[0].is_none()
                 || fault.parts.iter().flatten().any(|&part| blames(side.part, part)),
