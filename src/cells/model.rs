@@ -74,6 +74,18 @@ impl CellModel {
         &self.complex
     }
 
+    /// The surface that each face lies on, facing either way.
+    pub(crate) fn face_surfaces(&self) -> Arena<FaceId, Surface> {
+        let (model, mut surfaces) = (&self.arrangement, Arena::default());
+        // Faces are numbered in the order of their first walls.
+        for (wall, face) in model.walls.iter().zip(&self.numbering.faces) {
+            if face.index() == surfaces.len() {
+                surfaces.push(model.surfaces.all[wall.surface].shifted(self.prepared.origin));
+            }
+        }
+        surfaces
+    }
+
     /// The carriers that give a face to the constructs that own it, in rising order.
     pub(crate) fn carriers_of(&self, face: FaceId) -> &[CarrierId] {
         &self.carriers.get_or_init(|| self.find_carriers())[face.index()]

@@ -71,6 +71,7 @@ impl<'a> Subject<'a> {
             |a: &[Named], b: &[Named]| a.iter().map(|it| &it.name).eq(b.iter().map(|it| &it.name));
         let fits = other.invalid.is_none()
             && agree(ours.elements.as_slice(), theirs.elements.as_slice())
+            && ours.carriers.len() == theirs.carriers.len()
             && agree(ours.constructs.as_slice(), theirs.constructs.as_slice());
         Some(Self { solved, ..fits.then(|| Self::new(other, 1))?.ok()? })
     }

@@ -169,3 +169,36 @@ fn a_png_marks_a_fault_even_where_it_is_hidden() {
     assert_eq!(red_points(&png(PLATE)), 0);
     assert!(red_points(&png(&PLATE.replace("depth = 6mm", "depth = 12mm"))) > 1000);
 }
+
+#[test]
+fn the_sides_and_rounds_of_an_outline_are_exact_lines_and_arcs() {
+    let source = "space 2d
+        region tab = path((0, 0), (10, 0), (20, 0), round((20, 10), 3mm), (0, 10), arc(radius: 5mm))
+            - disc(4mm, (10, 5))
+        additive(tab)";
+    let dxf = text(source, "dxf");
+    let found = entities(&dxf, &["10", "20", "40", "50", "51"]);
+    let of_kind =
+        |kind: &str| Vec::from_iter(found.iter().filter(|it| it.0 == kind).map(|it| &it.1[..]));
+    assert_eq!(of_kind("ARC"), [[0.0, 5.0, 5.0, 90.0, 270.0], [17.0, 7.0, 3.0, 0.0, 90.0]]);
+    assert_eq!(of_kind("CIRCLE"), [[10.0, 5.0, 2.0]]);
+    assert_eq!(of_kind("LINE").len(), 3);
+    let svg = text(source, "svg");
+    assert!(["A5 5 ", "A3 3 ", "A2 2 "].iter().all(|arc| svg.contains(arc)), "{svg}");
+}
+
+#[test]
+fn the_faulty_sides_and_corners_of_an_outline_are_named_in_red() {
+    for (corners, sound, blamed) in [
+        ("(0, 0), up: (9, 9), (9, 0), down: (0, 9)", 1, &["s.down", "s.up"][..]),
+        ("(0, 0), (9, 0), arc(radius: 1mm), far: (9, 9)", 1, &["s.far"]),
+        ("(0, 0), (9, 0), tip: round((9, 9), -1mm)", 1, &["s.tip.corner"]),
+    ] {
+        let svg = text(&format!("space 2d\nregion s = path({corners})\nadditive(s)"), "svg");
+        let mut names = labels(&svg, "conflict");
+        names.sort_unstable();
+        assert_eq!((strokes(&svg, "sketch"), &names[..]), (sound, blamed), "{corners}");
+        let solid = format!("let s = path({corners})\nvolume v = revolve(s, xy)\nadditive(v)");
+        assert!(red_points(&png(&solid)) > 100, "{corners}");
+    }
+}

@@ -98,6 +98,7 @@ export type Stroke = { ink: Ink; text: string } & (
   | { form: "round"; at: Vector; radius: number }
   | { form: "plane"; at: Vector; sides: [Vector, Vector] }
   | { form: "cylinder"; at: Vector; half: Vector; radius: number }
+  | { form: "side"; at: Vector; points: Vector[] }
   | { form: "span"; at: Vector; run: Vector; bar: boolean; reference: boolean }
   | { form: "angle"; at: Vector; legs: [Vector, Vector]; bounded: boolean; reference: boolean }
 );

@@ -92,6 +92,8 @@ class Drafter {
         return this.#plane(stroke, ink);
       case "cylinder":
         return this.#cylinder(stroke, ink);
+      case "side":
+        return this.#side(stroke, ink);
       case "span":
         return this.#span(stroke, ink);
       case "angle":
@@ -193,6 +195,14 @@ class Drafter {
       this.#trace(penOf(ink), ink, this.#arc(plus(at, half, side), u, cross(axis, u)));
       return beside(from, to, [0.15, 0.85]);
     });
+  }
+
+  /** @type {(stroke: Stroke & { form: "side" }, ink: Ink) => Place[]} */
+  #side({ at, points, text }, ink) {
+    const pixels = this.#seen(points.map((point) => plus(at, point)));
+    this.#trace(ink === "conflict" ? "heavy" : "medium", ink, pixels);
+    const middle = Math.floor(pixels.length / 2);
+    return text ? beside(pixels[middle - 1], pixels[middle], [0.3, 0.7, 0.5]) : [];
   }
 
   /** @type {(stroke: Stroke & { form: "span" }, ink: Ink) => Place[]} */

@@ -145,8 +145,11 @@ fn crossings(
         let zone_pair = run[run.len() / 2];
         let [a, b] = zone_pair.surfaces.map(|surface| &surfaces.all[surface]);
         let curves = intersect(a, b, tolerance).curves.len();
-        let [a, b] = zone_pair.zones.map(|zone| zones.all[zone].bounds);
-        zones.overlapping(&a.common(&b), |_| count += curves);
+        let [a, b] = zone_pair.zones.map(|zone| &zones.all[zone]);
+        zones.overlapping(&a.bounds.common(&b.bounds), |other| {
+            let is_apart = [a, b].iter().any(|it| it.is_apart_from(&zones.all[other], surfaces));
+            count += if is_apart { 0 } else { curves };
+        });
     }
     count as f64 * stride as f64
 }

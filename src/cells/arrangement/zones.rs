@@ -25,7 +25,7 @@ pub(super) struct Zone {
 
 impl Zone {
     /// Whether the two are stretches of one chain that do not adjoin, and so cannot meet.
-    fn is_apart_from(&self, other: &Self, surfaces: &Surfaces) -> bool {
+    pub(crate) fn is_apart_from(&self, other: &Self, surfaces: &Surfaces) -> bool {
         let (Some((profile, a)), Some((theirs, b))) = (self.stretch, other.stretch) else {
             return false;
         };

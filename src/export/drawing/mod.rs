@@ -6,6 +6,7 @@
 mod caption;
 mod depth;
 mod dimensions;
+mod faulty;
 pub(super) mod font;
 mod labels;
 mod marks;
@@ -15,6 +16,7 @@ mod shading;
 mod sketch;
 mod strokes;
 
+use faulty::FaultyOutline;
 pub(super) use marks::*;
 pub(super) use page::Page;
 use page::{Camera, PageBox};
@@ -48,6 +50,9 @@ pub(super) fn outline(subject: &Subject) -> Result<Drawing, Error> {
 
 /// The material or the sketch, with a caption, and with what is free or at fault marked.
 pub(super) fn picture(subject: &Subject) -> Result<Drawing, Error> {
+    if let Some(outline) = FaultyOutline::new(subject.solved) {
+        return Ok(picture_of_outline(subject, outline));
+    }
     let space = subject.solved.flat.space;
     let camera = camera(subject);
     let (brep, faults) = (subject.brep().ok(), subject.faults());
@@ -86,6 +91,17 @@ pub(super) fn picture(subject: &Subject) -> Result<Drawing, Error> {
     caption.draw(&page, &mut marks);
     marks.sort_by_key(Mark::layer);
     Ok(Drawing { title: subject.name(), page, true_size: false, backdrop, marks })
+}
+
+fn picture_of_outline(subject: &Subject, outline: FaultyOutline) -> Drawing {
+    let (camera, caption) = (outline.camera(), caption::Caption::new(subject));
+    let (mut frame, mut marks) = (PageBox::of_paths(camera, std::iter::empty()), Vec::new());
+    outline.widen(camera, &mut frame);
+    let page = Page::screen(camera, frame, caption.height());
+    outline.draw(&page, &mut marks);
+    caption.draw(&page, &mut marks);
+    marks.sort_by_key(Mark::layer);
+    Drawing { title: subject.name(), page, true_size: false, backdrop: None, marks }
 }
 
 fn camera(subject: &Subject) -> Camera {

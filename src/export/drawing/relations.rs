@@ -110,7 +110,8 @@ impl Relations {
             Some(Invalid::Unbounded(volumes)) => {
                 carriers(&flat.scene, volumes)
                     .into_iter()
-                    .for_each(|it| reader.mark(flat.carriers.element(it), Ink::Conflict));
+                    .filter_map(|it| flat.element_of(it))
+                    .for_each(|it| reader.mark(it, Ink::Conflict));
             }
             Some(Invalid::Outline(_) | Invalid::Topology(_) | Invalid::Empty(_)) => {}
         }
@@ -219,7 +220,7 @@ fn gather(
     }
 }
 
-/// Those that the constructs are made from.
+/// Those that the constructs are made from, but for the sides of profiles.
 fn carriers(scene: &Scene, constructs: &[ConstructId]) -> Vec<CarrierId> {
     let mut waiting: Vec<_> = constructs.iter().map(|&it| scene.constructs[it].set).collect();
     let (mut seen, mut found) = (FxHashSet::default(), Vec::new());
@@ -230,9 +231,7 @@ fn carriers(scene: &Scene, constructs: &[ConstructId]) -> Vec<CarrierId> {
                 found.push(*it);
             }
             Set::Construct(construct) => waiting.push(scene.constructs[*construct].set),
-            Set::Chain(_, side) => found.extend(side),
-            Set::SideFace(.., side) => found.push(*side),
-            Set::Profile(_) => {}
+            Set::Profile(_) | Set::Chain(..) | Set::SideFace(..) => {}
             Set::Not(set) => waiting.push(*set),
             Set::All(parts) | Set::Any(parts) => waiting.extend(parts),
         }

@@ -147,11 +147,16 @@ impl ShadedView<'_> {
 
     /// Adds the lines along which curved faces turn from the viewer.
     fn silhouettes(&self, mesh: &Mesh, faces: &[&BrepFace], pieces: &mut Vec<PenMove>) {
-        // Those of a hollow face are always hidden by the material round it.
-        let is_convex = |face: &BrepFace| face.outward && !face.surface.is_flat();
-        for (triangle, face) in mesh.triangles.iter().zip(faces).filter(|(_, it)| is_convex(it)) {
-            let corners = triangle.map(|corner| {
-                let point = mesh.points[corner as usize];
+        // Those of a hollow face are hidden by the material round it, unless it is saddle-shaped.
+        let may_show =
+            |face: &BrepFace| face.surface.is_tube() || face.outward && !face.surface.is_flat();
+        for (triangle, face) in mesh.triangles.iter().zip(faces).filter(|(_, it)| may_show(it)) {
+            let points = triangle.map(|corner| mesh.points[corner as usize]);
+            let middle = points.iter().sum::<Vector>() / 3.0;
+            // A tip has no normal, so each triangle there takes that of its own side.
+            let inset = if face.surface.is_elementary() { 0.0 } else { 1e-4 };
+            let corners = points.map(|point| {
+                let point = point + (middle - point) * inset;
                 (point, normal(face, point).dot(&self.page.camera.back))
             });
             let mut ends = (0..3).filter_map(|i| {

@@ -49,6 +49,7 @@ impl<'a> SketchView<'a> {
         let (relations, shapes) = (Relations::new(subject.solved), &subject.figure.shapes);
         let has_volumes = crate::export::format::has_volumes(&subject.solved.flat);
         let is_shown = |&id: &ElementId| match relations.elements[id] {
+            _ if subject.solved.flat.elements[id].hidden => false,
             standing if id.is_world() => standing.used && !(has_volumes && over_part),
             _ if !(has_volumes && over_part) || shapes[id].kind == Kind::Point => true,
             standing => standing.ink != Ink::SketchView,

@@ -2,11 +2,12 @@
 
 use serde::{Serialize, Serializer};
 
-use super::Ink;
 use super::dimensions::AngleLegs;
+use super::faulty::{DrawnSide, FaultyOutline};
 use super::page::Camera;
 use super::relations::{DrawnDimension, Relations};
 use super::sketch::{SketchView, across, foot};
+use super::Ink;
 use crate::export::subject::Subject;
 use crate::math::Kind;
 use crate::math::vector::Vector;
@@ -45,6 +46,10 @@ enum StrokeShape {
         half: [f64; 3],
         radius: f64,
     },
+    /// A side of an outline.
+    Side {
+        points: Vec<[f64; 3]>,
+    },
     /// A distance: a bar if it holds two points apart.
     Span {
         run: [f64; 3],
@@ -65,10 +70,19 @@ fn by_name<S: Serializer>(ink: &Ink, serializer: S) -> Result<S::Ok, S::Error> {
 
 /// `over_part` is as for [`SketchView::new`].
 pub(in crate::export) fn strokes(subject: &Subject, over_part: bool) -> Vec<Stroke> {
+    if let Some(outline) = FaultyOutline::new(subject.solved) {
+        return outline.sides.into_iter().map(side_stroke).collect();
+    }
     let sketch = SketchView::new(subject, Camera::flat(), over_part);
     let measures = sketch.relations.dimensions.iter().filter(|&(&it, _)| sketch.shows(it));
     let measures = measures.filter_map(|(&it, dimension)| sketch.measure_stroke(it, dimension));
     sketch.shown.iter().map(|&it| sketch.element_stroke(it)).chain(measures).collect()
+}
+
+fn side_stroke(DrawnSide { points, ink, name }: DrawnSide) -> Stroke {
+    let at = points[0];
+    let points = points.iter().map(|point| (point - at).into()).collect();
+    Stroke { ink, text: name, at: at.into(), form: StrokeShape::Side { points } }
 }
 
 /// The elements that a conflict of the geometry names, in rising order.
@@ -88,6 +102,10 @@ impl Stroke {
             StrokeShape::Round { radius } => Vector::new(1.0, 1.0, f64::from(!is_flat)) * radius,
             StrokeShape::Plane { sides } => sides.iter().map(|&it| Vector::from(it).abs()).sum(),
             StrokeShape::Cylinder { half, radius } => Vector::from(half).abs().add_scalar(radius),
+            StrokeShape::Side { ref points } => {
+                let points = points.iter().map(|&point| at + Vector::from(point));
+                return points.fold([at; 2], |[lo, hi], point| [lo.inf(&point), hi.sup(&point)]);
+            }
             StrokeShape::Span { run, .. } => return [at, at + Vector::from(run)],
         };
         [at - reach, at + reach]

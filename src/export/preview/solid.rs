@@ -8,10 +8,12 @@ use serde::Serialize;
 use super::faults::faulty_faces;
 use super::features::Features;
 use super::{Preview, Vector};
+use crate::arena::Arena;
 use crate::cells::{CellId, CellModel, EdgeCurve, FaceId, KernelError, Material, Mesh};
 use crate::diagnostic::Error;
 use crate::export::subject::Subject;
 use crate::part::kernel_error;
+use crate::surface::Surface;
 
 /// A curve's extent is taken from this many steps along it.
 const EXTENT_STEPS: u8 = 16;
@@ -39,6 +41,7 @@ pub(super) struct Solid<'a> {
     subject: &'a Subject<'a>,
     cells: &'a CellModel,
     features: Features<'a>,
+    surfaces: Arena<FaceId, Surface>,
     material: Material,
     faults: Vec<FaceId>,
     /// Drawn by their edges alone: without material, every face.
@@ -64,6 +67,7 @@ impl<'a> Solid<'a> {
             subject,
             cells,
             features,
+            surfaces: cells.face_surfaces(),
             material,
             faults: faulty_faces(subject, cells),
             wires,
@@ -164,16 +168,23 @@ impl<'a> Solid<'a> {
 
         let (flat, maker) = (&self.subject.solved.flat, self.features.maker(face, &self.material));
         let owner = maker.map(|volume| flat.constructs[volume].instance);
-        let named = |carrier| flat.carrier(carrier);
         let carriers = self.cells.carriers_of(face).iter().copied();
-        let carrier = carriers.min_by_key(|&it| Some(named(it).instance) != owner);
-        let normals = match carrier.map(|it| flat.carriers.surface(it, &self.subject.figure)) {
-            Some(surface) if surface.is_flat() => vec![surface.axis],
-            Some(surface) => points.iter().map(|&point| surface.normal(point)).collect(),
-            None => vec![Vector::z()],
+        let carrier = carriers.min_by_key(|&it| Some(flat.carrier(it).instance) != owner);
+        let surface = &self.surfaces[face];
+        let normal = |&point: &Vector| {
+            let is_tip = surface
+                .tips()
+                .into_iter()
+                .any(|tip| (tip - point).norm() <= sampling.tolerance / 100.0);
+            if is_tip { surface.axis } else { surface.normal(point) }
+        };
+        let normals = if surface.is_flat() {
+            vec![surface.axis]
+        } else {
+            points.iter().map(normal).collect()
         };
         Face {
-            name: carrier.map_or_else(String::new, |it| named(it).name.clone()),
+            name: carrier.map_or_else(String::new, |it| flat.carrier(it).name.clone()),
             feature: maker.map_or(0, |volume| self.features.index(volume)),
             points: sampling.flattened(points),
             normals: Sampling { origin: Vector::zeros(), ..sampling }.flattened(normals),
