@@ -13,6 +13,9 @@ use crate::math::bounds::{Bounds, BoxIndex};
 /// More zones than this overlap only in a model whose cells would not fit in memory.
 const MOST_ZONE_PAIRS: usize = 20_000_000;
 
+/// With more sides than this, it pays to pair a chain's stretches by their order.
+const LONG_CHAIN: usize = 32;
+
 id!(ZoneId);
 
 /// A box within which a surface may have faces. Constructs that are built on each other share one.
@@ -80,22 +83,50 @@ impl Zones {
     /// The pairs of zones, on different surfaces, that may meet.
     pub(crate) fn zone_pairs(&self, surfaces: &Surfaces) -> Result<Vec<ZonePair>, BuildError> {
         let mut zone_pairs = Vec::with_capacity(4 * self.all.len());
-        for (id, zone) in self.all.iter() {
+        // The boxes of a long chain may all overlap, so its stretches are found and never search.
+        let longest = surfaces.chains.iter().map(|(id, it)| (it.stretches.len(), id)).max();
+        let longest = longest.filter(|it| it.0 > LONG_CHAIN);
+        let place_in_longest = |zone: &Zone| {
+            let (profile, index) = zone.stretch?;
+            (profile == longest?.1).then_some(index as usize)
+        };
+        for (id, zone) in self.all.iter().filter(|(_, zone)| place_in_longest(zone).is_none()) {
             interrupt::check()?;
             self.overlapping(&zone.bounds, |other| {
-                let pair = [zone.surface, self.all[other].surface];
-                let common = || zone.bounds.common(&self.all[other].bounds);
-                if pair[0] < pair[1]
-                    && !zone.is_apart_from(&self.all[other], surfaces)
-                    && pair.iter().all(|&s| surfaces.all[s].may_meet(&common()))
-                {
-                    zone_pairs.push(ZonePair { surfaces: pair, zones: [id, other] });
+                let theirs = &self.all[other];
+                if zone.surface < theirs.surface || place_in_longest(theirs).is_some() {
+                    zone_pairs.extend(self.pair([id, other], surfaces));
                 }
             });
             if zone_pairs.len() > MOST_ZONE_PAIRS {
                 return Err(BuildError::Crowded);
             }
         }
+        if let Some((count, _)) = longest {
+            let placed = self.all.iter().filter_map(|(id, it)| Some((place_in_longest(it)?, id)));
+            let along = Lists::group(count, placed);
+            for index in 0..count {
+                for &id in &along[index] {
+                    let next = along[(index + 1) % count].iter();
+                    zone_pairs.extend(next.filter_map(|&other| self.pair([id, other], surfaces)));
+                }
+            }
+        }
         Ok(zone_pairs)
+    }
+
+    /// `None` if the two cannot meet.
+    #[inline]
+    fn pair(&self, mut zones: [ZoneId; 2], surfaces: &Surfaces) -> Option<ZonePair> {
+        if self.all[zones[0]].surface > self.all[zones[1]].surface {
+            zones.reverse();
+        }
+        let [a, b] = zones.map(|zone| &self.all[zone]);
+        let (pair, common) = ([a.surface, b.surface], a.bounds.common(&b.bounds));
+        let may_meet = a.surface != b.surface
+            && !a.is_apart_from(b, surfaces)
+            && !common.is_empty()
+            && pair.iter().all(|&surface| surfaces.all[surface].may_meet(&common));
+        may_meet.then_some(ZonePair { surfaces: pair, zones })
     }
 }

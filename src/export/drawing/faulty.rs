@@ -78,7 +78,8 @@ impl FaultyOutline {
             }
             marks.push(Mark::stroke(ink, Pen::Heavy, pieces));
         }
-        marks.extend((!sound.is_empty()).then(|| Mark::stroke(Ink::SketchView, Pen::Medium, sound)));
+        marks
+            .extend((!sound.is_empty()).then(|| Mark::stroke(Ink::SketchView, Pen::Medium, sound)));
         labels::place(labels, page, marks);
     }
 }

@@ -2,12 +2,12 @@
 
 use serde::{Serialize, Serializer};
 
+use super::Ink;
 use super::dimensions::AngleLegs;
 use super::faulty::{DrawnSide, FaultyOutline};
 use super::page::Camera;
 use super::relations::{DrawnDimension, Relations};
 use super::sketch::{SketchView, across, foot};
-use super::Ink;
 use crate::export::subject::Subject;
 use crate::math::Kind;
 use crate::math::vector::Vector;

@@ -18,18 +18,17 @@ pub(super) fn faulty_faces(subject: &Subject, cells: &CellModel) -> Vec<FaceId> 
     let elements = in_conflict(solved);
     let owners = solved.culprits().0.into_iter().map(|it| flat.origins[it].instance);
     let owners: Vec<InstanceId> = owners.filter(|&it| it != InstanceId::MODEL).collect();
-    let is_blamed =
-        |&carrier: &CarrierId| match (&solved.invalid, flat.carriers.source(carrier)) {
-            (Some(Invalid::Outline(fault)), CarrierSource::Part(profile, part)) => {
-                flat.carriers.outline_of(profile) == fault.outline
-                    && (fault.parts == [None; 2] || fault.parts.contains(&Some(part)))
-            }
-            (Some(Invalid::Outline(_)), _) => false,
-            _ if elements.is_empty() => {
-                flat.ancestors(flat.carrier(carrier).instance).any(|it| owners.contains(&it))
-            }
-            _ => flat.element_of(carrier).is_some_and(|it| elements.binary_search(&it).is_ok()),
-        };
+    let is_blamed = |&carrier: &CarrierId| match (&solved.invalid, flat.carriers.source(carrier)) {
+        (Some(Invalid::Outline(fault)), CarrierSource::Part(profile, part)) => {
+            flat.carriers.outline_of(profile) == fault.outline
+                && (fault.parts == [None; 2] || fault.parts.contains(&Some(part)))
+        }
+        (Some(Invalid::Outline(_)), _) => false,
+        _ if elements.is_empty() => {
+            flat.ancestors(flat.carrier(carrier).instance).any(|it| owners.contains(&it))
+        }
+        _ => flat.element_of(carrier).is_some_and(|it| elements.binary_search(&it).is_ok()),
+    };
     let faces = cells.complex().faces.ids();
     faces.filter(|&face| cells.carriers_of(face).iter().any(is_blamed)).collect()
 }
