@@ -15,7 +15,7 @@ pub(crate) enum OutlineEventKind {
     /// A round's radius or a chamfer's size reaches zero.
     BlendSize,
     NoArea,
-    /// The ends of a side meet. This is never a fault, nor are the next four.
+    /// The ends of a side meet. This is never a fault, nor are the next five.
     NoLength,
     /// An arc has no bend.
     FlatArc,
@@ -25,6 +25,8 @@ pub(crate) enum OutlineEventKind {
     HullContact,
     /// A side that is turned about an axis is parallel or square to it, or has its centre on it.
     Aligned,
+    /// Such a side, or the circle of one, reaches the axis.
+    OnAxis,
     /// An arc's radius is half its chord.
     ShortRadius,
     /// An arc's ends are at two distances from its centre.
@@ -53,7 +55,7 @@ pub(crate) struct OutlineEvent {
 
 use OutlineEventKind::*;
 
-const KINDS: [OutlineEventKind; 22] = [
+const KINDS: [OutlineEventKind; 23] = [
     Undefined,
     Diameter,
     Length,
@@ -67,6 +69,7 @@ const KINDS: [OutlineEventKind; 22] = [
     NoTurn,
     HullContact,
     Aligned,
+    OnAxis,
     ShortRadius,
     OffCentre,
     Unjoined,
@@ -130,8 +133,8 @@ impl OutlineEvent {
             LargeRound => format!("{a} is too large: no such arc is tangent to both its sides"),
             UsedUp => format!("rounds and chamfers need more than all of {a}"),
             Touch => format!("{a} and {b} cross or touch"),
-            FewSides | NoArea | NoLength | FlatArc | NoTurn | HullContact | Aligned | Unjoined
-            | Undetermined | DoublesBack | BentChamfer => self.reason(outline, name),
+            FewSides | NoArea | NoLength | FlatArc | NoTurn | HullContact | Aligned | OnAxis
+            | Unjoined | Undetermined | DoublesBack | BentChamfer => self.reason(outline, name),
         }
     }
 
@@ -152,6 +155,7 @@ impl OutlineEvent {
             NoTurn => format!("{a} is in line with {b}"),
             HullContact => format!("{a} just reaches the boundary of {outline}"),
             Aligned => format!("{a} lines up with the axis that it is turned about"),
+            OnAxis => format!("{a} reaches the axis that it is turned about"),
             ShortRadius => format!("{a} is half a circle"),
             OffCentre => format!("the ends of {a} are equally far from its centre"),
             Unjoined => format!("{a} cannot join its ends: no one arc does as it says"),

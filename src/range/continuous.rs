@@ -201,7 +201,10 @@ impl Reporter<'_> {
 
     fn critical(&self, candidate: usize) -> Result<Critical, Interrupted> {
         let lacks_figure = |position: &usize| {
-            matches!(self.obstacle(*position), Some(Obstacle::NoFigure(_) | Obstacle::Unbuilt(_)))
+            matches!(
+                self.obstacle(*position),
+                Some(Obstacle::NoFigure(_) | Obstacle::Outline(_) | Obstacle::Unbuilt(_))
+            )
         };
         let is_free =
             |position: &usize| matches!(self.obstacle(*position), Some(Obstacle::Free(_)));

@@ -174,7 +174,12 @@ impl SolvedValue {
             obstacle: validity.obstacle.as_ref().map(words),
             has_figure: !matches!(
                 validity.obstacle,
-                Some(Obstacle::NoFigure(_) | Obstacle::Unbuilt(_) | Obstacle::Free(_))
+                Some(
+                    Obstacle::NoFigure(_)
+                        | Obstacle::Outline(_)
+                        | Obstacle::Unbuilt(_)
+                        | Obstacle::Free(_)
+                )
             ),
             unknown: if let Some(Obstacle::Unknown(because)) = &validity.obstacle {
                 Some(because.clone())

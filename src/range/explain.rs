@@ -6,6 +6,7 @@ use super::classify::{Jump, Validity, closure, named};
 use super::events::{Contact, Event, EventKind};
 use super::parametric::{ANGLE_ENDS, ModelInstance, Obstacle, ParametricModel, STRUCTURE_TAG};
 use super::zeros::Endpoint;
+use crate::carriers::OutlineEvent;
 use crate::cells::{CarrierId, ConstructId};
 use crate::diagnostic::{self, Error, counted, listed};
 use crate::math::{Kind, Space};
@@ -31,10 +32,10 @@ pub(super) fn happening<'a>(
 ) -> Option<String> {
     let blamed: Vec<CarrierId> = match obstacle {
         Some((flat, Obstacle::Rules(rules, _))) => {
-            closure(&flat.scene, rules.iter().flat_map(|&rule| named(&flat.topology.rules[rule]))).2
+            closure(flat, rules.iter().flat_map(|&rule| named(&flat.topology.rules[rule]))).carriers
         }
         Some((flat, Obstacle::Unbounded(volumes))) => {
-            closure(&flat.scene, volumes.iter().copied()).2
+            closure(flat, volumes.iter().copied()).carriers
         }
         _ => Vec::new(),
     };
@@ -55,6 +56,7 @@ pub(super) fn happening<'a>(
     Some(match (event.kind, flat.space) {
         (EventKind::Contact(Contact::Coincident), _) => format!("{others} meets {last}"),
         (EventKind::Contact(Contact::Tangent), _) => format!("{others} is tangent to {last}"),
+        (EventKind::Contact(Contact::Tip), _) => format!("the tip of {others} meets {last}"),
         (EventKind::Contact(Contact::Parallel), _) => format!("{others} turns parallel to {last}"),
         (EventKind::Corner, _) | (_, Space::Two) => format!("the corner of {others} meets {last}"),
         (EventKind::Lie, _) => format!("the edge between {others} lies on {last}"),
@@ -84,6 +86,7 @@ pub(super) fn limit(flat: &Flat, obstacle: &Obstacle, happens: Option<&str>) -> 
         Obstacle::Unbuilt(message) => format!("the model cannot be built: {message}"),
         Obstacle::NoFigure(Some(diagnosis)) => conflict(flat, diagnosis, happens),
         Obstacle::NoFigure(None) => after("the geometry has no solution".to_owned()),
+        &Obstacle::Outline(fault) => outline_reason(flat, fault),
         Obstacle::Free(diagnosis) => after(format!("{} can move freely", free(flat, diagnosis))),
         Obstacle::Unbounded(volumes) => {
             let names =
@@ -134,6 +137,7 @@ pub(super) fn obstacle(flat: &Flat, obstacle: &Obstacle) -> String {
         }
         Obstacle::Rules(rules, _) => rules.iter().map(|&rule| flat.rules[rule]).collect(),
         Obstacle::Unknown(because) => return because.clone(),
+        &Obstacle::Outline(fault) => return flat.outline_fault(fault),
         _ => Vec::new(),
     };
     let names = name_list(origins.iter().map(|&origin| flat.constraint_name(origin)).collect());
@@ -150,6 +154,9 @@ pub(super) fn degeneracy(instance: &ModelInstance, endpoint: Endpoint) -> Option
     let Some(tag) = endpoint.tag.filter(|&tag| tag != STRUCTURE_TAG) else {
         return endpoint.fold.then(|| "two solutions meet and vanish".to_owned());
     };
+    if let Some(event) = OutlineEvent::of(tag) {
+        return Some(outline_reason(flat, event));
+    }
     let event = instance.solver.event(tag);
     let names: Vec<String> =
         event.elements.iter().map(|&it| flat.elements[it].name.clone()).collect();
@@ -172,6 +179,11 @@ pub(super) fn degeneracy(instance: &ModelInstance, endpoint: Endpoint) -> Option
         (Degeneracy::Prototype, _) => format!("the intended place for {} changes sides", first?),
         (Degeneracy::Surplus | Degeneracy::Inequality | Degeneracy::Undefined, _) => return None,
     })
+}
+
+fn outline_reason(flat: &Flat, event: OutlineEvent) -> String {
+    let names = &flat.outlines[event.outline];
+    event.reason(&names.named.name, |part| names.part(part))
 }
 
 /// The names of what can still move.
@@ -303,7 +315,12 @@ pub(super) fn refuse_if_free<'a>(
             Some(Obstacle::Free(diagnosis)) => {
                 found = found.or(Some((&validity.structure.flat, diagnosis)))
             }
-            Some(Obstacle::NoFigure(_) | Obstacle::Unbuilt(_) | Obstacle::Unknown(_)) => {}
+            Some(
+                Obstacle::NoFigure(_)
+                | Obstacle::Outline(_)
+                | Obstacle::Unbuilt(_)
+                | Obstacle::Unknown(_),
+            ) => {}
             _ => return Ok(()),
         }
     }

@@ -17,6 +17,10 @@ pub(super) const BLURRED: &str = "rounding hides just where the geometry changes
 pub(super) const UNPROVEN: &str = "the solver cannot prove that it has found every solution";
 pub(super) const LOST: &str = "iteration loses the solution, though it meets no other";
 pub(super) const OVER_BUDGET: &str = "it takes more than a few solves: run `fam range`";
+pub(super) const FREE_CURVES: &str =
+    "three faces may meet here whose curves on a cone or torus have no formula to follow";
+pub(super) const FREE_ENDS: &str = "the ends of a trail are not followed";
+pub(super) const TOO_MANY_SIDES: &str = "a path has too many sides to tell where two come to touch";
 pub(super) const RETURNING: &str = "a solution may come back between the values that were tried";
 
 /// Values among which an end or a critical value may be missed.

@@ -11,6 +11,8 @@ use crate::math::vector::Vector;
 pub(crate) enum Contact {
     Coincident,
     Tangent,
+    /// The tip of one is on the other.
+    Tip,
     Parallel,
 }
 
@@ -37,7 +39,7 @@ impl Locus {
 }
 
 /// `usual` is the case that the pair is in at the values round about.
-pub(crate) fn contact(
+pub(super) fn contact(
     pair @ [a, b]: &[Surface; 2],
     usual: PairCase,
     tolerance: Tolerance,

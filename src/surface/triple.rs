@@ -6,14 +6,14 @@ use std::f64::consts::TAU;
 use smallvec::{SmallVec, smallvec};
 
 use super::contact::Location;
+use super::curve::Curve;
 use super::intersection::Locus;
 use super::level::{Harmonics, Profile};
 use super::meridian::Surface;
-use super::pair::Meeting;
 use crate::math::bracket;
 use crate::math::extrema::{Extrema, extrema};
-use crate::math::tolerance::Tolerance;
-use crate::math::vector::Vector;
+use crate::math::tolerance::{self, Tolerance};
+use crate::math::vector::{Vector, across};
 
 /// One curve or point of two surfaces, with its weight, and the surface that cuts it.
 pub(crate) struct Triple {
@@ -45,13 +45,43 @@ fn amplitude([cos, sin]: [f64; 2]) -> f64 {
     cos.hypot(sin)
 }
 
+/// Along a line, the polynomial that vanishes on a cone and on its other nappe.
+fn along_cone(cone: &Surface, at: Vector, along: Vector) -> Profile {
+    let (from, [out, up]) = (at - cone.origin, cone.slope());
+    let [aside, step] = [from, along].map(|it| across(it, cone.axis) * out);
+    let (width, taper) = (cone.radius() - up * cone.axis.dot(&from), -up * cone.axis.dot(&along));
+    let (slant, half_rate) =
+        (step.norm_squared() - taper * taper, aside.dot(&step) - width * taper);
+    if slant.abs() <= tolerance::LEVEL {
+        return Profile::Linear {
+            level: aside.norm_squared() - width * width,
+            rate: 2.0 * half_rate,
+        };
+    }
+    let discriminant =
+        (aside * taper - step * width).norm_squared() - aside.cross(&step).norm_squared();
+    Profile::Quadratic { middle: -half_rate / slant, discriminant, slant }
+}
+
 impl Triple {
-    /// The first two meet in this way, and `index` chooses among its curves and points.
     #[inline]
-    pub(crate) fn new([a, b, surface]: &[Surface; 3], meeting: Meeting, index: usize) -> Self {
-        let (locus, weight) = meeting.locus(a, b, index);
+    pub(super) fn new(mut locus: Locus, weight: f64, surface: &Surface) -> Self {
+        if let Locus::Curve(Curve::Line { at, along }) = locus
+            && !surface.is_elementary()
+        {
+            let at = at + along * along.dot(&(surface.origin - at));
+            // To and fro along the part of it that can reach a torus, a line is a closed curve.
+            let major = along * (1.5 * (surface.spine().abs() + surface.radius()));
+            locus = Locus::Curve(match surface.is_closed() {
+                true => Curve::Conic { centre: at, major, minor: Vector::zeros() },
+                false => Curve::Line { at, along },
+            });
+        }
         let profile = match &locus {
             Locus::Point(at) => Profile::Linear { level: surface.level(*at, 1.0), rate: 0.0 },
+            &Locus::Curve(Curve::Line { at, along }) if !surface.is_elementary() => {
+                along_cone(surface, at, along)
+            }
             Locus::Curve(curve) => surface.profile(curve),
         };
         Self { locus, weight, surface: *surface, profile }
@@ -73,7 +103,9 @@ impl Triple {
         let slight = tolerance.length * self.surface.steepness();
         match &self.profile {
             Profile::Linear { rate, .. } => rate.abs() <= tolerance.angle,
-            Profile::Quadratic { slant, .. } => slant.sqrt() <= tolerance.angle,
+            Profile::Quadratic { slant, .. } => {
+                self.surface.is_elementary() && slant.sqrt() <= tolerance.angle
+            }
             Profile::Harmonic(terms) => amplitude(terms.first) + amplitude(terms.second) <= slight,
             Profile::General => {
                 let first = self.level_at(0.0);
@@ -136,7 +168,7 @@ impl TripleCase {
             |triple: &Triple| triple.surface.distance(triple.nearest()).abs() <= length;
         if samples.iter().all(|triple| triple.is_level(tolerance)) {
             Self::Level
-        } else if let Profile::Linear { .. } = samples[0].profile {
+        } else if samples.iter().all(|it| matches!(it.profile, Profile::Linear { .. })) {
             Self::Once
         } else if samples.iter().all(|triple| triple.is_simple(length)) {
             Self::Twice { tangent: samples.iter().all(is_tangent) }
@@ -158,6 +190,8 @@ impl TripleCase {
         match (self, &triple.profile) {
             (Self::Once, Profile::Linear { rate, .. }) => smallvec![rate * weight],
             (Self::Twice { tangent }, &Profile::Quadratic { discriminant, slant, .. }) => {
+                let weighted =
+                    if triple.surface.is_elementary() { weighted } else { weight * weight };
                 smallvec![weighted * if tangent { slant } else { discriminant }]
             }
             (Self::Twice { tangent }, Profile::Harmonic(Harmonics { mean, first: [a, b], .. })) => {
@@ -214,7 +248,12 @@ impl TripleCase {
         tolerance: Tolerance,
     ) -> SmallVec<[Location; 2]> {
         let on = |point: &Vector| triple.surface.distance(*point).abs() <= tolerance.length;
-        if triple.is_level(tolerance) {
+        if let Locus::Curve(Curve::Line { .. }) = triple.locus
+            && !triple.surface.is_elementary()
+            && [-1.0, 0.0, 1.0].iter().all(|t| on(&triple.point(t * 0.1 * triple.surface.radius())))
+        {
+            return smallvec![triple.locus.location()];
+        } else if triple.is_level(tolerance) {
             let location = triple.locus.location();
             if on(&triple.point(0.0)) {
                 return smallvec![location];

@@ -9,7 +9,7 @@ use crate::ir::Type;
 use crate::range::events::{self, Event, Events, MovingScene};
 use crate::range::parametric::ParametricModel;
 use crate::range::partition::{Partition, Segment};
-use crate::range::uncertainty::{CROWDED, TOO_FAR, UNRESOLVED, Uncertainty};
+use crate::range::uncertainty::{CROWDED, TOO_FAR, Uncertainty};
 use crate::range::zeros::{ClosedInterval, ValueScale, Zero};
 
 /// This many pairs of bodies may always overlap before an interval is given up as crowded: enough
@@ -86,10 +86,8 @@ impl<'a> CandidateList<'a> {
             whole,
         };
         let mut crowds = Vec::new();
-        for (index, events) in events.into_iter().enumerate() {
-            all.unsure.extend(
-                events.unsure.iter().map(|&interval| Uncertainty::new(interval, UNRESOLVED)),
-            );
+        for (index, mut events) in events.into_iter().enumerate() {
+            all.unsure.append(&mut events.unsure);
             if all.moving_scenes[index].iter().any(MovingScene::is_slow) {
                 let tails = segments[index].scale.beyond_horizon(segments[index].interval());
                 all.unsure.extend(tails.map(|tail| Uncertainty::new(tail, TOO_FAR)));

@@ -76,7 +76,7 @@ impl<'a> LocalModel<'a> {
         let body = |construct| bodies.binary_search_by_key(&construct, |body| body.construct).ok();
         let rule = |(id, formula)| {
             let bodies =
-                closure(&flat.scene, named(formula)).0.into_iter().filter_map(body).collect();
+                closure(flat, named(formula)).constructs.into_iter().filter_map(body).collect();
             RuleExtent { id, formula, bodies, is_local: is_local(formula) }
         };
         Some(Self { flat, moving_scene, rules: flat.topology.rules.iter().map(rule).collect() })

@@ -4,12 +4,15 @@ use rustc_hash::FxHashSet;
 
 use super::connectivity::{ConnectionNeeds, Enclosure};
 use super::validity::{FigureCheck, check_figure};
-use crate::arena::{Id, sorted};
-use crate::cells::{CarrierId, CellModel, Construct, ConstructId, Scene, Set, SetId};
+use crate::arena::{Arena, Id, sorted};
+use crate::cells::{
+    CarrierId, CellModel, Construct, ConstructId, Profile, ProfileId, Scene, Set, SetId,
+};
 use crate::interrupt::Interrupted;
 use crate::model::Flat;
 use crate::range::parametric::{Obstacle, PlacedFigure};
 use crate::range::partition::{MovingFigure, Segment};
+use crate::range::trace::Trajectory;
 use crate::topology::{self, Formula, RuleId};
 
 /// Each list holds the whole model's ids in rising order, and an entry's index is its id in the
@@ -18,6 +21,7 @@ pub(crate) struct Submodel {
     scene: Scene,
     problem: topology::MaterialProblem,
     carriers: Vec<CarrierId>,
+    profiles: Vec<ProfileId>,
     constructs: Vec<ConstructId>,
     rules: Vec<RuleId>,
 }
@@ -60,11 +64,16 @@ fn renamed(formula: &Formula, rename: &impl Fn(ConstructId) -> ConstructId) -> F
     }
 }
 
-/// The `wanted` constructs and all that they are made of.
-pub(crate) fn closure(
-    scene: &Scene,
-    wanted: impl IntoIterator<Item = ConstructId>,
-) -> (Vec<ConstructId>, Vec<SetId>, Vec<CarrierId>) {
+/// Some constructs and all that they are made of, each list in rising order.
+pub(crate) struct Closure {
+    pub(crate) constructs: Vec<ConstructId>,
+    sets: Vec<SetId>,
+    pub(crate) carriers: Vec<CarrierId>,
+    profiles: Vec<ProfileId>,
+}
+
+pub(crate) fn closure(flat: &Flat, wanted: impl IntoIterator<Item = ConstructId>) -> Closure {
+    let (scene, mut profiles) = (&flat.scene, Vec::new());
     let mut constructs: Vec<ConstructId> = wanted.into_iter().collect();
     let mut open: Vec<SetId> =
         constructs.iter().map(|&construct| scene.constructs[construct].set).collect();
@@ -75,20 +84,28 @@ pub(crate) fn closure(
             Set::Inside(carrier) | Set::Outside(carrier) | Set::On(carrier) => {
                 carriers.push(carrier)
             }
-            Set::Construct(construct) | Set::Face(construct, _) => {
+            Set::Construct(construct) | Set::Face(construct, _) | Set::SideFace(construct, ..) => {
                 constructs.push(construct);
                 open.push(scene.constructs[construct].set);
-                carriers.extend(if let Set::Face(_, carrier) = scene.sets[set] {
-                    Some(carrier)
-                } else {
-                    None
-                });
+                match scene.sets[set] {
+                    Set::Face(_, carrier) => carriers.push(carrier),
+                    Set::SideFace(_, profile, _) => profiles.push(profile),
+                    _ => {}
+                }
             }
-            Set::Profile(_) | Set::Chain(..) | Set::Not(_) | Set::SideFace(..) => todo!(),
+            Set::Profile(profile) | Set::Chain(profile, _) => profiles.push(profile),
+            Set::Not(inner) => open.push(inner),
             Set::All(ref parts) | Set::Any(ref parts) => open.extend(parts),
         }
     }
-    (sorted(constructs), sorted(sets), sorted(carriers))
+    let profiles = sorted(profiles);
+    carriers.extend(profiles.iter().flat_map(|&it| flat.carriers.parts(it)).map(|part| part.1));
+    Closure {
+        constructs: sorted(constructs),
+        sets: sorted(sets),
+        carriers: sorted(carriers),
+        profiles,
+    }
 }
 
 impl Submodel {
@@ -99,8 +116,8 @@ impl Submodel {
         rules: &[RuleId],
     ) -> Self {
         let formulas = rules.iter().map(|&rule| &flat.topology.rules[rule]);
-        let (constructs, sets, carriers) =
-            closure(&flat.scene, wanted.into_iter().chain(formulas.clone().flat_map(named)));
+        let Closure { constructs, sets, carriers, profiles } =
+            closure(flat, wanted.into_iter().chain(formulas.clone().flat_map(named)));
         let each = |parts: &[SetId]| parts.iter().map(|&part| place(&sets, part)).collect();
         let set = |&set: &SetId| match flat.scene.sets[set] {
             Set::Inside(carrier) => Set::Inside(place(&carriers, carrier)),
@@ -110,7 +127,16 @@ impl Submodel {
             Set::Face(volume, carrier) => {
                 Set::Face(place(&constructs, volume), place(&carriers, carrier))
             }
-            Set::Profile(_) | Set::Chain(..) | Set::Not(_) | Set::SideFace(..) => todo!(),
+            Set::Profile(profile) => Set::Profile(place(&profiles, profile)),
+            Set::Chain(profile, side) => {
+                Set::Chain(place(&profiles, profile), side.map(|it| place(&carriers, it)))
+            }
+            Set::SideFace(volume, profile, side) => Set::SideFace(
+                place(&constructs, volume),
+                place(&profiles, profile),
+                place(&carriers, side),
+            ),
+            Set::Not(inner) => Set::Not(place(&sets, inner)),
             Set::All(ref parts) => Set::All(each(parts)),
             Set::Any(ref parts) => Set::Any(each(parts)),
         };
@@ -131,7 +157,16 @@ impl Submodel {
                 .map(|formula| renamed(formula, &|construct| place(&constructs, construct)))
                 .collect(),
         };
-        Self { scene, problem, carriers, constructs, rules: rules.to_vec() }
+        Self { scene, problem, carriers, profiles, constructs, rules: rules.to_vec() }
+    }
+
+    fn profiles(&self, trajectory: &Trajectory, at: f64) -> Arena<ProfileId, Profile> {
+        let profile = |&id: &ProfileId| {
+            let mut profile = trajectory.profile(id, .., at);
+            profile.sides.iter_mut().for_each(|it| it.carrier = place(&self.carriers, it.carrier));
+            profile
+        };
+        self.profiles.iter().map(profile).collect()
     }
 
     /// Checks the submodel of a segment's only figure at a value. Broken rules have the whole
@@ -151,7 +186,11 @@ impl Submodel {
             &segment.structure,
             &self.scene,
             &self.problem,
-            &PlacedFigure { carriers, facts: facts.clone() },
+            &PlacedFigure {
+                carriers,
+                profiles: self.profiles(trajectory, at),
+                facts: facts.clone(),
+            },
         )?;
         if let Some(Obstacle::Rules(rules, constraint)) = &mut check.obstacle {
             rules.iter_mut().for_each(|rule| *rule = self.rules[rule.index()]);
@@ -178,7 +217,8 @@ impl Submodel {
             self.carriers.iter().map(|&carrier| trajectory.surface(carrier, at)).collect();
         let mut scene = self.scene.clone();
         let enclosure = enclosure.add_to(&mut scene, &mut carriers);
-        let Ok(cells) = CellModel::build(&scene, &carriers.into(), &Default::default()) else {
+        let Ok(cells) = CellModel::build(&scene, &carriers.into(), &self.profiles(trajectory, at))
+        else {
             return false;
         };
         let is_filled = |cell| {

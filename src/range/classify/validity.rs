@@ -85,7 +85,7 @@ pub(crate) fn check_figure(
         Ok(FigureCheck { obstacle: Some(obstacle), signature, decided: false })
     };
     let cells = match (!scene.constructs.is_empty())
-        .then(|| CellModel::build(scene, &figure.carriers, &Default::default()))
+        .then(|| CellModel::build(scene, &figure.carriers, &figure.profiles))
         .transpose()
     {
         Ok(cells) => cells,

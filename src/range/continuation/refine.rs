@@ -7,7 +7,7 @@
 use super::extrapolate::{EXTRAPOLATION_REACH, Trend};
 use super::path::Continuation;
 use crate::interrupt::Interrupted;
-use crate::range::parametric::{STRUCTURE_TAG, Tracer};
+use crate::range::parametric::{Tracer, is_solvers};
 use crate::range::uncertainty::{self, Uncertainty};
 use crate::range::zeros::{ClosedInterval, Endpoint, ValueScale, Zero};
 use crate::solver::{CachePolicy, Degeneracy, RootCache};
@@ -45,7 +45,7 @@ pub(crate) fn refine_endpoint(
     let (at, size) = (endpoint.zero.at, endpoint.zero.at.abs().max(scale.typical));
     let kind = endpoint
         .tag
-        .filter(|&tag| tag != STRUCTURE_TAG)
+        .filter(|&tag| is_solvers(tag))
         .map(|tag| tracer.instance.solver.event(tag).kind);
     let is_sharp = endpoint.tag.is_some()
         && !matches!(

@@ -1,7 +1,8 @@
 //! The broad phase: which bodies come near a moving one, and when.
 
+use super::body::SceneBody;
 use super::moving_box::MovingBox;
-use super::moving_scene::{MovingScene, SceneBody};
+use super::moving_scene::MovingScene;
 use crate::range::zeros::ClosedInterval;
 
 /// A curved trajectory is bounded over about this many intervals.
@@ -18,8 +19,10 @@ pub(super) struct BodyPair {
 /// Intervals over each of which boxes are worked out once.
 pub(super) fn slabs(scene: &MovingScene) -> Vec<ClosedInterval> {
     let trajectory = scene.trajectory;
-    let curved =
-        scene.bodies.iter().flat_map(|body| &body.carriers).any(|&c| !trajectory.is_linear(c));
+    let curved = scene.bodies.iter().any(|body| {
+        body.carriers.iter().any(|&carrier| !trajectory.is_linear(carrier))
+            || body.profiles.iter().any(|&profile| !trajectory.is_profile_linear(profile))
+    });
     if !curved {
         return vec![trajectory.interval];
     }

@@ -6,6 +6,7 @@
 //! may all have faces at the place where it happens. So every change is an event, and few events
 //! are no change.
 
+mod body;
 mod broad_phase;
 mod moving_box;
 mod moving_scene;
@@ -15,6 +16,7 @@ mod search;
 pub(super) use moving_box::MovingBox;
 pub(super) use moving_scene::MovingScene;
 
+use super::uncertainty::{FREE_ENDS, Uncertainty};
 use super::zeros::{ClosedInterval, Zero};
 use crate::cells::CarrierId;
 use crate::interrupt::Interrupted;
@@ -48,7 +50,7 @@ pub(super) struct Event {
 pub(super) struct Events {
     pub(super) found: Vec<Event>,
     /// Where there may be more.
-    pub(super) unsure: Vec<ClosedInterval>,
+    pub(super) unsure: Vec<Uncertainty>,
     /// Where so many bodies overlap that none were looked for.
     pub(super) crowds: Vec<ClosedInterval>,
 }
@@ -69,6 +71,12 @@ pub(super) fn find(scene: &MovingScene, leeway: usize) -> Result<Events, Interru
     }
     let slabs = broad_phase::slabs(scene);
     let pairs = broad_phase::pairs(scene, &slabs);
+    let is_open = |&body: &usize| scene.bodies[body].has_free_ends;
+    let beside =
+        pairs.iter().filter(|pair| pair.bodies.iter().any(is_open)).map(|pair| pair.interval);
+    let moves = scene.bodies.iter().any(|body| body.has_free_ends && body.moves);
+    let open = beside.chain(moves.then_some(scene.trajectory.interval));
+    events.unsure.extend(open.map(|interval| Uncertainty::new(interval, FREE_ENDS)));
     events.crowds = broad_phase::crowds(scene, &pairs, leeway);
     let ClosedInterval { lo, hi } = scene.trajectory.interval;
     let ends = events.crowds.iter().flat_map(|crowd| [crowd.lo, crowd.hi]);

@@ -4,14 +4,15 @@
 //! programme over the set's half-spaces. Any dual solution gives a true bound, so one that was
 //! found at a single value holds over the whole interval.
 
-use nalgebra::Matrix3;
+use std::ops::RangeBounds;
+
+use nalgebra::{Matrix3, Vector2, Vector3};
 use smallvec::SmallVec;
 
-use crate::cells::CarrierId;
+use crate::cells::{CarrierId, ProfileId, ProfileKind, ProfileSide};
 use crate::math::vector::Vector;
 use crate::range::trace::{Band, Trajectory};
 use crate::range::zeros::ClosedInterval;
-use crate::surface::Surface;
 
 /// Less than this is rounding error, in a weight or among the parts of a unit vector.
 const TRACE: f64 = 1e-12;
@@ -25,6 +26,11 @@ struct Bound {
 
 impl Bound {
     const NONE: Self = Self { offset: f64::INFINITY, slope: 0.0 };
+
+    /// On a coordinate, or with a `sign` of −1 on its negative.
+    fn on(band: Band, sign: f64) -> Self {
+        Self { offset: (sign * band.lo).max(sign * band.hi), slope: sign * band.slope }
+    }
 
     fn at(self, value: f64) -> f64 {
         self.offset + self.slope * value
@@ -113,6 +119,12 @@ pub(super) struct MovingHalfSpace {
     wobble: f64,
 }
 
+/// How far the parts of a direction stray from those of `middle`, in all.
+fn stray(bands: &Vector3<Band>, middle: Vector) -> f64 {
+    let parts = bands.iter().zip(&middle).filter(|(band, _)| band.lo < band.hi);
+    parts.map(|(band, part)| (band.hi - part).max(part - band.lo)).sum()
+}
+
 /// What bounds are worked out for.
 pub(super) struct BoxBuilder<'a> {
     pub(super) trajectory: &'a Trajectory,
@@ -129,20 +141,77 @@ impl BoxBuilder<'_> {
     pub(super) fn halves(&self, id: CarrierId, outside: bool) -> SmallVec<[MovingHalfSpace; 6]> {
         let bands = self.trajectory.bands(id, self.interval);
         let carrier = self.trajectory.surface(id, self.interval.along(0.5));
-        let mut turn = 0.0;
-        for (i, band) in bands.axis.iter().enumerate().filter(|(_, band)| band.lo < band.hi) {
-            turn += (band.hi - carrier.axis[i]).max(carrier.axis[i] - band.lo);
+        if !carrier.is_elementary() {
+            return SmallVec::new();
         }
         // A normal at right angles to the axis leans by no more than the axis does.
-        let turn = if carrier.is_flat() { turn } else { turn * 3f64.sqrt() };
-        carrier.supports(!outside).into_iter().map(|n| self.half(n, turn, &bands)).collect()
+        let turn =
+            stray(&bands.axis, carrier.axis) * if carrier.is_flat() { 1.0 } else { 3f64.sqrt() };
+        let half = |normal| self.half(normal, turn, &bands.origin, Bound::on(bands.radius(), 1.0));
+        carrier.supports(!outside).into_iter().map(half).collect()
     }
 
-    /// `normal · (x − origin) ≤ radius`, for a normal whose parts stray by `turn` in all.
-    fn half(&self, normal: Vector, turn: f64, bands: &Surface<Band>) -> MovingHalfSpace {
-        let mut bound = Bound { offset: bands.radius().hi, slope: bands.radius().slope };
+    /// Half-spaces that hold what some sides of a profile sweep, and all that lies between them.
+    pub(super) fn profile_halves(
+        &self,
+        id: ProfileId,
+        sides: impl RangeBounds<usize> + Clone,
+    ) -> SmallVec<[MovingHalfSpace; 6]> {
+        let bands = self.trajectory.profile_bands(id, sides.clone(), self.interval);
+        let middle = self.trajectory.profile(id, sides, self.interval.along(0.5));
+        // For each axis of the frame: the coordinate in the chain's plane that bounds it, and
+        // whether only by its greatest value.
+        let ways: &[(usize, bool)] = match middle.kind {
+            ProfileKind::Extruded => &[(0, false), (1, false)],
+            ProfileKind::Revolved => &[(0, true), (0, true), (1, false)],
+        };
+        let mut halves = SmallVec::new();
+        for (axis, &(coordinate, is_radial)) in ways.iter().enumerate() {
+            for sign in [1.0, -1.0] {
+                let toward = if is_radial { 1.0 } else { sign };
+                let sides = bands.sides.iter().zip(&middle.sides);
+                let reaches =
+                    sides.map(|(bands, side)| self.reach(bands, side, coordinate, toward));
+                let reach = reaches.reduce(|a, b| a.above(b, self.interval));
+                let (normal, turn) =
+                    (middle.axes[axis], stray(&bands.axes[axis], middle.axes[axis]));
+                halves.extend(reach.map(|it| self.half(normal * sign, turn, &bands.origin, it)));
+            }
+        }
+        halves
+    }
+
+    /// A bound on `sign × x[coordinate]` along a side. An arc that moves counts as its circle.
+    fn reach(
+        &self,
+        bands: &ProfileSide<Band>,
+        side: &ProfileSide,
+        coordinate: usize,
+        sign: f64,
+    ) -> Bound {
+        let on = |point: Vector2<Band>| Bound::on(point[coordinate], sign);
+        let Some(arc) = bands.arc else {
+            return on(bands.start).above(on(bands.end), self.interval);
+        };
+        let is_still =
+            |it: &Band| self.interval.width() == 0.0 || it.slope == 0.0 && it.lo == it.hi;
+        if bands.start.iter().chain(&bands.end).chain(&arc.centre).all(is_still) {
+            return Bound { offset: side.support(Vector2::ith(coordinate, sign)), slope: 0.0 };
+        }
+        let (centre, radius) = (on(arc.centre), Bound::on(arc.radius, 1.0));
+        Bound { offset: centre.offset + radius.offset, slope: centre.slope + radius.slope }
+    }
+
+    /// `normal · (x − origin) ≤ bound`, for a normal whose parts stray by `turn` in all.
+    fn half(
+        &self,
+        normal: Vector,
+        turn: f64,
+        origin: &Vector3<Band>,
+        mut bound: Bound,
+    ) -> MovingHalfSpace {
         let mut arm: f64 = 0.0;
-        for (i, band) in bands.origin.iter().enumerate() {
+        for (i, band) in origin.iter().enumerate() {
             bound.offset += (normal[i] * band.lo).max(normal[i] * band.hi);
             bound.slope += normal[i] * band.slope;
             for end in [self.interval.lo, self.interval.hi] {

@@ -2,12 +2,12 @@
 //!
 //! Every answer errs towards holding more.
 
-use rustc_hash::FxHashSet;
+use std::f64::consts::PI;
 
 use super::Event;
+use super::body::SceneBody;
 use super::moving_box::{BoxBuilder, MovingBox, MovingHalfSpace};
-use crate::arena::Arena;
-use crate::cells::{CarrierId, CellModel, ConstructId, Scene, Set, SetId};
+use crate::cells::{CarrierId, CellModel, ProfileId, Scene, Set, SetId};
 use crate::math::Space;
 use crate::math::tolerance::{self, Tolerance};
 use crate::math::vector::Vector;
@@ -23,16 +23,6 @@ const MOST_VISITS: usize = 100_000;
 /// An event is near the end of a trajectory within this share of the values in use.
 const NEAR_END: f64 = 1e-4;
 
-/// A construct that adds something to the cellular model.
-#[derive(Debug)]
-pub(crate) struct SceneBody {
-    pub(crate) construct: ConstructId,
-    pub(super) carriers: Vec<CarrierId>,
-    pub(crate) moves: bool,
-    /// At the scene's reference value.
-    pub(crate) hull: MovingBox,
-}
-
 #[derive(Debug)]
 pub(crate) struct MovingScene<'a> {
     definition: &'a Scene,
@@ -45,29 +35,12 @@ pub(crate) struct MovingScene<'a> {
     pub(super) tolerance: Tolerance,
 }
 
-/// Whether a set is nothing but faces of volumes.
-fn is_faces(scene: &Scene, set: SetId) -> bool {
-    let is_face = |&set: &SetId| matches!(scene.sets[set], Set::Face(..));
-    is_face(&set) || matches!(&scene.sets[set], Set::Any(sets) if sets.iter().all(is_face))
-}
-
-fn carriers_of(scene: &Scene, set: SetId) -> Vec<CarrierId> {
-    let (mut carriers, mut open, mut seen) = (Vec::new(), vec![set], FxHashSet::default());
-    while let Some(set) = open.pop() {
-        match &scene.sets[set] {
-            Set::Inside(carrier) | Set::Outside(carrier) | Set::On(carrier) => {
-                carriers.push(*carrier)
-            }
-            Set::Construct(construct) | Set::Face(construct, _) => {
-                open.extend(seen.insert(*construct).then(|| scene.constructs[*construct].set));
-            }
-            Set::Profile(_) | Set::Chain(..) | Set::Not(_) | Set::SideFace(..) => todo!(),
-            Set::All(sets) | Set::Any(sets) => open.extend(sets),
-        }
-    }
-    carriers.sort_unstable();
-    carriers.dedup();
-    carriers
+/// A point at one value, and how near to it counts as there.
+#[derive(Clone, Copy)]
+struct Spot {
+    point: Vector,
+    at: f64,
+    tolerance: f64,
 }
 
 impl<'a> MovingScene<'a> {
@@ -90,12 +63,8 @@ impl<'a> MovingScene<'a> {
         };
         let here = ClosedInterval::between(reference, reference);
         let mut ends = [[f64::INFINITY, f64::NEG_INFINITY]; 3];
-        for (construct, definition) in
-            scene.constructs.iter().filter(|(_, c)| !is_faces(scene, c.set))
-        {
-            let carriers = carriers_of(scene, definition.set);
-            let moves = carriers.iter().any(|&carrier| trajectory.moves(carrier));
-            let mut body = SceneBody { construct, carriers, moves, hull: MovingBox::EMPTY };
+        let body = |construct| SceneBody::new(scene, construct, trajectory, reference);
+        for mut body in scene.constructs.ids().filter_map(body) {
             body.hull = moving.hull(&body, None, here).frozen(reference);
             for (axis, [lo, hi]) in ends.iter_mut().enumerate() {
                 for end in body.hull.span(axis, here).into_iter().filter(|end| end.is_finite()) {
@@ -112,8 +81,12 @@ impl<'a> MovingScene<'a> {
             .fold(0.0, |most, end| end.abs().max(most));
         moving.size = if size > 0.0 { size } else { 1.0 };
         // The same tolerance as the cellular model has, which a huge carrier does not coarsen.
-        let part = CellModel::size_of(scene, &trajectory.surfaces(reference), &Default::default())
-            .unwrap_or(moving.size);
+        let part = CellModel::size_of(
+            scene,
+            &trajectory.surfaces(reference),
+            &trajectory.profiles(reference),
+        )
+        .unwrap_or(moving.size);
         moving.tolerance.length = tolerance::coincidence(part.min(moving.size), reach);
         moving
     }
@@ -139,7 +112,9 @@ impl<'a> MovingScene<'a> {
             event.carriers.iter().filter(|&&id| self.trajectory.moves(id)).map(places)
         };
         let has_arrived = |[here, on]: [Surface; 2]| {
-            let turn = (on.axis - here.axis).norm() * self.size;
+            let tilt = (on.slope()[0] - here.slope()[0]).hypot(on.slope()[1] - here.slope()[1]);
+            let turn = ((on.axis - here.axis).norm() + tilt) * self.size
+                + (on.spine() - here.spine()).abs();
             2.0 * ((on.origin - here.origin).norm() + (on.radius() - here.radius()).abs() + turn)
                 <= least
         };
@@ -176,17 +151,19 @@ impl<'a> MovingScene<'a> {
         interval: ClosedInterval,
     ) -> MovingBox {
         let best = self.reference.clamp(interval.lo, interval.hi);
-        let places =
-            body.carriers.iter().map(|&carrier| self.trajectory.surface(carrier, best).origin);
-        let centre = places.sum::<Vector>() / body.carriers.len().max(1) as f64;
+        let side = on.and_then(|on| body.sides.get(&on).copied());
+        let around = if side.is_some() { on.as_slice() } else { &body.carriers };
+        let places = around.iter().map(|&carrier| self.trajectory.surface(carrier, best).origin);
+        let centre = places.sum::<Vector>() / around.len().max(1) as f64;
         let flat = self.definition.space == Space::Two;
         let builder = BoxBuilder { trajectory: self.trajectory, interval, best, centre, flat };
         let sides =
             on.into_iter().flat_map(|on| [false, true].map(|outside| builder.halves(on, outside)));
         let mut halves: Vec<MovingHalfSpace> = sides.flatten().collect();
+        halves.extend(side.into_iter().flat_map(|(id, i)| builder.profile_halves(id, i..=i)));
         let mut visits = MOST_VISITS;
         self.hull_within(
-            &builder,
+            (&builder, side.map(|side| side.0)),
             self.definition.constructs[body.construct].set,
             &mut halves,
             0,
@@ -194,10 +171,11 @@ impl<'a> MovingScene<'a> {
         )
     }
 
-    /// A box round the part of `set` that lies in all the `halves`.
+    /// A box round the part of `set` that lies in all the `halves`. Those already confine it to
+    /// the profile that is `known`.
     fn hull_within(
         &self,
-        builder: &BoxBuilder,
+        context @ (builder, known): (&BoxBuilder, Option<ProfileId>),
         set: SetId,
         halves: &mut Vec<MovingHalfSpace>,
         depth: usize,
@@ -213,10 +191,15 @@ impl<'a> MovingScene<'a> {
                 &Set::On(carrier) => halves.extend(
                     [false, true].into_iter().flat_map(|side| builder.halves(carrier, side)),
                 ),
-                &Set::Construct(construct) | &Set::Face(construct, _) => {
+                &Set::Construct(construct)
+                | &Set::Face(construct, _)
+                | &Set::SideFace(construct, ..) => {
                     open.push(self.definition.constructs[construct].set)
                 }
-                Set::Profile(_) | Set::Chain(..) | Set::Not(_) | Set::SideFace(..) => todo!(),
+                &Set::Profile(id) | &Set::Chain(id, _) if known != Some(id) => {
+                    halves.extend(builder.profile_halves(id, ..))
+                }
+                Set::Profile(_) | Set::Chain(..) | Set::Not(_) => {}
                 Set::All(sets) => open.extend(sets),
                 Set::Any(sets) => unions.push(sets),
             }
@@ -224,7 +207,7 @@ impl<'a> MovingScene<'a> {
         let mut hull = builder.hull(halves);
         for sets in unions.into_iter().filter(|_| depth < MOST_DEPTH) {
             let parts =
-                sets.iter().map(|&set| self.hull_within(builder, set, halves, depth + 1, visits));
+                sets.iter().map(|&set| self.hull_within(context, set, halves, depth + 1, visits));
             hull = hull.intersection(
                 parts.fold(MovingBox::EMPTY, |all, part| all.union(part, builder.interval)),
                 builder.best,
@@ -234,45 +217,68 @@ impl<'a> MovingScene<'a> {
         hull
     }
 
-    /// Whether the body, with its thin parts, comes within `tolerance` of the point.
-    pub(super) fn holds(&self, body: &SceneBody, point: Vector, at: f64, tolerance: f64) -> bool {
-        let distance = |carrier: CarrierId| self.carrier(carrier, at).distance(point) / tolerance;
-        self.set_holds(self.definition.constructs[body.construct].set, &distance, 0, &mut {
-            MOST_VISITS
-        })
+    /// Whether the body, with its thin parts, comes within `tolerance` of a point of the carrier
+    /// `on`, where it may have a face.
+    pub(super) fn holds(
+        &self,
+        (body, on): (&SceneBody, CarrierId),
+        point: Vector,
+        at: f64,
+        tolerance: f64,
+    ) -> bool {
+        let is_on_side = body.sides.get(&on).is_none_or(|&(id, i)| {
+            let profile = self.trajectory.profile(id, i..=i, at);
+            profile.sides[0].distance(profile.flatten(point)) <= 2.0 * tolerance
+        });
+        let (set, spot) =
+            (self.definition.constructs[body.construct].set, Spot { point, at, tolerance });
+        is_on_side && self.set_holds(set, spot, true, 0, &mut { MOST_VISITS })
     }
 
+    /// If `wide`, whether the set may come near the spot; if not, whether it surely holds all of it.
     fn set_holds(
         &self,
         set: SetId,
-        distance: &dyn Fn(CarrierId) -> f64,
+        spot: Spot,
+        wide: bool,
         depth: usize,
         visits: &mut usize,
     ) -> bool {
         if *visits == 0 || depth == MOST_DEPTH {
-            return true;
+            return wide;
         }
         *visits -= 1;
-        let mut holds = |set: SetId| self.set_holds(set, distance, depth + 1, visits);
-        let constructs: &Arena<_, _> = &self.definition.constructs;
+        let mut holds = |set: SetId, wide: bool| self.set_holds(set, spot, wide, depth + 1, visits);
+        let distance = |carrier: CarrierId| self.carrier(carrier, spot.at).distance(spot.point);
+        let (constructs, margin) =
+            (&self.definition.constructs, if wide { spot.tolerance } else { -spot.tolerance });
         match &self.definition.sets[set] {
-            &Set::Inside(carrier) => distance(carrier) <= 1.0,
-            &Set::Outside(carrier) => distance(carrier) >= -1.0,
-            &Set::On(carrier) => distance(carrier).abs() <= 1.0,
-            &Set::Construct(construct) => holds(constructs[construct].set),
-            &Set::Face(construct, carrier) => {
-                distance(carrier).abs() <= 1.0 && holds(constructs[construct].set)
+            &Set::Inside(carrier) => distance(carrier) <= margin,
+            &Set::Outside(carrier) => distance(carrier) >= -margin,
+            &Set::On(carrier) => distance(carrier).abs() <= margin,
+            &Set::Construct(construct) => holds(constructs[construct].set, wide),
+            &Set::Face(construct, carrier) | &Set::SideFace(construct, _, carrier) => {
+                distance(carrier).abs() <= margin && holds(constructs[construct].set, wide)
             }
-            Set::Profile(_) | Set::Chain(..) | Set::Not(_) | Set::SideFace(..) => todo!(),
-            Set::All(sets) => sets.iter().all(|&set| holds(set)),
-            Set::Any(sets) => sets.iter().any(|&set| holds(set)),
+            leaf @ (&Set::Profile(id) | &Set::Chain(id, _)) => {
+                let profile = self.trajectory.profile(id, .., spot.at);
+                let (point, sides) = (profile.flatten(spot.point), &profile.sides);
+                if sides.iter().any(|side| side.distance(point) <= 2.0 * spot.tolerance) {
+                    return wide;
+                }
+                matches!(leaf, Set::Profile(_))
+                    && sides.iter().map(|side| side.angle_about(point)).sum::<f64>() > PI
+            }
+            &Set::Not(set) => !holds(set, !wide),
+            Set::All(sets) => sets.iter().all(|&set| holds(set, wide)),
+            Set::Any(sets) => sets.iter().any(|&set| holds(set, wide)),
         }
     }
 
-    /// The stretch of the line `from + s × along` that holds all that the body has of it.
+    /// The stretch of the line `from + s × along` that holds all that the body's face has of it.
     pub(super) fn clip(
         &self,
-        body: &SceneBody,
+        face @ (body, _): (&SceneBody, CarrierId),
         from: Vector,
         along: Vector,
         at: f64,
@@ -289,7 +295,7 @@ impl<'a> MovingScene<'a> {
         let held = stops
             .into_iter()
             .chain([-beyond, beyond])
-            .filter(|&s| self.holds(body, from + along * s, at, tolerance.length));
+            .filter(|&s| self.holds(face, from + along * s, at, tolerance.length));
         let endless = |s: f64| if s.abs() == beyond { s * f64::INFINITY } else { s };
         held.map(|s| ClosedInterval::between(s, endless(s)).widened(tolerance.length))
             .reduce(ClosedInterval::hull)

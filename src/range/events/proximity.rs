@@ -20,6 +20,7 @@ use crate::surface::{Location, Surface};
 pub(super) struct CarrierGroup {
     /// The one that stands for them all; one that stands still, if any does.
     pub(super) carrier: CarrierId,
+    pub(super) is_elementary: bool,
     /// Each body that has one of them, with that one.
     faces: Vec<(usize, CarrierId)>,
     /// The later groups that it is linked to, in rising order, with the links.
@@ -111,7 +112,7 @@ impl<'a> ProximityGraph<'a> {
         match location {
             Location::Point(point) => {
                 let holder = |&group: &usize| {
-                    faces(group).find(|face| scene.holds(face.0, point, zero.at, tolerance.length))
+                    faces(group).find(|face| scene.holds(*face, point, zero.at, tolerance.length))
                 };
                 groups.iter().map(|group| Some(holder(group)?.1)).collect()
             }
@@ -119,7 +120,7 @@ impl<'a> ProximityGraph<'a> {
                 let carriers = self.witness(groups, Location::Spread, zero, tolerance)?;
                 let stretch = |group: usize| {
                     faces(group)
-                        .filter_map(|face| scene.clip(face.0, from, along, zero.at, tolerance))
+                        .filter_map(|face| scene.clip(face, from, along, zero.at, tolerance))
                         .reduce(ClosedInterval::hull)
                 };
                 groups
@@ -200,7 +201,12 @@ fn group_carriers(
             None => found.push((
                 key,
                 places,
-                CarrierGroup { carrier: face.1, faces: vec![face], later: Vec::new() },
+                CarrierGroup {
+                    carrier: face.1,
+                    is_elementary: places[0].is_elementary(),
+                    faces: vec![face],
+                    later: Vec::new(),
+                },
             )),
         }
     }

@@ -7,20 +7,23 @@ use super::proximity::{GroupLink, ProximityGraph};
 use super::{Event, EventKind, Events};
 use crate::interrupt::{self, Interrupted};
 use crate::math::tolerance::Tolerance;
+use crate::range::uncertainty::{FREE_CURVES, UNRESOLVED, Uncertainty};
 use crate::range::zeros::{ClosedInterval, FunctionValues, Functions, Zero, scan};
-use crate::surface::{Location, Meeting, PairCase, Surface, Triple, TripleCase, contact, in_order};
+use crate::surface::{
+    Contact, Location, MovingMeeting, MovingPair, Surface, Triple, TripleCase, in_order,
+};
 
 /// Fewer links than this are not worth handing to another thread.
 const LINKS_PER_TASK: usize = 16;
 
 /// The stretches in which the groups of a link meet, and how.
-type Stretches = SmallVec<[(ClosedInterval, Meeting); 2]>;
+type Stretches = SmallVec<[(ClosedInterval, MovingMeeting); 2]>;
 
 /// One locus of two groups, and a third group.
 #[derive(Clone, Copy)]
 struct TripleChoice {
     groups: [usize; 3],
-    meeting: Meeting,
+    meeting: MovingMeeting,
     index: usize,
 }
 
@@ -84,9 +87,11 @@ impl EventSearch<'_> {
         }
         let linear = carriers().all(|carrier| scene.trajectory.is_linear(carrier));
         let seams = if linear { &[][..] } else { &scene.trajectory.seams };
+        // The distance from a cone or torus has a kink on its axis.
+        let smooth = smooth && groups.iter().all(|&group| self.graph.groups[group].is_elementary);
         let zeros =
             scan(&Functions { values, seams, algebraic: linear && smooth }, interval, scene.scale);
-        self.events.unsure.extend(zeros.unsure);
+        self.events.unsure.extend(zeros.unsure.map(|it| Uncertainty::new(it, UNRESOLVED)));
         zeros.found
     }
 
@@ -102,6 +107,10 @@ impl EventSearch<'_> {
             return false;
         };
         match kind {
+            EventKind::Contact(Contact::Tip) => carriers.sort_by_key(|&carrier| {
+                let tips = self.graph.scene.carrier(carrier, zero.at).tips();
+                !matches!(location, Location::Point(at) if tips.iter().any(|tip| (tip - at).norm() <= tolerance.length))
+            }),
             EventKind::Contact(_) => {
                 carriers.sort_by_key(|&carrier| !self.graph.scene.trajectory.moves(carrier))
             }
@@ -124,16 +133,14 @@ impl EventSearch<'_> {
             link.groups.map(|group| reader.carrier(group, at, disturbed))
         };
         let samples = scene.scale.generic(interval).map(|at| both(at, false));
-        let case = PairCase::classify(&samples, scene.tolerance);
-        let zeros = self.zeros(&link.groups, interval, true, &|at, disturbed| {
-            let [a, b] = both(at, disturbed);
-            case.gaps(&a, &b)
-        });
+        let case = MovingPair::classify(&samples, scene.tolerance);
+        let zeros = self
+            .zeros(&link.groups, interval, true, &|at, disturbed| case.gaps(&both(at, disturbed)));
         for &zero in &zeros {
             let (pair, tolerance) = (both(zero.at, false), self.loose(&link.groups, zero.at));
-            if let Some((contact, location)) = contact(&pair, case, tolerance) {
-                self.note(EventKind::Contact(contact), &link.groups, location, zero, tolerance);
-            }
+            case.contacts(&pair, tolerance).into_iter().any(|(contact, location)| {
+                self.note(EventKind::Contact(contact), &link.groups, location, zero, tolerance)
+            });
         }
         let stretch = |part: ClosedInterval| {
             let here = both(scene.scale.generic(part)[0], false);
@@ -175,20 +182,29 @@ impl EventSearch<'_> {
             if ![a, b, c].iter().chain(fourths.iter().map(|fourth| &fourth.0)).any(moves) {
                 continue;
             }
-            let interval = self.round(interval);
+            let (near, interval) = (interval, self.round(interval));
             let within = |link: usize| {
                 stretches[link].iter().filter_map(move |&(part, meeting)| {
                     Some((part.intersection(interval)?, meeting))
                 })
             };
             let ways = [(ab, [a, b, c]), (ac, [a, c, b]), (bc, [b, c, a])];
-            let simplest =
-                ways.into_iter().min_by_key(|way| within(way.0).map(|stretch| stretch.1).max());
+            // A curve has its corners in closed form only on an elementary surface.
+            let effort = |&(link, [.., third]): &(usize, [usize; 3])| {
+                let meeting = within(link).map(|stretch| stretch.1).max()?;
+                Some((meeting.count().is_none(), !graph.groups[third].is_elementary, meeting))
+            };
+            let simplest = ways.into_iter().min_by_key(effort);
             let Some((link, groups)) = simplest else { continue };
             for (part, meeting) in within(link)
                 .filter(|(part, _)| part.width() > graph.scene.scale.resolution(part.lo))
             {
-                (0..meeting.count()).for_each(|index| {
+                let Some(count) = meeting.count() else {
+                    let part = part.intersection(near);
+                    self.events.unsure.extend(part.map(|it| Uncertainty::new(it, FREE_CURVES)));
+                    continue;
+                };
+                (0..count).for_each(|index| {
                     self.choice(TripleChoice { groups, meeting, index }, part, &fourths)
                 });
             }
@@ -199,7 +215,7 @@ impl EventSearch<'_> {
     fn triple(&self, choice: TripleChoice, at: f64, disturbed: bool) -> Triple {
         let [a, b, c] = choice.groups;
         let carrier = |group| self.carrier(group, at, disturbed);
-        Triple::new(&[carrier(a), carrier(b), carrier(c)], choice.meeting, choice.index)
+        choice.meeting.triple(&[carrier(a), carrier(b), carrier(c)], choice.index)
     }
 
     fn choice(

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::budget::Budget;
 use crate::arena::Arena;
+use crate::carriers::OutlineEvent;
 use crate::math::{BinaryOp, Kind, Scalar, UnaryOp};
 use crate::model::{Decision, Flat};
 use crate::part::Options;
@@ -18,6 +19,11 @@ use crate::topology::Dependence;
 /// The tag of the guards that come from the model's `if`s, and from geometric conditions beside
 /// topological constraints. The solver has no tag of this number.
 pub(crate) const STRUCTURE_TAG: u64 = u64::MAX;
+
+/// Whether a guard's tag is one of the solver's.
+pub(crate) fn is_solvers(tag: u64) -> bool {
+    tag != STRUCTURE_TAG && OutlineEvent::of(tag).is_none()
+}
 
 /// What does not change until an `if`, a loop bound or an index does.
 #[derive(Debug)]
@@ -40,10 +46,13 @@ pub(crate) struct ModelInstance {
     pub(crate) solver: Solver,
 }
 
-/// How many figures of a model to look at. One is enough if no topological constraint can tell them
-/// apart; otherwise it is one past the limit, to know if there are more.
+/// How many figures of a model to look at. One is enough if no topological constraint or outline can
+/// tell them apart; otherwise it is one past the limit, to know if there are more.
 pub(crate) fn figures_wanted(flat: &Flat, options: Options) -> usize {
-    if flat.scene.constructs.is_empty() && flat.facts.is_empty() {
+    if flat.scene.constructs.is_empty()
+        && flat.facts.is_empty()
+        && flat.carriers.outlines().next().is_none()
+    {
         1
     } else {
         options.limit.max(1) + 1

@@ -8,13 +8,15 @@ mod budget;
 mod exclusion;
 mod instance;
 mod model;
+mod outlines;
 mod snapshot;
 mod tracer;
 
 pub(super) use budget::{PER_CONSTRUCT, PER_ELEMENT};
 pub(super) use exclusion::is_excluded;
 pub(super) use instance::{
-    ModelInstance, ModelStructure, STRUCTURE_TAG, figures_wanted, holds, parameters, varies,
+    ModelInstance, ModelStructure, STRUCTURE_TAG, figures_wanted, holds, is_solvers, parameters,
+    varies,
 };
 pub(crate) use model::{ANGLE_ENDS, ParametricModel, Request};
 pub(super) use snapshot::{GeometrySnapshot, Obstacle, PlacedFigure};

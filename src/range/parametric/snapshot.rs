@@ -6,7 +6,8 @@ use std::sync::Arc;
 use super::budget::PER_ELEMENT;
 use super::instance::{ModelInstance, ModelStructure, figures_wanted};
 use crate::arena::Arena;
-use crate::cells::{CarrierId, ConstructId};
+use crate::carriers::OutlineEvent;
+use crate::cells::{CarrierId, ConstructId, Profile, ProfileId};
 use crate::interrupt::Interrupted;
 use crate::model::Unbuilt;
 use crate::part::{Options, facts};
@@ -21,6 +22,8 @@ pub(crate) enum Obstacle {
     Unbuilt(String),
     /// The geometry has no solution. The diagnosis holds the conflict, if one was sought.
     NoFigure(Option<Arc<Diagnosis>>),
+    /// It has, but in each solution an outline has a fault. This is the first.
+    Outline(OutlineEvent),
     Free(Arc<Diagnosis>),
     Unbounded(Vec<ConstructId>),
     /// Topological rules that cannot hold together and, if known, the one constraint in them that
@@ -42,6 +45,7 @@ impl Obstacle {
 /// condition that stands beside a topological constraint.
 pub(crate) struct PlacedFigure {
     pub(crate) carriers: Arena<CarrierId, Surface>,
+    pub(crate) profiles: Arena<ProfileId, Profile>,
     pub(crate) facts: Vec<bool>,
 }
 
@@ -81,14 +85,25 @@ impl ModelInstance {
             if figures.len() < wanted { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         })?;
         structure.budget.spend(diagnosis.work + PER_ELEMENT * structure.flat.elements.len())?;
-        let figure = |figure| PlacedFigure {
-            carriers: structure.flat.carriers.place_elements(figure),
-            facts: facts(&structure.flat, self.solver.problem(), figure),
+        let (flat, problem) = (&structure.flat, self.solver.problem());
+        let figure = |figure| {
+            let placed = flat.carriers.place(problem, figure)?;
+            let facts = facts(flat, problem, figure);
+            Ok(PlacedFigure { carriers: placed.surfaces, profiles: placed.profiles, facts })
         };
         let placed = match figures.len() {
             0 => Err(Obstacle::NoFigure(Some(Arc::new(diagnosis)))),
             _ if diagnosis.freedoms > 0 => Err(Obstacle::Free(Arc::new(diagnosis))),
-            _ => Ok(figures.iter().map(figure).collect()),
+            _ => {
+                let placed: Vec<Result<PlacedFigure, OutlineEvent>> =
+                    figures.iter().map(figure).collect();
+                match placed[0] {
+                    Err(fault) if placed.iter().all(Result::is_err) => {
+                        Err(Obstacle::Outline(fault))
+                    }
+                    _ => Ok(placed.into_iter().flatten().collect()),
+                }
+            }
         };
         Ok(GeometrySnapshot {
             partial: wanted > 1 && figures.len() == wanted,

@@ -6,15 +6,17 @@
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use super::instance::{ModelInstance, ModelStructure, STRUCTURE_TAG, figures_wanted, parameters};
+use super::instance::{
+    ModelInstance, ModelStructure, STRUCTURE_TAG, figures_wanted, is_solvers, parameters,
+};
+use super::outlines;
 use crate::arena::Arena;
-use crate::cells::CarrierId;
+use crate::carriers::PlacedCarriers;
 use crate::interrupt::Interrupted;
 use crate::math::Scalar;
 use crate::part::Options;
 use crate::range::trace::{Derivation, Evaluator, IteratedSample, Recording, Tape, Traced};
 use crate::solver::{Degeneracy, Diagnosis, Figure, RootCache, Solver, Term, Variable};
-use crate::surface::Surface;
 
 /// A search from scattered starts takes at least as long as this many solves from a prototype.
 const SEARCH_EFFORT: usize = 30;
@@ -41,6 +43,8 @@ pub(crate) struct Trace {
     pub(crate) diagnosis: Diagnosis,
     pub(crate) tape: Tape,
     pub(crate) recording: Recording,
+    /// No sign that keeps an outline valid went unwatched.
+    pub(crate) watches_all: bool,
     /// The solver's work, in its simple steps.
     work: usize,
 }
@@ -119,23 +123,24 @@ impl<'a> Tracer<'a> {
         let mut tape = Tape::default();
         let (traced, recording) =
             tape.record(at, |parameter| self.instance.trace(parameter, self.options));
-        let (figures, diagnosis, work) = traced?;
+        let (figures, diagnosis, work, watches_all) = traced?;
         let effort =
             1 + self.instance.structure.flat.elements.len() / 32 + recording.roots.len() / 16;
         self.effort += effort;
         self.instance.structure.budget.spend(work + STEPS_PER_EFFORT * effort)?;
-        Ok(Trace { figures, diagnosis, tape, recording, work })
+        Ok(Trace { figures, diagnosis, tape, recording, watches_all, work })
     }
 }
 
 /// The figures of a trace, each with the truth of the geometric conditions that topology reads, and
 /// with its carriers.
-type Figures = Vec<(Figure<Traced>, Vec<bool>, Arena<CarrierId, Surface<Traced>>)>;
+type Figures = Vec<(Figure<Traced>, Vec<bool>, PlacedCarriers<Traced>)>;
 
 impl ModelInstance {
     /// Where the guard with this tag comes from.
     pub(crate) fn guard_kind(&self, tag: u64) -> GuardKind {
-        match (tag != STRUCTURE_TAG).then(|| self.solver.event(tag).kind) {
+        match is_solvers(tag).then(|| self.solver.event(tag).kind) {
+            None if tag != STRUCTURE_TAG => GuardKind::Step,
             None | Some(Degeneracy::Inequality | Degeneracy::Undefined) => GuardKind::Stated,
             Some(Degeneracy::Fold) => GuardKind::Branch,
             Some(_) => GuardKind::Step,
@@ -212,12 +217,13 @@ impl ModelInstance {
         Ok(values)
     }
 
-    /// Solves on the traced scalar. Gives the figures, the diagnosis and the solver's work.
+    /// Solves on the traced scalar. Gives the figures whose outlines have no fault, the diagnosis,
+    /// the solver's work, and whether all the outlines' signs were watched.
     fn trace(
         &mut self,
         parameter: Traced,
         options: Options,
-    ) -> Result<(Figures, Diagnosis, usize), Interrupted> {
+    ) -> Result<(Figures, Diagnosis, usize, bool), Interrupted> {
         let (ModelStructure { flat, variable, .. }, mut figures) = (&*self.structure, Vec::new());
         let wanted = figures_wanted(flat, options);
         let traced = self.solver.trace(*variable, parameter, options.roots(), &mut |figure| {
@@ -225,16 +231,25 @@ impl ModelInstance {
             if figures.len() < wanted { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         })?;
         let (freedoms, free, complete) = (traced.freedoms, traced.free, traced.complete);
-        let diagnosis = Diagnosis { freedoms, free, complete, ..Diagnosis::default() };
+        let mut diagnosis = Diagnosis { freedoms, free, complete, ..Diagnosis::default() };
         let problem = self.solver.problem();
         // It does apply. Asking records the guards of the structure's decisions.
         self.applies_at(parameter);
+        let (is_cut_short, mut watches_all) = (figures.len() == wanted, true);
         let with_facts = |figure: Figure<Traced>| {
             let facts =
                 flat.facts.iter().map(|fact| problem.holds(fact, &figure, STRUCTURE_TAG)).collect();
-            let carriers = flat.carriers.place_elements(&figure);
-            (figure, facts, carriers)
+            if freedoms > 0 {
+                let (surfaces, profiles, chains) =
+                    (Arena::default(), Arena::default(), Arena::default());
+                return Some((figure, facts, PlacedCarriers { surfaces, profiles, chains }));
+            }
+            let placed = flat.carriers.place(problem, &figure).ok()?;
+            watches_all &= outlines::watch(&flat.carriers, &placed);
+            Some((figure, facts, placed))
         };
-        Ok((figures.into_iter().map(with_facts).collect(), diagnosis, traced.work))
+        let figures: Figures = figures.into_iter().filter_map(with_facts).collect();
+        diagnosis.complete &= !is_cut_short || figures.len() == wanted;
+        Ok((figures, diagnosis, traced.work, watches_all))
     }
 }

@@ -17,7 +17,7 @@ use crate::range::parametric::{
     GuardKind, ModelInstance, ModelStructure, Obstacle, STRUCTURE_TAG, Trace, Tracer,
     figures_wanted, holds, is_excluded, parameters,
 };
-use crate::range::trace::{Tape, Traced, Trajectory, used_carriers};
+use crate::range::trace::{Tape, Traced, Trajectory};
 use crate::range::uncertainty::{self, Uncertainty};
 use crate::range::zeros::{ClosedInterval, Endpoint, OutwardSearch, Panel, ValueScale, Zero};
 use crate::solver::{CachePolicy, RootCache, RootSet};
@@ -91,6 +91,9 @@ impl SegmentFinder<'_> {
         let mut tracer = Tracer::new(instance, self.options);
         let trace = cache.during(|| tracer.trace(self.probe))?;
         self.follow_formulas(&tracer, &trace)?;
+        if !trace.watches_all {
+            self.mark_unsure(uncertainty::TOO_MANY_SIDES);
+        }
         let has_root_sets =
             trace.iterates() && (self.options.all || cache.root_sets.iter().any(Option::is_some));
         let is_open = trace.iterates() || !trace.diagnosis.complete;
@@ -407,19 +410,22 @@ fn follow_carriers(
     interval: ClosedInterval,
     scale: ValueScale,
 ) -> Result<Trajectory, Interrupted> {
-    let carriers = trace.figures[nth].2.as_slice();
-    let used = used_carriers(&tracer.instance.structure.flat.scene, carriers.len());
-    if !carriers.iter().zip(&used).any(|(it, &used)| used && it.numbers().any(Traced::is_iterated))
-    {
-        return Trajectory::replayed(&trace.tape, carriers, &used, interval, scale);
+    let (structure, placed) = (Arc::clone(&tracer.instance.structure), &trace.figures[nth].2);
+    let scene = &structure.flat.scene;
+    if !Trajectory::is_iterated(scene, placed) {
+        return Trajectory::replayed(&trace.tape, scene, placed, interval, scale);
     }
     // A figure that is free to move as a whole lies differently in each solve, so all its
     // carriers must come from the same one.
-    Trajectory::solved(carriers, &used, interval, scale, &mut |at| {
+    Trajectory::solved(scene, placed, interval, scale, &mut |at| {
         let figures = match path {
             Some(path) => tracer.recall(at, &mut path.cache(at))?.figures,
             None => tracer.trace(at)?.figures,
         };
-        Ok(figures.into_iter().nth(nth).map_or_else(Vec::new, |it| it.2.into_vec()))
+        Ok(figures
+            .into_iter()
+            .nth(nth)
+            .filter(|it| it.2.surfaces.len() == placed.surfaces.len())
+            .map(|it| it.2))
     })
 }

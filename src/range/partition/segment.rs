@@ -43,6 +43,7 @@ impl Segment {
                 .as_ref()
                 .map(|trajectory| trajectory.surfaces(at))
                 .unwrap_or_default(),
+            profiles: figure.trajectory.as_ref().map(|it| it.profiles(at)).unwrap_or_default(),
             facts: figure.facts.clone(),
         };
         let figures =

@@ -7,6 +7,7 @@
 //! carriers in a form that needs neither.
 
 mod eval;
+mod profile_numbers;
 mod scalar;
 mod tape;
 mod trajectory;
@@ -14,4 +15,4 @@ mod trajectory;
 pub(super) use eval::{Evaluator, Instruction, SMOOTH, is_smooth};
 pub(super) use scalar::Traced;
 pub(super) use tape::{Derivation, IteratedSample, Recording, Tape, TapeNodeId, keyed};
-pub(super) use trajectory::{Band, Trajectory, used_carriers};
+pub(super) use trajectory::{Band, Trajectory};

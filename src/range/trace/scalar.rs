@@ -59,7 +59,7 @@ impl Traced {
         matches!(self.derivation, Derivation::Iterated(_))
     }
 
-    fn is_constant(self) -> bool {
+    pub(crate) fn is_constant(self) -> bool {
         matches!(self.derivation, Derivation::Constant)
     }
 

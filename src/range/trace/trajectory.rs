@@ -1,15 +1,18 @@
-//! How the carriers of one figure move while a tape holds.
+//! How the carriers and profiles of one figure move while a tape holds.
 //!
 //! Each coordinate is linear in the parameter, or else a chain of Chebyshev series that follow it
 //! to rounding error. So a carrier can be placed, or bounded, without the plan or the tape.
 
 use std::array::from_fn;
+use std::ops::RangeBounds;
 
 use super::eval::Evaluator;
+use super::profile_numbers::{map_profile, map_sides, profile_numbers};
 use super::scalar::{ITERATION_ERROR, Traced};
 use super::tape::{Tape, TapeNodeId};
 use crate::arena::{Arena, Id};
-use crate::cells::{CarrierId, Scene, Set};
+use crate::carriers::PlacedCarriers;
+use crate::cells::{CarrierId, Profile, ProfileId, ProfileSide, Scene, Set};
 use crate::interrupt::{self, Interrupted};
 use crate::math::Scalar;
 use crate::math::chebyshev::{self, Samples, Series, TERMS};
@@ -58,18 +61,51 @@ pub(crate) struct Trajectory {
     /// At the value of the recording.
     surfaces: Arena<CarrierId, Surface>,
     paths: Arena<CarrierId, Option<Box<Surface<Coordinate>>>>,
+    /// One that the scene does not use has no sides.
+    profiles: Arena<ProfileId, Profile<Coordinate>>,
     fits: Vec<PanelFit>,
 }
 
-/// The carriers that the scene's sets name. Others are left where they are.
-pub(crate) fn used_carriers(scene: &Scene, count: usize) -> Vec<bool> {
-    let mut used = vec![false; count];
-    for set in scene.sets.as_slice() {
-        if let Set::Inside(id) | Set::Outside(id) | Set::On(id) | Set::Face(_, id) = *set {
-            used[id.index()] = true;
+/// The carriers and profiles that a scene's sets name. Others are left where they are.
+struct Used<'a> {
+    placed: &'a PlacedCarriers<Traced>,
+    carriers: Vec<bool>,
+    profiles: Vec<bool>,
+}
+
+impl<'a> Used<'a> {
+    fn new(scene: &Scene, placed: &'a PlacedCarriers<Traced>) -> Self {
+        let mut carriers = vec![false; placed.surfaces.len()];
+        let mut profiles = vec![false; placed.profiles.len()];
+        for set in scene.sets.as_slice() {
+            match *set {
+                Set::Inside(id) | Set::Outside(id) | Set::On(id) | Set::Face(_, id) => {
+                    carriers[id.index()] = true
+                }
+                Set::Profile(id) | Set::Chain(id, _) | Set::SideFace(_, id, _) => {
+                    profiles[id.index()] = true
+                }
+                Set::Not(_) | Set::Construct(_) | Set::All(_) | Set::Any(_) => {}
+            }
         }
+        for (_, profile) in placed.profiles.iter().filter(|(id, _)| profiles[id.index()]) {
+            profile.sides.iter().for_each(|side| carriers[side.carrier.index()] = true);
+        }
+        Self { placed, carriers, profiles }
     }
-    used
+
+    fn surfaces(&self) -> impl Iterator<Item = Option<&'a Surface<Traced>>> {
+        self.placed.surfaces.iter().map(|(id, it)| self.carriers[id.index()].then_some(it))
+    }
+
+    fn profiles(&self) -> impl Iterator<Item = (ProfileId, &'a Profile<Traced>)> {
+        self.placed.profiles.iter().filter(|(id, _)| self.profiles[id.index()])
+    }
+
+    fn numbers(&self) -> impl Iterator<Item = Traced> {
+        let of_profiles = self.profiles().flat_map(|(_, profile)| profile_numbers(profile));
+        self.surfaces().flatten().flat_map(Surface::numbers).chain(of_profiles)
+    }
 }
 
 fn plain(surface: &Surface<Traced>) -> Surface {
@@ -80,16 +116,21 @@ fn plain(surface: &Surface<Traced>) -> Surface {
 type Sampled = Vec<(Samples, f64)>;
 
 impl Trajectory {
-    /// Where the `used` carriers are over a finite `interval` in which `tape` holds.
+    /// Whether iteration places anything that the scene uses.
+    pub(crate) fn is_iterated(scene: &Scene, placed: &PlacedCarriers<Traced>) -> bool {
+        Used::new(scene, placed).numbers().any(Traced::is_iterated)
+    }
+
+    /// Where what the scene uses is, over a finite `interval` in which `tape` holds.
     pub(crate) fn replayed(
         tape: &Tape,
-        carriers: &[Surface<Traced>],
-        used: &[bool],
+        scene: &Scene,
+        placed: &PlacedCarriers<Traced>,
         interval: ClosedInterval,
         scale: ValueScale,
     ) -> Result<Self, Interrupted> {
-        let followed = || carriers.iter().zip(used).map(|(carrier, used)| used.then_some(carrier));
-        let nodes = followed().flatten().flat_map(Surface::numbers).filter_map(Traced::node);
+        let used = Used::new(scene, placed);
+        let nodes = used.numbers().filter_map(Traced::node);
         let mut curved: Vec<TapeNodeId> = nodes.filter(|&node| tape.line(node).is_none()).collect();
         curved.sort_unstable();
         curved.dedup();
@@ -100,8 +141,9 @@ impl Trajectory {
             Some((node, None)) => Coordinate::Curved(curved.partition_point(|&other| other < node)),
         };
         let moves = |carrier: &&Surface<Traced>| carrier.numbers().any(|it| it.node().is_some());
-        let paths = followed().map(|it| it.filter(moves).map(|it| Box::new(it.map(coordinate))));
-        let mut trajectory = Self::new(carriers, paths.collect(), interval);
+        let paths =
+            used.surfaces().map(|it| it.filter(moves).map(|it| Box::new(it.map(coordinate))));
+        let mut trajectory = Self::new(&used, paths.collect(), coordinate, interval);
         if !curved.is_empty() {
             let evaluator = Evaluator::new(tape, curved.iter().copied());
             trajectory.follow(scale, MOST_PANELS, &mut |at| {
@@ -113,19 +155,19 @@ impl Trajectory {
                 Ok(curved.iter().map(|&node| sampled(evaluator.slot(node))).collect())
             })?;
         }
-        trajectory.simplify(scale);
+        trajectory.simplify(placed, scale);
         Ok(trajectory)
     }
 
     /// The same for carriers that iteration places. `solve` gives them all at a value, or none.
     pub(crate) fn solved(
-        carriers: &[Surface<Traced>],
-        used: &[bool],
+        scene: &Scene,
+        placed: &PlacedCarriers<Traced>,
         interval: ClosedInterval,
         scale: ValueScale,
-        solve: &mut dyn FnMut(f64) -> Result<Vec<Surface<Traced>>, Interrupted>,
+        solve: &mut dyn FnMut(f64) -> Result<Option<PlacedCarriers<Traced>>, Interrupted>,
     ) -> Result<Self, Interrupted> {
-        let mut count = 0;
+        let (used, mut count) = (Used::new(scene, placed), 0);
         let mut coordinate = |kind: NumberKind, number: Traced| {
             if kind == NumberKind::Constant {
                 return Coordinate::Linear(number.value(), 0.0);
@@ -133,46 +175,66 @@ impl Trajectory {
             count += 1;
             Coordinate::Curved(count - 1)
         };
-        let path =
-            |(it, used): (&Surface<Traced>, &bool)| used.then(|| Box::new(it.map(&mut coordinate)));
-        let mut trajectory =
-            Self::new(carriers, carriers.iter().zip(used).map(path).collect(), interval);
+        let paths = used.surfaces().map(|it| Some(Box::new(it?.map(&mut coordinate)))).collect();
+        let mut trajectory = Self::new(&used, paths, coordinate, interval);
         trajectory.follow(scale, MOST_PANELS_SOLVED, &mut |at| {
             let figures = at.iter().map(|&at| solve(at)).collect::<Result<Vec<_>, _>>()?;
             let mut sampled = Sampled::new();
-            for carrier in (0..used.len()).filter(|&carrier| used[carrier]) {
+            let mut add =
+                |kinds: Vec<NumberKind>, row: &dyn Fn(&PlacedCarriers<Traced>) -> Vec<f64>| {
+                    let rows: [Vec<f64>; TERMS] = from_fn(|lane| {
+                        let row =
+                            figures[lane].as_ref().map(row).filter(|it| it.len() == kinds.len());
+                        row.unwrap_or_else(|| vec![f64::NAN; kinds.len()])
+                    });
+                    let size = rows.iter().flatten().fold(1.0, |most, it| it.abs().max(most));
+                    let kinds = kinds.into_iter().enumerate();
+                    sampled.extend(kinds.filter(|it| it.1 != NumberKind::Constant).map(
+                        |(i, kind)| {
+                            // Near a fold, a root is the less exact the faster it moves.
+                            let slope =
+                                |k: usize| (rows[k][i] - rows[k - 1][i]) / (at[k] - at[k - 1]);
+                            let speed = (1..TERMS).map(|k| slope(k).abs()).fold(0.0, f64::max);
+                            let size = if kind == NumberKind::Length { size } else { 1.0 };
+                            (
+                                from_fn(|k| rows[k][i]),
+                                ITERATION_ERROR * (size + 0.1 * speed * scale.typical),
+                            )
+                        },
+                    ));
+                };
+            for (id, first) in placed.surfaces.iter().filter(|(id, _)| used.carriers[id.index()]) {
                 // Iteration leaves a plane or an axis slid along itself by no rule.
-                let first = plain(&carriers[carrier]);
-                let rows: [Vec<f64>; TERMS] = from_fn(|lane| match figures[lane].get(carrier) {
-                    Some(surface) => plain(surface).anchored(first.origin).numbers().collect(),
-                    None => first.numbers().map(|_| f64::NAN).collect(),
+                let landmark = plain(first).origin;
+                add(first.map(|kind, _| kind).numbers().collect(), &|figure| {
+                    plain(&figure.surfaces[id]).anchored(landmark).numbers().collect()
                 });
-                let size = rows.iter().flatten().fold(1.0, |most, it| it.abs().max(most));
-                let kinds = first.map(|kind, _| kind).numbers().enumerate();
-                sampled.extend(kinds.filter(|it| it.1 != NumberKind::Constant).map(|(i, kind)| {
-                    // Near a fold, a root is the less exact the faster it moves.
-                    let slope = |k: usize| (rows[k][i] - rows[k - 1][i]) / (at[k] - at[k - 1]);
-                    let speed = (1..TERMS).map(|k| slope(k).abs()).fold(0.0, f64::max);
-                    let size = if kind == NumberKind::Length { size } else { 1.0 };
-                    (
-                        from_fn(|k| rows[k][i]),
-                        ITERATION_ERROR * (size + 0.1 * speed * scale.typical),
-                    )
-                }));
+            }
+            for (id, first) in used.profiles() {
+                add(profile_numbers(&map_profile(first, |kind, _| kind)), &|figure| {
+                    profile_numbers(&figure.profiles[id]).into_iter().map(Traced::value).collect()
+                });
             }
             Ok(sampled)
         })?;
-        trajectory.simplify(scale);
+        trajectory.simplify(placed, scale);
         Ok(trajectory)
     }
 
     fn new(
-        carriers: &[Surface<Traced>],
+        used: &Used,
         paths: Arena<CarrierId, Option<Box<Surface<Coordinate>>>>,
+        mut coordinate: impl FnMut(NumberKind, Traced) -> Coordinate,
         interval: ClosedInterval,
     ) -> Self {
-        let surfaces = carriers.iter().map(plain).collect();
-        Self { interval, seams: Vec::new(), unsure: None, surfaces, paths, fits: Vec::new() }
+        let surfaces = used.placed.surfaces.as_slice().iter().map(plain).collect();
+        let profile = |(id, profile): (ProfileId, _)| match used.profiles[id.index()] {
+            true => map_profile(profile, &mut coordinate),
+            false => map_sides(profile, &[], |_, it| Coordinate::Linear(it.value(), 0.0)),
+        };
+        let profiles = used.placed.profiles.iter().map(profile).collect();
+        let (seams, fits) = (Vec::new(), Vec::new());
+        Self { interval, seams, unsure: None, surfaces, paths, profiles, fits }
     }
 
     /// Fits the curved coordinates, on no more than about `most` panels.
@@ -208,19 +270,26 @@ impl Trajectory {
     }
 
     /// Finds which carriers only seem to move.
-    fn simplify(&mut self, scale: ValueScale) {
+    fn simplify(&mut self, placed: &PlacedCarriers<Traced>, scale: ValueScale) {
+        let settled = |coordinate: Coordinate, now: Option<f64>| {
+            let (Coordinate::Curved(index), Some(now)) = (coordinate, now) else {
+                return coordinate;
+            };
+            let steady = |fit: &PanelFit| {
+                let (series, error) = &fit.series[index];
+                (series.mean() - now).abs() + series.spread() <= 4.0 * error
+            };
+            if self.fits.iter().all(steady) { Coordinate::Linear(now, 0.0) } else { coordinate }
+        };
+        for (id, profile) in placed.profiles.iter() {
+            let mut present = profile_numbers(profile).into_iter().map(Traced::value);
+            self.profiles[id] =
+                map_profile(&self.profiles[id], |_, it| settled(it, present.next()));
+        }
         for (carrier, surface) in self.surfaces.iter() {
             let Some(path) = &mut self.paths[carrier] else { continue };
             let mut present = surface.numbers();
-            **path = path.map(|_, coordinate| {
-                let now = present.next().unwrap_or(f64::NAN);
-                let Coordinate::Curved(index) = coordinate else { return coordinate };
-                let steady = |fit: &PanelFit| {
-                    let (series, error) = &fit.series[index];
-                    (series.mean() - now).abs() + series.spread() <= 4.0 * error
-                };
-                if self.fits.iter().all(steady) { Coordinate::Linear(now, 0.0) } else { coordinate }
-            });
+            **path = path.map(|_, coordinate| settled(coordinate, present.next()));
             stop_sliding(path, surface, scale);
             if path.numbers().all(|coordinate| matches!(coordinate, Coordinate::Linear(_, 0.0))) {
                 self.paths[carrier] = None;
@@ -255,11 +324,54 @@ impl Trajectory {
 
     pub(crate) fn surface(&self, carrier: CarrierId, at: f64) -> Surface {
         let Some(path) = &self.paths[carrier] else { return self.surfaces[carrier] };
+        path.map(self.values_at(at))
+    }
+
+    #[inline]
+    fn values_at(&self, at: f64) -> impl Fn(NumberKind, Coordinate) -> f64 {
         let fit = self.fit(at).map(|fit| (fit, fit.panel.place(at)));
-        path.map(|_, coordinate| match coordinate {
+        move |_, coordinate| match coordinate {
             Coordinate::Linear(offset, slope) => offset + slope * at,
             Coordinate::Curved(index) => fit.map_or(f64::NAN, |(fit, x)| fit.series[index].0.at(x)),
-        })
+        }
+    }
+
+    fn sides(&self, id: ProfileId, places: impl RangeBounds<usize>) -> &[ProfileSide<Coordinate>] {
+        &self.profiles[id].sides[(places.start_bound().cloned(), places.end_bound().cloned())]
+    }
+
+    /// A profile with some of its sides.
+    pub(crate) fn profile(
+        &self,
+        id: ProfileId,
+        sides: impl RangeBounds<usize>,
+        at: f64,
+    ) -> Profile {
+        map_sides(&self.profiles[id], self.sides(id, sides), self.values_at(at))
+    }
+
+    pub(crate) fn profiles(&self, at: f64) -> Arena<ProfileId, Profile> {
+        self.profiles.ids().map(|id| self.profile(id, .., at)).collect()
+    }
+
+    pub(crate) fn profile_moves(&self, id: ProfileId) -> bool {
+        profile_numbers(&self.profiles[id])
+            .iter()
+            .any(|it| !matches!(it, Coordinate::Linear(_, 0.0)))
+    }
+
+    pub(crate) fn is_profile_linear(&self, id: ProfileId) -> bool {
+        profile_numbers(&self.profiles[id]).iter().all(|it| matches!(it, Coordinate::Linear(..)))
+    }
+
+    /// Bounds on each number of a profile with some of its sides.
+    pub(crate) fn profile_bands(
+        &self,
+        id: ProfileId,
+        sides: impl RangeBounds<usize>,
+        interval: ClosedInterval,
+    ) -> Profile<Band> {
+        map_sides(&self.profiles[id], self.sides(id, sides), |_, it| self.band(it, interval))
     }
 
     pub(crate) fn surfaces(&self, at: f64) -> Arena<CarrierId, Surface> {
@@ -288,17 +400,18 @@ impl Trajectory {
 
     /// Bounds on each of a carrier's numbers.
     pub(crate) fn bands(&self, carrier: CarrierId, interval: ClosedInterval) -> Surface<Band> {
-        let line = |offset: f64, slope: f64| Band { slope, lo: offset, hi: offset };
-        let Some(path) = &self.paths[carrier] else {
-            return self.surfaces[carrier].map(|_, value| line(value, 0.0));
-        };
-        path.map(|_, coordinate| match coordinate {
-            Coordinate::Linear(offset, slope) => line(offset, slope),
-            Coordinate::Curved(index) => self.band(index, interval),
-        })
+        match &self.paths[carrier] {
+            Some(path) => path.map(|_, coordinate| self.band(coordinate, interval)),
+            None => self.surfaces[carrier].map(|_, it| Band { slope: 0.0, lo: it, hi: it }),
+        }
     }
 
-    fn band(&self, index: usize, interval: ClosedInterval) -> Band {
+    #[inline]
+    fn band(&self, coordinate: Coordinate, interval: ClosedInterval) -> Band {
+        let index = match coordinate {
+            Coordinate::Linear(offset, slope) => return Band { slope, lo: offset, hi: offset },
+            Coordinate::Curved(index) => index,
+        };
         let first = self.seams.partition_point(|&seam| seam <= interval.lo);
         let last = self.seams.partition_point(|&seam| seam < interval.hi).max(first);
         let mut band = Band { slope: 0.0, lo: f64::INFINITY, hi: f64::NEG_INFINITY };
