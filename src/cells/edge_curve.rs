@@ -28,7 +28,7 @@ pub(crate) enum CurveKind {
     Circle { centre: Vector3<f64>, x: Vector3<f64>, y: Vector3<f64> },
     /// `centre + major · cos t + minor · sin t`.
     Ellipse { centre: Vector3<f64>, major: Vector3<f64>, minor: Vector3<f64> },
-    /// Where a cylinder meets a cylinder or sphere. It is smooth in `t`, with no speed of zero.
+    /// Any other curve of two surfaces, open or closed. It is smooth in `t`, with no speed of zero.
     Quartic,
 }
 
@@ -44,7 +44,7 @@ impl EdgeCurve<'_> {
             Curve::Conic { centre, major, minor } => {
                 CurveKind::Ellipse { centre: centre + self.origin, major, minor }
             }
-            Curve::Quartic(_) => CurveKind::Quartic,
+            Curve::Quartic(_) | Curve::Spline(_) => CurveKind::Quartic,
         }
     }
 

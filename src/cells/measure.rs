@@ -93,8 +93,16 @@ fn moments(model: &Arrangement, id: PatchId) -> (Moments, Bounds) {
     // Where `x · n` is 1, the moment is a region's own. Only its z is off, which the box mends.
     let lifted = Surface::plane(Vector::z(), Vector::z());
     let surface = if model.sheet.is_some() { &lifted } else { &model.surfaces.all[patch.surface] };
-    let strips = Strips::new(surface, bounds.centre());
     let mut sums = if patch.endless { surface.whole_moments() } else { Moments::default() };
+    if surface.is_tube() {
+        for &first in &patch.loops {
+            sums += model.unwrapped(first).moments();
+            sums += surface.whole_moments() * f64::from(model.laps(first));
+        }
+        return (sums, bounds);
+    }
+    let tip = surface.tips().into_iter().find(|&tip| bounds.grown(bounds.diagonal()).contains(tip));
+    let strips = Strips::new(surface, tip.unwrap_or(bounds.centre()));
     for half_edge in model.rim(id) {
         model.integrate(half_edge, &mut |point, step| sums += strips.moments(point, step));
     }

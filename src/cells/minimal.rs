@@ -138,6 +138,12 @@ impl Reduction<'_> {
         distinct(self.walls_at(point).map(|wall| self.numbering.faces[wall]))
     }
 
+    fn is_tip(&self, point: PointId) -> bool {
+        let Arrangement { surfaces, walls, points, tolerance, .. } = self.model;
+        let surface = |wall: usize| &surfaces.all[walls[wall].surface];
+        self.walls_at(point).any(|wall| surface(wall).tip_at(points[point], *tolerance).is_some())
+    }
+
     fn on_horizon(&self, point: impl FnOnce() -> Vector) -> bool {
         let near = |slot| {
             self.model.surfaces.distance(slot, point()).abs() <= self.model.tolerance.clear()
@@ -221,7 +227,7 @@ impl Reduction<'_> {
         for (point, &at) in self.model.points.iter() {
             let (faces, owners) = (self.faces_at(point), paired(standing, point));
             let needed = match self.ends[point.index()] {
-                _ if owners.clone().next().is_some() => true,
+                _ if owners.clone().next().is_some() || self.is_tip(point) => true,
                 [] => faces.len() > 1,
                 [(after, true), (before, false)] | [(before, false), (after, true)] => {
                     let (a, b) = (&self.model.segments[before], &self.model.segments[after]);

@@ -33,7 +33,9 @@ impl Locus {
         match *self {
             Self::Point(at) => Location::Point(at),
             Self::Curve(Curve::Line { at, along }) => Location::Line(at, along),
-            Self::Curve(Curve::Conic { .. } | Curve::Quartic(_)) => Location::Spread,
+            Self::Curve(Curve::Conic { .. } | Curve::Quartic(_) | Curve::Spline(_)) => {
+                Location::Spread
+            }
         }
     }
 }

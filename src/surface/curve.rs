@@ -1,16 +1,19 @@
-//! The curves in which surfaces meet. A line runs at unit speed; the others close after 2π.
+//! The curves in which surfaces meet. A line runs at unit speed; the others run from 0 to 2π, and
+//! then close, unless they are open splines.
 
 use std::array::from_fn;
 use std::f64::consts::{FRAC_PI_4, FRAC_PI_8, PI, TAU};
 
 use smallvec::SmallVec;
 
+use super::meridian::Surface;
 use super::quartic::Quartic;
+use super::spline::Spline;
 use crate::math::bounds::Bounds;
 use crate::math::bracket;
 use crate::math::jet::Jet;
 use crate::math::tolerance::Tolerance;
-use crate::math::vector::{GENERIC, Vector};
+use crate::math::vector::{GENERIC, Vector, across};
 
 #[derive(Clone, Debug)]
 pub(crate) enum Curve {
@@ -25,6 +28,7 @@ pub(crate) enum Curve {
         minor: Vector,
     },
     Quartic(Box<Quartic>),
+    Spline(Box<Spline>),
 }
 
 impl Curve {
@@ -35,6 +39,28 @@ impl Curve {
 
     pub(crate) fn is_line(&self) -> bool {
         matches!(self, Self::Line { .. })
+    }
+
+    pub(crate) fn is_spline(&self) -> bool {
+        matches!(self, Self::Spline(_))
+    }
+
+    pub(crate) fn is_closed(&self) -> bool {
+        match self {
+            Self::Line { .. } => false,
+            Self::Conic { .. } | Self::Quartic(_) => true,
+            Self::Spline(spline) => spline.closed,
+        }
+    }
+
+    /// Whether it is a circle about the axis of a surface, to within `slack`.
+    pub(super) fn is_round(&self, surface: &Surface, slack: f64) -> bool {
+        let Self::Conic { centre, major, minor } = self else { return false };
+        let rise = surface.axis.dot(major).abs() + surface.axis.dot(minor).abs();
+        across(centre - surface.origin, surface.axis).norm()
+            + rise
+            + (major.norm() - minor.norm()).abs()
+            <= slack
     }
 
     /// The Taylor series at `t`: the point, the velocity, half the acceleration, and so on.
@@ -53,6 +79,7 @@ impl Curve {
                 series
             }
             Self::Quartic(quartic) => quartic.series(t),
+            Self::Spline(spline) => spline.series(t),
         }
     }
 
@@ -67,14 +94,16 @@ impl Curve {
             Self::Line { at, .. } => at.amax(),
             Self::Conic { major, .. } => major.amax(),
             Self::Quartic(quartic) => quartic.speed(),
+            Self::Spline(spline) => spline.speed(),
         }
     }
 
-    /// The parameters at which it crosses itself.
+    /// The parameters at which it crosses itself, or ends.
     pub(crate) fn nodes(&self) -> &'static [f64] {
         match self {
             Self::Quartic(quartic) => quartic.nodes(),
-            Self::Line { .. } | Self::Conic { .. } => &[],
+            Self::Spline(spline) if !spline.closed => &[0.0, TAU],
+            Self::Line { .. } | Self::Conic { .. } | Self::Spline(_) => &[],
         }
     }
 
@@ -86,8 +115,28 @@ impl Curve {
                 let share = |radius: &Vector| radius.dot(&(point - centre)) / radius.norm_squared();
                 Some(share(minor).atan2(share(major)).rem_euclid(TAU))
             }
-            Self::Quartic(_) => None,
+            Self::Quartic(_) | Self::Spline(_) => None,
         }
+    }
+
+    /// The parameter of a point that may be on the curve, and how far off it is. For one that is
+    /// far off, that may be more than the least distance.
+    pub(crate) fn nearest(&self, point: Vector) -> (f64, f64) {
+        let with_gap = |t: f64| (t, (self.point(t) - point).norm());
+        if let Some(t) = self.parameter(point) {
+            return with_gap(t);
+        }
+        let within = |step: &[f64]| {
+            let (centre, radius) = self.ball([step[0], step[1]]);
+            let project = |t: f64, _| {
+                let [at, velocity] = self.series(t);
+                (t + (point - at).dot(&velocity) / velocity.norm_squared()).clamp(step[0], step[1])
+            };
+            let rounds = if (centre - point).norm() <= 1.5 * radius { 6 } else { 0 };
+            with_gap((0..rounds).fold((step[0] + step[1]) / 2.0, project))
+        };
+        let knots = self.knots([0.0, TAU]);
+        knots.windows(2).map(within).min_by(|a, b| a.1.total_cmp(&b.1)).expect("a curve has a step")
     }
 
     /// The ends of `range`, and between them parameters so close that each step is nearly a
@@ -95,18 +144,18 @@ impl Curve {
     pub(crate) fn knots(&self, [start, end]: [f64; 2]) -> SmallVec<[f64; 24]> {
         let mut knots = SmallVec::from_slice(&[start]);
         let within = |t: &f64| start < *t && *t < end;
-        match self {
-            Self::Line { .. } => {}
+        let lap = match self {
+            Self::Line { .. } => &[],
             Self::Conic { .. } => {
                 knots.extend((1..32).map(|i| f64::from(i) * FRAC_PI_8).filter(within));
+                &[]
             }
-            Self::Quartic(quartic) => {
-                let lap = &quartic.knots()[1..];
-                knots.extend(lap.iter().copied().filter(within));
-                if end > TAU {
-                    knots.extend(lap.iter().map(|t| t + TAU).filter(within));
-                }
-            }
+            Self::Quartic(quartic) => &quartic.knots()[1..],
+            Self::Spline(spline) => &spline.knots()[1..],
+        };
+        knots.extend(lap.iter().copied().filter(within));
+        if end > TAU {
+            knots.extend(lap.iter().map(|t| t + TAU).filter(within));
         }
         knots.push(end);
         knots
@@ -116,13 +165,14 @@ impl Curve {
     pub(crate) fn ball(&self, [start, end]: [f64; 2]) -> (Vector, f64) {
         let (middle, half) = ((start + end) / 2.0, (end - start) / 2.0);
         match self {
-            Self::Line { .. } => (self.point(middle), half),
+            Self::Line { along, .. } => (self.point(middle), half * along.norm()),
             Self::Conic { centre, major, .. } if half > 1.0 => (*centre, major.norm()),
             Self::Conic { major, .. } => {
                 let [point, velocity] = self.series(middle);
                 (point, half * (velocity.norm() + major.norm() * half / 2.0).min(major.norm()))
             }
             Self::Quartic(quartic) => (self.point(middle), half * quartic.speed()),
+            Self::Spline(spline) => (self.point(middle), half * spline.speed()),
         }
     }
 
@@ -135,6 +185,7 @@ impl Curve {
                 half.min(1.0) * major.dot(&direction).hypot(minor.dot(&direction))
             }
             Self::Quartic(quartic) => half * quartic.speed_toward(direction),
+            Self::Spline(spline) => half * spline.speed(),
         }
     }
 
@@ -165,7 +216,7 @@ impl Curve {
                     turns.for_each(|t| bounds.add(self.point(t)));
                 }
             }
-            Self::Quartic(_) => self.add_turning_points(range, &mut bounds),
+            Self::Quartic(_) | Self::Spline(_) => self.add_turning_points(range, &mut bounds),
         }
         bounds
     }
@@ -215,7 +266,7 @@ impl Curve {
                 let density = (major.norm() / (8.0 * tolerance)).sqrt().max(1.0 / FRAC_PI_4);
                 totals.push((end, (end - start) * density));
             }
-            Self::Quartic(_) => {
+            Self::Quartic(_) | Self::Spline(_) => {
                 for step in self.knots(range).windows(2) {
                     let most = [step[0], (step[0] + step[1]) / 2.0, step[1]].map(density);
                     let chords = 1.05 * most.into_iter().fold(0.1, f64::max) * (step[1] - step[0]);
@@ -242,11 +293,12 @@ impl Curve {
             Self::Conic { centre, major, minor } => {
                 centre.dot(&GENERIC[0]) + major.dot(&GENERIC[1]).hypot(minor.dot(&GENERIC[1]))
             }
-            Self::Quartic(_) => self.point(0.0).dot(&GENERIC[0]),
+            Self::Quartic(_) | Self::Spline(_) => self.point(0.0).dot(&GENERIC[0]),
         }
     }
 
     /// No quartic lies on a third plane, cylinder or sphere, so none coincides with another.
+    /// Splines are not compared, since one may be only part of another.
     pub(crate) fn coincides(&self, other: &Self, tolerance: Tolerance) -> bool {
         let holds = |point: Vector| {
             other

@@ -89,11 +89,20 @@ impl Surface {
     }
 
     /// The point of a closed surface that is farthest in a unit direction, unless that is a tip.
-    pub(crate) fn farthest_toward(&self, direction: Vector) -> Option<Vector> {
+    fn farthest_toward(&self, direction: Vector) -> Option<Vector> {
         let aside = across(across(direction, self.axis), self.axis);
         let out = aside.try_normalize(ROUNDED_ANGLE).unwrap_or_else(|| basis(self.axis)[0]);
         (self.spine() + self.radius() * aside.norm() >= 0.0)
             .then(|| self.origin + out * self.spine() + direction * self.radius())
+    }
+
+    /// One of many points of a closed surface that no design favours.
+    pub(crate) fn somewhere(&self, index: usize) -> Vector {
+        let (longitude, share) = (1.1 + 2.4 * index as f64, (0.71 + 0.618 * index as f64).fract());
+        let latitude = self.top_latitude() * (1.8 * share - 0.9);
+        let ([u, v], (sin, cos)) = (basis(self.axis), latitude.sin_cos());
+        let out = u * longitude.cos() + v * longitude.sin();
+        self.origin + out * (self.spine() + self.radius() * cos) + self.axis * (self.radius() * sin)
     }
 
     /// False only if the surface misses the box.

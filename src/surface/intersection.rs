@@ -5,10 +5,14 @@
 
 use smallvec::SmallVec;
 
+use super::chart::Chart;
+use super::coaxial::Parallels;
 use super::curve::Curve;
 use super::meridian::{Surface, SurfaceKind};
 use super::pair::{Meeting, eccentricity};
 use super::quartic::{Heights, Quartic, QuarticForm};
+use super::revolved;
+use crate::math::bounds::Bounds;
 use crate::math::tolerance::{self, Tolerance};
 use crate::math::vector::{Vector, across, basis, common_normal};
 
@@ -20,48 +24,78 @@ pub(super) enum Locus {
 #[derive(Default)]
 pub(crate) struct Intersection {
     pub(crate) curves: SmallVec<[Curve; 2]>,
-    /// The points where the curves cross; without curves, a point where the surfaces touch.
+    /// The points where curves cross or end. A line or circle leaves a surface at a tip.
     pub(crate) points: SmallVec<[Vector; 2]>,
-    /// Whether they only touch along the curve.
-    pub(crate) tangent: bool,
+    /// The common points that are on no curve.
+    pub(crate) touches: SmallVec<[Vector; 1]>,
+    /// Along this many curves, the first ones, the surfaces only touch.
+    pub(crate) tangent: usize,
 }
+
+/// Two surfaces are too nearly tangent for their curves to be followed.
+#[derive(Debug)]
+pub(crate) struct Unsure;
 
 fn in_order(a: &Surface, b: &Surface) -> [Surface; 2] {
     if (a.rank(), a.radius()) <= (b.rank(), b.radius()) { [*a, *b] } else { [*b, *a] }
 }
 
-/// The common points of two surfaces that do not coincide.
-pub(crate) fn intersect(a: &Surface, b: &Surface, tolerance: Tolerance) -> Intersection {
+/// The common points of two surfaces that do not coincide: at least those `within` a box.
+pub(crate) fn intersect(
+    a: &Surface,
+    b: &Surface,
+    tolerance: Tolerance,
+    within: &Bounds,
+) -> Result<Intersection, Unsure> {
     let (pair, mut all) = (in_order(a, b), Intersection::default());
-    let Some(meeting) = Meeting::of(&pair, tolerance) else { return all };
-    all.tangent = meeting.is_tangent();
+    if !pair[1].is_elementary() {
+        return revolved::intersect(&pair[1], &pair[0], within, tolerance);
+    }
+    let Some(meeting) = Meeting::of(&pair, tolerance) else { return Ok(all) };
+    all.tangent = usize::from(meeting.is_tangent());
     for index in 0..meeting.count() {
         match meeting.locus(&pair[0], &pair[1], index).0 {
+            Locus::Point(point) if all.curves.is_empty() => all.touches.push(point),
             Locus::Point(point) => all.points.push(point),
             Locus::Curve(Curve::Line { at, along }) => all.curves.push(Curve::line(at, along)),
             Locus::Curve(curve) => all.curves.push(curve),
         }
     }
-    all
+    Ok(all)
 }
 
 /// Two surfaces that touch along a line or circle.
 pub(super) struct Tangency {
-    /// It cuts both squarely along that curve.
-    pub(super) plane: Surface,
+    /// A plane or cylinder that cuts both steeply along that curve.
+    pub(super) across: Surface,
     /// Whether the first is inside the second.
     pub(super) inside: bool,
 }
 
 pub(super) fn tangency(a: &Surface, b: &Surface, tolerance: Tolerance) -> Option<Tangency> {
     let pair = in_order(a, b);
-    let meeting = Meeting::of(&pair, tolerance).filter(|meeting| meeting.is_tangent())?;
-    let Locus::Curve(curve) = meeting.locus(&pair[0], &pair[1], 0).0 else { return None };
+    let (own, mut across) = (&pair[1], None);
+    let curve = if own.is_elementary() {
+        let meeting = Meeting::of(&pair, tolerance).filter(|meeting| meeting.is_tangent())?;
+        let Locus::Curve(curve) = meeting.locus(&pair[0], &pair[1], 0).0 else { return None };
+        curve
+    } else {
+        let parallels =
+            pair[0].shares_axis(own, tolerance).then(|| own.parallels(&pair[0], tolerance))?;
+        let Parallels::Tangent(place) = parallels else { return None };
+        let circle =
+            (place.x > tolerance.weld()).then(|| Chart::new(*own).parallel(place.x, place.y))?;
+        across = Some(match own.normal(circle.point(0.0)).dot(&own.axis).abs() < 0.7 {
+            true => Surface::plane(own.origin + own.axis * place.y, own.axis),
+            false => Surface::cylinder(own.origin, own.axis, place.x),
+        });
+        circle
+    };
     let [at, along] = curve.series(0.0);
     let normal = a.normal(at);
     let axis = normal.cross(&along).normalize();
     let inside = b.curvature(at, axis) < a.curvature(at, axis) * normal.dot(&b.normal(at));
-    Some(Tangency { plane: Surface::plane(at, axis), inside })
+    Some(Tangency { across: across.unwrap_or(Surface::plane(at, axis)), inside })
 }
 
 impl Surface {

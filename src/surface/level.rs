@@ -113,6 +113,9 @@ impl Surface {
         let rho = (square + LEAST).sqrt() * side;
         match self.meridian {
             Meridian::Line { normal: [out, up], offset } => (rho * out + height * up + -offset).0,
+            Meridian::Circle { spine: 0.0, radius } => {
+                ((square + height * height + LEAST).sqrt() + -radius).0
+            }
             Meridian::Circle { spine, radius } => {
                 let aside = rho + -spine;
                 ((aside * aside + height * height + LEAST).sqrt() + -radius).0
@@ -125,7 +128,7 @@ impl Surface {
         match *curve {
             Curve::Line { at, along } => self.along_line(at, along),
             Curve::Conic { centre, major, minor } => self.along_conic(centre, [major, minor]),
-            Curve::Quartic(_) => Profile::General,
+            Curve::Quartic(_) | Curve::Spline(_) => Profile::General,
         }
     }
 
@@ -190,7 +193,8 @@ impl Surface {
                 let half = discriminant.sqrt() / slant;
                 smallvec![middle - half, middle + half]
             }
-            Profile::Harmonic(_) | Profile::General => unreachable!("a quadric along a line"),
+            Profile::General => self.pierce(at, along, tolerance),
+            Profile::Harmonic(_) => unreachable!("along a conic"),
         }
     }
 }

@@ -302,6 +302,17 @@ impl Surface {
         }
     }
 
+    /// The tip that a point is at, if any.
+    pub(crate) fn tip_at(&self, point: Vector, tolerance: Tolerance) -> Option<Vector> {
+        self.tips().into_iter().find(|tip| (tip - point).norm() <= tolerance.clear())
+    }
+
+    /// Whether a point of its meridian's line or circle is across the axis, and so not on it.
+    #[inline]
+    pub(crate) fn has_ended(&self, point: Vector, tolerance: Tolerance) -> bool {
+        !self.is_elementary() && self.distance(point).abs() > tolerance.clear()
+    }
+
     /// The same, but a horn torus if it is within `tolerance` of one.
     pub(crate) fn snapped(mut self, tolerance: f64) -> Self {
         if let Meridian::Circle { spine, radius } = &mut self.meridian

@@ -8,25 +8,32 @@
 #![deny(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
 
 mod chart;
+mod coaxial;
 mod contact;
 mod curve;
 mod enclosure;
+mod generator;
 mod intersection;
 mod latitudes;
 mod level;
+mod march;
 mod meridian;
 mod moments;
 mod moving_pair;
 mod pair;
+mod pierce;
 mod quadrature;
 mod quartic;
 mod ray;
+mod revolved;
 mod roots;
+mod spline;
 mod swept;
 mod tangency;
 #[cfg(test)]
 mod tests;
 mod triple;
+mod unwrapped;
 
 pub(crate) use chart::{Chart, ChartPoint, farthest_pole};
 pub(crate) use contact::{Contact, Location};
@@ -39,3 +46,4 @@ pub(crate) use moving_pair::{MovingMeeting, MovingPair};
 pub(crate) use ray::Ray;
 pub(crate) use roots::RootFinder;
 pub(crate) use triple::{Triple, TripleCase, in_order};
+pub(crate) use unwrapped::UnwrappedLoop;

@@ -2,10 +2,11 @@
 //!
 //! By Green's theorem, each step along an edge sweeps a thin strip of the surface, along the
 //! meridian from a fixed parallel to the step, and the signed strips add up to the face. A plane's
-//! strips start at a point near the face, and a sphere's at the south pole.
+//! strips start at a point near the face, a sphere's at the south pole, and a cone's at its tip if
+//! the face may hold that.
 
-use std::f64::consts::{PI, TAU};
-use std::ops::AddAssign;
+use std::f64::consts::{FRAC_PI_2, PI, TAU};
+use std::ops::{AddAssign, Mul};
 
 use super::meridian::{Meridian, Surface};
 use crate::math::vector::{Vector, across};
@@ -32,6 +33,20 @@ impl AddAssign for Moments {
     }
 }
 
+impl Mul<f64> for Moments {
+    type Output = Self;
+
+    fn mul(self, times: f64) -> Self {
+        let Self { area, flux, moment, normal } = self;
+        Self {
+            area: area * times,
+            flux: flux * times,
+            moment: moment * times,
+            normal: normal * times,
+        }
+    }
+}
+
 impl Surface {
     /// Those of all of a closed surface. A face that holds the north pole has these and its strips.
     pub(crate) fn whole_moments(&self) -> Moments {
@@ -41,11 +56,41 @@ impl Surface {
                 (4.0 * PI * r * r, 4.0 / 3.0 * PI * r * r * r)
             }
             Meridian::Circle { spine, radius: r } => {
-                (TAU * spine * TAU * r, TAU * spine * PI * r * r)
+                // By Pappus, for the arc between the tips, and for the segment that it cuts off.
+                let (top, (sin, cos)) = (self.top_latitude(), self.top_latitude().sin_cos());
+                let moment = spine * (top - sin * cos) + 2.0 / 3.0 * r * sin.powi(3);
+                (2.0 * TAU * r * (spine * top + r * sin), TAU * r * r * moment)
             }
         };
         let moment = self.origin * (4.0 * volume);
         Moments { area, flux: 3.0 * volume, moment, normal: Vector::zeros() }
+    }
+
+    /// The strip of a torus from its lowest circle to a latitude, which may be past a full turn.
+    pub(super) fn tube_strip(&self, out: Vector, latitude: f64, turn: f64) -> Moments {
+        let (sin, cos) = latitude.sin_cos();
+        self.arc_strip(out, [latitude + FRAC_PI_2, cos, -sin], turn)
+    }
+
+    /// The strip of a circular meridian from the south to the angle ψ, where the normal is
+    /// `out · sin ψ − axis · cos ψ`.
+    #[inline(always)]
+    fn arc_strip(&self, out: Vector, [angle, sin, cos]: [f64; 3], turn: f64) -> Moments {
+        let (origin, axis, spine, r) = (self.origin, self.axis, self.spine(), self.radius());
+        // The integrals from the south of sin ψ, sin² ψ and sin³ ψ.
+        let sin1 = if cos > 0.0 { sin * sin / (1.0 + cos) } else { 1.0 - cos };
+        let (sin2, sin3) = ((angle - sin * cos) / 2.0, sin1 * sin1 * (3.0 - sin1) / 3.0);
+        // The integral of a function over the strip, from those of it and of it times sin
+        // ψ.
+        let over = |plain: f64, times_sin: f64| -turn * r * (spine * plain + r * times_sin);
+        let (area, centre) = (over(angle, sin1), origin + out * spine);
+        let normal = out * over(sin1, sin2) - axis * over(sin, sin * sin / 2.0);
+        let (oo, oa) = (over(sin2, sin3), -over(sin * sin / 2.0, sin * sin * sin / 3.0));
+        let (o, a) = (out.dot(&centre), axis.dot(&centre));
+        // The integral of `n (n · centre)`.
+        let second = out * (oo * o + oa * a) + axis * (oa * o + (area - oo) * a);
+        let flux = centre.dot(&normal) + r * area;
+        Moments { area, flux, moment: centre * flux + (second + normal * r) * r, normal }
     }
 }
 
@@ -105,27 +150,12 @@ impl<'a> Strips<'a> {
                     (-turn * length * (first + rho) / 2.0, point - (axis * a - out * b) * back);
                 straight(area, centroid, out * a + axis * b, offset)
             }
-            Meridian::Circle { spine, radius: r } => {
-                // At the angle ψ from the south, `n = out · sin ψ − axis · cos ψ` and `x = centre +
-                // r n`.
+            Meridian::Circle { spine, .. } => {
                 let (aside, down) = (rho - spine, -axis.dot(&(point - origin)));
                 let length = (aside * aside + down * down).sqrt();
                 let (sin, cos) = (aside / length, down / length);
                 let angle = if all || spine != 0.0 { sin.atan2(cos) } else { 0.0 };
-                // The integrals from the south of sin ψ, sin² ψ and sin³ ψ.
-                let sin1 = if cos > 0.0 { sin * sin / (1.0 + cos) } else { 1.0 - cos };
-                let (sin2, sin3) = ((angle - sin * cos) / 2.0, sin1 * sin1 * (3.0 - sin1) / 3.0);
-                // The integral of a function over the strip, from those of it and of it times sin
-                // ψ.
-                let over = |plain: f64, times_sin: f64| -turn * r * (spine * plain + r * times_sin);
-                let (area, centre) = (over(angle, sin1), origin + out * spine);
-                let normal = out * over(sin1, sin2) - axis * over(sin, sin * sin / 2.0);
-                let (oo, oa) = (over(sin2, sin3), -over(sin * sin / 2.0, sin * sin * sin / 3.0));
-                let (o, a) = (out.dot(&centre), axis.dot(&centre));
-                // The integral of `n (n · centre)`.
-                let second = out * (oo * o + oa * a) + axis * (oa * o + (area - oo) * a);
-                let flux = centre.dot(&normal) + r * area;
-                Moments { area, flux, moment: centre * flux + (second + normal * r) * r, normal }
+                self.surface.arc_strip(out, [angle, sin, cos], turn)
             }
         };
         (strip, turn)
@@ -133,7 +163,8 @@ impl<'a> Strips<'a> {
 }
 
 /// The signed area of a loop: positive if it encloses what is on its left. The surface counts as a
-/// plane with one place at infinity, the lower end of a cylinder or the north pole of a sphere.
+/// plane with one place at infinity, the lower end of a cylinder or cone, or the north pole of a
+/// sphere.
 pub(crate) struct LoopArea<'a> {
     strips: Strips<'a>,
     area: f64,
@@ -143,7 +174,11 @@ pub(crate) struct LoopArea<'a> {
 impl<'a> LoopArea<'a> {
     /// `first` is a point of the loop.
     pub(crate) fn new(surface: &'a Surface, first: Vector) -> Self {
-        Self { strips: Strips::new(surface, first), area: 0.0, turn: 0.0 }
+        Self {
+            strips: Strips::new(surface, surface.tips().first().copied().unwrap_or(first)),
+            area: 0.0,
+            turn: 0.0,
+        }
     }
 
     #[inline(always)]

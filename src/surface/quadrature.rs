@@ -15,7 +15,7 @@ const GAUSS: [(f64, f64); 4] = [
 
 impl Curve {
     /// Calls `add` with points and steps, such that the sum of `f(point) · step` is the integral
-    /// of `f · dx` along a piece of a closed curve.
+    /// of `f · dx` along a piece of a curve.
     ///
     /// `f` is a polynomial of the second degree, or else smooth but for one `pole`.
     pub(crate) fn integrate(
@@ -37,13 +37,14 @@ impl Curve {
                 let at = |i: u32| start + (end - start) * f64::from(i) / count;
                 (0..count as u32).for_each(|i| self.gauss([at(i), at(i + 1)], pole, add));
             }
-            Self::Line { .. } | Self::Quartic(_) => {
+            Self::Line { .. } | Self::Quartic(_) | Self::Spline(_) => {
                 self.knots(range).windows(2).for_each(|k| self.gauss([k[0], k[1]], pole, add))
             }
         }
     }
 
-    fn gauss(
+    /// Over one step, which may run backwards if there is no pole.
+    pub(super) fn gauss(
         &self,
         range @ [start, end]: [f64; 2],
         pole: Option<Vector>,

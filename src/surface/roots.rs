@@ -61,18 +61,20 @@ impl<'a> RootFinder<'a> {
     }
 
     fn tangency(&self, surface: &Surface) -> Option<Tangency> {
-        self.hosts.iter().find_map(|host| tangency(host, surface, self.tolerance))
+        // A line or circle may run on past the tip of a host.
+        let is_whole = |host: &&&Surface| self.curve.is_spline() || host.tips().is_empty();
+        self.hosts.iter().filter(is_whole).find_map(|host| tangency(host, surface, self.tolerance))
     }
 
     /// The parameters of the isolated common points; in [0, 2π] on a closed curve.
     pub(crate) fn roots(&self, surface: &Surface) -> SmallVec<[f64; 2]> {
-        // A surface that touches a host has every root twice over. Their plane has it once.
-        let Some(Tangency { plane, .. }) =
+        // A surface that touches a host has every root twice over. One across them has it once.
+        let Some(Tangency { across, .. }) =
             (!self.curve.is_line()).then(|| self.tangency(surface)).flatten()
         else {
             return self.plain_roots(surface);
         };
-        let mut roots = self.plain_roots(&plane);
+        let mut roots = self.plain_roots(&across);
         roots.retain(|t| surface.distance(self.curve.point(*t)).abs() <= self.tolerance.clear());
         roots
     }
@@ -89,6 +91,7 @@ impl<'a> RootFinder<'a> {
                 self.sinusoid(mean / steepness, cos / steepness, sin / steepness)
             }
             Profile::Linear { .. } | Profile::Quadratic { .. } => unreachable!("along a line"),
+            Profile::General if self.curve.is_round(surface, self.tolerance.length) => smallvec![],
             Profile::Harmonic(_) | Profile::General => self.search(surface),
         }
     }
@@ -101,7 +104,7 @@ impl<'a> RootFinder<'a> {
         }
         let [level, slope] = surface.level_series(&self.curve.series(t));
         let since = |root: f64| {
-            if self.curve.is_line() { t - root } else { (t - root + PI).rem_euclid(TAU) - PI }
+            if self.curve.is_closed() { (t - root + PI).rem_euclid(TAU) - PI } else { t - root }
         };
         let nearest =
             self.roots(surface).into_iter().map(since).min_by(|a, b| a.abs().total_cmp(&b.abs()));
@@ -126,13 +129,16 @@ impl<'a> RootFinder<'a> {
         smallvec![(crest - aside).rem_euclid(TAU), (crest + aside).rem_euclid(TAU)]
     }
 
-    fn search(&self, surface: &Surface) -> SmallVec<[f64; 2]> {
+    /// Among the parameters from 0 to 2π.
+    pub(super) fn search(&self, surface: &Surface) -> SmallVec<[f64; 2]> {
         let knots = self.knots.get_or_init(|| {
             let mut knots: Vec<_> =
                 self.curve.knots([0.0, TAU]).iter().map(|&t| (t, self.curve.series(t))).collect();
             // The same values at both ends, so that a root there is found once.
             let last = knots.len() - 1;
-            knots[last].1 = knots[0].1;
+            if self.curve.is_closed() {
+                knots[last].1 = knots[0].1;
+            }
             knots
         });
         let sample = |(t, series): &(f64, _)| Sample {
@@ -141,30 +147,74 @@ impl<'a> RootFinder<'a> {
             root_of: None,
         };
         let mut samples: SmallVec<[Sample; 64]> = smallvec![sample(&knots[0])];
-        for knot in &knots[1..] {
-            let first = samples.len() - 1;
-            samples.push(sample(knot));
-            self.refine(surface, &mut samples, first);
+        for step in knots.windows(2) {
+            if surface.is_elementary() {
+                let first = samples.len() - 1;
+                samples.push(sample(&step[1]));
+                self.refine(surface, &mut samples, first);
+            } else {
+                self.step_carefully(surface, &mut samples, sample(&step[1]));
+            }
         }
-        samples.pop();
 
         let tolerance = self.tolerance.length;
         let close = |s: &Sample| s.root_of == Some(0) || s.level[0].abs() <= tolerance;
         let Some(start) = samples.iter().position(|s| !close(s)) else { return smallvec![] };
-        samples.rotate_left(start);
+        if self.curve.is_closed() {
+            samples.pop();
+            samples.rotate_left(start);
+        }
         let better = |a: &&Sample, b: &&Sample| {
             let (a, b) = (a.merit(tolerance), b.merit(tolerance));
             a.0.cmp(&b.0).then(a.1.total_cmp(&b.1))
         };
-        samples
-            .split(|s| !close(s))
-            .filter_map(|run| run.iter().max_by(better))
-            .map(|best| self.sharpen(surface, best.t, best.merit(tolerance).0))
-            .collect()
+        // The end of a curve, and a tip, are known better than any root beside them.
+        let tips = surface.tips().into_iter().map(|tip| self.curve.nearest(tip));
+        let tips = tips.filter(|tip| tip.1 <= tolerance).map(|tip| match self.curve {
+            Curve::Line { along, .. } => tip.0 / along.norm_squared(),
+            Curve::Conic { .. } | Curve::Quartic(_) | Curve::Spline(_) => tip.0,
+        });
+        let ends = self.curve.nodes().iter().copied().filter(|_| !self.curve.is_closed());
+        let on_surface = |t: f64| surface.distance(self.curve.point(t)).abs() <= tolerance;
+        let mut roots: SmallVec<[f64; 2]> = ends.filter(|&t| on_surface(t)).chain(tips).collect();
+        let known = roots.len();
+        for best in samples.split(|s| !close(s)).filter_map(|run| run.iter().max_by(better)) {
+            let is_same = |&t: &f64| {
+                let laps = if self.curve.is_closed() { ((t - best.t) / TAU).round() } else { 0.0 };
+                [0.3, 0.6]
+                    .into_iter()
+                    .all(|share| on_surface(best.t + share * (t - laps * TAU - best.t)))
+            };
+            if !roots[..known].iter().any(is_same) {
+                roots.push(self.sharpen(surface, best.t, best.merit(tolerance).0));
+            }
+        }
+        roots
+    }
+
+    /// Adds the samples up to `end`. The distance from a cone or torus is smooth only away from its
+    /// axis and spine, so steps near those are halved, unless they are too short to reach it.
+    fn step_carefully(&self, surface: &Surface, samples: &mut SmallVec<[Sample; 64]>, end: Sample) {
+        let (first, start) = (samples.len() - 1, samples[samples.len() - 1]);
+        let (centre, radius) = self.curve.ball([start.t, end.t]);
+        let distance = surface.distance(centre);
+        if distance.abs() > radius + self.tolerance.length {
+            return samples.push(end);
+        }
+        let off_spine = if surface.is_tube() { distance + surface.radius() } else { f64::INFINITY };
+        if radius > (0.3 * off_spine.min(surface.meridional(centre).x)).max(self.tolerance.clear())
+        {
+            let t = (start.t + end.t) / 2.0;
+            let level = surface.level_series(&self.curve.series(t));
+            self.step_carefully(surface, samples, Sample { t, level, root_of: None });
+            return self.step_carefully(surface, samples, end);
+        }
+        samples.push(end);
+        self.refine(surface, samples, first);
     }
 
     /// Moves a root at which `known` derivatives vanish to where still more do, if they do nearby.
-    /// Three quadrics meet at most eight times, so no root is flatter than that.
+    /// Three quadrics meet at most eight times, and no flatter root is looked for.
     fn sharpen(&self, surface: &Surface, t: f64, known: usize) -> f64 {
         /// No root is placed worse than the fifth root of the rounding.
         const NEARBY: f64 = 0.02;
@@ -215,5 +265,12 @@ impl<'a> RootFinder<'a> {
                 samples.insert(i + 1, Sample { t, level: level(t), root_of: Some(order) });
             }
         }
+    }
+}
+
+impl Surface {
+    /// Where a curve crosses or touches it.
+    pub(super) fn cut(&self, curve: &Curve, tolerance: Tolerance) -> SmallVec<[f64; 2]> {
+        RootFinder::new(curve, std::iter::empty(), tolerance).roots(self)
     }
 }

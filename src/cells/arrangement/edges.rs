@@ -46,7 +46,7 @@ impl Arrangement {
         Ok(())
     }
 
-    /// Adds the points where surfaces only touch, and the spheres that nothing cuts.
+    /// Adds the points where surfaces only touch, the tips, and the closed surfaces that nothing cuts.
     fn add_edgeless(&self, intersections: &Intersections, found: FoundEdges) -> FoundEdges {
         let mut has_edges = vec![false; self.surfaces.all.len()];
         found
@@ -62,6 +62,7 @@ impl Arrangement {
         let mut finder = EdgeFinder::new(intersections, self.sheet);
         finder.found = found;
         finder.add_touches();
+        finder.add_tips();
         for run in whole.chunk_by(|a, b| a.0 == b.0) {
             finder.add_whole_sphere(std::slice::from_ref(&run[0].0), run.iter().map(|on| on.1));
         }

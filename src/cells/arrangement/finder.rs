@@ -17,7 +17,7 @@ use super::{CurveId, EdgeSegment, HalfEdge, HalfEdgeId, PointId, SegmentId};
 use crate::arena::{Arena, Id};
 use crate::cells::{ConstructId, Rank};
 use crate::math::bounds::Bounds;
-use crate::math::vector::{GENERIC, Vector, basis};
+use crate::math::vector::{Vector, basis};
 
 /// How far along a segment to look at it. None is a simple fraction, where a tangency might be.
 pub(super) const STATIONS: [f64; 5] = [0.468_3, 0.723_6, 0.236_1, 0.901_7, 0.085_4];
@@ -73,7 +73,7 @@ impl<'a> EdgeFinder<'a> {
             intersection.zone_pairs.iter().flat_map(|range| intersections.zone_pairs_in(range));
         self.adopt(zone_pairs.flat_map(|zone_pair| zone_pair.zones));
         self.splits.find(intersections, intersection);
-        let (count, closed) = (self.splits.stops(), !intersection.curve.is_line());
+        let (count, closed) = (self.splits.stops(), intersection.curve.is_closed());
         self.stops.clear();
         self.stops.resize(count, None);
         if count == 0 && closed {
@@ -197,15 +197,14 @@ impl<'a> EdgeFinder<'a> {
         range: [f64; 2],
         stops: Option<[usize; 2]>,
     ) {
+        let through = intersection.surfaces_at((range[0] + range[1]) / 2.0);
+        if through.len() < 2 && self.sheet.is_none() {
+            return;
+        }
         let station = |share: &f64| {
             let t = range[0] + share * (range[1] - range[0]);
             let [point, tangent] = intersection.curve.series(t);
-            CurvePoint {
-                through: &intersection.through,
-                point,
-                tangent,
-                station: Some((intersection, t)),
-            }
+            CurvePoint { through, point, tangent, station: Some((intersection, t)) }
         };
         if !self.look_clearly(STATIONS.iter().map(station)) {
             return;
@@ -222,7 +221,7 @@ impl<'a> EdgeFinder<'a> {
                 covers.id(&radial.wings[0].cover)
             }
             None if radial.is_edge() => {
-                for (i, &surface) in intersection.through.iter().enumerate() {
+                for (i, &surface) in through.iter().enumerate() {
                     let sides =
                         radial.turns(i).map(|turn| (covers.id(&radial.wings[turn].cover), turn));
                     if sides.iter().any(|side| side.0 != CoverId::BARE) {
@@ -261,7 +260,19 @@ impl<'a> EdgeFinder<'a> {
         }
     }
 
-    /// Adds a sphere that has no edges, if it is part of the model.
+    /// Adds the tips that may be part of the model.
+    pub(crate) fn add_tips(&mut self) {
+        for (id, zone) in self.intersections.zones.all.iter() {
+            for tip in self.intersections.surfaces.all[zone.surface].tips() {
+                if self.intersections.touched_by(id, tip).next().is_some() {
+                    let point = self.found.points.push((tip, 0.0));
+                    self.found.touched.push((point, zone.surface));
+                }
+            }
+        }
+    }
+
+    /// Adds a closed surface that has no edges, if it is part of the model.
     pub(crate) fn add_whole_sphere(
         &mut self,
         through: &'a [SurfaceId],
@@ -269,13 +280,13 @@ impl<'a> EdgeFinder<'a> {
     ) {
         self.adopt(zones);
         let sphere = self.intersections.surfaces.all[through[0]];
-        let place = |normal: Vector| CurvePoint {
+        let place = |point: Vector| CurvePoint {
             through,
-            point: sphere.project(sphere.origin + normal * sphere.radius()),
-            tangent: basis(normal)[0],
+            point,
+            tangent: basis(sphere.normal(point))[0],
             station: None,
         };
-        let places = GENERIC.into_iter().flat_map(|normal| [normal, -normal]).map(place);
+        let places = (0..4).map(|index| place(sphere.somewhere(index)));
         if self.look_clearly(places) && !self.radial.wings[0].cover.is_empty() {
             let cover = self.found.covers.id(&self.radial.wings[0].cover);
             self.found.whole_spheres.push((through[0], cover));

@@ -1,5 +1,6 @@
 //! The curves along which zones may meet, each once, with every surface through it.
 
+use std::f64::consts::TAU;
 use std::ops::Range;
 
 use smallvec::{SmallVec, smallvec};
@@ -13,9 +14,10 @@ use crate::cells::cluster::cluster;
 use crate::cells::prepared::{Containment, PreparedScene};
 use crate::interrupt;
 use crate::math::Space;
+use crate::math::bounds::Bounds;
 use crate::math::tolerance::Tolerance;
 use crate::math::vector::Vector;
-use crate::surface::{Curve, intersect};
+use crate::surface::{Curve, Surface, intersect};
 
 /// Time and memory grow with how often a curve may meet a further face: as the cube of the number
 /// of volumes, where all overlap.
@@ -30,6 +32,59 @@ pub(super) struct IntersectionCurve {
     pub(crate) zone_pairs: SmallVec<[Range<u32>; 2]>,
     /// The parameters at which two of its surfaces meet in a crossing of curves.
     pub(crate) nodes: SmallVec<[f64; 2]>,
+    /// If a surface ends at a tip on it: the surfaces that it is on before each node, and after
+    /// the last.
+    parts: Vec<SmallVec<[SurfaceId; 4]>>,
+}
+
+impl IntersectionCurve {
+    /// The surfaces that it lies on at a parameter which is no node.
+    #[inline]
+    pub(crate) fn surfaces_at(&self, t: f64) -> &[SurfaceId] {
+        if self.parts.is_empty() {
+            return &self.through;
+        }
+        let t = if self.curve.is_closed() { t.rem_euclid(TAU) } else { t };
+        &self.parts[self.nodes.partition_point(|&node| node < t)]
+    }
+
+    fn find_parts(&mut self, surfaces: &Surfaces, tolerance: Tolerance, size: f64) {
+        if self.nodes.is_empty() || self.through.iter().all(|&s| surfaces.all[s].tips().is_empty())
+        {
+            return;
+        }
+        self.nodes.sort_by(f64::total_cmp);
+        let (first, last) = (self.nodes[0], self.nodes[self.nodes.len() - 1]);
+        let [before, after] = match self.curve.is_line() {
+            true => [first - size, last + size],
+            false if self.curve.is_closed() => [last - TAU, first + TAU],
+            false => [first, last],
+        };
+        let ends: Vec<f64> =
+            [before].into_iter().chain(self.nodes.iter().copied()).chain([after]).collect();
+        let on = |ends: &[f64]| {
+            let point = self.curve.point((ends[0] + ends[1]) / 2.0);
+            self.through
+                .iter()
+                .copied()
+                .filter(|&s| !surfaces.all[s].has_ended(point, tolerance))
+                .collect()
+        };
+        self.parts = ends.windows(2).map(on).collect();
+    }
+
+    /// Takes on what is known of a curve that is all or part of this one.
+    fn absorb(&mut self, other: &Self, tolerance: Tolerance) {
+        for &surface in &other.through {
+            if !self.through.contains(&surface) {
+                self.through.push(surface);
+            }
+        }
+        self.crossing.extend_from_slice(&other.crossing);
+        self.zone_pairs.extend(other.zone_pairs.iter().cloned());
+        let nodes = other.nodes.iter().map(|&t| self.curve.nearest(other.curve.point(t)));
+        self.nodes.extend(nodes.filter(|node| node.1 <= tolerance.clear()).map(|node| node.0));
+    }
 }
 
 pub(super) struct Intersections<'a> {
@@ -52,6 +107,8 @@ impl<'a> Intersections<'a> {
         tolerance: Tolerance,
     ) -> Result<Self, BuildError> {
         let zones = Zones::new(prepared, surfaces);
+        let within =
+            zones.all.as_slice().iter().fold(Bounds::EMPTY, |all, zone| all.hull(&zone.bounds));
         let mut zone_pairs = zones.zone_pairs(surfaces)?;
         let both_ways =
             |&ZonePair { zones: [a, b], .. }: &ZonePair| [(a.index(), b), (b.index(), a)];
@@ -85,28 +142,42 @@ impl<'a> Intersections<'a> {
                     crossing: smallvec![],
                     zone_pairs: smallvec![range],
                     nodes: smallvec![],
+                    parts: Vec::new(),
                 });
                 continue;
             }
-            let meeting = intersect(&surfaces.all[a], &surfaces.all[b], tolerance);
-            if meeting.curves.is_empty() {
-                touches.extend(meeting.points.iter().map(|&point| (point, range.clone())));
-            }
+            let meeting = intersect(&surfaces.all[a], &surfaces.all[b], tolerance, &within)
+                .map_err(|_| BuildError::new("surfaces too nearly tangent to intersect", [a, b]))?;
+            touches.extend(meeting.touches.iter().map(|&point| (point, range.clone())));
             let flat = [a, b].iter().all(|&s| surfaces.all[s].is_flat());
-            for curve in meeting.curves {
-                let crossings = meeting.points.iter().filter_map(|&point| curve.parameter(point));
+            for (i, curve) in meeting.curves.into_iter().enumerate() {
+                let is_on = |&point: &Vector| {
+                    curve
+                        .parameter(point)
+                        .filter(|&t| (curve.point(t) - point).norm() <= tolerance.clear())
+                };
+                let crossings = meeting.points.iter().filter_map(is_on);
                 let nodes = crossings.chain(curve.nodes().iter().copied()).collect();
                 all.push(IntersectionCurve {
                     curve,
                     through: smallvec![a, b],
-                    crossing: if flat || meeting.tangent { smallvec![] } else { smallvec![[a, b]] },
+                    crossing: if flat || i < meeting.tangent {
+                        smallvec![]
+                    } else {
+                        smallvec![[a, b]]
+                    },
                     zone_pairs: smallvec![range.clone()],
                     nodes,
+                    parts: Vec::new(),
                 });
             }
         }
         if prepared.space == Space::Three {
             all = merge(all, prepared.size, tolerance);
+            if !surfaces.all.as_slice().iter().all(Surface::is_elementary) {
+                all = merge_splines(all, surfaces, &within, tolerance);
+                all.iter_mut().for_each(|it| it.find_parts(surfaces, tolerance, prepared.size));
+            }
         }
         Ok(Self { prepared, surfaces, tolerance, all, touches, zone_pairs, neighbours, zones })
     }
@@ -144,10 +215,11 @@ fn crossings(
     for run in pairs().step_by(stride) {
         let zone_pair = run[run.len() / 2];
         let [a, b] = zone_pair.surfaces.map(|surface| &surfaces.all[surface]);
-        let curves = intersect(a, b, tolerance).curves.len();
-        let [a, b] = zone_pair.zones.map(|zone| &zones.all[zone]);
-        zones.overlapping(&a.bounds.common(&b.bounds), |other| {
-            let is_apart = [a, b].iter().any(|it| it.is_apart_from(&zones.all[other], surfaces));
+        let own = zone_pair.zones.map(|zone| &zones.all[zone]);
+        let common = own[0].bounds.common(&own[1].bounds);
+        let curves = intersect(a, b, tolerance, &common).map_or(1, |found| found.curves.len());
+        zones.overlapping(&common, |other| {
+            let is_apart = own.iter().any(|it| it.is_apart_from(&zones.all[other], surfaces));
             count += if is_apart { 0 } else { curves };
         });
     }
@@ -169,22 +241,56 @@ fn merge(
     }
     let mut merged: Vec<IntersectionCurve> = Vec::with_capacity(firsts.len());
     for (intersection, group) in intersections.into_iter().zip(groups) {
-        let Some(first) = merged.get_mut(group as usize) else {
-            merged.push(intersection);
-            continue;
-        };
-        for surface in intersection.through {
-            if !first.through.contains(&surface) {
-                first.through.push(surface);
-            }
+        match merged.get_mut(group as usize) {
+            Some(first) => first.absorb(&intersection, tolerance),
+            None => merged.push(intersection),
         }
-        first.crossing.extend(intersection.crossing);
-        first.zone_pairs.extend(intersection.zone_pairs);
-        let nodes = intersection
-            .nodes
-            .iter()
-            .filter_map(|&t| first.curve.parameter(intersection.curve.point(t)));
-        first.nodes.extend(nodes);
     }
     merged
+}
+
+/// Drops each spline that other curves cover `within` a box. Splines end at the nodes of their own
+/// pair, so one may be part of another curve, or run along several.
+fn merge_splines(
+    all: Vec<IntersectionCurve>,
+    surfaces: &Surfaces,
+    within: &Bounds,
+    tolerance: Tolerance,
+) -> Vec<IntersectionCurve> {
+    const SAMPLES: u32 = 16;
+    let (mut splines, mut kept): (Vec<_>, Vec<_>) =
+        all.into_iter().partition(|it| it.curve.is_spline());
+    splines.sort_by_key(|it| !it.curve.is_closed());
+    let mut on_surface = vec![Vec::new(); surfaces.all.len()];
+    for (i, it) in kept.iter().enumerate() {
+        it.through.iter().for_each(|surface| on_surface[surface.index()].push(i));
+    }
+    for spline in splines {
+        let covering = |point: Vector| {
+            let holds = |&&surface: &&SurfaceId| {
+                surfaces.all[surface].distance(point).abs() <= tolerance.clear()
+            };
+            let near = spline.through.iter().flat_map(|surface| &on_surface[surface.index()]);
+            near.copied().find(|&i| {
+                let IntersectionCurve { through, curve, .. } = &kept[i];
+                through.iter().filter(|it| !spline.through.contains(it)).any(|it| holds(&it))
+                    && curve.nearest(point).1 <= tolerance.clear()
+            })
+        };
+        let points = (0..SAMPLES)
+            .map(|i| spline.curve.point(TAU * (f64::from(i) + 0.382) / f64::from(SAMPLES)));
+        let found = points.map(|point| (covering(point), within.contains(point)));
+        let hosts: Option<Vec<usize>> =
+            found.filter(|it| it.0.is_some() || it.1).map(|it| it.0).collect();
+        let mut hosts = hosts.unwrap_or_default();
+        hosts.dedup();
+        hosts.iter().for_each(|&i| kept[i].absorb(&spline, tolerance));
+        if hosts.is_empty() {
+            spline.through.iter().for_each(|surface| on_surface[surface.index()].push(kept.len()));
+            kept.push(spline);
+        } else {
+            spline.through.iter().for_each(|surface| on_surface[surface.index()].extend(&hosts));
+        }
+    }
+    kept
 }

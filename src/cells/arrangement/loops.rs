@@ -10,6 +10,7 @@ use crate::cells::cluster::sort_round;
 use crate::interrupt;
 use crate::math::bracket;
 use crate::math::vector::{Vector, basis};
+use crate::surface::Surface;
 
 /// Edges that leave a point within this angle may be tangent, and are followed until they part.
 const TIE: f64 = 0.02;
@@ -29,7 +30,7 @@ pub(super) struct Loop {
 }
 
 impl Arrangement {
-    /// Sets each half-edge's `next`, and checks that the edges of each surface form a planar graph.
+    /// Sets each half-edge's `next`, and checks that the edges of each surface cross nowhere.
     pub(super) fn trace_loops(&mut self) -> Result<Vec<Loop>, BuildError> {
         // V − E + F, less 2 for each island.
         let mut euler = vec![0i64; self.surfaces.all.len()];
@@ -42,13 +43,13 @@ impl Arrangement {
         for point in self.points.ids() {
             interrupt::check()?;
             let all = &mut spokes[point.index()];
-            all.sort_unstable_by_key(|&half_edge| (self.half_edges[half_edge].surface, half_edge));
+            all.sort_unstable_by_key(|&half_edge| (self.sheet_at(point, half_edge), half_edge));
             let mut rest = all;
             while let Some(&first) = rest.first() {
-                let surface = self.half_edges[first].surface;
+                let sheet @ (surface, _) = self.sheet_at(point, first);
                 let count = rest
                     .iter()
-                    .take_while(|&&half_edge| self.half_edges[half_edge].surface == surface)
+                    .take_while(|&&half_edge| self.sheet_at(point, half_edge) == sheet)
                     .count();
                 let run;
                 (run, rest) = rest.split_at_mut(count);
@@ -85,10 +86,29 @@ impl Arrangement {
                 }
             }
         }
-        match euler.iter().position(|&tally| tally != 0) {
+        // One island may wrap a ring both ways.
+        let is_ring = |it: &Surface| it.is_tube() && it.tips().is_empty();
+        let mut tallies = euler.iter().zip(self.surfaces.all.as_slice());
+        match tallies.position(|(&tally, on)| tally != 0 && !(tally == -2 && is_ring(on))) {
             Some(surface) => Err(BuildError::new("edges that cross", [SurfaceId::new(surface)])),
             None => Ok(loops),
         }
+    }
+
+    /// The surface of a half-edge that leaves a point, and whether that is its lower tip. The two
+    /// tips of a horn torus are one point, but not neighbours on the surface.
+    #[inline]
+    fn sheet_at(&self, point: PointId, half_edge: HalfEdgeId) -> (SurfaceId, bool) {
+        let id = self.half_edges[half_edge].surface;
+        let surface = &self.surfaces.all[id];
+        let is_tip =
+            surface.is_tube() && surface.tip_at(self.points[point], self.tolerance).is_some();
+        (id, is_tip && surface.axis.dot(&(self.just_along(half_edge) - surface.origin)) < 0.0)
+    }
+
+    fn just_along(&self, half_edge: HalfEdgeId) -> Vector {
+        let (curve, [start, end]) = self.course(half_edge);
+        curve.point(start + 0.002 * (end - start))
     }
 
     /// Links the half-edges that leave a point on one surface to those that arrive.
@@ -99,7 +119,7 @@ impl Arrangement {
         spokes: &mut [HalfEdgeId],
     ) -> Result<(), BuildError> {
         if spokes.len() > 2 {
-            self.sort_spokes(self.points[point], surface, spokes);
+            self.sort_spokes(point, surface, spokes);
         }
         for (i, &leaving) in spokes.iter().enumerate() {
             let arriving = spokes[(i + 1) % spokes.len()].twin();
@@ -116,12 +136,22 @@ impl Arrangement {
         Ok(())
     }
 
-    fn sort_spokes(&self, point: Vector, surface: SurfaceId, spokes: &mut [HalfEdgeId]) {
-        let normal = self.surfaces.all[surface].normal(point);
+    fn sort_spokes(&self, id: PointId, surface: SurfaceId, spokes: &mut [HalfEdgeId]) {
+        let (point, surface) = (self.points[id], &self.surfaces.all[surface]);
+        // A tip is seen along the axis.
+        let is_tip = surface.tip_at(point, self.tolerance).is_some();
+        let normal = match is_tip {
+            true if self.sheet_at(id, spokes[0]).1 => -surface.axis,
+            true => surface.axis,
+            false => surface.normal(point),
+        };
         let [u, v] = basis(normal);
         let angle = |half_edge: HalfEdgeId| {
             let (curve, [start, end]) = self.course(half_edge);
-            let direction = curve.series::<2>(start)[1] * (end - start);
+            let direction = match is_tip {
+                true => self.just_along(half_edge) - point,
+                false => curve.series::<2>(start)[1] * (end - start),
+            };
             (direction.dot(&v).atan2(direction.dot(&u)), half_edge)
         };
         let mut angles: SmallVec<[_; 8]> = spokes.iter().copied().map(angle).collect();

@@ -23,12 +23,14 @@ mod shells;
 mod splits;
 mod strip_tree;
 mod surfaces;
+mod tubes;
 mod zones;
 
 use std::ops::Range;
 
 pub(super) use cover::{CoverId, CoverRole, Covers};
 pub(super) use lists::Lists;
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 pub(super) use surfaces::{SurfaceId, Surfaces};
 
@@ -81,7 +83,8 @@ pub(super) struct Patch {
     cover: CoverId,
     /// A half-edge of each loop.
     pub(crate) loops: SmallVec<[HalfEdgeId; 2]>,
-    /// Whether it holds the north pole of a closed surface; in 2D, whether it is the outside.
+    /// Whether it has no loop round it: on a sphere it then holds the north pole, and in 2D it is
+    /// the outside.
     pub(crate) endless: bool,
 }
 
@@ -121,6 +124,8 @@ pub(super) struct Arrangement {
     /// Points that may lie within a patch of a surface.
     touched: Vec<(PointId, SurfaceId)>,
     whole_spheres: Vec<(SurfaceId, CoverId)>,
+    /// By the first half-edge of a loop on a torus.
+    laps: FxHashMap<HalfEdgeId, i32>,
 }
 
 /// Why there is no arrangement at one precision.
@@ -244,6 +249,7 @@ impl Arrangement {
             marked: Vec::new(),
             touched: Vec::new(),
             whole_spheres: Vec::new(),
+            laps: FxHashMap::default(),
         }
     }
 
@@ -346,8 +352,8 @@ impl Arrangement {
             add(start, curve.point(segment.range[0]) - start);
             add(end, end - curve.point(segment.range[1]));
         }
-        let pole =
-            self.surfaces.all[self.half_edges[half_edge].surface].poles().map(|[north, _]| north);
+        let surface = &self.surfaces.all[self.half_edges[half_edge].surface];
+        let pole = surface.poles().map(|[north, _]| north).or(surface.tips().first().copied());
         curve.integrate(segment.range, pole, &mut add);
     }
 }

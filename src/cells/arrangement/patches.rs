@@ -71,13 +71,22 @@ impl Arrangement {
     }
 
     /// Gives each hole to the least loop round it. If the surface is `closed` at infinity, one
-    /// patch may have no loop round it. Returns the area of the patches, on a sphere.
+    /// patch may have no loop round it. Returns the area of the patches, if it is bounded.
     fn nest(&mut self, loops: &[Loop], closed: bool) -> Result<f64, BuildError> {
         let id = loops[0].surface;
         let (mut rims, mut holes) = (Vec::new(), Vec::new());
+        let banded = self.surfaces.all[id].is_tube().then(|| self.find_bands(loops)).transpose()?;
+        let (bands, loops) = banded.as_ref().map_or((&[][..], loops), |it| (&it.0, &it.1));
+        for (area, pair) in bands {
+            let patch = self.add_patch(&pair[0], false);
+            self.patches[patch].loops.push(pair[1].first);
+            rims.push((*area, &pair[..], patch));
+        }
         for rim in loops {
             match self.enclosed(rim.first)? {
-                area @ 0.0.. => rims.push((area, rim, self.add_patch(rim, false))),
+                area @ 0.0.. => {
+                    rims.push((area, std::slice::from_ref(rim), self.add_patch(rim, false)))
+                }
                 area => holes.push((-area, rim)),
             }
         }
@@ -86,7 +95,7 @@ impl Arrangement {
         rims.sort_by(|a, b| a.0.total_cmp(&b.0));
         // On a curved surface a loop encloses points that are far from its box.
         let flat = self.surfaces.all[id].is_flat() && rims.len().min(holes.len()) > 8;
-        let boxes = rims.iter().map(|rim| self.loose_bounds(&[rim.1.first]));
+        let boxes = rims.iter().map(|rim| self.loose_bounds(&[rim.1[0].first]));
         let index = flat.then(|| BoxIndex::new(boxes.collect(), holes.len()));
         let (mut endless, mut near) = (None, Vec::new());
         for (area, hole) in holes {
@@ -101,8 +110,10 @@ impl Arrangement {
             }
             let candidates =
                 near.iter().copied().chain(larger.take(if flat { 0 } else { rims.len() }));
-            let mut candidates =
-                candidates.map(|i| &rims[i]).filter(|rim| rim.1.island != hole.island).peekable();
+            let mut candidates = candidates
+                .map(|i| &rims[i])
+                .filter(|rim| rim.1.iter().all(|it| it.island != hole.island))
+                .peekable();
             let mut home = None;
             while let (None, Some(&(_, rim, patch))) = (home, candidates.next()) {
                 let last = !closed && candidates.peek().is_none();
@@ -117,12 +128,13 @@ impl Arrangement {
         Ok(total + endless.map_or(0.0, |_| self.surfaces.all[id].whole_moments().area))
     }
 
-    /// Whether one loop goes round another, which it does not touch.
-    fn surrounds(&self, rim: &Loop, hole: &Loop) -> Result<bool, BuildError> {
+    /// Whether a loop, or the two of a band, go round another, which they do not touch.
+    fn surrounds(&self, rim: &[Loop], hole: &Loop) -> Result<bool, BuildError> {
         let (curve, [start, end]) = self.course(hole.first);
         let station = |share: f64| curve.point(start + share * (end - start));
-        let winding = |share| self.winding(rim.surface, &[rim.first], station(share));
-        let blurred = || BuildError::new("edges that run too close to tell apart", [rim.surface]);
+        let rim: SmallVec<[HalfEdgeId; 2]> = rim.iter().map(|it| it.first).collect();
+        let winding = |share| self.winding(hole.surface, &rim, station(share));
+        let blurred = || BuildError::new("edges that run too close to tell apart", [hole.surface]);
         Ok(STATIONS.into_iter().find_map(winding).ok_or_else(blurred)? != 0)
     }
 
@@ -146,6 +158,13 @@ impl Arrangement {
     fn clear_area(&self, first: HalfEdgeId) -> Option<f64> {
         let (curve, [start, _]) = self.course(first);
         let surface = &self.surfaces.all[self.half_edges[first].surface];
+        let clear = |area: f64, length: f64| {
+            (area.abs() > length * self.tolerance.length / 4.0).then_some(area)
+        };
+        if surface.is_tube() {
+            let (area, length, _) = self.area_on_tube(first);
+            return clear(area, length);
+        }
         let (mut area, mut length) = (LoopArea::new(surface, curve.point(start)), 0.0);
         for half_edge in self.round(first) {
             self.integrate(half_edge, &mut |point, step| {
@@ -153,12 +172,15 @@ impl Arrangement {
                 length += step.abs().sum();
             });
         }
-        let area = area.total(self.ceiling);
-        (area.abs() > length * self.tolerance.length / 4.0).then_some(area)
+        clear(area.total(self.ceiling), length)
     }
 
     /// How often some loops wind round a point, or `None` if it is on one of them.
     fn winding(&self, surface: SurfaceId, loops: &[HalfEdgeId], point: Vector) -> Option<i32> {
+        if self.surfaces.all[surface].is_tube() {
+            let depth = |first| self.unwrapped(first).depth(point, self.tolerance.length / 2.0);
+            return loops.iter().map(|&first| Some(depth(first)? + self.laps(first))).sum();
+        }
         let ray = Ray::new(&self.surfaces.all[surface], point, self.tolerance.length / 2.0);
         let mut total = 0;
         for half_edge in loops.iter().flat_map(|&first| self.round(first)) {
@@ -190,11 +212,17 @@ impl Arrangement {
 
     /// An index of the patches, for so many searches.
     pub(super) fn patch_index(&self, searches: usize) -> BoxIndex {
-        let bounds = |patch: &Patch| match self.surfaces.all[patch.surface] {
+        let bounds = |(id, patch): (PatchId, &Patch)| match self.surfaces.all[patch.surface] {
             closed if closed.is_closed() => closed.core().grown(self.tolerance.clear()),
-            _ => self.loose_bounds(&patch.loops),
+            open => {
+                let tips =
+                    open.tips().into_iter().filter(|&tip| self.holds(id, tip) != Some(false));
+                let with =
+                    |all: Bounds, tip| all.hull(&Bounds::at(tip).grown(self.tolerance.clear()));
+                tips.fold(self.loose_bounds(&patch.loops), with)
+            }
         };
-        BoxIndex::new(self.patches.as_slice().iter().map(bounds).collect(), searches)
+        BoxIndex::new(self.patches.iter().map(bounds).collect(), searches)
     }
 
     /// Finds the patches that a point lies within, where it is on none of their edges.

@@ -124,7 +124,9 @@ impl Arrangement {
         let (patch, (sin, cos)) = (&self.patches[patch], (attempt as f64).sin_cos());
         let (surface, slant) =
             (&self.surfaces.all[patch.surface], GENERIC[0] * cos + GENERIC[1] * sin);
-        let Some(&first) = patch.loops.first() else { return [surface.origin, slant.normalize()] };
+        let Some(&first) = patch.loops.first() else {
+            return [surface.somewhere(attempt), slant.normalize()];
+        };
         let half_edge = self.round(first).cycle().nth(attempt / 3).unwrap_or(first);
         let (curve, [start, end]) = self.course(half_edge);
         let [point, velocity] =

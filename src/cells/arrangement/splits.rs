@@ -106,7 +106,7 @@ impl Splits {
             near(b.point) && (b.t + lap - a.t <= SAME || near(curve.point((a.t + b.t + lap) / 2.0)))
         };
         for _ in 1..splits.len() {
-            if curve.is_line() || !coincide(&splits[splits.len() - 1], &splits[0], TAU) {
+            if !curve.is_closed() || !coincide(&splits[splits.len() - 1], &splits[0], TAU) {
                 break;
             }
             splits[0].t += TAU;

@@ -33,7 +33,7 @@ impl Surfaces {
         let (groups, firsts) = cluster(keys, 3.0 * tolerance.weld(), same);
         let surface = |&first: &u32| match carriers[first as usize] {
             thin if thin.least_radius() <= tolerance.length => Surface::sphere(NOWHERE, 1.0),
-            carrier => carrier,
+            carrier => carrier.snapped(tolerance.length),
         };
         let all: Arena<_, _> = firsts.iter().map(surface).collect();
         let of = groups.into_iter().map(SurfaceId).zip(carriers);

@@ -5,8 +5,10 @@
 //! segments get more samples and their patches are done again.
 
 mod flat;
+mod layout;
 mod patch;
 mod rounding;
+mod tube;
 
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
@@ -132,7 +134,7 @@ impl<'a> Mesher<'a> {
             for id in model.rim(patch).map(|half_edge| model.half_edges[half_edge].segment) {
                 let (segment, samples) = (&model.segments[id], &mut mesher.samples[id]);
                 if samples.is_empty() {
-                    // On a sphere, the triangle beside a chord sags further than the chord.
+                    // On a sphere or torus, the triangle beside a chord sags further than the chord.
                     let on_sphere = |half_edge| {
                         model.surfaces.all[model.half_edges[half_edge].surface].is_closed()
                     };

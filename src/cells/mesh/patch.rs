@@ -1,34 +1,23 @@
 //! The triangles of one patch: a constrained Delaunay triangulation of its chart.
 
 use std::collections::VecDeque;
-use std::f64::consts::{PI, TAU};
+use std::f64::consts::TAU;
 
 use rustc_hash::FxHashMap;
 use spade::handles::{FixedFaceHandle, FixedVertexHandle, InnerTag};
 use spade::{ConstrainedDelaunayTriangulation, HasPosition, Point2, Triangulation};
 
-use super::flat::{Flattening, lattice_step};
+use super::flat::lattice_step;
+use super::layout::{FlatPatch, RimChord};
 use super::{Facets, MeshNode, Mesher, NewSamples};
-use crate::cells::arrangement::{PatchId, SegmentId};
+use crate::cells::arrangement::PatchId;
 use crate::math::bounds::{Bounds, BoxIndex};
 use crate::math::bracket;
 use crate::math::vector::Vector;
-use crate::surface::{ChartPoint, Surface};
+use crate::surface::ChartPoint;
 
 /// How often triangles that sag too far are split. Each round about halves them.
 const MOST_REFINEMENTS: usize = 30;
-
-/// A segment of a patch's rim, with the patch on its left.
-#[derive(Clone, Copy)]
-struct RimChord {
-    /// Whether it starts a loop.
-    first: bool,
-    segment: SegmentId,
-    range: [f64; 2],
-    /// Indices of nodes.
-    ends: [u32; 2],
-    flat: [ChartPoint; 2],
-}
 
 struct FlatVertex {
     flat: ChartPoint,
@@ -45,19 +34,14 @@ impl HasPosition for FlatVertex {
 
 type Delaunay = ConstrainedDelaunayTriangulation<FlatVertex>;
 
-struct FlatPatch {
-    flattening: Flattening,
-    nodes: Vec<(MeshNode, Vector)>,
-    chords: Vec<RimChord>,
-    /// The node for the sphere's pole, if that is within the patch.
-    pole: Option<u32>,
-}
-
 impl Mesher<'_> {
     /// Fails with the samples that the patch lacks.
     pub(super) fn patch(&self, id: PatchId, round: usize) -> Result<Facets, NewSamples> {
         let mut flat_patch = self.lay_out(id);
-        if flat_patch.flattening.chart.surface.has_seam() {
+        if let Some(size) = flat_patch.flattening.cells() {
+            self.cut_tube(&mut flat_patch, size)?;
+            self.add_grid(id, &mut flat_patch, size);
+        } else if flat_patch.flattening.chart.surface.has_seam() {
             self.cut_seam(&mut flat_patch)?;
         }
         if let Some(triangles) = flat_patch.triangulate(self.tolerance) {
@@ -71,93 +55,6 @@ impl Mesher<'_> {
             return Err(splits);
         }
         Ok(Facets { nodes: flat_patch.nodes, triangles })
-    }
-
-    fn lay_out(&self, id: PatchId) -> FlatPatch {
-        let (model, patch) = (self.model, &self.model.patches[id]);
-        let (mut nodes, mut chords, mut numbers) = (Vec::new(), Vec::new(), FxHashMap::default());
-        let mut firsts = patch.loops.iter().peekable();
-        for half_edge in model.rim(id) {
-            let id = model.half_edges[half_edge].segment;
-            let (segment, samples) = (&model.segments[id], &self.samples[id]);
-            let last = samples.len() - 1;
-            let mut number = |i: usize| {
-                let (node, point) = match segment.ends {
-                    Some(ends) if i.is_multiple_of(last) => {
-                        (MeshNode::Point(ends[i / last]), model.points[ends[i / last]])
-                    }
-                    _ => (
-                        MeshNode::Sample(id, (i % last) as u32),
-                        model.curves[segment.curve].point(samples[i % last]),
-                    ),
-                };
-                *numbers.entry(node).or_insert_with(|| {
-                    nodes.push((node, point));
-                    nodes.len() as u32 - 1
-                })
-            };
-            for i in 0..last {
-                let step =
-                    if half_edge.is_forward() { [i, i + 1] } else { [last - i, last - i - 1] };
-                let (range, ends) = (step.map(|i| samples[i]), step.map(&mut number));
-                let first = i == 0 && firsts.next_if_eq(&&half_edge).is_some();
-                chords.push(RimChord {
-                    first,
-                    segment: id,
-                    range,
-                    ends,
-                    flat: [ChartPoint::zeros(); 2],
-                });
-            }
-        }
-        let surface = model.with_far_pole(patch.surface, patch.loops.iter().copied());
-        let chart = match surface.has_seam() {
-            true => unroll(surface, &nodes, &chords, self.tolerance),
-            false => Flattening::new(surface),
-        };
-        let north = surface.poles().map(|[north, _]| north);
-        let pole = north.filter(|&north| model.holds(id, north) == Some(true)).map(|north| {
-            nodes.push((MeshNode::Inner, north));
-            nodes.len() as u32 - 1
-        });
-        for chord in &mut chords {
-            chord.flat = chord.ends.map(|node| chart.flatten(nodes[node as usize].1));
-        }
-        FlatPatch { flattening: chart, nodes, chords, pole }
-    }
-
-    /// Puts each end on the seam to the side where its chord is, or asks for samples on the seam.
-    fn cut_seam(&self, flat_patch: &mut FlatPatch) -> Result<(), NewSamples> {
-        let (mut splits, mut on_seam) = (NewSamples::new(), vec![false; flat_patch.nodes.len()]);
-        for &RimChord { segment, range, ends, flat: [a, b], .. } in &flat_patch.chords {
-            if a.x == 0.0 || b.x == 0.0 || (a.x - b.x).abs() <= PI {
-                continue;
-            }
-            let curve = &self.model.curves[self.model.segments[segment].curve];
-            let off =
-                ends.map(|node| flat_patch.flattening.off_seam(flat_patch.nodes[node as usize].1));
-            let nearer = usize::from(off[1].abs() < off[0].abs());
-            if off[nearer].abs() <= self.hairline || curve.is_line() {
-                on_seam[ends[nearer] as usize] = true;
-            } else {
-                let off_seam = |t: f64| flat_patch.flattening.off_seam(curve.point(t));
-                splits.push((
-                    segment,
-                    bracket::root(off_seam, (range[0], off[0]), (range[1], off[1])),
-                ));
-            }
-        }
-        for RimChord { ends, flat, .. } in &mut flat_patch.chords {
-            (0..2).filter(|&k| on_seam[ends[k] as usize]).for_each(|k| flat[k].x = 0.0);
-            let [a, b] = flat;
-            match (a.x == 0.0, b.x == 0.0) {
-                (true, true) if a.y < b.y => (a.x, b.x) = (TAU, TAU),
-                (true, false) if b.x > PI => a.x = TAU,
-                (false, true) if a.x > PI => b.x = TAU,
-                _ => {}
-            }
-        }
-        if splits.is_empty() { Ok(()) } else { Err(splits) }
     }
 
     /// Splits each chord beside the nodes that lie between it and its curve. Curves that run close
@@ -207,35 +104,6 @@ impl Mesher<'_> {
     }
 }
 
-/// A chart whose seam misses the patch, or else passes through its first node.
-fn unroll(
-    surface: Surface,
-    nodes: &[(MeshNode, Vector)],
-    chords: &[RimChord],
-    tolerance: f64,
-) -> Flattening {
-    let heights = nodes.iter().map(|node| surface.axis.dot(&(node.1 - nodes[0].1)).abs());
-    let length = heights.fold(f64::MIN_POSITIVE, f64::max).max(1e-6 * surface.radius());
-    let chart = Flattening::cut(surface, nodes[0].1, length, tolerance);
-    let angles: Vec<f64> = nodes.iter().map(|node| chart.flatten(node.1).x).collect();
-    let mut spans = Vec::with_capacity(chords.len() + 2);
-    for [a, b] in chords.iter().map(|chord| chord.ends.map(|node| angles[node as usize])) {
-        let (lo, hi) = (a.min(b), a.max(b));
-        if hi - lo <= PI { spans.push((lo, hi)) } else { spans.extend([(0.0, lo), (hi, TAU)]) }
-    }
-    spans.push((TAU, TAU));
-    spans.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let mut reached = 0.0;
-    for (lo, hi) in spans {
-        if lo - reached > 1e-3 {
-            let seam = chart.lift(ChartPoint::new((lo + reached) / 2.0, 0.0));
-            return Flattening::cut(surface, seam, length, tolerance);
-        }
-        reached = hi.max(reached);
-    }
-    chart
-}
-
 impl FlatPatch {
     /// `None` if the chords cross, or enclose the wrong side.
     fn triangulate(&mut self, tolerance: f64) -> Option<Vec<[u32; 3]>> {
@@ -258,6 +126,9 @@ impl FlatPatch {
         let faces = delaunay.inner_faces().filter(|face| inside[face.index()]);
         let mut triangles: Vec<_> =
             faces.map(|face| face.vertices().map(|v| v.data().node)).collect();
+        // The tip of a torus is a whole side of its chart.
+        triangles
+            .retain(|[a, b, c]| a != b && b != c && c != a || self.flattening.cells().is_none());
         if let Some(pole) = self.pole {
             let open =
                 delaunay.convex_hull().map(|edge| [edge.from(), edge.to()].map(|v| v.data().node));
@@ -323,11 +194,14 @@ impl FlatPatch {
             ]);
             // Both sides of the seam have the same corners, so their triangles fit.
             let flat = chord.flat[0];
-            if self.flattening.chart.surface.has_seam() && (flat.x == 0.0 || flat.x == TAU) {
+            if self.flattening.cells().is_none() && self.flattening.is_border([flat; 2]) {
                 number(ChartPoint::new(TAU - flat.x, flat.y), chord.ends[0])?;
             }
         }
-        if self.flattening.chart.surface.is_closed() {
+        for &(flat, node) in &self.grid {
+            number(flat, node)?;
+        }
+        if self.flattening.chart.surface.poles().is_some() {
             let lattice = self.lattice(tolerance);
             corners.extend(lattice.into_iter().map(|flat| self.add_inner(flat)));
         }
@@ -384,7 +258,9 @@ impl FlatPatch {
             }
             pending.push(edge.face());
         }
-        let wraps = self.flattening.chart.surface.has_seam();
+        if rim.is_empty() && self.pole.is_none() {
+            pending.extend(delaunay.inner_faces().map(|face| face.adjacent_edge().face()));
+        }
         while let Some(face) = pending.pop() {
             if std::mem::replace(&mut inside[face.index()], true) {
                 continue;
@@ -394,10 +270,9 @@ impl FlatPatch {
                 Some(e.next()).filter(|&next| next != first)
             });
             for edge in sides.filter(|edge| !is_rim[edge.index()]) {
-                let [a, b] = edge.positions();
                 if is_rim[edge.rev().index()] {
                     return None;
-                } else if !(wraps && a.x == b.x && (a.x == 0.0 || a.x == TAU)) {
+                } else if !self.flattening.is_border(edge.vertices().map(|v| v.data().flat)) {
                     pending.push(edge.rev().face());
                 }
             }
@@ -417,22 +292,29 @@ impl FlatPatch {
         let mut worst = (1.001 * tolerance, None);
         for edge in face.adjacent_edges().into_iter().filter(|edge| !edge.is_constraint_edge()) {
             let [a, b] = edge.vertices();
-            let sag = -surface.distance((point(a.data()) + point(b.data())) / 2.0);
-            if sag > worst.0 && !surface.is_flat() {
+            let sag = surface.distance((point(a.data()) + point(b.data())) / 2.0).abs();
+            // A corner on just one side of a seam would leave a crack.
+            if sag > worst.0
+                && !surface.is_flat()
+                && !self.flattening.is_border([a.data().flat, b.data().flat])
+            {
                 worst = (sag, Some((a.data().flat + b.data().flat) / 2.0));
             }
         }
-        if worst.1.is_some() || !surface.is_closed() {
+        if worst.1.is_some() || surface.is_elementary() && !surface.is_closed() {
             return worst.1;
         }
-        // An acute triangle sags most within, at the centre of its circle.
         let [a, b, c] = face.vertices().map(|v| point(v.data()));
+        let middle = || face.vertices().iter().map(|v| v.data().flat).sum::<ChartPoint>() / 3.0;
+        if !surface.is_elementary() {
+            return (surface.distance((a + b + c) / 3.0).abs() > worst.0).then(middle);
+        }
+        // On a sphere, an acute triangle sags most within, at the centre of its circle.
         let acute =
             [(a, b, c), (b, c, a), (c, a, b)].iter().all(|(a, b, c)| (b - a).dot(&(c - a)) > 0.0);
         let (u, v) = (b - a, c - a);
         let (normal, chords) = (u.cross(&v), v * u.norm_squared() - u * v.norm_squared());
         let centre = a + chords.cross(&normal) / (2.0 * normal.norm_squared());
-        (acute && -surface.distance(centre) > worst.0)
-            .then(|| face.vertices().iter().map(|v| v.data().flat).sum::<ChartPoint>() / 3.0)
+        (acute && -surface.distance(centre) > worst.0).then(middle)
     }
 }
