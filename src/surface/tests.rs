@@ -108,9 +108,9 @@ fn every_way_of_meeting_gives_curves_on_both_surfaces() {
             continue;
         }
         seen.extend(Meeting::of(&[*a, *b], TOLERANCE));
-        let found = intersect(a, b, TOLERANCE);
+        let found = intersect(a, b, TOLERANCE, &crate::math::bounds::Bounds::EMPTY).unwrap();
         let along = found.curves.iter().flat_map(|it| (0..9).map(|i| it.point(0.7 * f64::from(i))));
-        for point in along.chain(found.points.iter().copied()) {
+        for point in along.chain(found.points.iter().chain(&found.touches).copied()) {
             assert_near(a.distance(point).abs() + b.distance(point).abs(), 0.0, 1e-12);
         }
     }

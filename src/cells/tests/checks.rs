@@ -36,8 +36,17 @@ pub(crate) fn sound_mesh(
     material: &Material,
     tolerance: f64,
 ) -> Result<(Mesh, bool), String> {
+    mesh_is_sound(|carrier| Surface::of(&stage.shapes[carrier]), model, material, tolerance)
+}
+
+pub(crate) fn mesh_is_sound(
+    surface_of: impl Fn(CarrierId) -> Surface,
+    model: &CellModel,
+    material: &Material,
+    tolerance: f64,
+) -> Result<(Mesh, bool), String> {
     let mesh = model.mesh(material, tolerance).map_err(|failure| format!("{failure:?}"))?;
-    let (exact, flat) = (model.measure(material), stage.scene.space == Space::Two);
+    let (exact, flat) = (model.measure(material), model.arrangement.sheet.is_some());
     let (mut edges, mut volume) = (FxHashMap::<_, i32>::default(), 0.0);
     let centre = exact.centroid.unwrap_or_default();
     for (i, &triangle) in mesh.triangles.iter().enumerate() {
@@ -52,7 +61,7 @@ pub(crate) fn sound_mesh(
             *edges.entry(ends.map(|end| end.map(f64::to_bits))).or_default() += 1;
         }
         if !flat {
-            let surface = Surface::of(&stage.shapes[model.carriers_of(mesh.faces[i])[0]]);
+            let surface = surface_of(model.carriers_of(mesh.faces[i])[0]);
             let probes = [(a + b) / 2.0, (b + c) / 2.0, (c + a) / 2.0, (a + b + c) / 3.0];
             let stray =
                 probes.map(|probe| surface.distance(probe).abs()).into_iter().fold(0.0, f64::max);

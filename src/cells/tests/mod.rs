@@ -4,6 +4,7 @@ mod checks;
 mod constructs;
 mod profiles;
 mod random;
+mod revolved;
 mod scenes;
 mod solids;
 mod stage;
