@@ -87,7 +87,7 @@ fn in_solution(
     text: &str,
 ) -> Result<(String, Value), Error> {
     let (flat, figure) = (&solution.flat, &solution.figure);
-    let element = |shape| (report::shape(&shape, flat.space), json!(ShapeJson(&shape, flat.space)));
+    let element = |shape| (report::shape(&shape, flat.space), json!(ShapeJson(shape, flat.space)));
     Ok(match *denotation {
         Denotation::Scalar(Reading::Number(term)) => scalar(
             ty,

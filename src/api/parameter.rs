@@ -31,6 +31,9 @@ pub struct Parameter {
     pub formula: Option<String>,
     /// The closed ends of its `within`.
     pub domain: Option<[f64; 2]>,
+    /// The names after its `among`. Its value is then a place in this list, from 0.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub choices: Vec<String>,
     /// Its name where it is declared.
     #[serde(skip)]
     pub place: Place,
@@ -100,6 +103,7 @@ impl Model {
                 },
                 formula: formulas.get(&*parameter.name).cloned(),
                 domain: parameter.domain.and_then(|([lo, hi], _)| Some([known(lo)?, known(hi)?])),
+                choices: parameter.choices.names().map(String::from).collect(),
                 place: parameter.place.clone(),
             }
         };

@@ -50,10 +50,11 @@ impl Serialize for Quantity {
 }
 
 impl Model {
-    /// The value that [`set`](Self::set) would give a parameter.
+    /// The value that [`set`](Self::set) would give a parameter. That of a choice is its place in
+    /// the list, from 0.
     pub fn read_value(&self, name: &str, text: &str) -> Result<Quantity, Error> {
         let ty = self.parameter_type(name)?;
-        Ok(Quantity { ty, value: check::setting(text, ty, name)? })
+        Ok(Quantity { ty, value: self.setting(name, text)? })
     }
 }
 

@@ -3,6 +3,7 @@
 use smallvec::SmallVec;
 
 use super::signatures::Signature;
+use super::tuples::POINT_2D;
 use super::typed::Typed;
 use super::{Checker, Context};
 use crate::diagnostic::listed;
@@ -67,6 +68,15 @@ impl<'a> Checker<'a> {
                     format!("`{word}` is a statement by itself: it does not combine with others");
                 self.error_with_hint(span, message, "to choose a nature by a parameter, use `if`");
                 Typed::unknown(span)
+            }
+            Some(builtin)
+                if builtin.takes_elements()
+                    && arguments.iter().any(|it| {
+                        matches!(it.ty, Type::Sketched(_))
+                            || (it.ty == POINT_2D && self.is_lifted(context))
+                    }) =>
+            {
+                self.sketched_builtin(builtin, word, &arguments, span, context)
             }
             Some(builtin) => {
                 for argument in arguments.iter_mut().filter(|_| builtin.takes_elements()) {
@@ -196,7 +206,7 @@ impl<'a> Checker<'a> {
         };
         // The result's type is known whatever the arguments, so what stands round it is checked.
         if !arguments.iter().any(|it| it.is_unknown()) && !self.takes(builtin, arguments) {
-            self.refuse_arguments(builtin, word, arguments, span);
+            self.refuse_arguments_in(self.space(), builtin, word, arguments, span);
         }
         let call = Expr::Call(builtin, arguments.iter().map(|&it| self.emit(it)).collect());
         let is_equation = matches!(
@@ -244,8 +254,9 @@ impl<'a> Checker<'a> {
         }
     }
 
-    pub(super) fn refuse_arguments(
+    pub(super) fn refuse_arguments_in(
         &mut self,
+        space: Space,
         builtin: Builtin,
         word: &str,
         arguments: &[Typed],
@@ -289,7 +300,7 @@ impl<'a> Checker<'a> {
             _ => None,
         });
         let at = if let [only] = arguments { only.span } else { span };
-        let message = format!("`{word}` expected {}, found {found}", builtin.expects(self.space()));
+        let message = format!("`{word}` expected {}, found {found}", builtin.expects(space));
         self.report(self.fault(at, message).maybe_hint(hint));
     }
 }

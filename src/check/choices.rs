@@ -7,20 +7,10 @@ use std::sync::Arc;
 
 use super::typed::{Folded, Typed};
 use super::{Checker, Context};
-use crate::diagnostic::{Diagnostic, listed, nearest};
-use crate::ir::{Expr, ExprId, SlotId, Stage, Type};
+use crate::ir::{Choices, Expr, ExprId, SlotId, Stage, Type};
 use crate::math::Comparison;
+use crate::syntax::Span;
 use crate::syntax::ast::{self, ExprKind};
-
-/// The place of a name among a parameter's choices.
-pub(super) fn choice(text: &str, choices: &[Arc<str>]) -> Result<f64, Diagnostic> {
-    let place = choices.iter().position(|it| **it == *text.trim());
-    place.map(|it| it as f64).ok_or_else(|| {
-        let names: Vec<&str> = choices.iter().map(|it| &**it).collect();
-        Diagnostic::error(format!("expected {}, found `{}`", listed(&names, "or"), text.trim()))
-            .maybe_hint(nearest(text.trim(), names))
-    })
-}
 
 impl Checker<'_> {
     pub(super) fn define_choice(
@@ -59,7 +49,7 @@ impl Checker<'_> {
         self.names.choices.insert(slot, (values, ty));
         let ends = [0, names.len() - 1]
             .map(|it| self.emit(Typed::constant(it as f64, Type::Count, list.span)));
-        self.program.root.parameters[index].choices = names.into();
+        self.program.root.parameters[index].choices = Choices(names.into());
         let value = param.default.map_or(ends[0], |default| self.choice_named(index, default));
         let parameter = &mut self.program.root.parameters[index];
         (parameter.value, parameter.guess, parameter.domain) =
@@ -70,7 +60,9 @@ impl Checker<'_> {
     /// The place of the choice that an expression names, for the parameter at `index`.
     pub(super) fn choice_named(&mut self, index: usize, name: ast::ExprId) -> ExprId {
         let span = self.ast.exprs[name].span;
-        let place = choice(&self.text(span), &self.program.root.parameters[index].choices)
+        let place = self.program.root.parameters[index]
+            .choices
+            .value(&self.text(span))
             .unwrap_or_else(|fault| {
                 self.report(fault.at(self.place(span)));
                 0.0
@@ -87,13 +79,7 @@ impl Checker<'_> {
     }
 
     /// Halves the list, whose first entry has the place `first`.
-    fn search(
-        &mut self,
-        count: ExprId,
-        values: &[ExprId],
-        first: usize,
-        span: crate::syntax::Span,
-    ) -> ExprId {
+    fn search(&mut self, count: ExprId, values: &[ExprId], first: usize, span: Span) -> ExprId {
         if let [only] = values {
             return *only;
         }

@@ -9,6 +9,7 @@ use crate::ir::{Builtin, Expr, Rank, Shape, Stage, Type};
 use crate::math::{Kind, Space};
 
 const POINT: Type = Type::Element(Kind::Point);
+const SKETCHED_POINT: Type = Type::Sketched(Kind::Point);
 
 impl Checker<'_> {
     /// `found` in the form of a `wanted`, if it has one; otherwise as it is.
@@ -17,6 +18,10 @@ impl Checker<'_> {
         match (found.ty, wanted) {
             (Type::Coordinates(space), POINT) if space == self.space() => {
                 self.shape(Shape::Point, &[found], POINT, span)
+            }
+            (POINT_2D, SKETCHED_POINT) => Typed { ty: wanted, ..self.point_above(found, 0.0) },
+            (SKETCHED_POINT, POINT_2D | Type::Corner | Type::Direction(Space::Two)) => {
+                self.sketched_position(found)
             }
             (POINT, Type::Corner) => self.converted(found, POINT_2D),
             (POINT, Type::Coordinates(space) | Type::Direction(space)) => {

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use super::Checker;
 use super::signatures::MatchedCall;
 use super::tuples::POINT_2D;
 use super::typed::{PLANE, Typed};
+use super::{Checker, Context};
 use crate::ir::{Expr, ExprId, ItemRef, SITE_PLANES, Shape, Stage, Type, WORLD};
 use crate::math::{BinaryOp, Kind, Space, UnaryOp};
 use crate::syntax::Span;
@@ -28,6 +28,17 @@ impl Checker<'_> {
         }
         let mut original = self.any_input(call, 0);
         if original.is_unknown() {
+            return Typed::unknown(span);
+        }
+        if original.ty == Type::Sketched(Kind::Point) {
+            original = self.sketched_position(original);
+        } else if let Type::Sketched(kind) = original.ty {
+            let message = format!("a copy of a sketch's {} is not supported yet", kind.keyword());
+            self.error_with_hint(
+                span,
+                message,
+                "declare another, and constrain it, as with `symmetric`",
+            );
             return Typed::unknown(span);
         }
         let is_planar = matches!(original.ty, Type::Outline(_) | POINT_2D);
@@ -97,7 +108,9 @@ impl Checker<'_> {
                 (Shape::Rotate, vec![about, self.input(call, 2, Type::ANGLE)])
             }
             ("mirror", Space::Two) => {
-                let mut across = self.any_input(call, 1);
+                // Outside a sketch, `x_axis` and `y_axis` are lines whatever the space.
+                let context = Context { sketch: None, ..call.context };
+                let mut across = self.expr(call.arguments[1]?, context);
                 if self.space() == Space::Two {
                     across = self.coerce_input(call, 1, across, Type::Element(Kind::Line));
                 } else if !across.is_unknown() && self.world_axis(across).is_none() {

@@ -1,7 +1,5 @@
 //! The first pass: every name gets a slot, and every statement its place in the IR.
 
-use std::sync::Arc;
-
 use rustc_hash::FxHashSet;
 
 use super::{Checker, Context, Destination, Job, Scope};
@@ -62,7 +60,7 @@ impl Checker<'_> {
         layout: &mut BlockLayout,
     ) {
         let ast::Statement { kind, span } = &self.ast.statements[id];
-        let at_top = context.owner.is_none() && !context.nested;
+        let at_top = context.owner.is_none() && !context.nested && context.sketch.is_none();
         let mut define =
             |this: &mut Self, name, ty| this.declare_name(id, name, ty, context, layout);
         match kind {
@@ -73,6 +71,10 @@ impl Checker<'_> {
             StatementKind::Placed(placed) => {
                 let ty = self.element_type(placed.kind, *span, context);
                 define(self, placed.name, Some(ty));
+            }
+            // A sketch's regions make no cells, so they are values.
+            StatementKind::Constructs(_, names, _) if context.sketch.is_some() => {
+                names.iter().for_each(|&name| define(self, name, None));
             }
             StatementKind::Constructs(kind, names, _) => {
                 let ty = Type::Construct(self.rank(*kind, *span, context));
@@ -109,11 +111,9 @@ impl Checker<'_> {
                 self.error_with_hint(*span, "`param` stands only at the top level", hint);
                 self.new_slot(param.name, Type::Unknown, 0, context);
             }
-            StatementKind::Sketch(name, _) => {
-                let hint =
-                    "give `path` its points as `(x, y)`, or solve them in a file of `space 2d`";
-                self.error_with_hint(name.span, "`sketch` blocks are not supported yet", hint);
-                self.declare_unique(*name, Type::Unknown, context);
+            StatementKind::Sketch(name, body) => {
+                let inner = self.open_sketch(*name, context);
+                body.iter().for_each(|&statement| self.declare_statement(statement, inner, layout));
             }
             StatementKind::Function(function) if !at_top => {
                 self.error(function.name.span, "a function stands only at the top level");
@@ -179,7 +179,7 @@ impl Checker<'_> {
             value: None,
             guess: None,
             domain: None,
-            choices: Arc::default(),
+            choices: Default::default(),
         });
         let job = self.jobs.push(Job { syntax, name: None, target, context, defined: false });
         self.untyped.entry((None, slot)).or_default().jobs.push(job);
@@ -301,7 +301,7 @@ impl Checker<'_> {
         indices: u8,
         context: Context,
     ) -> SlotId {
-        let word = Arc::clone(self.ast.word(name.symbol));
+        let word = self.slot_name(name, context);
         let (span, depth) = (name.span, context.loops);
         let slot = Slot { name: word, span, doc: None, ty, stage: Stage::Built, indices, depth };
         let slot = self.body_mut(context.owner).slots.push(slot);

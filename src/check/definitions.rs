@@ -127,8 +127,15 @@ impl Checker<'_> {
     fn define_let(&mut self, job: JobId, statement: ir::StatementId) -> Option<(SlotId, Typed)> {
         let (context, syntax) =
             (self.jobs[job].context, &self.ast.statements[self.jobs[job].syntax]);
-        let StatementKind::Let { name, ty, value } = syntax.kind else { return None };
-        let wanted = ty.map(|ty| self.named_type(ty, context));
+        let (name, wanted, value) = match syntax.kind {
+            StatementKind::Let { name, ty, value } => {
+                (name, ty.map(|ty| self.named_type(ty, context)), value)
+            }
+            StatementKind::Constructs(kind, _, value) => {
+                (self.jobs[job].name?, Some(self.sketched_construct(kind, syntax.span)), value)
+            }
+            _ => return None,
+        };
         let mut typed = match value {
             Some(value) => match self.class_called(value) {
                 // The arguments can wait: two instances may well name each other.

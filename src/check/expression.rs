@@ -109,7 +109,7 @@ impl Checker<'_> {
         Typed::unknown(span)
     }
 
-    fn find_slot(&self, symbol: Symbol, context: Context) -> Option<SlotId> {
+    pub(super) fn find_slot(&self, symbol: Symbol, context: Context) -> Option<SlotId> {
         let mut scopes =
             std::iter::successors(Some(context.scope), |&it| self.names.scopes[it].parent);
         scopes.find_map(|scope| self.names.scopes[scope].names.get(&symbol).copied())
@@ -117,6 +117,12 @@ impl Checker<'_> {
 
     fn name(&mut self, name: Name, indices: &[ast::ExprId], span: Span, context: Context) -> Typed {
         if let Some(slot) = self.find_slot(name.symbol, context) {
+            if self.names.sketches.contains_key(&(context.owner, slot)) {
+                let word = self.ast.word(name.symbol);
+                let hint = format!("name one of its members, as in `{word}.a`");
+                self.error_with_hint(span, format!("`{word}` is a sketch, not a value"), hint);
+                return Typed::unknown(span);
+            }
             return self.slot((context.owner, slot), indices, span, context);
         }
         let found = self.outer_name(name, context);
@@ -170,6 +176,11 @@ impl Checker<'_> {
         }
         if word == "pi" {
             return Typed::constant(std::f64::consts::PI, Type::NUMBER, span);
+        }
+        if self.is_lifted(context)
+            && let Some(datum) = self.sketch_datum(word, span, context)
+        {
+            return datum;
         }
         if let Some(index) = WORLD.iter().position(|(name, _)| *name == word) {
             let only = if index < WORLD_IN_2D { self.space() } else { Space::Three };
@@ -271,11 +282,27 @@ impl Checker<'_> {
             self.report(self.fault(name.span, message).maybe_hint(hint));
             return Typed::unknown(span);
         }
-        let owner = self.expr(of, context);
+        if let Some(scope) = self.sketch_named(of, context) {
+            let names = &self.names.scopes[scope].names;
+            if let Some(&slot) = names.get(&name.symbol) {
+                return self.slot((context.owner, slot), indices, span, context);
+            }
+            let hint = nearest(word, names.keys().map(|it| &**self.ast.word(*it)));
+            let message =
+                format!("the sketch `{}` has no `{word}`", self.text(self.ast.exprs[of].span));
+            if !self.ast.doubtful.contains(&name.symbol) {
+                self.report(self.fault(name.span, message).maybe_hint(hint));
+            }
+            return Typed::unknown(span);
+        }
+        let mut owner = self.expr(of, context);
+        if owner.ty == Type::Sketched(Kind::Point) {
+            owner = self.sketched_position(owner);
+        }
         let axis = ["x", "y", "z"].iter().position(|axis| **axis == **word);
         match (owner.ty, axis) {
             (Type::Unknown, _) => Typed::unknown(span),
-            (Type::Instance(item), _) => {
+            (Type::Instance(item) | Type::Sketch(item, _), _) => {
                 self.instance_member(owner, item, name, indices, span, context)
             }
             (Type::Element(Kind::Point), Some(axis)) if indices.is_empty() => {
@@ -301,7 +328,9 @@ impl Checker<'_> {
             (ty, _) => {
                 let hint = match ty {
                     Type::Site => Some("a site has `top`, `left` and `front`".into()),
-                    Type::Element(kind) if kind.has_radius() && &**word == "radius" => {
+                    Type::Element(kind) | Type::Sketched(kind)
+                        if kind.has_radius() && &**word == "radius" =>
+                    {
                         Some(format!("write radius({})", self.text(owner.span)))
                     }
                     Type::Element(_) => {
@@ -325,8 +354,11 @@ impl Checker<'_> {
         span: Span,
         context: Context,
     ) -> Typed {
-        let word = self.ast.word(name.symbol);
-        let class = self.program.item(item);
+        let (class, word) = (self.program.item(item), self.ast.word(name.symbol));
+        let word = &match owner.ty {
+            Type::Sketch(_, sketch) => format!("{}.{word}", class.body.slots[sketch].name).into(),
+            _ => Arc::clone(word),
+        };
         let Some(&slot) = class.members.get(word) else {
             let values =
                 class.members.iter().filter(|(_, slot)| class.body.slots[**slot].ty != Type::Label);
@@ -340,6 +372,10 @@ impl Checker<'_> {
             }
             return Typed::unknown(span);
         };
+        if class.body.slots[slot].ty == Type::Label && class.has_sketch(word) && indices.is_empty()
+        {
+            return Typed { ty: Type::Sketch(item, slot), span, ..owner };
+        }
         let (ty, stage) = self.member_type(item, slot);
         if let Some(fault) = misuse(&self.program.item(item).body.slots[slot], indices.len()) {
             return self.refuse(span, fault);

@@ -154,7 +154,7 @@ impl<'a> Checker<'a> {
             (home.compounds.get(&slot)?.clone(), home.space);
         let fits = match value.ty {
             Type::Instance(item) => self.instance_type(item, span, context) != Type::Unknown,
-            Type::Element(_) | Type::Set(_) | Type::Site => {
+            Type::Element(_) | Type::Sketched(_) | Type::Set(_) | Type::Site => {
                 self.require_space(space, &format!("`{name}`"), span, context)
             }
             _ => true,
@@ -167,7 +167,10 @@ impl<'a> Checker<'a> {
     pub(super) fn note_value(&mut self, key: SlotKey, value: Typed) {
         let Folded::Emitted(expr) = value.node else { return };
         self.names.values.insert(key, self.names.readings.get(&expr).copied().unwrap_or(expr));
-        if key.0.is_none() && self.reads_only_constants(expr) {
+        if key.0.is_none()
+            && !self.body(None).slots[key.1].name.contains('.')
+            && self.reads_only_constants(expr)
+        {
             let (slot, span) = (self.body(None).slots[key.1].clone(), value.span);
             let compound =
                 Compound { name: slot.name, doc: slot.doc, span, value: self.template(value) };

@@ -158,9 +158,9 @@ impl Checker<'_> {
         let root = &mut self.program.root;
         for (&(owner, slot), &value) in &self.names.constants {
             let declared = root.model.slots.as_slice().get(slot.index());
-            if let Some(slot) =
-                declared.filter(|slot| owner == Context::MODEL.owner && slot.depth == 0)
-            {
+            if let Some(slot) = declared.filter(|slot| {
+                owner == Context::MODEL.owner && slot.depth == 0 && !slot.name.contains('.')
+            }) {
                 let doc = slot.doc.as_deref().map(String::from);
                 root.constants.push(Constant {
                     name: Arc::clone(&slot.name),

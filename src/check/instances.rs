@@ -22,6 +22,10 @@ impl Checker<'_> {
     }
 
     fn note_instantiation(&mut self, class: ItemRef, span: Span, context: Context) {
+        if context.sketch.is_some() {
+            let message = "an instance of a class is not supported yet in a sketch";
+            self.error_with_hint(span, message, "put the sketch in the class instead");
+        }
         if let Some(outer) = context.owner.filter(|_| class.module == self.program.root.id) {
             self.instantiations.push((outer, class.item, span));
         }

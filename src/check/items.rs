@@ -9,7 +9,7 @@ use super::imports::{Export, exports};
 use super::typed::Typed;
 use super::{Checker, Context, Scope};
 use crate::diagnostic::nearest;
-use crate::ir::{Body, Item, ItemId, ItemRef, Rank, Type};
+use crate::ir::{Body, Item, ItemId, ItemRef, Rank, SlotId, Type};
 use crate::math::{Kind, Space};
 use crate::syntax::Span;
 use crate::syntax::ast::{self, ConstructKind, ExprKind, Name, StatementKind};
@@ -53,9 +53,12 @@ impl<'a> Checker<'a> {
                 StatementKind::Interface(_, members) => self.declare_interface(members, context),
                 _ => {}
             }
-            let members = self.names.scopes[scope].names.iter();
-            let members =
-                members.map(|(name, slot)| (Arc::clone(ast.word(*name)), *slot)).collect();
+            let slots = || self.names.scopes[scope].names.values();
+            let sketches = slots().filter_map(|slot| self.names.sketches.get(&(Some(item), *slot)));
+            let sketched = sketches.flat_map(|sketch| self.names.scopes[*sketch].names.values());
+            let named =
+                |slot: &SlotId| (Arc::clone(&self.body(Some(item)).slots[*slot].name), *slot);
+            let members = slots().chain(sketched).map(named).collect();
             self.program.root.items[item].members = members;
         }
         defaults
@@ -159,6 +162,18 @@ impl<'a> Checker<'a> {
     }
 
     pub(super) fn element_type(&mut self, kind: Kind, span: Span, context: Context) -> Type {
+        if self.is_lifted(context) {
+            if matches!(kind, Kind::Point | Kind::Line | Kind::Circle) {
+                return Type::Sketched(kind);
+            }
+            let hint = "it holds `point`, `line` and `circle`";
+            self.error_with_hint(
+                span,
+                format!("a sketch is 2D, and holds no {}", kind.keyword()),
+                hint,
+            );
+            return Type::Unknown;
+        }
         let only = match kind {
             Kind::Point => return Type::Element(kind),
             Kind::Line => self.space(),

@@ -28,6 +28,7 @@ mod sets;
 mod setting;
 mod signatures;
 mod sites;
+mod sketches;
 mod statements;
 mod tuples;
 mod typed;
@@ -71,6 +72,8 @@ pub(crate) struct Names {
     readings: FxHashMap<ir::ExprId, ir::ExprId>,
     /// What each parameter with an `among` chooses from, and their type.
     choices: FxHashMap<SlotId, (Box<[ir::ExprId]>, Type)>,
+    /// The scope of each sketch, by the slot of its name, which is a label.
+    sketches: FxHashMap<SlotKey, ScopeId>,
     /// A `use` failed, so an unknown name may be no fault of its own.
     incomplete: bool,
 }
@@ -95,11 +98,19 @@ struct Context {
     loops: u8,
     /// It is in some `if` or `for`.
     nested: bool,
+    /// The sketch that it is in.
+    sketch: Option<Symbol>,
 }
 
 impl Context {
-    const MODEL: Self =
-        Self { owner: None, scope: ScopeId(0), outermost: ScopeId(0), loops: 0, nested: false };
+    const MODEL: Self = Self {
+        owner: None,
+        scope: ScopeId(0),
+        outermost: ScopeId(0),
+        loops: 0,
+        nested: false,
+        sketch: None,
+    };
 }
 
 /// A statement that has been laid out, and waits to be filled in.

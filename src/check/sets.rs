@@ -3,7 +3,7 @@
 use super::typed::Typed;
 use super::{Checker, Context};
 use crate::ir::{Builtin, Expr, Fold, Rank, Stage, Type, rank_of_meet};
-use crate::math::{BinaryOp, Space};
+use crate::math::{BinaryOp, Kind, Space};
 use crate::syntax::Span;
 use crate::syntax::ast::{self, Operator};
 
@@ -139,6 +139,15 @@ impl Checker<'_> {
     fn one_side(&mut self, side: Builtin, of: Typed) -> Option<Typed> {
         let ty = match of.ty {
             Type::Unknown => return Some(of),
+            Type::Sketched(Kind::Circle) => {
+                let disc = self.sketched_disc(of);
+                return self.one_side(side, disc);
+            }
+            Type::Sketched(Kind::Line) => {
+                let message = "a side of a line is not supported yet in the sketch of a 3D model";
+                self.error_with_hint(of.span, message, "give the region's corners to a `path`");
+                return Some(Typed::unknown(of.span));
+            }
             Type::Element(kind) if kind.is_carrier(self.space()) => {
                 let call = Expr::Call(side, Box::new([self.emit(of)]));
                 return Some(self.node(call, Type::Set(Rank::Volume), Stage::Built, of.span));
@@ -171,7 +180,7 @@ impl Checker<'_> {
             list.items.iter().map(|&it| self.one_side(side, it)).collect();
         let Some(sides) = sides else {
             if !list.items.iter().any(|it| it.is_unknown()) {
-                self.refuse_arguments(side, word, &list.items, span);
+                self.refuse_arguments_in(self.space(), side, word, &list.items, span);
             }
             return Typed::unknown(span);
         };

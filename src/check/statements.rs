@@ -2,10 +2,11 @@
 
 use smallvec::{SmallVec, smallvec};
 
+use super::sketches::lifted;
 use super::typed::Typed;
 use super::{Checker, Context, Destination, Job, JobId};
 use crate::ir::{self, Claim, Clauses, Control, ExprId, Meaning, Rank, Stage, Type};
-use crate::math::Space;
+use crate::math::{Kind, Space};
 use crate::syntax::ast::{self, PlacedElement, StatementKind};
 use crate::syntax::{self, Span};
 
@@ -55,13 +56,25 @@ impl Checker<'_> {
                 self.define((context.owner, slot), id);
                 value.and_then(|value| self.instantiate(value, context))
             }
+            (StatementKind::Constructs(..), &ir::StatementKind::Define { slot, .. })
+                if context.sketch.is_some() =>
+            {
+                self.define((context.owner, slot), id);
+                None
+            }
             (StatementKind::Constructs(.., value), &ir::StatementKind::Define { slot, .. }) => {
                 let ty = self.body(context.owner).slots[slot].ty;
                 self.construct(ty, *value, statement.span, context)
             }
+            (StatementKind::Elements(kind, _), _) if self.is_lifted(context) => {
+                let clauses = Clauses { sketched: true, ..Clauses::default() };
+                Some(Meaning::Element(lifted(*kind), Some(Box::new(clauses))))
+            }
             (StatementKind::Elements(kind, _), _) => Some(Meaning::Element(*kind, None)),
             (StatementKind::Placed(placed), _) => {
-                Some(Meaning::Element(placed.kind, Some(Box::new(self.clauses(placed, context)))))
+                let clauses = self.clauses(placed, context);
+                let kind = if clauses.sketched { lifted(placed.kind) } else { placed.kind };
+                Some(Meaning::Element(kind, Some(Box::new(clauses))))
             }
             (StatementKind::Constraint { claim, .. }, _) => {
                 Some(Meaning::Label(self.claim(*claim, context)))
@@ -166,14 +179,24 @@ impl Checker<'_> {
 
     fn clauses(&mut self, placed: &PlacedElement, context: Context) -> Clauses {
         let (mut clauses, keyword) = (Clauses::default(), placed.kind.keyword());
+        clauses.sketched = self.is_lifted(context);
         if let Some(position) = &placed.position {
             self.tie_to_space(context);
             clauses.fixed = position.fixed;
             let span = self.ast.exprs[position.point].span;
-            let point = self.clause_parts(position.point, Type::Coordinates(self.space()), context);
+            let point = self.clause_parts(
+                position.point,
+                Type::Coordinates(self.space_of(context)),
+                context,
+            );
             let point: SmallVec<[Typed; 3]> =
                 point.into_iter().map(|it| self.coerce(it, Type::LENGTH)).collect();
-            clauses.point = self.vector(span, &point, position.fixed);
+            clauses.point = self.vector(span, &point, position.fixed, context);
+            if clauses.sketched && placed.kind == Kind::Circle {
+                let axis =
+                    [0.0, 0.0, 1.0].map(|it| self.emit(Typed::constant(it, Type::NUMBER, span)));
+                clauses.toward = Some((axis, span));
+            }
             if let Some(toward) = position.toward {
                 let span = self.ast.exprs[toward].span;
                 if !placed.kind.has_direction() {
@@ -222,7 +245,7 @@ impl Checker<'_> {
         }
         let tuple = self.expect(vector, ty, context);
         match tuple.is_unknown() {
-            true => smallvec![tuple; self.space().dimensions()],
+            true => smallvec![tuple; self.space_of(context).dimensions()],
             false => self.components(tuple),
         }
     }
@@ -234,7 +257,7 @@ impl Checker<'_> {
         context: Context,
     ) -> Option<[ExprId; 3]> {
         let span = self.ast.exprs[toward].span;
-        let mut parts = self.clause_parts(toward, Type::Direction(self.space()), context);
+        let mut parts = self.clause_parts(toward, Type::Direction(self.space_of(context)), context);
         if self.unify(&mut parts) == Type::ANGLE {
             self.error_with_hint(
                 span,
@@ -245,13 +268,22 @@ impl Checker<'_> {
         if parts.iter().all(|part| part.value() == Some(0.0)) {
             self.error(span, "a direction cannot be zero");
         }
-        self.vector(span, &parts, fixed)
+        if self.is_lifted(context) {
+            parts = self.sketched_normal(&parts);
+        }
+        self.vector(span, &parts, fixed, context)
     }
 
-    fn vector(&mut self, span: Span, parts: &[Typed], fixed: bool) -> Option<[ExprId; 3]> {
-        let (wanted, found) = (self.space().dimensions(), parts.len());
+    fn vector(
+        &mut self,
+        span: Span,
+        parts: &[Typed],
+        fixed: bool,
+        context: Context,
+    ) -> Option<[ExprId; 3]> {
+        let (wanted, found) = (self.space_of(context).dimensions(), parts.len());
         if found != wanted {
-            let hint = match self.space() {
+            let hint = match self.space_of(context) {
                 Space::Three if found == 2 => Some("a 2D file says `space 2d`".to_owned()),
                 _ => syntax::decimal_comma_hint(&self.text(span)),
             };

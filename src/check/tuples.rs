@@ -86,6 +86,7 @@ impl Checker<'_> {
     ) -> Typed {
         let [left, right] = operands.map(|it| match it.ty {
             Type::Element(Kind::Point) => self.converted(it, Type::Coordinates(self.space())),
+            Type::Sketched(Kind::Point) => self.sketched_position(it),
             _ => it,
         });
         let [firsts, seconds] = [left, right].map(|it| self.components(it));

@@ -151,7 +151,8 @@ impl Builtin {
             (Self::RightHanded | Self::LeftHanded, [Point, Point, Point, Point]) => true,
             (Self::Angle, [u, v]) => u.has_direction() && v.has_direction(),
             (Self::Radius, [round]) => round.has_radius(),
-            (Self::Coordinate(axis), [Point]) => axis < 3,
+            // The checker asks it of a cylinder only for the centre of a sketch's circle.
+            (Self::Coordinate(axis), [Point | Cylinder]) => axis < 3,
             (Self::Flip, [directed]) => directed.has_direction(),
             (Self::Symmetric, [a, b, Point | Line | Plane]) => a == b,
             (Self::Through, [Line | Cylinder, Point, Point]) => true,

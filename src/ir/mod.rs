@@ -6,6 +6,7 @@
 
 mod arithmetic;
 mod builtin;
+mod choices;
 mod shape;
 mod tags;
 mod types;
@@ -15,6 +16,7 @@ use std::sync::Arc;
 
 pub(crate) use arithmetic::{apply_binary, apply_unary, inexact_count};
 pub(crate) use builtin::{Builtin, Nature, Pairing, Property};
+pub(crate) use choices::Choices;
 use serde::{Deserialize, Serialize};
 pub(crate) use shape::{Fold, SITE_PLANES, Shape};
 pub(crate) use types::{Dimension, Rank, Stage, Type, number, rank_of_meet};
@@ -113,6 +115,15 @@ pub(crate) struct Item {
 }
 
 impl Item {
+    /// Whether a member is a sketch, whose names are members too, as `sketch.name`.
+    pub(crate) fn has_sketch(&self, name: &str) -> bool {
+        let prefix: Arc<str> = format!("{name}.").into();
+        self.members
+            .range(Arc::clone(&prefix)..)
+            .next()
+            .is_some_and(|(it, _)| it.starts_with(&*prefix))
+    }
+
     pub(crate) fn is_class(&self) -> bool {
         !self.is_interface && self.result.is_none()
     }
@@ -155,8 +166,7 @@ pub(crate) struct Parameter {
     pub(crate) value: Option<ExprId>,
     pub(crate) guess: Option<ExprId>,
     pub(crate) domain: Option<([ExprId; 2], Span)>,
-    /// The names after `among`, if it has any. It is then a `Count`: a place in this list.
-    pub(crate) choices: Arc<[Arc<str>]>,
+    pub(crate) choices: Choices,
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -235,6 +245,8 @@ pub(crate) struct Clauses {
     pub(crate) toward: Option<([ExprId; 3], Span)>,
     pub(crate) radius: Option<(ExprId, Span)>,
     pub(crate) radius_fixed: bool,
+    /// It stands for an element of a sketch, so it lies in the world's `xy`, or is square to it.
+    pub(crate) sketched: bool,
 }
 
 /// Numbers are in mm and radians.

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::ItemRef;
+use super::{ItemRef, SlotId};
 use crate::math::{Kind, Space};
 use crate::syntax::ast::Unit;
 
@@ -79,6 +79,10 @@ pub(crate) enum Type {
     Arc,
     /// What `workplane` and `shift` give. Its members are the [planes](super::SITE_PLANES).
     Site,
+    /// A 2D element of a sketch in a 3D file. Its value is the 3D element that stands for it.
+    Sketched(Kind),
+    /// The sketch in this slot of a class. Its value is the instance.
+    Sketch(ItemRef, SlotId),
     Label,
     /// An error has been reported; it fits anywhere.
     Unknown,
@@ -132,6 +136,8 @@ impl Type {
             Self::Outline(Rank::Surface) if space == Space::Three => "Trail".to_owned(),
             Self::Outline(rank) => Self::Set(rank).name(Space::Two),
             Self::Corner | Self::Arc | Self::Site => format!("{self:?}"),
+            Self::Sketched(kind) => format!("sketched {kind:?}"),
+            Self::Sketch(..) => "sketch".to_owned(),
             Self::Instance(_) => "instance".to_owned(),
             Self::Label => "label".to_owned(),
             Self::Unknown => "value".to_owned(),

@@ -39,6 +39,7 @@ impl<'a> Walk<'a> {
     fn ty(&self, ty: Type) -> Option<()> {
         match ty {
             Type::Instance(other) => self.referred(other).map(drop),
+            Type::Sketch(class, slot) => self.referred(class)?.body.slots.get(slot).map(drop),
             ty => ensure(ty != Type::Unknown),
         }
     }

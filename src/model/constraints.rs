@@ -10,9 +10,11 @@ use super::{
     Expander, Fallible, InstanceId, NamedValue, Origin, OriginId, OriginKind, Reading, natural,
 };
 use crate::diagnostic::Diagnostic;
-use crate::ir::{self, Clauses, ExprId, Meaning, Nature, StatementId, StatementKind};
-use crate::math::Comparison;
-use crate::solver::{Condition, Constraint, ConstraintId, Measure, Relation, Term, TermId};
+use crate::ir::{self, Clauses, ExprId, Meaning, Nature, Pairing, StatementId, StatementKind};
+use crate::math::{Comparison, Kind};
+use crate::solver::{
+    Condition, Constraint, ConstraintId, ElementId, Measure, Operand, Relation, Term, TermId,
+};
 use crate::syntax::Span;
 use crate::topology::Formula;
 
@@ -61,11 +63,15 @@ impl<'a> Expander<'a> {
         else {
             return Ok(());
         };
-        let Clauses { fixed, point, toward, radius, radius_fixed } = **clauses;
+        let Clauses { fixed, point, toward, radius, radius_fixed, sketched } = **clauses;
         if (toward.is_some() && !kind.has_direction()) || (radius.is_some() && !kind.has_radius()) {
             return self.ill_typed(statement.span, cx);
         }
         let element = self.operand(binding, false).element;
+        if sketched {
+            let is_held = fixed && (*kind == Kind::Point || toward.is_some());
+            self.hold_in_sketch(element, *kind, is_held, statement.span, cx);
+        }
         let at = point.map(|point| self.vector(point, cx)).transpose()?;
         let direction =
             toward.map(|(toward, span)| self.direction(toward, span, cx)).transpose()?;
@@ -96,6 +102,27 @@ impl<'a> Expander<'a> {
             cx.env.instance == InstanceId::MODEL,
         );
         self.depend_on_children(radius, cx)
+    }
+
+    /// Keeps a sketch's point in `xy`, and the plane or cylinder of its line or circle along z,
+    /// unless its clauses do.
+    fn hold_in_sketch(
+        &mut self,
+        element: ElementId,
+        kind: Kind,
+        is_held: bool,
+        span: Span,
+        cx: Cx,
+    ) {
+        self.flat.sketched.insert(element);
+        let (pairing, datum) = match kind {
+            _ if is_held => return,
+            Kind::Point => (Pairing::Coincident, ElementId::XY),
+            _ => (Pairing::Parallel, ElementId::Z_AXIS),
+        };
+        let [element, datum] = [element, datum].map(|element| Operand { element, flipped: false });
+        let origin = self.origin(OriginKind::Clause, span, cx);
+        self.constrain(Relation::Pair(pairing, element, datum), origin, false);
     }
 
     fn vector(&mut self, [x, y, z]: [ExprId; 3], cx: Cx<'a>) -> Fallible<[TermId; 3]> {

@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::arena::{Arena, Id, id};
 use crate::carriers::{CarrierSource, Carriers, OutlineEvent, OutlineId, OutlinePart};
 use crate::cells::{CarrierId, ConstructId, Scene};
 use crate::diagnostic::Place;
-use crate::ir::{Program, Type, WORLD, WORLD_IN_2D, apply_binary, apply_unary};
+use crate::ir::{Choices, Program, Type, WORLD, WORLD_IN_2D, apply_binary, apply_unary};
 use crate::math::Space;
 use crate::solver::{
     Condition, ConstraintId, ElementId, Operand, Problem, Term, TermId, Variable, VariableId,
@@ -62,6 +62,8 @@ pub(crate) struct Flat {
     pub(super) directions: Vec<[TermId; 3]>,
     /// Each `Count` that is computed from parameters, and must stay exact.
     pub(super) counts: Vec<TermId>,
+    /// The elements that stand for the points, lines and circles of sketches in a 3D model.
+    pub(crate) sketched: FxHashSet<ElementId>,
     /// A parameter's value or guess was computed from another's.
     pub(super) linked_parameters: bool,
     pub(super) passes: Arena<PassId, Pass>,
@@ -71,6 +73,7 @@ pub(crate) struct Flat {
 pub(crate) struct FlatParameter {
     pub(crate) name: Arc<str>,
     pub(crate) ty: Type,
+    pub(crate) choices: Choices,
     pub(crate) doc: Option<Arc<str>>,
     pub(crate) place: Place,
     /// What the model reads for it: its variable, unless it `follows`.
@@ -337,6 +340,7 @@ impl Flat {
             parameter_bounds: Vec::new(),
             directions: Vec::new(),
             counts: Vec::new(),
+            sketched: FxHashSet::default(),
             linked_parameters: false,
             passes: vec![Pass {
                 parent: PassId::NONE,

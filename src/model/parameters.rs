@@ -22,6 +22,7 @@ impl<'a> Expander<'a> {
             self.flat.parameters.push(FlatParameter {
                 name: Arc::clone(&declared.name),
                 ty: declared.ty,
+                choices: cx.module.parameters[index].choices.clone(),
                 doc: declared.doc.clone(),
                 place: cx.module.sources.place(declared.span),
                 term,

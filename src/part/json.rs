@@ -88,9 +88,12 @@ impl Serialize for SolutionJson<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let (solution, space) = (self.0, self.0.flat.space);
         let values = || {
-            solution.values().map(|(name, ty, value)| (name, value.map(|it| ScalarJson(ty, it))))
+            solution.values().map(|(name, ty, value)| {
+                (name, value.map(|it| ValueJson::new(solution.choice(name), ty, it)))
+            })
         };
-        let elements = || solution.elements().map(|(name, shape)| (name, ShapeJson(shape, space)));
+        let elements =
+            || solution.elements().map(|(name, shape, space)| (name, ShapeJson(shape, space)));
         let mut map = serializer.serialize_map(None)?;
         map.serialize_entry("values", &Keyed(values))?;
         map.serialize_entry("elements", &Keyed(elements))?;
@@ -121,6 +124,20 @@ impl Serialize for ScalarJson {
     }
 }
 
+/// A parameter's value, which is a name if it is a choice.
+#[derive(serde::Serialize)]
+#[serde(untagged)]
+pub(crate) enum ValueJson<'a> {
+    Choice(&'a str),
+    Scalar(ScalarJson),
+}
+
+impl<'a> ValueJson<'a> {
+    pub(crate) fn new(choice: Option<&'a str>, ty: Type, value: f64) -> Self {
+        choice.map_or(Self::Scalar(ScalarJson(ty, value)), Self::Choice)
+    }
+}
+
 struct VectorJson(Vector3<f64>, Space);
 
 impl Serialize for VectorJson {
@@ -131,9 +148,9 @@ impl Serialize for VectorJson {
     }
 }
 
-pub(crate) struct ShapeJson<'a>(pub(crate) &'a Shape, pub(crate) Space);
+pub(crate) struct ShapeJson(pub(crate) Shape, pub(crate) Space);
 
-impl Serialize for ShapeJson<'_> {
+impl Serialize for ShapeJson {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let (Self(shape, space), mut map) = (self, serializer.serialize_map(None)?);
         map.serialize_entry("kind", shape.kind.keyword())?;

@@ -20,7 +20,7 @@ use std::time::{Duration, Instant};
 pub(crate) use conflict::unbounded_volumes;
 pub(crate) use contest::{MOST_NAMED, contests, dimacs};
 pub(crate) use graph::Graph;
-pub(crate) use json::{ScalarJson, ShapeJson};
+pub(crate) use json::{ScalarJson, ShapeJson, ValueJson};
 pub use options::Options;
 pub(crate) use solve::{facts, kernel_error, realise, too_far};
 pub(crate) use solved::Invalid;
@@ -28,7 +28,7 @@ pub use solved::{Realisation, Solution, Solved, Status, Timings};
 
 use crate::check;
 use crate::diagnostic::{Diagnostic, Error, SourceFile, listed, nearest};
-use crate::ir::{Program, Type};
+use crate::ir::{Choices, Program, Type};
 use crate::library::{self, Compiled, Input};
 use crate::limits;
 use crate::model::{self, Expansion, Flat, Settings};
@@ -106,9 +106,9 @@ impl Model {
     }
 
     /// Gives a parameter a value such as `"8mm"`, `"0.5in"`, `"30deg"` or `"true"`. A bare number
-    /// is in mm or degrees.
+    /// is in mm or degrees. A parameter with choices takes the name of one.
     pub fn set(&mut self, name: &str, value: &str) -> Result<(), Error> {
-        let value = check::setting(value, self.parameter_type(name)?, name)?;
+        let value = self.setting(name, value)?;
         self.assign(name, Some(value));
         Ok(())
     }
@@ -148,6 +148,24 @@ impl Model {
             Arc::make_mut(&mut expanded.flat).revalue(expanded.solver.problem()).then_some(expanded)
         });
         self.spent.compile += started.elapsed();
+    }
+
+    /// The value, in mm or radians, that text gives a parameter.
+    pub(crate) fn setting(&self, name: &str, text: &str) -> Result<f64, Error> {
+        let (ty, choices) = (self.parameter_type(name)?, self.choices(name));
+        if choices.is_empty() {
+            return Ok(check::setting(text, ty, name)?);
+        }
+        let named =
+            |it: Diagnostic| Diagnostic { message: format!("{name}: {}", it.message), ..it };
+        Ok(choices.value(text).map_err(named)?)
+    }
+
+    /// None, unless it is a parameter with an `among`.
+    pub(crate) fn choices(&self, name: &str) -> Choices {
+        let root = &self.program().root;
+        let parameter = root.parameters.iter().find(|it| *root.model.slots[it.slot].name == *name);
+        parameter.map(|it| it.choices.clone()).unwrap_or_default()
     }
 
     pub(crate) fn parameter_type(&self, name: &str) -> Result<Type, Error> {

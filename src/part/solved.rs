@@ -3,12 +3,14 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use nalgebra::Vector3;
+
 use crate::arena::Id;
 use crate::carriers::OutlineEvent;
 use crate::cells::{CellId, CellModel, ConstructId, Material, Measures};
 use crate::diagnostic::{Diagnostic, Error, counted};
 use crate::ir::{Type, WORLD};
-use crate::math::Shape;
+use crate::math::{Kind, Shape, Space};
 use crate::model::{Flat, Named, OriginId, OriginKind, natural};
 use crate::solver::{Diagnosis, ElementId, Figure, Free, Problem};
 use crate::topology::Conflict;
@@ -246,6 +248,12 @@ impl Solution {
         Some(ty.outward(value?))
     }
 
+    /// The name of the constant that a parameter with an `among` has chosen.
+    pub fn choice(&self, name: &str) -> Option<&str> {
+        let parameter = self.flat.parameter(name)?;
+        self.flat.parameters[parameter].choices.name((*self.values.get(parameter.index())?)?)
+    }
+
     /// Where a point or centre is, or a point of a line, plane or axis, in mm. In 2D, z is 0.
     pub fn position(&self, element: &str) -> Option<[f64; 3]> {
         let named = &self.flat.elements.as_slice()[WORLD.len()..];
@@ -257,12 +265,18 @@ impl Solution {
         Some(self.figure.shapes[ElementId::new(WORLD.len() + index)].at.into())
     }
 
-    /// The elements that the designer has named, other than the world's.
-    pub(crate) fn elements(&self) -> impl Iterator<Item = (&str, &Shape)> {
-        let all = self.flat.elements.as_slice().iter().zip(self.figure.shapes.as_slice());
-        all.skip(WORLD.len())
-            .filter(|(it, _)| !it.hidden)
-            .map(|(it, shape)| (it.name.as_str(), shape))
+    /// The elements that the designer has named, other than the world's, each in the space that it
+    /// was declared in.
+    pub(crate) fn elements(&self) -> impl Iterator<Item = (&str, Shape, Space)> {
+        let all = self.flat.elements.iter().zip(self.figure.shapes.as_slice());
+        all.skip(WORLD.len()).filter(|((_, it), _)| !it.hidden).map(|((id, it), shape)| match self
+            .flat
+            .sketched
+            .contains(&id)
+        {
+            true => (it.name.as_str(), in_sketch(*shape), Space::Two),
+            false => (it.name.as_str(), *shape, self.flat.space),
+        })
     }
 
     /// The number of cells that lie in some volume.
@@ -288,6 +302,17 @@ impl Solution {
         let parameters = self.flat.parameters.as_slice().iter().map(|it| (&*it.name, it.ty));
         let lets = self.flat.values.iter().map(|it| (it.name.as_str(), it.ty));
         parameters.chain(lets).zip(&self.values).map(|((name, ty), value)| (name, ty, *value))
+    }
+}
+
+/// The point, line or circle in which a sketch's element meets the world's `xy`.
+fn in_sketch(shape: Shape) -> Shape {
+    match shape.kind {
+        Kind::Plane => {
+            Shape { kind: Kind::Line, toward: Vector3::z().cross(&shape.toward), ..shape }
+        }
+        Kind::Cylinder => Shape { kind: Kind::Circle, toward: Vector3::zeros(), ..shape },
+        _ => shape,
     }
 }
 

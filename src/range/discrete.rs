@@ -165,7 +165,7 @@ impl SolvedValue {
         let words = |obstacle| {
             format!(
                 "at {}, {}",
-                parametric.ty.show(value),
+                parametric.show(value),
                 explain::obstacle(&validity.structure.flat, obstacle)
             )
         };
@@ -202,7 +202,7 @@ fn change(
         _ if before == now => return None,
         Some(unsolved) => unsolved.obstacle.clone()?,
         None => {
-            format!("the cellular model differs from that at {}", parametric.ty.show(below.value))
+            format!("the cellular model differs from that at {}", parametric.show(below.value))
         }
     };
     Some(Critical { value: here.value, because })

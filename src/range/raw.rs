@@ -33,7 +33,12 @@ pub(super) fn report(parametric: &ParametricModel, raw: RawRange) -> Range {
             Unsure { lo: ty.outward(interval.lo), hi: ty.outward(interval.hi), because }
         });
     let unsure: Vec<Unsure> = unsure.collect();
+    let choices: Vec<String> = parametric.choices().names().map(String::from).collect();
+    let is_valid = |place: u32| raw.intervals.iter().any(|it| it.contains(place.into()));
+    let valid = (0..).zip(&choices).filter(|(place, _)| is_valid(*place)).map(|it| it.1.clone());
     Range {
+        valid: (!choices.is_empty()).then(|| valid.collect()),
+        choices,
         param: parametric.name.clone(),
         unit: ty.unit(),
         kind,

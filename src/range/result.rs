@@ -38,6 +38,12 @@ pub struct Range {
     pub complete: bool,
     /// Where the rest may be wrong.
     pub unsure: Vec<Unsure>,
+    /// The names after the parameter's `among`. Each value is then a place in this list, from 0.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub choices: Vec<String>,
+    /// Those of the choices at which the model is valid, if there are choices.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub valid: Option<Vec<String>>,
     #[serde(skip)]
     pub(crate) ty: Type,
 }
@@ -133,6 +139,7 @@ impl Range {
         match self.intervals.as_slice() {
             [] if self.complete => "valid at no value".to_owned(),
             [] => "valid at no value that was examined".to_owned(),
+            _ if self.valid.is_some() => format!("valid for {self}"),
             [both] if self.kind == ValueKind::Bool && !single(both) => {
                 "valid either way".to_owned()
             }
@@ -146,6 +153,7 @@ impl Range {
     pub(crate) fn show(&self, value: f64) -> String {
         match self.kind {
             ValueKind::Bool => (value != 0.0).to_string(),
+            _ if let Some(name) = self.choices.get(value as usize) => name.clone(),
             _ => figure(value),
         }
     }
@@ -182,6 +190,9 @@ impl fmt::Display for Range {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         /// A longer list is cut short.
         const MOST: usize = 8;
+        if let Some(valid) = self.valid.as_ref().filter(|it| !it.is_empty()) {
+            return out.write_str(&crate::diagnostic::listed(valid, "and"));
+        }
         let show = |interval: &Interval| match self.kind {
             ValueKind::Bool if interval.lo == interval.hi => self.show(interval.lo),
             ValueKind::Bool => "false and true".to_owned(),

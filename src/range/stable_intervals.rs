@@ -59,6 +59,8 @@ impl Range {
         let interval = Interval { lo, hi, lo_closed, hi_closed, lo_because, hi_because };
         let words = match self.kind {
             ValueKind::Bool => self.show(lo),
+            _ if self.valid.is_some() && lo == hi => self.show(lo),
+            _ if self.valid.is_some() => format!("{} to {}", self.show(lo), self.show(hi)),
             _ => self.with_unit(&interval.to_string()),
         };
         StableInterval { words, lo, hi, value, valid: self.contains(value) }

@@ -50,6 +50,9 @@ fn hint(range: &Range) -> String {
             "no value of {} makes the model valid, while the others keep theirs",
             range.param
         ),
+        _ if range.valid.is_some() => {
+            format!("{}; the model is valid for {range}", standing(range))
+        }
         _ if range.kind == ValueKind::Bool => {
             format!("{}; the model is valid when it is {range}", standing(range))
         }
@@ -83,7 +86,7 @@ fn text(range: &Range) -> String {
     if let Some(because) = &range.empty_because {
         let _ = writeln!(out, "  {because}");
     }
-    if range.kind != ValueKind::Bool {
+    if range.kind != ValueKind::Bool && range.valid.is_none() {
         out += &number_line(range);
         if range.kind == ValueKind::Count && others.len() > MOST_ROWS / 4 {
             let _ = writeln!(out, "  the model changes at {} of its values", range.critical.len());

@@ -159,18 +159,22 @@ fn values(solution: &Solution) -> Vec<(String, String)> {
     let shown = |(name, ty, value): (&str, crate::ir::Type, Option<f64>)| {
         (
             name.to_owned(),
-            value
-                .map_or_else(|| "has no value".to_owned(), |value| format!("= {}", ty.show(value))),
+            value.map_or_else(
+                || "has no value".to_owned(),
+                |value| {
+                    format!(
+                        "= {}",
+                        solution.choice(name).map_or_else(|| ty.show(value), String::from)
+                    )
+                },
+            ),
         )
     };
     solution.values().map(shown).collect()
 }
 
 fn elements(solution: &Solution) -> Vec<(String, String)> {
-    solution
-        .elements()
-        .map(|(name, it)| (name.to_owned(), shape(it, solution.flat.space)))
-        .collect()
+    solution.elements().map(|(name, it, space)| (name.to_owned(), shape(&it, space))).collect()
 }
 
 /// As it would be declared: `cylinder at (20, 20, 10) toward (0, 0, 1) radius 4 mm`.

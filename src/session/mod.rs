@@ -102,8 +102,10 @@ impl Session {
 
     /// Gives a parameter a value, as [`Model::set`] does, by a `set` statement.
     pub fn set(&mut self, name: &str, value: &str) -> Result<Solved, Error> {
-        let ty = self.model()?.parameter_type(name)?;
-        self.add(&format!("set {name} = {}", ty.literal(crate::check::setting(value, ty, name)?)))
+        let model = self.model()?;
+        let (ty, value) = (model.parameter_type(name)?, model.setting(name, value)?);
+        let text = model.choices(name).name(value).map_or_else(|| ty.literal(value), String::from);
+        self.add(&format!("set {name} = {text}"))
     }
 
     /// Leaves a parameter to the solver, by an `unset` statement.

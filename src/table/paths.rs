@@ -62,6 +62,9 @@ impl Template {
                 row.values.as_ref().ok().and_then(|it| it[column]).or(defaults[column]),
             ) {
                 (_, None) => "_".to_owned(),
+                (_, Some(value)) if let Some(name) = table.choices[column].name(value) => {
+                    harmless(name)
+                }
                 (Type::Bool, Some(value)) => Type::Bool.show(value),
                 (ty, Some(value)) => number(ty.outward(value)),
             },

@@ -8,7 +8,7 @@ use serde_json::{Map, Value, json};
 use super::rows::{Table, TableRow};
 use crate::diagnostic::{Diagnostic, Error, Severity};
 use crate::math::Space;
-use crate::part::{ScalarJson, Status};
+use crate::part::{Status, ValueJson};
 
 /// What each row of a [`Table`] came to. It serialises as `fam table --json` prints it.
 #[derive(Debug)]
@@ -126,7 +126,9 @@ impl TableResults<'_> {
 
     fn values(&self, result: &RowResult) -> impl Iterator<Item = Value> {
         self.table.parameters.iter().enumerate().map(|(index, (_, ty))| {
-            json!(result.values.get(index).copied().flatten().map(|it| ScalarJson(*ty, it)))
+            let (value, choices) =
+                (result.values.get(index).copied().flatten(), &self.table.choices[index]);
+            json!(value.map(|it| ValueJson::new(choices.name(it), *ty, it)))
         })
     }
 }

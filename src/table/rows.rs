@@ -9,7 +9,7 @@ use super::remarks::{self, Remark};
 use super::sheet::{self, Worksheet};
 use super::units::{Surroundings, Units};
 use crate::diagnostic::{Diagnostic, Error, Place, Severity, counted, some_of};
-use crate::ir::Type;
+use crate::ir::{Choices, Type};
 use crate::part::Model;
 
 /// A note lists so many lines.
@@ -20,6 +20,8 @@ const MOST_LINES: usize = 8;
 pub struct Table {
     /// The parameters that have a column, from left to right.
     pub(super) parameters: Vec<(String, Type)>,
+    /// For each of those, what it chooses among.
+    pub(super) choices: Vec<Choices>,
     /// The headings of the columns of plain text.
     pub(super) texts: Vec<String>,
     pub(super) rows: Vec<TableRow>,
@@ -39,6 +41,8 @@ pub(super) struct TableRow {
 /// What is known of all rows, and is needed to read one.
 struct RowReader<'a> {
     columns: &'a [Column],
+    /// For each column.
+    choices: &'a [Choices],
     units: Units<'a>,
     style: NumberStyle,
     /// The column that names the rows.
@@ -81,9 +85,13 @@ impl Table {
             let message = format!("{place}: the column `{heading}` is no parameter, and {role}");
             Diagnostic::new(Severity::Note, message)
         }));
-        let layout = RowReader { columns: &columns, units, style, name };
+        let choices_of = |it: &Column| it.parameter.as_ref().map(|(name, _)| model.choices(name));
+        let choices: Vec<Choices> =
+            columns.iter().map(|it| choices_of(it).unwrap_or_default()).collect();
+        let layout = RowReader { columns: &columns, choices: &choices, units, style, name };
         let mut table = Self {
             parameters: columns.iter().filter_map(|it| it.parameter.clone()).collect(),
+            choices: columns.iter().filter_map(choices_of).collect(),
             texts: texts().map(|(_, it)| it.heading.clone()).collect(),
             rows: members.iter().zip(1..).map(|(it, number)| layout.row(it, number)).collect(),
             notes,
@@ -172,7 +180,13 @@ impl RowReader<'_> {
         let value = |(at, column): (usize, &Column)| {
             let (parameter, ty) = column.parameter.as_ref()?;
             let style = if record.numbers.contains(&at) { NumberStyle::STORED } else { self.style };
-            let value = cell::value(record.cell(at), *ty, self.units.of(record, at), style);
+            let (text, choices) = (record.cell(at), &self.choices[at]);
+            let value = match choices.is_empty() || text.is_empty() {
+                true => cell::value(text, *ty, self.units.of(record, at), style),
+                false => {
+                    choices.value(text).map(Some).map_err(|mut it| (it.message, it.hints.pop()))
+                }
+            };
             Some(value.map_err(|(why, hint)| fault(format!("{parameter}: {why}"), hint)))
         };
         let width = self.columns.len() + usize::from(self.units.is_unit_column(self.columns.len()));

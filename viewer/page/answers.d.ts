@@ -37,6 +37,8 @@ export interface Parameter {
   value: number | null;
   source: "given" | "follows" | "solver";
   domain: [number, number] | null;
+  /** The names after its `among`; its value is a place in this list. */
+  choices?: string[];
 }
 
 export interface Outcome {

@@ -118,9 +118,10 @@ export class Family {
    * The value that a parameter is to have, even before the server has answered.
    * @param {Parameter} parameter
    */
-  valueOf({ name, kind, value }) {
+  valueOf({ name, kind, value, choices }) {
     const text = this.settings.get(name);
     if (!text || this.settled) return value;
+    if (choices) return choices.includes(text) ? choices.indexOf(text) : value;
     if (kind === "bool") return Number(text === "true");
     return Number.isFinite(Number(text)) ? Number(text) : value;
   }
@@ -296,7 +297,7 @@ export function assignment(choice) {
  * @param {{ parameter: Parameter, value: number }} choice
  */
 export function spell({ parameter, value }) {
-  return String(parameter.kind === "bool" ? value !== 0 : value);
+  return parameter.choices?.[value] ?? String(parameter.kind === "bool" ? value !== 0 : value);
 }
 
 /**

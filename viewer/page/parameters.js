@@ -31,7 +31,8 @@ export class Parameters {
 
   show() {
     const [family, list] = [this.#family, byId("parameters")];
-    const shape = JSON.stringify(family.parameters.map((it) => [it.name, it.kind, it.unit]));
+    const forms = family.parameters.map((it) => [it.name, it.kind, it.unit, it.choices]);
+    const shape = JSON.stringify(forms);
     if (shape !== this.#shape) {
       this.#shape = shape;
       this.#rows = family.parameters.map((it) => new Row(it, family, this.#gallery));
@@ -70,7 +71,8 @@ class Row {
     this.#gallery = gallery;
     const { name, kind, unit } = parameter;
     const move = (/** @type {number} */ value) => family.set(name, spell({ parameter, value }));
-    this.#control = kind === "bool" ? new Switch(name, move) : new Slider(parameter, move);
+    const labels = kind === "bool" ? ["false", "true"] : parameter.choices;
+    this.#control = labels ? new Switch(name, labels, move) : new Slider(parameter, move);
     const actions = (this.#actions = {
       reset: button("link", "Reset", () => family.set(name, undefined)),
       unset: button("link", "Unset", () => family.set(name, null)),
@@ -83,7 +85,7 @@ class Row {
     const entry = make("label", "field", this.#field, make("span", "unit", unit));
     const offers = make("div", "offers", make("div", "", actions.reset, actions.unset));
     const head = make("div", "head", make("span", "name", name), this.#source, offers);
-    head.append(kind === "bool" ? this.#control.element : entry);
+    if (!parameter.choices) head.append(kind === "bool" ? this.#control.element : entry);
     const foot = make("div", "foot", this.#words, actions.gallery);
     const slider = kind === "bool" ? [] : [this.#control.element];
     this.element.append(head, this.#doc, ...slider, foot, this.#refusal);
@@ -113,7 +115,7 @@ class Row {
 
   /** @param {Parameter} parameter */
   show(parameter) {
-    const [family, { name, kind, source, doc }] = [this.#family, parameter];
+    const [family, { name, source, doc }] = [this.#family, parameter];
     const [value, { survey, fresh }] = [family.valueOf(parameter), family.survey(name)];
     const range = survey?.range ?? null;
     this.#control.show(parameter, value, range);
@@ -124,7 +126,7 @@ class Row {
     this.#words.replaceChildren(...prose(survey?.words ?? "finding its range…"));
     this.#refusal.replaceChildren(...prose(family.refusals.get(name) ?? ""));
     this.#actions.reset.hidden = !family.settings.has(name);
-    this.#actions.unset.hidden = source === "solver" || kind === "bool";
+    this.#actions.unset.hidden = source === "solver" || this.#control instanceof Switch;
     this.#actions.gallery.hidden = !range;
     this.#actions.gallery.ariaPressed = String(this.#gallery.name === name);
     const isOutside = fresh && range !== null && value !== null && !admits(range, value);
@@ -134,7 +136,7 @@ class Row {
   }
 }
 
-/** What a `Bool` has for a slider. */
+/** What a `Bool`, or a parameter with choices, has for a slider. */
 class Switch {
   element = make("div", "switch group");
   /** @type {Range | null} */
@@ -143,10 +145,11 @@ class Switch {
 
   /**
    * @param {string} name
+   * @param {string[]} labels
    * @param {(value: number) => void} onMove
    */
-  constructor(name, onMove) {
-    this.#choices = ["false", "true"].map((label, value) => {
+  constructor(name, labels, onMove) {
+    this.#choices = labels.map((label, value) => {
       const choice = button("", label, () => onMove(value));
       choice.addEventListener("pointerenter", () => this.#explain(choice, value));
       choice.addEventListener("pointerleave", hideTip);
@@ -176,7 +179,8 @@ class Switch {
   #explain(choice, value) {
     if (!this.#range) return;
     const { intervals, empty_because } = this.#range;
-    const [other, valid] = [intervals.at(0), admits(this.#range, value)];
+    const other = intervals.findLast((it) => ends(it)[0] <= value) ?? intervals.at(0);
+    const valid = admits(this.#range, value);
     const because = other && (value < ends(other)[0] ? other.lo_because : other.hi_because);
     const { left, top, width } = choice.getBoundingClientRect();
     const title = `${choice.textContent}: ${valid ? "valid" : "invalid"}`;

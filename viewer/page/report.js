@@ -113,8 +113,8 @@ const message = (kind, ...children) => make("div", `message ${kind}`, make("div"
 
 /** @param {{ parameter: Parameter, value: number }} choice */
 function equation(choice) {
-  const { name, kind, unit } = choice.parameter;
-  return `${name} = ${kind === "bool" ? spell(choice) : quantity(choice.value, unit)}`;
+  const { name, kind, unit, choices } = choice.parameter;
+  return `${name} = ${kind === "bool" || choices ? spell(choice) : quantity(choice.value, unit)}`;
 }
 
 /**

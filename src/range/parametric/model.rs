@@ -238,6 +238,16 @@ impl<'a> ParametricModel<'a> {
     }
 
     /// Whether the parameter takes only whole values.
+    pub(crate) fn choices(&self) -> crate::ir::Choices {
+        let flat = &self.first.structure.flat;
+        flat.parameter(&self.name).map(|it| flat.parameters[it].choices.clone()).unwrap_or_default()
+    }
+
+    /// One of its values, for a person to read.
+    pub(crate) fn show(&self, value: f64) -> String {
+        self.choices().name(value).map_or_else(|| self.ty.show(value), String::from)
+    }
+
     pub(crate) fn is_whole(&self) -> bool {
         ValueKind::of(self.ty) != ValueKind::Continuous
     }
