@@ -4,8 +4,8 @@ use nalgebra::Vector2;
 
 use super::decide::Decider;
 use super::side::{ChainSide, cross, left};
+use crate::cells::{CarrierId, ProfileSide, StripTree};
 use crate::math::Scalar;
-use crate::math::bounds::BoxIndex;
 
 /// Two sides of a chain, and whether each starts where the other ends.
 pub(super) struct SidePair<'a, S> {
@@ -95,23 +95,25 @@ fn nearest_points(a: &ChainSide, b: &ChainSide) -> [Vector2<f64>; 3] {
     [foot + along * far, foot + along * near, a.project(foot + along * middle)]
 }
 
-/// The first two sides that meet, found among those whose boxes overlap.
+/// The first two sides that meet, found among those whose strips overlap.
 pub(super) fn first_meeting(
     sides: &[ChainSide],
     closed: bool,
     decider: &Decider,
 ) -> Option<[usize; 2]> {
-    let boxes = Vec::from_iter(sides.iter().map(|side| side.bounds().grown(decider.tolerance)));
-    let index = BoxIndex::new(boxes.clone(), boxes.len());
-    boxes.iter().enumerate().find_map(|(i, bounds)| {
-        let mut first = usize::MAX;
-        let visit = |j: u32| {
-            let j = j as usize;
-            if i < j && j < first && SidePair::new(sides, closed, i, j).meet(decider) {
-                first = j;
-            }
-        };
-        index.search(|other| other.overlaps(bounds), visit);
-        (first != usize::MAX).then_some([i, first])
+    let bare = |&ChainSide { start, end, arc, .. }: &ChainSide| ProfileSide {
+        carrier: CarrierId(0),
+        start,
+        end,
+        arc,
+    };
+    let tree = StripTree::new(sides.iter().map(bare).collect());
+    (0..sides.len()).find_map(|i| {
+        let mut first = None;
+        tree.near_side(i, 2.0 * decider.tolerance, |j| {
+            first = first
+                .or_else(|| SidePair::new(sides, closed, i, j).meet(decider).then_some([i, j]));
+        });
+        first
     })
 }

@@ -7,8 +7,6 @@ use nalgebra::Vector2;
 
 use super::description::OutlinePart;
 use crate::cells::ProfileArc;
-use crate::math::bounds::Bounds;
-use crate::math::vector::Vector;
 use crate::math::{Scalar, UnaryOp};
 
 #[derive(Clone, Copy, Debug)]
@@ -155,20 +153,6 @@ impl ChainSide {
         } else {
             (point - self.start).norm().min((point - self.end).norm())
         }
-    }
-
-    /// Its box, in the plane z = 0.
-    pub(super) fn bounds(&self) -> Bounds {
-        let mut bounds = Bounds::EMPTY;
-        let mut add = |point: Vector2<f64>| bounds.add(Vector::new(point.x, point.y, 0.0));
-        add(self.start);
-        add(self.end);
-        if let Some(arc) = self.arc {
-            let ways = [Vector2::x(), Vector2::y(), -Vector2::x(), -Vector2::y()];
-            let extremes = ways.into_iter().map(|way| arc.centre + way * arc.radius);
-            extremes.filter(|&point| self.spans(point)).for_each(add);
-        }
-        bounds
     }
 
     /// The signed area that a ray from `origin` sweeps as it follows the side.

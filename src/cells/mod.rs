@@ -18,6 +18,7 @@ mod prepared;
 mod profile;
 mod scene;
 mod signature;
+mod strip_tree;
 #[cfg(test)]
 mod tests;
 
@@ -28,3 +29,4 @@ pub(crate) use error::*;
 pub(crate) use model::*;
 pub(crate) use profile::*;
 pub(crate) use scene::*;
+pub(crate) use strip_tree::StripTree;

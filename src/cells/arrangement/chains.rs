@@ -2,9 +2,8 @@
 
 use nalgebra::Vector2;
 
-use super::strip_tree::StripTree;
 use crate::cells::prepared::{Containment, PreparedProfile, SetRelation, Slot, Stretch};
-use crate::cells::{Profile, ProfileKind, ProfileSide};
+use crate::cells::{Profile, ProfileKind, ProfileSide, StripTree};
 use crate::math::tolerance::Tolerance;
 use crate::math::vector::Vector;
 

@@ -21,7 +21,6 @@ mod patches;
 mod radial;
 mod shells;
 mod splits;
-mod strip_tree;
 mod surfaces;
 mod tubes;
 mod zones;
