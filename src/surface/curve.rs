@@ -12,7 +12,7 @@ use super::spline::Spline;
 use crate::math::bounds::Bounds;
 use crate::math::bracket;
 use crate::math::jet::Jet;
-use crate::math::tolerance::Tolerance;
+use crate::math::tolerance::{Tolerance, rounding};
 use crate::math::vector::{GENERIC, Vector, across};
 
 #[derive(Clone, Debug)]
@@ -283,7 +283,27 @@ impl Curve {
             let (a, b) = (totals[next - 1], totals[next]);
             a.0 + (b.0 - a.0) * (wanted - a.1) / (b.1 - a.1)
         };
-        Some((0..count).map(at).chain([end]).collect())
+        let mut samples = vec![start];
+        for t in (1..count).map(at).chain([end]) {
+            self.sample_up_to(t, tolerance, &mut samples);
+        }
+        Some(samples)
+    }
+
+    /// Adds a sample, and others before it where a spline turns sharply between long straights.
+    fn sample_up_to(&self, end: f64, tolerance: f64, samples: &mut Vec<f64>) {
+        let start = samples[samples.len() - 1];
+        let strays = |share: f64| {
+            let [a, b, between] =
+                [start, end, start + share * (end - start)].map(|t| self.point(t));
+            let sag = across(between - a, (b - a).normalize()).norm();
+            sag > 0.95 * tolerance && sag > rounding(a.amax())
+        };
+        if self.is_spline() && [0.2, 0.5, 0.8].into_iter().any(strays) {
+            self.sample_up_to((start + end) / 2.0, tolerance, samples);
+            return self.sample_up_to(end, tolerance, samples);
+        }
+        samples.push(end);
     }
 
     /// A number that is nearly equal for curves that coincide, whichever way they run.

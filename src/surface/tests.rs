@@ -4,6 +4,7 @@
 use std::f64::consts::{PI, TAU};
 
 use super::meridian::Meridian;
+use super::pair::{Meeting, PairCase};
 use super::*;
 use crate::math::Scalar;
 use crate::math::jet::Jet;

@@ -4,12 +4,13 @@
 //! still cover each point a whole number of times, and that *depth* is one more on its left than on
 //! its right. So the depths of a face's loops, with some number of whole tori, add up to the face.
 
-use std::f64::consts::{PI, TAU};
+use std::f64::consts::TAU;
 
 use super::chart::{Chart, ChartPoint};
 use super::curve::Curve;
 use super::meridian::Surface;
 use super::moments::Moments;
+use crate::math::tolerance::ROUNDED_ANGLE;
 use crate::math::vector::Vector;
 
 /// Within this share of the tube's radius from a tip, the strips have no area to speak of.
@@ -165,7 +166,11 @@ impl<'a> UnwrappedLoop<'a> {
     /// The depth of a point of the torus, or `None` if it is on the loop.
     pub(crate) fn depth(&self, point: Vector, tolerance: f64) -> Option<i32> {
         let at = self.chart.parameters(point);
-        let at = ChartPoint::new(at.x.rem_euclid(TAU), at.y.clamp(-PI, PI));
+        // Rounding could put the loop's start on one side of the point's meridian, and its end on
+        // the other.
+        let is_abreast = |step: &Step| (step.ends[0].x - at.x).sin().abs() <= ROUNDED_ANGLE / 2.0;
+        let nudge = if self.steps.first().is_some_and(is_abreast) { ROUNDED_ANGLE } else { 0.0 };
+        let at = ChartPoint::new((at.x + nudge).rem_euclid(TAU), at.y);
         let laps =
             self.steps.first().map_or(0.0, |step| ((step.ends[0].x - at.x) / TAU).floor() + 1.0);
         let mut depth = self.turns[1] * laps as i32;

@@ -198,7 +198,16 @@ impl Arrangement {
     /// Whether a patch holds a point of its surface, or `None` if the point is on its rim.
     pub(in crate::cells) fn holds(&self, patch: PatchId, point: Vector) -> Option<bool> {
         let Patch { surface, ref loops, endless, .. } = self.patches[patch];
-        Some(self.winding(surface, loops, point)? + i32::from(endless) > 0)
+        let holds = |point| Some(self.winding(surface, loops, point)? + i32::from(endless) > 0);
+        let own = &self.surfaces.all[surface];
+        match own.tips()[..] {
+            // The two tips of a horn torus are one point.
+            [upper, lower] if upper == lower && own.tip_at(point, self.tolerance).is_some() => {
+                let step = own.axis * self.tolerance.weld();
+                Some(holds(upper + step)? || holds(lower - step)?)
+            }
+            _ => holds(point),
+        }
     }
 
     fn loose_bounds(&self, loops: &[HalfEdgeId]) -> Bounds {

@@ -24,9 +24,6 @@ enum Stretch {
     Grid { south: f64, spans: ChartPoint, size: ChartPoint },
 }
 
-/// A sample that was asked for on a seam is within this angle of it.
-const ON_SEAM: f64 = 1e-8;
-
 /// The angle that a chord may span on a surface.
 fn widest_chord(surface: &Surface, tolerance: f64) -> f64 {
     (8.0 * tolerance / surface.least_radius()).sqrt().min(FRAC_PI_4)
@@ -109,14 +106,11 @@ impl Flattening {
             Stretch::Inset(0.0) => flat,
             Stretch::Inset(inset) => flat - flat.normalize() * inset,
             Stretch::Grid { south, spans, size } => {
-                let wrapped =
-                    |angle: f64| if angle.abs() <= ON_SEAM { 0.0 } else { angle.rem_euclid(TAU) };
-                let up = if self.chart.surface.tips().is_empty() {
-                    wrapped(flat.y - south)
-                } else {
-                    flat.y - south
-                };
-                ChartPoint::new(wrapped(flat.x), up).component_div(&spans).component_mul(&size)
+                let up = flat.y - south;
+                let up = if self.chart.surface.tips().is_empty() { up.rem_euclid(TAU) } else { up };
+                ChartPoint::new(flat.x.rem_euclid(TAU), up)
+                    .component_div(&spans)
+                    .component_mul(&size)
             }
         };
         // The triangulation refuses numbers that could underflow.

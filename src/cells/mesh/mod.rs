@@ -182,7 +182,7 @@ impl<'a> Mesher<'a> {
                 self.samples.as_mut_slice().iter_mut().zip(&changed).filter(|s| *s.1)
             {
                 samples.sort_by(f64::total_cmp);
-                samples.dedup_by(|a, b| *a - *b <= 1e-14);
+                samples.dedup_by(|a, b| *a - *b <= 1e-12);
             }
             let stale = |patch| {
                 self.model

@@ -13,6 +13,9 @@ use crate::math::bracket;
 use crate::math::vector::Vector;
 use crate::surface::ChartPoint;
 
+/// A sample that was asked for on a seam is within this share of a turn from it.
+const ON_SEAM: f64 = 1e-10;
+
 impl Mesher<'_> {
     /// Puts each end on a seam or tip to the side where its chord is, or asks for more samples.
     pub(super) fn cut_tube(
@@ -36,8 +39,14 @@ impl Mesher<'_> {
                 continue;
             }
             for axis in 0..if tips.is_empty() { 2 } else { 1 } {
-                let ([a, b], period) = (flat.map(|end| end[axis]), size[axis]);
+                let period = size[axis];
                 let off_seam = |at: f64| if at > period / 2.0 { at - period } else { at };
+                for end in
+                    flat.iter_mut().filter(|end| off_seam(end[axis]).abs() <= ON_SEAM * period)
+                {
+                    end[axis] = 0.0;
+                }
+                let [a, b] = flat.map(|end| end[axis]);
                 let span = (a - b).abs().min(period - (a - b).abs());
                 if span > period / 4.0 {
                     splits.push((*segment, (range[0] + range[1]) / 2.0));

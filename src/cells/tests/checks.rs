@@ -70,8 +70,14 @@ pub(crate) fn mesh_is_sound(
             }
         }
     }
-    if !flat && edges.iter().any(|(&[a, b], count)| edges.get(&[b, a]) != Some(count)) {
-        return Err("the mesh is open".into());
+    let open = edges.iter().find(|&(&[a, b], count)| !flat && edges.get(&[b, a]) != Some(count));
+    if let Some((ends, _)) = open {
+        let [a, b] = ends.map(|end| end.map(f64::from_bits));
+        let has =
+            |i: &usize| corners(&mesh, mesh.triangles[*i]).iter().any(|it| (it - a).norm() < 1e-5);
+        let face = (0..mesh.triangles.len()).find(has).map(|i| mesh.faces[i]);
+        let surface = face.map(|face| surface_of(model.carriers_of(face)[0]));
+        return Err(format!("the mesh is open from {a:.3?} to {b:.3?}, by {surface:.3?}"));
     }
     if (volume - exact.volume).abs() > (tolerance + 2e-7 * centre.amax()) * exact.area {
         return Err(format!("the mesh holds {volume}, not {}", exact.volume));
