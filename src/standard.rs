@@ -1,10 +1,12 @@
 //! The text of `std`, which is built into the binary.
 
 /// Its files, by name. They make up one module, so each sees the classes of the others.
-pub(crate) const FILES: [(&str, &str); 3] = [
+pub(crate) const FILES: [(&str, &str); 5] = [
     ("std/solids.fam", include_str!("../std/solids.fam")),
     ("std/hollows.fam", include_str!("../std/hollows.fam")),
     ("std/edges.fam", include_str!("../std/edges.fam")),
+    ("std/outlines.fam", include_str!("../std/outlines.fam")),
+    ("std/turned.fam", include_str!("../std/turned.fam")),
 ];
 
 /// Whether `use std` would bring in a class or interface of this name.

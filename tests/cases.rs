@@ -134,4 +134,5 @@ folders! {
     ranges: "ranges",
     repl_and_libraries: "repl-and-libraries",
     faults: "faults",
+    shapes: "shapes",
 }

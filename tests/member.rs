@@ -152,3 +152,23 @@ fn natures_keep_the_meaning_that_dependence_gives_them() {
     assert_verdict(&family, &(loose.clone() + "no_obstruction(inner.body)"), "member", &[]);
     assert_verdict(&family, &(loose + "filled(inner.body)"), "neither", &["inner.body", "natures"]);
 }
+
+#[test]
+fn outlines_and_copies_are_compared_by_what_they_are_made_of() {
+    let family = "param high = 10mm within [5mm, 20mm]
+let section = path((0, 0), (20, 0), arc(radius: 30mm), (20mm, high), round((0, 10), 2mm))
+volume plate = mirror(extrude(section - disc(2mm, (5, 5)), xy, 0mm, 3mm), yz)
+additive(plate)";
+    let renamed = family.replace("section", "shape").replace("high = 10mm", "high = 12mm");
+    assert_verdict(family, &renamed, "member", &[]);
+    for (ours, theirs) in [
+        ("round(", "chamfer("),
+        ("30mm", "-30mm"),
+        (" - disc", " | disc"),
+        ("xy,", "zx,"),
+        ("3mm", "4mm"),
+        ("yz)", "zx)"),
+    ] {
+        assert_verdict(family, &family.replace(ours, theirs), "neither", &["plate"]);
+    }
+}

@@ -9,7 +9,9 @@ use serde_json::Value;
 const STD: &str = concat!(
     include_str!("../std/solids.fam"),
     include_str!("../std/hollows.fam"),
-    include_str!("../std/edges.fam")
+    include_str!("../std/edges.fam"),
+    include_str!("../std/outlines.fam"),
+    include_str!("../std/turned.fam")
 );
 
 fn solve(file: &Path) -> Value {
@@ -47,6 +49,22 @@ fn corner(radius: f64) -> f64 {
     radius * radius * (1.0 - PI / 4.0)
 }
 
+fn frustum(foot: f64, top: f64, height: f64) -> f64 {
+    PI * height * (foot * foot + foot * top + top * top) / 12.0
+}
+
+/// What a slot with round ends takes from a rod's side, down to `floor` from its axis. Its ends'
+/// centres are `straight` apart. By slices across the rod.
+fn cut_from_rod(rod: f64, width: f64, straight: f64, floor: f64) -> f64 {
+    const STEPS: u32 = 40_000;
+    let slice = |step: u32| {
+        let angle = PI * ((f64::from(step) + 0.5) / f64::from(STEPS) - 0.5);
+        let (across, along) = (width / 2.0 * angle.sin(), width / 2.0 * angle.cos());
+        (straight + 2.0 * along) * ((rod * rod / 4.0 - across * across).sqrt() - floor) * along
+    };
+    (0..STEPS).map(slice).sum::<f64>() * PI / f64::from(STEPS)
+}
+
 /// Each class or interface of `std`, with the example in its doc comment.
 fn documented() -> Vec<(&'static str, String)> {
     let mut items = Vec::new();
@@ -69,12 +87,13 @@ fn documented() -> Vec<(&'static str, String)> {
 
 fn example_volume(name: &str) -> f64 {
     let (block, angle) = (40.0 * 30.0 * 10.0, 40.0 * 30.0 * 5.0 + 5.0 * 30.0 * 25.0);
+    let hexagon = 13.0 * 13.0 * 3f64.sqrt() / 2.0;
     match name {
         "Site" => 2.0 * block - disc(6.0) * 8.0,
         "Block" => block,
         "Rod" => (disc(30.0) - disc(10.0)) * 8.0,
         "Pad" => block + 20.0 * 10.0 * 4.0,
-        "Boss" => block + disc(12.0) * 5.0,
+        "Boss" => block + disc(12.0) * 5.0 + disc(6.0) * 4.0,
         "Dome" => block + PI * 4.0 * (3.0 * 64.0 + 16.0) / 6.0,
         "Rib" => angle + 20.0 * 15.0 / 2.0 * 4.0,
         "Pocket" => block - 30.0 * 20.0 * 6.0,
@@ -90,6 +109,19 @@ fn example_volume(name: &str) -> f64 {
         "Round" => block - corner(5.0) * 10.0,
         "Chamfer" => block - 2.0 * 40.0,
         "Fillet" => angle + corner(4.0) * 30.0,
+        "ThroughAll" => block + disc(12.0) * 5.0 - disc(6.0) * 15.0,
+        "Extrude" => (40.0 * 30.0 - 4.0 * corner(5.0)) * 4.0 + hexagon * 6.0,
+        "Cut" => block - hexagon * 6.0,
+        "ThroughCut" => block - (6.0 * 288f64.sqrt() + 36.0 * (PI - (1.0 / 3f64).acos())) * 10.0,
+        "Revolve" => disc(12.0) * 8.0 + frustum(12.0, 24.0, 6.0),
+        "Groove" => disc(20.0) * 40.0 - disc(3.0) * (PI * 10.0 - 2.0),
+        "Cone" => block + frustum(16.0, 10.0, 12.0),
+        "Torus" => block + disc(3.0) * PI * 10.0,
+        "Countersink" => block - frustum(10.4, 5.5, 2.45) - disc(5.5) * 7.55,
+        "DrilledHole" => block - disc(6.0) * (5.0 + 1.0 / 59f64.to_radians().tan()),
+        "Shaft" => disc(12.0) * 30.0 - 2.0 * cut_from_rod(12.0, 3.0, 0.0, 0.0),
+        "Flank" => disc(20.0) * 40.0 - cut_from_rod(20.0, 5.0, 0.0, 2.0),
+        "Keyway" => disc(20.0) * 60.0 - cut_from_rod(20.0, 6.0, 19.0, 6.5),
         _ => panic!("{name} needs a closed form here"),
     }
 }
@@ -97,7 +129,7 @@ fn example_volume(name: &str) -> f64 {
 #[test]
 fn each_documented_example_has_its_volume() {
     let items = documented();
-    assert_eq!(items.len(), 20);
+    assert_eq!(items.len(), 33);
     for (name, example) in items {
         assert_size(name, &solve_text(&example), example_volume(name));
     }

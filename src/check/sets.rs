@@ -2,7 +2,7 @@
 
 use super::typed::Typed;
 use super::{Checker, Context};
-use crate::ir::{Builtin, Expr, Fold, Rank, Stage, Type, rank_of_meet};
+use crate::ir::{Builtin, Expr, Fold, Rank, Shape, Stage, Type, rank_of_meet};
 use crate::math::{BinaryOp, Kind, Space};
 use crate::syntax::Span;
 use crate::syntax::ast::{self, Operator};
@@ -144,9 +144,9 @@ impl Checker<'_> {
                 return self.one_side(side, disc);
             }
             Type::Sketched(Kind::Line) => {
-                let message = "a side of a line is not supported yet in the sketch of a 3D model";
-                self.error_with_hint(of.span, message, "give the region's corners to a `path`");
-                return Some(Typed::unknown(of.span));
+                let half =
+                    self.shape(Shape::HalfPlane, &[of], Type::Outline(Rank::Volume), of.span);
+                return self.one_side(side, half);
             }
             Type::Element(kind) if kind.is_carrier(self.space()) => {
                 let call = Expr::Call(side, Box::new([self.emit(of)]));

@@ -9,6 +9,8 @@ use serde::{Deserialize, Serialize};
 pub(crate) enum Shape {
     /// `[point]`: a point element that is fixed there.
     Point,
+    /// `[plane]`: the inside of the line of a sketch that the plane stands for.
+    HalfPlane,
     /// `[diameter, centre]`
     Disc,
     /// `[length, width, centre, round]`
@@ -62,7 +64,7 @@ impl Shape {
         Some(match self {
             Self::Hull | Self::Path | Self::Trail => return None,
             Self::ArcTangent => 0,
-            Self::Point | Self::ArcThrough | Self::ArcRadius => 1,
+            Self::Point | Self::HalfPlane | Self::ArcThrough | Self::ArcRadius => 1,
             Self::Disc | Self::Round | Self::Chamfer | Self::ArcCentre => 2,
             Self::Move | Self::Mirror | Self::Place => 2,
             Self::Polygon | Self::Workplane | Self::Rotate => 3,

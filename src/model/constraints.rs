@@ -21,7 +21,7 @@ use crate::topology::Formula;
 impl<'a> Expander<'a> {
     pub(super) fn evaluate_definitions(&mut self) {
         let mut bindings = Vec::from_iter(self.state.bindings.ids());
-        if self.has_shapes() {
+        if self.by_name {
             let is_named = |it| !matches!(it, Declaration::World(_) | Declaration::Derived(..));
             bindings.retain(|&it| is_named(self.state.bindings[it].source));
             bindings.sort_by_cached_key(|&it| self.name_of(it));
@@ -141,8 +141,13 @@ impl<'a> Expander<'a> {
     }
 
     fn read_let(&mut self, binding: BindingId, span: Span, cx: Cx<'a>) -> Fallible<()> {
-        let (value, slot) =
-            (self.force(binding)?, &cx.body.slots[self.state.bindings[binding].slot]);
+        let slot = &cx.body.slots[self.state.bindings[binding].slot];
+        // A site or its plane that a class only offers costs nothing, and asks nothing of the
+        // model, until it is read.
+        if cx.env.instance != InstanceId::MODEL && self.is_offered(binding, slot.ty, cx) {
+            return Ok(());
+        }
+        let value = self.force(binding)?;
         let reported = cx.env.instance == InstanceId::MODEL && slot.depth == 0;
         if !reported && (matches!(value, Value::Constant(_)) || self.known(value).is_some()) {
             return Ok(());
@@ -166,10 +171,18 @@ impl<'a> Expander<'a> {
         self.spend(0, span, cx)
     }
 
+    /// It is a site, or a plane of one.
+    fn is_offered(&self, binding: BindingId, ty: ir::Type, cx: Cx) -> bool {
+        let Declaration::Let(_, expr) = self.state.bindings[binding].source else { return false };
+        let is_member = matches!(&cx.module.exprs[expr].0,
+            ir::Expr::Member(_, name, _) if ir::SITE_PLANES.contains(&&**name));
+        ty == ir::Type::Site || is_member && ty == ir::Type::Element(Kind::Plane)
+    }
+
     /// The solver takes its constraints in any order. The topology takes them by name, as do the
     /// elements that they derive.
     pub(super) fn impose_constraints(&mut self) {
-        let (mut by_name, has_shapes) = (Vec::new(), self.has_shapes());
+        let mut by_name = Vec::new();
         for (statement, env, label) in std::mem::take(&mut self.state.waiting) {
             let cx = self.cx(env);
             let Some((claim, origin)) =
@@ -177,7 +190,7 @@ impl<'a> Expander<'a> {
             else {
                 return;
             };
-            if claim.topological || has_shapes {
+            if claim.topological || self.by_name {
                 by_name.push((self.flat.constraint_name(origin), claim.expr, origin, env));
             } else {
                 let _ = self.impose(claim.expr, origin, cx);

@@ -2,7 +2,8 @@
 
 use rustc_hash::FxHashSet;
 
-use super::state::{Base, BindingId, Cx, PlaneSet, Proposition, Value};
+use super::state::{Base, BindingId, Cx, Proposition, Value};
+use super::symbolic::PlaneSet;
 use super::{Expander, Fallible, InstanceId, Named};
 use crate::cells::{CarrierId, Construct, ConstructId, Rank, Set, SetId};
 use crate::diagnostic::Diagnostic;

@@ -2,10 +2,8 @@
 //!
 //! One call copies each thing once, so that what its original shares, the copy shares too.
 
-use super::state::{
-    BindingId, Contour, ContourId, CopyId, Copying, Cx, Declaration, Movement, PlaneSet,
-    PlaneSetId, Pose, Value,
-};
+use super::state::{BindingId, CopyId, Copying, Cx, Declaration, Value};
+use super::symbolic::{Contour, ContourId, Movement, PlaneSet, PlaneSetId, SymbolicPose};
 use super::vectors::{AXES, ZERO};
 use super::{Expander, Fallible, Named};
 use crate::carriers::{CarrierSource, FrameId, PlaneMotion};
@@ -69,14 +67,14 @@ impl<'a> Expander<'a> {
     }
 
     /// Where one call takes the world, and whether it mirrors.
-    fn motion(&mut self, call: ExprId, cx: Cx<'a>) -> Fallible<(Pose, bool)> {
+    fn motion(&mut self, call: ExprId, cx: Cx<'a>) -> Fallible<(SymbolicPose, bool)> {
         let (Expr::Shape(shape, operands), span) = &cx.module.exprs[call] else {
             return self.ill_typed(cx.module.exprs[call].1, cx);
         };
         let pose = match (shape, &operands[..]) {
             (Shape::Move, &[_, by]) => {
                 self.added.anchored = true;
-                Pose { origin: self.evaluate_tuple(by, cx)?, axes: AXES }
+                SymbolicPose { origin: self.evaluate_tuple(by, cx)?, axes: AXES }
             }
             (Shape::Rotate, &[_, about, angle]) => {
                 let (at, toward) = match self.evaluate(about, cx)? {
@@ -103,8 +101,8 @@ impl<'a> Expander<'a> {
             }
             (Shape::Place, &[_, site]) => {
                 self.added.anchored = true;
-                let Pose { origin, axes: [x, _, z] } = self.evaluate_site(site, cx)?;
-                Pose { origin, axes: [x, self.cross(z, x), z] }
+                let SymbolicPose { origin, axes: [x, _, z] } = self.evaluate_site(site, cx)?;
+                SymbolicPose { origin, axes: [x, self.cross(z, x), z] }
             }
             _ => return self.ill_typed(*span, cx),
         };
@@ -124,7 +122,8 @@ impl<'a> Expander<'a> {
                 Value::Moved(self.state.moved.push((value, copy)))
             }
             _ if !self.state.numbered => return self.measured_too_early(span, cx),
-            // It has a plane of its own, which does not move with the instance.
+            // These have a plane of their own, which does not move with the instance.
+            Value::Element(it, _) if is_of_instance && self.is_sketched(it) => value,
             Value::Outline(_) if is_of_instance && self.flat.space == Space::Three => value,
             Value::Outline(outline) => Value::Outline(self.copy_outline(outline, copy)?),
             Value::Element(it, flipped) => Value::Element(self.copy_element(it, copy)?, flipped),
@@ -186,6 +185,12 @@ impl<'a> Expander<'a> {
         let parts = match &mut set {
             PlaneSet::Whole(contour) | PlaneSet::Part(contour, _) => {
                 *contour = self.copy_contour(*contour, copy)?;
+                &mut []
+            }
+            PlaneSet::Half(line, at, normal) => {
+                let pose = self.motion_of(copy).map(|it| self.state.poses[it.pose])?;
+                (*at, *normal) = (self.point_in(&pose, *at), self.vector_in(&pose, *normal));
+                line.name = self.renamed(&line.name, copy);
                 &mut []
             }
             PlaneSet::All(parts) | PlaneSet::Any(parts) => &mut parts[..],

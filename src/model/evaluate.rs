@@ -1,8 +1,7 @@
 //! Expressions to values. Arithmetic on parameters and measures becomes terms.
 
-use super::state::{
-    BindingId, Computation, Cx, Declaration, Env, Indices, Proposition, Symbolic, Value,
-};
+use super::state::{BindingId, Computation, Cx, Declaration, Env, Indices, Proposition, Value};
+use super::symbolic::Symbolic;
 use super::{Decision, Expander, Failed, Fallible};
 use crate::diagnostic::Diagnostic;
 use crate::ir::{

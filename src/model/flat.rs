@@ -375,6 +375,19 @@ impl Flat {
         }
     }
 
+    /// The sides and corners at fault, or else their outline, each with where it is written.
+    pub(crate) fn faulty_parts(&self, fault: OutlineEvent) -> Vec<(String, Option<&Place>)> {
+        let names = &self.outlines[fault.outline];
+        let mut parts = Vec::from_iter(
+            fault.parts.into_iter().flatten().map(|it| (names.part(it), names.place(it))),
+        );
+        parts.dedup();
+        if parts.is_empty() {
+            parts.push((names.named.name.clone(), names.named.place.as_ref()));
+        }
+        parts
+    }
+
     /// What is wrong with an outline, in the designer's labels.
     pub(crate) fn outline_fault(&self, event: OutlineEvent) -> String {
         let names = &self.outlines[event.outline];

@@ -1,6 +1,7 @@
 //! Tuples, and lists of arguments with the passes of each `for` among them.
 
-use super::state::{Cx, Env, Symbolic, Triple, Value};
+use super::state::{Cx, Env, Value};
+use super::symbolic::{Symbolic, Triple};
 use super::vectors::ORIGIN;
 use super::{Expander, Fallible};
 use crate::ir::{Expr, ExprId, Fold};

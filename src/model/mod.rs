@@ -6,7 +6,8 @@
 //! and parameters stay symbolic: what was decided from their values is listed as [`Decision`]s.
 //!
 //! Sites, outlines and motions are worked out as terms. The elements and carriers that they give
-//! are numbered as they are met, so a model that has any is evaluated in the order of its names.
+//! are numbered as they are met, so a model that derives any outside its constructs is built again,
+//! with its definitions and constraints in the order of their names.
 
 mod claims;
 mod constraints;
@@ -27,6 +28,7 @@ mod shapes;
 mod sites;
 mod state;
 mod sweeps;
+mod symbolic;
 mod twins;
 mod vectors;
 
@@ -110,14 +112,25 @@ struct Expander<'a> {
     postponed: Vec<BindingId>,
     /// The definition at hand, with the expression that is all of it.
     defining: Option<(BindingId, ir::ExprId)>,
+    /// Definitions and geometric constraints are evaluated in the order of their names.
+    by_name: bool,
 }
 
 /// A model with a value outside its domain is invalid whatever else it holds, and that value may
 /// be a count of thousands. If such a model is not small, only its domains are built.
 pub(crate) fn build(program: &Program, settings: &Settings) -> Result<Built, Box<Unbuilt>> {
+    build_in_order(program, settings, false)
+}
+
+fn build_in_order(
+    program: &Program,
+    settings: &Settings,
+    by_name: bool,
+) -> Result<Built, Box<Unbuilt>> {
     let domains = build_domains(program, settings);
     let (mut flat, mut expansion) = (Flat::new(program), Expansion::default());
     let mut expander = Expander::new(program, settings, &mut flat, &mut expansion);
+    expander.by_name = by_name;
     if domains.is_some() {
         expander.most_steps = STEPS_OUTSIDE_DOMAIN;
     }
@@ -129,8 +142,13 @@ pub(crate) fn build(program: &Program, settings: &Settings) -> Result<Built, Box
         expander.number_by_name();
         expander.link_twins();
         expander.define_constructs();
+        let derived = |flat: &Flat| (flat.elements.len(), flat.carriers.len(), flat.outlines.len());
+        let before = derived(expander.flat);
         expander.evaluate_definitions();
         expander.impose_constraints();
+        if !by_name && derived(expander.flat) != before && expander.diagnostics.is_empty() {
+            return build_in_order(program, settings, true);
+        }
         expander.constrain_twins();
         expander.depend_on_bases();
         expander.date_prototype();
@@ -233,6 +251,7 @@ impl<'a> Expander<'a> {
             chain_start: None,
             postponed: Vec::new(),
             defining: None,
+            by_name: false,
         }
     }
 

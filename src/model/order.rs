@@ -5,7 +5,6 @@ use std::cmp::Ordering;
 use super::state::{BindingId, Declaration};
 use super::{Expander, Named};
 use crate::cells::{Construct, SetId};
-use crate::ir::{Expr, Module};
 use crate::solver::Element;
 
 /// A total order in which `p2` comes before `p10`.
@@ -58,14 +57,6 @@ impl Expander<'_> {
         }
         self.flat.declared_constructs = self.flat.constructs.len();
         self.state.numbered = true;
-    }
-
-    /// Whether the model may derive elements or carriers outside its volumes.
-    pub(super) fn has_shapes(&self) -> bool {
-        let libraries = self.program.libraries.values().map(|it| &**it).filter(|it| !it.standard);
-        let has =
-            |it: &Module| it.exprs.as_slice().iter().any(|it| matches!(it.0, Expr::Shape(..)));
-        has(&self.program.root) || libraries.into_iter().any(has)
     }
 
     pub(super) fn number(&mut self, id: BindingId, named: Named) -> u32 {

@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use super::state::{Contour, ContourId, Cx, PathStep, PlaneSet, PlaneSetId, Symbolic, Value};
+use super::state::{Cx, Value};
+use super::symbolic::{Contour, ContourId, PathStep, Placement, PlaneSet, PlaneSetId, Symbolic};
 use super::vectors::ZERO;
 use super::{CornerName, Expander, Fallible, OutlineNames};
 use crate::carriers::{
@@ -59,6 +60,17 @@ impl<'a> Expander<'a> {
         let contour =
             self.state.contours.push(Contour { outline, name, pose: None, original: None });
         Ok(self.new_outline(PlaneSet::Whole(contour)))
+    }
+
+    pub(super) fn half_plane(&mut self, line: ExprId, cx: Cx<'a>) -> Fallible<Value> {
+        let Value::Element(line, flipped) = self.evaluate(line, cx)? else {
+            return self.ill_typed(cx.module.exprs[line].1, cx);
+        };
+        let (element, Placement { at, toward, .. }) =
+            (self.operand(line, flipped).element, self.placement(line, flipped)?);
+        self.read_sense(element);
+        let [at, normal] = [at, toward].map(|[x, y, _]| [x, y, ZERO]);
+        Ok(self.new_outline(PlaneSet::Half(self.flat.elements[element].clone(), at, normal)))
     }
 
     pub(super) fn new_outline(&mut self, set: PlaneSet) -> Value {
@@ -235,6 +247,7 @@ impl<'a> Expander<'a> {
                 PlaneSet::Part(contour, part) => leaves.push((*contour, Some(*part))),
                 PlaneSet::All(parts) | PlaneSet::Any(parts) => rest.extend(parts.iter().rev()),
                 PlaneSet::Not(of) => rest.push(*of),
+                PlaneSet::Half(..) => {}
             }
         }
         leaves

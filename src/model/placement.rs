@@ -1,9 +1,7 @@
 //! Where an element is, in terms, and the elements that are fixed by such terms.
 
-use super::state::{
-    Binding, BindingId, Computation, CopyId, Cx, Declaration, Indices, Placement, Symbolic, Triple,
-    Value,
-};
+use super::state::{Binding, BindingId, Computation, CopyId, Cx, Declaration, Indices, Value};
+use super::symbolic::{Placement, Symbolic, Triple};
 use super::vectors::{AXES, ORIGIN, ZERO};
 use super::{Expander, Fallible, InstanceId, Named, OriginKind};
 use crate::arena::Id;

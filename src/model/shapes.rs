@@ -2,7 +2,8 @@
 
 use std::fmt::Write;
 
-use super::state::{Cx, Declaration, Placement, Value};
+use super::state::{Cx, Declaration, Value};
+use super::symbolic::Placement;
 use super::vectors::{ORIGIN, ZERO};
 use super::{Expander, Fallible};
 use crate::cells::ProfileKind;
@@ -31,6 +32,7 @@ impl<'a> Expander<'a> {
             (Disc | Rectangle | Polygon | Hull | Path | Trail, _) => {
                 self.primitive(id, shape, operands, cx)?
             }
+            (HalfPlane, &[line]) => self.half_plane(line, cx)?,
             (Point, &[at]) => {
                 let at = self.evaluate_tuple(at, cx)?;
                 let placement = Placement { at, toward: ORIGIN, radius: ZERO };

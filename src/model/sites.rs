@@ -2,7 +2,8 @@
 
 use std::f64::consts::FRAC_PI_2;
 
-use super::state::{Cx, Declaration, Placement, Pose, PoseId, SitePlanes, Symbolic, Value};
+use super::state::{Cx, Declaration, SitePlanes, Value};
+use super::symbolic::{Placement, PoseId, Symbolic, SymbolicPose};
 use super::vectors::{ORIGIN, ZERO};
 use super::{Expander, Fallible, OriginKind, SiteRule};
 use crate::ir::{ExprId, SITE_PLANES};
@@ -38,7 +39,7 @@ impl<'a> Expander<'a> {
         }
         self.require(open, SiteRule::TwoDirections, span, cx);
         self.added.anchored = true;
-        let pose = Pose { origin, axes: [x, self.cross(z, x), z] };
+        let pose = SymbolicPose { origin, axes: [x, self.cross(z, x), z] };
         Ok(self.new_site(id, pose, cx))
     }
 
@@ -50,11 +51,11 @@ impl<'a> Expander<'a> {
     ) -> Fallible<Value> {
         let site = self.evaluate_site(site, cx)?;
         let by = self.triple([x, y, z], cx)?;
-        let pose = Pose { origin: self.point_in(&site, by), ..site };
+        let pose = SymbolicPose { origin: self.point_in(&site, by), ..site };
         Ok(self.new_site(id, pose, cx))
     }
 
-    fn new_site(&mut self, id: ExprId, pose: Pose, cx: Cx) -> Value {
+    fn new_site(&mut self, id: ExprId, pose: SymbolicPose, cx: Cx) -> Value {
         let (site, span) = (self.state.poses.push(pose), cx.module.exprs[id].1);
         let name =
             if self.is_defined(id) { self.title(id, "", cx) } else { self.spelling(span, cx) };
@@ -65,7 +66,7 @@ impl<'a> Expander<'a> {
     /// One of a site's planes, which becomes an element when it is first read.
     pub(super) fn site_plane(&mut self, site: PoseId, name: &str) -> Fallible<Value> {
         let SitePlanes { span, env, planes, .. } = self.state.sites[&site];
-        let (cx, Pose { origin, axes }) = (self.cx(env), self.state.poses[site]);
+        let (cx, SymbolicPose { origin, axes }) = (self.cx(env), self.state.poses[site]);
         let Some(index) = SITE_PLANES.iter().position(|it| *it == name) else {
             return self.ill_typed(span, cx);
         };
@@ -82,7 +83,7 @@ impl<'a> Expander<'a> {
     }
 
     /// The site's origin and axes. Its planes must be square to each other.
-    pub(super) fn evaluate_site(&mut self, expr: ExprId, cx: Cx<'a>) -> Fallible<Pose> {
+    pub(super) fn evaluate_site(&mut self, expr: ExprId, cx: Cx<'a>) -> Fallible<SymbolicPose> {
         let (site, span) = (self.evaluate(expr, cx)?, cx.module.exprs[expr].1);
         if let Value::Site(site) = site {
             return Ok(self.state.poses[site]);
@@ -108,7 +109,7 @@ impl<'a> Expander<'a> {
             square.extend((!is_square).then(|| self.right_angle(a.0, b.0)));
         }
         self.require(square, SiteRule::Square, span, cx);
-        Ok(Pose { origin, axes: [self.negated(left.1), self.negated(front.1), top.1] })
+        Ok(SymbolicPose { origin, axes: [self.negated(left.1), self.negated(front.1), top.1] })
     }
 
     fn right_angle(&mut self, a: Operand, b: Operand) -> Condition {

@@ -5,11 +5,13 @@ use std::collections::BTreeMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
+use super::symbolic::{
+    Contour, ContourId, Movement, PathStep, Placement, PlaneSet, PlaneSetId, PoseId, SymbolicPose,
+    Triple,
+};
 use super::{Expander, InstanceId, Named, OriginId, PassId};
 use crate::arena::{Arena, id};
-use crate::carriers::{
-    CornerBlend, FrameId, OutlineId, OutlinePart, PlaneMotion, PointTerms, SideBend,
-};
+use crate::carriers::FrameId;
 use crate::cells::{Construct, ConstructId, ProfileId, Rank, SetId};
 use crate::ir::{
     Body, Builtin, ExprId, ItemRef, Meaning, Module, Nature, Pairing, Property, SlotId,
@@ -26,10 +28,7 @@ id!(
 );
 id!(ClaimId);
 id!(TupleId);
-id!(PoseId);
 id!(PathStepId);
-id!(ContourId);
-id!(PlaneSetId);
 id!(CopyId);
 id!(MovedId);
 
@@ -58,7 +57,7 @@ pub(crate) struct Expansion {
     /// The value of each call of a [`Shape`](crate::ir::Shape).
     pub(super) shapes: FxHashMap<(ExprId, Env), Value>,
     pub(super) tuples: Arena<TupleId, Triple>,
-    pub(super) poses: Arena<PoseId, Pose>,
+    pub(super) poses: Arena<PoseId, SymbolicPose>,
     pub(super) sites: FxHashMap<PoseId, SitePlanes>,
     /// Where elements are; `None` while that is being found.
     pub(super) placements: FxHashMap<BindingId, Option<Placement>>,
@@ -187,36 +186,6 @@ pub(super) enum Value {
     Moved(MovedId),
 }
 
-/// A number that may depend on parameters and measures.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Symbolic {
-    Constant(f64),
-    Term(TermId),
-}
-
-pub(super) type Triple = [Symbolic; 3];
-
-/// An origin and three unit axes, of either hand. As a motion, it takes the world's to these.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Pose {
-    pub(super) origin: Triple,
-    pub(super) axes: [Triple; 3],
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Movement {
-    pub(super) pose: PoseId,
-    pub(super) mirrored: bool,
-}
-
-/// A [`Shape`](crate::math::Shape) in terms.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Placement {
-    pub(super) at: Triple,
-    pub(super) toward: Triple,
-    pub(super) radius: Symbolic,
-}
-
 /// Where a [`Value::Site`] is written, and those of its planes that have been read.
 #[derive(Clone, Debug)]
 pub(super) struct SitePlanes {
@@ -224,34 +193,6 @@ pub(super) struct SitePlanes {
     pub(super) span: Span,
     pub(super) env: Env,
     pub(super) planes: [Option<BindingId>; 3],
-}
-
-/// An argument of a path other than a point.
-#[derive(Clone, Copy, Debug)]
-pub(super) enum PathStep {
-    Corner(PointTerms, CornerBlend),
-    Bend(SideBend),
-}
-
-/// A primitive outline, or a copy of one.
-#[derive(Clone, Debug)]
-pub(super) struct Contour {
-    pub(super) outline: OutlineId,
-    pub(super) name: String,
-    /// All that has moved it within its plane.
-    pub(super) pose: Option<(PoseId, PlaneMotion)>,
-    pub(super) original: Option<ContourId>,
-}
-
-/// A point set in an outline's plane.
-#[derive(Clone, Debug)]
-pub(super) enum PlaneSet {
-    /// What it encloses, or the chain itself if that is open.
-    Whole(ContourId),
-    Part(ContourId, OutlinePart),
-    All(Vec<PlaneSetId>),
-    Any(Vec<PlaneSetId>),
-    Not(PlaneSetId),
 }
 
 /// One copy as it is written, and what it has copied so far, by the originals.

@@ -4,17 +4,20 @@ use std::f64::consts::{PI, TAU};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::state::{ContourId, Cx, PlaneSet, PlaneSetId, Pose, Symbolic, Triple, Value};
+use super::state::{Cx, Value};
+use super::symbolic::{ContourId, PlaneSet, PlaneSetId, Symbolic, SymbolicPose, Triple};
 use super::vectors::{WORLD_POSE, ZERO};
 use super::{Expander, Fallible, Named};
 use crate::carriers::{FrameId, FrameTerms, Outline};
 use crate::cells::{CarrierId, ConstructId, ProfileId, ProfileKind, Set, SetId};
+use crate::diagnostic::Diagnostic;
 use crate::ir::ExprId;
 use crate::math::{BinaryOp, Comparison, UnaryOp};
 use crate::syntax::Span;
 
 /// One `extrude` or `revolve`, while its outline is gone through.
 struct Sweeping {
+    pose: SymbolicPose,
     frame: FrameId,
     kind: ProfileKind,
     span: Span,
@@ -35,7 +38,7 @@ impl<'a> Expander<'a> {
         let pose = self.evaluate_site(site, cx)?;
         let ends = [BinaryOp::Min, BinaryOp::Max].map(|op| self.combine(op, from, to));
         let frame = self.frame(&pose);
-        let mut sweeping = Sweeping { frame, kind, span, done: FxHashMap::default() };
+        let mut sweeping = Sweeping { pose, frame, kind, span, done: FxHashMap::default() };
         let mut parts = vec![self.swept(outline, &mut sweeping, cx)?];
         if kind == ProfileKind::Extruded {
             let owner = self.named(self.title(id, "extrusion", cx), span, cx);
@@ -55,21 +58,33 @@ impl<'a> Expander<'a> {
         }))
     }
 
-    pub(super) fn frame(&mut self, pose: &Pose) -> FrameId {
+    pub(super) fn frame(&mut self, pose: &SymbolicPose) -> FrameId {
         let (origin, axes) = (self.terms_of(pose.origin), pose.axes.map(|it| self.terms_of(it)));
         self.flat.carriers.frame(FrameTerms { origin, axes })
     }
 
     fn end_plane(&mut self, owner: &Named, end: &str, at: Triple, normal: Triple) -> CarrierId {
+        self.named_plane(
+            Named { name: format!("{}.{end}", owner.name), ..owner.clone() },
+            at,
+            normal,
+        )
+    }
+
+    fn named_plane(&mut self, named: Named, at: Triple, normal: Triple) -> CarrierId {
         let (at, normal) = (self.terms_of(at), self.terms_of(normal));
         let plane = self.flat.carriers.plane(at, normal);
-        let named = Named { name: format!("{}.{end}", owner.name), ..owner.clone() };
         self.flat.derived.insert(plane, named);
         plane
     }
 
     /// What lies between two bearings about the site's z axis; `None` for a whole turn.
-    fn wedge(&mut self, owner: &Named, pose: &Pose, [first, last]: [Symbolic; 2]) -> Option<SetId> {
+    fn wedge(
+        &mut self,
+        owner: &Named,
+        pose: &SymbolicPose,
+        [first, last]: [Symbolic; 2],
+    ) -> Option<SetId> {
         let turn = self.combine(BinaryOp::Sub, last, first);
         // Each plane's inside is the half turn that ends at its bearing.
         let plane = |this: &mut Self, end, bearing| {
@@ -110,7 +125,11 @@ impl<'a> Expander<'a> {
         cx: Cx<'a>,
     ) -> Fallible<SetId> {
         let (frame, kind) = (self.world_frame(), ProfileKind::Extruded);
-        self.swept(outline, &mut Sweeping { frame, kind, span, done: FxHashMap::default() }, cx)
+        self.swept(
+            outline,
+            &mut Sweeping { pose: WORLD_POSE, frame, kind, span, done: FxHashMap::default() },
+            cx,
+        )
     }
 
     pub(super) fn world_frame(&mut self) -> FrameId {
@@ -122,7 +141,7 @@ impl<'a> Expander<'a> {
         if let Some(&set) = how.done.get(&outline) {
             return Ok(set);
         }
-        let (frame, kind, span) = (how.frame, how.kind, how.span);
+        let Sweeping { pose, frame, kind, span, .. } = *how;
         let node = self.state.plane_sets[outline].clone();
         let mut each = |this: &mut Self, parts: &[PlaneSetId]| -> Fallible<Vec<SetId>> {
             parts.iter().map(|&it| this.deeper(span, cx, |this| this.swept(it, how, cx))).collect()
@@ -139,6 +158,17 @@ impl<'a> Expander<'a> {
                 let profile = self.profile(contour, frame, kind, span, cx)?;
                 let carrier = self.flat.carriers.part(profile, part);
                 carrier.map_or(Set::Any(Vec::new()), |it| Set::Chain(profile, Some(it)))
+            }
+            PlaneSet::Half(line, at, normal) if kind == ProfileKind::Extruded => {
+                let (at, normal) = (self.point_in(&pose, at), self.vector_in(&pose, normal));
+                Set::Inside(self.named_plane(line, at, normal))
+            }
+            PlaneSet::Half(line, ..) => {
+                let message =
+                    format!("revolving a side of the line `{}` is not supported yet", line.name);
+                let fault =
+                    Diagnostic::error(message).hint("give the region's corners to a `path`");
+                return self.report(span, cx, fault);
             }
             PlaneSet::All(parts) => Set::All(each(self, &parts)?),
             PlaneSet::Any(parts) => Set::Any(each(self, &parts)?),

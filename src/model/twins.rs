@@ -19,7 +19,7 @@ use super::{Expander, Fallible, Instance, InstanceId, Origin, OriginKind, natura
 use crate::arena::Id;
 use crate::cells::Set;
 use crate::diagnostic::Diagnostic;
-use crate::ir::{Expr, ExprId, Shape};
+use crate::ir::{Expr, ExprId, Meaning, Shape, StatementKind};
 use crate::syntax::Span;
 use crate::topology::FeatureId;
 
@@ -68,6 +68,14 @@ impl<'a> Expander<'a> {
         self.flat.instances[instance].is_template
     }
 
+    /// It stands for an element of a sketch in a 3D model.
+    pub(super) fn is_sketched(&self, binding: BindingId) -> bool {
+        let Binding { env, source, .. } = self.state.bindings[binding];
+        matches!(source, Declaration::Element(_, statement)
+            if matches!(&self.cx(env).module.statements[statement].kind,
+                StatementKind::Define { meaning: Meaning::Element(_, Some(it)), .. } if it.sketched))
+    }
+
     /// The instance is the copy's original, or inside it.
     pub(super) fn is_copied(&self, instance: InstanceId, copy: CopyId) -> bool {
         let original = self.state.copies[copy].original;
@@ -103,7 +111,9 @@ impl<'a> Expander<'a> {
     pub(super) fn open_twins(&mut self) {
         let mut contents = FxHashMap::<InstanceId, Contents>::default();
         for (id, binding) in self.state.bindings.iter() {
-            if matches!(binding.source, Declaration::Element(..) | Declaration::Construct(_)) {
+            if matches!(binding.source, Declaration::Element(..) | Declaration::Construct(_))
+                && !self.is_sketched(id)
+            {
                 contents.entry(binding.env.instance).or_default().bindings.push(id);
             }
         }

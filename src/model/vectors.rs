@@ -2,7 +2,7 @@
 //! to what a range has to trace.
 
 use super::Expander;
-use super::state::{Pose, Symbolic, Triple};
+use super::symbolic::{Symbolic, SymbolicPose, Triple};
 use crate::ir::{apply_binary, apply_unary};
 use crate::math::{BinaryOp, Scalar, UnaryOp, tolerance};
 use crate::solver::{Term, TermId};
@@ -11,7 +11,7 @@ pub(super) const ZERO: Symbolic = Symbolic::Constant(0.0);
 pub(super) const ONE: Symbolic = Symbolic::Constant(1.0);
 pub(super) const ORIGIN: Triple = [ZERO; 3];
 pub(super) const AXES: [Triple; 3] = [[ONE, ZERO, ZERO], [ZERO, ONE, ZERO], [ZERO, ZERO, ONE]];
-pub(super) const WORLD_POSE: Pose = Pose { origin: ORIGIN, axes: AXES };
+pub(super) const WORLD_POSE: SymbolicPose = SymbolicPose { origin: ORIGIN, axes: AXES };
 
 impl Expander<'_> {
     pub(super) fn term_of(&mut self, number: Symbolic) -> TermId {
@@ -116,24 +116,24 @@ impl Expander<'_> {
     }
 
     /// The vector with these components along the pose's axes.
-    pub(super) fn vector_in(&mut self, pose: &Pose, vector: Triple) -> Triple {
+    pub(super) fn vector_in(&mut self, pose: &SymbolicPose, vector: Triple) -> Triple {
         [0, 1, 2].map(|i| self.dot(pose.axes.map(|axis| axis[i]), vector))
     }
 
     /// The point with these coordinates in the pose.
-    pub(super) fn point_in(&mut self, pose: &Pose, point: Triple) -> Triple {
+    pub(super) fn point_in(&mut self, pose: &SymbolicPose, point: Triple) -> Triple {
         let offset = self.vector_in(pose, point);
         self.plus(pose.origin, offset)
     }
 
     /// `inner`, carried along as the world goes to `outer`.
-    pub(super) fn pose_in(&mut self, outer: &Pose, inner: &Pose) -> Pose {
+    pub(super) fn pose_in(&mut self, outer: &SymbolicPose, inner: &SymbolicPose) -> SymbolicPose {
         let origin = self.point_in(outer, inner.origin);
-        Pose { origin, axes: inner.axes.map(|axis| self.vector_in(outer, axis)) }
+        SymbolicPose { origin, axes: inner.axes.map(|axis| self.vector_in(outer, axis)) }
     }
 
     /// Where the world goes when it turns about a line, whose direction is a unit vector.
-    pub(super) fn rotation(&mut self, at: Triple, toward: Triple, angle: Symbolic) -> Pose {
+    pub(super) fn rotation(&mut self, at: Triple, toward: Triple, angle: Symbolic) -> SymbolicPose {
         let [cos, sin] = [UnaryOp::Cos, UnaryOp::Sin].map(|op| self.apply(op, angle));
         let axes = AXES.map(|axis| {
             let along = self.projected(axis, toward);
@@ -146,7 +146,7 @@ impl Expander<'_> {
     }
 
     /// Where the world goes in the mirror through `at` with this unit normal.
-    pub(super) fn reflection(&mut self, at: Triple, normal: Triple) -> Pose {
+    pub(super) fn reflection(&mut self, at: Triple, normal: Triple) -> SymbolicPose {
         let twice = self.scaled(normal, Symbolic::Constant(2.0));
         let axes = [0, 1, 2].map(|i| {
             let across = self.scaled(twice, normal[i]);
@@ -156,8 +156,8 @@ impl Expander<'_> {
     }
 
     /// The motion with these axes that leaves `point` where it is.
-    fn fixing(&mut self, point: Triple, axes: [Triple; 3]) -> Pose {
-        let image = self.vector_in(&Pose { origin: ORIGIN, axes }, point);
-        Pose { origin: self.minus(point, image), axes }
+    fn fixing(&mut self, point: Triple, axes: [Triple; 3]) -> SymbolicPose {
+        let image = self.vector_in(&SymbolicPose { origin: ORIGIN, axes }, point);
+        SymbolicPose { origin: self.minus(point, image), axes }
     }
 }

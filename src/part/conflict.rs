@@ -80,26 +80,13 @@ pub(crate) fn unbounded_volumes(flat: &Flat, volumes: &[ConstructId]) -> Diagnos
     diagnostic.hint("a plane's normal points out of what is `inside` it; close the open side, or `flip` a plane")
 }
 
-/// The sides and corners at fault, or else their outline, each with where it is written.
-pub(super) fn faulty_parts(flat: &Flat, fault: OutlineEvent) -> Vec<(String, Option<&Place>)> {
-    let names = &flat.outlines[fault.outline];
-    let mut parts = Vec::from_iter(
-        fault.parts.into_iter().flatten().map(|it| (names.part(it), names.place(it))),
-    );
-    parts.dedup();
-    if parts.is_empty() {
-        parts.push((names.named.name.clone(), names.named.place.as_ref()));
-    }
-    parts
-}
-
 fn faulty_outline(flat: &Flat, fault: OutlineEvent) -> Diagnostic {
     let mut diagnostic = Diagnostic::new(Severity::Invalid, flat.outline_fault(fault));
     let named = &flat.outlines[fault.outline].named;
     let statement = flat.statement_of(named);
     // An outline of a library is marked where the model uses it.
     let is_here = |it: &&Place| statement.is_some_and(|own| Arc::ptr_eq(own.file(), it.file()));
-    for (name, place) in faulty_parts(flat, fault) {
+    for (name, place) in flat.faulty_parts(fault) {
         diagnostic.labels.extend(place.filter(is_here).map(|it| (it.clone(), name)));
     }
     if named.instance != InstanceId::MODEL {
@@ -135,6 +122,9 @@ pub(crate) fn geometric_conflict(
         origins.iter().take(if stated > 0 { stated } else { usize::MAX }).map(quoted).collect();
     let collapsed: Vec<&str> =
         diagnosis.collapsed.iter().map(|&it| flat.elements[it].name.as_str()).collect();
+    let site = origins.first().filter(|_| stated == 1).map(|it| &flat.origins[it.1]);
+    let site = site
+        .and_then(|it| if let OriginKind::Site(rule) = it.kind { Some((it, rule)) } else { None });
     let message = match (diagnosis.conflict.as_slice(), names.len()) {
         _ if !collapsed.is_empty() => {
             format!(
@@ -146,6 +136,9 @@ pub(crate) fn geometric_conflict(
             (stated, diagnosis.conflict.iter().find_map(|&it| undefined(problem, it))) =>
         {
             format!("{} has no value: {}", names[0], listed(&causes, "or"))
+        }
+        _ if let Some((site, rule)) = site => {
+            format!("the site `{}` is invalid: {}", site.place.one_line(), rule.fault())
         }
         (&[only], _) => alone(flat, only, &names[0]),
         (_, 0) => "the geometry has no solution".to_owned(),
@@ -229,13 +222,6 @@ fn alone(flat: &Flat, constraint: ConstraintId, name: &str) -> String {
     match flat.origins[origin].kind {
         OriginKind::Labelled(_) => {
             format!("{name} does not hold: {}", flat.constraint_text(origin))
-        }
-        OriginKind::Site(rule) => {
-            format!(
-                "the site `{}` is invalid: {}",
-                flat.origins[origin].place.one_line(),
-                rule.fault()
-            )
         }
         _ => format!("{name} does not hold"),
     }

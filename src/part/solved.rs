@@ -131,10 +131,9 @@ impl Solved {
             Some(Invalid::Unbounded(volumes)) => {
                 volumes.iter().map(|&it| self.flat.constructs[it].name.clone()).collect()
             }
-            Some(Invalid::Outline(fault)) => super::conflict::faulty_parts(&self.flat, *fault)
-                .into_iter()
-                .map(|it| it.0)
-                .collect(),
+            Some(Invalid::Outline(fault)) => {
+                self.flat.faulty_parts(*fault).into_iter().map(|it| it.0).collect()
+            }
             _ => self.names(&self.culprits().0),
         }
     }
