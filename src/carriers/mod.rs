@@ -7,8 +7,6 @@
 //! id of its own, and nothing after this stage reads an element. docs/internals/outlines.md has the
 //! methods.
 
-#![allow(dead_code, unused_imports)]
-
 mod blend;
 mod chain;
 mod crossing;
@@ -24,10 +22,7 @@ mod sketch;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use chain::Chain;
 pub(crate) use description::*;
 pub(crate) use event::{OutlineEvent, OutlineEventKind};
 pub(crate) use place::PlacedCarriers;
 pub(crate) use registry::{CarrierSource, Carriers, ProfileSource};
-pub(crate) use side::ChainSide;
-pub(crate) use sketch::FaultStroke;

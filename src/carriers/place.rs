@@ -127,17 +127,6 @@ impl Carriers {
             }
         }
     }
-
-    pub(crate) fn surface(&self, carrier: CarrierId, figure: &Figure) -> Surface {
-        Surface::of(&figure.shapes[self.element(carrier)])
-    }
-
-    pub(crate) fn place_elements<S: Scalar>(
-        &self,
-        figure: &Figure<S>,
-    ) -> Arena<CarrierId, Surface<S>> {
-        (0..self.len()).map(|it| Surface::of(&figure.shapes[self.element(Id::new(it))])).collect()
-    }
 }
 
 /// A mirrored chain is reversed, so that it still runs counter-clockwise.

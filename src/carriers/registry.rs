@@ -162,32 +162,4 @@ impl Carriers {
     pub(crate) fn frame_terms(&self, frame: FrameId) -> &FrameTerms {
         &self.frames[frame]
     }
-
-    /// All that placing them reads, other than elements.
-    pub(crate) fn terms(&self) -> Vec<TermId> {
-        let mut terms = Vec::from_iter(self.outlines().flat_map(|id| self.outline(id).terms()));
-        for frame in self.frames.as_slice() {
-            terms.extend(frame.origin.iter().chain(frame.axes.as_flattened()));
-        }
-        for entry in self.profiles.as_slice() {
-            if let ProfileSource::Sweep { motion: Some(motion), .. } = entry.source {
-                terms.extend(motion.origin.iter().chain(motion.axes.as_flattened()));
-            }
-        }
-        for source in self.sources.as_slice() {
-            if let CarrierSource::Plane { at, normal } = source {
-                terms.extend(at.iter().chain(normal));
-            }
-        }
-        terms
-    }
-
-    /// The element that a carrier is, or else the world's origin.
-    pub(crate) fn element(&self, carrier: CarrierId) -> ElementId {
-        if let CarrierSource::Element(element) = self.sources[carrier] {
-            element
-        } else {
-            ElementId(0)
-        }
-    }
 }
