@@ -261,6 +261,69 @@ fn gasket() {
     assert_example("gasket", 2.0 * half - disc(30.0) - 2.0 * disc(9.0));
 }
 
+/// From zero to `end`, by the midpoint rule.
+fn integral(end: f64, function: impl Fn(f64) -> f64) -> f64 {
+    let step = end / 20_000.0;
+    (0..20_000).map(|i| function((f64::from(i) + 0.5) * step) * step).sum()
+}
+
+/// By Pappus, what a fillet adds at the foot of a cylinder.
+fn fillet_ring(cylinder: f64, radius: f64) -> f64 {
+    2.0 * PI * (cylinder + radius * (10.0 - 3.0 * PI) / (12.0 - 3.0 * PI)) * corner(radius)
+}
+
+/// What a chamfer of 1 mm takes from the end of a cylinder of this radius.
+fn chamfer_ring(cylinder: f64) -> f64 {
+    PI * (cylinder - 1.0 / 3.0)
+}
+
+#[test]
+fn stepped_shaft() {
+    let steps = disc(20.0) * 30.0 + disc(30.0) * 15.0 + disc(16.0) * 25.0;
+    let chamfers: f64 = [10.0, 15.0, 8.0].map(chamfer_ring).iter().sum();
+    let keyway = integral(PI, |angle| {
+        let (along, across) = (3.0 * angle.sin(), 3.0 * angle.cos());
+        (14.0 + 2.0 * along) * ((100.0 - across * across).sqrt() - 6.5) * along
+    });
+    let fillets = fillet_ring(10.0, 2.0) + fillet_ring(8.0, 2.0);
+    assert_example("stepped-shaft", steps - chamfers + fillets - keyway);
+}
+
+#[test]
+fn hex_nut() {
+    let (crown, slope) = (7.52, (PI / 6.0).tan());
+    let beyond_crown = integral(PI / 6.0, |angle| {
+        let reach = 8.0 / angle.cos();
+        slope * (reach - crown).powi(2) * (2.0 * reach + crown) / 6.0
+    });
+    let prism = (6.0 * 64.0 * slope - disc(8.5)) * 8.4;
+    assert_example("hex-nut", prism - 24.0 * beyond_crown - 2.0 * PI * 4.5 * 0.75 * 0.75);
+}
+
+#[test]
+fn v_pulley() {
+    let floor = 10.0 - 22.0 * 17.0_f64.to_radians().tan();
+    let groove = 2.0 * PI * 11.0 / 6.0 * (floor * (2.0 * 29.0 + 40.0) + 10.0 * (29.0 + 2.0 * 40.0));
+    let blank = disc(80.0) * 28.0 + disc(32.0) * 14.0 + fillet_ring(16.0, 3.0) - chamfer_ring(16.0);
+    let bore = disc(16.0) + 10.5 * 5.0 - half_strip(16.0, 5.0);
+    assert_example("v-pulley", blank - 2.0 * groove - bore * 42.0);
+}
+
+#[test]
+fn spur_gear() {
+    let base = 20.0 * 20.0_f64.to_radians().cos();
+    let involute = |r: f64| (base / r).min(1.0).acos().tan() - (base / r).min(1.0).acos();
+    let half = |r: f64| PI / 40.0 + involute(20.0) - involute(r);
+    let apart = |a: f64, b: f64| (a * a + b * b - 2.0 * a * b * (half(a) - half(b)).cos()).sqrt();
+    // The flank's arc, from the triangle of its three points.
+    let (a, b, chord) = (apart(17.5, 20.0), apart(20.0, 22.0), apart(17.5, 22.0));
+    let bend = ((chord * chord - a * a - b * b) / (2.0 * a * b)).acos();
+    let segment = (chord / 2.0 / bend.sin()).powi(2) * (2.0 * bend - (2.0 * bend).sin()) / 2.0;
+    let flanks = 17.5 * 22.0 * (half(17.5) - half(22.0)).sin() + 2.0 * segment;
+    let tooth = 22.0 * 22.0 * half(22.0) + flanks + 17.5 * 17.5 * (PI / 20.0 - half(17.5));
+    assert_example("spur-gear", (20.0 * tooth - disc(10.0)) * 10.0);
+}
+
 #[test]
 fn four_bar() {
     let diagonal_squared = 30.0 * 30.0 + 80.0 * 80.0 - 30.0 * 80.0;
