@@ -73,11 +73,12 @@ const LIBRARY: &str = "/// Half of it.
     let half(x: Length) = x / 2
     let wall = half(6mm)
     let centre = (1, 2)
+    let two = max(for i in 0..3 { i })
     let bore = disc(2 * wall, centre + (1, 0))
     let holes(n: Count, pitch: Length = wall) = union(for i in 0..n { disc(1mm, (i * pitch - 9mm, 7)) })
     let plate(side: Length, n: Count) = rectangle(side, side) - bore - holes(n)
     let long(a: Point, b: Point, length: Length) = distance(a, b) = length
-    feature Plate(side: Length) { volume body = extrude(plate(side, 2), xy, 0mm, wall); additive(body) }";
+    feature Plate(side: Length) { volume body = extrude(plate(side, two), xy, 0mm, wall); additive(body) }";
 
 #[test]
 fn functions_and_constant_outlines_come_from_libraries() {
@@ -97,7 +98,7 @@ fn functions_and_constant_outlines_come_from_libraries() {
         ),
         ("flat.fam", "space 2d\nuse \"kit.famlib\"\nregion r = plate(30mm, 1)\nadditive(r)"),
     ]);
-    assert!(folder.output(&["build", "kit.fam"]).contains("3 constants, 4 functions"));
+    assert!(folder.output(&["build", "kit.fam"]).contains("4 constants, 4 functions"));
     assert!(
         folder
             .output(&["doc", "kit.famlib"])
@@ -121,6 +122,7 @@ fn a_files_own_names_hide_the_new_ones() {
     let text = "let disc(x: Length) = 2 * x
         let path = disc(3mm); let xz = 1mm; let among[0] = 2mm
         param sketch = among[0]
+        sphere ball at (0, 0, 0) radius among[0]
         let sum = path + xz + sketch";
     assert_values(&solved(text, &[]), &[("sum", 9.0)]);
 }
@@ -213,13 +215,17 @@ fn the_repl_takes_the_new_forms_over_several_lines() {
         let a = 1mm; let b = 2mm; param c among [a, b]
         set c = b
         show c + thick
-        help revolve\n",
+        help revolve
+        show -(c, thick)
+        help c\n",
     );
     let errors: Vec<usize> =
         (0..replies.len()).filter(|&it| replies[it].get("error").is_some()).collect();
-    assert_eq!((replies.len(), errors), (14, vec![7]), "{replies:?}");
+    assert_eq!((replies.len(), errors), (16, vec![7]), "{replies:?}");
     assert_near(&replies[6]["value"], 2.0);
     assert_near(&replies[12]["value"], 4.0);
+    assert_eq!(replies[14]["text"], "(-2 mm, -2 mm)\n");
+    assert_eq!(replies[15]["text"], "c: a choice among a and b\n");
     assert!(replies[13].to_string().contains("revolve(outline, site, from = 0deg, to = 360deg)"));
 }
 
@@ -227,6 +233,8 @@ fn the_repl_takes_the_new_forms_over_several_lines() {
 fn completion_knows_shapes_and_labels() {
     let mut session = fam::Session::default();
     session.add("let s = path((0, 0), rim: (4, 0), roof: (4, 3))").unwrap();
+    session.add("sketch web { point b, a }").unwrap();
+    assert_eq!(session.complete("web.").1, ["a", "b"]);
     assert_eq!(session.complete("extr").1, ["extrude"]);
     assert_eq!(session.complete("face(v, s.r").1, ["rim", "roof"]);
 }

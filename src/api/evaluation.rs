@@ -7,8 +7,9 @@ use serde_json::{Value, json};
 
 use crate::diagnostic::{Diagnostic, Error, counted};
 use crate::ir::Type;
+use crate::math::Space;
 use crate::model::{Denotation, Reading};
-use crate::part::{Model, Options, ScalarJson, ShapeJson, Solution};
+use crate::part::{Model, Options, ScalarJson, ShapeJson, Solution, in_sketch};
 use crate::report;
 use crate::solver::Problem;
 
@@ -38,7 +39,12 @@ impl fmt::Display for Evaluation {
 impl Model {
     /// Solves the model, and works out an expression of its top-level names.
     pub fn evaluate(&mut self, text: &str, options: Options) -> Result<Evaluation, Error> {
-        let (denotation, ty) = self.denote(text)?;
+        let (mut denotation, ty) = self.denote(text)?;
+        if let Type::Coordinates(space) | Type::Direction(space) = ty {
+            let axes = &["x", "y", "z"][..space.dimensions()];
+            let parts = axes.iter().map(|axis| Ok(self.denote(&format!("({text}\n).{axis}"))?.0));
+            denotation = Denotation::Tuple(parts.collect::<Result<_, Error>>()?);
+        }
         let solved = self.solve_with(options)?;
         let problem = self.expand()?.solver.problem();
         let known = match &denotation {
@@ -87,7 +93,13 @@ fn in_solution(
     text: &str,
 ) -> Result<(String, Value), Error> {
     let (flat, figure) = (&solution.flat, &solution.figure);
-    let element = |shape| (report::shape(&shape, flat.space), json!(ShapeJson(shape, flat.space)));
+    let element = |shape| {
+        let (shape, space) = match ty {
+            Type::Sketched(_) => (in_sketch(shape), Space::Two),
+            _ => (shape, flat.space),
+        };
+        (report::shape(&shape, space), json!(ShapeJson(shape, space)))
+    };
     Ok(match *denotation {
         Denotation::Scalar(Reading::Number(term)) => scalar(
             ty,
@@ -97,6 +109,12 @@ fn in_solution(
         ),
         Denotation::Scalar(Reading::Truth(ref condition)) => {
             scalar(ty, f64::from(problem.holds(condition, figure, 0)))
+        }
+        Denotation::Tuple(ref parts) => {
+            let ty = if matches!(ty, Type::Direction(_)) { Type::NUMBER } else { Type::LENGTH };
+            let parts = parts.iter().map(|part| in_solution(part, ty, solution, problem, text));
+            let (shown, values): (Vec<_>, Vec<_>) = parts.collect::<Result<_, _>>()?;
+            (format!("({})", shown.join(", ")), values.into())
         }
         Denotation::Element(it) => element(if it.flipped {
             figure.shapes[it.element].flipped()
@@ -142,7 +160,7 @@ fn in_solution(
         Denotation::Other => {
             let fault = Diagnostic::error(format!("`{text}` cannot be shown"));
             return Err(fault
-                .hint("show a value, a comparison, an element, a declared construct or a feature")
+                .hint("show a value, a point, a comparison, an element, a declared construct or a feature")
                 .into());
         }
     })

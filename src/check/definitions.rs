@@ -225,10 +225,12 @@ impl Checker<'_> {
         let first = self.untyped.remove(&key).is_some();
         let is_only =
             matches!(target, Destination::Statement(_)) && !self.shared.contains_key(&key);
-        if is_only && value.ty.is_scalar() {
-            self.names.constants.extend(value.value().map(|constant| (key, constant)));
-        } else if is_only {
-            self.note_value(key, value);
+        match value.value() {
+            _ if !is_only => {}
+            Some(constant) if value.ty.is_scalar() => {
+                self.names.constants.extend([(key, constant)])
+            }
+            _ => self.note_value(key, value),
         }
         let slot = &mut self.body_mut(key.0).slots[key.1];
         slot.stage = slot.stage.max(value.stage);

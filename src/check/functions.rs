@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 use super::inline::Substitution;
 use super::typed::{Folded, Typed};
 use super::{Checker, Context, SlotKey, Unchecked};
-use crate::ir::{Compound, Expr, ExprId, ItemId, ItemRef, ModuleId, SlotId, Template, Type};
+use crate::ir::{Compound, Expr, ExprId, ItemId, ItemRef, ModuleId, SlotId, Stage, Template, Type};
 use crate::syntax::{Span, ast};
 
 impl<'a> Checker<'a> {
@@ -157,16 +157,21 @@ impl<'a> Checker<'a> {
             Type::Element(_) | Type::Sketched(_) | Type::Set(_) | Type::Site => {
                 self.require_space(space, &format!("`{name}`"), span, context)
             }
-            _ => true,
+            _ => {
+                value.stage < Stage::Measured
+                    || self.require_space(space, &format!("`{name}`"), span, context)
+            }
         };
         let mut with = Substitution::new(module, None, span, context);
         Some(if fits { self.instance_of(value, &mut with, span) } else { Typed::unknown(span) })
     }
 
-    /// Remembers the only value of a `let` that is no scalar.
+    /// Remembers the only value of a `let`, where that has not been folded to a number.
     pub(super) fn note_value(&mut self, key: SlotKey, value: Typed) {
         let Folded::Emitted(expr) = value.node else { return };
-        self.names.values.insert(key, self.names.readings.get(&expr).copied().unwrap_or(expr));
+        if !value.ty.is_scalar() {
+            self.names.values.insert(key, self.names.readings.get(&expr).copied().unwrap_or(expr));
+        }
         if key.0.is_none()
             && !self.body(None).slots[key.1].name.contains('.')
             && self.reads_only_constants(expr)

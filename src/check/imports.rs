@@ -1,5 +1,6 @@
 //! The names that `use` brings in, and those that a module offers.
 
+use std::cmp::Ordering;
 use std::sync::Arc;
 
 use super::{Checker, Context, Names};
@@ -24,8 +25,15 @@ pub(crate) enum Export {
 }
 
 impl Export {
-    fn is_compound(self) -> bool {
-        matches!(self, Self::Compound(..))
+    /// Of two with one name, the lower gives way. `std` does, so that it can grow without breaking
+    /// a file, and so does a compound constant, which a library's model may declare for itself.
+    fn precedence(self, is_standard: bool) -> u8 {
+        match (self, is_standard) {
+            (Self::Constant(..) | Self::Compound(..), true) => 0,
+            (Self::Compound(..), false) => 1,
+            (Self::Item(_), true) => 2,
+            (_, false) => 3,
+        }
     }
 }
 
@@ -79,27 +87,19 @@ impl Checker<'_> {
         }
     }
 
-    /// `std` gives way to every other name, so that it can grow without breaking a file.
     fn import_names(&mut self, id: ModuleId, span: Span) {
         let module = Arc::clone(&self.program.libraries[&id]);
         for (name, export) in exports(&module) {
-            match self.names.imported.get(name) {
-                Some(&(_, other)) if other == id || module.standard => {}
-                // Of a compound constant and anything else, the compound gives way.
-                Some(&(earlier, other))
-                    if earlier.is_compound() != export.is_compound()
-                        && !self.program.module(other).standard =>
-                {
-                    if earlier.is_compound() {
-                        self.names.imported.insert(Arc::clone(name), (export, id));
-                    }
-                }
-                Some(&(Export::Compound(..), other)) if !self.program.module(other).standard => {
+            let precedence = |(export, id): (Export, ModuleId)| {
+                export.precedence(self.program.module(id).standard)
+            };
+            let earlier = self.names.imported.get(name).copied();
+            match earlier.map(|it| (it.1, precedence(it).cmp(&precedence((export, id))))) {
+                Some((other, order)) if other == id || order.is_gt() => {}
+                Some((other, Ordering::Equal)) if matches!(export, Export::Compound(..)) => {
                     self.names.ambiguous.insert(Arc::clone(name), [other, id]);
                 }
-                Some(&(_, other)) if !self.program.module(other).standard => {
-                    self.refuse_ambiguous(name, [other, id], span);
-                }
+                Some((other, Ordering::Equal)) => self.refuse_ambiguous(name, [other, id], span),
                 _ => drop(self.names.imported.insert(Arc::clone(name), (export, id))),
             }
         }

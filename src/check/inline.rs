@@ -161,7 +161,7 @@ impl Checker<'_> {
                 (_, Expr::Tuple(parts)) => parts.get(usize::from(axis)).and_then(constant),
                 _ => None,
             },
-            Expr::Member(of, ref name, _) => match self.looked_through(of) {
+            Expr::Member(of, ref name, _) => match &exprs[of].0 {
                 Expr::Record(fields) => {
                     fields.iter().find(|(field, _)| field == name).and_then(|(_, it)| constant(it))
                 }

@@ -11,11 +11,11 @@ use smallvec::SmallVec;
 
 use super::tuples::POINT_2D;
 use super::typed::Typed;
-use super::{Checker, Context, Scope, ScopeId};
+use super::{Checker, Context, Names, Scope, ScopeId};
 use crate::ir::{Builtin, Expr, Pairing, Rank, Shape, Stage, Type, WORLD};
 use crate::math::{BinaryOp, Comparison, Kind, Space, UnaryOp};
 use crate::syntax::Span;
-use crate::syntax::ast::{self, ConstructKind, ExprKind, Name, Operator};
+use crate::syntax::ast::{self, Ast, ConstructKind, ExprKind, Name, Operator};
 
 const POINT: Type = Type::Element(Kind::Point);
 
@@ -25,6 +25,17 @@ pub(super) fn lifted(kind: Kind) -> Kind {
         Kind::Line => Kind::Plane,
         Kind::Circle => Kind::Cylinder,
         other => other,
+    }
+}
+
+impl Names {
+    /// The names within a sketch of the model, in order; of anything else, none.
+    pub(crate) fn sketched(&self, sketch: &str, ast: &Ast) -> Vec<String> {
+        let scope = ast.symbol(sketch).and_then(|it| self.sketches.get(&(None, self.slot(it)?)));
+        let names = scope.into_iter().flat_map(|scope| self.scopes[*scope].names.keys());
+        let mut names: Vec<String> = names.map(|name| ast.word(*name).to_string()).collect();
+        names.sort();
+        names
     }
 }
 

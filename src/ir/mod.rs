@@ -139,7 +139,7 @@ pub(crate) struct Template {
     pub(crate) is_equation: bool,
 }
 
-/// A top-level `let` that is no scalar and reads only constants, such as a point or an outline.
+/// A top-level `let` that reads only constants but is no plain number: a point or an outline, say.
 /// Classes, functions and other modules get a copy of its expression.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Compound {

@@ -70,6 +70,8 @@ pub(crate) struct Unbuilt {
 #[derive(Clone, Debug)]
 pub(crate) enum Denotation {
     Scalar(Reading),
+    /// Of scalars.
+    Tuple(Vec<Denotation>),
     Element(crate::solver::Operand),
     Construct(crate::cells::ConstructId),
     Instance(InstanceId),

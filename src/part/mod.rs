@@ -24,6 +24,7 @@ pub(crate) use json::{ScalarJson, ShapeJson, ValueJson};
 pub use options::Options;
 pub(crate) use solve::{facts, kernel_error, realise, too_far};
 pub(crate) use solved::Invalid;
+pub(crate) use solved::in_sketch;
 pub use solved::{Realisation, Solution, Solved, Status, Timings};
 
 use crate::check;

@@ -305,7 +305,7 @@ impl Solution {
 }
 
 /// The point, line or circle in which a sketch's element meets the world's `xy`.
-fn in_sketch(shape: Shape) -> Shape {
+pub(crate) fn in_sketch(shape: Shape) -> Shape {
     match shape.kind {
         Kind::Plane => {
             Shape { kind: Kind::Line, toward: Vector3::z().cross(&shape.toward), ..shape }

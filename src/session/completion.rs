@@ -94,6 +94,7 @@ fn members(text: &str, Compiled { program, ast, names, .. }: &Compiled) -> Vec<S
         Some(Type::Coordinates(space) | Type::Direction(space)) => {
             ["x", "y", "z"][..space.dimensions()].iter().map(|it| it.to_string()).collect()
         }
+        Some(Type::Label) => names.sketched(&path, ast),
         Some(Type::Site) => SITE_PLANES.map(String::from).to_vec(),
         Some(Type::Outline(_)) => {
             let slot = ast.symbol(&path).and_then(|it| names.slot(it));

@@ -2,13 +2,14 @@
 
 use super::Session;
 use crate::check::{Export, SCALAR_FUNCTIONS, Signature};
-use crate::diagnostic::{Diagnostic, Error, nearest};
+use crate::diagnostic::{Diagnostic, Error, listed, nearest};
 use crate::ir::{Builtin, Type};
 use crate::library;
 
 impl Session {
     /// What a name stands for: a value, a class with its signature and doc comment, a function or `std`.
     pub fn help(&mut self, name: &str) -> Result<String, Error> {
+        let choices = self.model()?.choices(name);
         let compiled = self.model()?.compiled();
         let (program, visible) =
             (&compiled.program, compiled.names.visible(&compiled.ast, &compiled.program));
@@ -22,6 +23,16 @@ impl Session {
             (_, Some(slot)) => {
                 let class = if let Type::Instance(class) = slot.ty {
                     library::help(program, class)
+                } else if !choices.is_empty() {
+                    format!(
+                        "a choice among {}\n",
+                        listed(&choices.names().collect::<Vec<_>>(), "and")
+                    )
+                } else if !compiled.names.sketched(name, &compiled.ast).is_empty() {
+                    format!(
+                        "a sketch of {}\n",
+                        listed(&compiled.names.sketched(name, &compiled.ast), "and")
+                    )
                 } else {
                     format!("{}\n", slot.ty.name(program.root.space))
                 };

@@ -15,6 +15,7 @@ pub(super) fn mark(tokens: &mut [Spanned], ast: &Ast) {
     // The depths at which an expression waits for its brace.
     let mut waiting: Vec<usize> = Vec::new();
     let (mut previous, mut new_line) = (Token::Semicolon, false);
+    let mut is_in_param = false;
     for index in 0..tokens.len() {
         let token = tokens[index].0;
         if token == Token::LineEnd {
@@ -61,8 +62,13 @@ pub(super) fn mark(tokens: &mut [Spanned], ast: &Ast) {
                 if closes_value { Token::CloseValue } else { token }
             }
             _ if Some(token) == among
-                && !new_line
-                && matches!(previous, Token::Name(_) | Token::CloseParen | Token::CloseBracket)
+                && is_in_param
+                && !previous.wants_operand()
+                && !matches!(
+                    previous,
+                    Token::Param | Token::Near | Token::Dot | Token::IfValue
+                )
+                && !starts_statement()
                 && rest.next() == Some(Token::OpenBracket) =>
             {
                 Token::Among
@@ -79,6 +85,7 @@ pub(super) fn mark(tokens: &mut [Spanned], ast: &Ast) {
         if marked.begins_statement() {
             // An expression that is still waiting is broken.
             waiting.clear();
+            is_in_param = marked == Token::Param;
         }
         tokens[index].0 = marked;
         (previous, new_line) = (marked, false);

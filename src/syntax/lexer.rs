@@ -263,7 +263,7 @@ impl Tokenizer<'_> {
             _ => return Some(Unit::None),
         };
         let known = UNITS.iter().find(|(name, _)| *name == word);
-        if known.is_none() && Token::keyword(word).is_some() {
+        if known.is_none() && (Token::keyword(word).is_some() || word == "among") {
             return Some(Unit::None);
         }
         self.lexer.bump(gap + word.len());

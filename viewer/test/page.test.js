@@ -234,6 +234,21 @@ scenario("counts are whole, and a Bool is a switch", { "bar.fam": switched }, as
   assert.equal(await words(viewer, "count"), "valid in [1, 3]");
 });
 
+const chosen = `use std
+let thin = 1mm; let thick = 9mm; let medium = 4mm
+param height = thin among [thin, thick, medium]
+let base = Block(10mm, 10mm, height)
+low: height <= 5mm`;
+
+scenario("a choice is a switch of its names", { "bar.fam": chosen }, async (viewer) => {
+  await viewer.row("height").locator("button.valid", { hasText: "medium" }).click();
+  await viewer.settle("solved");
+  await assertVolume(viewer, 400);
+  assert.equal(await words(viewer, "height"), "valid for thin and medium");
+  await viewer.row("height").locator("button.invalid", { hasText: "thick" }).click();
+  await viewer.settle("invalid");
+});
+
 scenario(
   "a sketch shows what is in conflict or free",
   { "three.fam": TRIANGLE },
