@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use super::Checker;
 use super::tuples::POINT_2D;
 use super::typed::{PLANE, Typed};
-use crate::ir::{Builtin, Expr, Rank, Shape, Stage, Type};
+use crate::ir::{Builtin, Expr, Rank, ShapeOp, Stage, Type};
 use crate::math::{Kind, Space};
 
 const POINT: Type = Type::Element(Kind::Point);
@@ -17,7 +17,7 @@ impl Checker<'_> {
         let span = found.span;
         match (found.ty, wanted) {
             (Type::Coordinates(space), POINT) if space == self.space() => {
-                self.shape(Shape::Point, &[found], POINT, span)
+                self.shape(ShapeOp::Point, &[found], POINT, span)
             }
             (POINT_2D, SKETCHED_POINT) => Typed { ty: wanted, ..self.point_above(found, 0.0) },
             (SKETCHED_POINT, POINT_2D | Type::Corner | Type::Direction(Space::Two)) => {

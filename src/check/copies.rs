@@ -6,7 +6,7 @@ use super::signatures::MatchedCall;
 use super::tuples::POINT_2D;
 use super::typed::{PLANE, Typed};
 use super::{Checker, Context};
-use crate::ir::{Expr, ExprId, ItemRef, SITE_PLANES, Shape, Stage, Type, WORLD};
+use crate::ir::{Expr, ExprId, ItemRef, SITE_PLANES, ShapeOp, Stage, Type, WORLD};
 use crate::math::{BinaryOp, Kind, Space, UnaryOp};
 use crate::syntax::Span;
 use crate::syntax::ast::{self, ExprKind};
@@ -93,11 +93,11 @@ impl Checker<'_> {
     }
 
     /// The operands after the first, for a copy of something that lies in `space`.
-    fn motion(&mut self, call: &MatchedCall, space: Space) -> Option<(Shape, Vec<Typed>)> {
+    fn motion(&mut self, call: &MatchedCall, space: Space) -> Option<(ShapeOp, Vec<Typed>)> {
         let (shape, operands) = match (call.signature.name, space) {
-            ("move", _) => (Shape::Move, vec![self.input(call, 1, Type::Coordinates(space))]),
+            ("move", _) => (ShapeOp::Move, vec![self.input(call, 1, Type::Coordinates(space))]),
             ("rotate", Space::Two) => (
-                Shape::Rotate,
+                ShapeOp::Rotate,
                 vec![self.input(call, 1, POINT_2D), self.input(call, 2, Type::ANGLE)],
             ),
             ("rotate", Space::Three) => {
@@ -105,7 +105,7 @@ impl Checker<'_> {
                 if about.ty != Type::Element(Kind::Cylinder) {
                     about = self.coerce_input(call, 1, about, Type::Element(Kind::Line));
                 }
-                (Shape::Rotate, vec![about, self.input(call, 2, Type::ANGLE)])
+                (ShapeOp::Rotate, vec![about, self.input(call, 2, Type::ANGLE)])
             }
             ("mirror", Space::Two) => {
                 // Outside a sketch, `x_axis` and `y_axis` are lines whatever the space.
@@ -123,16 +123,16 @@ impl Checker<'_> {
                     );
                     return None;
                 }
-                (Shape::Mirror, vec![across])
+                (ShapeOp::Mirror, vec![across])
             }
-            ("mirror", Space::Three) => (Shape::Mirror, vec![self.input(call, 1, PLANE)]),
+            ("mirror", Space::Three) => (ShapeOp::Mirror, vec![self.input(call, 1, PLANE)]),
             _ if !self.in_space(call) => return None,
             (_, Space::Two) => {
                 let hint = "`extrude` and `revolve` take the site, as in `extrude(outline, site, 0mm, 5mm)`";
                 self.error_with_hint(call.span, "an outline has no place in space", hint);
                 return None;
             }
-            (_, Space::Three) => (Shape::Place, vec![self.input(call, 1, Type::Site)]),
+            (_, Space::Three) => (ShapeOp::Place, vec![self.input(call, 1, Type::Site)]),
         };
         operands.iter().all(|it| !it.is_unknown()).then_some((shape, operands))
     }
@@ -147,20 +147,20 @@ impl Checker<'_> {
     /// The copy of a tuple, where arithmetic gives it without an element.
     fn moved_tuple(
         &mut self,
-        shape: Shape,
+        shape: ShapeOp,
         point: Typed,
         motion: &[Typed],
         span: Span,
     ) -> Option<Typed> {
         let point = Typed { bare: false, ..point };
         match (shape, point.ty) {
-            (Shape::Move, _) => Some(self.arithmetic(BinaryOp::Add, [point, motion[0]], span)),
-            (Shape::Mirror, POINT_2D) => {
+            (ShapeOp::Move, _) => Some(self.arithmetic(BinaryOp::Add, [point, motion[0]], span)),
+            (ShapeOp::Mirror, POINT_2D) => {
                 let (axis, mut parts) = (1 - self.world_axis(motion[0])?, self.components(point));
                 parts[axis] = self.unary(UnaryOp::Neg, parts[axis], Type::LENGTH, span);
                 Some(self.tuple_of(&mut parts, span))
             }
-            (Shape::Rotate, POINT_2D) => {
+            (ShapeOp::Rotate, POINT_2D) => {
                 let arm = self.arithmetic(BinaryOp::Sub, [point, motion[0]], span);
                 let [x, y] = self.components(arm)[..] else { return None };
                 let [cos, sin] = [UnaryOp::Cos, UnaryOp::Sin]
@@ -178,7 +178,7 @@ impl Checker<'_> {
         }
     }
 
-    fn copied(&mut self, shape: Shape, original: Typed, motion: &[ExprId], span: Span) -> Typed {
+    fn copied(&mut self, shape: ShapeOp, original: Typed, motion: &[ExprId], span: Span) -> Typed {
         let operands = [self.emit(original)].iter().chain(motion).copied().collect();
         self.node(Expr::Shape(shape, operands), original.ty, Stage::Built, span)
     }
@@ -192,7 +192,7 @@ impl Checker<'_> {
 
     pub(super) fn copy_site(
         &mut self,
-        shape: Shape,
+        shape: ShapeOp,
         site: Typed,
         motion: &[ExprId],
         span: Span,
@@ -203,7 +203,7 @@ impl Checker<'_> {
 
     fn copy_members(
         &mut self,
-        shape: Shape,
+        shape: ShapeOp,
         original: Typed,
         members: Vec<(Arc<str>, Type)>,
         motion: &[ExprId],

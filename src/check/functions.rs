@@ -8,7 +8,9 @@ use rustc_hash::FxHashSet;
 use super::inline::Substitution;
 use super::typed::{Folded, Typed};
 use super::{Checker, Context, SlotKey, Unchecked};
-use crate::ir::{Compound, Expr, ExprId, ItemId, ItemRef, ModuleId, SlotId, Stage, Template, Type};
+use crate::ir::{
+    Compound, Expr, ExprId, ItemId, ItemRef, ModuleId, SlotId, Stage, Type, TypedExpr,
+};
 use crate::syntax::{Span, ast};
 
 impl<'a> Checker<'a> {
@@ -33,8 +35,8 @@ impl<'a> Checker<'a> {
         }
     }
 
-    pub(super) fn template(&mut self, value: Typed) -> Template {
-        Template {
+    pub(super) fn typed_expr(&mut self, value: Typed) -> TypedExpr {
+        TypedExpr {
             expr: self.emit(value),
             ty: value.ty,
             stage: value.stage,
@@ -75,7 +77,7 @@ impl<'a> Checker<'a> {
             return;
         }
         self.functions.remove(&item);
-        self.program.root.items[item].result = Some(self.template(value));
+        self.program.root.items[item].result = Some(self.typed_expr(value));
         if self.diagnostics.len() > reported {
             self.settled = self.diagnostics.len();
         }
@@ -134,7 +136,7 @@ impl<'a> Checker<'a> {
         self.instance_of(result, &mut with, span)
     }
 
-    fn instance_of(&mut self, template: Template, with: &mut Substitution, span: Span) -> Typed {
+    fn instance_of(&mut self, template: TypedExpr, with: &mut Substitution, span: Span) -> Typed {
         let copy = (template.ty != Type::Unknown).then(|| self.inline(template.expr, with));
         let Some(copy) = copy.flatten() else { return Typed::unknown(span) };
         let typed = self.typed(copy, template.ty, template.stage, span);
@@ -178,7 +180,7 @@ impl<'a> Checker<'a> {
         {
             let (slot, span) = (self.body(None).slots[key.1].clone(), value.span);
             let compound =
-                Compound { name: slot.name, doc: slot.doc, span, value: self.template(value) };
+                Compound { name: slot.name, doc: slot.doc, span, value: self.typed_expr(value) };
             self.program.root.compounds.insert(key.1, compound);
         }
     }

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Checker, Context};
 use crate::ir::{
-    Builtin, Expr, ExprId, ItemId, ModuleId, Shape, Slot, SlotId, Stage, Type, apply_binary,
+    Builtin, Expr, ExprId, ItemId, ModuleId, ShapeOp, Slot, SlotId, Stage, Type, apply_binary,
     apply_unary,
 };
 use crate::syntax::Span;
@@ -169,7 +169,7 @@ impl Checker<'_> {
             },
             Expr::Call(Builtin::Coordinate(axis), ref of) => {
                 match of.first().map(|it| &exprs[*it].0) {
-                    Some(Expr::Shape(Shape::Point, tuple)) if let [tuple] = **tuple => {
+                    Some(Expr::Shape(ShapeOp::Point, tuple)) if let [tuple] = **tuple => {
                         return self.push_folded(Expr::Component(tuple, axis), span);
                     }
                     _ => None,

@@ -37,7 +37,7 @@ impl<'a> Checker<'a> {
             let item = self.name_item(name, signature, is_interface);
             if let StatementKind::Function(_) = statement.kind {
                 self.program.root.items[item].result =
-                    Some(self.template(Typed::unknown(signature)));
+                    Some(self.typed_expr(Typed::unknown(signature)));
             }
             named.push((item, statement));
         }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::typed::Typed;
 use super::{Checker, Context, Scope};
-use crate::ir::{Expr, ExprId, Fold, Loop, SlotId, Stage, Type};
+use crate::ir::{Expr, ExprId, Fold, ForItems, SlotId, Stage, Type};
 use crate::limits;
 use crate::syntax::Span;
 use crate::syntax::ast::{self, ExprKind, Name};
@@ -81,7 +81,7 @@ impl Checker<'_> {
 
     fn list_loop(
         &mut self,
-        syntax: &ast::Loop,
+        syntax: &ast::ForArguments,
         labelled: bool,
         span: Span,
         context: Context,
@@ -127,7 +127,7 @@ impl Checker<'_> {
                 ListStep::Close(counter, [from, to], span) => {
                     let items =
                         std::mem::replace(&mut emitted, outer.pop().unwrap_or_default()).into();
-                    let expr = Expr::For(Box::new(Loop { counter, from, to, items }));
+                    let expr = Expr::For(Box::new(ForItems { counter, from, to, items }));
                     emitted.push(self.program.root.exprs.push((expr, span)));
                 }
             }

@@ -10,7 +10,7 @@ use super::tuples::POINT_2D;
 use super::typed::Typed;
 use super::{Checker, Context, Names};
 use crate::diagnostic::{listed, nearest};
-use crate::ir::{Expr, ExprId, Program, Rank, Shape, SlotId, Stage, Type};
+use crate::ir::{Expr, ExprId, Program, Rank, ShapeOp, SlotId, Stage, Type};
 use crate::syntax::Span;
 use crate::syntax::ast::{self, Name};
 
@@ -20,15 +20,15 @@ const CURVE: Type = Type::Outline(Rank::Surface);
 impl Checker<'_> {
     pub(super) fn primitive(&mut self, call: &MatchedCall) -> Typed {
         let (shape, types): (_, &[Type]) = match call.signature.name {
-            "disc" => (Shape::Disc, &[Type::LENGTH, POINT_2D]),
+            "disc" => (ShapeOp::Disc, &[Type::LENGTH, POINT_2D]),
             "rectangle" => {
-                (Shape::Rectangle, &[Type::LENGTH, Type::LENGTH, POINT_2D, Type::LENGTH])
+                (ShapeOp::Rectangle, &[Type::LENGTH, Type::LENGTH, POINT_2D, Type::LENGTH])
             }
-            _ => (Shape::Polygon, &[Type::Count, Type::LENGTH, POINT_2D]),
+            _ => (ShapeOp::Polygon, &[Type::Count, Type::LENGTH, POINT_2D]),
         };
         let mut operands: Vec<Typed> =
             types.iter().enumerate().map(|(index, ty)| self.input(call, index, *ty)).collect();
-        if shape == Shape::Polygon {
+        if shape == ShapeOp::Polygon {
             operands[0] = self.before_solving(operands[0], "the number of sides");
         }
         self.shape(shape, &operands, REGION, call.span)
@@ -56,7 +56,7 @@ impl Checker<'_> {
                     self.coerce_input(call, 0, corner, POINT_2D),
                     self.input(call, 1, Type::LENGTH),
                 ];
-                let shape = if word == "round" { Shape::Round } else { Shape::Chamfer };
+                let shape = if word == "round" { ShapeOp::Round } else { ShapeOp::Chamfer };
                 self.shape(shape, &operands, Type::Corner, call.span)
             }
         }
@@ -64,7 +64,7 @@ impl Checker<'_> {
 
     pub(super) fn arc(&mut self, call: &MatchedCall) -> Typed {
         let (shape, operands) = match [0, 1, 2, 3].map(|index| call.arguments[index].is_some()) {
-            [false, false, false, false] => (Shape::ArcTangent, vec![]),
+            [false, false, false, false] => (ShapeOp::ArcTangent, vec![]),
             [true, false, false, false] => {
                 let through = self.any_input(call, 0);
                 if through.ty.dimension().is_some() {
@@ -76,16 +76,16 @@ impl Checker<'_> {
                     self.error_with_hint(through.span, message, hint);
                     return Typed::unknown(call.span);
                 }
-                (Shape::ArcThrough, vec![self.coerce_input(call, 0, through, POINT_2D)])
+                (ShapeOp::ArcThrough, vec![self.coerce_input(call, 0, through, POINT_2D)])
             }
             [false, true, false, false] => {
-                (Shape::ArcRadius, vec![self.input(call, 1, Type::LENGTH)])
+                (ShapeOp::ArcRadius, vec![self.input(call, 1, Type::LENGTH)])
             }
             [false, false, true, _] => {
                 let (centre, clockwise) =
                     (self.input(call, 2, POINT_2D), self.input(call, 3, Type::Bool));
                 (
-                    Shape::ArcCentre,
+                    ShapeOp::ArcCentre,
                     vec![centre, self.before_solving(clockwise, "the sense of an arc")],
                 )
             }
@@ -128,7 +128,7 @@ impl Checker<'_> {
             }
         }
         let items = self.emit_list(list);
-        self.node(Expr::Shape(Shape::Hull, items), REGION, Stage::Built, span)
+        self.node(Expr::Shape(ShapeOp::Hull, items), REGION, Stage::Built, span)
     }
 
     /// `path` or `trail`.
@@ -148,7 +148,7 @@ impl Checker<'_> {
             self.check_order(word, &list.items, span);
         }
         let (shape, ty) =
-            if word == "path" { (Shape::Path, REGION) } else { (Shape::Trail, CURVE) };
+            if word == "path" { (ShapeOp::Path, REGION) } else { (ShapeOp::Trail, CURVE) };
         let items = self.emit_list(list);
         self.node(Expr::Shape(shape, items), ty, Stage::Built, span)
     }

@@ -2,7 +2,7 @@
 
 use super::typed::Typed;
 use super::{Checker, Context};
-use crate::ir::{Builtin, Expr, Fold, Rank, Shape, Stage, Type, rank_of_meet};
+use crate::ir::{Builtin, Expr, Fold, Rank, ShapeOp, Stage, Type, rank_of_meet};
 use crate::math::{BinaryOp, Kind, Space};
 use crate::syntax::Span;
 use crate::syntax::ast::{self, Operator};
@@ -145,7 +145,7 @@ impl Checker<'_> {
             }
             Type::Sketched(Kind::Line) => {
                 let half =
-                    self.shape(Shape::HalfPlane, &[of], Type::Outline(Rank::Volume), of.span);
+                    self.shape(ShapeOp::HalfPlane, &[of], Type::Outline(Rank::Volume), of.span);
                 return self.one_side(side, half);
             }
             Type::Element(kind) if kind.is_carrier(self.space()) => {

@@ -3,7 +3,7 @@
 use super::signatures::MatchedCall;
 use super::typed::{PLANE, Typed};
 use super::{Checker, Context};
-use crate::ir::{Builtin, Expr, Rank, Shape, Stage, Type, WORLD};
+use crate::ir::{Builtin, Expr, Rank, ShapeOp, Stage, Type, WORLD};
 use crate::limits;
 use crate::math::Space;
 use crate::syntax::Span;
@@ -62,7 +62,7 @@ impl Checker<'_> {
         let operands = [[0.0; 3], z, x].map(|vector| {
             self.tuple_of(&mut vector.map(|it| Typed::constant(it, Type::LENGTH, span)), span)
         });
-        Some(self.shape(Shape::Workplane, &operands, Type::Site, span))
+        Some(self.shape(ShapeOp::Workplane, &operands, Type::Site, span))
     }
 
     pub(super) fn in_space(&mut self, call: &MatchedCall) -> bool {
@@ -85,7 +85,7 @@ impl Checker<'_> {
                 self.error(direction.span, "a direction cannot be zero");
             }
         }
-        self.shape(Shape::Workplane, &[origin, z, x], Type::Site, call.span)
+        self.shape(ShapeOp::Workplane, &[origin, z, x], Type::Site, call.span)
     }
 
     pub(super) fn shift(&mut self, call: &MatchedCall) -> Typed {
@@ -94,7 +94,7 @@ impl Checker<'_> {
         }
         let site = self.input(call, 0, Type::Site);
         let [x, y, z] = [1, 2, 3].map(|index| self.input(call, index, Type::LENGTH));
-        self.shape(Shape::Shift, &[site, x, y, z], Type::Site, call.span)
+        self.shape(ShapeOp::Shift, &[site, x, y, z], Type::Site, call.span)
     }
 
     /// `extrude` or `revolve`.
@@ -103,8 +103,8 @@ impl Checker<'_> {
             return Typed::unknown(call.span);
         }
         let (shape, end) = match call.signature.name {
-            "extrude" => (Shape::Extrude, Type::LENGTH),
-            _ => (Shape::Revolve, Type::ANGLE),
+            "extrude" => (ShapeOp::Extrude, Type::LENGTH),
+            _ => (ShapeOp::Revolve, Type::ANGLE),
         };
         let outline = self.any_input(call, 0);
         let rank =

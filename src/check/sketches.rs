@@ -12,7 +12,7 @@ use smallvec::SmallVec;
 use super::tuples::POINT_2D;
 use super::typed::Typed;
 use super::{Checker, Context, Names, Scope, ScopeId};
-use crate::ir::{Builtin, Expr, Pairing, Rank, Shape, Stage, Type, WORLD};
+use crate::ir::{Builtin, Expr, Pairing, Rank, ShapeOp, Stage, Type, WORLD};
 use crate::math::{BinaryOp, Comparison, Kind, Space, UnaryOp};
 use crate::syntax::Span;
 use crate::syntax::ast::{self, Ast, ConstructKind, ExprKind, Name, Operator};
@@ -123,7 +123,7 @@ impl Checker<'_> {
         let mut parts = self.components(Typed { bare: false, ..point });
         parts.push(Typed::constant(height, Type::LENGTH, point.span));
         let point = self.tuple_of(&mut parts, point.span);
-        self.shape(Shape::Point, &[point], POINT, point.span)
+        self.shape(ShapeOp::Point, &[point], POINT, point.span)
     }
 
     /// The inside of a sketch's circle, as an outline.
@@ -133,7 +133,7 @@ impl Checker<'_> {
         let radius = self.node(radius, Type::LENGTH, Stage::Measured, span);
         let diameter = self.arithmetic(BinaryOp::Add, [radius, radius], span);
         let centre = self.sketched_position(circle);
-        self.shape(Shape::Disc, &[diameter, centre], Type::Outline(Rank::Volume), span)
+        self.shape(ShapeOp::Disc, &[diameter, centre], Type::Outline(Rank::Volume), span)
     }
 
     /// A line's normal, given its direction: the inside is on its left.

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::Checker;
 use super::fractions::fraction_hint;
 use crate::ir::{
-    Dimension, Expr, ExprId, ItemRef, Rank, SITE_PLANES, Shape, Stage, Type, inexact_count,
+    Dimension, Expr, ExprId, ItemRef, Rank, SITE_PLANES, ShapeOp, Stage, Type, inexact_count,
 };
 use crate::limits;
 use crate::math::{Kind, Space};
@@ -101,7 +101,7 @@ impl Checker<'_> {
 
     pub(super) fn shape(
         &mut self,
-        shape: Shape,
+        shape: ShapeOp,
         operands: &[Typed],
         ty: Type,
         span: Span,

@@ -18,7 +18,7 @@ pub(crate) use arithmetic::{apply_binary, apply_unary, inexact_count};
 pub(crate) use builtin::{Builtin, Nature, Pairing, Property};
 pub(crate) use choices::Choices;
 use serde::{Deserialize, Serialize};
-pub(crate) use shape::{Fold, SITE_PLANES, Shape};
+pub(crate) use shape::{Fold, SITE_PLANES, ShapeOp};
 pub(crate) use types::{Dimension, Rank, Stage, Type, number, rank_of_meet};
 
 use crate::arena::{Arena, id};
@@ -111,7 +111,7 @@ pub(crate) struct Item {
     pub(crate) members: BTreeMap<Arc<str>, SlotId>,
     pub(crate) body: Body,
     /// What a function gives. The checker puts a copy of it in place of each call.
-    pub(crate) result: Option<Template>,
+    pub(crate) result: Option<TypedExpr>,
 }
 
 impl Item {
@@ -131,7 +131,7 @@ impl Item {
 
 /// An expression whose slots are a function's arguments, or counters of its own loops.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub(crate) struct Template {
+pub(crate) struct TypedExpr {
     pub(crate) expr: ExprId,
     pub(crate) ty: Type,
     pub(crate) stage: Stage,
@@ -147,7 +147,7 @@ pub(crate) struct Compound {
     pub(crate) doc: Option<Arc<str>>,
     /// Of its value.
     pub(crate) span: Span,
-    pub(crate) value: Template,
+    pub(crate) value: TypedExpr,
 }
 
 /// A top-level `let` that `use` brings in.
@@ -231,7 +231,7 @@ pub(crate) enum Meaning {
     Value(ExprId),
     /// An argument for each input, or `None` for its default.
     Instance(ItemRef, Box<[Option<ExprId>]>),
-    /// The copy of an instance: a [copy](Shape::is_copy) of a copy, of an [`Expr::Instance`] or of
+    /// The copy of an instance: a [copy](ShapeOp::is_copy) of a copy, of an [`Expr::Instance`] or of
     /// a named instance. An instance is copied nowhere else.
     Copy(ExprId),
     Label(Claim),
@@ -279,12 +279,12 @@ pub(crate) enum Expr {
     /// A condition on parameters, and two branches, of which only the chosen one is evaluated.
     If(ExprId, ExprId, ExprId),
     /// Only in a list, where it stands for the items of all its passes.
-    For(Box<Loop>),
+    For(Box<ForItems>),
     /// Of a list of point sets, of outlines or of numbers.
     Fold(Fold, Box<[ExprId]>),
     /// What lies outside a volume or a region, with its boundary.
     Complement(ExprId),
-    Shape(Shape, Box<[ExprId]>),
+    Shape(ShapeOp, Box<[ExprId]>),
     /// A corner of a path or trail, with the label of the side that ends there.
     Labelled(Arc<str>, ExprId),
     /// The side of an outline with this label, or the round or chamfer at its end.
@@ -299,7 +299,7 @@ pub(crate) enum Expr {
 
 /// A `for` among arguments.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Loop {
+pub(crate) struct ForItems {
     pub(crate) counter: SlotId,
     pub(crate) from: ExprId,
     pub(crate) to: ExprId,

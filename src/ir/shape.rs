@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 /// places and filled in the defaults. A *point* or *vector* is always a tuple, never an element. A
 /// *site* is a [`Site`](super::Type::Site), or an instance or record with the [`SITE_PLANES`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub(crate) enum Shape {
+pub(crate) enum ShapeOp {
     /// `[point]`: a point element that is fixed there.
     Point,
     /// `[plane]`: the inside of the line of a sketch that the plane stands for.
@@ -58,7 +58,7 @@ pub(crate) enum Shape {
 /// The members that make an instance a site.
 pub(crate) const SITE_PLANES: [&str; 3] = ["top", "left", "front"];
 
-impl Shape {
+impl ShapeOp {
     /// How many it takes; `None` for a list.
     pub(crate) fn operands(self) -> Option<usize> {
         Some(match self {

@@ -4,7 +4,7 @@
 use crate::arena::Id;
 use crate::ir::{
     Control, Expr, ExprId, Item, ItemId, ItemRef, Meaning, Module, Modules, SlotId, StatementId,
-    StatementKind, Template, Type, WORLD,
+    StatementKind, Type, TypedExpr, WORLD,
 };
 
 struct Walk<'a> {
@@ -61,7 +61,7 @@ impl<'a> Walk<'a> {
     }
 
     /// Its slots are never read: copying it replaces each, or fails.
-    fn compound(&mut self, value: Template) -> Option<()> {
+    fn compound(&mut self, value: TypedExpr) -> Option<()> {
         let mut exprs = vec![value.expr];
         while let Some(id) = exprs.pop() {
             if !std::mem::replace(self.constant.get_mut(id.index())?, true) {

@@ -8,7 +8,7 @@ use super::vectors::{AXES, ZERO};
 use super::{Expander, Fallible, Named};
 use crate::carriers::{CarrierSource, FrameId, PlaneMotion};
 use crate::cells::{CarrierId, Construct, ConstructId, ProfileId, ProfileKind, Set, SetId};
-use crate::ir::{Expr, ExprId, Shape};
+use crate::ir::{Expr, ExprId, ShapeOp};
 use crate::math::{Kind, Space};
 use crate::syntax::Span;
 
@@ -72,11 +72,11 @@ impl<'a> Expander<'a> {
             return self.ill_typed(cx.module.exprs[call].1, cx);
         };
         let pose = match (shape, &operands[..]) {
-            (Shape::Move, &[_, by]) => {
+            (ShapeOp::Move, &[_, by]) => {
                 self.added.anchored = true;
                 SymbolicPose { origin: self.evaluate_tuple(by, cx)?, axes: AXES }
             }
-            (Shape::Rotate, &[_, about, angle]) => {
+            (ShapeOp::Rotate, &[_, about, angle]) => {
                 let (at, toward) = match self.evaluate(about, cx)? {
                     Value::Tuple(centre) => (self.state.tuples[centre], AXES[2]),
                     Value::Element(axis, flipped) => {
@@ -88,7 +88,7 @@ impl<'a> Expander<'a> {
                 let angle = self.evaluate_number(angle, cx)?;
                 self.rotation(at, toward, angle)
             }
-            (Shape::Mirror, &[_, across]) => {
+            (ShapeOp::Mirror, &[_, across]) => {
                 let Value::Element(across, _) = self.evaluate(across, cx)? else {
                     return self.ill_typed(*span, cx);
                 };
@@ -99,14 +99,14 @@ impl<'a> Expander<'a> {
                 };
                 self.reflection(mirror.at, normal)
             }
-            (Shape::Place, &[_, site]) => {
+            (ShapeOp::Place, &[_, site]) => {
                 self.added.anchored = true;
                 let SymbolicPose { origin, axes: [x, _, z] } = self.evaluate_site(site, cx)?;
                 SymbolicPose { origin, axes: [x, self.cross(z, x), z] }
             }
             _ => return self.ill_typed(*span, cx),
         };
-        Ok((pose, *shape == Shape::Mirror))
+        Ok((pose, *shape == ShapeOp::Mirror))
     }
 
     pub(super) fn copy_value(&mut self, value: Value, copy: CopyId) -> Fallible<Value> {

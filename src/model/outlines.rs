@@ -11,7 +11,7 @@ use crate::carriers::{
 };
 use crate::cells::Set;
 use crate::diagnostic::{Diagnostic, listed, nearest};
-use crate::ir::{Expr, ExprId, Shape};
+use crate::ir::{Expr, ExprId, ShapeOp};
 use crate::math::Space;
 use crate::syntax::Span;
 
@@ -20,24 +20,24 @@ impl<'a> Expander<'a> {
     pub(super) fn primitive(
         &mut self,
         id: ExprId,
-        shape: Shape,
+        shape: ShapeOp,
         operands: &[ExprId],
         cx: Cx<'a>,
     ) -> Fallible<Value> {
         let (span, mut corners) = (cx.module.exprs[id].1, Vec::new());
         let (word, outline) = match (shape, operands) {
-            (Shape::Disc, &[diameter, centre]) => {
+            (ShapeOp::Disc, &[diameter, centre]) => {
                 let diameter = self.evaluate_term(diameter, cx)?;
                 ("disc", Outline::Disc { diameter, centre: self.point(centre, cx)? })
             }
-            (Shape::Rectangle, &[length, width, centre, round]) => {
+            (ShapeOp::Rectangle, &[length, width, centre, round]) => {
                 let (length, width) =
                     (self.evaluate_term(length, cx)?, self.evaluate_term(width, cx)?);
                 let (centre, round) = (self.point(centre, cx)?, self.evaluate_number(round, cx)?);
                 let round = (round != ZERO).then(|| self.term_of(round));
                 ("rectangle", Outline::Rectangle { length, width, centre, round })
             }
-            (Shape::Polygon, &[sides, across_flats, centre]) => {
+            (ShapeOp::Polygon, &[sides, across_flats, centre]) => {
                 let sides = u32::try_from(self.count(sides, cx)?.max(0)).unwrap_or(u32::MAX);
                 self.room_for(sides as usize, span, cx)?;
                 self.spend(sides as usize, span, cx)?;
@@ -45,15 +45,15 @@ impl<'a> Expander<'a> {
                     (self.evaluate_term(across_flats, cx)?, self.point(centre, cx)?);
                 ("polygon", Outline::Polygon { sides, across_flats, centre })
             }
-            (Shape::Hull, _) => ("hull", self.hull(operands, &mut corners, span, cx)?),
-            (Shape::Path, _) => ("path", self.path(operands, true, &mut corners, span, cx)?),
-            (Shape::Trail, _) => ("trail", self.path(operands, false, &mut corners, span, cx)?),
+            (ShapeOp::Hull, _) => ("hull", self.hull(operands, &mut corners, span, cx)?),
+            (ShapeOp::Path, _) => ("path", self.path(operands, true, &mut corners, span, cx)?),
+            (ShapeOp::Trail, _) => ("trail", self.path(operands, false, &mut corners, span, cx)?),
             _ => return self.ill_typed(span, cx),
         };
         // Their sides run along the world's axes.
         self.added.anchored |=
-            self.flat.space == Space::Two && matches!(shape, Shape::Rectangle | Shape::Polygon);
-        let (name, is_disc) = (self.title(id, word, cx), shape == Shape::Disc);
+            self.flat.space == Space::Two && matches!(shape, ShapeOp::Rectangle | ShapeOp::Polygon);
+        let (name, is_disc) = (self.title(id, word, cx), shape == ShapeOp::Disc);
         let named = self.named(name.clone(), span, cx);
         self.flat.outlines.push(OutlineNames { named, corners, is_disc });
         let outline = self.flat.carriers.add_outline(outline);
@@ -92,28 +92,28 @@ impl<'a> Expander<'a> {
     /// A round, a chamfer or an arc.
     pub(super) fn path_step(
         &mut self,
-        shape: Shape,
+        shape: ShapeOp,
         operands: &[ExprId],
         span: Span,
         cx: Cx<'a>,
     ) -> Fallible<Value> {
         let step = match (shape, operands) {
-            (Shape::Round | Shape::Chamfer, &[corner, size]) => {
+            (ShapeOp::Round | ShapeOp::Chamfer, &[corner, size]) => {
                 let blend =
-                    if shape == Shape::Round { CornerBlend::Round } else { CornerBlend::Chamfer };
+                    if shape == ShapeOp::Round { CornerBlend::Round } else { CornerBlend::Chamfer };
                 PathStep::Corner(self.point(corner, cx)?, blend(self.evaluate_term(size, cx)?))
             }
-            (Shape::ArcThrough, &[point]) => {
+            (ShapeOp::ArcThrough, &[point]) => {
                 PathStep::Bend(SideBend::Through(self.point(point, cx)?))
             }
-            (Shape::ArcRadius, &[radius]) => {
+            (ShapeOp::ArcRadius, &[radius]) => {
                 PathStep::Bend(SideBend::Radius(self.evaluate_term(radius, cx)?))
             }
-            (Shape::ArcCentre, &[centre, clockwise]) => {
+            (ShapeOp::ArcCentre, &[centre, clockwise]) => {
                 let (centre, clockwise) = (self.point(centre, cx)?, self.branch(clockwise, cx)?);
                 PathStep::Bend(SideBend::Centre { centre, clockwise })
             }
-            (Shape::ArcTangent, []) => PathStep::Bend(SideBend::Tangent),
+            (ShapeOp::ArcTangent, []) => PathStep::Bend(SideBend::Tangent),
             _ => return self.ill_typed(span, cx),
         };
         Ok(Value::Step(self.state.path_steps.push(step)))

@@ -7,7 +7,7 @@ use super::symbolic::Placement;
 use super::vectors::{ORIGIN, ZERO};
 use super::{Expander, Fallible};
 use crate::cells::ProfileKind;
-use crate::ir::{ExprId, Shape};
+use crate::ir::{ExprId, ShapeOp};
 use crate::math::Kind;
 
 impl<'a> Expander<'a> {
@@ -15,11 +15,11 @@ impl<'a> Expander<'a> {
     pub(super) fn shape(
         &mut self,
         id: ExprId,
-        shape: Shape,
+        shape: ShapeOp,
         operands: &[ExprId],
         cx: Cx<'a>,
     ) -> Fallible<Value> {
-        use Shape::*;
+        use ShapeOp::*;
         if let Some(&value) = self.state.shapes.get(&(id, cx.env)) {
             return Ok(value);
         }

@@ -54,7 +54,7 @@ pub(crate) struct Expansion {
     /// Nothing but terms and geometric constraints can be added any more.
     pub(super) built: bool,
     pub(super) elements: Arena<ElementId, BindingId>,
-    /// The value of each call of a [`Shape`](crate::ir::Shape).
+    /// The value of each call of a [`ShapeOp`](crate::ir::ShapeOp).
     pub(super) shapes: FxHashMap<(ExprId, Env), Value>,
     pub(super) tuples: Arena<TupleId, Triple>,
     pub(super) poses: Arena<PoseId, SymbolicPose>,

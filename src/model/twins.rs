@@ -19,7 +19,7 @@ use super::{Expander, Fallible, Instance, InstanceId, Origin, OriginKind, natura
 use crate::arena::Id;
 use crate::cells::Set;
 use crate::diagnostic::Diagnostic;
-use crate::ir::{Expr, ExprId, Meaning, Shape, StatementKind};
+use crate::ir::{Expr, ExprId, Meaning, ShapeOp, StatementKind};
 use crate::syntax::Span;
 use crate::topology::FeatureId;
 
@@ -243,7 +243,7 @@ impl<'a> Expander<'a> {
     fn sites_of(&mut self, copy: CopyId) -> Fallible<Vec<FeatureId>> {
         let (cx, mut used) = (self.call_of(copy).1, Vec::new());
         for call in self.state.copies[copy].calls.clone() {
-            if let Expr::Shape(Shape::Place, operands) = &cx.module.exprs[call].0
+            if let Expr::Shape(ShapeOp::Place, operands) = &cx.module.exprs[call].0
                 && let [_, site] = operands[..]
             {
                 used.extend(self.features_named(site, cx.env)?);

@@ -169,11 +169,11 @@ pub(crate) enum ExprKind {
     /// A condition and its two branches.
     If(ExprId, ExprId, ExprId),
     /// Only as an argument.
-    For(Box<Loop>),
+    For(Box<ForArguments>),
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Loop {
+pub(crate) struct ForArguments {
     pub(crate) counter: Name,
     pub(crate) from: ExprId,
     pub(crate) to: ExprId,
