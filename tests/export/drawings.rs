@@ -173,8 +173,8 @@ fn a_png_marks_a_fault_even_where_it_is_hidden() {
 #[test]
 fn the_sides_and_rounds_of_an_outline_are_exact_lines_and_arcs() {
     let source = "space 2d
-        region tab = path((0, 0), (10, 0), (20, 0), round((20, 10), 3mm), (0, 10), arc(radius: 5mm))
-            - disc(4mm, (10, 5))
+        let rim = path((0, 0), (10, 0), (20, 0), round((20, 10), 3mm), (0, 10), arc(radius: 5mm))
+        region tab = rim - disc(4mm, (10, 5))
         additive(tab)";
     let dxf = text(source, "dxf");
     let found = entities(&dxf, &["10", "20", "40", "50", "51"]);
@@ -201,4 +201,13 @@ fn the_faulty_sides_and_corners_of_an_outline_are_named_in_red() {
         let solid = format!("let s = path({corners})\nvolume v = revolve(s, xy)\nadditive(v)");
         assert!(red_points(&png(&solid)) > 100, "{corners}");
     }
+}
+
+#[test]
+fn the_silhouette_of_a_cone_runs_up_to_its_tip() {
+    let picture = png("volume v = revolve(path((0, 0), (6, 0), (0, 12)), xy)\nadditive(v)");
+    let first_row =
+        |limit: u8| picture.pixels().iter().position(|it| it.blue() < limit).unwrap() / 1600;
+    let (shaded, inked) = (first_row(250), first_row(90));
+    assert!(inked <= shaded + 4, "the cone starts in row {shaded}, and its outline in {inked}");
 }

@@ -152,17 +152,19 @@ impl ShadedView<'_> {
             |face: &BrepFace| face.surface.is_tube() || face.outward && !face.surface.is_flat();
         for (triangle, face) in mesh.triangles.iter().zip(faces).filter(|(_, it)| may_show(it)) {
             let points = triangle.map(|corner| mesh.points[corner as usize]);
-            let middle = points.iter().sum::<Vector>() / 3.0;
-            // A tip has no normal, so each triangle there takes that of its own side.
-            let inset = if face.surface.is_elementary() { 0.0 } else { 1e-4 };
-            let corners = points.map(|point| {
-                let point = point + (middle - point) * inset;
-                (point, normal(face, point).dot(&self.page.camera.back))
+            // A tip has no normal. A silhouette that crosses the edge opposite it runs on to it.
+            let tips = face.surface.tips();
+            let tip = (0..3).find(|&i| {
+                tips.iter().any(|tip| (tip - points[i]).norm() < self.page.sag() / 16.0)
             });
-            let mut ends = (0..3).filter_map(|i| {
+            let corners =
+                points.map(|point| (point, normal(face, point).dot(&self.page.camera.back)));
+            let edges = (0..3).filter(|&i| tip.is_none_or(|tip| i == (tip + 1) % 3));
+            let crossings = edges.filter_map(|i| {
                 let ((a, before), (b, after)) = (corners[i], corners[(i + 1) % 3]);
                 ((before < 0.0) != (after < 0.0)).then(|| a.lerp(&b, before / (before - after)))
             });
+            let mut ends = crossings.chain(tip.map(|tip| points[tip]));
             if let (Some(from), Some(to)) = (ends.next(), ends.next()) {
                 // The surface is edge-on here, so the test is made just beside it.
                 let lift = normal(face, from) * self.page.pixel / Page::DENSITY / 2.0;
