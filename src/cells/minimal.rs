@@ -224,10 +224,11 @@ impl Reduction<'_> {
     /// Returns the pairs of segments that run on through a point that is no vertex.
     fn add_vertices(&mut self, standing: &[(PointId, ConstructId)]) -> Vec<[SegmentId; 2]> {
         let mut dissolved = Vec::new();
+        let has_tips = self.model.surfaces.all.as_slice().iter().any(|it| !it.tips().is_empty());
         for (point, &at) in self.model.points.iter() {
             let (faces, owners) = (self.faces_at(point), paired(standing, point));
             let needed = match self.ends[point.index()] {
-                _ if owners.clone().next().is_some() || self.is_tip(point) => true,
+                _ if owners.clone().next().is_some() || has_tips && self.is_tip(point) => true,
                 [] => faces.len() > 1,
                 [(after, true), (before, false)] | [(before, false), (after, true)] => {
                     let (a, b) = (&self.model.segments[before], &self.model.segments[after]);

@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 
 use super::meridian::Surface;
 use super::quartic::Quartic;
-use super::spline::Spline;
+use super::spline::SplineCurve;
 use crate::math::bounds::Bounds;
 use crate::math::bracket;
 use crate::math::jet::Jet;
@@ -28,8 +28,24 @@ pub(crate) enum Curve {
         minor: Vector,
     },
     Quartic(Box<Quartic>),
-    Spline(Box<Spline>),
+    Spline(Box<SplineCurve>),
 }
+
+/// All that two surfaces have in common.
+#[derive(Default)]
+pub(crate) struct Intersection {
+    pub(crate) curves: SmallVec<[Curve; 2]>,
+    /// The points where curves cross or end. A line or circle leaves a surface at a tip.
+    pub(crate) points: SmallVec<[Vector; 2]>,
+    /// The common points that are on no curve.
+    pub(crate) touches: SmallVec<[Vector; 1]>,
+    /// Along this many curves, the first ones, the surfaces only touch.
+    pub(crate) tangent: usize,
+}
+
+/// Two surfaces are too nearly tangent for their curves to be followed.
+#[derive(Debug)]
+pub(crate) struct NearTangency;
 
 impl Curve {
     /// It starts at its point nearest to the origin, as [`key`](Self::key) needs.

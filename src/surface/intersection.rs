@@ -3,11 +3,9 @@
 //! Lines and conics keep their order and orientation as the surfaces move, so the two points at
 //! which a third surface cuts one keep their order too.
 
-use smallvec::SmallVec;
-
 use super::chart::Chart;
 use super::coaxial::Parallels;
-use super::curve::Curve;
+use super::curve::{Curve, Intersection, NearTangency};
 use super::meridian::{Surface, SurfaceKind};
 use super::pair::{Meeting, eccentricity};
 use super::quartic::{Heights, Quartic, QuarticForm};
@@ -21,21 +19,6 @@ pub(super) enum Locus {
     Curve(Curve),
 }
 
-#[derive(Default)]
-pub(crate) struct Intersection {
-    pub(crate) curves: SmallVec<[Curve; 2]>,
-    /// The points where curves cross or end. A line or circle leaves a surface at a tip.
-    pub(crate) points: SmallVec<[Vector; 2]>,
-    /// The common points that are on no curve.
-    pub(crate) touches: SmallVec<[Vector; 1]>,
-    /// Along this many curves, the first ones, the surfaces only touch.
-    pub(crate) tangent: usize,
-}
-
-/// Two surfaces are too nearly tangent for their curves to be followed.
-#[derive(Debug)]
-pub(crate) struct Unsure;
-
 fn in_order(a: &Surface, b: &Surface) -> [Surface; 2] {
     if (a.rank(), a.radius()) <= (b.rank(), b.radius()) { [*a, *b] } else { [*b, *a] }
 }
@@ -46,7 +29,7 @@ pub(crate) fn intersect(
     b: &Surface,
     tolerance: Tolerance,
     within: &Bounds,
-) -> Result<Intersection, Unsure> {
+) -> Result<Intersection, NearTangency> {
     let (pair, mut all) = (in_order(a, b), Intersection::default());
     if !pair[1].is_elementary() {
         return revolved::intersect(&pair[1], &pair[0], within, tolerance);

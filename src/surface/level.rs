@@ -15,7 +15,7 @@ use crate::math::tolerance::Tolerance;
 use crate::math::vector::{Vector, square};
 
 /// A surface's level along a curve.
-pub(super) enum Profile {
+pub(super) enum LevelForm {
     /// `level + rate · t`.
     Linear {
         level: f64,
@@ -124,20 +124,20 @@ impl Surface {
     }
 
     #[inline]
-    pub(super) fn profile(&self, curve: &Curve) -> Profile {
+    pub(super) fn profile(&self, curve: &Curve) -> LevelForm {
         match *curve {
             Curve::Line { at, along } => self.along_line(at, along),
             Curve::Conic { centre, major, minor } => self.along_conic(centre, [major, minor]),
-            Curve::Quartic(_) | Curve::Spline(_) => Profile::General,
+            Curve::Quartic(_) | Curve::Spline(_) => LevelForm::General,
         }
     }
 
     #[inline]
-    fn along_line(&self, at: Vector, along: Vector) -> Profile {
+    fn along_line(&self, at: Vector, along: Vector) -> LevelForm {
         match self.kind {
-            SurfaceKind::Cone | SurfaceKind::Torus => Profile::General,
+            SurfaceKind::Cone | SurfaceKind::Torus => LevelForm::General,
             SurfaceKind::Plane => {
-                Profile::Linear { level: self.distance(at), rate: self.axis.dot(&along) }
+                LevelForm::Linear { level: self.distance(at), rate: self.axis.dot(&along) }
             }
             SurfaceKind::Sphere | SurfaceKind::Cylinder => {
                 let (from, step) = (self.transverse(at - self.origin), self.transverse(along));
@@ -145,15 +145,15 @@ impl Surface {
                 // Written with the cross product, it does not cancel when `at` is far along the
                 // line.
                 let discriminant = slant * self.radius().powi(2) - square(from.cross(&step));
-                Profile::Quadratic { middle: -from.dot(&step) / slant, discriminant, slant }
+                LevelForm::Quadratic { middle: -from.dot(&step) / slant, discriminant, slant }
             }
         }
     }
 
     #[inline]
-    fn along_conic(&self, centre: Vector, radii: [Vector; 2]) -> Profile {
+    fn along_conic(&self, centre: Vector, radii: [Vector; 2]) -> LevelForm {
         let (mean, first, second, noise) = match self.kind {
-            SurfaceKind::Cone | SurfaceKind::Torus => return Profile::General,
+            SurfaceKind::Cone | SurfaceKind::Torus => return LevelForm::General,
             SurfaceKind::Plane => {
                 (self.distance(centre), radii.map(|radius| self.axis.dot(&radius)), [0.0; 2], 0.0)
             }
@@ -169,7 +169,7 @@ impl Surface {
                 )
             }
         };
-        Profile::Harmonic(Harmonics { centre, radii, mean, first, second, noise })
+        LevelForm::Harmonic(Harmonics { centre, radii, mean, first, second, noise })
     }
 
     /// Where a line with a unit direction crosses or touches it.
@@ -181,9 +181,9 @@ impl Surface {
         tolerance: Tolerance,
     ) -> SmallVec<[f64; 2]> {
         match self.along_line(at, along) {
-            Profile::Linear { rate, .. } if rate.abs() <= tolerance.angle => smallvec![],
-            Profile::Linear { level, rate } => smallvec![-level / rate],
-            Profile::Quadratic { middle, discriminant, slant } => {
+            LevelForm::Linear { rate, .. } if rate.abs() <= tolerance.angle => smallvec![],
+            LevelForm::Linear { level, rate } => smallvec![-level / rate],
+            LevelForm::Quadratic { middle, discriminant, slant } => {
                 let grazing = slant * self.steepness() * tolerance.length;
                 if slant <= tolerance.angle.powi(2) || discriminant < -grazing {
                     return smallvec![];
@@ -193,8 +193,8 @@ impl Surface {
                 let half = discriminant.sqrt() / slant;
                 smallvec![middle - half, middle + half]
             }
-            Profile::General => self.pierce(at, along, tolerance),
-            Profile::Harmonic(_) => unreachable!("along a conic"),
+            LevelForm::General => self.pierce(at, along, tolerance),
+            LevelForm::Harmonic(_) => unreachable!("along a conic"),
         }
     }
 }

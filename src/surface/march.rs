@@ -4,7 +4,7 @@
 //! ways, so a step that strays onto another is noticed.
 
 use super::meridian::Surface;
-use super::spline::{DEGREE, Piece, Polynomial, node};
+use super::spline::{DEGREE, Piece, PolynomialArc, node};
 use crate::math::tolerance::{self, Tolerance};
 use crate::math::vector::Vector;
 
@@ -31,8 +31,8 @@ pub(super) struct Marcher<'a> {
 }
 
 /// A piece, as a graph over the tangent at its start.
-struct Step {
-    graph: Polynomial,
+struct MarchStep {
+    graph: PolynomialArc,
     piece: Piece,
     end: Foothold,
     /// The share of the allowed error that it has.
@@ -59,7 +59,7 @@ impl Marcher<'_> {
         None
     }
 
-    fn step(&self, from: Foothold, length: f64) -> Option<Step> {
+    fn step(&self, from: Foothold, length: f64) -> Option<MarchStep> {
         let (mut points, mut last, mut noise) = ([from.point; DEGREE + 1], from, from.noise);
         for (i, point) in points.iter_mut().enumerate().skip(1) {
             let ahead = length * (node(i, DEGREE) - node(i - 1, DEGREE)) / 2.0;
@@ -70,10 +70,10 @@ impl Marcher<'_> {
             }
             (*point, noise) = (last.point, noise.max(last.noise));
         }
-        let (graph, first) = Polynomial::through(&points);
+        let (graph, first) = PolynomialArc::through(&points);
         let (piece, second) = graph.steady();
         let error = first.max(second) / (1e-11 * length + 8.0 * noise);
-        Some(Step { graph, piece, end: last, error, noise })
+        Some(MarchStep { graph, piece, end: last, error, noise })
     }
 
     /// The pieces from a point to the first of some `goals`, and which one that is. It keeps clear
@@ -142,7 +142,7 @@ impl Marcher<'_> {
                 return None;
             }
         }
-        let graph = Polynomial::through(&points).0;
+        let graph = PolynomialArc::through(&points).0;
         let is_on = |x: f64| {
             self.surfaces
                 .iter()

@@ -9,11 +9,10 @@ use std::f64::consts::TAU;
 
 use super::chart::{Chart, ChartPoint};
 use super::coaxial::Parallels;
-use super::curve::Curve;
-use super::intersection::{Intersection, Unsure};
+use super::curve::{Curve, Intersection, NearTangency};
 use super::march::{Foothold, Marcher};
 use super::meridian::Surface;
-use super::spline::{Piece, Spline};
+use super::spline::{Piece, SplineCurve};
 use crate::math::bounds::Bounds;
 use crate::math::bracket;
 use crate::math::extrema::extrema;
@@ -28,7 +27,7 @@ const TANGENT: f64 = 1e-6;
 const RING: f64 = 0.03;
 const CORE: f64 = 1e-3;
 
-struct Tracer<'a> {
+struct CurveFinder<'a> {
     /// Of the cone or torus on which the search is made.
     chart: Chart,
     other: &'a Surface,
@@ -49,7 +48,7 @@ pub(super) fn intersect(
     other: &Surface,
     within: &Bounds,
     tolerance: Tolerance,
-) -> Result<Intersection, Unsure> {
+) -> Result<Intersection, NearTangency> {
     let size = within.diagonal();
     let span = (!own.is_closed()).then(|| {
         // No round number, at which a curve might just touch the cut.
@@ -59,31 +58,31 @@ pub(super) fn intersect(
     let stride = 0.3 * own.least_radius().min(other.least_radius()).min(size / 4.0);
     let marcher = Marcher { surfaces: [own, other], stride, tolerance };
     let (chart, found) = (Chart::new(*own), Intersection::default());
-    let mut tracer = Tracer { chart, other, marcher, tolerance, span, size, found };
+    let mut finder = CurveFinder { chart, other, marcher, tolerance, span, size, found };
     for tip in own.tips().into_iter().chain(other.tips()) {
-        if tracer.holds(tip)
-            && tracer.found.points.iter().all(|it| (it - tip).norm() > tolerance.weld())
+        if finder.holds(tip)
+            && finder.found.points.iter().all(|it| (it - tip).norm() > tolerance.weld())
         {
-            tracer.found.points.push(tip);
+            finder.found.points.push(tip);
         }
     }
     if other.shares_axis(own, tolerance) {
-        tracer.add_parallels();
+        finder.add_parallels();
     } else {
-        tracer.add_generators();
+        finder.add_generators();
         // A plane that holds a generator holds nothing else.
-        if !other.is_flat() || tracer.found.curves.is_empty() {
-            tracer.add_splines().ok_or(Unsure)?;
+        if !other.is_flat() || finder.found.curves.is_empty() {
+            finder.add_splines().ok_or(NearTangency)?;
         }
     }
-    let Intersection { curves, points, touches, .. } = &mut tracer.found;
+    let Intersection { curves, points, touches, .. } = &mut finder.found;
     let is_alone =
         |point: &&Vector| curves.iter().all(|it| it.nearest(**point).1 > tolerance.clear());
     touches.extend(points.iter().filter(is_alone).copied());
-    Ok(tracer.found)
+    Ok(finder.found)
 }
 
-impl Tracer<'_> {
+impl CurveFinder<'_> {
     /// Whether a point is on both surfaces, and not past a tip.
     fn holds(&self, point: Vector) -> bool {
         self.marcher.surfaces.iter().all(|it| it.distance(point).abs() <= self.tolerance.weld())
@@ -205,8 +204,8 @@ impl Tracer<'_> {
             points.extend(self.crossings(&self.chart.parallel(own.spine() + own.radius(), 0.0)));
         }
         points.retain(|&point| self.is_searched(point));
-        let is_apart = |tracer: &Self, point: Vector| {
-            tracer.found.points.iter().all(|&it| (it - point).norm() > CORE * tracer.scale(it))
+        let is_apart = |finder: &Self, point: Vector| {
+            finder.found.points.iter().all(|&it| (it - point).norm() > CORE * finder.scale(it))
         };
         for &point in &points {
             if self.cross(point).norm() <= TANGENT && is_apart(self, point) {
@@ -281,7 +280,7 @@ impl Tracer<'_> {
             seeds.into_iter().map(|it| self.foothold(it)).collect::<Option<_>>()?;
         let (marcher, nodes) = (&self.marcher, &self.found.points);
         let mut add = |pieces, closed| {
-            self.found.curves.push(Curve::Spline(Box::new(Spline::new(pieces, closed))));
+            self.found.curves.push(Curve::Spline(Box::new(SplineCurve::new(pieces, closed))));
         };
         for (start, first) in starts {
             let goals: Vec<Foothold> = ends.iter().map(|end| end.0).collect();

@@ -11,7 +11,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::curve::Curve;
 use super::intersection::{Tangency, tangency};
-use super::level::{Harmonics, Profile};
+use super::level::{Harmonics, LevelForm};
 use super::meridian::Surface;
 use crate::math::bracket;
 use crate::math::tolerance::Tolerance;
@@ -84,15 +84,21 @@ impl<'a> RootFinder<'a> {
             return surface.cut_line(at, along, self.tolerance);
         }
         match surface.profile(self.curve) {
-            Profile::Harmonic(Harmonics {
-                mean, first: [cos, sin], second: [a, b], noise, ..
+            LevelForm::Harmonic(Harmonics {
+                mean,
+                first: [cos, sin],
+                second: [a, b],
+                noise,
+                ..
             }) if a.abs() + b.abs() / 2.0 <= noise => {
                 let steepness = surface.steepness();
                 self.sinusoid(mean / steepness, cos / steepness, sin / steepness)
             }
-            Profile::Linear { .. } | Profile::Quadratic { .. } => unreachable!("along a line"),
-            Profile::General if self.curve.is_round(surface, self.tolerance.length) => smallvec![],
-            Profile::Harmonic(_) | Profile::General => self.search(surface),
+            LevelForm::Linear { .. } | LevelForm::Quadratic { .. } => unreachable!("along a line"),
+            LevelForm::General if self.curve.is_round(surface, self.tolerance.length) => {
+                smallvec![]
+            }
+            LevelForm::Harmonic(_) | LevelForm::General => self.search(surface),
         }
     }
 

@@ -20,9 +20,9 @@ pub(super) fn node(i: usize, degree: usize) -> f64 {
 
 /// A polynomial on [−1, 1], by rising powers. That form is stable, since its terms fall quickly.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Polynomial([Vector; DEGREE + 1]);
+pub(super) struct PolynomialArc([Vector; DEGREE + 1]);
 
-impl Polynomial {
+impl PolynomialArc {
     /// The one through points at each [`node`], and about how far it is from the curve that gave
     /// them.
     pub(super) fn through(points: &[Vector]) -> (Self, f64) {
@@ -92,19 +92,19 @@ impl Polynomial {
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Piece {
-    polynomial: Polynomial,
+    polynomial: PolynomialArc,
     length: f64,
 }
 
 impl Piece {
     pub(super) fn reversed(self) -> Self {
         let powers = from_fn(|k| self.polynomial.0[k] * if k % 2 == 0 { 1.0 } else { -1.0 });
-        Self { polynomial: Polynomial(powers), ..self }
+        Self { polynomial: PolynomialArc(powers), ..self }
     }
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Spline {
+pub(crate) struct SplineCurve {
     pieces: Vec<Piece>,
     /// The parameters at the ends of the pieces.
     knots: Vec<f64>,
@@ -112,7 +112,7 @@ pub(crate) struct Spline {
     pub(super) closed: bool,
 }
 
-impl Spline {
+impl SplineCurve {
     pub(super) fn new(pieces: Vec<Piece>, closed: bool) -> Self {
         let speed = pieces.iter().map(|piece| piece.length).sum::<f64>() / TAU;
         let mut knots = vec![0.0];

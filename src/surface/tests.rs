@@ -1,5 +1,4 @@
-//! Each formula against another way to the same number. The cone and the torus show that what is
-//! written for a meridian holds of any.
+//! Each formula against another way to the same number.
 
 use std::f64::consts::{PI, TAU};
 

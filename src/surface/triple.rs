@@ -8,7 +8,7 @@ use smallvec::{SmallVec, smallvec};
 use super::contact::Location;
 use super::curve::Curve;
 use super::intersection::Locus;
-use super::level::{Harmonics, Profile};
+use super::level::{Harmonics, LevelForm};
 use super::meridian::Surface;
 use crate::math::bracket;
 use crate::math::extrema::{Extrema, extrema};
@@ -20,7 +20,7 @@ pub(crate) struct Triple {
     locus: Locus,
     weight: f64,
     surface: Surface,
-    profile: Profile,
+    profile: LevelForm,
 }
 
 type Gaps = SmallVec<[f64; 4]>;
@@ -46,21 +46,21 @@ fn amplitude([cos, sin]: [f64; 2]) -> f64 {
 }
 
 /// Along a line, the polynomial that vanishes on a cone and on its other nappe.
-fn along_cone(cone: &Surface, at: Vector, along: Vector) -> Profile {
+fn along_cone(cone: &Surface, at: Vector, along: Vector) -> LevelForm {
     let (from, [out, up]) = (at - cone.origin, cone.slope());
     let [aside, step] = [from, along].map(|it| across(it, cone.axis) * out);
     let (width, taper) = (cone.radius() - up * cone.axis.dot(&from), -up * cone.axis.dot(&along));
     let (slant, half_rate) =
         (step.norm_squared() - taper * taper, aside.dot(&step) - width * taper);
     if slant.abs() <= tolerance::LEVEL {
-        return Profile::Linear {
+        return LevelForm::Linear {
             level: aside.norm_squared() - width * width,
             rate: 2.0 * half_rate,
         };
     }
     let discriminant =
         (aside * taper - step * width).norm_squared() - aside.cross(&step).norm_squared();
-    Profile::Quadratic { middle: -half_rate / slant, discriminant, slant }
+    LevelForm::Quadratic { middle: -half_rate / slant, discriminant, slant }
 }
 
 impl Triple {
@@ -78,7 +78,7 @@ impl Triple {
             });
         }
         let profile = match &locus {
-            Locus::Point(at) => Profile::Linear { level: surface.level(*at, 1.0), rate: 0.0 },
+            Locus::Point(at) => LevelForm::Linear { level: surface.level(*at, 1.0), rate: 0.0 },
             &Locus::Curve(Curve::Line { at, along }) if !surface.is_elementary() => {
                 along_cone(surface, at, along)
             }
@@ -102,12 +102,14 @@ impl Triple {
     fn is_level(&self, tolerance: Tolerance) -> bool {
         let slight = tolerance.length * self.surface.steepness();
         match &self.profile {
-            Profile::Linear { rate, .. } => rate.abs() <= tolerance.angle,
-            Profile::Quadratic { slant, .. } => {
+            LevelForm::Linear { rate, .. } => rate.abs() <= tolerance.angle,
+            LevelForm::Quadratic { slant, .. } => {
                 self.surface.is_elementary() && slant.sqrt() <= tolerance.angle
             }
-            Profile::Harmonic(terms) => amplitude(terms.first) + amplitude(terms.second) <= slight,
-            Profile::General => {
+            LevelForm::Harmonic(terms) => {
+                amplitude(terms.first) + amplitude(terms.second) <= slight
+            }
+            LevelForm::General => {
                 let first = self.level_at(0.0);
                 (1..9).all(|i| (self.level_at(0.7 * f64::from(i)) - first).abs() <= slight)
             }
@@ -117,20 +119,20 @@ impl Triple {
     /// Whether the level along the locus has one minimum and one maximum at most.
     fn is_simple(&self, tolerance: f64) -> bool {
         match &self.profile {
-            Profile::Linear { .. } | Profile::Quadratic { .. } => true,
-            Profile::Harmonic(it) => amplitude(it.second) <= tolerance * self.surface.steepness(),
-            Profile::General => false,
+            LevelForm::Linear { .. } | LevelForm::Quadratic { .. } => true,
+            LevelForm::Harmonic(it) => amplitude(it.second) <= tolerance * self.surface.steepness(),
+            LevelForm::General => false,
         }
     }
 
     /// For a simple triple: the point of the locus that would touch the surface first.
     fn nearest(&self) -> Vector {
         match self.profile {
-            Profile::Quadratic { middle, .. } => self.point(middle),
-            Profile::Harmonic(Harmonics { centre, radii: [u, v], mean, first, .. }) => {
+            LevelForm::Quadratic { middle, .. } => self.point(middle),
+            LevelForm::Harmonic(Harmonics { centre, radii: [u, v], mean, first, .. }) => {
                 centre - (u * first[0] + v * first[1]) / amplitude(first).copysign(mean)
             }
-            Profile::Linear { .. } | Profile::General => self.point(0.0),
+            LevelForm::Linear { .. } | LevelForm::General => self.point(0.0),
         }
     }
 
@@ -168,7 +170,7 @@ impl TripleCase {
             |triple: &Triple| triple.surface.distance(triple.nearest()).abs() <= length;
         if samples.iter().all(|triple| triple.is_level(tolerance)) {
             Self::Level
-        } else if samples.iter().all(|it| matches!(it.profile, Profile::Linear { .. })) {
+        } else if samples.iter().all(|it| matches!(it.profile, LevelForm::Linear { .. })) {
             Self::Once
         } else if samples.iter().all(|triple| triple.is_simple(length)) {
             Self::Twice { tangent: samples.iter().all(is_tangent) }
@@ -188,13 +190,16 @@ impl TripleCase {
     pub(crate) fn gaps(self, triple: &Triple) -> Gaps {
         let (weight, weighted) = (triple.weight, triple.surface.weighted(triple.weight));
         match (self, &triple.profile) {
-            (Self::Once, Profile::Linear { rate, .. }) => smallvec![rate * weight],
-            (Self::Twice { tangent }, &Profile::Quadratic { discriminant, slant, .. }) => {
+            (Self::Once, LevelForm::Linear { rate, .. }) => smallvec![rate * weight],
+            (Self::Twice { tangent }, &LevelForm::Quadratic { discriminant, slant, .. }) => {
                 let weighted =
                     if triple.surface.is_elementary() { weighted } else { weight * weight };
                 smallvec![weighted * if tangent { slant } else { discriminant }]
             }
-            (Self::Twice { tangent }, Profile::Harmonic(Harmonics { mean, first: [a, b], .. })) => {
+            (
+                Self::Twice { tangent },
+                LevelForm::Harmonic(Harmonics { mean, first: [a, b], .. }),
+            ) => {
                 let gap = a * a + b * b - if tangent { 0.0 } else { mean * mean };
                 smallvec![gap * weighted.powi(2)]
             }
@@ -218,16 +223,16 @@ impl TripleCase {
     pub(crate) fn corners(self, triple: &Triple) -> Corners {
         let weight = triple.weight;
         match (self, &triple.profile) {
-            (Self::Once, Profile::Linear { level, rate }) => {
+            (Self::Once, LevelForm::Linear { level, rate }) => {
                 smallvec![(triple.point(-level / rate), weight * rate)]
             }
             (Self::Twice { tangent: true }, _) => smallvec![(triple.nearest(), weight)],
-            (Self::Twice { .. }, &Profile::Quadratic { middle, discriminant, slant }) => {
+            (Self::Twice { .. }, &LevelForm::Quadratic { middle, discriminant, slant }) => {
                 let half = discriminant.max(0.0).sqrt() / slant;
                 let corner = |t: f64| (triple.point(t), weight * slant);
                 smallvec![corner(middle - half), corner(middle + half)]
             }
-            (Self::Twice { .. }, Profile::Harmonic(terms)) => {
+            (Self::Twice { .. }, LevelForm::Harmonic(terms)) => {
                 let Harmonics { centre, radii: [u, v], mean, first: [a, b], .. } = *terms;
                 let swing = a * a + b * b;
                 let middle = centre - (u * a + v * b) * (mean / swing);

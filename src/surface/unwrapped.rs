@@ -16,7 +16,7 @@ use crate::math::vector::Vector;
 /// Within this share of the tube's radius from a tip, the strips have no area to speak of.
 const AT_TIP: f64 = 1e-7;
 
-struct Step<'a> {
+struct LoopStep<'a> {
     /// `None` across the hairline gap between two curves, and at a tip.
     piece: Option<(&'a Curve, [f64; 2])>,
     ends: [ChartPoint; 2],
@@ -27,7 +27,7 @@ struct Step<'a> {
 
 pub(crate) struct UnwrappedLoop<'a> {
     chart: Chart,
-    steps: Vec<Step<'a>>,
+    steps: Vec<LoopStep<'a>>,
     /// How often it goes round the axis, and round the tube.
     pub(crate) turns: [i32; 2],
 }
@@ -83,7 +83,7 @@ impl<'a> UnwrappedLoop<'a> {
 
     fn jump(&mut self, from: ChartPoint, centre: Vector, radius: f64) -> ChartPoint {
         let to = self.near(centre, from);
-        self.steps.push(Step { piece: None, ends: [from, to], centre, radius });
+        self.steps.push(LoopStep { piece: None, ends: [from, to], centre, radius });
         to
     }
 
@@ -101,7 +101,12 @@ impl<'a> UnwrappedLoop<'a> {
         let room = tips.fold(surface.radius(), |least, tip| least.min((tip - centre).norm()));
         if is_parallel || radius <= 0.3 * room {
             let to = self.near(curve.point(range[1]), from);
-            self.steps.push(Step { piece: Some((curve, range)), ends: [from, to], centre, radius });
+            self.steps.push(LoopStep {
+                piece: Some((curve, range)),
+                ends: [from, to],
+                centre,
+                radius,
+            });
             return to;
         } else if radius <= AT_TIP * surface.least_radius() {
             return self.jump(from, curve.point(range[1]), 2.0 * radius);
@@ -135,7 +140,7 @@ impl<'a> UnwrappedLoop<'a> {
             }
         };
         let has_tips = !surface.tips().is_empty();
-        for &Step { piece, ends: [from, to], .. } in &self.steps {
+        for &LoopStep { piece, ends: [from, to], .. } in &self.steps {
             // The longitude is unsure near a tip, so the strips there start from that tip.
             let base = if has_tips && from.y > 0.0 { top } else { -top };
             if base > 0.0 {
@@ -168,7 +173,8 @@ impl<'a> UnwrappedLoop<'a> {
         let at = self.chart.parameters(point);
         // Rounding could put the loop's start on one side of the point's meridian, and its end on
         // the other.
-        let is_abreast = |step: &Step| (step.ends[0].x - at.x).sin().abs() <= ROUNDED_ANGLE / 2.0;
+        let is_abreast =
+            |step: &LoopStep| (step.ends[0].x - at.x).sin().abs() <= ROUNDED_ANGLE / 2.0;
         let nudge = if self.steps.first().is_some_and(is_abreast) { ROUNDED_ANGLE } else { 0.0 };
         let at = ChartPoint::new((at.x + nudge).rem_euclid(TAU), at.y);
         let laps =
@@ -182,7 +188,7 @@ impl<'a> UnwrappedLoop<'a> {
 
     fn step_depth(
         &self,
-        step: &Step,
+        step: &LoopStep,
         point: Vector,
         at: ChartPoint,
         tolerance: f64,
@@ -203,7 +209,7 @@ impl<'a> UnwrappedLoop<'a> {
         let half = |range: [f64; 2], ends: [ChartPoint; 2]| {
             let (centre, radius) = curve.ball(ordered(range));
             self.step_depth(
-                &Step { piece: Some((curve, range)), ends, centre, radius },
+                &LoopStep { piece: Some((curve, range)), ends, centre, radius },
                 point,
                 at,
                 tolerance,

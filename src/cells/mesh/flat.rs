@@ -11,11 +11,11 @@ use crate::surface::{Chart, ChartPoint, Surface};
 
 pub(super) struct Flattening {
     pub(super) chart: Chart,
-    stretch: Stretch,
+    distortion: Distortion,
 }
 
 #[derive(Clone, Copy)]
-enum Stretch {
+enum Distortion {
     /// Flat units per unit of the chart's second coordinate.
     Squash(f64),
     /// Each point is moved this far towards the axis.
@@ -59,13 +59,13 @@ fn grid_size(surface: &Surface, tolerance: f64) -> ChartPoint {
 
 impl Flattening {
     pub(super) fn new(surface: Surface) -> Self {
-        Self { chart: Chart::new(surface), stretch: Stretch::Squash(1.0) }
+        Self { chart: Chart::new(surface), distortion: Distortion::Squash(1.0) }
     }
 
     /// Cut along the meridian through `seam`, with `length` of it as long as a narrow chord.
     pub(super) fn cut(surface: Surface, seam: Vector, length: f64, tolerance: f64) -> Self {
         let squash = 0.1 * widest_chord(&surface, tolerance) / length;
-        Self { chart: Chart::through(surface, seam), stretch: Stretch::Squash(squash) }
+        Self { chart: Chart::through(surface, seam), distortion: Distortion::Squash(squash) }
     }
 
     /// For the part of a cone that reaches to some points. However steep, it is then a wide ring.
@@ -73,20 +73,23 @@ impl Flattening {
         let chart = Chart::new(surface);
         let radii = points.map(|point| chart.flatten(point).norm());
         let (least, most) = radii.fold((f64::INFINITY, 0f64), |(a, b), it| (a.min(it), b.max(it)));
-        Self { chart, stretch: Stretch::Inset((least - (most - least).max(1e-9 * most)).max(0.0)) }
+        Self {
+            chart,
+            distortion: Distortion::Inset((least - (most - least).max(1e-9 * most)).max(0.0)),
+        }
     }
 
     /// For a torus, with seams where no design has an edge.
     pub(super) fn grid(surface: Surface, tolerance: f64) -> Self {
         let (top, size) = (surface.top_latitude(), grid_size(&surface, tolerance));
         let south = if surface.tips().is_empty() { 0.137 - top } else { -top };
-        let stretch = Stretch::Grid { south, spans: ChartPoint::new(TAU, 2.0 * top), size };
-        Self { chart: Chart::new(surface).turned(0.291_7), stretch }
+        let distortion = Distortion::Grid { south, spans: ChartPoint::new(TAU, 2.0 * top), size };
+        Self { chart: Chart::new(surface).turned(0.291_7), distortion }
     }
 
     /// The size of a torus's grid.
     pub(super) fn cells(&self) -> Option<ChartPoint> {
-        if let Stretch::Grid { size, .. } = self.stretch { Some(size) } else { None }
+        if let Distortion::Grid { size, .. } = self.distortion { Some(size) } else { None }
     }
 
     /// Whether two points are on one side of a chart that has been cut.
@@ -101,11 +104,11 @@ impl Flattening {
 
     pub(super) fn flatten(&self, point: Vector) -> ChartPoint {
         let flat = self.chart.flatten(point);
-        let flat = match self.stretch {
-            Stretch::Squash(squash) => ChartPoint::new(flat.x, flat.y * squash),
-            Stretch::Inset(0.0) => flat,
-            Stretch::Inset(inset) => flat - flat.normalize() * inset,
-            Stretch::Grid { south, spans, size } => {
+        let flat = match self.distortion {
+            Distortion::Squash(squash) => ChartPoint::new(flat.x, flat.y * squash),
+            Distortion::Inset(0.0) => flat,
+            Distortion::Inset(inset) => flat - flat.normalize() * inset,
+            Distortion::Grid { south, spans, size } => {
                 let up = flat.y - south;
                 let up = if self.chart.surface.tips().is_empty() { up.rem_euclid(TAU) } else { up };
                 ChartPoint::new(flat.x.rem_euclid(TAU), up)
@@ -118,10 +121,10 @@ impl Flattening {
     }
 
     pub(super) fn lift(&self, flat: ChartPoint) -> Vector {
-        self.chart.lift(match self.stretch {
-            Stretch::Squash(squash) => ChartPoint::new(flat.x, flat.y / squash),
-            Stretch::Inset(inset) => flat + flat.try_normalize(0.0).unwrap_or_default() * inset,
-            Stretch::Grid { south, spans, size } => {
+        self.chart.lift(match self.distortion {
+            Distortion::Squash(squash) => ChartPoint::new(flat.x, flat.y / squash),
+            Distortion::Inset(inset) => flat + flat.try_normalize(0.0).unwrap_or_default() * inset,
+            Distortion::Grid { south, spans, size } => {
                 flat.component_div(&size).component_mul(&spans) + ChartPoint::new(0.0, south)
             }
         })

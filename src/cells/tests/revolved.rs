@@ -149,6 +149,36 @@ fn a_pin_pierces_a_ring() {
 }
 
 #[test]
+fn extreme_proportions_keep_their_precision() {
+    let chord = (1e3f64 * 1e3 - 100.0).sqrt();
+    let outlines = [
+        polygon(&[[0.0, 0.0], [10.0, 0.0], [9.9999, 20.0], [0.0, 20.0]]),
+        polygon(&[[0.0, 0.0], [10.0, 0.0], [10.0, 2.0], [0.0, 2.001]]),
+        polygon(&[[0.0, 0.0], [0.2, 0.0], [0.0, 50.0]]),
+        disc([300.0, 0.0], 0.5),
+        disc([5.001, 0.0], 5.0),
+        vec![
+            line([0.0, -10.0], [4.0, -10.0]),
+            arc([4.0, -10.0], [4.0, 10.0], [4.0 - chord, 0.0], false),
+            line([4.0, 10.0], [0.0, 10.0]),
+            line([0.0, 10.0], [0.0, -10.0]),
+        ],
+    ];
+    for sides in outlines {
+        let half = revolved_measures(&sides)[0] / 2.0;
+        common(half, cut(sides.clone(), 0.0, [1.0, 0.0, 0.0]));
+        // What two opposite cuts leave makes up the whole.
+        let [a, b] = [1.0, -1.0].map(|side| {
+            let mut sweeps = Sweeps::new(Space::Three);
+            let set = cut(sides.clone(), 0.07, [side, 0.0, 0.01 * side])(&mut sweeps, &aslant())[0];
+            let model = sweeps.build_with(set).unwrap();
+            model.measure(&material(&model, |volumes| !volumes.is_empty())).volume
+        });
+        close("the sum", a + b, 2.0 * half, half).unwrap();
+    }
+}
+
+#[test]
 fn an_elbow_runs_on_into_a_pipe() {
     let mut sweeps = Sweeps::new(Space::Three);
     let ring = sweeps.revolve(disc([10.0, 0.0], 3.0), &Frame::identity());
