@@ -14,8 +14,8 @@ use super::description::{
 };
 use super::event::{OutlineEvent, OutlineEventKind as Event};
 use super::hull::{self, HullDisc};
-use super::path;
 use super::side::{ChainSide, left};
+use super::{neighbours, path};
 use crate::math::{Scalar, tolerance};
 use crate::solver::TermId;
 
@@ -29,6 +29,12 @@ pub(crate) struct Chain<S = f64> {
 
 /// A size or coordinate beyond this overflows in the formulas.
 const LARGEST: f64 = 1e50;
+
+/// With up to this many sides, a trace watches every pair of them, and so holds for longest.
+const FEW_SIDES: usize = 200;
+
+/// A trace watches no more pairs of one chain than this.
+const MOST_PAIRS: usize = 20_000;
 
 impl<S: Scalar> Chain<S> {
     pub(super) fn new(
@@ -144,7 +150,7 @@ impl<S: Scalar> Chain<S> {
         let values = Vec::from_iter(sides.iter().map(ChainSide::value));
         let mut chain = Self { sides, closed, is_convex: false, decider };
         if let Some([i, j]) = crossing::first_meeting(&values, closed, &decider) {
-            return Err(chain.watch_pair(id, i, j));
+            return Err(chain.watch_pair(i, j));
         }
         // The sense cannot change unless sides meet or double back, so it needs no watching.
         if closed && values.iter().map(|side| side.area(values[0].start)).sum::<f64>() < 0.0 {
@@ -153,28 +159,26 @@ impl<S: Scalar> Chain<S> {
         Ok(chain)
     }
 
-    /// Whether its sides can come to touch without any watched sign changing.
-    pub(crate) fn may_touch_itself(&self) -> bool {
-        !self.is_convex
-    }
-
-    /// Visits functions of which one is zero wherever two sides begin or cease to meet.
-    pub(crate) fn gaps(&self, i: usize, j: usize, visit: impl FnMut(S)) {
-        SidePair::new(&self.sides, self.closed, i, j).gaps(&self.decider, visit);
-    }
-
-    fn watch_pair(&self, id: OutlineId, i: usize, j: usize) -> OutlineEvent {
-        let event = OutlineEvent::touch(id, self.sides[i].part, self.sides[j].part);
-        self.gaps(i, j, |gap| gap.watch(event.tag()));
+    fn watch_pair(&self, i: usize, j: usize) -> OutlineEvent {
+        let event = self.decider.event(Event::Touch, &[self.sides[i].part, self.sides[j].part]);
+        let pair = SidePair::new(&self.sides, self.closed, i, j);
+        pair.gaps(&self.decider, |gap| gap.watch(event.tag()));
         event
     }
 
-    pub(crate) fn watch_all_pairs(&self, id: OutlineId) {
-        for j in (0..self.sides.len()).filter(|_| self.may_touch_itself()) {
-            for i in 0..j {
-                self.watch_pair(id, i, j);
-            }
+    /// Watches numbers of which one is zero before any two sides can meet. That takes many more
+    /// than the chain's other signs, so only a trace asks for it. False if it would take too many.
+    pub(crate) fn watch_touches(&self) -> bool {
+        let count = self.sides.len();
+        let pairs = match count {
+            _ if self.is_convex => Some(Vec::new()),
+            ..=FEW_SIDES => Some((0..count).flat_map(|j| (0..j).map(move |i| [i, j])).collect()),
+            _ => neighbours::near_pairs(&self.sides, MOST_PAIRS),
+        };
+        for &[i, j] in pairs.iter().flatten() {
+            self.watch_pair(i, j);
         }
+        pairs.is_some()
     }
 }
 

@@ -87,10 +87,6 @@ const FIELD: u32 = 19;
 const FIELD_MASK: u64 = (1 << FIELD) - 1;
 
 impl OutlineEvent {
-    pub(crate) fn touch(outline: OutlineId, a: OutlinePart, b: OutlinePart) -> Self {
-        Self { outline, kind: Touch, parts: [Some(a), Some(b)] }
-    }
-
     /// A part whose number is too large for its field goes unnamed.
     pub(crate) fn tag(self) -> u64 {
         let [a, b] = self.parts.map(|part| match part {

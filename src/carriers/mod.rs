@@ -14,6 +14,7 @@ mod decide;
 mod description;
 mod event;
 mod hull;
+mod neighbours;
 mod path;
 mod place;
 mod registry;

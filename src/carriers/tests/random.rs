@@ -201,7 +201,7 @@ operators!([] Noted);
 fn assert_changes_are_watched(build: impl Fn(f64) -> Result<Chain<Noted>, OutlineEvent>) -> usize {
     let run = |value: f64| {
         let chain = build(value);
-        chain.iter().for_each(|chain| chain.watch_all_pairs(ID));
+        assert!(chain.iter().all(Chain::watch_touches));
         let parts = chain.map(|it| crate::arena::sorted(it.sides.iter().map(|side| side.part)));
         // Which of several faults is told does not matter.
         (parts.ok(), WATCHED.take())

@@ -6,22 +6,15 @@ use crate::cells::ProfileKind;
 use crate::math::Scalar;
 use crate::range::trace::Traced;
 
-/// Every two sides of a path are watched for a touch, unless it moves and has more than this many.
-const MOST_SIDES: usize = 200;
-
 /// Watches the signs, and says whether those were all.
 pub(super) fn watch(carriers: &Carriers, placed: &PlacedCarriers<Traced>) -> bool {
     let mut all = true;
-    for (outline, chain) in placed.chains.iter().filter(|(_, chain)| chain.may_touch_itself()) {
+    for chain in placed.chains.as_slice() {
         let mut numbers = chain.sides.iter().flat_map(|side| {
             let arc = side.arc.into_iter().flat_map(|it| [it.centre.x, it.centre.y, it.radius]);
             [side.start.x, side.start.y, side.end.x, side.end.y].into_iter().chain(arc)
         });
-        match numbers.all(Traced::is_constant) {
-            true => {}
-            false if chain.sides.len() <= MOST_SIDES => chain.watch_all_pairs(outline),
-            false => all = false,
-        }
+        all &= numbers.all(Traced::is_constant) || chain.watch_touches();
     }
     for (id, profile) in placed.profiles.iter().filter(|(_, it)| it.kind == ProfileKind::Revolved) {
         for side in &profile.sides {
