@@ -8,7 +8,8 @@ use crate::limits;
 /// Levels that any caller's stack is trusted to hold.
 const ON_CALLER: usize = 128;
 const LEVELS_PER_STACK: usize = 2048;
-const STACK_BYTES: usize = 8 << 20;
+/// A level takes several frames, as in a call of a built-in shape. Only what is used is committed.
+const STACK_BYTES: usize = 32 << 20;
 
 /// Levels after which a chain of definitions is unwound, and taken up from its far end.
 pub(crate) const CHAIN: usize = LEVELS_PER_STACK;

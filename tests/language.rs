@@ -135,6 +135,20 @@ fn functions_that_double_at_each_step_meet_a_limit() {
 }
 
 #[test]
+fn values_nest_as_deeply_as_any_expression() {
+    let nested =
+        |open: &str, inner: &str, close: &str| open.repeat(1900) + inner + &close.repeat(1900);
+    let text = format!(
+        "param n = 1mm\nlet a = {}\nlet f(x: Length) = x + 1mm\nlet b = {}\nlet c = {}.x\nlet d = {}",
+        nested("if n = 0 { 1mm } else ", "{ 2mm }", ""),
+        nested("f(", "n", ")"),
+        nested("move(", "(n, 0)", ", (1, 0))"),
+        nested("move(", "disc(n)", ", (1, 0))"),
+    );
+    assert_values(&solved(&text, &[]), &[("a", 2.0), ("b", 1901.0), ("c", 1901.0)]);
+}
+
+#[test]
 fn a_plane_of_the_world_or_its_copy_is_a_site() {
     let centroid = |site: &str| {
         let text = format!(

@@ -17,14 +17,13 @@ impl Checker<'_> {
         while let ExprKind::Group(inner) = self.ast.exprs[expr].kind {
             expr = inner;
         }
-        let is_class = self.class_called(expr).is_some();
-        self.nameless = Some(self.ast.exprs[expr].span).filter(|_| !is_class);
+        self.nameless = Some(self.ast.exprs[expr].span);
     }
 
     pub(super) fn copy(&mut self, call: &MatchedCall) -> Typed {
         let (span, will_be_named) = (call.span, self.nameless == Some(call.span));
         if let Some(original) = call.arguments[0].filter(|_| will_be_named) {
-            self.nameless = Some(self.ast.exprs[original].span);
+            self.allow_nameless(original);
         }
         let mut original = self.any_input(call, 0);
         if original.is_unknown() {

@@ -160,6 +160,13 @@ impl Checker<'_> {
             // Left until the model is built, since a library may hold a constant such as `10^18`.
             expr = self.program.root.exprs.push((ir::Expr::Exact(expr), typed.span));
         }
+        if let ir::Expr::Instance(..) = self.program.root.exprs[expr].0 {
+            self.error_with_hint(
+                typed.span,
+                "an instance needs a name",
+                "remove the brackets round it",
+            );
+        }
         let is_copy = matches!(typed.ty, Type::Instance(_))
             && matches!(self.program.root.exprs[expr].0, ir::Expr::Shape(shape, _) if shape.is_copy());
         let ir::StatementKind::Define { slot, meaning, .. } =
