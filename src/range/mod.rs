@@ -92,12 +92,13 @@ impl Model {
     pub(crate) fn value_and_domain(
         &mut self,
         request: &Request,
-    ) -> Result<(Type, Option<f64>, Option<[f64; 2]>), Error> {
+    ) -> Result<(Type, Option<f64>, Option<ClosedInterval>), Error> {
         let built = self.expand().map(|_| ());
         let parametric = ParametricModel::requested(self, &built, request, Options::default())?;
         let ty = parametric.ty;
-        let domain =
-            parametric.domain.map(|(ends, _)| [ends.lo, ends.hi].map(|end| ty.outward(end)));
+        let domain = parametric
+            .domain
+            .map(|(ends, _)| ClosedInterval { lo: ty.outward(ends.lo), hi: ty.outward(ends.hi) });
         Ok((ty, parametric.value.map(|value| ty.outward(value)), domain))
     }
 

@@ -12,8 +12,9 @@ use super::{Dice, seeds};
 /// A move of more than this many millimetres in no time is a jump.
 const JUMP: f64 = 1e-2;
 
-/// How near a critical value the solution is still followed. It may leave for infinity there.
-const MARGIN: f64 = 1e-3;
+/// How near a critical value the solution is still followed, in steps between round values. It may
+/// leave for infinity there, or jump early because two points that approach slowly already coincide.
+const MARGIN: f64 = 1e-2;
 
 struct Sketch {
     dimensions: usize,

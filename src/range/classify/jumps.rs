@@ -114,7 +114,7 @@ fn compare(
     let mut names = Vec::new();
     for (place, ids) in elements.iter().enumerate() {
         let shape = |sample: usize| &shapes[sample][place];
-        let moves = |mark: usize| jumps(|at| distance(shape(at), landmarks[at][mark]), size);
+        let moves = |nth: usize| jumps(|at| distance(shape(at), landmarks[at][nth]), size);
         if (0..fixed.len()).any(moves) || jumps(|at| shape(at).radius, size) {
             names.push(flat.elements[ids[1]].name.clone());
         }

@@ -77,7 +77,9 @@ impl PathPoint {
     }
 
     pub(crate) fn root_set(&self, place: usize) -> &RootSet {
-        self.cache.root_sets[place].as_ref().expect("a margin comes from a roster")
+        self.cache.root_sets[place]
+            .as_ref()
+            .expect("a test function of roots comes from a root set")
     }
 }
 

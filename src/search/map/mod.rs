@@ -32,7 +32,7 @@ impl Axis {
             return Err(Error::new(format!("`{name}` is a Bool, and a map needs two numbers")));
         }
         let [lo, hi] = match domain {
-            Some(domain) => domain,
+            Some(domain) => [domain.lo, domain.hi],
             None => {
                 extent(&model.ranges(&[request], options, &Progress::unseen()).remove(0).map_err(
                     |error| {
