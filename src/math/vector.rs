@@ -37,7 +37,12 @@ pub(crate) fn across<S: Scalar>(v: Vector<S>, u: Vector<S>) -> Vector<S> {
 /// world's axes if it does, and jump only at a direction that models do not favour.
 #[inline]
 pub(crate) fn basis<S: Scalar>(axis: Vector<S>) -> [Vector<S>; 2] {
-    let other = if axis.x.value().abs() < 0.7 { Vector::x() } else { Vector::y() };
+    basis_towards(axis, if axis.x.value().abs() < 0.7 { Vector::x() } else { Vector::y() })
+}
+
+/// The same, with the first vector as near to `other` as it can be.
+#[inline]
+pub(crate) fn basis_towards<S: Scalar>(axis: Vector<S>, other: Vector<S>) -> [Vector<S>; 2] {
     let first = unit(across(other, axis));
     [first, axis.cross(&first)]
 }

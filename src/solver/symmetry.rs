@@ -88,7 +88,7 @@ impl Arms {
             let u = unit(signed(figure.vectors[first].0, senses[0]));
             let v = match dimensions {
                 2 => left(u),
-                _ if width <= self.slack => basis(u)[0],
+                _ if width <= self.slack => complement(u)[0],
                 _ => unit(across(signed(figure.vectors[second].0, senses[1]), u)),
             };
             Matrix3::from_columns(&[u, v, u.cross(&v)])

@@ -1,7 +1,8 @@
 //! What the solver adds to `math::vector`. A 2D figure lies in the plane z = 0.
 
 use crate::math::Scalar;
-pub(super) use crate::math::vector::{Vector, across, basis, length, square, unit};
+use crate::math::vector::basis_towards;
+pub(super) use crate::math::vector::{Vector, across, length, square, unit};
 
 #[inline]
 pub(super) fn lift<S: Scalar>(v: Vector) -> Vector<S> {
@@ -57,12 +58,21 @@ pub(super) fn signed<S: Scalar>(v: Vector<S>, positive: bool) -> Vector<S> {
     if positive { v } else { -v }
 }
 
-/// The basis across `from`, turned the shortest way until it is that of `u`. Unlike
+/// The basis across the unit vector `u` that the solver uses. It decides how a figure lies that has
+/// no prototype and never mentions the world, so another choice would turn such a part round.
+pub(super) fn complement<S: Scalar>(u: Vector<S>) -> [Vector<S>; 2] {
+    // The bias keeps the choice of axis from changing at the directions that models favour.
+    let least = (plain(u).abs() + Vector::new(0.0, 0.013, 0.029)).imin();
+    let [first, second] = basis_towards(u, axis(least));
+    [-second, first]
+}
+
+/// The complement of `from`, turned the shortest way until it is that of `u`. Unlike
 /// [`complement`], it varies smoothly with `u`.
-pub(super) fn carried_basis<S: Scalar>(u: Vector<S>, from: Vector) -> [Vector<S>; 2] {
+pub(super) fn carried_complement<S: Scalar>(u: Vector<S>, from: Vector) -> [Vector<S>; 2] {
     let sum = u + lift(from);
     let fold = S::one() + u.dot(&lift(from));
-    basis(from).map(|e| lift(e) - sum * (u.dot(&lift(e)) / fold))
+    complement(from).map(|e| lift(e) - sum * (u.dot(&lift(e)) / fold))
 }
 
 /// The angle between two vectors, precise near 0 and 180 degrees too.

@@ -178,7 +178,7 @@ fn nearest_rotation(
     let (Some(u), Some(v_t)) = (svd.u, svd.v_t) else { return (Matrix3::identity(), None) };
     if svd.singular_values[1] < slender * svd.singular_values[0] {
         let (from, to): (Vector, Vector) = (v_t.row(0).transpose(), u.column(0).into());
-        let pivot = across(from.cross(&to), to).try_normalize(LEVEL).unwrap_or(basis(to)[0]);
+        let pivot = across(from.cross(&to), to).try_normalize(LEVEL).unwrap_or(complement(to)[0]);
         return (*Rotation3::new(pivot * angle(from, to)).matrix(), Some(to));
     }
     let handed = Vector::new(1.0, 1.0, (u * v_t).determinant().signum());

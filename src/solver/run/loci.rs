@@ -368,7 +368,7 @@ impl<S: Scalar> Target<'_, S> {
         };
         match cx.atoms[id].law {
             Law::Meet(_, axis) if cx.part(axis) == Part::Axis => {
-                let normals = basis(self.at(axis.toward()));
+                let normals = complement(self.at(axis.toward()));
                 loci.extend(normals.map(|normal| Locus::plane(normal, self.at(axis), S::zero())));
             }
             Law::Apart { a, b, amount, .. } => {

@@ -417,7 +417,7 @@ impl<'a, S: Scalar> Placing<'a, S> {
         for source in self.job.sources() {
             match *source {
                 StepSource::Pin(pin) if self.job.cx.part(pin) == Part::Axis => {
-                    let normals = basis(target.view.node(pin.toward()));
+                    let normals = complement(target.view.node(pin.toward()));
                     held += add(normals[0], PARALLEL) + add(normals[1], PARALLEL);
                 }
                 StepSource::Pin(pin) => held += add(target.view.node(pin.toward()), PARALLEL),

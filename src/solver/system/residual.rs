@@ -85,7 +85,7 @@ pub(in crate::solver) fn offsets_across<S: Scalar>(
     gap: Vector<S>,
     reference: Vector,
 ) -> Rows<S> {
-    carried_basis(u, reference).iter().map(|e| e.dot(&gap)).collect()
+    carried_complement(u, reference).iter().map(|e| e.dot(&gap)).collect()
 }
 
 impl SystemView<'_> {

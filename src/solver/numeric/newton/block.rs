@@ -223,8 +223,10 @@ impl Block<'_> {
             Part::Direction if self.cx.dimensions == 2 => {
                 smallvec![left(state.nodes[place]) / self.size]
             }
-            Part::Direction => basis(state.nodes[place]).iter().map(|e| e / self.size).collect(),
-            Part::Axis => SmallVec::from_slice(&basis(toward())),
+            Part::Direction => {
+                complement(state.nodes[place]).iter().map(|e| e / self.size).collect()
+            }
+            Part::Axis => SmallVec::from_slice(&complement(toward())),
             Part::Plane => smallvec![toward()],
             _ if self.is_angle(place) => smallvec![single(1.0 / self.size)],
             _ => smallvec![single(1.0)],

@@ -37,7 +37,7 @@ impl Restraint {
             let toward = || asked.nodes[block.place_of(block.nodes[place].toward())];
             match block.part(place) {
                 Part::Point => extend(&mut hold.slides, (0..3).map(axis), PARALLEL),
-                Part::Axis => extend(&mut hold.slides, basis(toward()), PARALLEL),
+                Part::Axis => extend(&mut hold.slides, complement(toward()), PARALLEL),
                 Part::Plane => extend(&mut hold.slides, [toward()], PARALLEL),
                 Part::Direction => extend(&mut hold.axles, [at], PARALLEL),
                 Part::Radius | Part::Scalar => {}
@@ -81,11 +81,11 @@ pub(in crate::solver::numeric) fn pins(setup: &Setup, passed: usize) -> Option<V
         };
         points.sort_by(|&a, &b| arm(b).norm().total_cmp(&arm(a).norm()));
         let place = points.remove(passed.checked_rem(points.len())?);
-        let any = axles.first().map_or_else(Vector::x, |&axle| basis(axle)[0]);
+        let any = axles.first().map_or_else(Vector::x, |&axle| complement(axle)[0]);
         let side = arm(place).try_normalize(SAME_ROOT * block.size).unwrap_or(any);
         let normals = match axles[..] {
             [axle] => vec![axle.cross(&side)],
-            _ => basis(side).to_vec(),
+            _ => complement(side).to_vec(),
         };
         pins.extend(normals.into_iter().map(|normal| Pin {
             place,

@@ -77,7 +77,7 @@ impl<'a, S: Scalar> LinearSystem<'a, S> {
     pub(super) fn basis(&self, node: NodeId) -> SmallVec<[Vector<S>; 3]> {
         let toward = || self.job.values().node(node.toward());
         match self.job.cx.part(node) {
-            Part::Axis => SmallVec::from_slice(&basis(toward())),
+            Part::Axis => SmallVec::from_slice(&complement(toward())),
             Part::Plane => smallvec![toward()],
             _ => (0..self.job.cx.freedoms(node)).map(axis).collect(),
         }
