@@ -64,6 +64,12 @@ impl CellModel {
         PreparedScene::size_of(scene, carriers)
     }
 
+    /// The tolerance and the carrier to blame, if rounding has made it too coarse to keep a feature
+    /// of a millionth of the part's size.
+    pub(crate) fn coarseness(&self) -> Option<(f64, CarrierId)> {
+        Some((self.arrangement.tolerance.length, self.prepared.coarsening_carrier()?))
+    }
+
     pub(crate) fn complex(&self) -> &Complex {
         &self.complex
     }

@@ -90,6 +90,9 @@ pub(crate) fn flat(radius: f64, reach: f64) -> f64 {
     radius * (FLAT * radius + 8.0 * f64::EPSILON * reach)
 }
 
+/// A tolerance of more than this share of a part's size may lose features of a millionth of it.
+pub(crate) const COARSE: f64 = 1e-7;
+
 /// The greatest coordinate or radius, in millimetres, whose products do not overflow, even in STL.
 pub(crate) const FARTHEST: f64 = 1e15;
 

@@ -88,6 +88,8 @@ impl Expanded {
             solution.values = values(flat, problem, &solution.figure);
         }
         solved.reasons = super::conflict::reasons(&solved, problem);
+        let built = solved.solutions.iter().chain(&solved.nearest).flat_map(|it| &it.cells);
+        solved.warnings.extend({ built }.find_map(|cells| coarseness(flat, cells)));
         if solved.diagnosis.freedoms == 0 {
             solved.warnings.extend(super::warnings::misplaced_features(&solved.solutions));
         }
@@ -213,6 +215,18 @@ fn values(flat: &Flat, problem: &Problem, figure: &Figure) -> Vec<Option<f64>> {
 /// The truth of each geometric condition that stands beside a topological constraint.
 pub(crate) fn facts(flat: &Flat, problem: &Problem, figure: &Figure) -> Vec<bool> {
     flat.facts.iter().map(|fact| problem.holds(fact, figure, 0)).collect()
+}
+
+/// Warns that a huge or far carrier has coarsened the tolerance of the whole model.
+fn coarseness(flat: &Flat, cells: &CellModel) -> Option<Diagnostic> {
+    let (length, carrier) = cells.coarseness()?;
+    let named = &flat.elements[flat.carriers.element(carrier)];
+    let mut warning = Diagnostic::warning(format!(
+        "{} is so large or so far from the origin that walls and gaps under {length:.0e} mm are lost",
+        named.name
+    ));
+    warning.labels.extend(flat.statement_of(named).map(|it| (it.clone(), String::new())));
+    Some(warning.hint("place it near the origin, and use a plane for what is all but flat"))
 }
 
 pub(crate) fn kernel_error(flat: &Flat, failure: &KernelError) -> Error {

@@ -18,8 +18,10 @@ fn assert_near(got: f64, want: f64, error: f64) {
     assert!((got - want).abs() <= error * want.abs().max(1.0), "{got} is not {want}");
 }
 
-/// Each with a point of its meridian, and the outward normal there, at a parameter from 0 to 1.
-fn revolutions() -> [(Surface, fn(f64) -> [f64; 4]); 5] {
+/// A point of a meridian, and the outward normal there, at a parameter from 0 to 1.
+type MeridianPoint = fn(f64) -> [f64; 4];
+
+fn revolutions() -> [(Surface, MeridianPoint); 5] {
     let (axis, ball) = (GENERIC[1], Surface::sphere(ORIGIN, 2.0).with_pole(|| GENERIC[1]));
     let tube = Surface::cylinder(ORIGIN, axis, 2.0);
     fn arc(spine: f64, t: f64) -> [f64; 4] {
@@ -40,7 +42,7 @@ fn revolutions() -> [(Surface, fn(f64) -> [f64; 4]); 5] {
 }
 
 /// The point and the normal at a longitude and a parameter of the meridian.
-fn place(surface: &Surface, meridian: fn(f64) -> [f64; 4], [turn, t]: [f64; 2]) -> [Vector; 2] {
+fn place(surface: &Surface, meridian: MeridianPoint, [turn, t]: [f64; 2]) -> [Vector; 2] {
     let ([u, v], [rho, z, out, up]) = (basis(surface.axis), meridian(t));
     let radial = u * turn.cos() + v * turn.sin();
     [ORIGIN + radial * rho + surface.axis * z, radial * out + surface.axis * up]

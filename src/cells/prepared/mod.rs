@@ -50,6 +50,8 @@ pub(super) struct PreparedScene {
     pub(crate) extent: f64,
     /// The greatest number that went into a coordinate.
     pub(crate) reach: f64,
+    /// The same for each carrier, where the scene placed it.
+    pub(crate) reaches: Arena<Slot, f64>,
     pub(crate) carriers: Arena<Slot, Surface>,
     /// The scene's name for each slot but the horizon.
     pub(crate) names: Arena<Slot, CarrierId>,
@@ -97,6 +99,22 @@ impl PreparedScene {
         let slack = prepared.anchors().1;
         let bounded = scene.constructs.ids().all(|c| prepared.place(c, None, slack).is_none());
         prepared.part(scene, slack).filter(|_| bounded).map(|(_, size)| size)
+    }
+
+    /// The largest or farthest carrier, if its rounding is coarse beside the rest of the part.
+    pub(crate) fn coarsening_carrier(&self) -> Option<CarrierId> {
+        let slots = self.face_boxes.iter().map(|it| it.slot).filter(|&it| Some(it) != self.horizon);
+        let farthest = slots.max_by(|&a, &b| self.reaches[a].total_cmp(&self.reaches[b]))?;
+        let rounding = tolerance::rounding(self.reaches[farthest]);
+        if rounding <= tolerance::VALUE {
+            return None;
+        }
+        // Its own volumes are no yardstick, since the rounding widens their boxes too.
+        let constructs = self.face_boxes.chunk_by(|a, b| a.construct == b.construct);
+        let others = constructs.filter(|boxes| boxes.iter().all(|it| it.slot != farthest));
+        let size = others.flatten().fold(Bounds::EMPTY, |all, it| all.hull(&it.bounds)).diagonal();
+        let size = if size > 0.0 { size.min(self.size) } else { self.size };
+        (rounding > tolerance::COARSE * size).then(|| self.names[farthest])
     }
 
     /// A box round the carriers' own points and radii, and how far rounding may move a wall there.
@@ -287,9 +305,9 @@ impl PreparedScene {
         let grid = part.diagonal().log2().ceil().exp2();
         self.origin = part.centre().map(|x| (x / grid).round() * grid);
         self.reach = self.bounds().hull(core).reach_from(Vector::zeros());
+        self.reaches = self.carriers.as_slice().iter().map(Surface::reach).collect();
         for face_box in &self.face_boxes {
-            let carrier = &self.carriers[face_box.slot];
-            self.reach = self.reach.max(carrier.reach());
+            self.reach = self.reach.max(self.reaches[face_box.slot]);
         }
         let margin = Tolerance::margin(self.extent, self.reach);
         for face_box in &mut self.face_boxes {
