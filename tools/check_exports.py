@@ -44,6 +44,7 @@ SVG = "{http://www.w3.org/2000/svg}"
 STEP_ACCURACY = 1e-6
 STEP_GAP = 1e-5
 EXACT = 1e-8
+SURFACES = {f"GeomAbs_{kind}" for kind in ("Plane", "Cylinder", "Cone", "Sphere", "Torus")}
 
 
 class Mismatch(Exception):
@@ -98,7 +99,7 @@ def check_step(path: Path, part: Part) -> None:
             .name
         )
         require(
-            kind in ("GeomAbs_Plane", "GeomAbs_Cylinder", "GeomAbs_Sphere"),
+            kind in SURFACES,
             f"it has a {kind}",
         )
     gap = OCP.ShapeAnalysis.ShapeAnalysis_ShapeTolerance().Tolerance(shape, 1)

@@ -34,6 +34,7 @@ mod tangency;
 mod tests;
 mod triple;
 mod unwrapped;
+mod upturned;
 
 pub(crate) use chart::{Chart, ChartPoint, farthest_pole};
 pub(crate) use contact::{Contact, Location};

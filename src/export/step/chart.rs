@@ -1,4 +1,4 @@
-//! Where a cylinder's or sphere's parameters start, and where its poles are.
+//! Where a curved surface's parameters start, and where its poles are.
 //!
 //! Readers trim a face in the plane of its parameters, so the poles, and the meridian where the
 //! longitude starts, are put well clear of the face's vertices and across the fewest edges.
@@ -6,11 +6,14 @@
 use std::f64::consts::{PI, TAU};
 
 use crate::cells::{Brep, BrepFace, CurveKind};
-use crate::math::vector::Vector;
-use crate::surface::Chart;
+use crate::math::vector::{Vector, across};
+use crate::surface::{Chart, Surface};
 
 /// A loop is followed by chords that stray by this share of the surface's radius.
 const SAG: f64 = 2e-4;
+
+/// A point is at a tip within this share of the chord or edge that it ends.
+const AT_TIP: f64 = 1e-5;
 
 /// A pole or meridian this many radians from all that matters is as good as any.
 const AMPLE: f64 = 0.2;
@@ -23,20 +26,37 @@ const MOST_TRIED: usize = 16;
 pub(super) struct LoopChord {
     pub(crate) edge: usize,
     pub(crate) parameters: [f64; 2],
+    /// One that is at a tip, and so has no longitude, is moved halfway along the chord.
     pub(crate) points: [Vector; 2],
+    pub(crate) has_tip: bool,
+}
+
+/// Whether a point is at a tip of the surface, beside the distance of `other` from it.
+pub(super) fn is_at_tip(surface: &Surface, point: Vector, other: Vector) -> bool {
+    surface.tips().iter().any(|tip| (point - tip).norm() <= AT_TIP * (other - tip).norm())
 }
 
 /// The chords of each loop, edge by edge.
 pub(super) fn chords(brep: &Brep, face: &BrepFace) -> Vec<Vec<LoopChord>> {
     let of_edge = |&(edge, forward): &(usize, bool)| {
         let path = brep.edges[edge].path;
-        let mut samples = path.sample(SAG * face.surface.radius());
+        let (surface, [from, to]) = (&face.surface, path.range);
+        let width = |t: f64| across(path.point(t) - surface.origin, surface.axis).norm();
+        let radius = match surface.least_radius() {
+            f64::INFINITY => width(from).max(width(from.midpoint(to))).max(width(to)),
+            radius => radius,
+        };
+        let mut samples = path.sample(SAG * radius);
         if forward != face.outward {
             samples.reverse();
         }
         let chord = |ends: &[f64]| {
             let parameters = [ends[0], ends[1]];
-            LoopChord { edge, parameters, points: parameters.map(|t| path.point(t)) }
+            let ends = parameters.map(|t| path.point(t));
+            let tips = [0, 1].map(|i| is_at_tip(surface, ends[i], ends[1 - i]));
+            let middle = || path.point(parameters[0].midpoint(parameters[1]));
+            let points = [0, 1].map(|i| if tips[i] { middle() } else { ends[i] });
+            LoopChord { edge, parameters, points, has_tip: tips.contains(&true) }
         };
         samples.windows(2).map(chord).collect::<Vec<_>>()
     };
@@ -50,8 +70,25 @@ pub(super) fn wrapped(angle: f64) -> f64 {
 
 /// The best chart for a curved face with these loops.
 pub(super) fn choose(brep: &Brep, face: &BrepFace, loops: &[Vec<LoopChord>]) -> Chart {
-    let plain = Chart::new(face.surface.with_pole(|| pole(brep, face, loops)));
+    let points = loops.iter().flatten().map(|chord| chord.points[0]);
+    let mut plain = Chart::new(face.surface.with_pole(|| pole(brep, face, loops)).widening(points));
+    // A face with one tip has it below.
+    if plain.surface.is_tube()
+        && going(&plain, loops, -1.0).is_none()
+        && going(&plain, loops, 1.0).is_some()
+    {
+        plain = Chart::new(plain.surface.upturned());
+    }
     plain.turned(meridian(&plain, brep, loops))
+}
+
+/// The loop that goes right round the axis: eastwards, below the face, or with a `way` of −1
+/// westwards, above it.
+pub(super) fn going(chart: &Chart, loops: &[Vec<LoopChord>], way: f64) -> Option<usize> {
+    loops.iter().position(|chords| {
+        !chords.iter().any(|chord| chord.has_tip)
+            && way * chords.iter().map(|chord| chord.turn(chart)).sum::<f64>() > PI
+    })
 }
 
 impl LoopChord {

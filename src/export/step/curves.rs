@@ -5,7 +5,7 @@
 
 use std::f64::consts::TAU;
 
-use super::chart::wrapped;
+use super::chart::{is_at_tip, wrapped};
 use super::records::{List, Real, Records, Ref, record};
 use super::spline::{DEGREE, Smooth, Spline};
 use crate::cells::{CurveKind, EdgeCurve};
@@ -47,7 +47,8 @@ impl Course<'_> {
 impl Smooth for Course<'_> {
     fn way(&self, from: f64, to: f64) -> Vector {
         let way = self.place(to) - self.place(from);
-        Vector::new(wrapped(way.x), way.y, 0.0).component_mul(&self.scale())
+        let rise = if self.1.surface.is_tube() { wrapped(way.y) } else { way.y };
+        Vector::new(wrapped(way.x), rise, 0.0).component_mul(&self.scale())
     }
 
     fn velocity(&self, t: f64) -> Vector {
@@ -55,12 +56,20 @@ impl Smooth for Course<'_> {
     }
 }
 
+/// Whether an edge needs its course on a face, and has one: at a tip there is no longitude, and the
+/// inner sheet of a spindle torus is left to the reader, since STEP gives it other parameters.
 fn is_aslant(path: &EdgeCurve, Chart { surface, .. }: &Chart) -> bool {
+    let middle = || path.point(path.range[0].midpoint(path.range[1]));
     !surface.is_flat()
+        && surface.spine() >= 0.0
+        && !path.range.iter().any(|&end| is_at_tip(surface, path.point(end), middle()))
         && match path.kind() {
             CurveKind::Line { .. } => false,
             CurveKind::Circle { x, y, .. } => {
-                x.cross(&y).normalize().cross(&surface.axis).norm() > tolerance::PARALLEL
+                let normal = x.cross(&y).normalize();
+                let is_meridian =
+                    surface.is_tube() && normal.dot(&surface.axis).abs() <= tolerance::PARALLEL;
+                !is_meridian && normal.cross(&surface.axis).norm() > tolerance::PARALLEL
             }
             CurveKind::Ellipse { .. } | CurveKind::Quartic => true,
         }
@@ -136,12 +145,14 @@ impl Records {
         let mut start = course.place(path.range[0]);
         // The middle of the course belongs to the first lap.
         start.x -= TAU * ((start.x + ways[ways.len() / 2].x) / TAU).floor();
+        // STEP measures a cone along its axis, and a chart along its side.
+        let ([out, up], offset) = (surface.chart.surface.slope(), surface.chart.surface.radius());
         let point = |way: &Vector| {
             record!(
                 self,
                 "CARTESIAN_POINT('',({},{}))",
                 Real(start.x + way.x),
-                Real(start.y + way.y)
+                Real(out * (start.y + way.y) + up * offset)
             )
         };
         let points: Vec<Ref> = ways.iter().map(point).collect();

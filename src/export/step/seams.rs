@@ -1,4 +1,4 @@
-//! Seams for the faces that go right round a cylinder or sphere.
+//! Seams for the faces that go right round their surface's axis.
 //!
 //! A seam runs up the chart's first meridian, from the loop or pole below the face to the loop
 //! above it, by way of any holes between. It only ever joins two different loops, so the face
@@ -6,7 +6,7 @@
 
 use std::f64::consts::PI;
 
-use super::chart::{LoopChord, choose, chords};
+use super::chart::{LoopChord, choose, chords, going, wrapped};
 use crate::cells::{Brep, BrepFace};
 use crate::math::bracket;
 use crate::surface::Chart;
@@ -21,10 +21,11 @@ pub(super) struct SeamEnd {
 /// How a face is to be written.
 pub(super) struct FaceLayout {
     pub(crate) chart: Chart,
-    /// Each from below to above. `None` is the south pole.
-    pub(crate) seams: Vec<(Option<SeamEnd>, SeamEnd)>,
-    /// The index of the outer loop, or of one that the seams make a part of it.
-    pub(crate) outer: usize,
+    /// Each from below to above. `None` is the pole or tip at that end.
+    pub(crate) seams: Vec<(Option<SeamEnd>, Option<SeamEnd>)>,
+    /// The index of the outer loop, or of one that the seams make a part of it. A face that
+    /// goes round the tube of a torus, or has only holes, has none.
+    pub(crate) outer: Option<usize>,
 }
 
 struct Crossing {
@@ -36,29 +37,59 @@ struct Crossing {
 pub(super) fn layout(brep: &Brep, face: &BrepFace) -> FaceLayout {
     if face.surface.is_flat() {
         let chart = Chart::new(face.surface);
-        return FaceLayout { chart, seams: Vec::new(), outer: 0 };
+        return FaceLayout { chart, seams: Vec::new(), outer: Some(0) };
     }
     let loops = chords(brep, face);
     let chart = choose(brep, face, &loops);
-    let sum = |index: usize, weight: &dyn Fn(&LoopChord) -> f64| -> f64 {
-        loops[index].iter().map(|chord| chord.turn(&chart) * weight(chord)).sum()
-    };
-    let going = |way: f64| (0..loops.len()).find(|&index| way * sum(index, &|_| 1.0) > PI);
-    let Some(top) = going(-1.0) else {
-        let area =
-            |index| -sum(index, &|it| chart.local(it.points[0]).z + chart.local(it.points[1]).z);
-        let outer = (0..loops.len()).max_by(|&a, &b| area(a).total_cmp(&area(b)));
-        return FaceLayout { chart, seams: Vec::new(), outer: outer.unwrap_or(0) };
-    };
-    let (crossings, mut seams, mut reached) =
-        (crossings(brep, &chart, &loops), Vec::new(), going(1.0));
-    while reached != Some(top) {
-        let from = crossings.iter().rposition(|it| Some(it.owner) == reached);
-        let Some(to) = crossings.get(from.map_or(0, |it| it + 1)) else { break };
-        seams.push((from.map(|it| crossings[it].cut), to.cut));
-        reached = Some(to.owner);
+    let top = going(&chart, &loops, -1.0);
+    let outer = top.or_else(|| outer(&chart, &loops));
+    // Without a seam from tip to tip, a reader takes both sheets of a spindle torus for the face.
+    let is_spindle = chart.surface.is_tube() && chart.surface.spine() < chart.surface.radius();
+    if top.is_none() && (outer.is_some() || !is_spindle) {
+        return FaceLayout { chart, seams: Vec::new(), outer };
     }
-    FaceLayout { chart, seams, outer: top }
+    let (mut crossings, mut seams, mut reached) =
+        (crossings(brep, &chart, &loops), Vec::new(), going(&chart, &loops, 1.0));
+    // The meridian of a ring closes, so it is followed from where it comes up to the face.
+    let count = crossings.len();
+    let is_first = |&i: &usize| {
+        Some(crossings[i].owner) == reached && Some(crossings[(i + count - 1) % count].owner) == top
+    };
+    if let Some(first) = (0..count).find(is_first).filter(|_| chart.surface.is_tube()) {
+        crossings.rotate_left(first);
+    }
+    loop {
+        let from = crossings.iter().rposition(|it| Some(it.owner) == reached);
+        let to = crossings.get(from.map_or(0, |it| it + 1));
+        if to.is_some() || top.is_none() {
+            seams.push((from.map(|it| crossings[it].cut), to.map(|it| it.cut)));
+        }
+        reached = to.map(|it| it.owner);
+        if reached == top || to.is_none() {
+            return FaceLayout { chart, seams, outer };
+        }
+    }
+}
+
+/// Of loops that do not go round the axis, the one that has the face inside it.
+fn outer(chart: &Chart, loops: &[Vec<LoopChord>]) -> Option<usize> {
+    let mut areas = Vec::new();
+    for chords in loops {
+        let height = |point| chart.parameters(point).y;
+        let (mut area, mut risen) = (0.0, 0.0);
+        for chord in chords {
+            let rise = height(chord.points[1]) - height(chord.points[0]);
+            let rise = if chart.surface.is_tube() { wrapped(rise) } else { rise };
+            (area, risen) = (area - chord.turn(chart) * (risen + rise / 2.0), risen + rise);
+        }
+        let has_tip = chords.iter().any(|chord| chord.has_tip);
+        if chart.surface.is_tube() && !has_tip && f64::abs(risen) > PI {
+            return None;
+        }
+        areas.push(if has_tip { f64::INFINITY } else { area });
+    }
+    let largest = (0..loops.len()).max_by(|&a, &b| areas[a].total_cmp(&areas[b]));
+    largest.filter(|&it| !chart.surface.is_tube() || areas[it] > 0.0)
 }
 
 /// Where the loops cross longitude zero, from below to above.
@@ -83,7 +114,7 @@ fn crossings(brep: &Brep, chart: &Chart, loops: &[Vec<LoopChord>]) -> Vec<Crossi
             end
         };
         let cut = SeamEnd { edge: chord.edge, parameter: west };
-        found.push(Crossing { cut, height: chart.local(path.point(west)).z, owner });
+        found.push(Crossing { cut, height: chart.parameters(path.point(west)).y, owner });
     }
     found.sort_by(|a, b| a.height.total_cmp(&b.height));
     found

@@ -46,7 +46,7 @@ pub(super) fn solids(
     let layouts: Vec<FaceLayout> = layouts.collect::<Result<_, _>>()?;
     let mut cuts = vec![Vec::new(); brep.edges.len()];
     for &(from, to) in layouts.iter().flat_map(|it| &it.seams) {
-        from.into_iter().chain([to]).for_each(|cut| cuts[cut.edge].push(cut.parameter));
+        from.into_iter().chain(to).for_each(|cut| cuts[cut.edge].push(cut.parameter));
     }
     let mut writer = Writer { out, tolerance, chains: Vec::new() };
     let surfaces: Vec<WrittenSurface> = layouts.iter().map(|it| writer.surface(it.chart)).collect();
@@ -111,15 +111,19 @@ impl Writer<'_> {
             SurfaceKind::Sphere => record!(self.out, "SPHERICAL_SURFACE('',{frame},{radius})"),
             SurfaceKind::Cylinder => record!(self.out, "CYLINDRICAL_SURFACE('',{frame},{radius})"),
             SurfaceKind::Cone => {
-                // STEP's cone widens along its axis, where this one narrows.
                 let [out, up] = surface.slope();
-                let frame = self.out.placement(surface.origin, -surface.axis, x);
-                let (radius, angle) = (Real(surface.radius() / out), Real(up.atan2(out)));
+                let (radius, angle) = (Real(surface.radius() / out), Real((-up).atan2(out)));
                 record!(self.out, "CONICAL_SURFACE('',{frame},{radius},{angle})")
             }
+            SurfaceKind::Torus if surface.spine() >= surface.radius() => {
+                record!(self.out, "TOROIDAL_SURFACE('',{frame},{},{radius})", Real(surface.spine()))
+            }
             SurfaceKind::Torus => {
-                let spine = Real(surface.spine());
-                record!(self.out, "TOROIDAL_SURFACE('',{frame},{spine},{radius})")
+                let (spine, outer) = (Real(surface.spine().abs()), Flag(surface.spine() > 0.0));
+                record!(
+                    self.out,
+                    "DEGENERATE_TOROIDAL_SURFACE('',{frame},{spine},{radius},{outer})"
+                )
             }
         };
         WrittenSurface { name, chart }
@@ -184,19 +188,26 @@ impl Writer<'_> {
         cuts.iter().min_by(|a, b| apart(a).total_cmp(&apart(b))).unwrap_or(&cuts[0]).1
     }
 
+    /// The lowest point of the first meridian.
     fn south_pole(&mut self, chart: &Chart) -> WrittenVertex {
-        self.corner(chart.surface.poles().map_or(chart.surface.origin, |[_, south]| south))
+        let lowest = chart
+            .meridian_circle()
+            .map_or(chart.surface.origin, |[centre, south, _]| centre + south);
+        self.corner(chart.surface.tips().last().copied().unwrap_or(lowest))
     }
 
-    fn seam(&mut self, chart: &Chart, from: Option<SeamEnd>, to: SeamEnd) -> OrientedEdge {
+    fn seam(&mut self, chart: &Chart, from: Option<SeamEnd>, to: Option<SeamEnd>) -> OrientedEdge {
         let from = match from {
             Some(cut) => self.cut(cut),
             None => self.south_pole(chart),
         };
-        let to = self.cut(to);
+        let to = match to {
+            Some(cut) => self.cut(cut),
+            None => self.corner(chart.surface.tips()[0]),
+        };
         let curve = match chart.meridian_circle() {
             Some([centre, south, axis]) => self.out.circle(centre, south, axis),
-            None => self.out.line(from.at, chart.north(from.at)),
+            None => self.out.line(from.at, chart.north(to.at)),
         };
         self.edge(curve, [from, to])
     }
@@ -213,8 +224,10 @@ impl Writer<'_> {
         };
         let mut loops: Vec<Vec<OrientedEdge>> =
             face.loops.iter().map(|steps| steps.iter().flat_map(follow).collect()).collect();
-        if !loops.is_empty() {
-            loops.swap(0, layout.outer);
+        if let Some(outer) = layout.outer {
+            loops.swap(0, outer);
+        } else if !layout.seams.is_empty() {
+            loops.insert(0, Vec::new());
         }
         for &(from, to) in layout.seams.iter().rev() {
             let seam = self.seam(&layout.chart, from, to);
@@ -243,7 +256,9 @@ impl Writer<'_> {
             };
             let edges: Vec<Ref> = steps.into_iter().map(oriented).collect();
             let rim = record!(self.out, "EDGE_LOOP('',{})", List(&edges));
-            let kind = if bounds.is_empty() { "FACE_OUTER_BOUND" } else { "FACE_BOUND" };
+            let has_outer = layout.outer.is_some() || !layout.seams.is_empty();
+            let kind =
+                if bounds.is_empty() && has_outer { "FACE_OUTER_BOUND" } else { "FACE_BOUND" };
             bounds.push(record!(self.out, "{kind}('',{rim},.T.)"));
         }
         if bounds.is_empty() {
