@@ -7,6 +7,7 @@ mod excuses;
 mod linkages;
 mod parts;
 mod reports;
+mod shapes;
 
 use fam::{Model, Options, Range, Solution, Status};
 

@@ -8,6 +8,7 @@
 use std::array::from_fn;
 use std::cell::LazyCell;
 
+use crate::carriers::{OutlineEvent, OutlineEventKind};
 use crate::interrupt::Interrupted;
 use crate::math::BinaryOp;
 use crate::math::chebyshev::{self, Samples, TERMS};
@@ -53,7 +54,10 @@ impl Guards {
         watched.dedup();
         let guard = |(node, tag): (TapeNodeId, Option<u64>)| Guard {
             node,
-            tag,
+            // Most zeros of two sides' gaps are no touch, and the fault names one that is.
+            tag: tag.filter(|&tag| {
+                OutlineEvent::of(tag).is_none_or(|it| it.kind != OutlineEventKind::Touch)
+            }),
             kind: tag.map_or(GuardKind::Operation, &kind_of),
         };
         let mut all: Vec<Guard> = watched.into_iter().map(guard).collect();
