@@ -129,3 +129,34 @@ fn a_seam_passes_through_holes_that_it_cannot_avoid() {
         File::new(&format!("{rod}{drills}{}{}", cut("a", "j, rod.side"), cut("b", "k, rod.side")));
     assert_eq!([file.count("ADVANCED_FACE"), file.count("FACE_BOUND")], [5, 3]);
 }
+
+fn turned(section: &str) -> File {
+    File::new(&format!("volume v = revolve({section}, xy)\nadditive(v)\n"))
+}
+
+#[test]
+fn a_cone_widens_from_a_seam_at_its_tip() {
+    let file = turned("path((0, 0), (10, 0), (0, 20))");
+    let cone = file.all("CONICAL_SURFACE").next().unwrap().trim_end_matches([')', ';']);
+    let numbers: Vec<f64> = cone.split(',').skip(2).map(|it| it.parse().unwrap()).collect();
+    assert!((numbers[0] - 10.0).abs() < 1e-12 && (numbers[1] - 0.5f64.atan()).abs() < 1e-12);
+    let frame = references(&file.0[&references(cone)[0]]);
+    assert_eq!(file.point(frame[1]), [0.0, 0.0, -1.0]);
+    assert_eq!([file.count("EDGE_CURVE"), file.count("VERTEX_POINT")], [2, 2]);
+}
+
+#[test]
+fn a_round_is_a_torus_with_a_seam() {
+    let file = turned("path((0, 0), (10, 0), round((10, 8), 2mm), (0, 8))");
+    assert!(file.all("TOROIDAL_SURFACE").map(|it| it.ends_with(",8.,2.);")).eq([true]));
+    assert_eq!(file.count("EDGE_CURVE"), 3 + 2);
+}
+
+#[test]
+fn each_sheet_of_a_spindle_torus_has_a_seam_from_tip_to_tip() {
+    for (reach, numbers) in [(3, ",3.,5.,.T.);"), (-3, ",3.,5.,.F.);")] {
+        let file = turned(&format!("disc(10mm, ({reach}, 0))"));
+        assert!(file.all("DEGENERATE_TOROIDAL_SURFACE").map(|it| it.ends_with(numbers)).eq([true]));
+        assert_eq!([file.count("EDGE_CURVE"), file.count("VERTEX_POINT")], [1, 2]);
+    }
+}

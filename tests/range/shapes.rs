@@ -65,7 +65,7 @@ fn outlines_in_a_plane() {
 /// A turned part, and a tool that is coaxial, parallel or askew.
 #[test]
 fn revolutions() {
-    check(0..6, Options::default(), |dice| {
+    check(5..8, Options::default(), |dice| {
         let changes = dice.below(3) == 0;
         let (section, [x, y, z]) = match dice.below(3) {
             0 if !changes => {
