@@ -20,7 +20,7 @@ use crate::math::{Scalar, tolerance};
 use crate::solver::TermId;
 
 #[derive(Clone, Debug)]
-pub(crate) struct Chain<S = f64> {
+pub(crate) struct OutlineChain<S = f64> {
     pub(crate) sides: Vec<ChainSide<S>>,
     pub(super) closed: bool,
     is_convex: bool,
@@ -36,7 +36,7 @@ const FEW_SIDES: usize = 200;
 /// A trace watches no more pairs of one chain than this.
 const MOST_PAIRS: usize = 20_000;
 
-impl<S: Scalar> Chain<S> {
+impl<S: Scalar> OutlineChain<S> {
     pub(super) fn new(
         id: OutlineId,
         outline: &Outline,

@@ -60,8 +60,8 @@ fn boundary(discs: &[HullDisc<f64>], tolerance: f64) -> Vec<usize> {
         let larger = |a: &usize, b: &usize| discs[*b].radius.total_cmp(&discs[*a].radius);
         (0..discs.len()).filter(holds).min_by(larger).unwrap_or(inner)
     };
-    here = outermost(here);
     let (mut visited, mut lines) = (Vec::new(), FxHashMap::default());
+    here = outermost(here);
     loop {
         let disc = &discs[here];
         let others = (0..discs.len())

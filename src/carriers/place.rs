@@ -2,7 +2,7 @@
 
 use nalgebra::Vector2;
 
-use super::chain::Chain;
+use super::chain::OutlineChain;
 use super::description::{FrameId, OutlineId, PlaneMotion};
 use super::event::{OutlineEvent, OutlineEventKind};
 use super::registry::{CarrierSource, Carriers, ProfileSource};
@@ -19,7 +19,7 @@ pub(crate) struct PlacedCarriers<S = f64> {
     /// A part that has dropped out of its chain has the surface of one that has not.
     pub(crate) surfaces: Arena<CarrierId, Surface<S>>,
     pub(crate) profiles: Arena<ProfileId, Profile<S>>,
-    pub(crate) chains: Arena<OutlineId, Chain<S>>,
+    pub(crate) chains: Arena<OutlineId, OutlineChain<S>>,
 }
 
 impl Carriers {
@@ -30,7 +30,7 @@ impl Carriers {
         figure: &Figure<S>,
     ) -> Result<PlacedCarriers<S>, OutlineEvent> {
         let value = &mut problem.values(figure);
-        let chains = self.outlines().map(|id| Chain::new(id, self.outline(id), value));
+        let chains = self.outlines().map(|id| OutlineChain::new(id, self.outline(id), value));
         let chains: Arena<OutlineId, _> = chains.collect::<Result<_, _>>()?;
         let (mut profiles, mut swept) = (Arena::default(), vec![None; self.len()]);
         for id in self.profiles() {
@@ -75,7 +75,7 @@ impl Carriers {
     fn place_profile<S: Scalar>(
         &self,
         id: ProfileId,
-        chains: &Arena<OutlineId, Chain<S>>,
+        chains: &Arena<OutlineId, OutlineChain<S>>,
         earlier: &Arena<ProfileId, Profile<S>>,
         value: &mut impl FnMut(TermId) -> S,
     ) -> Profile<S> {

@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use nalgebra::Vector2;
 
-use crate::carriers::chain::Chain;
+use crate::carriers::chain::OutlineChain;
 use crate::carriers::description::{
     CornerBlend, HullMember, Outline, OutlineId, PathCorner, SideBend,
 };
@@ -37,20 +37,20 @@ impl PathCorner<f64> {
     }
 }
 
-pub(super) fn path(corners: &[PathCorner<f64>]) -> Result<Chain, OutlineEvent> {
-    Chain::path(ID, corners, true)
+pub(super) fn path(corners: &[PathCorner<f64>]) -> Result<OutlineChain, OutlineEvent> {
+    OutlineChain::path(ID, corners, true)
 }
 
 /// Term `i` of the outline has the value `numbers[i]`.
 pub(super) fn chain<S: Scalar>(
     outline: &Outline,
     numbers: &[f64],
-) -> Result<Chain<S>, OutlineEvent> {
-    Chain::new(ID, outline, &mut |term| S::constant(numbers[term.0 as usize]))
+) -> Result<OutlineChain<S>, OutlineEvent> {
+    OutlineChain::new(ID, outline, &mut |term| S::constant(numbers[term.0 as usize]))
 }
 
 /// Each member is x, y and a radius, which is zero for a point.
-pub(super) fn hull<S: Scalar>(members: &[[f64; 3]]) -> Result<Chain<S>, OutlineEvent> {
+pub(super) fn hull<S: Scalar>(members: &[[f64; 3]]) -> Result<OutlineChain<S>, OutlineEvent> {
     let member = |(i, it): (u32, &[f64; 3])| HullMember {
         centre: [TermId(3 * i), TermId(3 * i + 1)],
         diameter: (it[2] != 0.0).then_some(TermId(3 * i + 2)),
@@ -81,7 +81,7 @@ pub(super) fn polyline(side: &ChainSide, steps: u32) -> Vec<Vector2<f64>> {
 }
 
 /// The area and perimeter of a closed chain.
-pub(super) fn measures(chain: &Chain) -> [f64; 2] {
+pub(super) fn measures(chain: &OutlineChain) -> [f64; 2] {
     let (mut area, mut perimeter) = (0.0, 0.0);
     for (side, next) in chain.sides.iter().zip(chain.sides.iter().cycle().skip(1)) {
         assert_eq!(side.end, next.start);

@@ -1,14 +1,14 @@
 use std::f64::consts::{PI, SQRT_2};
 
 use super::build::{ID, at, chain, hull, measures, path};
-use crate::carriers::chain::Chain;
+use crate::carriers::chain::OutlineChain;
 use crate::carriers::description::OutlinePart::{self, Corner, Side};
 use crate::carriers::description::{Outline, SideBend};
 use crate::carriers::event::{OutlineEvent, OutlineEventKind as Event};
 use crate::solver::TermId;
 
 #[track_caller]
-fn assert_measures(chain: Result<Chain, OutlineEvent>, sides: usize, expected: [f64; 2]) {
+fn assert_measures(chain: Result<OutlineChain, OutlineEvent>, sides: usize, expected: [f64; 2]) {
     let chain = chain.unwrap();
     let found = measures(&chain);
     let is_right = |i: usize| (found[i] - expected[i]).abs() < 1e-11 * expected[i];
@@ -17,7 +17,7 @@ fn assert_measures(chain: Result<Chain, OutlineEvent>, sides: usize, expected: [
 }
 
 #[track_caller]
-fn assert_fault(chain: Result<Chain, OutlineEvent>, kind: Event, parts: &[OutlinePart]) {
+fn assert_fault(chain: Result<OutlineChain, OutlineEvent>, kind: Event, parts: &[OutlinePart]) {
     let fault = chain.unwrap_err();
     assert_eq!(
         (fault.kind, Vec::from_iter(fault.parts.into_iter().flatten())),
@@ -249,8 +249,8 @@ fn an_arc_may_come_close_to_a_side_but_not_touch_it() {
 #[test]
 fn a_trail_has_two_ends() {
     let corners = [at(0.0, 0.0).round(1.0), at(10.0, 0.0).round(2.0), at(10.0, 10.0), at(0.0, 0.0)];
-    let open = Chain::path(ID, &corners[..3], false).unwrap();
+    let open = OutlineChain::path(ID, &corners[..3], false).unwrap();
     assert_eq!(Vec::from_iter(open.sides.iter().map(|it| it.part)), [Side(1), Corner(1), Side(2)]);
     assert!((open.sides.iter().map(|it| it.length()).sum::<f64>() - 16.0 - PI).abs() < 1e-14);
-    assert_fault(Chain::path(ID, &corners, false), Event::Touch, &[Side(1), Side(3)]);
+    assert_fault(OutlineChain::path(ID, &corners, false), Event::Touch, &[Side(1), Side(3)]);
 }

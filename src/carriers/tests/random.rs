@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 use nalgebra::Vector2;
 
 use super::build::{ID, at, hull, measures, path, polyline, turn};
-use crate::carriers::chain::Chain;
+use crate::carriers::chain::OutlineChain;
 use crate::carriers::decide::Decider;
 use crate::carriers::description::{CornerBlend, OutlinePart, PathCorner, SideBend};
 use crate::carriers::event::{OutlineEvent, OutlineEventKind};
@@ -198,10 +198,12 @@ operators!([] Noted);
 
 /// Finds each value at which the outline's parts or fault change, and asks that a number which was
 /// watched on either side of it goes to zero there. Gives how many there were.
-fn assert_changes_are_watched(build: impl Fn(f64) -> Result<Chain<Noted>, OutlineEvent>) -> usize {
+fn assert_changes_are_watched(
+    build: impl Fn(f64) -> Result<OutlineChain<Noted>, OutlineEvent>,
+) -> usize {
     let run = |value: f64| {
         let chain = build(value);
-        assert!(chain.iter().all(Chain::watch_touches));
+        assert!(chain.iter().all(OutlineChain::watch_touches));
         let parts = chain.map(|it| crate::arena::sorted(it.sides.iter().map(|side| side.part)));
         // Which of several faults is told does not matter.
         (parts.ok(), WATCHED.take())
@@ -239,7 +241,7 @@ fn every_change_is_at_the_zero_of_a_watched_number() {
         changes[0] += assert_changes_are_watched(|value| {
             let mut corners = corners.clone();
             corners[0].at[0] += 2.0 * value;
-            Chain::path(ID, &Vec::from_iter(corners.iter().map(|it| it.map(Noted))), true)
+            OutlineChain::path(ID, &Vec::from_iter(corners.iter().map(|it| it.map(Noted))), true)
         });
         changes[1] += assert_changes_are_watched(|value| {
             let mut members = members.clone();
