@@ -2,7 +2,7 @@
 
 use nalgebra::Vector2;
 
-use crate::cells::prepared::{Containment, PreparedProfile, SetRelation, Slot, Stretch};
+use crate::cells::prepared::{Containment, PreparedProfile, SetRelation, SideStretch, Slot};
 use crate::cells::{Profile, ProfileKind, ProfileSide, StripTree};
 use crate::math::tolerance::Tolerance;
 use crate::math::vector::Vector;
@@ -11,7 +11,7 @@ use crate::math::vector::Vector;
 pub(in crate::cells) struct SweptChain {
     /// Its sides are in the tree.
     pub(crate) frame: Profile,
-    pub(crate) stretches: Vec<Stretch>,
+    pub(crate) stretches: Vec<SideStretch>,
     tree: StripTree,
     /// A point of the axis is inside a revolution if one this far out is.
     least_x: f64,
@@ -27,7 +27,7 @@ impl SweptChain {
         let sides = stretches.iter().zip(&shape.sides);
         let sides = sides.map(|(stretch, side)| stretch.snapped(side, tolerance.length));
         let mut stretches = stretches.clone();
-        for Stretch { slot, ends, .. } in &mut stretches {
+        for SideStretch { slot, ends, .. } in &mut stretches {
             for slot in std::iter::once(slot).chain(ends) {
                 slot.take_if(|slot| has_vanished(*slot));
             }

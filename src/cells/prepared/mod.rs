@@ -14,7 +14,7 @@ use polyhedron::Polyhedron;
 use slots::Slots;
 pub(super) use slots::{ProfileSlot, Slot};
 use smallvec::{SmallVec, smallvec};
-pub(super) use stretches::{PreparedProfile, Stretch};
+pub(super) use stretches::{PreparedProfile, SideStretch};
 use terms::TermFactor;
 
 use super::{CarrierId, Construct, ConstructId, KernelError, Profile, ProfileId, Rank, Scene};

@@ -21,7 +21,7 @@ pub(in crate::cells) struct PreparedProfile {
     /// None of its sides crosses the axis of a revolution.
     pub(crate) shape: Profile,
     /// One for each side.
-    pub(crate) stretches: Vec<Stretch>,
+    pub(crate) stretches: Vec<SideStretch>,
     /// A revolved side that stays this near to the axis lies on it.
     pub(crate) axis_width: f64,
     /// How far its stretches reach along x, y, −x and −y.
@@ -29,7 +29,7 @@ pub(in crate::cells) struct PreparedProfile {
 }
 
 #[derive(Clone, Copy, Debug, Default)]
-pub(in crate::cells) struct Stretch {
+pub(in crate::cells) struct SideStretch {
     /// `None` for a side that a revolution drops.
     pub(crate) slot: Option<Slot>,
     /// The surfaces that meet it at its start and its end. There is none on the axis.
@@ -46,7 +46,7 @@ struct NearTouch {
     gap: f64,
 }
 
-impl Stretch {
+impl SideStretch {
     /// Its side, as the kernel sees it. Carriers that are tangent within the tolerance meet where
     /// they touch, which may be the square root of the tolerance away from the corner.
     pub(crate) fn snapped(&self, side: &ProfileSide, tolerance: f64) -> ProfileSide {
@@ -98,11 +98,11 @@ impl PreparedProfile {
         let mut stretch = |i: usize| {
             let side = &sides[i];
             if !is_swept(side) {
-                return Stretch::default();
+                return SideStretch::default();
             }
             let slot = Some(slots.carrier(side.carrier));
             let opposed = is_opposed(profile, side, &slots.given[side.carrier]);
-            let mut stretch = Stretch { slot, opposed, ..Stretch::default() };
+            let mut stretch = SideStretch { slot, opposed, ..SideStretch::default() };
             for (end, neighbour) in neighbours(i).into_iter().enumerate() {
                 match neighbour.map(|k| &sides[k]) {
                     Some(other) if is_swept(other) => {
@@ -200,7 +200,7 @@ impl PreparedProfile {
     /// The same profile over other slots.
     pub(crate) fn renumbered(&self, mut new: impl FnMut(Slot) -> Slot) -> Self {
         let mut profile = self.clone();
-        for Stretch { slot, ends, .. } in &mut profile.stretches {
+        for SideStretch { slot, ends, .. } in &mut profile.stretches {
             std::iter::once(slot).chain(ends).flatten().for_each(|slot| *slot = new(*slot));
         }
         profile
