@@ -60,8 +60,7 @@ impl Solved {
         neighbour: Option<&Solved>,
         coarse: bool,
     ) -> Result<Preview, Error> {
-        let has_bad_outline = matches!(self.invalid, Some(Invalid::Outline(_)));
-        let is_adrift = has_bad_outline || matches!(self.invalid, Some(Invalid::Geometry));
+        let is_adrift = matches!(self.invalid, Some(Invalid::Geometry));
         let borrowed = neighbour.filter(|_| is_adrift).and_then(|it| Subject::borrowing(self, it));
         let (subject, stand_in) = match borrowed {
             Some(subject) => (subject, Some(StandIn::Neighbour)),
@@ -72,7 +71,6 @@ impl Solved {
         let is_marked = solid.as_ref().is_some_and(Solid::has_faults);
         let is_sketched = !solid.as_ref().is_some_and(Solid::has_material)
             || self.status() == Status::UnderConstrained
-            || has_bad_outline
             || (is_adrift && (flat || !is_marked));
         let mut sketch =
             if is_sketched { strokes(&subject, !corners.is_empty()) } else { Vec::new() };
