@@ -154,9 +154,22 @@ fn a_round_is_a_torus_with_a_seam() {
 
 #[test]
 fn each_sheet_of_a_spindle_torus_has_a_seam_from_tip_to_tip() {
-    for (reach, numbers) in [(3, ",3.,5.,.T.);"), (-3, ",3.,5.,.F.);")] {
+    for (reach, kind, numbers) in
+        [(3, "DEGENERATE_TOROIDAL_SURFACE", ",3.,5.,.T.);"), (-3, "TOROIDAL_SURFACE", ",-3.,5.);")]
+    {
         let file = turned(&format!("disc(10mm, ({reach}, 0))"));
-        assert!(file.all("DEGENERATE_TOROIDAL_SURFACE").map(|it| it.ends_with(numbers)).eq([true]));
+        assert!(file.all(kind).map(|it| it.ends_with(numbers)).eq([true]));
         assert_eq!([file.count("EDGE_CURVE"), file.count("VERTEX_POINT")], [1, 2]);
     }
+}
+
+/// The hollow that a partial revolution leaves is bounded by its own loop, and needs no seam.
+#[test]
+fn a_hollow_patch_of_a_spindle_torus_has_no_seam() {
+    let file = File::new(
+        "let barrel = path((0, -4), (5, -4), arc(radius: 9mm), (5, 4), (0, 4))
+         volume block = extrude(rectangle(30mm, 30mm), xy, -6mm, 4mm) - revolve(barrel, xy, 10deg, 110deg)
+         additive(block)",
+    );
+    assert_eq!([file.count("VERTEX_POINT"), file.count("EDGE_CURVE")], [8 + 6, 12 + 9]);
 }

@@ -36,7 +36,7 @@ pub(super) fn is_at_tip(surface: &Surface, point: Vector, other: Vector) -> bool
     surface.tips().iter().any(|tip| (point - tip).norm() <= AT_TIP * (other - tip).norm())
 }
 
-/// The chords of each loop, edge by edge.
+/// The chords of each loop, each starting where the last ends.
 pub(super) fn chords(brep: &Brep, face: &BrepFace) -> Vec<Vec<LoopChord>> {
     let of_edge = |&(edge, forward): &(usize, bool)| {
         let path = brep.edges[edge].path;
@@ -60,7 +60,11 @@ pub(super) fn chords(brep: &Brep, face: &BrepFace) -> Vec<Vec<LoopChord>> {
         };
         samples.windows(2).map(chord).collect::<Vec<_>>()
     };
-    face.loops.iter().map(|steps| steps.iter().flat_map(of_edge).collect()).collect()
+    let of_loop = |steps: &Vec<(usize, bool)>| match face.outward {
+        true => steps.iter().flat_map(of_edge).collect(),
+        false => steps.iter().rev().flat_map(of_edge).collect(),
+    };
+    face.loops.iter().map(of_loop).collect()
 }
 
 /// The least turn that equals `angle`.

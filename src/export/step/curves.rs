@@ -3,7 +3,7 @@
 //! Where an edge runs aslant on a curved face, its course in that face's parameters is given too.
 //! A reader that has to find it by projection can be wrong by hundredths of a millimetre.
 
-use std::f64::consts::TAU;
+use std::f64::consts::{PI, TAU};
 
 use super::chart::{is_at_tip, wrapped};
 use super::records::{List, Real, Records, Ref, record};
@@ -56,15 +56,15 @@ impl Smooth for Course<'_> {
     }
 }
 
-/// Whether an edge needs its course on a face, and has one: at a tip there is no longitude, and the
-/// inner sheet of a spindle torus is left to the reader, since STEP gives it other parameters.
+/// Whether an edge needs its course on a face, and has one: at a tip there is no longitude. On the
+/// inner sheet of a spindle torus a circle needs it too, or a reader may take it for the outer's.
 fn is_aslant(path: &EdgeCurve, Chart { surface, .. }: &Chart) -> bool {
     let middle = || path.point(path.range[0].midpoint(path.range[1]));
     !surface.is_flat()
-        && surface.spine() >= 0.0
         && !path.range.iter().any(|&end| is_at_tip(surface, path.point(end), middle()))
         && match path.kind() {
             CurveKind::Line { .. } => false,
+            CurveKind::Circle { .. } if surface.spine() < 0.0 => true,
             CurveKind::Circle { x, y, .. } => {
                 let normal = x.cross(&y).normalize();
                 let is_meridian =
@@ -140,9 +140,14 @@ impl Records {
         let course = Course(path, &surface.chart);
         let mut spline = Spline::fit(&course, &path.sample(f64::MAX), tolerance);
         spline.knots.iter_mut().for_each(|knot| *knot -= lead);
-        let ways: Vec<Vector> =
+        let mut ways: Vec<Vector> =
             spline.points.iter().map(|it| it.component_div(&course.scale())).collect();
         let mut start = course.place(path.range[0]);
+        // A reader reaches the inner sheet of a spindle torus from the far side of the axis.
+        if surface.chart.surface.spine() < 0.0 {
+            (start.x, start.y) = (start.x + PI, PI - wrapped(start.y));
+            ways.iter_mut().for_each(|way| way.y = -way.y);
+        }
         // The middle of the course belongs to the first lap.
         start.x -= TAU * ((start.x + ways[ways.len() / 2].x) / TAU).floor();
         // STEP measures a cone along its axis, and a chart along its side.

@@ -47,15 +47,27 @@ pub(super) fn text(brep: &Brep, size: f64, name: &str) -> Result<String, Interru
 
 impl Solved {
     /// What to warn of in the STEP file of a realisation. A reader trims a curved face in the plane
-    /// of its parameters, and may link the edges wrongly where the face touches itself.
+    /// of its parameters, and may link the edges wrongly where the face touches itself, or a hole
+    /// in it winds round.
     pub(crate) fn step_warning(&self, realisation: usize) -> Option<Diagnostic> {
-        let pinch = Subject::new(self, realisation).ok()?.brep().ok()?.pinch?;
-        let [x, y, z] = pinch.map(|it| (it * 1e6).round() / 1e6 + 0.0).into();
+        let subject = Subject::new(self, realisation).ok()?;
+        let brep = subject.brep().ok()?;
+        let (point, fault, hint) = match brep.pinch {
+            Some(point) => (
+                point,
+                "a curved face touches itself",
+                "make the volumes that touch there overlap, or part them",
+            ),
+            None => (
+                brep.faces.iter().find_map(|face| seams::spiral(&brep, face))?,
+                "a cut winds more than a turn round a torus",
+                "export a mesh instead, or change the cut",
+            ),
+        };
+        let [x, y, z] = point.map(|it| (it * 1e6).round() / 1e6 + 0.0).into();
         let message = format!(
-            "a curved face touches itself at ({x}, {y}, {z}) mm, so other programs may call the \
-             STEP file invalid"
+            "{fault} at ({x}, {y}, {z}) mm, so other programs may call the STEP file invalid"
         );
-        let hint = "make the volumes that touch there overlap, or part them";
         Some(Diagnostic::warning(message).hint(hint))
     }
 }

@@ -4,12 +4,13 @@
 //! above it, by way of any holes between. It only ever joins two different loops, so the face
 //! stays one face, and it can then be laid flat.
 
-use std::f64::consts::PI;
+use std::f64::consts::{PI, TAU};
 
 use super::chart::{LoopChord, choose, chords, going, wrapped};
 use crate::cells::{Brep, BrepFace};
 use crate::math::bracket;
-use crate::surface::Chart;
+use crate::math::vector::Vector;
+use crate::surface::{Chart, ChartPoint};
 
 /// A place on an edge of the B-rep.
 #[derive(Clone, Copy)]
@@ -69,6 +70,23 @@ pub(super) fn layout(brep: &Brep, face: &BrepFace) -> FaceLayout {
             return FaceLayout { chart, seams, outer };
         }
     }
+}
+
+/// A point of a hole in a torus that reaches more than a turn round the axis or the tube, without
+/// closing round either. No straight seam passes such a hole.
+pub(super) fn spiral(brep: &Brep, face: &BrepFace) -> Option<Vector> {
+    face.surface.is_tube().then_some(())?;
+    let (chart, loops) = (Chart::new(face.surface), chords(brep, face));
+    let is_spiral = |chords: &&Vec<LoopChord>| {
+        let [mut place, mut least, mut most] = [ChartPoint::zeros(); 3];
+        for LoopChord { points: [from, to], .. } in chords.iter() {
+            place += (chart.parameters(*to) - chart.parameters(*from)).map(wrapped);
+            (least, most) = (least.inf(&place), most.sup(&place));
+        }
+        place.amax() < PI && (most - least).max() > TAU
+    };
+    outer(&chart, &loops).is_none().then_some(())?;
+    Some(loops.iter().find(is_spiral)?.first()?.points[0])
 }
 
 /// Of loops that do not go round the axis, the one that has the face inside it.

@@ -115,15 +115,18 @@ impl Writer<'_> {
                 let (radius, angle) = (Real(surface.radius() / out), Real((-up).atan2(out)));
                 record!(self.out, "CONICAL_SURFACE('',{frame},{radius},{angle})")
             }
-            SurfaceKind::Torus if surface.spine() >= surface.radius() => {
-                record!(self.out, "TOROIDAL_SURFACE('',{frame},{},{radius})", Real(surface.spine()))
-            }
             SurfaceKind::Torus => {
-                let (spine, outer) = (Real(surface.spine().abs()), Flag(surface.spine() > 0.0));
-                record!(
-                    self.out,
-                    "DEGENERATE_TOROIDAL_SURFACE('',{frame},{spine},{radius},{outer})"
-                )
+                let spine = Real(surface.spine());
+                // The inner sheet of a spindle has a negative major radius. Open CASCADE reads it
+                // inside out if it is written as a degenerate torus.
+                if (0.0..surface.radius()).contains(&surface.spine()) {
+                    record!(
+                        self.out,
+                        "DEGENERATE_TOROIDAL_SURFACE('',{frame},{spine},{radius},.T.)"
+                    )
+                } else {
+                    record!(self.out, "TOROIDAL_SURFACE('',{frame},{spine},{radius})")
+                }
             }
         };
         WrittenSurface { name, chart }
