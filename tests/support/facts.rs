@@ -114,6 +114,8 @@ impl Outcome<'_> {
             key @ ("volume" | "area" | "perimeter" | "pieces") => {
                 same_numbers(realisations().map(|it| &it[key]), words, 1e-6, 0.0)
             }
+            // A volume whose reference is another kernel's.
+            "about" => same_numbers(realisations().map(|it| &it["volume"]), words, 2e-5, 0.0),
             unknown => panic!("there is no fact `{unknown}`"),
         }
     }
