@@ -44,7 +44,9 @@ SVG = "{http://www.w3.org/2000/svg}"
 STEP_ACCURACY = 1e-6
 STEP_GAP = 1e-5
 EXACT = 1e-8
-SURFACES = {f"GeomAbs_{kind}" for kind in ("Plane", "Cylinder", "Cone", "Sphere", "Torus")}
+SURFACES = {
+    f"GeomAbs_{kind}" for kind in ("Plane", "Cylinder", "Cone", "Sphere", "Torus")
+}
 
 
 class Mismatch(Exception):
